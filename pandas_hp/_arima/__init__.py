@@ -1,0 +1,1 @@
+"""Seasonal ARIMA models and their canonical decomposition, on arrays."""

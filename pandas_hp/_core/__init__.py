@@ -1,0 +1,1 @@
+"""The filters, on float (time x series) arrays. Nothing here knows pandas or xarray."""
