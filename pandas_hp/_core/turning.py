@@ -1,0 +1,194 @@
+"""Peaks and troughs, and how well two datings of them agree."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pandas_hp._core.contiguous import frozen
+from pandas_hp._jit import inner, kernel
+from pandas_hp._typing import Array, Bools, Floats, Ints
+from pandas_hp.errors import OptionError
+
+RULES = ("kaiser-maravall", "bry-boschan")
+
+
+@dataclass(frozen=True)
+class Turns:
+    """The turning points of all columns, sorted by column and then by row.
+
+    `duration` (in rows) and `amplitude` run from the column's previous turn; NaN for its first.
+    """
+
+    column: Ints
+    row: Ints
+    is_peak: Bools
+    value: Floats
+    duration: Floats
+    amplitude: Floats
+
+
+def turning_points(x: Floats, rule: str, per_year: float | None) -> Turns:
+    """Date each column's alternating peaks and troughs.
+
+    "kaiser-maravall": a peak is the last value before two successive falls, and a trough the last
+    before two successive rises, at any frequency. Of like signals in a row, the first counts.
+
+    "bry-boschan": a turn is the extreme of the half year on each side, and at least that far from
+    both ends. Phases last at least half a year and cycles 15 months: 2 and 5 quarters, 6 and 15
+    months, 1 and 2 years. A turn that ends too short a phase is dropped; of two like turns that
+    are adjacent or too close, the more extreme stays.
+
+    An unchanged value is neither a rise nor a fall, and among equal extremes the last is the turn.
+    Holes are stepped over: they are never turns, but count towards durations.
+    """
+    if rule not in RULES:
+        raise OptionError(f"rule must be {RULES[0]!r} or {RULES[1]!r}, not {rule!r}.")
+    series = frozen(x.T)
+    signs = np.zeros(series.shape, dtype=np.int8)
+    if rule == "kaiser-maravall":
+        _mark_double_moves(series, signs)
+    elif per_year is None:
+        raise OptionError('rule="bry-boschan" needs the frequency of the data: pass freq=.')
+    else:
+        half_year = max(1, math.floor(per_year / 2 + 0.5))
+        _mark_bry_boschan(series, half_year, max(2, math.floor(1.25 * per_year + 0.5)), signs)
+
+    column, row = np.divmod(np.flatnonzero(signs != 0), max(len(x), 1))
+    value = series[column, row]
+    follows = np.diff(column, prepend=-1) == 0
+    return Turns(
+        column=column,
+        row=row,
+        is_peak=signs[column, row] > 0,
+        value=value,
+        duration=np.where(follows, np.diff(row, prepend=0), np.nan),
+        amplitude=np.where(follows, np.diff(value, prepend=0), np.nan),
+    )
+
+
+@kernel
+def _mark_double_moves(series: Floats, signs: Array) -> None:
+    for j in range(len(series)):
+        previous, previous_row = np.nan, 0
+        phase, last_move, last_reversal = 0, 0, -1
+        for t in range(series.shape[1]):
+            value = series[j, t]
+            if value != value:
+                continue
+            move = (value > previous) - (value < previous)
+            if move != 0:
+                if move == -last_move:
+                    last_reversal = previous_row
+                elif move == last_move and move != phase:
+                    phase = move
+                    if last_reversal >= 0:
+                        signs[j, last_reversal] = -move
+                last_move = move
+            previous, previous_row = value, t
+
+
+@inner
+def _is_extreme(values: Floats, t: int, sign: int, reach: int) -> bool:
+    for offset in range(1, reach + 1):
+        if sign * (values[t - offset] - values[t]) > 0:
+            return False
+        if sign * (values[t + offset] - values[t]) >= 0:
+            return False
+    return True
+
+
+@inner
+def _admit(
+    values: Floats, t: int, sign: int, phase: int, cycle: int, kept: Ints, count: int, signs: Array
+) -> int:
+    """Offer a turn to the valid sequence `kept[:count]`, keep that valid, and return its length.
+
+    A turn only ever gives way to a later, more extreme one, which cannot break an earlier rule.
+    """
+    if count > 0:
+        last = kept[count - 1]
+        gain = sign * (values[t] - values[last])
+        if signs[last] == sign:
+            if gain < 0:
+                return count
+            signs[last] = 0
+            count -= 1
+        elif t - last < phase or gain <= 0:
+            return count
+        elif count > 1 and t - kept[count - 2] < cycle:
+            rival = kept[count - 2]
+            if sign * (values[t] - values[rival]) < 0:
+                return count
+            signs[rival] = 0
+            count -= 2
+            # The turns on either side of the rival are now neighbours, and alike.
+            if count > 0 and sign * (values[last] - values[kept[count - 1]]) > 0:
+                signs[last] = 0
+            else:
+                if count > 0:
+                    count -= 1
+                    signs[kept[count]] = 0
+                kept[count] = last
+                count += 1
+    kept[count] = t
+    signs[t] = sign
+    return count + 1
+
+
+@kernel
+def _mark_bry_boschan(series: Floats, half_year: int, cycle: int, signs: Array) -> None:
+    kept = np.empty(series.shape[1], dtype=np.int64)
+    for j in range(len(series)):
+        values = series[j]
+        first, last = 0, len(values) - 1
+        while first < last and values[first] != values[first]:
+            first += 1
+        while first < last and values[last] != values[last]:
+            last -= 1
+        count, last_move, previous = 0, 0, first
+        for t in range(first + 1, last + 1):
+            if values[t] != values[t]:
+                continue
+            move = (values[t] > values[previous]) - (values[t] < values[previous])
+            if move != 0:
+                if (
+                    move == -last_move
+                    and first + half_year <= previous <= last - half_year
+                    and _is_extreme(values, previous, last_move, half_year)
+                ):
+                    count = _admit(
+                        values, previous, last_move, half_year, cycle, kept, count, signs[j]
+                    )
+                last_move = move
+            previous = t
+
+
+def match_turns(concurrent: Turns, final: Turns, n: int, tolerance: int) -> tuple[Ints, Ints]:
+    """Per column, the final turns that were missed and the concurrent turns that were false.
+
+    Turns of one kind at most `tolerance` rows apart are paired one to one, as many as can be.
+    """
+    stride = 1 + int(tolerance) + max(concurrent.row.max(initial=0), final.row.max(initial=0))
+
+    def positions(turns: Turns) -> Ints:
+        # One line on which other columns and the other kind are out of reach.
+        return np.sort((2 * turns.column + turns.is_peak) * stride + turns.row).astype(np.int64)
+
+    targets = positions(final)
+    paired = np.zeros(len(targets), dtype=np.bool_)
+    _pair_in_order(positions(concurrent), targets, int(tolerance), paired)
+    hits = np.bincount(targets[paired] // (2 * stride), minlength=n)
+    missed = np.bincount(final.column, minlength=n) - hits
+    return missed, np.bincount(concurrent.column, minlength=n) - hits
+
+
+@kernel
+def _pair_in_order(signals: Ints, targets: Ints, tolerance: int, paired: Bools) -> None:
+    free = 0
+    for k in range(len(targets)):
+        while free < len(signals) and signals[free] < targets[k] - tolerance:
+            free += 1
+        if free < len(signals) and signals[free] <= targets[k] + tolerance:
+            paired[k] = True
+            free += 1
