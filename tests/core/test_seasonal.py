@@ -84,7 +84,7 @@ def test_daily_stl_is_close_to_stl_without_jumps():
 
 def test_calendar_anomalies_match_pandas():
     x = ragged_walks(50, 7, seed=4, holes=0.3)
-    x[:, 3] = np.nan
+    x[:, 3], x[:, 5] = np.nan, np.sqrt(np.arange(50))
     season = np.random.default_rng(5).choice([0, 1, 2, 4], size=50)
     expected = pd.DataFrame(x).groupby(season).mean().reindex(range(6)).to_numpy()
     for version in layouts(x):
