@@ -1,0 +1,194 @@
+"""A batch of models as arrays, and the ways to fit it."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pandas_hp._arima.estimate import estimate_columns
+from pandas_hp._arima.layout import (
+    AR,
+    DIFF,
+    FIXED,
+    LOGLIK,
+    MA,
+    MAX_OUTLIERS,
+    PERIOD,
+    SAR,
+    SEASONAL_DIFF,
+    SMA,
+    STATUS,
+    SUMMARY_FIELDS,
+    UNSEEN_SEASON,
+)
+from pandas_hp._arima.notice import announce_compilation
+from pandas_hp._typing import Array, Bools, Floats, Ints
+
+announce_compilation()
+
+# Log-likelihood that a fit may leave ungained: when models are compared, and in the end.
+ROUGH, PRECISE = 2e-3, 1e-9
+
+
+class Rows:
+    """A dataclass whose fields are arrays with one row per model."""
+
+    def take(self, rows: Array) -> Self:
+        """A copy of these rows."""
+        return type(self)(**{name: array[rows] for name, array in vars(self).items()})
+
+    def put(self, rows: Array, other: Self) -> None:
+        """Overwrite these rows."""
+        for name, array in vars(self).items():
+            array[rows] = getattr(other, name)
+
+
+@dataclass
+class Fits(Rows):
+    """Models and where their data lie. The module `layout` names the positions."""
+
+    spans: Ints  # (n, 3): the row of the data, its first date, and the date after its last
+    orders: Ints
+    params: Floats  # (n, 4, lags): the optimiser's coordinates
+    coef: Floats  # (n, 4, lags)
+    drift: Floats
+    events: Ints  # (n, capacity, 2): kind and date of each outlier
+    effects: Floats  # (n, capacity, 2): its size and t statistic
+    counts: Ints  # outliers held
+    summary: Floats
+
+    @classmethod
+    def blank(cls, spans: Ints, orders: Ints, lags: int, capacity: int = 0) -> Self:
+        """Unfitted models with room for `lags` coefficients a side and `capacity` outliers."""
+        n = len(spans)
+        fits = cls(
+            spans=spans,
+            orders=orders,
+            params=np.zeros((n, 4, lags)),
+            coef=np.zeros((n, 4, lags)),
+            drift=np.zeros(n),
+            events=np.zeros((n, capacity, 2), np.int64),
+            effects=np.zeros((n, capacity, 2)),
+            counts=np.zeros(n, np.int64),
+            summary=np.zeros((n, SUMMARY_FIELDS)),
+        )
+        fits.restart()
+        return fits
+
+    def __len__(self) -> int:
+        return len(self.spans)
+
+    @property
+    def failed(self) -> Bools:
+        return self.summary[:, STATUS] >= UNSEEN_SEASON
+
+    @property
+    def differences(self) -> Ints:
+        """The number of unit roots at frequency zero."""
+        return self.orders[:, DIFF] + self.orders[:, SEASONAL_DIFF]
+
+    def free(self) -> Ints:
+        """The number of estimated coefficients in each of the four polynomials."""
+        return self.orders[:, :4] * (1 - (self.orders[:, FIXED, None] >> np.arange(4) & 1))
+
+    def restart(self) -> None:
+        """Go back to the usual starting values."""
+        self.params[:] = 0.0
+        self.params[:, :, 0] = 0.1, -0.2, 0.1, -0.5
+        self.params[:, SMA, 0] *= self.orders[:, SEASONAL_DIFF] > 0
+
+    def estimate(
+        self,
+        values: Floats,
+        tolerance: float,
+        search: Bools | None = None,
+        details: Floats | None = None,
+    ) -> None:
+        """Climb to the nearest maximum, adding outliers where `search` says so."""
+        room = np.zeros(len(self), np.int64) if search is None else search * np.int64(MAX_OUTLIERS)
+        estimate_columns(
+            values,
+            self.spans,
+            state_sizes(self.orders),
+            self.orders,
+            self.params,
+            self.coef,
+            self.drift,
+            self.events,
+            self.effects,
+            self.counts,
+            room,
+            tolerance,
+            self.summary,
+            np.empty((0, 2, 0)) if details is None else details,
+        )
+
+    def estimate_in_detail(self, values: Floats) -> Floats:
+        """Finish the fit. Returns (n, 2, dates): standardised residuals and the linearised data.
+
+        Those are the data less drift and outliers, with their holes interpolated.
+        """
+        details = np.full((len(self), 2, values.shape[1]), np.nan)
+        self.estimate(values, PRECISE, details=details)
+        return details
+
+    def explore(self, values: Floats) -> None:
+        """Climb from the current point and from others, and move to the highest maximum."""
+        present = self.free() > 0
+        applies = (present[:, None, :] | ~_STARTS_NEED).all(axis=2)
+        rows, starts = np.nonzero(applies & (applies.sum(axis=1) > 1)[:, None])
+        if not len(rows):
+            return
+        trials = self.take(rows)
+        moved = _STARTS_NEED[starts]
+        trials.params[moved] = 0.0
+        trials.params[:, :, :2][moved] = _STARTS[starts][moved]
+        trials.estimate(values, 1e-5)
+        # Starts that reach the same maximum differ by rounding, which must not choose.
+        best = best_in_groups(rows, 1e-4 * starts - trials.summary[:, LOGLIK])
+        self.put(rows[best], trials.take(best))
+
+
+def _starting_points() -> tuple[Floats, Bools]:
+    """Where else the likelihood tends to peak: at MA unit roots, and where roots nearly cancel."""
+    starts: list[dict[int, tuple[float, float]]] = [{}, {MA: (-0.95, 0)}, {SMA: (-0.95, 0)}]
+    for ar, ma in ((AR, MA), (SAR, SMA)):
+        starts += [
+            {ar: (1.5, 0), ma: (-0.7, 0)},
+            {ar: (0.9, 0), ma: (-0.95, 0)},
+            {ar: (-1.2, 0), ma: (0.9, 0)},
+            {ar: (0, 0), ma: (0.3, 0)},
+        ]
+    points, needed = np.zeros((len(starts), 4, 2)), np.zeros((len(starts), 4), bool)
+    for index, start in enumerate(starts):
+        for group, point in start.items():
+            points[index, group], needed[index, group] = point, True
+    return points, needed
+
+
+_STARTS, _STARTS_NEED = _starting_points()
+
+
+def best_in_groups(groups: Ints, losses: Floats) -> Ints:
+    """The position of each group's lowest loss; of equal ones, the first."""
+    ranked = np.lexsort((losses, groups))
+    return ranked[np.diff(groups[ranked], prepend=-1) != 0]
+
+
+def state_sizes(orders: Ints) -> Ints:
+    """One more than the highest lag on either side of each model."""
+    period = orders[:, PERIOD]
+    ar = orders[:, AR] + orders[:, DIFF] + period * (orders[:, SAR] + orders[:, SEASONAL_DIFF])
+    return np.maximum(ar, orders[:, MA] + period * orders[:, SMA]) + 1
+
+
+def by_series(x: Floats) -> tuple[Floats, Ints]:
+    """A copy of (dates, series) data with one row per series, and the span of each."""
+    values = np.array(x.T, dtype=np.float64, order="C")
+    observed = ~np.isnan(values)
+    spans = np.zeros((len(values), 3), np.int64)
+    spans[:, 0] = np.arange(len(values))
+    if values.size:
+        spans[:, 1] = observed.argmax(axis=1)
+        spans[:, 2] = (values.shape[1] - observed[:, ::-1].argmax(axis=1)) * observed.any(axis=1)
+    return values, spans

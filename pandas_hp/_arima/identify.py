@@ -1,0 +1,160 @@
+"""The automatic choice of differences, orders and drift, for a batch of series at once."""
+
+import numpy as np
+
+from pandas_hp._arima.diagnostics import is_seasonal
+from pandas_hp._arima.fits import ROUGH, Fits, best_in_groups
+from pandas_hp._arima.layout import (
+    AR,
+    DIFF,
+    DRIFT_T,
+    EXACT,
+    FIT_DRIFT,
+    LOGLIK,
+    MA,
+    NOBS,
+    PERIOD,
+    SAR,
+    SEASONAL_DIFF,
+    SMA,
+    STATUS,
+    UNSEEN_SEASON,
+)
+from pandas_hp._arima.signals import add_effects, outlier_sizes
+from pandas_hp._typing import Bools, Floats, Ints
+
+_REGULAR_ORDERS = np.array([(0, 0), (0, 1), (1, 0), (1, 1), (2, 0), (0, 2), (2, 1), (3, 0)])
+_SEASONAL_ORDERS = np.array([(0, 1), (0, 0), (1, 0), (1, 1)])
+_DRIFT_T = 1.96
+
+
+class Search:
+    """The state of the search: the best model so far for each series.
+
+    Parameters
+    ----------
+    fits : Fits
+        Holds the known events, and the seasonal orders and drift where they are given.
+    values : ndarray
+        The data, one row per series.
+    open_seasonal, open_drift, find_outliers : ndarray of bool
+        What is left to the search, per series.
+    """
+
+    def __init__(
+        self,
+        fits: Fits,
+        values: Floats,
+        open_seasonal: Bools,
+        open_drift: Bools,
+        find_outliers: Bools,
+    ) -> None:
+        self.fits = fits
+        self.values = values
+        self.open_seasonal = open_seasonal
+        self.open_drift = open_drift
+        self.find_outliers = find_outliers
+        # A drift that the user asks for is the mean after one difference at most.
+        self.asked_drift = ~open_drift & ((fits.orders[:, FIT_DRIFT] > 0) | (fits.drift != 0))
+
+    def run(self) -> Fits:
+        """Choose the models. They come back with their outliers, roughly fitted."""
+        fits = self.fits
+        pilot = self._fit_pilot()
+        cleaned = self.values[fits.spans[:, 0]]
+        add_effects(cleaned, 0, pilot, np.zeros(len(fits)), -outlier_sizes(pilot))
+        spans = fits.spans.copy()
+        spans[:, 0] = np.arange(len(fits))
+        best = Fits.blank(spans, pilot.orders.copy(), fits.coef.shape[2])
+        best.drift[:] = fits.drift
+
+        exact = pilot.summary[:, STATUS] == EXACT
+        rows = np.flatnonzero(~exact & ~pilot.failed)
+        self._choose_differences(best, rows, cleaned)
+        self._choose_orders(best, rows, cleaned, [AR, MA], _REGULAR_ORDERS)
+        seasonal = rows[self.open_seasonal[rows] & (best.orders[rows, SEASONAL_DIFF] > 0)]
+        self._choose_orders(best, seasonal, cleaned, [SAR, SMA], _SEASONAL_ORDERS)
+        self._simplify_exact(best, np.flatnonzero(exact))
+
+        fits.orders[:], fits.params[:] = best.orders, best.params
+        fits.estimate(self.values, ROUGH, self.find_outliers)
+        weak = np.abs(fits.summary[:, DRIFT_T]) < _DRIFT_T
+        dropped = self.open_drift & weak & (fits.differences > 0)
+        fits.orders[dropped, FIT_DRIFT], fits.drift[dropped] = 0, 0.0
+        return fits
+
+    def _offer_drift(self, trials: Fits, rows: Ints) -> None:
+        """Estimate a drift where the search may, unless it would make the trend a parabola."""
+        offered = trials.differences < 2
+        given = trials.orders[:, FIT_DRIFT]
+        trials.orders[:, FIT_DRIFT] = np.where(self.open_drift[rows], offered, given)
+
+    def _fit_pilot(self) -> Fits:
+        """Find outliers under a model that suits most series, before they can sway any choice."""
+        everyone = np.arange(len(self.fits))
+        pilot = self.fits.take(everyone)
+        period = int(pilot.orders[0, PERIOD])
+        seasonal = np.zeros(len(pilot), bool)
+        if period > 1:
+            seasonal = self.open_seasonal & is_seasonal(self.values[pilot.spans[:, 0]], period)
+        pilot.orders[seasonal, SEASONAL_DIFF] = pilot.orders[seasonal, SMA] = 1
+        self._fit_default(pilot, everyone)
+        # With a season that is never observed, its seasonal difference is undefined.
+        rows = np.flatnonzero(seasonal & (pilot.summary[:, STATUS] == UNSEEN_SEASON))
+        if len(rows):
+            plain = self.fits.take(rows)
+            self._fit_default(plain, rows)
+            pilot.put(rows, plain)
+        return pilot
+
+    def _fit_default(self, trials: Fits, rows: Ints) -> None:
+        trials.orders[:, AR] = trials.orders[:, SEASONAL_DIFF] == 0
+        trials.orders[:, [DIFF, MA]] = 1
+        self._offer_drift(trials, rows)
+        trials.restart()
+        trials.estimate(self.values, ROUGH, self.find_outliers[rows])
+
+    def _choose_differences(self, best: Fits, rows: Ints, cleaned: Floats) -> None:
+        """Add differences while an ARMA(1,1) has an AR root near one that its MA does not undo."""
+        for d in range(2):
+            best.orders[rows, DIFF] = d
+            rows = rows[best.differences[rows] < 2 - self.asked_drift[rows]]
+            trials = best.take(rows)
+            trials.orders[:, [AR, MA]] = 1
+            trials.orders[:, FIT_DRIFT] = 1
+            trials.params[:, AR, 0], trials.params[:, MA, 0] = 1.0, -0.2
+            trials.estimate(cleaned, ROUGH)
+            ar, ma = trials.coef[:, AR, 0], trials.coef[:, MA, 0]
+            # The estimate of a unit root falls short of one by some multiple of 1 / n.
+            shortfall = 14 / np.maximum(trials.summary[:, NOBS], 1)
+            near_one = np.where(trials.differences == 0, np.minimum(0.88, 1 - shortfall), 0.88)
+            rows = rows[((ar > near_one) & (ar + ma > 0.1)) | (ar > 0.97) | trials.failed]
+        best.orders[rows, DIFF] = 2
+
+    def _choose_orders(
+        self, best: Fits, rows: Ints, cleaned: Floats, groups: list[int], candidates: Ints
+    ) -> None:
+        """Take the candidate orders for these two polynomials with the lowest BIC."""
+        if not len(rows):
+            return
+        owners = np.repeat(rows, len(candidates))
+        trials = best.take(owners)
+        trials.orders[:, groups] = np.tile(candidates, (len(rows), 1))
+        self._offer_drift(trials, owners)
+        warm = trials.params.copy()
+        trials.restart()
+        kept = [group for group in range(4) if group not in groups]
+        trials.params[:, kept] = warm[:, kept]
+        trials.estimate(cleaned, ROUGH)
+        nobs, free = np.maximum(trials.summary[:, NOBS], 2), trials.free().sum(axis=1)
+        bic = free * np.log(nobs) - 2 * trials.summary[:, LOGLIK]
+        bic[(trials.orders[:, groups].sum(axis=1) > 0) & (5 * free > nobs + 3)] = np.inf
+        best.put(rows, trials.take(best_in_groups(owners, bic)))
+
+    def _simplify_exact(self, best: Fits, rows: Ints) -> None:
+        """A line, with or without a fixed pattern, needs one difference and no coefficients."""
+        best.orders[np.ix_(rows, [AR, MA])] = 0
+        seasonal = rows[self.open_seasonal[rows] & (best.orders[rows, SEASONAL_DIFF] > 0)]
+        best.orders[seasonal, SMA] = 0
+        drifting = seasonal[self.open_drift[seasonal]]
+        best.orders[drifting, DIFF], best.orders[drifting, FIT_DRIFT] = 0, 1

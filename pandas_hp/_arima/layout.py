@@ -1,0 +1,29 @@
+"""What the positions in the kernels' arrays mean."""
+
+# A row of `order`. The first four also index the rows of a model's coefficients, and are the
+# bits of FIXED, which marks the polynomials that are not estimated.
+AR, MA, SAR, SMA, DIFF, SEASONAL_DIFF, PERIOD, FIT_DRIFT, FIXED = range(9)
+ORDER_FIELDS = 9
+ALL_FIXED = 0b1111
+
+# Rows of `polynomials`, each in rising powers of the lag. The first three describe the whole
+# model; a decomposition adds the autoregressive side of each component.
+STATIONARY, THETA, FULL, TREND, SEASONAL, TRANSITORY, ADJUSTED = range(7)
+
+# Kinds of regressor.
+AO, LS, TC, DRIFT = 1, 2, 3, 4
+
+# A row of `summary`.
+LOGLIK, SIGMA, DRIFT_T, NOBS, STATUS = range(5)
+SUMMARY_FIELDS = 5
+
+# Values of STATUS. Those from UNSEEN_SEASON up are failures.
+FITTED, EXACT, OUTLIER_LIMIT, UNSEEN_SEASON, TOO_MANY_TERMS, BROKE_DOWN = range(6)
+
+MAX_OUTLIERS = 30
+MAX_EVENTS = 200
+
+# Decaying recursions are cut off here, before they reach slow subnormal numbers.
+NEGLIGIBLE = 1e-290
+# Residuals below this fraction of the data are rounding error.
+ROUNDING = 1e-13
