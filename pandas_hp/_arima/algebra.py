@@ -4,19 +4,24 @@ import math
 
 import numpy as np
 
-from pandas_hp._jit import inner, kernel
+from pandas_hp._arima.compiling import bare, inner, vectorised
 from pandas_hp._typing import Array, Floats
 
 
-def _dot(left: Floats, right: Floats) -> float:
+@vectorised
+def dot(left: Floats, right: Floats) -> float:
+    """The inner product over the length of `left`."""
     total = 0.0
     for i in range(len(left)):
         total += left[i] * right[i]
     return total
 
 
-# Reordering the sum lets it run in SIMD lanes.
-dot = kernel(_dot, fastmath={"reassoc", "contract"})
+@vectorised
+def add_multiple(target: Floats, factor: float, source: Floats) -> None:
+    """Add `factor` times `source` to `target`."""
+    for i in range(len(target)):
+        target[i] += factor * source[i]
 
 
 @inner
@@ -45,7 +50,7 @@ def solve(system: Floats) -> Floats:
     return solution
 
 
-@inner
+@bare
 def degree(polynomial: Floats) -> int:
     """The highest power with a coefficient other than zero."""
     last = len(polynomial) - 1
@@ -54,7 +59,7 @@ def degree(polynomial: Floats) -> int:
     return last
 
 
-@inner
+@bare
 def multiply_into(target: Floats, factor: Floats) -> None:
     """Multiply `target` by a polynomial that starts with 1. The product must fit."""
     reach = degree(factor)
@@ -122,7 +127,7 @@ def confine_roots(ma: Floats, count: int, limit: float) -> float:
     return largest
 
 
-@inner
+@bare
 def select(values: Floats, count: int, rank: int) -> float:
     """The value of this rank among the first `count`, which are reordered."""
     low, high = 0, count - 1

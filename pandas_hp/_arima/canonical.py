@@ -87,21 +87,25 @@ class Split(Rows):
         return split
 
     @property
+    def present(self) -> Bools:
+        """Which of the three components each model has."""
+        return np.abs(self.numerators).max(axis=2) > 1e-14
+
+    @property
     def failed(self) -> Bools:
-        return ~np.isfinite(self.filters).all(axis=(1, 2))
+        return ~np.isfinite(self.filters.sum(axis=(1, 2)))
 
     def components(self, row: int) -> dict[str, ComponentModel]:
         """The models of the components that this row has."""
-        models = {}
+        models, present = {}, self.take(np.array([row])).present[0]
         for name, part in (
             ("trendcycle", TREND),
             ("seasonal", SEASONAL),
             ("transitory", TRANSITORY),
         ):
-            numerator = self.numerators[row, part - TREND]
-            if np.abs(numerator).max() > 1e-14:
-                ar = self.polynomials[row, part]
-                models[name] = _factorise(ar, numerator, self.zeros[row, part - TREND])
+            if present[part - TREND]:
+                ar, numerator = self.polynomials[row, part], self.numerators[row, part - TREND]
+                models[name] = _factorise(ar, _series(numerator), self.zeros[row, part - TREND])
         noise = max(float(self.irregular[row]), 0.0)
         models["irregular"] = ComponentModel((1.0,), (1.0,), noise)
         trend_ar, _, transitory_ar = (
@@ -109,8 +113,7 @@ class Split(Rows):
         )
         trend, _, transitory = map(_series, self.numerators[row])
         adjusted = trend * transitory_ar + (transitory + noise * transitory_ar) * trend_ar
-        halved = np.concatenate([adjusted.coef[:1], adjusted.coef[1:] / 2])
-        models["adjusted"] = _factorise(self.polynomials[row, ADJUSTED], halved, None)
+        models["adjusted"] = _factorise(self.polynomials[row, ADJUSTED], adjusted, None)
         return models
 
 
@@ -124,9 +127,9 @@ def _series(symmetric: Floats) -> chebyshev.Chebyshev:
     return series.trim(1e-14 * np.abs(symmetric).max())
 
 
-def _factorise(ar: Floats, numerator: Floats, zero: float | None) -> ComponentModel:
+def _factorise(ar: Floats, series: chebyshev.Chebyshev, zero: float | None) -> ComponentModel:
     """The invertible moving average with this spectrum, which vanishes at the frequency `zero`."""
-    series, ma = _series(numerator), np.ones(1)
+    total, ma = np.asarray(series.coef, float)[0], np.ones(1)
     if zero is not None and series.degree():
         # Dividing out the known root spares the root finder a double one.
         cosine = np.cos(zero)
@@ -140,7 +143,7 @@ def _factorise(ar: Floats, numerator: Floats, zero: float | None) -> ComponentMo
     on_circle = np.flatnonzero((cosines.imag == 0) & (np.abs(cosines) < 1))
     roots[on_circle[1::2]] = roots[on_circle[1::2]].conj()
     ma = np.convolve(ma, np.poly(roots).real)
-    variance = float(numerator[0] / (ma @ ma))
+    variance = float(total / (ma @ ma))
     return ComponentModel(tuple(np.trim_zeros(ar, "b").tolist()), tuple(ma.tolist()), variance)
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pandas_hp._arima.algebra import confine_roots
+from pandas_hp._arima.compiling import bare, inner, kernel
 from pandas_hp._arima.kalman import Filter, pull_back, whiten
 from pandas_hp._arima.layout import (
     AO,
@@ -32,14 +33,13 @@ from pandas_hp._arima.layout import (
 from pandas_hp._arima.optimise import maximise
 from pandas_hp._arima.outliers import critical_value, propose_outlier, t_statistics
 from pandas_hp._arima.regression import Regression, add_effect
-from pandas_hp._jit import inner, kernel
 from pandas_hp._typing import Floats, Ints
 
 # Enough to judge an outlier by; the search ends with a fit at the caller's tolerance.
 _SEARCH_TOLERANCE = 0.01
 
 
-@inner
+@bare
 def _load(values: Floats, order: Ints, drift: float, series: Floats) -> tuple[float, float]:
     """Centre and scale `values` into `series`, less a fixed drift; holes stay NaN.
 
@@ -64,7 +64,7 @@ def _load(values: Floats, order: Ints, drift: float, series: Floats) -> tuple[fl
 def _start_regression(series: Floats, head: int, capacity: int, skipped: Floats) -> Regression:
     """Room for `capacity` regressors after those for holes in the head. Zeroes the holes."""
     terms = np.empty((capacity + head, 2), np.int64)
-    head_holes, later_holes = np.int64(0), np.int64(0)
+    head_holes, later_holes = 0, 0
     for t in range(len(series)):
         if math.isnan(series[t]):
             series[t] = 0.0
@@ -79,7 +79,7 @@ def _start_regression(series: Floats, head: int, capacity: int, skipped: Floats)
     return Regression(terms, np.zeros(rows), basis, triangle, head_holes, later_holes)
 
 
-@inner
+@bare
 def _reflect_roots(order: Ints, params: Floats) -> float:
     """Make the estimated moving averages invertible. Returns the largest modulus found."""
     largest = 0.0
@@ -89,7 +89,7 @@ def _reflect_roots(order: Ints, params: Floats) -> float:
     return largest
 
 
-@inner
+@bare
 def _drop_weakest(regression: Regression, scores: Floats, held: int, critical: float) -> bool:
     """Remove the least significant regressor after the first `held`, if it is below `critical`."""
     weakest = -1
@@ -180,12 +180,12 @@ def estimate_columns(
                 continue
             reflections = 0
             sigma = math.sqrt(max(squares, exact_below) / nobs)
-            if adding and squares > exact_below and log_determinant < math.inf:
-                if propose_outlier(model, regression, count, order[PERIOD], sigma) > critical:
-                    if count < limit:
-                        count += 1
-                        continue
-                    status = OUTLIER_LIMIT
+            adding = adding and squares > exact_below and log_determinant < math.inf
+            if adding and propose_outlier(model, regression, count, order, sigma) > critical:
+                if count < limit:
+                    count += 1
+                    continue
+                status = OUTLIER_LIMIT
             adding = False
             scores = t_statistics(regression, count, sigma)
             if not searching:

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from pandas_hp._arima.algebra import degree, dot, solve
+from pandas_hp._arima.compiling import bare, inner, kernel
 from pandas_hp._arima.kalman import Filter, complete_gains, expand, whiten
 from pandas_hp._arima.layout import (
     DIFF,
@@ -22,13 +23,12 @@ from pandas_hp._arima.layout import (
 )
 from pandas_hp._arima.regression import add_effect
 from pandas_hp._arima.spectra import one_sided_part
-from pandas_hp._jit import inner, kernel
 from pandas_hp._typing import Bools, Floats, Ints
 
 MARGIN_PER_STATE = 3
 
 
-@inner
+@bare
 def _reverse(series: Floats) -> None:
     last = len(series) - 1
     for t in range(len(series) // 2):
@@ -139,7 +139,7 @@ def extract_columns(
                     _reverse(target)
 
 
-@inner
+@bare
 def _log_mean_exp(percent: Floats) -> float:
     """100 ln of the mean of the factors that are given as 100 ln."""
     top, total = -math.inf, 0.0

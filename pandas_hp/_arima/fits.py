@@ -21,10 +21,7 @@ from pandas_hp._arima.layout import (
     SUMMARY_FIELDS,
     UNSEEN_SEASON,
 )
-from pandas_hp._arima.notice import announce_compilation
 from pandas_hp._typing import Array, Bools, Floats, Ints
-
-announce_compilation()
 
 # Log-likelihood that a fit may leave ungained: when models are compared, and in the end.
 ROUGH, PRECISE = 2e-3, 1e-9

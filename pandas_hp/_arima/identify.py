@@ -153,7 +153,7 @@ class Search:
 
     def _simplify_exact(self, best: Fits, rows: Ints) -> None:
         """A line, with or without a fixed pattern, needs one difference and no coefficients."""
-        best.orders[np.ix_(rows, [AR, MA])] = 0
+        best.orders[rows, AR] = best.orders[rows, MA] = 0
         seasonal = rows[self.open_seasonal[rows] & (best.orders[rows, SEASONAL_DIFF] > 0)]
         best.orders[seasonal, SMA] = 0
         drifting = seasonal[self.open_drift[seasonal]]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pandas_hp._arima.algebra import degree, solve
+from pandas_hp._arima.compiling import bare, inner
 from pandas_hp._arima.layout import (
     DIFF,
     FULL,
@@ -21,7 +22,6 @@ from pandas_hp._arima.layout import (
     STATIONARY,
     THETA,
 )
-from pandas_hp._jit import inner
 from pandas_hp._typing import Floats, Ints
 
 
@@ -34,7 +34,7 @@ class Filter(NamedTuple):
     skipped: Floats  # 1 where the filter has no value to read, else 0
 
 
-@inner
+@bare
 def expand(order: Ints, coef: Floats, polynomials: Floats) -> None:
     """Multiply out the model's STATIONARY, THETA and FULL polynomials."""
     period = order[PERIOD]

@@ -261,7 +261,7 @@ class Models:
             text = f"the model has no admissible decomposition and was replaced by {name}"
             _remark(notes, replaced & (names == name), text)
         _remark(notes, split.clipped, f"an MA root was clipped to {MA_LIMIT} for the decomposition")
-        flat = ~split.filters[:, 0].any(axis=1)
+        flat = ~split.present[:, 0]
         _remark(notes, flat, "the model has no persistent root, so its trend-cycle is its mean")
         return names
 

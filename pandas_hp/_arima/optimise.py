@@ -10,10 +10,10 @@ import math
 import numpy as np
 
 from pandas_hp._arima.algebra import dot, solve
+from pandas_hp._arima.compiling import bare, inner
 from pandas_hp._arima.kalman import Filter
 from pandas_hp._arima.layout import FIXED
 from pandas_hp._arima.regression import Regression, add_effect, regress
-from pandas_hp._jit import inner
 from pandas_hp._typing import Floats, Ints
 
 _DIFFERENCE_STEP = 1e-6
@@ -22,7 +22,7 @@ _LARGEST_PARTIAL = 1 - 1e-7
 _MAX_ITERATIONS = 200
 
 
-@inner
+@bare
 def _set_coefficients(order: Ints, point: Floats, params: Floats, coef: Floats) -> None:
     """Spread `point` over the free rows of `params`, and work out their coefficients."""
     position = 0

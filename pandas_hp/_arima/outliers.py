@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from pandas_hp._arima.algebra import select
+from pandas_hp._arima.compiling import bare, inner
 from pandas_hp._arima.kalman import Filter, pull_back
-from pandas_hp._arima.layout import AO, DRIFT, FULL, LS, TC
+from pandas_hp._arima.layout import AO, DRIFT, FULL, LS, PERIOD, TC
 from pandas_hp._arima.regression import Regression, decay_rate
-from pandas_hp._jit import inner
-from pandas_hp._typing import Floats
+from pandas_hp._typing import Floats, Ints
 
 
-@inner
+@bare
 def critical_value(observations: int) -> float:
     """The |t| that a series without outliers passes about one time in twenty."""
     size = math.log(observations)
@@ -86,14 +86,14 @@ def _robust_sigma(model: Filter, residuals: Floats, sigma: float) -> float:
 
 @inner
 def propose_outlier(
-    model: Filter, regression: Regression, count: int, period: int, sigma: float
+    model: Filter, regression: Regression, count: int, order: Ints, sigma: float
 ) -> float:
     """Put the likeliest further outlier after the `count` regressors held, and return its |t|."""
     terms, basis = regression.terms, regression.basis
     dates = basis.shape[1]
     rates = np.zeros(3)
     for kind in range(3):
-        rates[kind] = decay_rate(kind + AO, period)
+        rates[kind] = decay_rate(kind + AO, order[PERIOD])
     whole = information(model, rates)
     explained, scores = np.zeros((3, dates)), np.zeros((3, dates))
     pulls, taken = np.zeros(dates), np.zeros(dates)

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from pandas_hp._arima.algebra import dot
+from pandas_hp._arima.algebra import add_multiple, dot
+from pandas_hp._arima.compiling import bare
 from pandas_hp._arima.kalman import Filter, complete_gains, expand, gapped_gains, whiten
 from pandas_hp._arima.layout import AO, DIFF, DRIFT, LS, NEGLIGIBLE, PERIOD, SEASONAL_DIFF
-from pandas_hp._jit import inner
 from pandas_hp._typing import Floats, Ints
 
 
@@ -25,7 +25,7 @@ class Regression(NamedTuple):
     later_holes: int
 
 
-@inner
+@bare
 def decay_rate(kind: int, period: int) -> float:
     """How much of an outlier's effect is left after one period."""
     if kind == AO:
@@ -35,7 +35,7 @@ def decay_rate(kind: int, period: int) -> float:
     return math.pow(0.7, min(12.0 / period, 3.0))
 
 
-@inner
+@bare
 def add_effect(target: Floats, kind: int, date: int, size: float, order: Ints) -> None:
     """Add an outlier at `date`, or the polynomial about `date` that differences to `size`."""
     if kind == DRIFT:
@@ -57,7 +57,7 @@ def add_effect(target: Floats, kind: int, date: int, size: float, order: Ints) -
             break
 
 
-@inner
+@bare
 def regress(
     series: Floats, order: Ints, coef: Floats, model: Filter, regression: Regression, count: int
 ) -> tuple[float, float]:
@@ -82,8 +82,7 @@ def regress(
             overlap = dot(basis[j], column)
             triangle[j, k] = overlap
             explained += overlap * overlap
-            for t in range(len(series)):
-                column[t] -= overlap * basis[j, t]
+            add_multiple(column, -overlap, basis[j])
         squares = dot(column, column)
         if k < count:
             identified = squares > 1e-12 * explained + 1e-16

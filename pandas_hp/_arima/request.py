@@ -64,8 +64,8 @@ def read_specs(
         request.events[:] = np.count_nonzero(known, axis=0)
     orders = np.array([_order_row(spec, period) for spec in distinct], np.int64)
     orders = orders.reshape(-1, ORDER_FIELDS)
-    capacity = min(request.events.max(initial=0), MAX_EVENTS)
-    capacity += MAX_OUTLIERS * request.find_outliers.any()
+    capacity = min(int(request.events.max(initial=0)), MAX_EVENTS)
+    capacity += MAX_OUTLIERS * bool(request.find_outliers.any())
     fits = Fits.blank(spans, orders[which], orders[:, :4].max(initial=_SEARCHED_LAGS), capacity)
     for position, spec in enumerate(distinct):
         rows = np.flatnonzero(which == position)

@@ -57,7 +57,7 @@ def _separate(
     rows: Floats, spans: Ints, split: Split, adjusted_only: bool, logged: Bools
 ) -> tuple[Floats, Floats, Floats]:
     """The trend-cycle or adjusted series, the constant to add to it, and the seasonal."""
-    wanted = split.filters.any(axis=2)
+    wanted = split.present
     wanted[:, 0] &= not adjusted_only
     wanted[:, 2] &= logged & (not adjusted_only)
     parts = np.zeros((3, *rows.shape))

@@ -71,7 +71,7 @@ class Arima:
         seasonal = _read_order(
             "seasonal_order", self.seasonal_order, "(P, D, Q)", (3, 4), MAX_SEASONAL_ORDER
         )
-        cleaned = {
+        cleaned: dict[str, Any] = {
             "order": order,
             "seasonal_order": seasonal,
             "drift": _read_drift(self.drift),

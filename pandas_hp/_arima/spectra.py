@@ -16,6 +16,7 @@ from pandas_hp._arima.algebra import (
     multiply_into,
     solve,
 )
+from pandas_hp._arima.compiling import bare, inner, kernel
 from pandas_hp._arima.kalman import expand
 from pandas_hp._arima.layout import (
     ADJUSTED,
@@ -32,7 +33,6 @@ from pandas_hp._arima.layout import (
     TRANSITORY,
     TREND,
 )
-from pandas_hp._jit import inner, kernel
 from pandas_hp._typing import Bools, Floats, Ints
 
 MA_LIMIT = 0.99
@@ -77,7 +77,7 @@ def one_sided_part(symmetric: Floats, theta: Floats) -> Floats:
     return solve(system)
 
 
-@inner
+@bare
 def _include(target: Floats, lag: int, linear: float, quadratic: float) -> None:
     """Multiply `target` by ``1 + linear B^lag + quadratic B^(2 lag)``."""
     for k in range(len(target) - 1, lag - 1, -1):
@@ -139,7 +139,7 @@ def _allocate_roots(order: Ints, coef: Floats, polynomials: Floats) -> None:
     multiply_into(polynomials[ADJUSTED], polynomials[TRANSITORY])
 
 
-@inner
+@bare
 def _height(numerator: Floats, ar: Floats, frequency: float) -> float:
     """The spectrum at one frequency. Its denominator, a squared modulus, cannot turn negative."""
     step_cos, step_sin = math.cos(frequency), math.sin(frequency)
@@ -153,7 +153,7 @@ def _height(numerator: Floats, ar: Floats, frequency: float) -> float:
     return top / (real * real + imaginary * imaginary)
 
 
-@inner
+@bare
 def _lowest_point(numerator: Floats, ar: Floats) -> tuple[float, float]:
     """The spectrum's minimum and its frequency: every dip on a grid, by golden section."""
     intervals = 24 * len(ar)
