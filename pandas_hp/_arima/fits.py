@@ -10,7 +10,6 @@ from pandas_hp._arima.layout import (
     AR,
     DIFF,
     FIXED,
-    LOGLIK,
     MA,
     MAX_OUTLIERS,
     PERIOD,
@@ -128,42 +127,6 @@ class Fits(Rows):
         details = np.full((len(self), 2, values.shape[1]), np.nan)
         self.estimate(values, PRECISE, details=details)
         return details
-
-    def explore(self, values: Floats) -> None:
-        """Climb from the current point and from others, and move to the highest maximum."""
-        present = self.free() > 0
-        applies = (present[:, None, :] | ~_STARTS_NEED).all(axis=2)
-        rows, starts = np.nonzero(applies & (applies.sum(axis=1) > 1)[:, None])
-        if not len(rows):
-            return
-        trials = self.take(rows)
-        moved = _STARTS_NEED[starts]
-        trials.params[moved] = 0.0
-        trials.params[:, :, :2][moved] = _STARTS[starts][moved]
-        trials.estimate(values, 1e-5)
-        # Starts that reach the same maximum differ by rounding, which must not choose.
-        best = best_in_groups(rows, 1e-4 * starts - trials.summary[:, LOGLIK])
-        self.put(rows[best], trials.take(best))
-
-
-def _starting_points() -> tuple[Floats, Bools]:
-    """Where else the likelihood tends to peak: at MA unit roots, and where roots nearly cancel."""
-    starts: list[dict[int, tuple[float, float]]] = [{}, {MA: (-0.95, 0)}, {SMA: (-0.95, 0)}]
-    for ar, ma in ((AR, MA), (SAR, SMA)):
-        starts += [
-            {ar: (1.5, 0), ma: (-0.7, 0)},
-            {ar: (0.9, 0), ma: (-0.95, 0)},
-            {ar: (-1.2, 0), ma: (0.9, 0)},
-            {ar: (0, 0), ma: (0.3, 0)},
-        ]
-    points, needed = np.zeros((len(starts), 4, 2)), np.zeros((len(starts), 4), bool)
-    for index, start in enumerate(starts):
-        for group, point in start.items():
-            points[index, group], needed[index, group] = point, True
-    return points, needed
-
-
-_STARTS, _STARTS_NEED = _starting_points()
 
 
 def best_in_groups(groups: Ints, losses: Floats) -> Ints:

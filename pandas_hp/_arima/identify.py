@@ -54,6 +54,7 @@ class Search:
         self.open_seasonal = open_seasonal
         self.open_drift = open_drift
         self.find_outliers = find_outliers
+        self.unseen_season = np.zeros(len(fits), bool)
         # A drift that the user asks for is the mean after one difference at most.
         self.asked_drift = ~open_drift & ((fits.orders[:, FIT_DRIFT] > 0) | (fits.drift != 0))
 
@@ -100,7 +101,8 @@ class Search:
         pilot.orders[seasonal, SEASONAL_DIFF] = pilot.orders[seasonal, SMA] = 1
         self._fit_default(pilot, everyone)
         # With a season that is never observed, its seasonal difference is undefined.
-        rows = np.flatnonzero(seasonal & (pilot.summary[:, STATUS] == UNSEEN_SEASON))
+        self.unseen_season = seasonal & (pilot.summary[:, STATUS] == UNSEEN_SEASON)
+        rows = np.flatnonzero(self.unseen_season)
         if len(rows):
             plain = self.fits.take(rows)
             self._fit_default(plain, rows)

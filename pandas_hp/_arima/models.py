@@ -33,6 +33,7 @@ from pandas_hp._arima.request import Request, read_specs
 from pandas_hp._arima.signals import extended_signal, polynomials_of
 from pandas_hp._arima.spec import EVENT_KINDS
 from pandas_hp._arima.spectra import MA_LIMIT
+from pandas_hp._arima.starts import explore
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
 __all__ = ["ComponentModel", "ModelDescription", "Models", "fit", "signal"]
@@ -316,6 +317,8 @@ def fit(x: Floats, period: int, specs: Array, known: Array | None = None) -> Mod
             fits.take(rows), values, asked.open_seasonal, asked.open_drift, asked.find_outliers
         )
         fits.put(rows, search.run())
+        text = "a season is never observed, so the model has no seasonal part"
+        _remark(request.notes, np.isin(np.arange(len(fits)), rows[search.unseen_season]), text)
     if len(rows := np.flatnonzero(usable & ~request.open_order & request.find_outliers)):
         given = fits.take(rows)
         given.estimate(values, ROUGH, request.find_outliers[rows])
@@ -324,9 +327,13 @@ def fit(x: Floats, period: int, specs: Array, known: Array | None = None) -> Mod
     rows = np.flatnonzero(usable)
     final = fits.take(rows)
     at_limit = final.summary[:, STATUS] == OUTLIER_LIMIT
-    final.explore(values)
+    details = final.estimate_in_detail(values)
+    if len(moved := explore(final, values)):
+        higher = final.take(moved)
+        details[moved] = higher.estimate_in_detail(values)
+        final.put(moved, higher)
     residuals, linearised = np.full((2, *values.shape), np.nan)
-    residuals[rows], linearised[rows] = final.estimate_in_detail(values).transpose(1, 0, 2)
+    residuals[rows], linearised[rows] = details.transpose(1, 0, 2)
     final.summary[at_limit & ~final.failed, STATUS] = OUTLIER_LIMIT
     fits.put(rows, final)
     return Models(period, problems | _failures(final, rows), fits, request, residuals, linearised)

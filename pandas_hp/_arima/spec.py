@@ -256,14 +256,13 @@ def _statsmodels_drift(result: Any, ar_at_one: float) -> float | None:
     """The mean of the differenced series, from SARIMAX's intercept or ARIMA's time trend."""
     model = result.model
     d, seasonal_d = model.order[1], model.seasonal_order[1]
-    trend_in_levels = hasattr(model, "_spec_arima")
-    if trend_in_levels:
+    regressors = 0 if model.exog is None else model.exog.shape[1]
+    if hasattr(model, "_spec_arima"):
         powers, wanted = list(model._spec_arima.trend_terms), d + seasonal_d
-        regressors = model.k_exog - len(powers)
+        regressors -= len(powers)
         factor = math.factorial(wanted) * model.seasonal_periods**seasonal_d
     else:
         powers, wanted = list(np.flatnonzero(model.polynomial_trend)), 0
-        regressors = model.k_exog
         factor = 1 / ar_at_one
     if regressors:
         raise OptionError(
