@@ -113,6 +113,8 @@ class Split(Rows):
         )
         trend, _, transitory = map(_series, self.numerators[row])
         adjusted = trend * transitory_ar + (transitory + noise * transitory_ar) * trend_ar
+        # Its highest terms can cancel, and leave rounding errors.
+        adjusted = adjusted.trim(1e-11 * np.abs(adjusted.coef).max())
         models["adjusted"] = _factorise(self.polynomials[row, ADJUSTED], adjusted, None)
         return models
 
@@ -138,7 +140,7 @@ def _factorise(ar: Floats, series: chebyshev.Chebyshev, zero: float | None) -> C
         ma = np.array([1, -cosine] if at_end else [1, -2 * cosine, 1])
         series //= chebyshev.Chebyshev.fromroots([cosine] * (len(ma) - 1))
     cosines = np.sort(series.roots().astype(complex))
-    roots = cosines - np.sqrt(cosines - 1) * np.sqrt(cosines + 1)
+    roots = 1 / (cosines + np.sqrt(cosines - 1) * np.sqrt(cosines + 1))
     # Further zeros on the unit circle are double, and stand for a root and its conjugate.
     on_circle = np.flatnonzero((cosines.imag == 0) & (np.abs(cosines) < 1))
     roots[on_circle[1::2]] = roots[on_circle[1::2]].conj()

@@ -67,7 +67,10 @@ def _repeats_yearly(changes: Floats, period: int) -> Bools:
         for lag in (period, 2 * period)
     )
     statistic = counts * (counts + 2) * (one + two)
-    return (one > 0) & (statistic > 9.21 * _lagged_products(deviations, 0) ** 2)
+    products = np.array([_lagged_products(deviations, lag) for lag in range(period + 1)])
+    # A correlation that only decays with the lag is persistence, not a pattern.
+    peaks = products[period] > products[1:period].min(axis=0)
+    return peaks & (one > 0) & (statistic > 9.21 * products[0] ** 2)
 
 
 def _season_means_differ(changes: Floats, period: int) -> Bools:

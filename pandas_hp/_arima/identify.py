@@ -20,12 +20,13 @@ from pandas_hp._arima.layout import (
     STATUS,
     UNSEEN_SEASON,
 )
-from pandas_hp._arima.signals import add_effects, outlier_sizes
+from pandas_hp._arima.signals import add_effects, linearise, outlier_sizes
 from pandas_hp._typing import Bools, Floats, Ints
 
 _REGULAR_ORDERS = np.array([(0, 0), (0, 1), (1, 0), (1, 1), (2, 0), (0, 2), (2, 1), (3, 0)])
 _SEASONAL_ORDERS = np.array([(0, 1), (0, 0), (1, 0), (1, 1)])
 _DRIFT_T = 1.96
+_FEW_HOLES = 0.05
 
 
 class Search:
@@ -62,8 +63,7 @@ class Search:
         """Choose the models. They come back with their outliers, roughly fitted."""
         fits = self.fits
         pilot = self._fit_pilot()
-        cleaned = self.values[fits.spans[:, 0]]
-        add_effects(cleaned, 0, pilot, np.zeros(len(fits)), -outlier_sizes(pilot))
+        cleaned = self._cleaned(pilot)
         spans = fits.spans.copy()
         spans[:, 0] = np.arange(len(fits))
         best = Fits.blank(spans, pilot.orders.copy(), fits.coef.shape[2])
@@ -83,6 +83,22 @@ class Search:
         dropped = self.open_drift & weak & (fits.differences > 0)
         fits.orders[dropped, FIT_DRIFT], fits.drift[dropped] = 0, 0.0
         return fits
+
+    def _cleaned(self, pilot: Fits) -> Floats:
+        """The data that candidates are compared on, with the pilot's outliers taken out."""
+        cleaned = self.values[pilot.spans[:, 0]]
+        sizes = outlier_sizes(pilot)
+        add_effects(cleaned, 0, pilot, np.zeros(len(pilot)), -sizes)
+        # Holes slow a monthly fit tenfold, and interpolating a few does not sway the choice.
+        length = pilot.spans[:, 2] - pilot.spans[:, 1]
+        holes = length - (~np.isnan(cleaned)).sum(axis=1)
+        rows = np.flatnonzero((holes > 0) & (holes <= _FEW_HOLES * length) & ~pilot.failed)
+        if len(rows):
+            gapped = pilot.take(rows)
+            filled = linearise(gapped, self.values)
+            add_effects(filled, 0, gapped, gapped.drift, 0 * sizes[rows])
+            cleaned[rows] = filled
+        return cleaned
 
     def _offer_drift(self, trials: Fits, rows: Ints) -> None:
         """Estimate a drift where the search may, unless it would make the trend a parabola."""

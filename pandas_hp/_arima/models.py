@@ -232,7 +232,7 @@ class Models:
         """Each model's name, residual tests, and a note on anything out of the ordinary."""
         fits, notes = self._fits, self._request.notes.copy()
         status = fits.summary[:, STATUS]
-        _remark(notes, status == EXACT, "the model fits exactly, so no coefficient is estimated")
+        _remark(notes, status == EXACT, "the model fits exactly, leaving no noise to estimate")
         _remark(notes, status == OUTLIER_LIMIT, "the outlier search stopped at its limit")
         texts = {"model": _names(fits.orders, self._has_drift()), "note": notes}
         if decomposed:

@@ -38,7 +38,7 @@ def add_effects(rows: Floats, origin: int, fits: Fits, drift: Floats, sizes: Flo
     extract.add_effects(rows, origin, fits.spans, fits.orders, drift, fits.events, sizes)
 
 
-def _linearise(fits: Fits, values: Floats) -> Floats:
+def linearise(fits: Fits, values: Floats) -> Floats:
     """One row per model: its data less drift and outliers, with the holes interpolated."""
     rows = values[fits.spans[:, 0]]
     add_effects(rows, 0, fits, -fits.drift, -outlier_sizes(fits))
@@ -96,7 +96,7 @@ def extended_signal(
     unit_roots = orders[:, DIFF] + orders[:, SEASONAL_DIFF]
     margin, dates = extract.MARGIN_PER_STATE * int(sizes.max()), values.shape[1]
     spans = fits.spans + np.array([0, margin, margin])
-    linearised = _linearise(fits, values)
+    linearised = linearise(fits, values)
     # A level passes through a unit root unchanged, and would only cost digits.
     levels = np.where(unit_roots > 0, linearised[np.arange(len(fits)), fits.spans[:, 1]], 0.0)
     rows = np.full((len(fits), dates + 2 * margin), np.nan)
