@@ -1,3 +1,53 @@
 """The Hodrick-Prescott filter and its repairs, as ``.hp`` accessors on pandas and xarray."""
 
+import importlib as _importlib
+import typing as _typing_module
+
+from pandas_hp import _accessor, datasets, errors
+from pandas_hp._accessor import HPAccessor, hp
+from pandas_hp._arima.spec import Arima
+from pandas_hp._settings import set_options
+
+if _typing_module.TYPE_CHECKING:
+    from pandas_hp import plot, theory
+    from pandas_hp._results.decomposition import Bands, Decomposition
+    from pandas_hp._results.fitted import ArimaFit
+    from pandas_hp._results.revisions import Revisions
+
 __version__ = "0.1.0"
+__all__ = [
+    "Arima",
+    "ArimaFit",
+    "Bands",
+    "Decomposition",
+    "HPAccessor",
+    "Revisions",
+    "datasets",
+    "errors",
+    "hp",
+    "plot",
+    "set_options",
+    "theory",
+]
+
+_ON_FIRST_USE = {
+    "ArimaFit": "fitted",
+    "Bands": "decomposition",
+    "Decomposition": "decomposition",
+    "Revisions": "revisions",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name in ("plot", "theory"):
+        return _importlib.import_module(f"{__name__}.{name}")
+    if name in _ON_FIRST_USE:
+        return getattr(_importlib.import_module(f"{__name__}._results.{_ON_FIRST_USE[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+_accessor.register()

@@ -18,18 +18,22 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
         return numba.njit(**options)(function)
 
 
-def inner(function: Callable[..., Any]) -> Any:
+def inner(function: Callable[..., Any], **options: Any) -> Any:
     """A kernel that only other kernels call: with no Python entry it compiles sooner."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+
+
+def bare(function: Callable[..., Any]) -> Any:
+    """An inner kernel that allocates nothing, and so can do without reference counting."""
+    return inner(function, _nrt=False)
 
 
 def typed_kernel(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Compile `function` now, for one signature to which numba converts every array layout."""
-    signature = numba.void(*arguments)
-    try:
-        return numba.njit(signature, cache=True, **_OPTIONS)(function)
-    except RuntimeError:
-        return numba.njit(signature, **_OPTIONS)(function)
+    """Compile a kernel that allocates nothing, now, for one signature that takes any layout."""
+    compiled = kernel(function, _nrt=False)
+    compiled.compile(arguments)
+    compiled.disable_compile()
+    return compiled
 
 
 def reading(ndim: int, dtype: Any = numba.float64) -> Any:

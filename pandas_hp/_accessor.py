@@ -1,0 +1,643 @@
+"""The ``.hp`` accessor. What computes is imported on first use, so that importing is quick."""
+
+import copy
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, Unpack
+
+import pandas as pd
+import xarray as xr
+
+from pandas_hp import _limits
+from pandas_hp._options import (
+    LAMBDA_RULES,
+    ArimaOptions,
+    DataOptions,
+    EstimateOptions,
+    FilterOptions,
+    HamiltonOptions,
+    checked,
+    conflict,
+    flag,
+    one_of,
+    whole,
+)
+from pandas_hp.errors import OptionError
+
+if TYPE_CHECKING:
+    from pandas_hp._labels.call import Call
+    from pandas_hp._results.decomposition import Decomposition
+    from pandas_hp._results.fitted import ArimaFit
+    from pandas_hp._results.revisions import Revisions
+
+Data = TypeVar("Data", bound=pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset)
+
+_MOST_HAMILTON_LAGS = 400
+
+
+class HPAccessor(Generic[Data]):
+    """The Hodrick-Prescott filter on a Series, DataFrame, DataArray or Dataset: ``obj.hp``.
+
+    Every series is filtered on its own span, and the input is never changed. The methods share
+    the options listed under :meth:`decompose`. Results use future data unless ``one_sided=True``.
+    """
+
+    def __init__(self, obj: Data) -> None:
+        self._obj = obj
+        self._restrictions: tuple[Any, ...] = ()
+        self._equations: tuple[Any, ...] = ()
+
+    def _carried(self) -> list[str]:
+        return ["restrict"] * bool(self._restrictions) + ["multivariate"] * bool(self._equations)
+
+    def _call(self, options: dict[str, Any], **how: Any) -> "Call":
+        from pandas_hp._labels.call import Call
+
+        return Call(self._obj, options, self._restrictions, self._equations, **how)
+
+    def _filter(self, method: str, lamb: Any, options: Any, **how: Any) -> "Call":
+        return self._call(
+            checked(method, {"lamb": lamb, **options}, FilterOptions, self._carried()), **how
+        )
+
+    def __repr__(self) -> str:
+        carried = "".join(f".{name}(...)" for name in self._carried())
+        return f"<{type(self._obj).__name__}.hp{carried}>"
+
+    def trend(self, lamb: Any = None, **options: Unpack[FilterOptions]) -> Data:
+        """The trend, in the data's units and container.
+
+        It minimises ``sum(w * (y - trend)**2) + lamb * sum(diff(trend, 2)**2)`` (Hodrick and
+        Prescott 1997). Holes get a trend. See :meth:`decompose` for the options.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> pandas_hp.datasets.us_macro()["unemployment"].hp.trend().tail(2).round(2)
+        quarter
+        2009Q2    7.13
+        2009Q3    7.39
+        Freq: Q-DEC, Name: unemployment, dtype: float64
+        """
+        return self._filter("trend", lamb, options).field("trend")
+
+    def cycle(self, lamb: Any = None, **options: Unpack[FilterOptions]) -> Data:
+        """The data less the trend, in the data's container; in percent under ``log=True``.
+
+        Holes get no cycle. See :meth:`decompose` for the options.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> pandas_hp.datasets.us_macro()["gdp"].hp.cycle(log=True).tail(2).round(2)
+        quarter
+        2009Q2   -3.09
+        2009Q3   -2.59
+        Freq: Q-DEC, Name: gdp, dtype: float64
+        """
+        return self._filter("cycle", lamb, options).field("cycle")
+
+    def decompose(
+        self, lamb: Any = None, **options: Unpack[FilterOptions]
+    ) -> "Decomposition[Data]":
+        """The trend, the cycle, their standard errors and a report, from one fit.
+
+        "Per series" below means a mapping, Series or DataArray keyed by column, by group or by
+        ``(group, column)``. Any two options work together or raise an error that names both.
+
+        Parameters
+        ----------
+        lamb : float, per series, or {"reml", "ml", "moments"}
+            The smoothness, from 0 to infinity, or how to estimate it. By default
+            ``1600 * (f / 4)**4`` for f observations a year (Ravn and Uhlig 2002).
+        cutoff : float or str, or per series
+            Instead of `lamb`: the period of half gain, in observations or like "8 years".
+        freq : {"Y", "Q", "M", "W", "D", "B"} or float
+            The frequency, where the labels do not say.
+        log : bool, or per series
+            Filter ``100 * ln(x)``.
+        weights : per date, or shaped like the data
+            A Series, an array, a column's name, or a mapping like ``{"2020": 0}`` that leaves
+            other dates at 1. An observation of weight 0 keeps its cycle but pulls nothing.
+        breaks : dates, or dates per series
+            The first dates of new levels. The jumps are estimated and reported.
+        extend : {None, "arima"}
+            Add forecasts and backcasts until the filter has converged (Kaiser and Maravall 1999).
+        forecasts : future values, by date or as a list that follows each series' end
+            Appended to the data before anything else; `extend` goes on from there.
+        input : {"series", "trendcycle", "adjusted", "x11", "stl", "anomaly"}
+            What is filtered: the series, its model's trend-cycle, or the series seasonally
+            adjusted by the model, by linear X-11, by STL, or by taking off calendar means.
+        model : "auto", Arima or a fitted statsmodels result, or per series
+            The ARIMA model behind `extend`, `input` and ``revision_se``.
+        nowcast : table of vintages, or one per series
+            Replace the figures still to be revised by their expected final values (Julio 2011).
+        horizon : int
+            Append this many periods after each series' last observation.
+        endpoints : {"standard", "bruchez"}
+            "bruchez" weights the two dates at each end by 1/3 and 2/3 (Bruchez 2003).
+        one_sided : bool
+            Each date's value is the last of the same call on the data up to it.
+        window : int
+            With `one_sided`, use only the last so many periods.
+        min_periods : int
+            The fewest observations of positive weight that give a result. By default what the
+            method needs: 3 for the plain filter, where it may be lowered to 1.
+        boost : int or {"bic", "adf"}
+            The passes of the boosted filter, or the rule that stops it (Phillips and Shi 2021).
+        smooth : float or str
+            A second, shorter cutoff that takes the noise out of the cycle.
+        columns : label or list of labels
+            The columns to filter. One label gives a Series.
+        by, time : column, index level or array
+            What tells the series apart, and the dates, in a long table. `by` may be a list.
+        numeric_only : bool
+            Leave out the columns that are not numbers.
+        dim : str
+            The xarray dimension to filter along. By default the only time dimension.
+        errors : {"raise", "coerce"}
+            Whether a series that cannot be filtered is an error, or NaN with one warning for the
+            call and the reason in ``report``.
+        """
+        from pandas_hp._results.decomposition import Decomposition, solve
+
+        call = self._filter("decompose", lamb, options, keep=True, may_model=True)
+        call.prepare(solve)
+        return Decomposition(call)
+
+    def plot(self, lamb: Any = None, **options: Any) -> Any:
+        """``decompose(...).plot(...)``. It takes the options of both."""
+        filtering = {
+            name: options.pop(name) for name in options.keys() & FilterOptions.__annotations__
+        }
+        return self.decompose(lamb, **filtering).plot(**options)
+
+    def hamilton(
+        self,
+        h: int | None = None,
+        p: int | None = None,
+        random_walk: bool = False,
+        **options: Unpack[HamiltonOptions],
+    ) -> "Decomposition[Data]":
+        """Hamilton's (2018) alternative: the cycle is what could not be foreseen `h` periods ago.
+
+        The trend is the fit of ``y[t]`` on a constant and ``y[t-h], ..., y[t-h-p+1]``. Its
+        coefficients use the whole sample unless ``one_sided=True``.
+
+        Parameters
+        ----------
+        h, p : int
+            By default two years and one year of observations.
+        random_walk : bool
+            Take ``y[t-h]`` itself for the trend.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> gdp = pandas_hp.datasets.us_macro()["gdp"]
+        >>> float(gdp.hp.hamilton(log=True).cycle.iloc[-1].round(2))
+        -6.98
+        """
+        import numpy as np
+
+        from pandas_hp._core.job import Hamilton
+        from pandas_hp._labels.jobs import frequency_of
+        from pandas_hp._results.decomposition import Decomposition, solve
+
+        for name in self._carried():
+            raise conflict("hamilton", name, "a regression filter has no trend to inform")
+        if flag("random_walk", random_walk) and p is not None:
+            raise conflict("p", "random_walk", "a random walk has no lags to choose")
+
+        def settings(panel: Any) -> dict[str, Any]:
+            def years(count: int) -> int:
+                return max(
+                    1, round(count * frequency_of(panel, "Hamilton's h and p", " or h= and p="))
+                )
+
+            ahead = whole("h", years(2) if h is None else h, 1, _limits.HORIZON)
+            lags = (
+                1
+                if random_walk
+                else whole("p", years(1) if p is None else p, 1, _MOST_HAMILTON_LAGS)
+            )
+            return {"hamilton": Hamilton(ahead, lags, bool(random_walk)), "lamb": np.zeros(1)}
+
+        call = self._call(checked("hamilton", options, HamiltonOptions), keep=True, fixed=settings)
+        call.prepare(solve)
+        return Decomposition(call)
+
+    def estimate_lambda(
+        self,
+        method: Literal["reml", "ml", "moments"] | None = None,
+        pooled: bool = False,
+        details: bool = False,
+        **options: Unpack[EstimateOptions],
+    ) -> Any:
+        """Estimate lambda as the ratio of the cycle's variance to the trend shocks' (Schlicht 2004).
+
+        The model takes the cycle for white noise, so on GDP the estimate is near 0.5, not 1600.
+        An estimate at a corner is 0 or infinity, and comes with a ``BoundaryWarning``.
+        Restrictions play no part: lambda comes from the data alone.
+
+        Parameters
+        ----------
+        method : {"reml", "ml", "moments"}
+            By default "reml", unless :meth:`multivariate` was asked for "moments".
+        pooled : bool
+            One value for all series; per column in a long panel, per variable in a Dataset. Each
+            series keeps its own scale.
+        details : bool
+            Give a table of ``lamb``, its 95% profile interval ``lower`` and ``upper``,
+            ``var_cycle``, ``var_trend``, ``loglik`` and ``boundary``, and each equation's
+            ``weight`` and ``slope``. For xarray data it is a Dataset.
+
+        Returns
+        -------
+        A float for one series, else one value per series, which ``lamb=`` accepts as it is.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> round(pandas_hp.datasets.us_macro()["gdp"].hp.estimate_lambda(log=True), 4)
+        0.5342
+        """
+        from pandas_hp._results import lambdas
+
+        if method is None:
+            by_moments = self._equations and all(e.method == "moments" for e in self._equations)
+            method = "moments" if by_moments else "reml"
+        rule = one_of("method", method, LAMBDA_RULES)
+        if self._equations and (rule == "ml" or (rule == "moments" and pooled)):
+            raise conflict(
+                "multivariate", f"{'pooled ' * pooled}method={rule!r}", "use method='reml'"
+            )
+        call = self._call(checked("estimate_lambda", options, EstimateOptions) | {"lamb": rule})
+        estimate = lambdas.pooled if flag("pooled", pooled) else lambdas.per_series
+        return estimate(call, flag("details", details))
+
+    def restrict(
+        self,
+        *,
+        trend: Any = None,
+        cycle: Any = None,
+        growth: Any = None,
+        sd: Any = None,
+        matrix: Any = None,
+        values: Any = None,
+    ) -> "HPAccessor[Data]":
+        """A new accessor whose trend obeys what you know from elsewhere (Julio 2011).
+
+        Calls accumulate. Dates past the sample are allowed; a `cycle` there needs ``extend`` or
+        ``forecasts``. Under ``one_sided`` a restriction counts from the end of its period.
+
+        Parameters
+        ----------
+        trend, cycle, growth : mapping, Series or DataFrame
+            Keys are a date, a longer period or a ``(first, last)`` pair, over which the mean is
+            restricted. Values are a number for all series or one per series; a DataFrame has
+            periods by series, NaN where free. `trend` is in the data's units (a geometric mean
+            under ``log``). `growth` is per year. It and `cycle` are in percent under ``log``.
+        sd : float, per series, or keyed like the values
+            Makes the restrictions soft, with this standard deviation in their own units.
+        matrix, values
+            Any ``matrix @ trend = values``, dense or sparse, with a column per date in the data's
+            order; further columns lie past the sample. Under ``log`` it acts on ``100 * ln(trend)``.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> gdp = pandas_hp.datasets.us_macro()["gdp"]
+        >>> gap = gdp.hp.restrict(cycle={"1982": -5}).cycle(log=True)
+        >>> float(gap["1982"].mean().round(9))
+        -5.0
+        """
+        from pandas_hp._labels.judgement import Restriction
+
+        if (matrix is None) != (values is None):
+            raise OptionError("matrix= and values= go together: matrix @ trend = values.")
+        given = {"trend": trend, "cycle": cycle, "growth": growth, "matrix": values}
+        new = [
+            Restriction(kind, own, sd, matrix if kind == "matrix" else None)
+            for kind, own in given.items()
+            if own is not None
+        ]
+        if not new:
+            raise OptionError("restrict() needs trend=, cycle=, growth=, or matrix= and values=.")
+        accessor = copy.copy(self)
+        accessor._restrictions = (*self._restrictions, *copy.deepcopy(new))
+        return accessor
+
+    def multivariate(
+        self,
+        z: Any,
+        weight: Any = None,
+        slope: Any = None,
+        exog: Any = None,
+        on: Literal["trend", "cycle"] = "trend",
+        method: Literal["reml", "moments"] = "reml",
+        *,
+        constant: bool = False,
+    ) -> "HPAccessor[Data]":
+        """A new accessor whose trend also fits ``z = slope * (trend or cycle) + exog + noise``.
+
+        The filter adds ``weight * sum(noise**2)`` to its objective (Dermoune, Djehiche and
+        Rahmania 2008). Calls accumulate. ``lamb`` keeps its default unless you ask for an estimate.
+
+        Parameters
+        ----------
+        z : Series, DataFrame, DataArray, mapping or column name
+            Shared or per series, aligned by date. It may have holes, and is never logged.
+        weight, slope : float, or per series
+            Estimated if left out. The weight is the cycle's variance over the noise's.
+        exog : Series, DataFrame or list
+            Regressors, whose coefficients minimise the objective. A DataFrame's columns are
+            regressors that all series share; in a list, each item is one regressor, given as `z` is.
+        on : {"trend", "cycle"}
+        method : {"reml", "moments"}
+            Exact likelihood, or the paper's moment estimators, which often fail with a negative
+            variance.
+        constant : bool
+            Add an intercept to `exog`.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> us = pandas_hp.datasets.us_macro()
+        >>> okun = us["gdp"].hp.multivariate(us["unemployment"].hp.cycle(), on="cycle")
+        >>> okun.decompose(log=True).report[["weight", "slope"]].round(2)
+             weight  slope
+        gdp   19.54  -0.45
+        """
+        from pandas_hp._labels.judgement import SideEquation, exog_terms
+
+        terms = (*exog_terms(exog), *[1.0] * flag("constant", constant))
+        side, rule = (
+            one_of("on", on, ("trend", "cycle")),
+            one_of("method", method, ("reml", "moments")),
+        )
+        accessor = copy.copy(self)
+        equation = copy.deepcopy(SideEquation(z, terms, weight, slope, side, rule))
+        accessor._equations = (*self._equations, equation)
+        return accessor
+
+    def arima(self, model: Any = "auto", **options: Unpack[ArimaOptions]) -> "ArimaFit[Data]":
+        """Fit the seasonal ARIMA model that ``extend`` and ``input`` would use for each series.
+
+        Parameters
+        ----------
+        model : "auto", Arima or a fitted statsmodels result, or per series
+        """
+        import numpy as np
+
+        from pandas_hp._labels.call import Call
+        from pandas_hp._results.fitted import ArimaFit, fit
+
+        given = checked("arima", options, ArimaOptions) | {"model": model}
+        fixed = {"lamb": np.zeros(1), "extend": True}
+        call = Call(self._obj, given, keep=True, fixed=lambda _: fixed)
+        call.prepare(fit)
+        return ArimaFit(call)
+
+    def revisions(
+        self,
+        lamb: Any = None,
+        *,
+        start: Any = None,
+        vintages: Any = None,
+        **options: Unpack[FilterOptions],
+    ) -> "Revisions[Data]":
+        """Compare each date's first estimate of the cycle with today's, under these options.
+
+        Parameters
+        ----------
+        start : date, optional
+            The first date to compare. By default the first that has an estimate.
+        vintages : table of vintages, or one per series, optional
+            Filter true releases, in place of today's data cut short. ``nowcast=`` then uses only
+            the releases that were out at the time.
+        """
+        from pandas_hp._core.history import History
+        from pandas_hp._labels.vintages import releases_for
+        from pandas_hp._results.revisions import Revisions, replay
+
+        given = checked("revisions", {"lamb": lamb, **options}, FilterOptions, self._carried())
+        refused = {"one_sided", "forecasts", "horizon", *["nowcast"] * (vintages is None)}
+        for name in sorted(given.keys() & refused):
+            raise conflict(
+                name,
+                "revisions()",
+                "it replays what was known at each date; nowcast needs vintages=",
+            )
+        releases: list[pd.Index] = []
+
+        def settings(panel: Any) -> dict[str, Any]:
+            first = 0 if start is None else max(panel.axis.span_of(start, "start")[0], 0)
+            if first >= panel.axis.rows:
+                raise OptionError(f"start={start!r} lies after the data.")
+            tables = None
+            if vintages is not None:
+                tables, labels = releases_for(panel, vintages, "vintages")
+                releases.append(labels)
+            return {"one_sided": True, "first_replayed": first, "vintages": tables}
+
+        call = self._call(given, keep=True, start=History, fixed=settings)
+        call.prepare(replay)
+        return Revisions(call, _releases=releases)
+
+    def nowcast(
+        self,
+        *,
+        log: Any = False,
+        freq: Any = None,
+        horizon: int = 0,
+        mature: int = 12,
+        order: int = 1,
+        details: bool = False,
+    ) -> Any:
+        """On a table of vintages: the figures that the latest release is expected to end up as.
+
+        The table has periods down the rows and a column per release, labelled like "1965Q4",
+        "ROUTPUT65Q4" or with dates; or it is long, with the period, the release, the value and
+        perhaps the series. How each age's figures were revised is learnt from the earlier
+        releases. Periods that are overdue are filled in.
+
+        Parameters
+        ----------
+        log : bool, or per series
+            Model revisions to percentage growth, not to differences. Rebased levels always are.
+        freq : str or float
+            The frequency, where the periods do not say.
+        horizon : int
+            Forecast this many further periods.
+        mature : int
+            The age, in periods, at which a figure counts as final.
+        order : int
+            The lags in the autoregression of true growth.
+        details : bool
+            Give a table of ``published``, ``nowcast`` and ``se``.
+
+        Returns
+        -------
+        A Series in the latest release's units; a DataFrame for several series. Its ``attrs`` hold
+        each age's ``bias``, ``slope`` and ``noise_sd``, the usual ``delay`` and a ``note``.
+        """
+        from pandas_hp._labels.calendar import frequency_from
+        from pandas_hp._results.nowcasts import nowcast
+
+        return nowcast(
+            self._obj,
+            None if freq is None else frequency_from(freq),
+            log,
+            flag("details", details),
+            horizon=whole("horizon", horizon, 0, _limits.NOWCAST_PERIODS),
+            mature=whole("mature", mature, 1, _limits.NOWCAST_PERIODS),
+            order=whole("order", order, 0, _limits.NOWCAST_PERIODS),
+        )
+
+    def turning_points(
+        self,
+        lamb: Any = None,
+        *,
+        rule: Literal["bry-boschan", "kaiser-maravall"] = "bry-boschan",
+        of: Literal["cycle", "series"] = "cycle",
+        **options: Unpack[FilterOptions],
+    ) -> pd.DataFrame:
+        """The peaks and troughs of the cycle that the options describe.
+
+        Parameters
+        ----------
+        rule : {"bry-boschan", "kaiser-maravall"}
+            Bry-Boschan takes the extremes of half a year each way, with phases of at least half
+            a year and cycles of at least 15 months. Kaiser and Maravall's peak is the value
+            before two falls in a row, and their trough the value before two rises.
+        of : {"cycle", "series"}
+            "series" dates the data as they are: a cycle that you already have, or a level.
+
+        Returns
+        -------
+        A row per turn: the series, ``date``, ``kind``, ``value``, and the ``duration`` (in
+        periods) and ``amplitude`` of the phase that it ends.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> gdp = pandas_hp.datasets.us_macro()["gdp"]
+        >>> gdp.hp.turning_points(log=True).tail(1).round(2)
+              date  kind  value  duration  amplitude
+        ...  2007Q4  peak   2.13 ...
+        """
+        from pandas_hp._results.tables import turning_points
+
+        if one_of("of", of, ("cycle", "series")) == "cycle":
+            return turning_points(self._filter("turning_points", lamb, options), rule, "cycle")
+        method = 'turning_points(of="series")'
+        for name in self._carried():
+            raise conflict(name, method, "nothing is filtered")
+        given = checked(method.removesuffix("()"), {"lamb": lamb, **options}, DataOptions)
+        return turning_points(self._call(given | {"lamb": 0}), rule, "series")
+
+    def stylized_facts(
+        self,
+        lamb: Any = None,
+        *,
+        reference: Any = None,
+        lags: int = 4,
+        **options: Unpack[FilterOptions],
+    ) -> pd.DataFrame:
+        """The business-cycle table of the cycles that the options describe.
+
+        Parameters
+        ----------
+        reference : label or series
+            The series to compare with. In a long panel a column means each group's own, and a
+            group means its series of the same column. A Series is filtered with the same options.
+        lags : int
+            How many leads and lags to show.
+
+        Returns
+        -------
+        A row per series: ``nobs``, ``sd``, ``relative_sd``, ``persistence`` (the first
+        autocorrelation), ``corr(k)`` of the series at t + k with the reference at t, and
+        ``chance_band``, which 95% of the correlations of two such but unrelated cycles stay within.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> us = pandas_hp.datasets.us_macro()[["gdp", "investment"]]
+        >>> us.hp.stylized_facts(reference="gdp", lags=0, log=True)[["sd", "corr(0)"]].round(2)
+                      sd  corr(0)
+        gdp         1.54     1.00
+        investment  7.19     0.91
+        """
+        from pandas_hp._results.tables import stylized_facts
+
+        return stylized_facts(
+            self._filter("stylized_facts", lamb, options, keep=True), reference, lags
+        )
+
+    def response(
+        self,
+        lamb: Any = None,
+        *,
+        at: Any = -1,
+        periods: Any = None,
+        **options: Unpack[FilterOptions],
+    ) -> pd.DataFrame:
+        """The weights, gain and phase of the filter that the options describe, at one date.
+
+        What the options estimate (lambda, a model's coefficients, the passes) is held at its
+        estimate. Restricted values, forecasts and other equations add a term that has no weights.
+
+        Parameters
+        ----------
+        at : date or int
+            A date, or a position within each series: -1 is its last.
+        periods : sequence of float, optional
+            The periods, in observations, at which to give gain and phase.
+
+        Returns
+        -------
+        A row per ``measure`` and ``lag`` or ``period``, with its ``value``. "trend_weight" and
+        "cycle_weight" apply to the value `lag` periods before `at`; "growth_weight" is the cycle's
+        weight on the change into that date. "gain" and "phase" (radians) are the trend's,
+        "cycle_gain" and "cycle_phase" the cycle's. :func:`pandas_hp.plot.response` draws it.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> table = pandas_hp.datasets.us_macro()["gdp"].hp.response()
+        >>> table.head(2)[["measure", "date", "lag", "value"]].round(3)
+                measure    date  lag  value
+        0  trend_weight  2009Q3    0  0.201
+        1  trend_weight  2009Q2    1  0.178
+        """
+        from pandas_hp._results.tables import response
+
+        call = self._filter("response", lamb, options)
+        if "nowcast" in call.options:
+            raise conflict(
+                "nowcast", "response()", "a nowcast is not a filter of the latest release"
+            )
+        return response(call, at, periods)
+
+
+def hp(obj: Data) -> HPAccessor[Data]:
+    """``obj.hp`` with its type, for type checkers and editors.
+
+    Examples
+    --------
+    >>> import pandas_hp
+    >>> pandas_hp.hp(pandas_hp.datasets.us_macro()).trend().shape
+    (203, 7)
+    """
+    if not isinstance(obj, pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset):
+        raise TypeError(
+            f"hp() takes a Series, DataFrame, DataArray or Dataset, not {type(obj).__name__}."
+        )
+    return HPAccessor(obj)
+
+
+def register() -> None:
+    pd.api.extensions.register_series_accessor("hp")(HPAccessor)
+    pd.api.extensions.register_dataframe_accessor("hp")(HPAccessor)
+    xr.register_dataarray_accessor("hp")(HPAccessor)
+    xr.register_dataset_accessor("hp")(HPAccessor)

@@ -1,0 +1,65 @@
+"""What went wrong with a block's series, and what else their report must say."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from pandas_hp._typing import Array, Bools
+
+# Text in pieces. An integer is a row, which the labels turn into a date.
+Message = tuple[str | int, ...]
+
+
+def shifted(message: Message, rows: int) -> Message:
+    return tuple(part if isinstance(part, str) else part + rows for part in message)
+
+
+def joined(messages: Iterable[Message], separator: str = "; ") -> Message:
+    return tuple(part for message in messages for part in (separator, *message))[1:]
+
+
+class Findings:
+    def __init__(self) -> None:
+        self.failures: dict[int, Message] = {}
+        # Failures at some dates, or of one field, which leave the rest standing.
+        self.lapses: dict[int, Message] = {}
+        self.short: dict[int, Message] = {}
+        self.boundaries: dict[int, Message] = {}
+        self.notes: dict[int, list[Message]] = {}
+
+    def fail(self, column: int, *message: str | int) -> None:
+        self.failures.setdefault(int(column), message)
+
+    def fail_at_first(self, wrong: Bools, before: str, after: str) -> None:
+        """Fail every column of a (time x series) mask that has a true row, naming the first."""
+        if wrong.any():
+            for column in np.flatnonzero(wrong.any(axis=0)):
+                self.fail(column, before, int(wrong[:, column].argmax()), after)
+
+    def note(self, column: int, *message: str | int) -> None:
+        notes = self.notes.setdefault(int(column), [])
+        if message not in notes:
+            notes.append(message)
+
+    def flag_boundary(self, column: int, *message: str | int) -> None:
+        self.boundaries.setdefault(int(column), message)
+        self.note(column, *message)
+
+    def blanked(self) -> list[int]:
+        """The series whose results are NaN throughout."""
+        return [*self.failures, *self.short]
+
+    def __bool__(self) -> bool:
+        return bool(self.failures or self.lapses or self.short or self.boundaries)
+
+    def absorb(self, other: "Findings", offset: int, known: "Findings") -> None:
+        """Take over the complaints, unless `known`, of a block that starts at column `offset`."""
+        for kind in ("failures", "lapses", "short", "boundaries"):
+            for column, message in getattr(other, kind).items():
+                if column + offset not in getattr(known, kind):
+                    getattr(self, kind)[column + offset] = message
+
+
+def message_array(messages: Iterable[object]) -> Array:
+    """An object array with one item each, which `np.array` would unpack."""
+    return np.fromiter(messages, object)

@@ -1,0 +1,202 @@
+"""A SIMD value for kernels: one float per series, held in registers.
+
+LLVM's loop vectoriser gives up on recursions with this many arrays, so the kernels say what they
+mean. Every operation acts on each lane alone and rounds the same at any width, which is why a
+series' result does not depend on its neighbours.
+
+numba's cache does not notice edits here: delete ``__pycache__`` after one.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import config, types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+_DOUBLE = ir.DoubleType()
+_INT32 = ir.IntType(32)
+_BYTES = ir.IntType(8).as_pointer()
+
+
+class Lanes(types.Type):
+    def __init__(self, count: int) -> None:
+        self.count = count
+        super().__init__(name=f"Lanes({count})")
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, ir.VectorType(_DOUBLE, lanes.count))
+
+
+def _shuffle(builder: Any, left: Any, right: Any, picks: list[int]) -> Any:
+    mask = ir.Constant(ir.VectorType(_INT32, len(picks)), picks)
+    return builder.shuffle_vector(left, right, mask)
+
+
+def _as_vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """The arguments as vectors, a plain number being repeated in every lane."""
+    count = signature.return_type.count
+    blank = ir.Constant(ir.VectorType(_DOUBLE, count), ir.Undefined)
+    vectors = []
+    for kind, value in zip(signature.args, values, strict=True):
+        if not isinstance(kind, Lanes):
+            number = context.cast(builder, value, kind, types.float64)
+            first = builder.insert_element(blank, number, _INT32(0))
+            value = _shuffle(builder, first, blank, [0] * count)
+        vectors.append(value)
+    return vectors
+
+
+def _lanes_among(*kinds: Any) -> Any:
+    return next((kind for kind in kinds if isinstance(kind, Lanes)), None)
+
+
+def _define_arithmetic(operation: Any, instruction: str) -> None:
+    type_callable(operation)(lambda context: lambda left, right: _lanes_among(left, right))
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(*_as_vectors(context, builder, signature, values))
+
+    for pair in ((Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes)):
+        lower_builtin(operation, *pair)(emit)
+
+
+_define_arithmetic(operator.add, "fadd")
+_define_arithmetic(operator.sub, "fsub")
+_define_arithmetic(operator.mul, "fmul")
+_define_arithmetic(operator.truediv, "fdiv")
+
+
+@intrinsic
+def keep_compact(typing: Any) -> Any:
+    """Stop LLVM unrolling and inlining the calling kernel, which only costs compile time here."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.function.attributes.add("optsize")
+        builder.function.attributes.add("noinline")
+
+    return types.void(), emit
+
+
+@intrinsic
+def zeros(typing: Any, width: Any) -> Any:
+    """Zero in as many lanes as the tuple `width` has items."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return ir.Constant(ir.VectorType(_DOUBLE, width.count), None)
+
+    return Lanes(width.count)(width), emit
+
+
+@intrinsic
+def muladd(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a * b + c, in one step where the processor can."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vectors = _as_vectors(context, builder, signature, values)
+        vector = vectors[0].type
+        shape = ir.FunctionType(vector, [vector] * 3)
+        name = f"llvm.fmuladd.v{vector.count}f64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), vectors)
+
+    return _lanes_among(a, b, c)(a, b, c), emit
+
+
+def _selection(comparison: str) -> Any:
+    def choose(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            left, right, yes, no = _as_vectors(context, builder, signature, values)
+            return builder.select(builder.fcmp_ordered(comparison, left, right), yes, no)
+
+        return _lanes_among(a, b, then, otherwise)(a, b, then, otherwise), emit
+
+    return intrinsic(choose)
+
+
+# (a, b, then, otherwise), lane by lane. NaN is neither less than nor equal to anything.
+if_less = _selection("<")
+if_equal = _selection("==")
+
+
+def _address(context: Any, builder: Any, kind: Any, value: Any, row: Any, column: Any) -> Any:
+    array = context.make_array(kind)(context, builder, value)
+    row_stride, column_stride = cgutils.unpack_tuple(builder, array.strides)
+    offset = builder.add(builder.mul(row, row_stride), builder.mul(column, column_stride))
+    return builder.gep(builder.bitcast(array.data, _BYTES), [offset])
+
+
+def _run_at(
+    context: Any, builder: Any, kind: Any, value: Any, at: list[Any], count: int, axis: int = 1
+) -> Any:
+    """A pointer to `count` floats that lie side by side along `axis`, from position `at`."""
+    if config.BOUNDSCHECK:
+        shape = cgutils.unpack_tuple(
+            builder, context.make_array(kind)(context, builder, value).shape
+        )
+        end = builder.add(at[axis], at[axis].type(count - 1))
+        for index, size in ((at[0], shape[0]), (at[1], shape[1]), (end, shape[axis])):
+            cgutils.do_boundscheck(context, builder, index, size)
+    address = _address(context, builder, kind, value, *at)
+    return builder.bitcast(address, ir.VectorType(_DOUBLE, count).as_pointer())
+
+
+@intrinsic
+def load(typing: Any, array: Any, row: Any, like: Any) -> Any:
+    """The start of a contiguous row, in as many lanes as `like` has."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        at = [values[1], values[1].type(0)]
+        return builder.load(_run_at(context, builder, array, values[0], at, like.count), align=8)
+
+    return like(array, types.intp, like), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, row: Any, lanes: Any) -> Any:
+    """Write `lanes` at the start of a contiguous row."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        at = [values[1], values[1].type(0)]
+        target = _run_at(context, builder, array, values[0], at, lanes.count)
+        builder.store(values[2], target, align=8)
+
+    return types.void(array, types.intp, lanes), emit
+
+
+@intrinsic
+def move_square(typing: Any, source: Any, target: Any, row: Any, column: Any) -> Any:
+    """Copy a 4 x 4 square from an array of contiguous columns to one of contiguous rows."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        top, left = values[2:]
+        columns = []
+        for step in range(4):
+            at = [top, builder.add(left, left.type(step))]
+            run = _run_at(context, builder, source, values[0], at, 4, axis=0)
+            columns.append(builder.load(run, align=8))
+        for step, picks in enumerate(([0, 4, 2, 6], [1, 5, 3, 7])):
+            front = _shuffle(builder, columns[0], columns[1], picks)
+            back = _shuffle(builder, columns[2], columns[3], picks)
+            for half, joins in ((0, [0, 1, 4, 5]), (2, [2, 3, 6, 7])):
+                at = [builder.add(top, top.type(step + half)), left]
+                run = _run_at(context, builder, target, values[1], at, 4)
+                builder.store(_shuffle(builder, front, back, joins), run, align=8)
+
+    return types.void(source, target, types.intp, types.intp), emit
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, row: Any, column: Any) -> Any:
+    """Ask for an element's cache line ahead of use. Harmless past the array's end."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        shape = ir.FunctionType(ir.VoidType(), [_BYTES, _INT32, _INT32, _INT32])
+        hint = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        address = _address(context, builder, array, *values)
+        builder.call(hint, [address, _INT32(0), _INT32(2), _INT32(1)])
+
+    return types.void(array, types.intp, types.intp), emit

@@ -1,0 +1,163 @@
+"""A computation on a dask array: each chunk of series becomes a batch inside a task."""
+
+import uuid
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import dask
+import dask.array as da
+import numpy as np
+
+from pandas_hp._core.batch import Batch, Source
+from pandas_hp._core.findings import Findings
+from pandas_hp._core.job import Job
+from pandas_hp._core.workers import single_handed
+from pandas_hp._labels.computation import Complaints, Computation
+from pandas_hp._typing import Array, Ints
+
+
+class _Plan:
+    """What every task needs. A lazy option's place in the job is held by an empty array."""
+
+    def __init__(self, panel: Any, job: Job, start: Any, errors: str, keep: bool) -> None:
+        self.panel, self.positions = panel.without_data(), panel.positions
+        self.job = job.map_series(lambda own: own if isinstance(own, np.ndarray) else np.zeros(0))
+        self.start, self.errors, self.keep = start, errors, keep
+
+
+class _Chunk:
+    def __init__(self, plan: _Plan, values: Array, ids: Ints, options: tuple[Array, ...]) -> None:
+        self.shape, self.ids, self._plan = ids.shape, ids.ravel(), plan
+        self._complaints = Complaints(plan.errors)
+        pending = list(options)
+
+        def own_part(array: Array) -> Array:
+            if array.shape == (0,):
+                array = pending.pop(0)
+                return array.reshape(*array.shape[: array.ndim - ids.ndim], ids.size)
+            return array if array.shape[-1] == 1 else array[..., self.ids]
+
+        values = np.ma.filled(values, np.nan).reshape(len(values), ids.size)
+        job = plan.job.map_series(own_part)
+        with single_handed():
+            self.batch = Batch(values, plan.positions, job, self._complain, plan.keep, plan.start)
+
+    def _complain(self, news: Findings) -> None:
+        self._complaints.hear(self._plan.panel, self.ids, news)
+
+    def doing(self, work: Callable[[Batch], Any]) -> Any:
+        with single_handed():
+            result = work(self.batch)
+        self._complaints.warn()
+        return result
+
+
+def _boxed(item: Any, ndim: int) -> Array:
+    box = np.empty((1,) * ndim, object)
+    box.flat[0] = item
+    return box
+
+
+def _start(values: Array, ids: Ints, plan: _Plan, *options: Array) -> Array:
+    return _boxed(_Chunk(plan, values, np.asarray(ids), options), np.ndim(ids))
+
+
+def _prepared(work: Callable[[Any], object], box: Array) -> Array:
+    box.item().doing(lambda batch: batch.map(lambda run, _: work(run) and None))
+    return box
+
+
+def _field(source: Source, rows: Ints | int, dtype: Any, box: Array) -> Array:
+    chunk = box.item()
+    values = chunk.doing(lambda batch: batch.field(source, rows, dtype))
+    return values.reshape(len(values), *chunk.shape)
+
+
+def _table(work: Callable[[Any], dict[str, Array]], box: Array) -> Array:
+    chunk = box.item()
+    table = chunk.doing(lambda batch: batch.table(work)) if chunk.ids.size else {}
+    return _boxed((table, chunk.shape), box.ndim)
+
+
+def _column(name: str, dtype: Any, box: Array) -> Array:
+    table, shape = box.item()
+    return table.get(name, np.zeros(0)).astype(dtype).reshape(shape)
+
+
+def _collected(work: Callable[[Any, Ints], Any], box: Array) -> list[Any]:
+    chunk = box.item()
+    return chunk.doing(lambda batch: batch.map(lambda run, block: work(run, chunk.ids[block])))
+
+
+def _name(step: str) -> str:
+    return f"hp-{step}-{uuid.uuid4().hex}"
+
+
+class ChunkedComputation(Computation):
+    def __init__(
+        self, panel: Any, job: Job, start: Any, complaints: Complaints, keep: bool
+    ) -> None:
+        self.panel, self.job = panel, job
+        values = panel.values
+        if len(values.chunks[0]) > 1:
+            values = values.rechunk((-1, *["auto"] * (values.ndim - 1)))
+        self._chunks = values.chunks[1:]
+        self._space = space = tuple(range(1, values.ndim))
+
+        ids = da.zeros((), dtype=np.int64, chunks=())
+        for size, chunks in zip(panel.shape, self._chunks, strict=True):
+            ids = ids[..., None] * size + da.arange(size, chunks=(chunks,), dtype=np.int64)
+        options: list[Any] = []
+
+        def note_lazy(array: Any) -> None:
+            if not isinstance(array, np.ndarray):
+                timed = array.ndim - len(space)
+                own_time = (f"time of option {len(options)}",) * timed
+                options.extend([array.rechunk((-1,) * timed + self._chunks), own_time + space])
+
+        job.map_series(note_lazy)
+        plan = dask.delayed(
+            _Plan(panel, job, start, complaints.errors, keep), name=_name("plan"), traverse=False
+        )
+        self._boxes = da.blockwise(
+            *(_start, space, values, (0, *space), ids, space, plan, None, *options),
+            name=_name("start"),
+            adjust_chunks=dict.fromkeys(space, 1),
+            concatenate=True,
+            meta=np.empty((0,) * len(space), object),
+        )
+
+    def _per_chunk(self, task: Any, boxes: Any, dtype: Any, length: int | None = None) -> Any:
+        """`task` on each box. It gives a box again if `dtype` is None, else a chunk's values."""
+        dims = self._space if length is None else (0, *self._space)
+        return da.blockwise(
+            *(task, dims, boxes, self._space),
+            name=_name(task.func.__name__.strip("_")),
+            new_axes=None if length is None else {0: length},
+            adjust_chunks=None
+            if dtype is None
+            else dict(zip(self._space, self._chunks, strict=True)),
+            meta=np.empty((0,) * len(dims), object if dtype is None else dtype),
+        )
+
+    def prepare(self, work: Callable[[Any], object]) -> None:
+        self._boxes = self._per_chunk(partial(_prepared, work), self._boxes, None)
+
+    def field(self, source: Source, rows: Ints | int, dtype: Any = np.float64) -> Any:
+        length = rows if isinstance(rows, int) else len(rows)
+        return self._per_chunk(
+            partial(_field, source, rows, dtype), self._boxes, np.dtype(dtype), length
+        )
+
+    def table(self, work: Callable[[Any], dict[str, Array]], dtypes: dict[str, Any]) -> Any:
+        tables = self._per_chunk(partial(_table, work), self._boxes, None)
+        return {
+            name: self._per_chunk(partial(_column, name, dtype), tables, np.dtype(dtype))
+            for name, dtype in dtypes.items()
+        }
+
+    def collect(self, work: Callable[[Any, Ints], Any]) -> list[Any]:
+        task = dask.delayed(partial(_collected, work), name=_name("collect"))
+        chunks = dask.compute(*(task(box) for box in self._boxes.to_delayed().ravel()))
+        return [result for chunk in chunks for result in chunk]

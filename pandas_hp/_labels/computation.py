@@ -1,0 +1,103 @@
+"""One panel's job at work, in memory or under dask, with complaints put into words."""
+
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pandas_hp._core.batch import Batch, Source, stacked
+from pandas_hp._core.findings import Findings, Message
+from pandas_hp._core.job import Job
+from pandas_hp._labels.panel import Panel
+from pandas_hp._typing import Array, Ints
+from pandas_hp.errors import BoundaryWarning, DataError, SkippedSeriesWarning
+
+_PACKAGE = str(Path(__file__).parents[1])
+_NAMED = 3
+
+
+class Complaints:
+    """Raises for the first series that failed, or saves up one warning for a whole call."""
+
+    def __init__(self, errors: str) -> None:
+        self.errors = errors
+        self._pending: dict[type[Warning], tuple[int, list[str]]] = {}
+
+    def hear(self, panel: Panel, ids: Ints | None, news: Findings) -> None:
+        def text(column: int, message: Message) -> str:
+            name = panel.name(column if ids is None else int(ids[column]))
+            return f"{name}: {panel.render(message)}"
+
+        if self.errors == "ignore":
+            return
+        failed = news.lapses | news.failures
+        if failed and self.errors == "raise":
+            others = f" {len(failed) - 1} more failed too." if len(failed) > 1 else ""
+            raise DataError(
+                f"Cannot filter {text(*min(failed.items()))}.{others} With errors='coerce' "
+                "what cannot be computed is NaN."
+            )
+        for category, found in (
+            (SkippedSeriesWarning, news.short | failed),
+            (BoundaryWarning, news.boundaries),
+        ):
+            if found:
+                count, texts = self._pending.get(category, (0, []))
+                texts += [text(*item) for item in sorted(found.items())[: _NAMED - len(texts)]]
+                self._pending[category] = count + len(found), texts
+
+    def warn(self) -> None:
+        while self._pending:
+            category, (count, texts) = self._pending.popitem()
+            subject = (
+                "left NaN" if category is SkippedSeriesWarning else "with no ordinary estimate"
+            )
+            more = "; ... The report of decompose() names them all" if count > len(texts) else ""
+            message = f"{count} series {subject}: {'; '.join(texts)}{more}."
+            warnings.warn(message, category, stacklevel=_callers_level())
+
+
+def _callers_level() -> int:
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+class Computation:
+    """In memory. `start` makes a block's run from its values and its job."""
+
+    def __init__(
+        self, panel: Panel, job: Job, start: Any, complaints: Complaints, keep: bool
+    ) -> None:
+        self.panel, self.job, self._complaints = panel, job, complaints
+        self._batch = Batch(panel.values, panel.positions, job, self._complain, keep, start)
+
+    def _complain(self, news: Findings) -> None:
+        self._complaints.hear(self.panel, None, news)
+
+    def prepare(self, work: Callable[[Any], object]) -> None:
+        """Do the work that all later results share, so that bad data are refused at once."""
+        self._batch.map(lambda run, _: work(run) and None)
+
+    def field(self, source: Source, rows: Ints | int, dtype: Any = np.float64) -> Any:
+        return self._batch.field(source, rows, dtype)
+
+    def table(self, work: Callable[[Any], dict[str, Array]], dtypes: dict[str, Any]) -> Any:
+        """Named values per series. `dtypes` lists them, for a result that is not computed yet."""
+        table = self._batch.table(work) if self.panel.count else {}
+        return {name: table.get(name, np.zeros(0)).astype(dtype) for name, dtype in dtypes.items()}
+
+    def collect(self, work: Callable[[Any, Ints], Any]) -> list[Any]:
+        """`work` on each block's run and series numbers, now."""
+        return self._batch.map(lambda run, block: work(run, np.arange(block.start, block.stop)))
+
+    def gather(self, work: Callable[[Any], dict[str, Array]]) -> dict[str, Array]:
+        """Named arrays with a last axis over all series, now."""
+        parts = self.collect(lambda run, ids: {**work(run), "": ids})
+        table = stacked(parts) if parts else {"": np.zeros(0)}
+        order = table.pop("").argsort(kind="stable")
+        return {name: values[..., order] for name, values in table.items()}

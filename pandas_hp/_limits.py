@@ -1,0 +1,19 @@
+"""The sizes past which a call is refused. docs/limits.md explains each."""
+
+HORIZON = 100_000
+BOOST_PASSES = 1_000
+BREAKS = 200
+RESTRICTIONS = 5_000
+RESTRICTION_CELLS = 200_000_000
+
+# Periods between a series' first and last date that have no row: this many, plus 100 per row.
+ABSENT_DATES = 1_000_000
+# Cells that absent dates and appended periods add to a panel: this many, plus 20 per value.
+ADDED_CELLS = 200_000_000
+
+EXTENDED_LAMBDA = 1e20
+REVISED_LAMBDA = 1e16
+# Filtering every prefix anew is quadratic in the length.
+REPLAYED_ROWS = 20_000
+TRIANGLE_CELLS = 200_000_000
+NOWCAST_PERIODS = 400

@@ -1,0 +1,172 @@
+"""The options that the methods share: their types, and the checks that need no data."""
+
+import difflib
+from collections.abc import Collection, Hashable
+from numbers import Integral, Real
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+
+from pandas_hp import _limits
+from pandas_hp.errors import LimitError, OptionError
+
+LAMBDA_RULES = "reml", "ml", "moments"
+
+
+class DataOptions(TypedDict, total=False):
+    """How to read the data. Every method takes these."""
+
+    freq: str | float | None
+    log: Any
+    min_periods: int | None
+    columns: Any
+    by: Any
+    time: Any
+    numeric_only: bool
+    dim: Hashable | None
+    errors: Literal["raise", "coerce"]
+
+
+class InputOptions(DataOptions, total=False):
+    input: Literal["series", "trendcycle", "adjusted", "x11", "stl", "anomaly"]
+    model: Any
+
+
+class EstimateOptions(InputOptions, total=False):
+    weights: Any
+    breaks: Any
+    nowcast: Any
+
+
+class ArimaOptions(DataOptions, total=False):
+    weights: Any
+    breaks: Any
+
+
+class HamiltonOptions(InputOptions, total=False):
+    one_sided: bool
+    window: int | None
+
+
+class FilterOptions(EstimateOptions, total=False):
+    cutoff: Any
+    extend: Literal["arima"] | None
+    forecasts: Any
+    horizon: int | None
+    endpoints: Literal["standard", "bruchez"]
+    one_sided: bool
+    window: int | None
+    boost: int | Literal["bic", "adf"] | None
+    smooth: float | str | None
+
+
+_ALL = frozenset({*FilterOptions.__annotations__, "lamb"})
+_CHOICES = {
+    "input": ("series", "trendcycle", "adjusted", "x11", "stl", "anomaly"),
+    "endpoints": ("standard", "bruchez"),
+    "errors": ("raise", "coerce"),
+    "extend": ("arima",),
+}
+_DEFAULTS = {"input": "series", "endpoints": "standard", "errors": "raise", "model": "auto"}
+_COUNTS = {
+    "horizon": (0, _limits.HORIZON),
+    "window": (1, None),
+    "min_periods": (1, None),
+    "boost": (1, _limits.BOOST_PASSES),
+}
+_AHEAD = "a one-sided filter knows nothing past each date"
+_CONFLICTS = (
+    ("lamb", "cutoff", "each sets the smoothness; give one"),
+    ("one_sided", "forecasts", _AHEAD),
+    ("one_sided", "nowcast", f"{_AHEAD}; revisions(vintages=) replays true releases"),
+    ("one_sided", "horizon", _AHEAD),
+    ("endpoints", "extend", "an extended series has no end to reweight; choose one"),
+    ("boost", "restrict", "the later passes would undo the restrictions"),
+    ("boost", "multivariate", "the later passes would undo the other equations"),
+)
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value.lower() not in choices:
+        raise OptionError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+    return value.lower()
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise OptionError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def whole(name: str, value: Any, least: int, most: int | None = None) -> int:
+    is_whole = isinstance(value, Integral) or (isinstance(value, Real) and value % 1 == 0)
+    if isinstance(value, bool) or not is_whole or value < least:
+        raise OptionError(f"{name} must be a whole number from {least} up, not {value!r}.")
+    if most is not None and value > most:
+        raise LimitError(f"{name}={value:,} is past the limit of {most:,}.")
+    return int(value)
+
+
+def conflict(one: str, other: str, why: str) -> OptionError:
+    return OptionError(f"{one} and {other} do not work together: {why}.")
+
+
+def checked(
+    method: str, given: Any, accepted: Any, carried: Collection[str] = ()
+) -> dict[str, Any]:
+    """The options that differ from their defaults. `carried` names what the accessor holds."""
+    options = {}
+    for name, value in given.items():
+        if name not in _ALL:
+            near = difflib.get_close_matches(name, _ALL, 1, 0.5)
+            hint = f" Did you mean {near[0]!r}?" if near else ""
+            raise TypeError(f"{method}() got an unexpected keyword argument {name!r}.{hint}")
+        value = _normal(name, value)
+        if value is None:
+            continue
+        if name not in accepted.__annotations__ and not (
+            name == "lamb" and accepted is FilterOptions
+        ):
+            raise conflict(f"{name}=", f"{method}()", "the option has no meaning there")
+        options[name] = value
+    if len(options) + len(carried) > 1:
+        _check_pairs(options, {*options, *carried})
+    if "window" in options and "one_sided" not in options and method != "revisions":
+        raise OptionError("window= needs one_sided=True: it is the past that each date sees.")
+    return options
+
+
+def _normal(name: str, value: Any) -> Any:
+    """The value in its standard form; None for a default."""
+    if value is None:
+        return None
+    if name in _CHOICES:
+        value = one_of(name, value, _CHOICES[name])
+    elif name in ("one_sided", "numeric_only"):
+        return flag(name, value) or None
+    elif name == "boost" and isinstance(value, str):
+        return one_of(name, value, ("bic", "adf"))
+    elif name in _COUNTS:
+        return whole(name, value, *_COUNTS[name]) or None
+    elif name == "lamb" and isinstance(value, str):
+        if value.lower() not in LAMBDA_RULES:
+            raise OptionError(
+                f"lamb must be a number, 'reml', 'ml' or 'moments', not {value!r}. Only lamb is "
+                "positional; a period such as '8 years' goes in cutoff=."
+            )
+        return value.lower()
+    return None if isinstance(value, str) and value == _DEFAULTS.get(name) else value
+
+
+def _check_pairs(options: dict[str, Any], present: set[str]) -> None:
+    for one, other, why in _CONFLICTS:
+        if one in present and other in present:
+            raise conflict(one, other, why)
+    if options.get("boost") == "bic":
+        for other in present & {"endpoints", "breaks"}:
+            raise conflict(
+                'boost="bic"', other, "its penalty is the plain filter's; use 'adf' or a number"
+            )
+    lamb = options.get("lamb")
+    if isinstance(lamb, str) and lamb == "ml" and "multivariate" in present:
+        raise conflict('lamb="ml"', "multivariate", "use 'reml' or 'moments'")

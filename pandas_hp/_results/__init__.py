@@ -1,0 +1,1 @@
+"""What the methods return, and the methods that only shape a table."""

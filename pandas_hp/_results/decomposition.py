@@ -1,0 +1,278 @@
+"""The parts of a series, computed when they are asked for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from numbers import Real
+from statistics import NormalDist
+from typing import Any, Generic, Literal, TypeVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pandas_hp._core.report import lambdas_used, restriction_moves
+from pandas_hp._labels.computation import Computation
+from pandas_hp._lazy import lazy
+from pandas_hp._options import conflict, one_of
+from pandas_hp._results import tables
+from pandas_hp._results.base import Result
+from pandas_hp._typing import Array, Floats, Ints
+from pandas_hp.errors import OptionError
+
+Data = TypeVar("Data")
+
+_PARTS = "observed", "trend", "cycle"
+_REMOVED = "trendcycle", "seasonal", "irregular"
+_FIELDS = *_PARTS, *_REMOVED, "growth", "trend_se", "growth_se", "revision_se"
+
+
+@dataclass(frozen=True)
+class Bands(Generic[Data]):
+    """An interval around the cycle, from :meth:`Decomposition.bands`."""
+
+    lower: Data
+    upper: Data
+    level: float
+    kind: str
+
+
+def solve(run: Any) -> None:
+    """Do a block's fitting and screening."""
+    if run.job.is_plain:
+        run.sample.span  # noqa: B018
+    elif run.job.one_sided:
+        run.field("cycle")
+    else:
+        run.solution  # noqa: B018
+
+
+def _edge(error: str, multiple: float, run: Any) -> Floats:
+    return run.field("cycle") + multiple * run.field(error)
+
+
+def _duration(run: Any) -> dict[str, Array]:
+    latest, _ = run.latest()
+    duration = latest.revision.duration
+    run.findings.lapses = latest.findings.lapses | run.findings.lapses
+    return {"revision_duration": duration}
+
+
+class Decomposition(Result, Generic[Data]):
+    """The trend, the cycle and what goes with them, from ``decompose`` or ``hamilton``.
+
+    ``observed = trend + cycle + seasonal + irregular``. Under ``log=True``, ``observed``, ``trend``
+    and ``trendcycle`` are in the data's units, all else is in percent, and the left side is
+    ``100 * ln(observed / trend)``. Each part is shaped like the input and computed when asked for.
+
+    Examples
+    --------
+    >>> import pandas_hp
+    >>> gdp = pandas_hp.datasets.us_macro()["gdp"]
+    >>> gdp.hp.decompose(log=True).to_frame().tail(1).round(2)
+             observed     trend  cycle
+    quarter
+    2009Q3   12990.34  13331.18  -2.59
+    """
+
+    def why_not(self, name: str) -> str | None:
+        """The option that rules out ``trend_se``, ``growth_se`` or ``revision_se``, if any."""
+        job = self._call.job
+        if name.endswith("_se") and job.hamilton:
+            return "hamilton"
+        if name in ("trend_se", "growth_se") and job.boost is not None:
+            return "boost"
+        return "multivariate" if name == "revision_se" and job.equations else None
+
+    def _check(self, name: str) -> None:
+        if option := self.why_not(name):
+            raise conflict(name, option, "that filter has no model from which to compute it")
+
+    def _field(self, name: str) -> Data:
+        self._check(name)
+        return self._call.field(name)
+
+    @property
+    def observed(self) -> Data:
+        """The data. Missing past the sample."""
+        return self._field("observed")
+
+    @property
+    def trend(self) -> Data:
+        """The trend, in the data's units. Holes have one."""
+        return self._field("trend")
+
+    @property
+    def cycle(self) -> Data:
+        """What was filtered, less the trend. Holes have none."""
+        return self._field("cycle")
+
+    @property
+    def trendcycle(self) -> Data:
+        """The trend and the cycle together, in the data's units."""
+        return self._field("trendcycle")
+
+    @property
+    def seasonal(self) -> Data:
+        """The seasonal pattern that ``input`` removed; zero if none was."""
+        return self._field("seasonal")
+
+    @property
+    def irregular(self) -> Data:
+        """All else that was removed: noise, removed outliers, expected data revisions."""
+        return self._field("irregular")
+
+    @property
+    def growth(self) -> Data:
+        """The trend's change since the date before, per year (per step if undated)."""
+        return self._field("growth")
+
+    @property
+    def trend_se(self) -> Data:
+        """The trend's standard error under the filter's own model (Schlicht 2004).
+
+        That model takes the cycle for white noise, so for a business cycle this is too small.
+        Forecasts do not count as evidence.
+        """
+        return self._field("trend_se")
+
+    @property
+    def growth_se(self) -> Data:
+        """The standard error of ``growth``, on the terms of ``trend_se``."""
+        return self._field("growth_se")
+
+    @property
+    def revision_se(self) -> Data:
+        """How far each date's cycle may still move as data arrive (Kaiser and Maravall 1999).
+
+        It comes from the series' ARIMA ``model`` and the filter actually used. It takes the
+        parameters as known and the published data as final.
+        """
+        return self._field("revision_se")
+
+    @property
+    def revision_duration(self) -> Any:
+        """Per series, the periods until 95% of the last date's revision variance is gone."""
+        self._check("revision_se")
+        return self._call.per_series(_duration, "revision_duration")
+
+    @property
+    def lamb(self) -> Any:
+        """The lambda used: a float for one series, else one per series."""
+        if self._call.job.hamilton:
+            return None
+        return self._call.per_series(lambdas_used, "lamb")
+
+    @lazy
+    def _report(self) -> pd.DataFrame:
+        return self._call.report()
+
+    @property
+    def report(self) -> pd.DataFrame:
+        """A row per series: its sample, its filter, and anything replaced or skipped.
+
+        ``status`` is "ok", "empty", "short", "failed", or "partial" where a one-sided filter
+        failed at some dates. Under ``one_sided``, estimates are those of the last date.
+        """
+        return self._report.copy()
+
+    @property
+    def restrictions(self) -> pd.DataFrame:
+        """A row per series and restriction: its target, and the value before and after."""
+
+        def moves(computation: Computation) -> tuple[Ints, dict[str, Any]]:
+            panel, restrictions = computation.panel, computation.job.restrictions
+            rules = () if restrictions is None else restrictions.rules
+            empty = dict.fromkeys(("target", "before", "after"), np.zeros((0, panel.count)))
+            found = computation.gather(restriction_moves) if rules else empty
+            ids, which = np.nonzero(~np.isnan(found["before"].T))
+            spans = [(rule.first + (rule.kind == "growth"), rule.last) for rule in rules]
+            first, last = np.array(spans, np.int64).reshape(-1, 2)[which].T
+            columns = {
+                "kind": [rules[index].kind for index in which],
+                "first": panel.axis.labels_at(first),
+                "last": panel.axis.labels_at(last),
+                **{name: values[which, ids] for name, values in found.items()},
+            }
+            return ids, {**columns, "moved": columns["after"] - columns["before"]}
+
+        return self._call.tidy(moves)
+
+    def bands(
+        self, level: float = 0.95, kind: Literal["revision", "filter"] = "revision"
+    ) -> Bands[Data]:
+        """An interval around the cycle.
+
+        Parameters
+        ----------
+        level : float
+            The probability that it covers.
+        kind : {"revision", "filter"}
+            "revision" is how far the estimate may still move, from ``revision_se``. "filter"
+            comes from ``trend_se``.
+        """
+        chosen = one_of("kind", kind, ("revision", "filter"))
+        if not isinstance(level, Real) or not 0 < level < 1:
+            raise OptionError(f"level must lie between 0 and 1, like 0.95, not {level!r}.")
+        error = "revision_se" if chosen == "revision" else "trend_se"
+        self._check(error)
+        multiple = NormalDist().inv_cdf(0.5 + level / 2)
+        lower, upper = (
+            self._call.field(name, partial(_edge, error, sign * multiple))
+            for name, sign in (("lower", -1), ("upper", 1))
+        )
+        return Bands(lower, upper, level, chosen)
+
+    def _names(self, fields: Sequence[str] | None) -> Sequence[str]:
+        if fields is None:
+            job = self._call.job
+            removes = job.input != "series" or job.smooth is not None or job.releases is not None
+            removes = removes or (job.extend and any(s.outliers == "remove" for s in job.specs))  # type: ignore[union-attr]
+            return (*_PARTS, *_REMOVED) if removes else _PARTS
+        names = [
+            one_of("fields", name, _FIELDS)
+            for name in ([fields] if isinstance(fields, str) else fields)
+        ]
+        for name in names:
+            self._check(name)
+        return names
+
+    def to_frame(self, fields: Sequence[str] | None = None) -> pd.DataFrame:
+        """The parts side by side, indexed by date and any groups.
+
+        Several columns give two column levels, the part first. By default the parts are
+        ``observed``, ``trend`` and ``cycle``, and the other three if anything was removed.
+        """
+        call = self._call
+        if not call.source.is_pandas:
+            return self.to_dataset(fields).reset_coords(drop=True).to_dataframe()
+        names = self._names(fields)
+        parts = [
+            call.each(
+                partial(call.restored, name=name, source=None, horizon=call.horizon, keyed=True)
+            )[0]
+            for name in names
+        ]
+        side_by_side = [part.reset_index(drop=True) for part in parts]
+        return pd.concat(side_by_side, axis=1, keys=names).set_axis(parts[0].index)
+
+    def to_dataset(self, fields: Sequence[str] | None = None) -> xr.Dataset:
+        """The parts as the variables of a Dataset; those of a Dataset are named like "sst_trend"."""
+        return tables.as_dataset(self._call, self._names(fields))
+
+    def turning_points(self, *, rule: str = "bry-boschan") -> pd.DataFrame:
+        """The cycle's peaks and troughs; see :meth:`HPAccessor.turning_points`."""
+        return tables.turning_points(self._call, rule, "cycle")
+
+    def stylized_facts(self, *, reference: Any = None, lags: int = 4) -> pd.DataFrame:
+        """The business-cycle table; see :meth:`HPAccessor.stylized_facts`."""
+        return tables.stylized_facts(self._call, reference, lags)
+
+    def plot(self, **style: Any) -> Any:
+        """Draw the series with its trend above the cycle; see :func:`pandas_hp.plot.decomposition`."""
+        from pandas_hp import plot
+
+        return plot.decomposition(self, **style)
+
+    def _overview(self) -> pd.DataFrame:
+        return self._report

@@ -1,0 +1,238 @@
+"""The fitted ARIMA models."""
+
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp import _limits
+from pandas_hp._arima.spec import Arima
+from pandas_hp._core.findings import message_array
+from pandas_hp._core.report import model_report, sample_report
+from pandas_hp._core.sample import restore_units
+from pandas_hp._core.solver import ends
+from pandas_hp._labels.computation import Computation
+from pandas_hp._labels.panel import dates_at
+from pandas_hp._options import whole
+from pandas_hp._results.base import Result
+from pandas_hp._typing import Array, Floats, Ints
+
+Data = TypeVar("Data")
+
+_POLYNOMIALS = "ar", "ma", "sar", "sma"
+
+
+def fit(run: Any) -> None:
+    run.preparation.record_model_failures()
+
+
+def _described(name: str, run: Any) -> dict[str, Array]:
+    models, live = run.preparation.models, run.sample.live()
+
+    def value(column: int) -> Any:
+        if name == "components":
+            return models.components(column)
+        own = models.describe(column)
+        if name != "model":
+            return getattr(own, name)
+        seasonal = own.seasonal_order if any(own.seasonal_order[:3]) else None
+        coefficients = {part: getattr(own, part) or None for part in _POLYNOMIALS}
+        return Arima(own.order, seasonal, own.drift, **coefficients)
+
+    return {name: message_array(value(c) if live[c] else None for c in range(len(live)))}
+
+
+def _coefficients(run: Any, ids: Ints) -> list[tuple[int, dict[str, float]]]:
+    found = []
+    for column in np.flatnonzero(run.sample.live()):
+        own = run.preparation.models.describe(column)
+        named = {
+            f"{part}{lag}": value
+            for part in _POLYNOMIALS
+            for lag, value in enumerate(getattr(own, part), 1)
+        }
+        found.append((ids[column], named | ({} if own.drift is None else {"drift": own.drift})))
+    return found
+
+
+def _outliers(run: Any, ids: Ints) -> list[tuple[Any, ...]]:
+    live = np.flatnonzero(run.sample.live())
+    return [(ids[c], *outlier) for c in live for outlier in run.preparation.models.outliers(c)]
+
+
+def _forecasts(count: int, run: Any) -> Floats:
+    from pandas_hp._arima.models import signal
+
+    preparation, last = run.preparation, run.sample.span.last
+    after = np.where(run.sample.live(), count + last - ends(~np.isnan(preparation.modelled))[1], 0)
+    values, _ = signal(
+        preparation.models, preparation.modelled, "series", 0 * after, after, run.job.log
+    )
+    rows = np.arange(run.job.rows + count)[:, None]
+    result = np.full((len(rows), len(last)), np.nan)
+    result[: len(values)] = values[: len(rows)]
+    result[(rows <= last) | (rows > last + count)] = np.nan
+    restore_units(result, run.job.log)
+    return result
+
+
+def _report(run: Any) -> dict[str, Array]:
+    table = sample_report(run, model_report(run, decomposed=True))
+    del table["lamb"], table["cutoff"]
+    return table
+
+
+class ArimaFit(Result, Generic[Data]):
+    """Each series' seasonal ARIMA model, from ``arima``.
+
+    Attributes give one value for one series, else one per series. Under ``log=True`` the model
+    is of ``100 * ln(x)``, and so are ``drift``, ``sigma2``, ``loglik`` and the outliers' sizes.
+
+    Examples
+    --------
+    >>> import pandas_hp
+    >>> gdp = pandas_hp.datasets.us_macro()["gdp"]
+    >>> fit = gdp.hp.arima(pandas_hp.Arima((1, 1, 0), drift=True), log=True)
+    >>> fit.coefficients.round(3)
+    ar1      0.306
+    drift    0.779
+    dtype: float64
+    >>> fit.forecast(2).round()
+    quarter
+    2009Q4    13088.0
+    2010Q1    13189.0
+    Freq: Q-DEC, Name: gdp, dtype: float64
+    """
+
+    def _each(self, name: str, dtype: Any = object) -> Any:
+        return self._call.per_series(partial(_described, name), name, dtype)
+
+    @property
+    def order(self) -> Any:
+        """(p, d, q)."""
+        return self._each("order")
+
+    @property
+    def seasonal_order(self) -> Any:
+        """(P, D, Q, s)."""
+        return self._each("seasonal_order")
+
+    @property
+    def ar(self) -> Any:
+        """The autoregressive coefficients. All signs are as in statsmodels."""
+        return self._each("ar")
+
+    @property
+    def ma(self) -> Any:
+        """The moving-average coefficients."""
+        return self._each("ma")
+
+    @property
+    def sar(self) -> Any:
+        """The seasonal autoregressive coefficients."""
+        return self._each("sar")
+
+    @property
+    def sma(self) -> Any:
+        """The seasonal moving-average coefficients."""
+        return self._each("sma")
+
+    @property
+    def drift(self) -> Any:
+        """The mean of the differenced series; NaN if the model has none."""
+        return self._each("drift", float)
+
+    @property
+    def sigma2(self) -> Any:
+        """The variance of the innovations."""
+        return self._each("sigma2", float)
+
+    @property
+    def loglik(self) -> Any:
+        """The exact log-likelihood of the differenced series, with no Jacobian for the log."""
+        return self._each("loglik", float)
+
+    @property
+    def aic(self) -> Any:
+        """Akaike's criterion."""
+        return self._each("aic", float)
+
+    @property
+    def bic(self) -> Any:
+        """Schwarz's criterion."""
+        return self._each("bic", float)
+
+    @property
+    def model(self) -> Any:
+        """The model as an :class:`Arima` with fixed coefficients, which ``model=`` accepts."""
+        return self._each("model")
+
+    @property
+    def components(self) -> Any:
+        """The canonical component models by name, each with ``ar``, ``ma`` and ``var``.
+
+        Polynomials are in rising powers of the lag, and ``var`` is a fraction of ``sigma2``.
+        The names are "trendcycle", "seasonal", "transitory", "irregular" and "adjusted", where
+        they exist. If the model has no admissible decomposition they are those of its
+        replacement, which ``report`` names.
+        """
+        return self._each("components")
+
+    @property
+    def coefficients(self) -> Any:
+        """``ar1``, ``ma1``, ``sma1``, ``drift`` and so on: a Series, or a row per series."""
+
+        def table(computation: Computation) -> pd.DataFrame:
+            found = dict(item for block in computation.collect(_coefficients) for item in block)
+            panel = computation.panel
+            return pd.DataFrame([found.get(at, {}) for at in range(panel.count)], panel.index)
+
+        source = self._call.source
+        joined = source.join_tables(self._call.each(table))
+        is_single = source.dataset is None and source.panels[0].is_single
+        return joined.iloc[0].rename(None) if is_single else joined
+
+    @property
+    def outliers(self) -> pd.DataFrame:
+        """A row per outlier: its date, its kind (AO, TC or LS), its size and its t statistic."""
+
+        def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
+            rows = [row for block in computation.collect(_outliers) for row in block]
+            found = pd.DataFrame(rows, columns=["id", "kind", "row", "size", "t"])
+            dates = dates_at(computation.panel, found.pop("row").to_numpy(np.int64))
+            return found.pop("id").to_numpy(np.int64), {"date": dates, **found}
+
+        return self._call.tidy(table)
+
+    @property
+    def report(self) -> pd.DataFrame:
+        """A row per series: its sample, its model, its outliers and tests of its residuals."""
+        return self._call.report(_report)
+
+    def forecast(self, h: int) -> Data:
+        """The `h` periods after each series' last observation, in the data's units.
+
+        Under ``log=True`` these are medians. A lazy array, whose series' ends are not known yet,
+        gives the `h` periods after its last date.
+        """
+        h = whole("h", h, 1, _limits.HORIZON)
+        source = self._call.source
+        result = self._call.field("forecast", partial(_forecasts, h), horizon=h)
+        if source.is_pandas:
+            work = partial(
+                self._call.restored,
+                name="forecast",
+                source=partial(_forecasts, h),
+                horizon=h,
+                keyed=True,
+            )
+            values = self._call.each(work)[0]
+            return result[pd.DataFrame(values).notna().any(axis=1).to_numpy()]
+        if any(panel.is_lazy for panel in source.panels):
+            return result.isel({source.dim: slice(-h, None)})
+        only = {"subset": list(source.variables)} if source.variables else {}
+        return result.dropna(source.dim, how="all", **only)
+
+    def _overview(self) -> pd.DataFrame:
+        return self.report

@@ -1,0 +1,144 @@
+"""How estimates at the end of the sample were revised."""
+
+from functools import partial
+from operator import attrgetter, methodcaller
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pandas_hp import _limits
+from pandas_hp._core import history
+from pandas_hp._labels.computation import Computation
+from pandas_hp._options import whole
+from pandas_hp._results.base import Result
+from pandas_hp._results.tables import turning_rule
+from pandas_hp.errors import LimitError
+
+Data = TypeVar("Data")
+
+_SUMMARY = {
+    "nobs": np.int64,
+    **dict.fromkeys(("mean", "rmse", "noise_to_signal", "sign_agreement", "correlation"), float),
+    **dict.fromkeys(("turns", "missed_turns", "false_turns"), np.int64),
+}
+
+
+def replay(run: history.History) -> None:
+    run.concurrent, run.final  # noqa: B018
+
+
+class Revisions(Result, Generic[Data]):
+    """The cycle as first estimated against the cycle as estimated today.
+
+    The last years of ``final`` will themselves be revised, so statistics that include them
+    understate the revisions.
+
+    Examples
+    --------
+    >>> import pandas_hp
+    >>> gdp = pandas_hp.datasets.us_macro()["gdp"]
+    >>> round(gdp.hp.revisions(start="1970", log=True).rmse, 2)
+    1.52
+    """
+
+    _releases: list[pd.Index]
+
+    @property
+    def concurrent(self) -> Data:
+        """Each date's cycle when that date was the last: from the data up to it, or its release."""
+        return self._call.field("concurrent", attrgetter("concurrent"))
+
+    @property
+    def final(self) -> Data:
+        """The cycle from all of today's data, with the same options."""
+        return self._call.field("final", attrgetter("final"))
+
+    @property
+    def rmse(self) -> Any:
+        """The root mean square of ``final - concurrent``, per series."""
+        return self._call.per_series(history.rmse, "rmse")
+
+    def _release_labels(self, computation: Computation) -> pd.Index:
+        if self._releases:
+            return self._releases[self._call.computations.index(computation)].rename("release")
+        axis = computation.panel.axis
+        return axis.labels_at(np.arange(computation.job.first_replayed, axis.rows)).rename(
+            "release"
+        )
+
+    def _triangle(self, computation: Computation) -> Any:
+        panel: Any = computation.panel
+        axis, releases = panel.axis, self._release_labels(computation)
+        cells = axis.rows * len(releases)
+        if cells * (1 if panel.is_lazy else panel.count) > _limits.TRIANGLE_CELLS:
+            raise LimitError(
+                f"The triangle would have {cells * panel.count:,} cells; the limit is "
+                f"{_limits.TRIANGLE_CELLS:,}. Pass a later start=, or fewer series."
+            )
+        values = computation.field(methodcaller("triangle", len(releases)), cells)
+        rows = np.flatnonzero(axis.label_of_row >= 0)
+        dates = axis.labels_at(rows)
+        if not self._call.source.is_pandas:
+            values = values.reshape(axis.rows, len(releases), *panel.shape)[rows]
+            coords = {labels.name: labels for labels in (dates.rename(panel.dim), releases)}
+            template = panel.restore_table({"": np.zeros(panel.count)})
+            array = xr.DataArray(values, coords, (panel.dim, "release", *panel.space))
+            return array.assign_coords(template.coords)
+        values = values.reshape(axis.rows, len(releases), panel.count)[rows]
+        if panel.is_single:
+            return pd.DataFrame(values[:, :, 0], dates, releases)
+        keys = panel.index.repeat(len(releases))
+        levels = [keys.get_level_values(level) for level in range(keys.nlevels)]
+        columns = pd.MultiIndex.from_arrays(
+            [*levels, releases[np.tile(range(len(releases)), panel.count)]]
+        )
+        return pd.DataFrame(values.transpose(0, 2, 1).reshape(len(rows), -1), dates, columns)
+
+    @property
+    def triangle(self) -> Any:
+        """Every estimate of every date: dates down the rows, a column per release.
+
+        A panel has the series as the outer column level; xarray data gain a dimension
+        ``release``. It is built anew each time it is asked for.
+        """
+        return self._call.source.join_per_series(self._call.each(self._triangle))
+
+    def summary(self, *, rule: str | None = None, tolerance: int | None = None) -> Any:
+        """A row per series: how large the revisions are and what they did to the story.
+
+        ``mean`` and ``rmse`` are of ``final - concurrent``; ``noise_to_signal`` is ``rmse`` over
+        the final cycle's standard deviation; ``sign_agreement`` is the share of dates with the
+        same sign. Of the final cycle's ``turns``, ``missed_turns`` have no like turn in the
+        concurrent cycle; ``false_turns`` of the concurrent cycle have none in the final one.
+
+        Parameters
+        ----------
+        rule : {"bry-boschan", "kaiser-maravall"}, optional
+            How turns are dated. By default Bry-Boschan, if the frequency is known.
+        tolerance : int, optional
+            How many periods apart two turns may be and still match. By default half a year.
+        """
+        per_year = self._call.job.per_year
+        rule = rule or ("bry-boschan" if per_year else "kaiser-maravall")
+        rule = turning_rule(rule, self._call.source.panels[0])
+        apart = (
+            max(1, round((per_year or 4) / 2))
+            if tolerance is None
+            else whole("tolerance", tolerance, 0)
+        )
+        return self._call.table(partial(history.summary, rule=rule, tolerance=apart), _SUMMARY)
+
+    def plot(self, **style: Any) -> Any:
+        """Draw the fan of estimates; see :func:`pandas_hp.plot.revisions`."""
+        from pandas_hp import plot
+
+        return plot.revisions(self, **style)
+
+    def _overview(self) -> pd.DataFrame:
+        table = self.summary()
+        if isinstance(table, xr.Dataset):
+            table = table.reset_coords(drop=True)
+            return (table if table.dims else table.expand_dims("series")).to_dataframe()
+        return table

@@ -1,0 +1,62 @@
+"""Process-wide settings."""
+
+import os
+from numbers import Integral
+from typing import Any
+
+from pandas_hp.errors import OptionError
+
+_KEEP: Any = object()
+_current: dict[str, Any] = {"threads": None, "progress": True}
+
+
+def thread_count() -> int:
+    if _current["threads"] is not None:
+        return _current["threads"]
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def shows_progress() -> bool:
+    return _current["progress"]
+
+
+class set_options:
+    """Change how pandas_hp runs, for good or inside a ``with`` block.
+
+    Parameters
+    ----------
+    threads : int or None
+        How many threads share a call's series. None, the default, means one per processor.
+        Under dask, dask's own workers take their place.
+    progress : bool
+        Whether a call that has run for two seconds shows a progress bar in a terminal or
+        notebook. On by default.
+
+    Examples
+    --------
+    >>> import pandas_hp
+    >>> with pandas_hp.set_options(threads=1):
+    ...     gaps = pandas_hp.datasets.us_macro().hp.cycle()
+    """
+
+    def __init__(self, *, threads: int | None = _KEEP, progress: bool = _KEEP) -> None:
+        changes: dict[str, Any] = {}
+        if threads is not _KEEP:
+            whole = isinstance(threads, Integral) and not isinstance(threads, bool)
+            if threads is not None and not (whole and threads >= 1):
+                raise OptionError(f"threads must be a whole number from 1 up, not {threads!r}.")
+            changes["threads"] = threads and int(threads)
+        if progress is not _KEEP:
+            if not isinstance(progress, bool):
+                raise OptionError(f"progress must be True or False, not {progress!r}.")
+            changes["progress"] = progress
+        self._previous = {name: _current[name] for name in changes}
+        _current.update(changes)
+
+    def __enter__(self) -> "set_options":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        _current.update(self._previous)
