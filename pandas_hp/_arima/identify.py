@@ -143,16 +143,17 @@ class Search:
             trials.params[:, AR, 0], trials.params[:, MA, 0] = 1.0, -0.2
             trials.estimate(cleaned, ROUGH)
             ar, ma = trials.coef[:, AR, 0], trials.coef[:, MA, 0]
-            # The estimate of a unit root falls short of one by some multiple of 1 / n.
-            shortfall = 14 / np.maximum(trials.summary[:, NOBS], 1)
-            near_one = np.where(trials.differences == 0, np.minimum(0.88, 1 - shortfall), 0.88)
+            # The estimate of a unit root falls short of one by some multiple of 1 / n. Beside a
+            # seasonal difference, one too many costs the forecasts less than one too few.
+            level = np.minimum(0.88, 1 - 14 / np.maximum(trials.summary[:, NOBS], 1))
+            near_one = np.where(trials.differences == 0, level, 0.88 if d else 0.7)
             rows = rows[((ar > near_one) & (ar + ma > 0.1)) | (ar > 0.97) | trials.failed]
         best.orders[rows, DIFF] = 2
 
     def _choose_orders(
         self, best: Fits, rows: Ints, cleaned: Floats, groups: list[int], candidates: Ints
     ) -> None:
-        """Take the candidate orders for these two polynomials with the lowest BIC."""
+        """Take the candidate orders for these two polynomials that Hannan and Quinn's rule picks."""
         if not len(rows):
             return
         owners = np.repeat(rows, len(candidates))
@@ -165,9 +166,10 @@ class Search:
         trials.params[:, kept] = warm[:, kept]
         trials.estimate(cleaned, ROUGH)
         nobs, free = np.maximum(trials.summary[:, NOBS], 2), trials.free().sum(axis=1)
-        bic = free * np.log(nobs) - 2 * trials.summary[:, LOGLIK]
-        bic[(trials.orders[:, groups].sum(axis=1) > 0) & (5 * free > nobs + 3)] = np.inf
-        best.put(rows, trials.take(best_in_groups(owners, bic)))
+        penalty = 2 * np.maximum(np.log(np.log(nobs)), 1)
+        loss = free * penalty - 2 * trials.summary[:, LOGLIK]
+        loss[(trials.orders[:, groups].sum(axis=1) > 0) & (5 * free > nobs + 3)] = np.inf
+        best.put(rows, trials.take(best_in_groups(owners, loss)))
 
     def _simplify_exact(self, best: Fits, rows: Ints) -> None:
         """A line, with or without a fixed pattern, needs one difference and no coefficients."""
