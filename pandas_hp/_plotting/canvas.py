@@ -1,0 +1,183 @@
+"""Figures, axes, legends and the look that all plots share. Nothing here changes rcParams."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pandas_hp._labels.axis import TimeAxis
+from pandas_hp._plotting.timeline import is_counted
+from pandas_hp._typing import Array
+from pandas_hp.errors import OptionError
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+COLOURS = BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9"
+INK, GREY, PALE = "#222222", "#666666", "#E3E3E3"
+SMALL = 8.5
+# Users' text is never a formula.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def pyplot() -> Any:
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise ImportError(
+            "Plots need matplotlib, which the 'plot' extra of pandas_hp brings. Install "
+            "'pandas_hp[plot]', or run: pip install matplotlib"
+        ) from error
+    return pyplot
+
+
+def given_axes(ax: Any) -> list[Any] | None:
+    kind = pyplot().Axes
+    if ax is None:
+        return None
+    axes = list(np.ravel(np.array(ax, object)))
+    if not axes or not all(isinstance(one, kind) for one in axes):
+        raise OptionError(f"ax must be a matplotlib Axes, or a sequence of them, not {ax!r}.")
+    return axes
+
+
+class Canvas:
+    """`cells` has a list of axes, one per part, for each of `count` series."""
+
+    def __init__(
+        self, axes: list[Any] | None, count: int, parts: Sequence[str], stacked: bool = True
+    ) -> None:
+        self.is_own, self.is_small = axes is None, count > 1
+        if axes is None:
+            axes = _stacks(count, len(parts)) if stacked else _row(len(parts))
+        elif len(axes) != count * len(parts):
+            raise OptionError(
+                f"ax must hold {count * len(parts)} Axes, for the {' and '.join(parts)} of "
+                f"{count} series, but it holds {len(axes)}."
+            )
+        self._axes = axes
+        self.cells = [axes[at : at + len(parts)] for at in range(0, len(axes), len(parts))]
+        for ax in axes:
+            ax.spines[["top", "right"]].set_visible(False)
+            ax.spines[["left", "bottom"]].set_color(GREY)
+            ax.tick_params(labelsize=SMALL, color=GREY)
+            ax.grid(axis="y", color=PALE, linewidth=0.6)
+            ax.set_axisbelow(True)
+
+    def heading(self, ax: Any, title: str, subtitle: str) -> None:
+        lines = textwrap.wrap(subtitle, 52 if self.is_small or not self.is_own else 120)
+        title = textwrap.fill(title, 36 if self.is_small else 80)
+        size, pad = 10 if self.is_small else 12, 6 + 11 * len(lines)
+        ax.set_title(title, loc="left", fontsize=size, fontweight="bold", pad=pad, **LITERAL)
+        place = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "bottom"}
+        ax.annotate("\n".join(lines), (0, 1), (0, 4), size=SMALL, color=GREY, **place, **LITERAL)
+
+    def finish(self, keyed: Sequence[tuple[Any, str]] | None = None) -> Any:
+        """Add one legend, of `keyed` or of what is labelled, and give the figure."""
+        if keyed is None:
+            found = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in self._axes)
+            handles = {label: handle for pairs in found for handle, label in pairs}
+            keyed = [(handle, label) for label, handle in handles.items()]
+        figure = self._axes[0].figure.figure
+        if not keyed:
+            return figure
+        # matplotlib hides labels that start with an underscore, so they are set afterwards.
+        entries = [handle for handle, _ in keyed], ["entry"] * len(keyed)
+        if self.is_own:
+            most = int(figure.get_figwidth() * 11 / (8 + np.mean([len(own) for _, own in keyed])))
+            columns = math.ceil(len(keyed) / math.ceil(len(keyed) / max(most, 1)))
+            legend = figure.legend(
+                *entries, loc="outside lower center", ncols=columns, fontsize=SMALL, frameon=False
+            )
+        else:
+            legend = self._axes[0].legend(*entries, fontsize=SMALL, frameon=False)
+        for text, (_, label) in zip(legend.get_texts(), keyed, strict=True):
+            text.set(text=label, **LITERAL)
+        return figure
+
+
+def _row(parts: int) -> list[Any]:
+    figure = pyplot().figure(figsize=(max(4.2 * parts, 6), 3.6), layout="constrained")
+    return list(figure.subplots(1, parts, squeeze=False)[0])
+
+
+def _stacks(count: int, parts: int) -> list[Any]:
+    columns = min(count, 2 if count == 4 else 3 if count <= 9 else 4 if count <= 16 else 5)
+    rows = math.ceil(count / columns)
+    size = (8.0, 2.2 + 1.6 * parts)
+    if count > 1:
+        size = 3.8 * columns, (1.1 + 1.2 * parts) * rows + 0.4
+    figure = pyplot().figure(figsize=size, layout="constrained")
+    grid = figure.add_gridspec(rows * parts, columns)
+    axes: list[Any] = []
+    for place in range(count):
+        row, column = divmod(place, columns)
+        for part in range(parts):
+            above = axes[-1] if part else None
+            axes.append(figure.add_subplot(grid[row * parts + part, column], sharex=above))
+            axes[-1].tick_params(labelbottom=part == parts - 1)
+    figure.align_ylabels()
+    return axes
+
+
+def label_values(ax: Any, text: str) -> None:
+    lines = (textwrap.fill(own, 26) for own in text.splitlines())
+    ax.set_ylabel("\n".join(lines), fontsize=SMALL, **LITERAL)
+
+
+def say(ax: Any, text: str) -> None:
+    """In place of lines that cannot be drawn."""
+    middle = {"ha": "center", "va": "center", "transform": ax.transAxes}
+    ax.text(0.5, 0.5, textwrap.fill(text, 44), fontsize=SMALL, color=GREY, **middle, **LITERAL)
+
+
+def scale_time(ax: Any, axis: TimeAxis, x: Array, is_small: bool) -> None:
+    from matplotlib import dates, ticker
+
+    most = 6 if is_small else 11
+    ax.set_xmargin(0.01)
+    if x.dtype.kind == "M":
+        locator = dates.AutoDateLocator(minticks=2 if is_small else 4, maxticks=most + 1)
+        locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000]
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        return
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(most - 1, steps=[1, 2, 5, 10], integer=True))
+    if is_counted(axis):
+
+        def label(row: float, _: Any) -> str:
+            is_row = 0 <= row < axis.rows and row % 1 == 0
+            return axis.date(int(row)).replace("$", r"\$") if is_row else ""
+
+        ax.xaxis.set_major_formatter(label)
+    else:
+        ax.ticklabel_format(axis="x", style="plain", useOffset=False)
+
+
+def scale_levels(ax: Any, log: bool) -> None:
+    """Plain numbers on the vertical axis, where matplotlib would write powers or an offset."""
+    from matplotlib import ticker
+
+    if log:
+        ax.set_yscale("log")
+        low, high = ax.get_ylim()
+        narrow = ticker.MaxNLocator(5, steps=[1, 2, 5, 10])
+        steps = (1, 1.5, 2, 3, 5, 7) if high < 8 * low else (1, 2, 5) if high < 200 * low else (1,)
+        ax.yaxis.set_major_locator(narrow if high < 3 * low else ticker.LogLocator(subs=steps))
+        ax.yaxis.set_minor_locator(ticker.NullLocator())
+    if 1e-4 < np.abs(ax.get_ylim()).max() < 1e9:
+        ax.yaxis.set_major_formatter(
+            lambda value, _: f"{round(value, 12) + 0:,.10g}".replace("-", "\N{MINUS SIGN}")
+        )
+    elif log:
+        ax.yaxis.set_major_formatter("{x:.3g}")
+
+
+def line(ax: Any, x: Array, y: Array, **style: Any) -> None:
+    """A value between two holes gets a dot, since a line would not show it."""
+    known = np.pad(~np.isnan(y), 1)
+    if known.any():
+        alone = known[1:-1] & ~known[:-2] & ~known[2:]
+        dots = {"marker": ".", "markevery": alone.tolist()} if alone.any() else {}
+        ax.plot(x, y, **dots, **style)

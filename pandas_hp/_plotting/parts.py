@@ -1,0 +1,139 @@
+"""A series with its trend, and its cycle with a band."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from pandas_hp._core.job import CYCLE, GROWTH, TREND, Job
+from pandas_hp._core.replay import Replay
+from pandas_hp._core.run import Run
+from pandas_hp._plotting import canvas, captions, timeline
+from pandas_hp._plotting.canvas import BLUE, GREEN, GREY, INK, VERMILION, Canvas
+from pandas_hp._plotting.picking import Picked
+from pandas_hp._results.decomposition import solve
+from pandas_hp._typing import Floats
+
+ERRORS = {"revision": "revision_se", "filter": "trend_se"}
+_FORECAST_DASHES = 0, (3, 1.5)
+
+
+class Parts:
+    """One series' lines, computed before any figure exists."""
+
+    def __init__(self, picked: Picked, start: Any) -> None:
+        self.picked, axis = picked, picked.panel.axis
+
+        def start_run(values: Floats, job: Job) -> Any:
+            # Forecasts and restrictions past the sample are drawn, with or without a horizon.
+            job = replace(job, horizon=job.rows - axis.rows)
+            return (Replay if job.one_sided else Run)(values, job)
+
+        self._run = run = picked.run(start_run, solve)
+        self._x = timeline.coordinates(axis, run.job.rows)
+        self._first = timeline.first_row(axis, start)
+        self._last = int(run.sample.span.last[0])
+        self._trend, self._cycle = self._field("trend"), self._field("cycle")
+        self._is_blank = bool(np.isnan(self._trend).all())
+        self._band: tuple[Floats, str] | None = None
+        self._remark = ""
+
+    def _field(self, name: str) -> Floats:
+        values = self._run.field(name)[:, 0]
+        values[: self._first] = np.nan
+        return values
+
+    def add_band(self, kind: str, level: float, ruled_out_by: str | None) -> None:
+        if self._is_blank:
+            return
+        reason = f"{ruled_out_by} has none"
+        if ruled_out_by is None:
+            error = self._field(ERRORS[kind])
+            if not np.isnan(error).all():
+                width = NormalDist().inv_cdf(0.5 + level / 2) * error
+                self._band = width, f"{100 * level:g}% {kind} band"
+                return
+            lapse = self._run.findings.lapses.get(0, ("there are too few observations",))
+            reason = self.picked.panel.render(lapse).split("revision_se: ")[-1]
+        self._remark = f" No {kind} band: {reason}."
+
+    def draw(self, sheet: Canvas, axes: Sequence[Any], parts: Sequence[str]) -> None:
+        picked, run = self.picked, self._run
+        subtitle = "" if self._is_blank else f"{captions.filter_of(run)}.{self._remark}"
+        sheet.heading(axes[0], picked.title, subtitle)
+        if self._is_blank:
+            canvas.say(axes[0], captions.why_blank(run, picked.panel))
+        for ax, part in zip(axes, parts, strict=True):
+            if self._is_blank:
+                ax.set_axis_off()
+                continue
+            (self._draw_trend if part == TREND else self._draw_cycle)(ax)
+            self._mark_events(ax, part)
+            if part == TREND:
+                canvas.scale_levels(ax, bool(run.job.log[0]))
+            canvas.scale_time(ax, picked.panel.axis, self._x, sheet.is_small)
+
+    def _draw_path(self, ax: Any, values: Floats, **style: Any) -> None:
+        """Solid in the sample, dashed past it."""
+        x, last = self._x, max(self._last, 0)
+        canvas.line(ax, x[: last + 1], values[: last + 1], **style)
+        if not np.isnan(values[last + 1 :]).all():
+            style.pop("label")
+            canvas.line(ax, x[last:], values[last:], linestyle=_FORECAST_DASHES, **style)
+
+    def _draw_trend(self, ax: Any) -> None:
+        job = self._run.job
+        filtered = self._field("trendcycle")
+        if job.input == "series" and job.releases is None:
+            observed = np.append(
+                self._field("observed")[: self._last + 1], filtered[self._last + 1 :]
+            )
+            self._draw_path(ax, observed, color=INK, linewidth=1, label="Observed")
+        else:
+            # Anomalies lie around zero, far from the data.
+            if job.input != "anomaly":
+                observed = self._field("observed")
+                canvas.line(ax, self._x, observed, color="#B0B0B0", linewidth=0.8, label="Observed")
+            names = {"trendcycle": "Trend-cycle", "anomaly": "Anomaly", "series": "Nowcast"}
+            name = names.get(job.input, "Seasonally adjusted")
+            self._draw_path(ax, filtered, color=INK, linewidth=1, label=name)
+        self._draw_path(ax, self._trend, color=VERMILION, linewidth=1.6, label="Trend")
+        canvas.label_values(ax, captions.level_units(self._run, self.picked.units))
+
+    def _draw_cycle(self, ax: Any) -> None:
+        ax.axhline(0, color=GREY, linewidth=0.8)
+        self._draw_path(ax, self._cycle, color=BLUE, linewidth=1.4, label="Cycle")
+        if self._band is not None:
+            width, label = self._band
+            edges = self._cycle - width, self._cycle + width
+            ax.fill_between(self._x, *edges, color=BLUE, alpha=0.22, linewidth=0, label=label)
+        canvas.label_values(ax, captions.cycle_units(self._run, self.picked.units))
+
+    def _mark_events(self, ax: Any, part: str) -> None:
+        job, x = self._run.job, self._x
+        end = int(np.flatnonzero(~np.isnan(self._trend))[-1])
+        if end > self._last:
+            shade = {"color": GREY, "alpha": 0.1, "linewidth": 0}
+            ax.axvspan(x[max(self._last, self._first)], x[end], **shade, label="Forecast")
+        for row in np.flatnonzero(job.breaks) if job.breaks is not None else ():
+            if not np.isnan(self._trend[row]):
+                ax.axvline(x[row], color=INK, linewidth=0.9, linestyle=":", label="Break")
+        if job.restrictions is None:
+            return
+        for rule, target in zip(job.restrictions.rules, job.restrictions.targets, strict=True):
+            first, last = max(rule.first + (rule.kind == GROWTH), self._first), min(rule.last, end)
+            if np.isnan(target[0]) or first > last:
+                continue
+            span = x[[first, last]]
+            middle = span[:1] + (span[1] - span[0]) / 2
+            style = {"color": GREEN, "marker": "D", "markersize": 4.5, "linewidth": 2, "zorder": 4}
+            height, label = target[0], "Restriction"
+            if rule.kind != part:
+                # Its value has no place on this scale, so only its dates are marked.
+                if rule.kind == CYCLE:
+                    continue
+                style |= {"marker": "^", "transform": ax.get_xaxis_transform()}
+                height, label = 0.03, "Trend restricted here"
+            ax.plot(np.insert(span, 1, middle), [height] * 3, markevery=[1], label=label, **style)
