@@ -221,7 +221,7 @@ def estimate_columns(
                 effects[i, counts[i], 0] = regression.sizes[k] * scale
                 effects[i, counts[i], 1] = scores[k]
                 counts[i] += 1
-        if len(details):
+        if details.size:
             _linearise(series, order, model, regression, count)
             for t in range(dates):
                 if t >= head and not skipped[t] and sigma:

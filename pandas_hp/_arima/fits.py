@@ -24,6 +24,8 @@ from pandas_hp._typing import Array, Bools, Floats, Ints
 
 # Log-likelihood that a fit may leave ungained: when models are compared, and in the end.
 ROUGH, PRECISE = 2e-3, 1e-9
+# A kernel cannot be interrupted, so each call gets a fraction of a second of fits.
+_WORK_PER_CALL = 10_000_000
 
 
 class Rows:
@@ -102,22 +104,28 @@ class Fits(Rows):
     ) -> None:
         """Climb to the nearest maximum, adding outliers where `search` says so."""
         room = np.zeros(len(self), np.int64) if search is None else search * np.int64(MAX_OUTLIERS)
-        estimate_columns(
-            values,
-            self.spans,
-            state_sizes(self.orders),
-            self.orders,
-            self.params,
-            self.coef,
-            self.drift,
-            self.events,
-            self.effects,
-            self.counts,
-            room,
-            tolerance,
-            self.summary,
-            np.empty((0, 2, 0)) if details is None else details,
-        )
+        details = np.empty((len(self), 0, 0)) if details is None else details
+        sizes = state_sizes(self.orders)
+        work = values.shape[1] * sizes * (self.orders[:, :4].sum(axis=1) + 1) ** 2
+        stride = max(_WORK_PER_CALL // int(work.max(initial=1)), 1)
+        for start in range(0, len(self), stride):
+            part = slice(start, start + stride)
+            estimate_columns(
+                values,
+                self.spans[part],
+                sizes[part],
+                self.orders[part],
+                self.params[part],
+                self.coef[part],
+                self.drift[part],
+                self.events[part],
+                self.effects[part],
+                self.counts[part],
+                room[part],
+                tolerance,
+                self.summary[part],
+                details[part],
+            )
 
     def estimate_in_detail(self, values: Floats) -> Floats:
         """Finish the fit. Returns (n, 2, dates): standardised residuals and the linearised data.

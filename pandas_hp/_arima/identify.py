@@ -56,8 +56,11 @@ class Search:
         self.open_drift = open_drift
         self.find_outliers = find_outliers
         self.unseen_season = np.zeros(len(fits), bool)
-        # A drift that the user asks for is the mean after one difference at most.
-        self.asked_drift = ~open_drift & ((fits.orders[:, FIT_DRIFT] > 0) | (fits.drift != 0))
+        # A drift that the user asks for is the mean after one difference at most. Without a
+        # difference it would be the level of the series, which must then be estimated.
+        estimated = fits.orders[:, FIT_DRIFT] > 0
+        self.asked_drift = ~open_drift & (estimated | (fits.drift != 0))
+        self.needs_difference = ~open_drift & ~estimated
 
     def run(self) -> Fits:
         """Choose the models. They come back with their outliers, roughly fitted."""
@@ -126,8 +129,8 @@ class Search:
         return pilot
 
     def _fit_default(self, trials: Fits, rows: Ints) -> None:
-        trials.orders[:, AR] = trials.orders[:, SEASONAL_DIFF] == 0
-        trials.orders[:, [DIFF, MA]] = 1
+        trials.orders[:, DIFF] = ~(self.asked_drift[rows] & (trials.orders[:, SEASONAL_DIFF] > 0))
+        trials.orders[:, AR], trials.orders[:, MA] = trials.differences < 2, 1
         self._offer_drift(trials, rows)
         trials.restart()
         trials.estimate(self.values, ROUGH, self.find_outliers[rows])
@@ -147,13 +150,14 @@ class Search:
             # seasonal difference, one too many costs the forecasts less than one too few.
             level = np.minimum(0.88, 1 - 14 / np.maximum(trials.summary[:, NOBS], 1))
             near_one = np.where(trials.differences == 0, level, 0.88 if d else 0.7)
-            rows = rows[((ar > near_one) & (ar + ma > 0.1)) | (ar > 0.97) | trials.failed]
+            unit_root = ((ar > near_one) & (ar + ma > 0.1)) | (ar > 0.97) | trials.failed
+            rows = rows[unit_root | (self.needs_difference[rows] & (trials.differences == 0))]
         best.orders[rows, DIFF] = 2
 
     def _choose_orders(
         self, best: Fits, rows: Ints, cleaned: Floats, groups: list[int], candidates: Ints
     ) -> None:
-        """Take the candidate orders for these two polynomials that Hannan and Quinn's rule picks."""
+        """Take the candidate orders of these two polynomials that do best by Hannan-Quinn."""
         if not len(rows):
             return
         owners = np.repeat(rows, len(candidates))

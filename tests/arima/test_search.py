@@ -48,6 +48,13 @@ def test_given_parts_of_a_searched_model_are_kept():
     assert fitted.outliers(3) == []
 
 
+@pytest.mark.parametrize("drift", [False, 0.01])
+def test_a_fixed_drift_is_never_taken_for_the_level(drift):
+    x = 500 + np.random.default_rng(0).normal(size=100)
+    forecasts = extended(fit(x, 4, Arima(drift=drift)), x, after=20)[0][100:]
+    assert_allclose(forecasts, 500, atol=1.5)
+
+
 @pytest.mark.parametrize("spec", [AUTO, Arima((0, 1, 1), (0, 1, 1), outliers="keep")])
 def test_planted_outliers_are_found_with_their_kinds(spec):
     planted = [("AO", 2, 12.0), ("LS", 50, -12.0), ("TC", 90, 12.0), ("AO", 130, -12.0)]

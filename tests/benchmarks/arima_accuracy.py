@@ -11,6 +11,7 @@ from tests.benchmarks.timing import Table, one_thread
 FORECAST_YEARS = {4: 60, 12: 20}
 REPLAY_YEARS = {4: 60, 12: 35}
 FIRST_ORIGIN_YEARS, SETTLING_YEARS = 10, 5
+PEER_STRIDE = 7
 
 
 def rms(errors):
@@ -52,11 +53,28 @@ def turns(cycle):
 
 
 def replay(series, period, **options):
-    """The last point's revision RMSE, and the final cycle's turns and standard deviation."""
+    """The revisions of the last point at every origin, and the final cycle."""
     first, stop = FIRST_ORIGIN_YEARS * period, len(series) - SETTLING_YEARS * period
     final = series.hp.cycle(log=True, **options)
     concurrent = series[:stop].hp.cycle(log=True, one_sided=True, min_periods=first, **options)
-    return rms((concurrent - final[:stop])[first - 1 :]), turns(final), final.std()
+    return (concurrent - final[:stop]).to_numpy()[first - 1 :], final
+
+
+def x13_revisions(series, period):
+    """The same at every PEER_STRIDE-th origin, from X-13's trend-cycle and its forecasts.
+
+    They are filtered here, because the ends of X-13's own cycle are wrong for some models.
+    """
+    first, stop = FIRST_ORIGIN_YEARS * period, len(series) - SETTLING_YEARS * period
+    ends = range(first, stop + 1, PEER_STRIDE)
+    trends = x13.automatic_trends([series[:end] for end in (*ends, len(series))], period)
+    *concurrent, final = (
+        np.full(len(series), np.nan)
+        if trend is None
+        else pd.Series(trend).hp.cycle(freq=period).to_numpy()
+        for trend in trends
+    )
+    return np.array([c[end - 1] - final[end - 1] for c, end in zip(concurrent, ends, strict=True)])
 
 
 def replays(corpus):
@@ -69,12 +87,24 @@ def replays(corpus):
         seasonal = series.hp.arima(log=True).seasonal_order[1] > 0
         # As in Kaiser and Maravall, the plain filter gets seasonal series adjusted by X-11.
         baseline = "x11" if seasonal else "series"
-        plain = replay(series, period, input=baseline)
-        extended = replay(series, period, input=baseline, extend="arima")
-        modified = replay(series, period, input="trendcycle", extend="arima")
-        ratios = [extended[0] / plain[0], *np.divide(modified, plain)]
-        rows.append([seasonal, *ratios])
-    return pd.DataFrame(rows, columns=["seasonal", "extended", "modified", "turns", "size"])
+        plain, plain_cycle = replay(series, period, input=baseline)
+        extended, _ = replay(series, period, input=baseline, extend="arima")
+        modified, cycle = replay(series, period, input="trendcycle", extend="arima")
+        row = {
+            "seasonal": seasonal,
+            "extended": rms(extended) / rms(plain),
+            "modified": rms(modified) / rms(plain),
+            "turns": turns(cycle) / turns(plain_cycle),
+            "size": cycle.std() / plain_cycle.std(),
+        }
+        if period == 4 and x13.find():
+            theirs = x13_revisions(series, period)
+            if (done := ~np.isnan(theirs)).any():
+                scale = rms(plain[::PEER_STRIDE][done])
+                row["ours"] = rms(modified[::PEER_STRIDE][done]) / scale
+                row["theirs"] = rms(theirs[done]) / scale
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
 def revisions(table, corpus):
@@ -91,6 +121,11 @@ def revisions(table, corpus):
             goal = (f"at most {target}", ratio <= target) if target and name == "all" else ()
             label = f"{work}, {len(group)} series" if name == "all" else f"… {len(group)} {name}"
             table.row(label, "", "plain filter", f"{ratio:.3f}", *goal)
+    if "theirs" in found:
+        both = found.dropna()
+        ours, theirs = geometric_mean(both["ours"]), geometric_mean(both["theirs"])
+        label = f"revision RMSE with the trend-cycle, {len(both)} quarterly series, fewer origins"
+        table.row(label, f"{ours:.3f}", f"X-13, {theirs:.3f}", f"{ours / theirs:.3f}")
 
 
 if __name__ == "__main__":

@@ -31,11 +31,11 @@ def _child_seconds():
     return usage.ru_utime + usage.ru_stime
 
 
-def run(panel, period, steps, table):
+def run(panel, period, steps, *tables):
     """Run `steps` on the logs of each series in `panel`, all in one process.
 
-    Returns the first column of the saved `table` for each series (None where X-13 gave up), and
-    the CPU seconds of the program alone, without writing its input or reading its output.
+    Returns, for each series, the saved `tables` end to end (None where X-13 gave up), and the
+    CPU seconds of the program alone, without writing its input or reading its output.
     """
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -50,11 +50,21 @@ def run(panel, period, steps, table):
         # -n leaves out the printed tables.
         subprocess.run([find(), "-m", "all", "-n"], cwd=folder, capture_output=True, check=False)
         seconds = _child_seconds() - start
-        saved = [folder / f"s{k}.{table}" for k in range(len(panel))]
-        tables = [
-            np.loadtxt(path, skiprows=2, usecols=1) if path.exists() else None for path in saved
-        ]
-    return tables, seconds
+        return [_read(folder / f"s{k}", tables) for k in range(len(panel))], seconds
+
+
+def _read(stem, tables):
+    paths = [stem.with_suffix(f".{table}") for table in tables]
+    if not all(path.exists() for path in paths):
+        return None
+    return np.concatenate([np.loadtxt(path, skiprows=2, usecols=1) for path in paths])
+
+
+def automatic_trends(panel, period):
+    """100 ln of each series' trend-cycle and its forecasts by the automatic model, or None."""
+    steps = f"{AUTOMATIC}\nseats{{noadmiss=yes save=(s12 tfd)}}"
+    tables, _ = run(panel, period, steps, "s12", "tfd")
+    return [None if table is None else 100 * np.log(table) for table in tables]
 
 
 def automatic_forecasts(panel, period, count):
