@@ -58,6 +58,16 @@ class HPAccessor(Generic[Data]):
             checked(method, {"lamb": lamb, **options}, FilterOptions, self._carried()), **how
         )
 
+    def _part(self, name: str, lamb: Any, options: Any) -> Data:
+        is_bare = options.keys() <= {"log"} and not (self._restrictions or self._equations)
+        if is_bare and isinstance(self._obj, pd.Series):
+            from pandas_hp._labels.quick import filtered
+
+            result = filtered(self._obj, name == "cycle", lamb, options.get("log", False))
+            if result is not None:
+                return result
+        return self._filter(name, lamb, options).field(name)
+
     def __repr__(self) -> str:
         carried = "".join(f".{name}(...)" for name in self._carried())
         return f"<{type(self._obj).__name__}.hp{carried}>"
@@ -77,7 +87,7 @@ class HPAccessor(Generic[Data]):
         2009Q3    7.39
         Freq: Q-DEC, Name: unemployment, dtype: float64
         """
-        return self._filter("trend", lamb, options).field("trend")
+        return self._part("trend", lamb, options)
 
     def cycle(self, lamb: Any = None, **options: Unpack[FilterOptions]) -> Data:
         """The data less the trend, in the data's container; in percent under ``log=True``.
@@ -93,7 +103,7 @@ class HPAccessor(Generic[Data]):
         2009Q3   -2.59
         Freq: Q-DEC, Name: gdp, dtype: float64
         """
-        return self._filter("cycle", lamb, options).field("cycle")
+        return self._part("cycle", lamb, options)
 
     def decompose(
         self, lamb: Any = None, **options: Unpack[FilterOptions]
@@ -165,10 +175,12 @@ class HPAccessor(Generic[Data]):
 
     def plot(self, lamb: Any = None, **options: Any) -> Any:
         """``decompose(...).plot(...)``. It takes the options of both."""
-        filtering = {
-            name: options.pop(name) for name in options.keys() & FilterOptions.__annotations__
-        }
-        return self.decompose(lamb, **filtering).plot(**options)
+        from pandas_hp._results.decomposition import Decomposition
+
+        names = options.keys() & FilterOptions.__annotations__
+        filtering = {name: options.pop(name) for name in names}
+        # Nothing is solved here: the plot runs only the series that it draws.
+        return Decomposition(self._filter("plot", lamb, filtering, may_model=True)).plot(**options)
 
     def hamilton(
         self,
@@ -232,7 +244,7 @@ class HPAccessor(Generic[Data]):
         details: bool = False,
         **options: Unpack[EstimateOptions],
     ) -> Any:
-        """Estimate lambda as the ratio of the cycle's variance to the trend shocks' (Schlicht 2004).
+        """Estimate lambda: the cycle's variance over the trend shocks' (Schlicht 2004).
 
         The model takes the cycle for white noise, so on GDP the estimate is near 0.5, not 1600.
         An estimate at a corner is 0 or infinity, and comes with a ``BoundaryWarning``.
@@ -300,7 +312,8 @@ class HPAccessor(Generic[Data]):
             Makes the restrictions soft, with this standard deviation in their own units.
         matrix, values
             Any ``matrix @ trend = values``, dense or sparse, with a column per date in the data's
-            order; further columns lie past the sample. Under ``log`` it acts on ``100 * ln(trend)``.
+            order; further columns lie past the sample. Under ``log`` it acts on
+            ``100 * ln(trend)``.
 
         Examples
         --------
@@ -350,7 +363,7 @@ class HPAccessor(Generic[Data]):
             Estimated if left out. The weight is the cycle's variance over the noise's.
         exog : Series, DataFrame or list
             Regressors, whose coefficients minimise the objective. A DataFrame's columns are
-            regressors that all series share; in a list, each item is one regressor, given as `z` is.
+            regressors that all series share; a list has one per item, each given as `z` is.
         on : {"trend", "cycle"}
         method : {"reml", "moments"}
             Exact likelihood, or the paper's moment estimators, which often fail with a negative

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pandas_hp._core.job import MOST_PASSES
 from pandas_hp._core.sample import Sample
 from pandas_hp._core.smoother import Smoother
 from pandas_hp._core.solver import ends, usable
 from pandas_hp._typing import Bools, Floats, Ints
-
-MOST_PASSES = 100
 
 
 class Boosted(NamedTuple):

@@ -265,7 +265,7 @@ class System:
         step = np.ones(len(start))
         for index, reading in enumerate(self.readings):
             if open_[index] or open_[count + index]:
-                slope, step[count + index], weight, _ = self._regression(reading, max(lamb, 1))
+                slope, step[count + index], weight, _ = self._regression(reading, max(lamb, 1.0))
                 start[count + index] = slope
                 start[index] = weight if open_[index] else reading.weight
         is_slope = (np.arange(len(start)) // count == 1) & (np.arange(len(start)) < 2 * count)
@@ -301,7 +301,7 @@ class System:
         names = [f"the weight of equation {number + 1}" for number in range(count)]
         names = [*names, *names, "lambda"]
         corners = []
-        for place, index in enumerate(np.flatnonzero(open_)):
+        for place, index in enumerate(np.flatnonzero(open_).tolist()):
             for edge, word in zip(bounds[index], ("zero", "infinity"), strict=True):
                 if np.isfinite(edge):
                     there = at(np.where(np.arange(len(result.x)) == place, edge, result.x))

@@ -103,7 +103,7 @@ def _polynomial(
 
 
 def _value(coefficients: Floats, at: Floats) -> Floats:
-    return np.polynomial.polynomial.polyval(at, coefficients, tensor=False)
+    return np.asarray(np.polynomial.polynomial.polyval(at, coefficients, tensor=False), float)
 
 
 def _derivative(coefficients: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """What went wrong with a block's series, and what else their report must say."""
 
 from collections.abc import Iterable
+from typing import SupportsInt
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Findings:
         self.boundaries: dict[int, Message] = {}
         self.notes: dict[int, list[Message]] = {}
 
-    def fail(self, column: int, *message: str | int) -> None:
+    def fail(self, column: SupportsInt, *message: str | int) -> None:
         self.failures.setdefault(int(column), message)
 
     def fail_at_first(self, wrong: Bools, before: str, after: str) -> None:
@@ -36,12 +37,12 @@ class Findings:
             for column in np.flatnonzero(wrong.any(axis=0)):
                 self.fail(column, before, int(wrong[:, column].argmax()), after)
 
-    def note(self, column: int, *message: str | int) -> None:
+    def note(self, column: SupportsInt, *message: str | int) -> None:
         notes = self.notes.setdefault(int(column), [])
         if message not in notes:
             notes.append(message)
 
-    def flag_boundary(self, column: int, *message: str | int) -> None:
+    def flag_boundary(self, column: SupportsInt, *message: str | int) -> None:
         self.boundaries.setdefault(int(column), message)
         self.note(column, *message)
 

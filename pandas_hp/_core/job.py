@@ -3,6 +3,7 @@
 The last axis of every array field runs over series, and has length one where all share a value.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
@@ -13,6 +14,7 @@ from pandas_hp._core.constants import reach
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
 MODEL_INPUTS = ("trendcycle", "adjusted", "x11")
+MOST_PASSES = 100  # under a stopping rule
 TREND, CYCLE, GROWTH, MATRIX = "trend", "cycle", "growth", "matrix"
 
 Columns = slice | Ints
@@ -167,6 +169,17 @@ class Job(_HasSeries):
             and self.vintages is None
         )
 
+    @property
+    def works_in_place(self) -> bool:
+        """Whether the trend can be made in the result itself, with no other array of its size."""
+        if self.input == "anomaly":
+            return (
+                self.weights is None
+                and not self.one_sided
+                and replace(self, input="series").is_plain
+            )
+        return self.is_plain or (not self.one_sided and replace(self, restrictions=None).is_plain)
+
     def take(self, columns: Columns, count: int) -> "Job":
         """The job of `count` of the series, with every array at full width."""
 
@@ -195,7 +208,10 @@ class Job(_HasSeries):
 
 def extension_length(lamb: float, job: Job, tolerance: float = _CONVERGED) -> int:
     """How many periods past the data the job's filter can feel."""
-    length = reach(lamb, tolerance) * (1 if job.boost is None else 3)
+    length = reach(lamb, tolerance)
+    if job.boost is not None:
+        passes = MOST_PASSES if isinstance(job.boost, str) else int(job.boost.max())
+        length = math.ceil(length * (1 + math.log2(passes) / 3))
     return length + (0 if job.smooth is None else reach(job.smooth, tolerance))
 
 
@@ -204,7 +220,7 @@ def block_width(job: Job, count: int, threads: int) -> int:
     if count == 1:
         return 1
     rows = max(job.rows, 1)
-    if job.is_plain:
+    if job.works_in_place:
         width = 1_300_000 // rows
         return max(width - width % 16, min(16, 8_000_000 // rows), 1)
     if job.one_sided:

@@ -8,7 +8,7 @@ import numpy as np
 from pandas_hp._core.findings import shifted
 from pandas_hp._core.job import Job, extension_length
 from pandas_hp._core.run import Run
-from pandas_hp._typing import Floats, Ints
+from pandas_hp._typing import Bools, Floats, Ints
 
 _CELLS = 1_000_000
 
@@ -93,7 +93,7 @@ def filter_weights(run: Run, column: int, row: int) -> tuple[Floats, Floats]:
     return trend, cycle
 
 
-def _least_weight(job: Job, observed: Floats) -> float:
+def _least_weight(job: Job, observed: Bools) -> float:
     if job.weights is None:
         return 1.0
     weights = job.weights[observed, 0]

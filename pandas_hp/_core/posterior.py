@@ -1,7 +1,7 @@
 """Kernels for the inverse of the filter's matrix: its products with vectors, and its diagonal.
 
 They run in the scaled units of `sweeps`, one series to a row, and cover the dates from `split` on.
-The caller runs them again on the reversed series for the rest, so each half starts well conditioned.
+The caller runs them again on the reversed series for the rest, which keeps both well conditioned.
 """
 
 from functools import cache

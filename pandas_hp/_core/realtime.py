@@ -66,7 +66,7 @@ def _nowcast_of(sample: Sample, column: int) -> tuple[Nowcast, int]:
 
 def with_nowcasts(sample: Sample) -> Floats:
     series = sample.clean.copy(order="K")
-    for column in np.flatnonzero(sample.live()):
+    for column in map(int, np.flatnonzero(sample.live())):
         try:
             result, top = _nowcast_of(sample, column)
         except DataError as error:

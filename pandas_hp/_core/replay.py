@@ -40,7 +40,7 @@ class Replay(Filtering):
         self._fields: dict[str, Floats] = {}
 
     def prefixes(self, columns: Ints, stops: Ints, data: Floats | None = None) -> tuple[Run, int]:
-        """A run on `columns`, or on `data` in their place, up to rows `stops`; and its first row."""
+        """A run on `columns`, or on `data` in their place, up to `stops`; and its first row."""
         job = self.job
         starts = np.maximum(stops + 1 - (job.window or job.rows), 0)
         top, bottom = int(starts.min()), int(stops.max()) + 1

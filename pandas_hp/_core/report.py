@@ -33,7 +33,7 @@ def sample_report(run: Filtering, extras: dict[str, Array]) -> dict[str, Array]:
     status = np.where(span.observed > 0, "ok", "empty").astype(object)
     note = message_array(() for _ in lamb)
     if model_notes is not None:
-        for column in np.flatnonzero(model_notes != ""):
+        for column in np.flatnonzero(model_notes != "").tolist():
             note[column] = (str(model_notes[column]),)
     findings = run.findings
     for column, own in findings.notes.items():

@@ -6,6 +6,7 @@ import numpy as np
 
 from pandas_hp._core.findings import Message, joined
 from pandas_hp._core.job import CYCLE, GROWTH, TREND, Columns, Job, Rule
+from pandas_hp._core.low_rank import add_product
 from pandas_hp._core.sample import Sample, restore_units, to_filtered_units
 from pandas_hp._core.smoother import Smoother, spread
 from pandas_hp._core.solver import ends
@@ -14,6 +15,7 @@ from pandas_hp._typing import Bools, Floats, Ints
 _BATCH_CELLS = 2_000_000
 _REFINEMENTS = 4
 _RANK_TOLERANCE = 1e-13
+_ROUNDING = 2e-15
 _MISS_TOLERANCE = 1e-12
 
 
@@ -25,6 +27,8 @@ class Restrictor:
         assert job.restrictions is not None
         self._job, self._signal, self._origin = job, signal, origin
         self._findings = sample.findings
+        observed = sample.span.observed[sample.live()]
+        self._is_complete = job.filters_the_data and bool((observed == job.rows).all())
         active = ~np.isnan(job.restrictions.targets) & sample.live()
         self.kept = np.flatnonzero(active.any(axis=1))
         self.rules = [job.restrictions.rules[index] for index in self.kept]
@@ -59,13 +63,13 @@ class Restrictor:
                 fail(column, f"{name} must be positive under log=True: it is in the data's units")
             if rule.kind != CYCLE or rule.first < 0:
                 continue
-            absent = np.isnan(self._signal[self._rows_of(rule)])
-            for column in np.flatnonzero(active & absent[-1]):
+            period = self._signal[self._rows_of(rule)]
+            for column in np.flatnonzero(active & np.isnan(period[-1])):
                 last = int(ends(~np.isnan(self._signal[:, [column]]))[1][0]) - self._origin
                 if last < rule.last:
                     way_out = ". A cycle there needs extend='arima' or forecasts="
                     fail(column, f"{name} reaches past its last value, ", last, way_out)
-                elif absent[:, column].all():
+                elif np.isnan(period[:, column]).all():
                     fail(column, f"{name} falls on holes, which have no cycle", _LEAVE)
 
     def _matrix(self, columns: Ints) -> Floats:
@@ -91,7 +95,9 @@ class Restrictor:
         columns = np.flatnonzero(self._active.any(axis=0))
         if not columns.size:
             return
-        traits = [smoother.lamb[None], self._active, np.isnan(smoother.data)]
+        traits = [smoother.lamb[None], self._active]
+        if not self._is_complete:
+            traits.append(np.isnan(smoother.data))
         traits += [trait for trait in (smoother.weights, smoother.breaks) if trait is not None]
         if self._job.equations:
             traits.append(np.isnan(self._signal))
@@ -129,32 +135,26 @@ class Restrictor:
             matrix, shapes, looseness, precision = self._system(smoother, solved, noise)
             part: Columns = slice(None) if len(columns) == trend.shape[1] else columns
             touched = np.flatnonzero(matrix.any(axis=(0, 1)))
-            matrix = matrix[..., touched]
-            active = self._active[:, part]
-            signal_means = _apply(matrix, np.nan_to_num(self._signal[touched][:, part]))
-            is_cycle = self._is_cycle[:, None]
-            goal = np.where(is_cycle, signal_means - self._targets[:, part], self._targets[:, part])
-            goal = np.where(active, goal, 0)
-            before = reached = _apply(matrix, trend[touched][:, part])
-            level = np.abs(trend[touched][:, part]).max(axis=0, initial=0)
-            reach = np.abs(matrix).sum(axis=2).T
-            level = np.maximum(level, (np.abs(goal) / np.where(reach > 0, reach, 1)).max(axis=0))
-            size = reach * level + np.abs(goal)
-            pull = np.zeros(goal.shape)
-            miss = goal - reached
+            matrix, active = matrix[..., touched], self._active[:, part]
+            means = _apply(matrix, _rows(self._signal, touched, part))
+            targets, is_cycle = self._targets[:, part], self._is_cycle[:, None]
+            goal = np.where(active, np.where(is_cycle, means - targets, targets), 0)
+            restricted = _rows(trend, touched, part)
+            before = reached = _apply(matrix, restricted)
+            size = _magnitude(matrix, restricted, goal)
+            pull, miss = np.zeros(goal.shape), goal - reached
             for _ in range(_REFINEMENTS):
                 step = _apply(precision, miss)
                 pull += step
                 _add_shapes(trend, part, shapes, step)
-                reached = _apply(matrix, trend[touched][:, part])
+                reached = _apply(matrix, _rows(trend, touched, part))
                 miss = goal - reached - looseness.T * pull
-                if (np.abs(miss) <= 4 * np.finfo(float).eps * size).all():
+                if (np.abs(miss) <= _ROUNDING * size).all():
                     break
-            hard = looseness.T == 0
-            self._fail_contradictions(hard & ~(np.abs(miss) <= _MISS_TOLERANCE * size), columns)
+            missed = (looseness.T == 0) & ~(np.abs(miss) <= _MISS_TOLERANCE * size)
+            self._fail_contradictions(missed, columns)
             for record, value in ((self.before, before), (self.after, reached)):
-                value = np.where(is_cycle, signal_means - value, value)
-                record[:, part] = np.where(active, value, np.nan)
+                record[:, part] = np.where(active, np.where(is_cycle, means - value, value), np.nan)
         restore_units(self.before, self._logged)
         restore_units(self.after, self._logged)
 
@@ -199,6 +199,20 @@ def _alike(trait: Floats | Bools, columns: Ints) -> bool:
     return not (trait != trait[:, columns[:1]]).any(axis=0)[columns].any()
 
 
+def _rows(values: Floats, rows: Ints, part: Columns) -> Floats:
+    """A copy of some rows, with zero where a series has no value."""
+    picked = values[rows][:, part]
+    picked[np.isnan(picked)] = 0
+    return picked
+
+
+def _magnitude(matrix: Floats, trend: Floats, goal: Floats) -> Floats:
+    """The size of the numbers in each restriction, against which a miss is rounding error."""
+    total = np.abs(matrix).sum(axis=2).T
+    implied = np.abs(goal) / np.where(total > 0, total, 1)
+    return total * np.maximum(np.abs(trend).max(axis=0, initial=0), implied.max(axis=0))
+
+
 def _apply(matrices: Floats, vectors: Floats) -> Floats:
     """Each column times its own matrix, or all of them times the only one."""
     if len(matrices) == 1:
@@ -212,5 +226,4 @@ def _add_shapes(trend: Floats, part: Columns, shapes: Floats, sizes: Floats) -> 
         return
     everywhere = np.zeros((len(sizes), trend.shape[1]))
     everywhere[:, part] = sizes
-    # The product takes the trend's own layout, so that the sum streams through memory.
-    trend += (everywhere.T @ shapes[0]).T if trend.flags.f_contiguous else shapes[0].T @ everywhere
+    add_product(trend, shapes[0].T, everywhere)

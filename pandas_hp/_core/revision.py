@@ -105,11 +105,13 @@ def _variances(run: Run, models: Any, column: int) -> Floats:
     lags = extension_length(job.lamb[0], job, _SETTLED)
     lags += 0 if job.input == "series" else 10 * job.period
     top, bottom = int(used[-2 * lags]) if len(used) > 2 * lags else first, job.rows + lags
+    if run.job.extend:
+        top = min(top, last - lags)
     rows = np.arange(top, bottom)
     path, lead = _shock_path(run, models, column, len(rows))
 
     today = window_of(~np.isnan(run.preparation.series[:, column]), top, bottom, False)
-    eventually = today | (rows > run.sample.span.last[column])
+    eventually = today | (rows < first) | (rows > run.sample.span.last[column])
     job = job.cropped(top, bottom)
     weights = job.weights
     if weights is not None:

@@ -38,18 +38,7 @@ class Filtering:
         if name == "observed":
             out[:] = sample.values
             return
-        if job.is_plain and name in ("trend", "cycle"):
-            span = solver.smooth_into(
-                out,
-                sample.x,
-                job.weights,
-                job.lamb,
-                cycle=name == "cycle",
-                one_sided=job.one_sided,
-                min_periods=int(sample.needed),
-                after=job.horizon,
-            )
-            sample.screen(span)
+        if name in ("trend", "cycle") and self._write_in_place(name == "cycle", out):
             if name == "trend":
                 restore_units(out, job.log)
         elif job.filters_the_data and name in ("trendcycle", "seasonal", "irregular"):
@@ -62,6 +51,26 @@ class Filtering:
             sample.crop(out)
         if blanked := self.findings.blanked():
             out[:, blanked] = np.nan
+
+    def _sweep(self, values: Floats, cycle: bool, out: Floats) -> None:
+        job, sample = self.job, self.sample
+        span = solver.smooth_into(
+            out,
+            values,
+            job.weights,
+            job.lamb,
+            cycle=cycle,
+            one_sided=job.one_sided,
+            min_periods=int(sample.needed),
+            after=job.horizon,
+        )
+        sample.screen(span)
+
+    def _write_in_place(self, cycle: bool, out: Floats) -> bool:
+        """Make the trend or the cycle in `out` itself, if the job allows. It saves every copy."""
+        if self.job.is_plain:
+            self._sweep(self.sample.x, cycle, out)
+        return self.job.is_plain
 
     def _computed(self, name: str) -> Floats:
         """A field in the filtered units, not yet cropped."""
@@ -83,6 +92,33 @@ class Solution(NamedTuple):
 class Run(Filtering):
     def latest(self) -> tuple["Run", int]:
         return self, 0
+
+    def _write_in_place(self, cycle: bool, out: Floats) -> bool:
+        job, sample = self.job, self.sample
+        if job.is_plain or not job.works_in_place or "solution" in vars(self):
+            return super()._write_in_place(cycle, out)
+        if job.restrictions is None:
+            from pandas_hp._core.seasonal import calendar_means
+
+            assert job.seasons is not None
+            means = calendar_means(sample.x, job.seasons, int(job.seasons.max()) + 1, out)
+            if np.isinf(means).any():
+                return False
+            self._sweep(out, cycle, out)
+            return True
+        lamb = np.maximum(job.lamb, SMALLEST_LAMBDA)
+        sample.screen(
+            solver.smooth_into(out, sample.x, job.weights, lamb, cycle=False, after=job.rows)
+        )
+        self._impose(out)
+        if cycle:
+            np.subtract(sample.x, out, out=out)
+        sample.crop(out)
+        return True
+
+    def _impose(self, trend: Floats) -> None:
+        restrictor = self.restrictor
+        restrictor.impose(trend, self.smoother, self.noise if restrictor.is_soft else None)
 
     @lazy
     def preparation(self) -> Preparation:
@@ -206,8 +242,7 @@ class Run(Filtering):
             return Solution()
         trend = smoother.trend(smoother.data)
         if job.restrictions is not None:
-            restrictor = self.restrictor
-            restrictor.impose(trend, smoother, self.noise if restrictor.is_soft else None)
+            self._impose(trend)
         return Solution(trend)
 
     def _trend(self) -> Floats:

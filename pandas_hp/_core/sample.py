@@ -1,5 +1,7 @@
 """The first step of the pipeline: transform a block of series and screen out the unusable."""
 
+from typing import SupportsInt
+
 import numpy as np
 
 from pandas_hp._arima.spec import min_observations
@@ -129,8 +131,8 @@ class Sample:
                 what = "infinite" if np.isinf(size[row]) else "too large to filter"
                 self.findings.fail(column, "the value at ", row, f" is {what}. Set it to NaN")
         unset = ~(self.job.lamb >= 0)
-        for column in ((span.used < self.needed) | unset).nonzero()[0]:
-            if span.observed[column] and column not in self.findings.failures:
+        for column in (((span.used < self.needed) | unset) & (span.observed > 0)).nonzero()[0]:
+            if column not in self.findings.failures:
                 needed = np.broadcast_to(self.needed, span.used.shape)[column]
                 if span.used[column] < needed:
                     self.too_short(column, needed)
@@ -138,10 +140,10 @@ class Sample:
                     lamb = self.job.lamb[column]
                     self.findings.fail(column, f"its lamb is {lamb}. Give it a number from 0 up")
 
-    def too_short(self, column: int, needed: int) -> None:
+    def too_short(self, column: SupportsInt, needed: int) -> None:
         kind = "observations" if self.job.weights is None else "observations of positive weight"
         self.findings.short[int(column)] = (
-            f"it has {self.span.used[column]} {kind} and needs {needed}",
+            f"it has {self.span.used[int(column)]} {kind} and needs {needed}",
         )
 
     def note_unfitted(self, coefficients: Floats) -> None:

@@ -1,60 +1,57 @@
-"""Kernels for calendar means, one per memory layout so that neither needs a transposed copy.
+"""The kernel for calendar means, on the solver's tiles."""
 
-"Across rows" kernels take (time x series) arrays and "within rows" kernels (series x time).
-Season s occupies the dates ``rows[bounds[s]:bounds[s + 1]]``. Indices are unsigned, which
-spares numba's test for negative ones.
-"""
+from functools import cache
+from typing import Any
 
-import numpy as np
+import numba
 
-from pandas_hp._jit import kernel
+from pandas_hp._core.lanes import if_equal, keep_compact, load, store, zeros
+from pandas_hp._core.sweeps import copy_tile
+from pandas_hp._jit import reading, typed_kernel, writing
 from pandas_hp._typing import Floats, Ints
 
 
-@kernel
-def average_across_rows(x: Floats, rows: Ints, bounds: Ints, means: Floats) -> None:
-    width = x.shape[1]
-    counts = np.empty(width)
-    for season in range(len(means)):
-        totals = means[season]
-        for j in range(width):
-            totals[j] = 0.0
-            counts[j] = 0.0
-        for k in range(bounds[season], bounds[season + 1]):
-            values = x[rows[k]]
-            for j in range(width):
-                observed = values[j] == values[j]
-                totals[j] += values[j] if observed else 0.0
-                counts[j] += 1.0 if observed else 0.0
-        for j in range(width):
-            totals[j] /= counts[j]
+def _sweep(
+    values: Floats,
+    seasons: Ints,
+    means: Floats,
+    out: Floats,
+    scratch: Floats,
+    average: bool,
+    width: tuple[int, ...],
+) -> None:
+    """Fill `means` if `average`; and, if `out` has rows, write the values less the means."""
+    keep_compact()
+    rows, columns = values.shape
+    count, wide, zero = len(means), len(width), zeros(width)
+    tile, sums, sizes = scratch[:rows], scratch[rows : rows + count], scratch[rows + count :]
+    for left in range(0, columns, wide):
+        lanes = min(wide, columns - left)
+        copy_tile(values[:, left : left + lanes], tile[:, :lanes], zero)
+        if average:
+            for season in range(count):
+                store(sums, season, zero)
+                store(sizes, season, zero)
+            for t in range(rows):
+                season, value = seasons[t], load(tile, t, zero)
+                store(sums, season, load(sums, season, zero) + if_equal(value, value, value, 0.0))
+                store(sizes, season, load(sizes, season, zero) + if_equal(value, value, 1.0, 0.0))
+            for season in range(count):
+                # Infinities of both signs must not pass for a season without data.
+                total = load(sums, season, zero)
+                store(
+                    sums, season, if_equal(total, total, total, 1e999) / load(sizes, season, zero)
+                )
+            copy_tile(sums[:, :lanes], means[:, left : left + lanes], zero)
+        else:
+            copy_tile(means[:, left : left + lanes], sums[:, :lanes], zero)
+        if len(out):
+            for t in range(rows):
+                store(tile, t, load(tile, t, zero) - load(sums, seasons[t], zero))
+            copy_tile(tile[:, :lanes], out[:, left : left + lanes], zero)
 
 
-@kernel
-def average_within_rows(x: Floats, rows: Ints, bounds: Ints, means: Floats) -> None:
-    for j in range(len(x)):
-        values = x[j]
-        for season in range(means.shape[1]):
-            total = 0.0
-            count = 0
-            for k in range(bounds[season], bounds[season + 1]):
-                value = values[rows[k]]
-                if value == value:
-                    total += value
-                    count += 1
-            means[j, season] = total / count
-
-
-@kernel
-def subtract_across_rows(x: Floats, season: Ints, means: Floats, out: Floats) -> None:
-    for t in range(len(x)):
-        mean = means[season[t]]
-        for j in range(x.shape[1]):
-            out[t, j] = x[t, j] - mean[j]
-
-
-@kernel
-def subtract_within_rows(x: Floats, season: Ints, means: Floats, out: Floats) -> None:
-    for j in range(len(x)):
-        for t in range(x.shape[1]):
-            out[j, t] = x[j, t] - means[j, season[t]]
+@cache
+def season_kernel(width: int) -> Any:
+    arrays = reading(2), reading(1, numba.int64), writing(2), writing(2), writing(2, layout="C")
+    return typed_kernel(_sweep, *arrays, numba.boolean, numba.types.UniTuple(numba.int64, width))

@@ -118,43 +118,32 @@ def _fixed_pattern(values: Floats, period: int) -> Floats:
     return np.interp(np.arange(len(values)), seen, effects, period=period)
 
 
-def calendar_means(x: Floats, season: Ints, count: int) -> Floats:
-    """The mean of each column's observations in each season (count x n); NaN if there are none."""
-    from pandas_hp._core import season_sweeps
+def calendar_means(x: Floats, season: Ints, count: int, anomalies: Floats | None = None) -> Floats:
+    """The mean of each column's observations in each season (count x n); NaN if there are none.
 
-    season = _checked_seasons(season, len(x), count)
-    rows = frozen(np.argsort(season, kind="stable"), np.uint64)
-    bounds = frozen(np.searchsorted(season[rows], np.arange(count + 1)), np.uint64)
-    if _is_column_major(x):
-        means = np.empty((x.shape[1], count))
-        season_sweeps.average_within_rows(frozen(x.T), rows, bounds, means)
-        return means.T
+    `anomalies`, if given, receives `x` less the means, in the same pass.
+    """
     means = np.empty((count, x.shape[1]))
-    season_sweeps.average_across_rows(frozen(x), rows, bounds, means)
+    _sweep(x, season, means, np.empty((0, 0)) if anomalies is None else anomalies, average=True)
     return means
 
 
 def subtract_means(x: Floats, season: Ints, means: Floats) -> Floats:
     """`x` less the mean of each row's season, in the layout of `x`."""
-    from pandas_hp._core import season_sweeps
-
-    season = _checked_seasons(season, len(x), len(means))
-    means = np.broadcast_to(means, (len(means), x.shape[1]))
-    if _is_column_major(x):
-        anomalies = np.empty(x.T.shape)
-        season_sweeps.subtract_within_rows(frozen(x.T), season, frozen(means.T), anomalies)
-        return anomalies.T
-    anomalies = np.empty(x.shape)
-    season_sweeps.subtract_across_rows(frozen(x), season, frozen(means), anomalies)
+    anomalies = np.empty_like(x)
+    _sweep(x, season, np.array(np.broadcast_to(means, (len(means), x.shape[1]))), anomalies, False)
     return anomalies
 
 
-def _is_column_major(x: Floats) -> bool:
-    return abs(x.strides[0]) < abs(x.strides[1])
+def _sweep(x: Floats, season: Ints, means: Floats, out: Floats, average: bool) -> None:
+    from pandas_hp._core.season_sweeps import season_kernel
+    from pandas_hp._core.solver import tile_width
 
-
-def _checked_seasons(season: Ints, length: int, count: int) -> Ints:
-    # The kernels index with these and check no bounds.
-    if season.shape != (length,) or ((season < 0) | (season >= count)).any():
-        raise ValueError(f"season must give each of {length} rows a number from 0 to {count - 1}")
-    return frozen(season, np.uint64)
+    # The kernel indexes with these and checks no bounds.
+    if season.shape != (len(x),) or ((season < 0) | (season >= len(means))).any():
+        raise ValueError(
+            f"season must give each of {len(x)} rows a number from 0 to {len(means) - 1}"
+        )
+    width = tile_width(x)
+    scratch = np.zeros((len(x) + 2 * len(means), width))
+    season_kernel(width)(x, season.astype(np.int64), means, out, scratch, average, (0,) * width)

@@ -92,7 +92,7 @@ class Smoother:
         matrix = np.einsum("atn,btn->nab", self._steps, self._weighted(self._step_cycles))
         slots = np.arange(len(self._steps))
         matrix[:, slots, slots] += (slots >= self.break_counts[:, None]) | (
-            ~self.used.any(axis=0)[:, None]
+            ~self.used.any(axis=0, keepdims=True).T
         )
         return matrix
 

@@ -57,6 +57,11 @@ def survey(values: Floats, weights: Floats | None) -> Span:
     return Span(first, last, observed, used, overflow)
 
 
+def tile_width(values: Floats) -> int:
+    rows, columns = values.shape
+    return sweeps.WIDE if columns >= 4 and rows <= _LONGEST_TILE else 1
+
+
 def smooth_into(
     out: Floats,
     values: Floats,
@@ -69,9 +74,9 @@ def smooth_into(
     before: int = 0,
     after: int = 0,
 ) -> Span:
-    """Write the trend or the cycle, from `before` rows ahead of a series to `after` rows past it."""
+    """Write the trend or the cycle, from `before` rows ahead of a series to `after` past it."""
     rows, columns = values.shape
-    width = sweeps.WIDE if columns >= 4 and rows <= _LONGEST_TILE else 1
+    width = tile_width(values)
     size = (sweeps.STATE_ROWS + 6 * rows) * width
     scratch = np.empty(size + _CACHE_LINE)
     skip = -scratch.ctypes.data // 8 % _CACHE_LINE if width > 1 else 0
@@ -90,7 +95,7 @@ def smooth_into(
         after,
         (0,) * width,
     )
-    return Span(*summary)
+    return Span(summary[0], summary[1], summary[2], summary[3], summary[4])
 
 
 def smooth(values: Floats, weights: Floats | None, lamb: Floats, *, cycle: bool = False) -> Floats:
@@ -142,7 +147,7 @@ class Inverse:
         return out
 
     def diagonals(self) -> Floats:
-        """The variances of the trend and of its change since the row before: (2 x series x time)."""
+        """Variances of the trend and of its change since the row before: (2 x series x time)."""
         fill, h, q, work = posterior.variance_kernel(), self._variance, self._shock, self._work
         rows = len(work)
         level, change = result = np.empty((2, len(h), rows))

@@ -40,7 +40,7 @@ FIRST, LAST, OBSERVED, USED, OVERFLOW = range(5)
 
 
 @bare
-def _copy(source: Floats, target: Floats, zero: Any) -> None:
+def copy_tile(source: Floats, target: Floats, zero: Any) -> None:
     """Copy between a tile and the same shape of a panel, in the way their strides allow."""
     keep_compact()
     rows, columns = target.shape
@@ -301,9 +301,9 @@ def _smooth(
     factored = np.nan
     for left in range(0, columns, wide):
         lanes = min(wide, columns - left)
-        _copy(values[:, left : left + lanes], y[:, :lanes], zero)
+        copy_tile(values[:, left : left + lanes], y[:, :lanes], zero)
         if weighted:
-            _copy(weights[:, left : left + lanes], variances[:, :lanes], zero)
+            copy_tile(weights[:, left : left + lanes], variances[:, :lanes], zero)
         if lanes < wide:
             for t in range(rows):
                 for lane in range(lanes, wide):
@@ -382,7 +382,7 @@ def _smooth(
                 y[t, lane] = np.nan
             for t in range(bottom, rows):
                 y[t, lane] = np.nan
-        _copy(y[:, :lanes], out[:, left : left + lanes], zero)
+        copy_tile(y[:, :lanes], out[:, left : left + lanes], zero)
 
 
 @cache

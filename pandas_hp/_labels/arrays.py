@@ -17,6 +17,7 @@ from pandas_hp.errors import DataError, DateError, OptionError
 _IN_DATA_UNITS = "observed", "trend", "trendcycle"
 _RANGES = "valid_range", "valid_min", "valid_max", "actual_range"
 _PACKING = "scale_factor", "add_offset", "_FillValue", "missing_value"
+_DATE_ENCODING = "units", "calendar", "bounds"
 _TITLES = {
     "trendcycle": "trend-cycle",
     "trend_se": "standard error of the trend",
@@ -101,9 +102,10 @@ def carried_on(obj: Any, dim: Hashable, axis: TimeAxis, horizon: int) -> Any:
         joined = (
             index.append(labels) if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else values
         )
-        # A stored integer type or unit may not hold the new dates.
-        encoding = {k: v for k, v in obj[dim].encoding.items() if k in ("calendar", "bounds")}
-        coords[dim] = xr.Variable((dim,), joined, obj[dim].attrs, encoding)
+        coords[dim] = xr.Variable((dim,), joined, obj[dim].attrs)
+    for name, longer in coords.items():
+        # A stored integer type or chunk size may not hold the new steps.
+        longer.encoding = {k: v for k, v in obj[name].encoding.items() if k in _DATE_ENCODING}
     return coords
 
 
@@ -257,7 +259,7 @@ class ArrayPanel(Panel):
         data = self._over_space(value, option, timed=True).astype(np.float64, copy=False)
         if np.array_equal(rows, np.arange(self.axis.rows)):
             return data
-        source = self.on_calendar(np.arange(len(rows))[:, None], rows)[:, 0]
+        source = self.on_calendar(np.arange(len(rows))[:, None], rows, option)[:, 0]
         absent = np.isnan(source).reshape(-1, *[1] * (data.ndim - 1))
         return np.where(absent, np.nan, data[np.nan_to_num(source).astype(int)])
 
@@ -268,7 +270,7 @@ class ArrayPanel(Panel):
         coords = self._coords
         if meaning.horizon:
             longer = carried_on(coords, self.dim, self.axis, meaning.horizon)
-            coords = coords.drop_dims(self.dim, errors="ignore").assign_coords(longer)
+            coords = coords.drop_dims([self.dim], errors="ignore").assign_coords(longer)
         return xr.DataArray(variable.transpose(*self._dims), coords.coords, name=self._name)
 
     def _described(self, meaning: Meaning) -> dict[Hashable, Any]:
@@ -297,7 +299,7 @@ class ArrayPanel(Panel):
         return self._over_series(values, name)
 
     def _over_series(self, values: Any, name: str) -> xr.DataArray:
-        coords = self._coords.drop_dims(self.dim, errors="ignore").coords
+        coords = self._coords.drop_dims([self.dim], errors="ignore").coords
         return xr.DataArray(values.reshape(self.shape), coords, self.space, name)
 
     def restore_table(self, table: dict[str, Any]) -> xr.Dataset:

@@ -1,7 +1,6 @@
 """The time axis: where each label lies on the calendar, and which rows a date or period means."""
 
 import datetime as dt
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -52,6 +51,8 @@ class TimeAxis:
                     "like '2020Q1' or '2020-01-31', or convert them with pd.to_datetime."
                 )
             self.calendar = Calendar(STEP, 0, 1, per_year)
+        elif per_year is None and (even := calendars.evenly_monthly(self.stamps)):
+            self.calendar = even
         else:
             self._place(per_year)
 
@@ -242,11 +243,11 @@ class TimeAxis:
 
     def _span_of_date(self, key: Any, option: str) -> tuple[int, int]:
         calendar = self.calendar
-        if isinstance(key, Real) and not isinstance(key, Integral) and self.is_dated:
-            if calendar.per_year and calendar.per_year > 1 and isinstance(self.stamps, Numbers):
-                row = int(calendar.rows_of(Numbers(np.array([key]), True))[0])
-                return row, row
-        if isinstance(key, str) and self.labels.dtype.kind == "O" and key in self.labels:
+        is_decimal = isinstance(key, float) and abs(key) < 1e7 and isinstance(self.stamps, Numbers)
+        if is_decimal and self.is_dated:
+            row = int(calendar.rows_of(Numbers(np.array([key]), True))[0])
+            return row, row
+        if isinstance(key, str) and isinstance(self.labels[0], str) and key in self.labels:
             row = int(self.row_of_label[self.labels.get_indexer_for([key])[0]])
             if row >= 0:
                 return row, row

@@ -198,6 +198,21 @@ def _imposed(stamps: Any, order: Any, per_year: float) -> Calendar | None:
     return Calendar(TICK, int(stamps.ticks[order][0]) - step // 2, step, per_year)
 
 
+def evenly_monthly(stamps: Stamps) -> Calendar | None:
+    """The usual case, found cheaply: every label is the same number of months after the last."""
+    if stamps.readable is not None or not isinstance(stamps, Months | Moments):
+        return None
+    if isinstance(stamps, Moments):
+        ticks = stamps.ticks
+        if int(ticks[-1]) - int(ticks[0]) <= 28 * DAY * (len(ticks) - 1):
+            return None
+    months = stamps.months
+    step = int(months[1] - months[0]) if len(months) > 3 else 0
+    if step <= 0 or np.count_nonzero(months[1:] - months[:-1] - step):
+        return None
+    return _monthly(int(months[0]), step)
+
+
 def sort_key(stamps: Any) -> Array:
     if isinstance(stamps, Moments):
         return stamps.ticks

@@ -12,12 +12,14 @@ from pandas_hp._core.replay import Replay
 from pandas_hp._core.report import report
 from pandas_hp._core.run import Run
 from pandas_hp._labels.computation import Complaints, Computation
+from pandas_hp._labels.frame_layout import reading_hint
 from pandas_hp._labels.jobs import build_job
 from pandas_hp._labels.judgement import Restriction, SideEquation
 from pandas_hp._labels.panel import Meaning, Panel, dates_at
 from pandas_hp._labels.source import Source
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Ints
+from pandas_hp.errors import HPError
 
 _MESSAGES = "note", "outliers", "restrictions"
 _REPORTED = "start", "end", "nobs", "holes", "lamb", "cutoff", "model", "status", "note"
@@ -37,7 +39,7 @@ class Call:
         keep: bool = False,
         may_model: bool = False,
         start: Any = None,
-        fixed: Callable[[Panel], dict[str, Any]] | None = None,
+        fixed: Callable[[Panel], dict[str, Any]] = lambda _: {},
     ) -> None:
         self.options, self.restrictions, self.equations = options, restrictions, equations
         self.horizon = options.get("horizon", 0)
@@ -45,12 +47,18 @@ class Call:
             options.get("weights"),
             *(term for one in equations for term in (one.z, *one.exog)),
         ]
-        self.source = Source(obj, options, tuple(name for name in named if isinstance(name, str)))
         self._complaints = Complaints(options.get("errors", "raise"))
+        try:
+            self.source = Source(obj, options, tuple(one for one in named if isinstance(one, str)))
+            jobs = [
+                build_job(panel, options, restrictions, equations, may_model, **fixed(panel))
+                for panel in self.source.panels
+            ]
+        except HPError as error:
+            error.args = (str(error) + reading_hint(obj),)
+            raise
         self.computations: list[Computation] = []
-        for panel in self.source.panels:
-            own = fixed(panel) if fixed else {}
-            job = build_job(panel, options, restrictions, equations, may_model, **own)
+        for panel, job in zip(self.source.panels, jobs, strict=True):
             if keep:
                 panel.detach()
                 job = job.map_series(lambda array: array.copy())

@@ -113,7 +113,7 @@ class ChunkedComputation(Computation):
         def note_lazy(array: Any) -> None:
             if not isinstance(array, np.ndarray):
                 timed = array.ndim - len(space)
-                own_time = (f"time of option {len(options)}",) * timed
+                own_time = (values.ndim + len(options),) * timed
                 options.extend([array.rechunk((-1,) * timed + self._chunks), own_time + space])
 
         job.map_series(note_lazy)

@@ -40,27 +40,19 @@ def _by_labels(panel: Panel, value: Any, option: str) -> Floats:
     if rows.size and rows.max() < 0:
         raise OptionError(f"{option} ends before the data begin.")
     cells = _numbers(value, option).reshape(len(value), -1 if len(value) else value.shape[-1] or 1)
-    return panel.on_calendar(cells, rows)
+    return panel.on_calendar(cells, rows, option)
 
 
 def _by_periods(panel: Panel, value: Mapping[Any, Any], option: str, fill: float) -> Floats:
     spans = [panel.axis.span_of(key, option) for key in value]
     furthest = max((last + 1 for _, last in spans), default=0)
-    check_reach(panel, furthest, option)
+    panel.check_reach(furthest, option)
     column = np.full((max(panel.axis.rows, furthest), 1), fill)
     for (key, number), (first, last) in zip(value.items(), spans, strict=True):
         if last < 0 or (first >= panel.axis.rows and not np.isnan(fill)):
             raise OptionError(f"{key!r} in {option} lies outside the data.")
         column[max(first, 0) : last + 1] = _numbers(number, option)
     return column
-
-
-def check_reach(panel: Panel, rows: int, option: str) -> None:
-    if rows - panel.axis.rows > _limits.HORIZON:
-        raise LimitError(
-            f"{option} reaches {rows - panel.axis.rows:,} periods past the data; "
-            f"the limit is {_limits.HORIZON:,}."
-        )
 
 
 def _side_by_side(panel: Panel, columns: Any, place: Any, fill: float) -> Floats:
@@ -146,5 +138,5 @@ def marked_dates(panel: Panel, value: Any, option: str) -> Bools:
                 rows[date] = first
             marks[rows[date], column] = True
     if marks.sum(axis=0).max(initial=0) > _limits.BREAKS:
-        raise LimitError(f"A series can have at most {_limits.BREAKS} breaks.")
+        raise LimitError(f"{option} is past the limit of {_limits.BREAKS} for one series.")
     return marks

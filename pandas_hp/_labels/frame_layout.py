@@ -21,6 +21,11 @@ class Key(NamedTuple):
     column: int | None = None
     level: int | None = None
 
+    def labels(self) -> pd.Index:
+        if isinstance(self.source, pd.MultiIndex):
+            return self.source.get_level_values(self.level)
+        return self.source if isinstance(self.source, pd.Index) else pd.Index(self.source)
+
     def factorized(self, sort: bool = False) -> tuple[Ints, pd.Index]:
         """Each row's code, -1 if missing, and the distinct values."""
         source = self.source
@@ -75,9 +80,7 @@ def find_key(obj: Any, given: Any, option: str) -> Key:
         return level_key(index, given % index.nlevels)
     names = [*(name for name in index.names if name is not None), *getattr(obj, "columns", ())]
     hint = f"There are {listed(names, 12)}." if names else "Pass an array with a value per row."
-    raise OptionError(
-        f"{option}={given!r} is neither a column nor an index level. {hint}{reading_hint(obj)}"
-    )
+    raise OptionError(f"{option}={given!r} is neither a column nor an index level. {hint}")
 
 
 def group_keys(obj: Any, by: Any) -> list[Key]:
@@ -128,9 +131,15 @@ def is_date_column(column: pd.Series) -> bool:
     return looks_dated(pd.Index(column.dropna().iloc[:50]))
 
 
+def is_split_wrongly(frame: pd.DataFrame) -> bool:
+    """Whether rows such as "2020;1,5" were split at their decimal commas."""
+    names = (*frame.index.names, *frame.columns[:2])
+    return all(any(";" in str(text) for text in texts) for texts in (names, frame.index[:1]))
+
+
 def reading_hint(obj: Any) -> str:
     """What the shape of a frame says about how its file was misread, if anything."""
-    if obj.ndim == 1:
+    if not isinstance(obj, pd.DataFrame):
         return ""
     names = [str(name) for name in (*obj.index.names, *obj.columns[:50]) if name is not None]
     for separator in ";\t|":
@@ -138,10 +147,11 @@ def reading_hint(obj: Any) -> str:
             return (
                 f" The file seems to be split by {separator!r}: pass sep={separator!r} to read_csv."
             )
-    unnamed = sum(name.startswith("Unnamed: ") for name in names)
-    if (unnamed and unnamed >= len(names) - 2 and len(names) > 1) or (
-        obj.shape[1] == 1 and obj.index.nlevels > 1 and not any(obj.index.names)
-    ):
+    is_unnamed = names and all(name.startswith("Unnamed: ") for name in names[1:] or names)
+    # Under a title of one field, pandas takes all the fields but the last for an index.
+    top = [*obj.index[:1].to_frame().to_numpy().ravel(), *obj.iloc[:1, :2].to_numpy().ravel()]
+    is_header = len(top) > 1 and all(isinstance(cell, str) and cell[:1].isalpha() for cell in top)
+    if is_unnamed or (len(names) <= 2 and is_header):
         return " The file seems to have a title above its header: pass skiprows= to read_csv."
     return ""
 
@@ -175,7 +185,7 @@ def picked_columns(frame: pd.DataFrame, columns: Any) -> tuple[list[int], bool]:
         if not pd.api.types.is_hashable(label) or label not in frame.columns:
             raise OptionError(
                 f"columns= names {plain(label)!r}, which is not there. "
-                f"The columns are {listed(frame.columns, 12)}.{reading_hint(frame)}"
+                f"The columns are {listed(frame.columns, 12)}."
             )
         found = frame.columns.get_loc(label)
         places += [found] if isinstance(found, int) else list(np.arange(frame.shape[1])[found])
@@ -192,7 +202,7 @@ def text_column_error(frame: pd.DataFrame, place: int, has_time: bool) -> DataEr
         )
     example = next(iter(column.dropna()), None)
     return DataError(
-        f"The column {name!r} holds no numbers ({example!r}, ...).{reading_hint(frame)} If it "
+        f"The column {name!r} holds no numbers ({example!r}, ...). If it "
         f"tells the series apart, pass by={name!r}; else leave it out with columns=[...] or "
         "numeric_only=True."
     )

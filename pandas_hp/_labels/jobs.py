@@ -17,7 +17,6 @@ from pandas_hp._core.replay import check_replayable
 from pandas_hp._core.sample import model_period, observations_needed
 from pandas_hp._labels import dated
 from pandas_hp._labels.calendar import BUSINESS
-from pandas_hp._labels.frame_layout import reading_hint
 from pandas_hp._labels.judgement import (
     Restriction,
     SideEquation,
@@ -48,10 +47,9 @@ def frequency_of(panel: Panel, needed_for: str, or_else: str = "") -> float:
     if per_year is None:
         labels = panel.axis.labels
         example = f" (its labels are like {labels[:1].tolist()[0]!r})" if len(labels) else ""
-        hint = reading_hint(panel.obj) if hasattr(panel, "obj") else ""
         raise OptionError(
             f"{needed_for} depends on the frequency, which the data do not show{example}. Give "
-            f"them dates, or pass freq= ('Y', 'Q', 'M', ...){or_else}.{hint}"
+            f"them dates, or pass freq= ('Y', 'Q', 'M', ...){or_else}."
         )
     return per_year
 
@@ -76,7 +74,7 @@ def _lambda_for(panel: Panel, cutoff: Any, option: str) -> float:
         ):
             years *= _DAYS / panel.axis.stamps.days_in_year
         period = float(match[1]) * years * per_year
-    if not isinstance(period, Real) or isinstance(period, bool) or not period >= 2:
+    if not isinstance(period, Real) or isinstance(period, bool) or not float(period) >= 2:
         raise OptionError(f"{option} must be at least two observations long, not {cutoff!r}.")
     return lambda_for_cutoff(float(period))
 
@@ -94,7 +92,7 @@ def _lambdas(panel: Panel, options: dict[str, Any]) -> Any:
     if isinstance(lamb, str):
         return np.zeros(1)
     if isinstance(lamb, Real) and not isinstance(lamb, bool):
-        if not lamb >= 0:
+        if not float(lamb) >= 0:
             raise OptionError(f"lamb must be 0 or more, not {lamb!r}.")
         return np.array([float(lamb)])
     lambs = per_series_numbers(panel, lamb, "lamb")
@@ -139,7 +137,7 @@ def _events(panel: Panel, specs: Array) -> Array | None:
 
 def _seasonal_period(panel: Panel, options: dict[str, Any], specs: Sequence[Arima]) -> int:
     kind, calendar = options.get("input", "series"), panel.axis.calendar
-    stated = [order[3] for spec in specs if len(order := spec.seasonal_order or ()) == 4]
+    stated = [period for spec in specs for period in (spec.seasonal_order or ())[3:]]
     if calendar.per_year is None and stated and stated[0] > 1:
         return stated[0]
     if kind not in ("series", "trendcycle"):
@@ -215,7 +213,7 @@ def _add_dated(panel: Panel, options: dict[str, Any], fields: dict[str, Any]) ->
     if "forecasts" in options:
         values, follow = dated.future_values(panel, options["forecasts"])
         rows = len(values) + panel.axis.rows * follow
-        dated.check_reach(panel, rows, "forecasts")
+        panel.check_reach(rows, "forecasts")
         fields |= {
             "forecasts": values,
             "forecasts_follow": follow,

@@ -9,7 +9,7 @@ import pandas as pd
 from pandas_hp import _limits
 from pandas_hp._core.job import GROWTH, MATRIX, Equation, Restrictions, Rule
 from pandas_hp._labels.axis import shown
-from pandas_hp._labels.dated import check_reach, dated_values
+from pandas_hp._labels.dated import dated_values
 from pandas_hp._labels.panel import Panel
 from pandas_hp._typing import Floats
 from pandas_hp.errors import LimitError, OptionError
@@ -153,7 +153,7 @@ def restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restrictions
                 raise OptionError(
                     f"{name.capitalize()} needs a finite value, and any sd must be 0 or more."
                 )
-            check_reach(panel, rule.last + 1, name)
+            panel.check_reach(rule.last + 1, name)
             rules.append(rule)
             targets.append(target)
             sds.append(np.nan_to_num(own_sd, posinf=1e150))

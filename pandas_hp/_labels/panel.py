@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pandas_hp import _limits
 from pandas_hp._core.findings import Message
 from pandas_hp._labels.axis import TimeAxis
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Ints
-from pandas_hp.errors import OptionError
+from pandas_hp.errors import LimitError, OptionError
 
 
 class Meaning(NamedTuple):
@@ -46,6 +47,11 @@ def key_set(labels: pd.Index) -> KeySet:
     return KeySet(keys, codes)
 
 
+def level_key_sets(index: pd.Index) -> list[KeySet]:
+    levels = range(index.nlevels) if index.nlevels > 1 else ()
+    return [key_set(index), *(key_set(index.get_level_values(level)) for level in levels)]
+
+
 class Panel:
     axis: TimeAxis
     values: Any  # (rows x series), or a dask array (rows x any dimensions)
@@ -70,9 +76,7 @@ class Panel:
 
     @lazy
     def key_sets(self) -> list[KeySet]:
-        index = self.index
-        levels = range(index.nlevels) if index.nlevels > 1 else ()
-        return [key_set(index), *(key_set(index.get_level_values(level)) for level in levels)]
+        return level_key_sets(self.index)
 
     def match(self, keys: Sequence[Hashable] | pd.Index, option: str, partial: bool) -> Ints:
         """The place among `keys` of each series' key; -1 for none, if that is allowed."""
@@ -124,7 +128,7 @@ class Panel:
         else:
             keys, items = list(value), np.fromiter(value.values(), object)
         places = self.match(keys, option, partial)
-        return items[places] if (places >= 0).all() else np.append(items, None)[places]
+        return items[places] if (places >= 0).all() else np.append(items, np.array([None]))[places]
 
     def from_dataarray(self, value: Any, option: str) -> Any:
         return self.per_series(value.item() if value.ndim == 0 else value.to_series(), option)
@@ -133,8 +137,16 @@ class Panel:
         """(calendar rows x series or 1) if `value` is laid out as the data are; else None."""
         raise NotImplementedError
 
-    def on_calendar(self, values: Array, rows: Ints) -> Array:
+    def check_reach(self, rows: int, option: str) -> None:
+        if rows - self.axis.rows > _limits.HORIZON:
+            raise LimitError(
+                f"{option} reaches {rows - self.axis.rows:,} periods past the data; "
+                f"the limit is {_limits.HORIZON:,}."
+            )
+
+    def on_calendar(self, values: Array, rows: Ints, option: str) -> Array:
         """Rows of `values` moved to their calendar rows, NaN elsewhere. Rows before 0 are lost."""
+        self.check_reach(int(rows.max(initial=0)) + 1, option)
         grid = np.full((max(self.axis.rows, int(rows.max(initial=0)) + 1), values.shape[1]), np.nan)
         grid[rows[rows >= 0]] = values[rows >= 0]
         return grid

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -58,7 +59,7 @@ class Source:
             longer = arrays.carried_on(rest, self.dim, self.panels[0].axis, horizon)
             coords = {name: own for name, own in longer.items() if name in rest.coords}
             others = {name: own for name, own in longer.items() if name not in coords}
-            rest = rest.drop_dims(self.dim, errors="ignore").assign_coords(coords).assign(others)
+            rest = rest.drop_dims([self.dim], errors="ignore").assign_coords(coords).assign(others)
         results = {name: part.variable for name, part in zip(self.variables, parts, strict=True)}
         joined = rest.assign(results)
         in_order = {name: joined[name].variable for name in self.dataset.data_vars}
@@ -78,6 +79,10 @@ class Source:
             return xr.concat(parts, variables, coords="minimal", compat="override", join="outer")
         if all(panel.is_single for panel in self.panels):
             return pd.concat(parts).rename_axis("variable")
-        if len({tuple(part.index.names) for part in parts}) > 1:
-            parts = [part.set_axis(part.index.to_flat_index().rename("series")) for part in parts]
-        return pd.concat(parts, keys=self.variables, names=["variable"])
+        if len({tuple(part.index.names) for part in parts}) == 1:
+            return pd.concat(parts, keys=self.variables, names=["variable"])
+        variables = np.arange(len(parts)).repeat([len(part) for part in parts])
+        codes, series = pd.factorize(np.fromiter((key for p in parts for key in p.index), object))
+        levels = [pd.Index(self.variables), pd.Index(series, tupleize_cols=False)]
+        index = pd.MultiIndex(levels, [variables, codes], names=["variable", "series"])
+        return pd.concat(parts, ignore_index=True).set_axis(index)

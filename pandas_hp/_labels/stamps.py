@@ -14,6 +14,8 @@ from pandas_hp.errors import DateError
 
 DAY = 86_400_000_000
 _PLAUSIBLE_YEARS = 1000, 3000
+# Not 01.2020, which is a month.
+_NUMBER = r"\s*(?!\d\d?\.\d{4}\s*$)-?\d{1,4}(\.\d*)?\s*"
 _MONTHS_IN_PERIOD = {"Y": 12, "A": 12, "Q": 3, "M": 1}
 _DAYS_IN_YEAR = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
 
@@ -107,16 +109,16 @@ def read_stamps(labels: pd.Index, *, as_time: bool = False, years: bool = False)
 def _moments(labels: pd.DatetimeIndex) -> Moments:
     if labels.tz is None:
         return Moments(labels.values)
-    return Moments(labels.tz_localize(None).values, labels.values)
+    return Moments(labels.tz_localize(None).values, labels.tz_convert(None).values)
 
 
 def _read_present(labels: pd.Index, as_time: bool, years: bool) -> Stamps | None:
     if isinstance(labels, pd.PeriodIndex):
-        length = _MONTHS_IN_PERIOD.get(labels.freq.name[0]) if labels.freq.name[0].isupper() else 0
+        length = _MONTHS_IN_PERIOD.get(labels.freq.rule_code[0])
         if length:
             return Months(labels.asi8 * length, length)
         # A week is stamped in its middle, so that each of its days is nearest to that stamp.
-        middle = pd.Timedelta(days=3 * labels.freq.name.startswith("W"))
+        middle = pd.Timedelta(days=3 * labels.freq.rule_code.startswith("W"))
         return _moments(labels.to_timestamp() + middle)
     kind = labels.dtype.kind
     if kind == "M":
@@ -134,7 +136,8 @@ def _read_present(labels: pd.Index, as_time: bool, years: bool) -> Stamps | None
         return ModelMoments(items)
     inferred = pd.api.types.infer_dtype(items)
     if inferred in ("integer", "floating", "mixed-integer-float"):
-        return _read_present(pd.Index(items.tolist()), as_time, years)
+        fits = inferred == "integer" and max(map(abs, items)) < 2**62
+        return _read_numbers(items.astype(np.int64 if fits else np.float64), as_time, years)
     if inferred == "period" and len({item.freq for item in items}) == 1:
         return _read_present(pd.PeriodIndex(items), as_time, years)
     texts = [_as_text(item) for item in items] if inferred != "string" else list(items)
@@ -156,9 +159,10 @@ def _read_numbers(numbers: Array, as_time: bool, years: bool) -> Stamps | None:
     is_float = numbers.dtype.kind == "f"
     years = years or (is_float and low <= numbers.min() and numbers.max() <= high)
     is_whole = not is_float or bool((numbers % 1 == 0).all())
+    furthest = max(-float(numbers.min()), float(numbers.max()))
+    if (years or as_time) and furthest > (1e7 if years else 2.0**53 if is_float else 2.0**62):
+        raise DateError(f"The time {furthest:g} is too large to count periods by.")
     if is_whole and (years or as_time):
-        if np.abs(numbers).max() > 2**53 and (is_float or years):
-            raise DateError(f"The time {np.abs(numbers).max():g} is too large to count periods by.")
         whole = numbers.astype(np.int64)
         _refuse_packed_dates(whole)
         return Months((whole - 1970) * 12, 12) if years else Numbers(whole, False)
@@ -171,12 +175,12 @@ def _refuse_packed_dates(whole: Ints) -> None:
     """Steps such as 202012, 202101 would count the turn of the year as 88 holes."""
     for scale, least, most in ((10, 1, 4), (100, 1, 12), (10_000, 101, 1231)):
         year, rest = np.divmod(whole, scale)
-        if year.min() < year.max() and year.min() >= 1500 and year.max() <= 2500:
-            if len(whole) > 4 and rest.min() >= least and rest.max() <= most and np.ptp(rest):
-                raise DateError(
-                    f"The times look like dates packed into integers, such as {whole[0]}. Pass "
-                    "them as text: YYYYMM and YYYYMMDD with .astype(str), quarters like '2020Q1'."
-                )
+        has_years = 1500 <= year.min() < year.max() <= 2500
+        if has_years and len(whole) > 4 and least <= rest.min() < rest.max() <= most:
+            raise DateError(
+                f"The times look like dates packed into integers, such as {whole[0]}. Pass "
+                "them as text: YYYYMM and YYYYMMDD with .astype(str), quarters like '2020Q1'."
+            )
 
 
 def _refuse_period_codes(numbers: Floats) -> None:
@@ -194,13 +198,10 @@ def _refuse_period_codes(numbers: Floats) -> None:
 
 def _read_text(texts: list[str], as_time: bool, years: bool) -> Stamps | None:
     sample = texts[:: max(1, len(texts) // 200)]
-    if any("." in text for text in sample) or as_time or years:
-        if all(re.fullmatch(r"\s*-?\d{1,4}(\.\d*)?\s*", text) for text in texts):
-            is_decimal = any("." in text for text in texts)
-            in_months = all(re.fullmatch(r"\s*\d\d?\.\d{4}\s*", text) for text in sample)
-            if not in_months and (is_decimal or any(len(text.strip()) < 4 for text in sample)):
-                numbers = np.array(texts, float)
-                return _read_numbers(numbers if is_decimal else numbers.astype(int), as_time, years)
+    is_decimal = any("." in text for text in sample)
+    is_short = (as_time or years) and any(len(text.strip()) < 4 for text in sample)
+    if (is_decimal or is_short) and all(re.fullmatch(_NUMBER, text) for text in texts):
+        return _read_numbers(np.array([float(text) for text in texts]), as_time, years)
     if 2 * sum(map(is_written_as_date, sample)) < len(sample):
         return None
     dates = read_texts(texts)

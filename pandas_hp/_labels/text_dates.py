@@ -8,7 +8,20 @@ from typing import NamedTuple
 
 from pandas_hp.errors import DateError
 
-_MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"]
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
 _YEAR = r"(?P<year>\d{4})"
 _GAP = r"[\s\-_/.:,]*"
 _NAME = r"(?P<name>[a-z]{3,9})\.?"

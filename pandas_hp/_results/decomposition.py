@@ -75,7 +75,7 @@ class Decomposition(Result, Generic[Data]):
     2009Q3   12990.34  13331.18  -2.59
     """
 
-    def why_not(self, name: str) -> str | None:
+    def _why_not(self, name: str) -> str | None:
         """The option that rules out ``trend_se``, ``growth_se`` or ``revision_se``, if any."""
         job = self._call.job
         if name.endswith("_se") and job.hamilton:
@@ -85,7 +85,7 @@ class Decomposition(Result, Generic[Data]):
         return "multivariate" if name == "revision_se" and job.equations else None
 
     def _check(self, name: str) -> None:
-        if option := self.why_not(name):
+        if option := self._why_not(name):
             raise conflict(name, option, "that filter has no model from which to compute it")
 
     def _field(self, name: str) -> Data:
@@ -257,7 +257,7 @@ class Decomposition(Result, Generic[Data]):
         return pd.concat(side_by_side, axis=1, keys=names).set_axis(parts[0].index)
 
     def to_dataset(self, fields: Sequence[str] | None = None) -> xr.Dataset:
-        """The parts as the variables of a Dataset; those of a Dataset are named like "sst_trend"."""
+        """The parts as a Dataset's variables. Those of a Dataset are named like "sst_trend"."""
         return tables.as_dataset(self._call, self._names(fields))
 
     def turning_points(self, *, rule: str = "bry-boschan") -> pd.DataFrame:
@@ -269,7 +269,7 @@ class Decomposition(Result, Generic[Data]):
         return tables.stylized_facts(self._call, reference, lags)
 
     def plot(self, **style: Any) -> Any:
-        """Draw the series with its trend above the cycle; see :func:`pandas_hp.plot.decomposition`."""
+        """Draw the trend above the cycle; see :func:`pandas_hp.plot.decomposition`."""
         from pandas_hp import plot
 
         return plot.decomposition(self, **style)

@@ -183,7 +183,7 @@ def _measures(row: int, rows: Ints, trend: Floats, cycle: Floats, periods: Float
     """`rows` descend, so that lags ascend."""
     lags = row - rows
     weights = {"trend_weight": trend, "cycle_weight": cycle, "growth_weight": cycle.cumsum()}
-    parts = [
+    parts: list[dict[str, Any]] = [
         {"measure": name, "row": rows, "lag": lags, "period": np.nan, "value": values}
         for name, values in weights.items()
     ]

@@ -1,0 +1,1 @@
+import pandas_hp  # noqa: F401 (it registers .hp)

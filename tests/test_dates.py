@@ -1,0 +1,216 @@
+"""Every way to write dates gives the clean result, or an error that names the cause."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from pandas_hp.errors import DateError, LimitError, OptionError
+from tests.oracles import close, dense_trend, walks
+
+COUNT = 45
+DAILY = 1600 * (365.25 / 4) ** 4
+
+
+def dates(freq, start="2001-01-01", **options):
+    return pd.date_range(start, periods=COUNT, freq=freq, **options)
+
+
+def periods(freq):
+    return pd.period_range("2001-01-01", periods=COUNT, freq=freq)
+
+
+def model_dates(freq, calendar):
+    return xr.date_range("0001-01-01", periods=COUNT, freq=freq, calendar=calendar, use_cftime=True)
+
+
+def quarters(pattern):
+    return pd.Index([pattern.format(y=p.year, q=p.quarter) for p in periods("Q")])
+
+
+SPELLINGS = {
+    "quarter starts": (dates("QS"), 1600),
+    "quarter ends": (dates("QE"), 1600),
+    "business quarter ends": (dates("BQE"), 1600),
+    "mid-quarter": (dates("QS") + pd.Timedelta(days=45), 1600),
+    "seasons": (dates("QS-DEC"), 1600),
+    "zoned": (dates("QS", tz="Europe/Paris"), 1600),
+    "seconds": (dates("QS", "1500-01-01", unit="s"), 1600),
+    "date objects": (pd.Index(dates("QE").date), 1600),
+    "arrow": (pd.Index(dates("QS"), dtype="timestamp[us][pyarrow]"), 1600),
+    "periods": (periods("Q"), 1600),
+    "fiscal periods": (periods("Q-MAR"), 1600),
+    "categories": (pd.CategoricalIndex(quarters("{y}Q{q}")), 1600),
+    **{
+        pattern: (quarters(pattern), 1600)
+        for pattern in (
+            "{y}Q{q}",
+            "{y}-Q{q}",
+            "Q{q} {y}",
+            "{y}q{q}",
+            " {y} Q{q} ",
+            "{y}:Q{q}",
+            "{q}Q{y}",
+        )
+    },
+    **{
+        pattern: (dates("ME").strftime(pattern), 129_600)
+        for pattern in (
+            "%YM%m",
+            "%Y-%m",
+            "%Y-%m-%d",
+            "%Y%m",
+            "%b %Y",
+            "%Y %B",
+            "%d/%m/%Y",
+            "%m/%d/%Y",
+            "%d%b%Y",
+            "%Y%m%d",
+        )
+    },
+    "quarters as months": (dates("QS").strftime("%Y-%m"), 1600),
+    "decimal quarters": (pd.Index(2001 + np.arange(COUNT) / 4), 1600),
+    "decimal months": (pd.Index(2001 + (np.arange(COUNT) + 0.5) / 12), 129_600),
+    "month ends": (dates("ME"), 129_600),
+    "mid-month": (dates("MS") + pd.Timedelta(days=14, hours=12), 129_600),
+    "years": (pd.Index(range(1960, 1960 + COUNT), name="Year"), 6.25),
+    "years as text": (pd.Index(map(str, range(1960, 1960 + COUNT))), 6.25),
+    "year ends": (dates("YE"), 6.25),
+    "half years": (dates("6MS"), 100),
+    "five years": (dates("5YS", "1800"), 0.01),
+    "weeks": (dates("W-WED"), DAILY / 7**4),
+    "week periods": (periods("W"), DAILY / 7**4),
+    "iso weeks": (dates("W").strftime("%G-W%V"), DAILY / 7**4),
+    "days": (dates("D"), DAILY),
+    "days over a clock change": (dates("D", "2021-03-10", tz="Europe/Paris"), DAILY),
+    "business days": (dates("B"), DAILY * (5 / 7) ** 4),
+    "hours": (dates("h", "2021-03-27", tz="Europe/Paris"), DAILY * 24**4),
+    "noleap months": (model_dates("MS", "noleap"), 129_600),
+    "360-day years": (model_dates("YS", "360_day"), 6.25),
+    "360-day days": (model_dates("D", "360_day"), 1600 * 90**4),
+}
+
+
+@pytest.fixture(params=SPELLINGS)
+def spelling(request):
+    return SPELLINGS[request.param]
+
+
+def test_frequency_order_and_absent_dates(spelling):
+    index, lamb = spelling
+    y = walks(COUNT)
+    assert pd.Series(y, index).hp.decompose().lamb == pytest.approx(lamb)
+    kept = np.random.default_rng(0).permutation(np.delete(np.arange(COUNT), [7, 8, 20]))
+    result = pd.Series(y, index).iloc[kept].hp.decompose(100)
+    y[[7, 8, 20]] = np.nan
+    close(result.trend, dense_trend(y, 100)[kept])
+    assert result.trend.index.equals(index[kept])
+    assert result.report["holes"].item() == 3
+
+
+def test_horizon_carries_the_spelling_on(spelling):
+    index, _ = spelling
+    longer = pd.Series(walks(COUNT - 5), index[:-5]).hp.trend(100, horizon=5).index
+    if index.dtype.kind == "f":
+        close(longer, index)
+    elif spelling is not SPELLINGS["mid-quarter"]:
+        assert longer.tolist() == index.tolist()
+
+
+def test_own_labels_work_as_keys(spelling):
+    index, _ = spelling
+    series = pd.Series(walks(COUNT), index)
+    weights = np.where(np.arange(COUNT) == 30, 0, 1)
+    close(series.hp.trend(100, weights={index[30]: 0}), dense_trend(series, 100, weights))
+    close(
+        series.hp.trend(100, weights=pd.Series(weights, index)[::-1]),
+        dense_trend(series, 100, weights),
+    )
+
+
+@pytest.mark.parametrize("freq", ["QS", "ME", "W-FRI", "B", "D", "12h"])
+def test_a_year_covers_its_stamps(freq):
+    index = pd.date_range("2000-06-01", "2002-03-01", freq=freq)
+    series = pd.Series(walks(len(index)), index)
+    close(
+        series.hp.trend(10, weights={2001: 0}),
+        series.hp.trend(10, weights=1.0 * (index.year != 2001)),
+    )
+
+
+@pytest.mark.parametrize(
+    ("freq", "lamb"), [("M", 129_600), ("Q", 1600), ("Y", 6.25), ("W", DAILY / 7**4)]
+)
+def test_stamps_anywhere_in_the_period(freq, lamb):
+    spans = periods(freq)
+    into = (spans.end_time - spans.start_time) * np.random.default_rng(5).random(COUNT)
+    series = pd.Series(walks(COUNT), spans.start_time + into.floor("D"))
+    result = series.hp.decompose()
+    assert result.lamb == pytest.approx(lamb) and result.report["holes"].item() == 0
+
+
+def test_rounded_decimal_years():
+    index = pd.Index((1990 + np.arange(COUNT) / 12).round(2))
+    report = pd.Series(walks(COUNT), index).hp.decompose().report
+    assert (report["lamb"].item(), report["holes"].item()) == (129_600, 0)
+
+
+def test_integers_are_years_only_when_said():
+    years = np.delete(np.arange(1990, 2021), 5)
+    y = walks(31)
+    series = pd.Series(np.delete(y, 5), years)
+    close(series.hp.trend(100), dense_trend(series, 100))
+    y[5] = np.nan
+    close(series.hp.trend(100, freq="Y"), np.delete(dense_trend(y, 100), 5))
+    close(series[::-1].hp.trend(100, time=years[::-1])[::-1], np.delete(dense_trend(y, 100), 5))
+    with pytest.raises(OptionError, match="freq="):
+        series.hp.trend(time=years)
+
+
+def test_freq_names_the_calendar_of_sparse_dates():
+    days = np.sort(np.random.default_rng(0).choice(400, 30, replace=False))
+    series = pd.Series(walks(30), pd.Timestamp("2020") + pd.to_timedelta(days, "D"))
+    with pytest.raises(DateError, match="irregular.*freq="):
+        series.hp.trend()
+    close(series.hp.trend(1e4, freq="D"), series.asfreq("D").hp.trend(1e4)[series.index])
+
+
+@pytest.mark.parametrize(
+    ("index", "words"),
+    [
+        (dates("QS").strftime("%d/%m/%Y"), "day-first or month-first"),
+        (dates("QS").strftime("%m/%d/%y"), "four digits"),
+        (dates("QS").insert(3, pd.Timestamp("2001-08-15"))[:-1], "irregular: 2001-08-15"),
+        (dates("MS").insert(3, pd.Timestamp("2001-03-15"))[:-1], "irregular: 2001-03-15"),
+        (dates("W").insert(3, pd.Timestamp("2001-01-23"))[:-1], "irregular: 2001-01-23"),
+        (periods("Q").insert(3, periods("Q")[1])[:-1], "2001Q2 is repeated.*by="),
+        (quarters("{y}Q{q}").insert(0, "2000")[:-1], "mix periods"),
+        (quarters("{y}Q{q}").insert(0, "2000Q5")[:-1], "'2000Q5', which cannot be read"),
+        (dates("QS").insert(3, pd.NaT)[:-1], "Row 3 has a value but no date"),
+        (quarters("{y}.{q}").astype(float), "year.quarter"),
+    ],
+)
+def test_bad_dates_are_named(index, words):
+    with pytest.raises(DateError, match=words):
+        pd.Series(walks(COUNT), index).hp.trend(1600)
+
+
+def test_packed_integer_dates_are_refused():
+    with pytest.raises(DateError, match="astype"):
+        pd.Series(walks(COUNT)).hp.trend(1600, time=dates("MS").strftime("%Y%m").astype(int))
+
+
+def test_a_stray_date_is_refused_at_once():
+    index = dates("s").insert(COUNT, pd.Timestamp("2201-01-01"))
+    with pytest.raises(LimitError, match="2201-01-01"):
+        pd.Series(walks(COUNT + 1), index).hp.trend(1600)
+
+
+def test_blank_rows_and_footers_pass_through():
+    clean = pd.Series(walks(COUNT), quarters("{y}Q{q}"))
+    messy = pd.concat(
+        [clean[:9], pd.Series(np.nan, [None]), clean[9:], pd.Series(np.nan, ["Source: us"])]
+    )
+    trend = messy.hp.trend()
+    assert trend.index.equals(messy.index)
+    pd.testing.assert_series_equal(trend.dropna(), clean.hp.trend(), check_index_type=False)

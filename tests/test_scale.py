@@ -1,0 +1,260 @@
+"""dask, clusters, threads, processes and pickles."""
+
+import io
+import multiprocessing
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
+
+import dask
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import pandas_hp
+from pandas_hp import Arima
+from pandas_hp._core import workers
+from pandas_hp.errors import DataError, OptionError
+from tests.oracles import close, gdp, quarterly, walks
+
+MODEL = Arima((0, 1, 1), drift=True)
+MODIFIED = {"extend": "arima", "input": "trendcycle", "model": MODEL}
+pytestmark = pytest.mark.filterwarnings("ignore::pandas_hp.errors.BoundaryWarning")
+
+
+def grid():
+    values = walks(40, 12).reshape(40, 3, 4)
+    values[:, 0, 0] = values[5, 1, 1] = values[:4, 2, 2] = np.nan
+    coords = {"time": pd.date_range("2000", periods=40, freq="QS"), "lat": [10, 20, 30]}
+    return xr.DataArray(values, coords, ("time", "lat", "lon"), "y").transpose("lat", "time", "lon")
+
+
+@contextmanager
+def nothing_computes():
+    def refuse(*args, **kwargs):
+        raise AssertionError("dask was asked to compute")
+
+    with dask.config.set(scheduler=refuse):
+        yield
+
+
+LAZY = {
+    "trend": lambda a: a.hp.trend(horizon=2),
+    "float32": lambda a: a.astype("float32").hp.cycle(log=True),
+    "reversed with absent dates": lambda a: a.isel(
+        time=[*range(39, 20, -1), *range(18)]
+    ).hp.trend(),
+    "one series": lambda a: a[1, :, 1].hp.decompose().trend_se,
+    "lazy weights": lambda a: a.hp.trend(weights=a / 50),
+    "lazy lambda": lambda a: a.hp.trend(a.hp.estimate_lambda()),
+    "lazy z": lambda a: a.hp.multivariate(a.shift(time=1), 1, 1).trend(),
+    "lambda per row": lambda a: a.hp.trend({10: 5, 20: 50, 30: 500}),
+    "details": lambda a: a.hp.estimate_lambda(details=True),
+    "parts": lambda a: a.hp.decompose(**MODIFIED).to_dataset(),
+    "bands": lambda a: a.hp.decompose(**MODIFIED).bands().upper,
+    "estimated": lambda a: a.hp.decompose("reml").lamb,
+    "hamilton": lambda a: a.hp.hamilton(4, 2).cycle,
+    "loglik": lambda a: a.hp.arima(MODEL).loglik,
+    "forecast": lambda a: a.hp.arima(MODEL).forecast(3),
+    "rmse": lambda a: a.hp.revisions().rmse,
+    "summary": lambda a: a.hp.revisions(start="2003").summary(),
+    "triangle": lambda a: a.hp.revisions(start="2008").triangle,
+    "dataset": lambda a: a.to_dataset().assign(mean=a.mean("lon")).hp.cycle(boost=2),
+}
+
+
+@pytest.mark.parametrize("name", LAZY)
+@pytest.mark.parametrize(
+    "chunks", [{"lat": 2, "lon": 3}, {"time": 7, "lon": 1}], ids=["space", "time"]
+)
+def test_lazy_and_equal_to_memory(name, chunks):
+    with nothing_computes():
+        lazy = LAZY[name](grid().chunk(chunks))
+    assert dask.is_dask_collection(lazy)
+    xr.testing.assert_allclose(lazy.compute(), LAZY[name](grid()), rtol=1e-9, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        lambda a: a.hp.decompose(**MODIFIED).report,
+        lambda a: a.hp.turning_points(),
+        lambda a: a.hp.stylized_facts(reference=(20, 2)),
+        lambda a: a.hp.response(periods=8),
+        lambda a: a.hp.arima(MODEL).coefficients,
+        lambda a: a.hp.estimate_lambda(pooled=True, details=True),
+        lambda a: a.hp.restrict(cycle={"2005": 1}).decompose().restrictions,
+    ],
+)
+def test_tables_equal_those_in_memory(table):
+    pd.testing.assert_frame_equal(table(grid().chunk(lat=2, lon=3)), table(grid()))
+
+
+def test_option_errors_come_at_once_and_data_errors_at_compute():
+    data = grid()
+    data[2, 9, 3] = np.inf
+    with nothing_computes():
+        with pytest.raises(OptionError):
+            data.chunk(lon=2).hp.trend(breaks="1950")
+        lazy = data.chunk(lon=2).hp.decompose()
+        assert "Lazy" in repr(lazy)
+    with pytest.raises(DataError, match=r"lat=30, lon=3.*2002-04-01"):
+        lazy.trend.compute()
+
+
+def test_one_fit_feeds_all_fields(monkeypatch):
+    from pandas_hp._arima import models
+
+    fitted, fit = [], models.fit
+    monkeypatch.setattr(models, "fit", lambda x, *rest: fitted.append(x.shape[1]) or fit(x, *rest))
+    result = grid().chunk(lon=2).hp.decompose(**MODIFIED)
+    result.to_dataset(["trend", "cycle", "irregular", "revision_se"]).compute()
+    assert sum(fitted) == 12
+
+
+def test_on_a_cluster_from_store_to_store(tmp_path):
+    from distributed import Client, LocalCluster
+
+    grid().to_dataset().chunk(time=10, lon=2).to_zarr(tmp_path / "in.zarr", consolidated=False)
+    grid().to_netcdf(tmp_path / "in.nc")
+    expected = grid().hp.decompose(**MODIFIED).to_dataset()
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(processes=True, **settings) as cluster, Client(cluster):
+        source = xr.open_zarr(tmp_path / "in.zarr", consolidated=False)["y"]
+        source.hp.decompose(**MODIFIED).to_dataset().to_zarr(
+            tmp_path / "out.zarr", consolidated=False
+        )
+        with xr.open_dataarray(tmp_path / "in.nc", chunks={"lat": 1}) as source:
+            source.hp.cycle(**MODIFIED).to_netcdf(tmp_path / "out.nc")
+    xr.testing.assert_allclose(
+        xr.load_dataset(tmp_path / "out.zarr", consolidated=False, engine="zarr"), expected
+    )
+    xr.testing.assert_allclose(xr.load_dataarray(tmp_path / "out.nc"), expected["cycle"])
+
+
+def cycle_of(frame):
+    with pandas_hp.set_options(threads=2):
+        return frame.hp.cycle(extend="arima", model=MODEL)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("method", ["threads", "fork", "spawn"])
+def test_calls_from_threads_and_processes(method):
+    if method not in ("threads", *multiprocessing.get_all_start_methods()):
+        pytest.skip(f"this system cannot {method}")
+    frames = [quarterly(walks(60, 9, seed)) for seed in range(8)]
+    expected = [cycle_of(frame) for frame in frames]
+    pool = (
+        ThreadPoolExecutor(8)
+        if method == "threads"
+        else ProcessPoolExecutor(2, multiprocessing.get_context(method))
+    )
+    with pandas_hp.set_options(threads=2), pool:
+        for result, own in zip(pool.map(cycle_of, frames, timeout=200), expected, strict=True):
+            close(result, own, 0)
+
+
+@pytest.mark.parametrize(
+    "data", [gdp(), grid(), grid().chunk(lat=1)], ids=["pandas", "xarray", "dask"]
+)
+def test_accessors_and_results_pickle(data):
+    accessor = data.hp.restrict(cycle={"2005": 1})
+    for thing, read in (
+        (accessor, lambda own: own.cycle()),
+        (accessor.decompose(**MODIFIED), lambda own: own.revision_se),
+        (data.hp.revisions(), lambda own: own.concurrent),
+        (data.hp.arima(MODEL), lambda own: own.forecast(2)),
+    ):
+        before = pickle.dumps(thing)
+        expected = read(thing)
+        for stored in (before, pickle.dumps(thing)):
+            close(read(pickle.loads(stored)), expected, 0)
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(
+    ("stream", "progress", "delay", "shown"),
+    [
+        (Terminal, True, 0, True),
+        (io.StringIO, True, 0, False),
+        (Terminal, False, 0, False),
+        (Terminal, True, 1e6, False),
+    ],
+)
+def test_progress_bar(monkeypatch, stream, progress, delay, shown):
+    monkeypatch.setattr(workers, "PROGRESS_DELAY", delay)
+    monkeypatch.setattr(sys, "stderr", stream())
+    with pandas_hp.set_options(progress=progress, threads=2):
+        quarterly(walks(60, 9)).hp.cycle(extend="arima", model=MODEL)
+    assert ("pandas_hp:" in sys.stderr.getvalue()) == shown
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_leaves_the_other_blocks_undone(threads):
+    done, never = [], threading.Event()
+
+    def work(item):
+        if item == 2:
+            signal.raise_signal(signal.SIGINT)
+        never.wait(0.02)
+        done.append(item)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pandas_hp.set_options(threads=threads), pytest.raises(KeyboardInterrupt):
+            workers.run_all(work, range(500))
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    never.wait(0.1)
+    assert len(done) < 100
+
+
+def run_python(code, **env):
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | env, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_import_loads_nothing_heavy():
+    loaded = run_python("import sys, pandas_hp; print(*sys.modules)").split()
+    assert not {"numba", "statsmodels", "matplotlib", "tqdm"} & set(loaded)
+
+
+def test_works_where_no_cache_can_be_written():
+    code = """
+import numba.core.caching, pandas_hp
+def refuse(self):
+    raise PermissionError
+for locator in vars(numba.core.caching).values():
+    if isinstance(locator, type) and "ensure_cache_path" in vars(locator):
+        locator.ensure_cache_path = refuse
+print(pandas_hp.datasets.us_macro()["gdp"].hp.cycle(log=True).iloc[-1])
+from pandas_hp._core.sweeps import smoothing_kernel
+assert smoothing_kernel(1).stats.cache_path is None
+"""
+    close(float(run_python(code)), -2.589931, 1e-6)
+
+
+def test_the_demo_prints_both_gaps(capsys):
+    from pandas_hp.__main__ import main
+
+    main()
+    row = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("gdp"))
+    assert row.split()[1] == "-2.59" and "ARIMA" in row
