@@ -83,7 +83,7 @@ def decomposition(
         parts = parts[-1:]
     if kind is not None and "cycle" in parts:
         for one in lines:
-            one.add_band(kind, level, result._why_not(ERRORS[kind]))
+            one.add_band(kind, level, exists=result._why_not(ERRORS[kind]) is None)
     sheet = Canvas(axes, len(lines), parts)
     for one, cell in zip(lines, sheet.cells, strict=True):
         one.draw(sheet, cell, parts)

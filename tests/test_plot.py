@@ -92,6 +92,12 @@ def test_forecasts_restrictions_and_breaks_are_marked():
     assert "Forecast" in words(top.figure)
 
 
+def test_own_forecasts_are_drawn_as_given():
+    (ax,) = GDP.hp.plot(log=True, forecasts=[13100, 13400], smooth=8, part="trend").axes
+    ahead = next(line for line in ax.lines if line.get_linestyle() == "--")
+    assert_allclose(ahead.get_ydata(), [GDP.iloc[-1], 13100, 13400])
+
+
 def test_a_series_shows_only_its_own_restrictions():
     pair = US[["gdp", "cpi"]].hp.restrict(cycle={"1994": {"cpi": 1.0}})
     assert [len(lines(ax, "Restriction")) for ax in pair.plot(log=True, **QUICK).axes] == [0, 1]
@@ -110,8 +116,8 @@ def test_a_missing_band_is_explained_and_leaves_the_result_alone():
     short = GDP[:6].hp.decompose()
     assert "No revision band: its ARIMA model needs" in words(short.plot())
     assert short.report["status"].item() == "ok"
-    assert "No revision band: hamilton" in words(GDP.hp.hamilton().plot())
-    assert "No filter band: boost" in words(GDP.hp.plot(boost=2, bands="filter"))
+    assert "No revision band: this filter has none" in words(GDP.hp.hamilton().plot())
+    assert "No filter band: this filter has none" in words(GDP.hp.plot(boost=2, bands="filter"))
 
 
 def test_series_that_cannot_be_filtered_say_why():
@@ -245,6 +251,7 @@ def test_given_axes_are_used():
         (lambda: US.hp.plot(series="gpd"), OptionError, "'gpd'.*'gdp'"),
         (lambda: grid().hp.plot(series={"depth": 0}), OptionError, "'lat', 'lon'"),
         (lambda: US.hp.plot(series=[]), OptionError, "empty"),
+        (lambda: GDP[:0].hp.plot(), DataError, "nothing to draw"),
         (lambda: GDP.hp.plot(level=95), OptionError, "like 0.95"),
         (lambda: GDP.hp.plot(bands="wide"), OptionError, "'revision', 'filter'"),
         (lambda: GDP.hp.plot(start="2050"), OptionError, "after the data"),

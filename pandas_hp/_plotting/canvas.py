@@ -17,6 +17,7 @@ BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 COLOURS = BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9"
 INK, GREY, PALE = "#222222", "#666666", "#E3E3E3"
 SMALL = 8.5
+_MONTHS_BETWEEN_TICKS: dict[Any, list[int]] = {4: [3, 6], 2: [6], 1: [12]}
 # Users' text is never a formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
@@ -140,6 +141,8 @@ def scale_time(ax: Any, axis: TimeAxis, x: Array, is_small: bool) -> None:
     if x.dtype.kind == "M":
         locator = dates.AutoDateLocator(minticks=2 if is_small else 4, maxticks=most + 1)
         locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000]
+        if months := _MONTHS_BETWEEN_TICKS.get(axis.calendar.per_year):
+            locator.intervald[dates.MONTHLY] = months
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
         return

@@ -10,6 +10,7 @@ import numpy as np
 from pandas_hp._core.job import CYCLE, GROWTH, TREND, Job
 from pandas_hp._core.replay import Replay
 from pandas_hp._core.run import Run
+from pandas_hp._core.sample import restore_units
 from pandas_hp._plotting import canvas, captions, timeline
 from pandas_hp._plotting.canvas import BLUE, GREEN, GREY, INK, VERMILION, Canvas
 from pandas_hp._plotting.picking import Picked
@@ -45,11 +46,11 @@ class Parts:
         values[: self._first] = np.nan
         return values
 
-    def add_band(self, kind: str, level: float, ruled_out_by: str | None) -> None:
+    def add_band(self, kind: str, level: float, exists: bool) -> None:
         if self._is_blank:
             return
-        reason = f"{ruled_out_by} has none"
-        if ruled_out_by is None:
+        reason = "this filter has none"
+        if exists:
             error = self._field(ERRORS[kind])
             if not np.isnan(error).all():
                 width = NormalDist().inv_cdf(0.5 + level / 2) * error
@@ -83,14 +84,19 @@ class Parts:
             style.pop("label")
             canvas.line(ax, x[last:], values[last:], linestyle=_FORECAST_DASHES, **style)
 
+    def _with_forecasts(self) -> Floats:
+        run, values = self._run, self._field("observed")
+        ahead = ~np.isnan(self._cycle) & (np.arange(len(values)) > self._last)
+        if ahead.any():
+            forecasts = run.signal.values[run.signal.origin + np.flatnonzero(ahead)]
+            restore_units(forecasts, run.job.log)
+            values[ahead] = forecasts[:, 0]
+        return values
+
     def _draw_trend(self, ax: Any) -> None:
         job = self._run.job
-        filtered = self._field("trendcycle")
         if job.input == "series" and job.releases is None:
-            observed = np.append(
-                self._field("observed")[: self._last + 1], filtered[self._last + 1 :]
-            )
-            self._draw_path(ax, observed, color=INK, linewidth=1, label="Observed")
+            self._draw_path(ax, self._with_forecasts(), color=INK, linewidth=1, label="Observed")
         else:
             # Anomalies lie around zero, far from the data.
             if job.input != "anomaly":
@@ -98,7 +104,7 @@ class Parts:
                 canvas.line(ax, self._x, observed, color="#B0B0B0", linewidth=0.8, label="Observed")
             names = {"trendcycle": "Trend-cycle", "anomaly": "Anomaly", "series": "Nowcast"}
             name = names.get(job.input, "Seasonally adjusted")
-            self._draw_path(ax, filtered, color=INK, linewidth=1, label=name)
+            self._draw_path(ax, self._field("trendcycle"), color=INK, linewidth=1, label=name)
         self._draw_path(ax, self._trend, color=VERMILION, linewidth=1.6, label="Trend")
         canvas.label_values(ax, captions.level_units(self._run, self.picked.units))
 

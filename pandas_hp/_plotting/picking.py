@@ -142,6 +142,8 @@ def _labels(panel: Panel, variable: Any) -> pd.Index:
 
 def pick(call: Call, series: Any, units: str | None) -> list[Picked]:
     source = call.source
+    if not source.panels[0].axis.rows:
+        raise DataError("There is nothing to draw: the data have no dates.")
     indexes = [panel.index for panel in source.panels]
     if source.variables:
         indexes = list(map(_labels, source.panels, source.variables))

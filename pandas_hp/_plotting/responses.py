@@ -15,7 +15,7 @@ _COLUMNS = "measure", "date", "lag", "period", "value"
 _DASHES = "-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1))
 # Weights below this share of the largest cannot be told from zero on a page.
 _VISIBLE = 0.002
-_MOST_DOTS = 60
+_MOST_DOTS = 30
 
 
 def _split(table: Any, series: Any) -> list[tuple[str, pd.DataFrame]]:
