@@ -1,5 +1,6 @@
 """Build the manual with: sphinx-build -W docs docs/_build"""
 
+from functools import partial
 from typing import Any
 
 from sphinx import addnodes
@@ -15,6 +16,7 @@ myst_enable_extensions = ["dollarmath"]
 myst_dmath_allow_digits = myst_dmath_allow_space = False
 myst_heading_anchors = 3
 autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
 autodoc_typehints = "none"
 napoleon_google_docstring = False
 napoleon_use_ivar = True
@@ -31,5 +33,14 @@ def _as_users_type_them(app: Any, doctree: Any) -> None:
             prefix[:] = addnodes.desc_addname("", "obj.hp.").children
 
 
+def _swap_in_properties(old: str, new: str, app: Any, what: str, *details: Any) -> None:
+    if what == "property":
+        lines = details[-1]
+        lines[:] = [line.replace(old, new) for line in lines]
+
+
 def setup(app: Any) -> None:
+    # Napoleon, at priority 500, would take all before a property's first colon for its type.
+    app.connect("autodoc-process-docstring", partial(_swap_in_properties, ": ", "\0 "), 400)
+    app.connect("autodoc-process-docstring", partial(_swap_in_properties, "\0 ", ": "), 600)
     app.connect("doctree-read", _as_users_type_them)
