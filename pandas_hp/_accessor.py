@@ -83,7 +83,7 @@ class HPAccessor(Generic[Data]):
         >>> import pandas_hp
         >>> pandas_hp.datasets.us_macro()["unemployment"].hp.trend().tail(2).round(2)
         quarter
-        2009Q2    7.13
+        2009Q2    7.16
         2009Q3    7.39
         Freq: Q-DEC, Name: unemployment, dtype: float64
         """
@@ -222,7 +222,7 @@ class HPAccessor(Generic[Data]):
         def settings(panel: Any) -> dict[str, Any]:
             def years(count: int) -> int:
                 return max(
-                    1, round(count * frequency_of(panel, "Hamilton's h and p", " or h= and p="))
+                    1, round(count * frequency_of(panel, "The default of h and p", " or h= and p="))
                 )
 
             ahead = whole("h", years(2) if h is None else h, 1, _limits.HORIZON)
@@ -378,7 +378,7 @@ class HPAccessor(Generic[Data]):
         >>> okun = us["gdp"].hp.multivariate(us["unemployment"].hp.cycle(), on="cycle")
         >>> okun.decompose(log=True).report[["weight", "slope"]].round(2)
              weight  slope
-        gdp   19.54  -0.45
+        gdp   41.77   -0.4
         """
         from pandas_hp._labels.judgement import SideEquation, exog_terms
 
@@ -394,6 +394,8 @@ class HPAccessor(Generic[Data]):
 
     def arima(self, model: Any = "auto", **options: Unpack[ArimaOptions]) -> "ArimaFit[Data]":
         """Fit the seasonal ARIMA model that ``extend`` and ``input`` would use for each series.
+
+        Restrictions and other equations act on the filter, not on this model.
 
         Parameters
         ----------
@@ -496,6 +498,10 @@ class HPAccessor(Generic[Data]):
         from pandas_hp._labels.calendar import frequency_from
         from pandas_hp._results.nowcasts import nowcast
 
+        for name in self._carried():
+            raise conflict(
+                name, "nowcast()", "nothing is filtered; pass nowcast= to cycle or trend"
+            )
         return nowcast(
             self._obj,
             None if freq is None else frequency_from(freq),
@@ -534,9 +540,10 @@ class HPAccessor(Generic[Data]):
         --------
         >>> import pandas_hp
         >>> gdp = pandas_hp.datasets.us_macro()["gdp"]
-        >>> gdp.hp.turning_points(log=True).tail(1).round(2)
-              date  kind  value  duration  amplitude
-        ...  2007Q4  peak   2.13 ...
+        >>> gdp.hp.turning_points(log=True).set_index("date").tail(1).round(2)
+                kind  value  duration  amplitude
+        date
+        2007Q4  peak   1.97       5.0       1.41
         """
         from pandas_hp._results.tables import turning_points
 
@@ -618,10 +625,11 @@ class HPAccessor(Generic[Data]):
         --------
         >>> import pandas_hp
         >>> table = pandas_hp.datasets.us_macro()["gdp"].hp.response()
-        >>> table.head(2)[["measure", "date", "lag", "value"]].round(3)
-                measure    date  lag  value
-        0  trend_weight  2009Q3    0  0.201
-        1  trend_weight  2009Q2    1  0.178
+        >>> table.set_index("date").head(2)[["measure", "lag", "value"]].round(3)
+                     measure  lag  value
+        date
+        2009Q3  trend_weight    0  0.201
+        2009Q2  trend_weight    1  0.178
         """
         from pandas_hp._results.tables import response
 

@@ -343,3 +343,12 @@ def test_remedies_on_the_philadelphia_fed_vintages():
     plain, extended, nowcast = rmse(), rmse(extend="arima"), rmse(extend="arima", nowcast=table)
     close(plain, 1.42, 0.005)
     assert extended <= 0.7 * plain and nowcast <= 1.02 * extended
+
+
+def test_true_releases_in_a_window(vintages):
+    table, _ = vintages
+    result = table.iloc[:, -1].hp.revisions(
+        start="1995", vintages=table, nowcast=table, window=50, log=True
+    )
+    recent = table["1999Q1"].dropna()[-50:]
+    close(result.concurrent["1998Q4"], recent.hp.cycle(nowcast=table, log=True).iloc[-1])

@@ -118,10 +118,7 @@ def test_corners_are_flagged_and_usable():
         result = frame.hp.decompose("reml")
     assert "corner inf" in result.report.loc["noise", "note"]
     close(result.trend[["smooth", "line"]], frame[["smooth", "line"]])
-    close(
-        frame.drop(columns="line").hp.trend(table["lamb"].drop("line")),
-        result.trend.drop(columns="line"),
-    )
+    close(frame.hp.trend(table["lamb"]), result.trend)
 
 
 def test_lambda_is_estimated_before_any_extension():

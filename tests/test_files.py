@@ -167,6 +167,7 @@ def test_spelled_dates_read_back(year, freq, pattern, order):
         lambda: pd.Series(walks(50)).hp.trend(1, forecasts=pd.Series([1.0], [10**12])),
         lambda: pd.Series(walks(1000)).hp.trend(1, breaks=list(range(2, 900, 2))),
         lambda: pd.Series(walks(30_000)).hp.trend("reml", one_sided=True),
+        lambda: pd.Series(walks(30_000)).hp.response(np.inf, boost=2),
         lambda: pd.Series(walks(19_000)).hp.revisions(1).triangle,
     ],
 )

@@ -212,3 +212,16 @@ def test_layout_mistakes_name_the_cure(wide, long):
 def test_repeated_column_labels_and_a_column_called_hp():
     frame = quarterly(walks(20, 3), columns=["hp", "x", "x"])
     close(frame.hp.trend({"hp": 1, "x": 9}).iloc[:, 2], dense_trend(frame.iloc[:, 2], 9))
+
+
+def test_groups_may_stamp_their_periods_differently(long):
+    starts = long["quarter"].dt.to_timestamp()
+    stamped = long.assign(
+        quarter=starts + long["country"].map({"DE": 0, "FR": 45, "IT": 88}) * pd.Timedelta(days=1)
+    )
+    close(stamped.hp.trend(**KEYS)["gdp"], long.hp.trend(**KEYS)["gdp"], 0)
+    monthly = pd.DataFrame(
+        {"country": "ES", "quarter": pd.date_range("1960", periods=9, freq="MS"), "gdp": 1.0}
+    )
+    with pytest.raises(DateError, match="mixed frequency.*'ES'"):
+        pd.concat([stamped, monthly]).hp.trend(**KEYS)

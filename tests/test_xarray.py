@@ -103,3 +103,13 @@ def test_errors_name_the_cell(grid):
 def test_undated_dimension():
     data = xr.DataArray(walks(20, 2), dims=("step", "run"))
     close(data.hp.trend(10, dim="step", horizon=1)[:20, 1], dense_trend(data[:, 1], 10))
+
+
+def test_dates_that_are_not_the_index_are_not_overlooked(grid):
+    with pytest.raises(DateError, match="swap_dims"):
+        grid.swap_dims(time="step").hp.trend(1, dim="step")
+    raw = grid.assign_coords(
+        time=("time", 1000 + 30.0 * np.arange(48), {"units": "days since 2000-01-01"})
+    )
+    with pytest.raises(DateError, match="decode_cf"):
+        raw.hp.trend()

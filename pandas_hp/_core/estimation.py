@@ -8,7 +8,7 @@ import numpy as np
 
 from pandas_hp._core.smoother import Smoother
 from pandas_hp._core.solver import ends
-from pandas_hp._typing import Bools, Floats, Ints
+from pandas_hp._typing import Floats, Ints
 
 # Twice a log-likelihood, for (trials x series) values of ln(lambda) on the given series.
 Criterion = Callable[[Floats, Ints], Floats]
@@ -33,7 +33,7 @@ class Likelihood:
     """The three criteria of a block. The smoother's own lambdas play no part."""
 
     def __init__(self, smoother: Smoother, method: str) -> None:
-        self._smoother, self._method = smoother, method
+        self.smoother, self._method = smoother, method
         self._unknowns = 2 + smoother.break_counts
         self.freedom = smoother.used.sum(axis=0) - self._unknowns
         first, last = ends(smoother.used)
@@ -46,7 +46,7 @@ class Likelihood:
 
     def _parts(self, log_lamb: Floats, columns: Ints) -> tuple[Floats, Floats]:
         everything = len(columns) == len(self.freedom)
-        smoother = self._smoother if everything else self._smoother.take(columns)
+        smoother = self.smoother if everything else self.smoother.take(columns)
         squares, logs = smoother.sums_of_squares(np.exp(log_lamb))
         with np.errstate(divide="ignore", invalid="ignore"):
             return squares, -logs - self.freedom[columns] * np.log(squares)
@@ -60,18 +60,6 @@ class Likelihood:
             if self._method == "moments":
                 excess = excess - log_lamb
             return value - self._unknowns[columns] * excess
-
-    def on_a_line(self) -> Bools:
-        """The series that leave no cycle at any lambda, to rounding error."""
-        smoother = self._smoother
-        straight = Smoother(
-            smoother.data, smoother.weights, np.full(len(self.freedom), np.inf), smoother.breaks
-        )
-        cycle, size = (
-            np.abs(np.where(smoother.used, part, 0)).max(axis=0)
-            for part in (straight.cycle(smoother.data), smoother.data)
-        )
-        return cycle <= 1e-14 * size
 
     def fit_at(self, lamb: Floats) -> tuple[Floats, Floats]:
         """The scaled noise variance and the diffuse log-likelihood."""

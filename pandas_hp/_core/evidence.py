@@ -37,7 +37,7 @@ class Evidence:
             self._sample.too_short(
                 column, self._sample.span.used[column] + 2 - likelihood.freedom[column]
             )
-        straight = self._sample.live() & likelihood.on_a_line()
+        straight = self._sample.live() & likelihood.smoother.on_a_line()
         for column in np.flatnonzero(straight):
             self._findings.flag_boundary(column, _UNDEFINED)
         return np.flatnonzero(self._sample.live() & ~straight)

@@ -202,6 +202,11 @@ class Job(_HasSeries):
         }
         if self.restrictions is not None:
             changes["restrictions"] = self.restrictions.cropped(start)
+        if self.releases is not None and start:
+            moved = (
+                own._replace(top=own.top - start, dates=own.dates - start) for own in self.releases
+            )
+            changes["releases"] = np.fromiter(moved, object)
         equations = tuple(equation.cropped(start, stop) for equation in self.equations)
         return replace(self, rows=stop - start, equations=equations, **changes)
 

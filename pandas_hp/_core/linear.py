@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from pandas_hp import _limits
 from pandas_hp._core.findings import shifted
 from pandas_hp._core.job import Job, extension_length
 from pandas_hp._core.run import Run
 from pandas_hp._typing import Bools, Floats, Ints
+from pandas_hp.errors import LimitError
 
 _CELLS = 1_000_000
 
@@ -76,6 +78,11 @@ def filter_weights(run: Run, column: int, row: int) -> tuple[Floats, Floats]:
         middle = np.searchsorted(used, row)
         near = used[max(middle - lags, 0) : middle + lags]
         dates = dates[((dates >= near[0]) & (dates <= near[-1])) | (dates == row)]
+    if len(dates) > _limits.REPLAYED_ROWS:
+        raise LimitError(
+            f"With these options response() filters an impulse at each of {len(dates):,} dates; "
+            f"the limit is {_limits.REPLAYED_ROWS:,}. Pass a shorter stretch of the series."
+        )
     models = run.preparation.models if job.uses_model else None
     padding = 2 * extension_length(min(job.lamb[0], 1e20), job) if job.extend else 0
     for chunk in chunks(len(dates), job.rows + padding):

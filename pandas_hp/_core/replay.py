@@ -85,7 +85,8 @@ class Replay(Filtering):
             for kind, column, stop, message in found:
                 record = self.findings.lapses if kind == "failures" else self.findings.boundaries
                 if column not in record:
-                    record[column] = "with the data up to ", stop, ", ", *message
+                    way_out = ". A larger min_periods skips the first dates" * (kind == "failures")
+                    record[column] = "with the data up to ", stop, ", ", *message, way_out
                     self.findings.note(column, *record[column])
 
     def _replayed(self, name: str) -> dict[str, Floats]:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pandas_hp import _limits
 from pandas_hp._core.job import Job, extension_length, window_of
@@ -19,8 +20,9 @@ from pandas_hp._core.workers import run_all
 from pandas_hp._typing import Floats, Ints
 
 _SETTLED = 1e-7
-# Further from the end than this, where their effects change slowly, shocks are sampled.
-_EVERY_SHOCK = 750
+# A stiff filter feels more shocks than this. All but the nearest change slowly, and are sampled.
+_MOST_SHOCKS = 1500
+_NEAR_THE_END = 50
 # Years on each side of a shock that a seasonal adjustment is allowed to feel.
 _ADJUSTMENT_YEARS = 40
 _SHARE_LEFT = 0.05
@@ -82,8 +84,8 @@ def _shock_path(run: Run, models: Any, column: int, lags: int) -> tuple[Floats, 
 
 def _sampled(count: int) -> tuple[Ints, Floats]:
     """Distances from the end, from 0 to `count`, and how many shocks each stands for."""
-    step = 2 * (count // (2 * _EVERY_SHOCK)) + 1
-    near = np.arange(min(count, _EVERY_SHOCK if step > 1 else count))
+    step = 2 * (count // _MOST_SHOCKS) + 1
+    near = np.arange(count if step == 1 else _NEAR_THE_END)
     far = np.arange(len(near) + step // 2, count, step)
     return np.concatenate([near, far]), np.concatenate(
         [np.ones(len(near)), np.full(len(far), step)]
@@ -92,7 +94,8 @@ def _sampled(count: int) -> tuple[Ints, Floats]:
 
 def _cycles(job: Job, paths: Floats, present: Any) -> Floats:
     count = paths.shape[1]
-    values = np.where(present[:, None], paths, np.nan)
+    values = paths.copy(order="F")
+    values[~present] = np.nan
     return Run(values, job.take(np.zeros(count, np.int64), count)).field("cycle")
 
 
@@ -130,9 +133,9 @@ def _variances(run: Run, models: Any, column: int) -> Floats:
         shocks, counts = np.append(shocks, last - distances), np.append(counts, past_counts)
 
     variances = np.zeros(len(rows))
+    shifted = sliding_window_view(np.concatenate([np.zeros(len(rows)), path]), len(rows))
     for chunk in chunks(len(shocks), len(rows)):
-        ages = rows[:, None] - shocks[chunk] + lead
-        paths = np.where(ages >= 0, path[ages.clip(min=0)], 0)
+        paths = shifted[len(rows) + top - shocks[chunk] + lead].T
         change = _cycles(job, paths, eventually)
         past = shocks[chunk] <= last
         if past.any():

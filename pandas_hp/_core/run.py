@@ -24,9 +24,8 @@ class Filtering:
     """What two-sided and one-sided runs share: the fields' last steps, and the direct sweep."""
 
     def __init__(self, values: Floats, job: Job) -> None:
-        self.job = job
         self.sample = Sample(values, job)
-        self.findings = self.sample.findings
+        self.job, self.findings = self.sample.job, self.sample.findings
 
     def field(self, name: str) -> Floats:
         out = np.empty_like(self.sample.values)

@@ -1,5 +1,6 @@
 """The first step of the pipeline: transform a block of series and screen out the unusable."""
 
+from dataclasses import replace
 from typing import SupportsInt
 
 import numpy as np
@@ -7,10 +8,12 @@ import numpy as np
 from pandas_hp._arima.spec import min_observations
 from pandas_hp._core.findings import Findings
 from pandas_hp._core.job import Job, window_of
+from pandas_hp._core.smoother import Smoother
 from pandas_hp._core.solver import Span, survey
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
 
+_TO_ESTIMATE = 4
 _WEIGHT_RANGE = 1e-60, 1e60
 
 
@@ -43,7 +46,7 @@ def observations_needed(job: Job) -> Ints | int:
 
         needed = hamilton_min_observations(*job.hamilton)
     elif job.lamb_rule or job.bruchez or isinstance(job.boost, str):
-        needed = 4
+        needed = _TO_ESTIMATE
     elif job.restrictions is not None or job.equations or job.breaks is not None:
         needed = 3
     if isinstance(job.boost, str) and job.boost == "adf":
@@ -81,6 +84,8 @@ class Sample:
                 if message:
                     findings.fail(column, *message)
         self.x = self.transformed(self.values, "the value at ")
+        if (unset := np.isnan(job.lamb)).any():
+            self.job = job = replace(job, lamb=self._for_lines(np.flatnonzero(unset)))
         if job.weights is not None:
             self._check_weights(job.weights)
         self.needed = observations_needed(job)
@@ -100,6 +105,15 @@ class Sample:
                 "or set the value to NaN",
             )
         return x
+
+    def _for_lines(self, unset: Ints) -> Floats:
+        """A straight line has no estimate of lambda, and needs none: all give the same trend."""
+        job, lamb = self.job, self.job.lamb.copy()
+        whole = Smoother(self.x, job.weights, lamb, None)
+        unset = unset[whole.used.any(axis=0)[unset]]
+        if unset.size:
+            lamb[unset[whole.take(unset).on_a_line()]] = np.inf
+        return lamb
 
     def _check_weights(self, weights: Floats) -> None:
         lowest, highest = _WEIGHT_RANGE
@@ -134,6 +148,7 @@ class Sample:
         for column in (((span.used < self.needed) | unset) & (span.observed > 0)).nonzero()[0]:
             if column not in self.findings.failures:
                 needed = np.broadcast_to(self.needed, span.used.shape)[column]
+                needed = max(needed, _TO_ESTIMATE * unset[column])
                 if span.used[column] < needed:
                     self.too_short(column, needed)
                 else:

@@ -116,6 +116,15 @@ class Smoother:
             cycle -= np.einsum("atn,na->tn", self._step_cycles, self._jumps_from(cycle))
         return cycle
 
+    def on_a_line(self) -> Bools:
+        """The series that leave no cycle at any lambda, to rounding error."""
+        stiff = Smoother(self.data, self.weights, np.full(len(self.lamb), np.inf), self.breaks)
+        cycle, size = (
+            np.abs(np.where(self.used, part, 0)).max(axis=0)
+            for part in (stiff.cycle(self.data), self.data)
+        )
+        return cycle <= 1e-14 * size
+
     def sums_of_squares(self, lambs: Floats) -> tuple[Floats, Floats]:
         """As the solver's, with the breaks integrated out."""
         if self.breaks is None:

@@ -60,6 +60,18 @@ def time_dimension(obj: Any, dim: Hashable | None) -> Hashable:
 
 def time_axis(obj: Any, dim: Hashable, per_year: float | None) -> TimeAxis:
     labels = _labels(obj, dim)
+    if dim in obj.coords and " since " in str(obj[dim].attrs.get("units")):
+        raise DateError(
+            f"The times along {dim!r} are still numbers of {obj[dim].attrs['units']}. Decode "
+            "them with xr.decode_cf, or open the file with decode_times=True."
+        )
+    if dim not in obj.indexes:
+        for name, own in obj.coords.items():
+            if own.dims == (dim,) and own.dtype.kind in "MO" and looks_dated(own.to_index()):
+                raise DateError(
+                    f"The dates along {dim!r} are in the coordinate {name!r}. Make it the "
+                    f"dimension with .swap_dims({{{dim!r}: {name!r}}})."
+                )
     axis = TimeAxis(labels, per_year)
     rows = axis.positions
     if rows is not None and (rows < 0).any():

@@ -37,7 +37,14 @@ def shown(label: Any) -> str:
 class TimeAxis:
     """`positions` holds each label's row, -1 if it is no date; None if they are 0, 1, 2, ..."""
 
-    def __init__(self, labels: pd.Index, per_year: float | None, as_time: bool = False) -> None:
+    def __init__(
+        self,
+        labels: pd.Index,
+        per_year: float | None,
+        as_time: bool = False,
+        guide: "TimeAxis | None" = None,
+    ) -> None:
+        """With a `guide`, its calendar holds, and several labels may share a row."""
         self.labels = labels
         years = is_year_name(labels.name) or per_year == 1
         self.stamps: Any = read_stamps(labels, as_time=as_time, years=years)
@@ -51,6 +58,11 @@ class TimeAxis:
                     "like '2020Q1' or '2020-01-31', or convert them with pd.to_datetime."
                 )
             self.calendar = Calendar(STEP, 0, 1, per_year)
+        elif guide is not None:
+            rows = guide.calendar.rows_of(self.stamps)
+            origin = guide.calendar.origin + int(rows.min()) * guide.calendar.step
+            self.calendar = guide.calendar._replace(origin=origin)
+            self.positions, self.rows = rows - rows.min(), int(np.ptp(rows)) + 1
         elif per_year is None and (even := calendars.evenly_monthly(self.stamps)):
             self.calendar = even
         else:
@@ -113,8 +125,8 @@ class TimeAxis:
         recent = self.recent(labels)
         if self.stamps is not None:
             return shifted_labels(recent, self.stamps, self.calendar, steps)
-        gaps = np.diff(recent) if recent.dtype.kind in "iuf" else None
-        if gaps is None or not np.allclose(gaps, gaps[:1]) or not gaps.all():
+        gaps = np.diff(recent) if recent.dtype.kind in "iufm" else None
+        if gaps is None or not gaps.astype(float).all() or not np.allclose(gaps / gaps[:1], 1):
             raise OptionError(
                 "Periods past the sample need labels that can be carried on: dates, or evenly "
                 "spaced numbers. Give the data such an index."

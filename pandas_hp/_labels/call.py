@@ -15,7 +15,7 @@ from pandas_hp._labels.computation import Complaints, Computation
 from pandas_hp._labels.frame_layout import reading_hint
 from pandas_hp._labels.jobs import build_job
 from pandas_hp._labels.judgement import Restriction, SideEquation
-from pandas_hp._labels.panel import Meaning, Panel, dates_at
+from pandas_hp._labels.panel import Meaning, Panel, dates_at, plain
 from pandas_hp._labels.source import Source
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Ints
@@ -148,14 +148,8 @@ class Call:
         """The options as plain values: text and numbers."""
         described: dict[str, Any] = {}
         for name, value in self.options.items():
-            if isinstance(value, bool | np.bool_):
-                value = int(value)
-            elif not isinstance(value, str | int | float):
-                value = (
-                    repr(value) if len(repr(value)) < 200 and "\n" not in repr(value) else "given"
-                )
             if name not in _LAYOUT:
-                described[name] = value
+                described[name] = _in_short(value)
         if self.restrictions:
             described["restrictions"] = ", ".join(dict.fromkeys(r.kind for r in self.restrictions))
         if self.equations:
@@ -173,7 +167,19 @@ class Call:
                 and not np.ptp(job.lamb.clip(max=1e308))
             )
             attrs["lamb"] = float(job.lamb[0]) if is_one else "per series"
-        return {f"hp_{name}": value for name, value in attrs.items()}
+        return as_attrs(attrs)
+
+
+def as_attrs(described: dict[str, Any]) -> dict[str, Any]:
+    """netCDF has no booleans."""
+    return {f"hp_{k}": int(v) if isinstance(v, bool) else v for k, v in described.items()}
+
+
+def _in_short(value: Any) -> Any:
+    if isinstance(value := plain(value), str | int | float):
+        return value
+    text = "given" if hasattr(value, "shape") else repr(value)
+    return text if len(text) < 200 and "\n" not in text else "given"
 
 
 def _worded(panel: Panel, table: dict[str, Any]) -> pd.DataFrame:

@@ -166,7 +166,9 @@ def refuse_dates_along_columns(frame: pd.DataFrame) -> None:
         )
     else:
         texts = [label if isinstance(label, str) else str(label) for label in columns[-100:]]
-        found = 2 * sum(map(is_written_as_date, texts)) > len(texts)
+        # Four digits are as likely to be a station's number, unless they make a recent year.
+        dated = [is_written_as_date(t) and (not t.isdigit() or "18" < t < "22") for t in texts]
+        found = 2 * sum(dated) > len(texts)
     if found:
         raise DateError(
             f"The dates seem to run along the columns ({listed(columns[len(columns) // 2 :], 3)}), "

@@ -8,11 +8,16 @@ import pandas as pd
 
 from pandas_hp._labels import frame_layout as layout
 from pandas_hp._labels.axis import TimeAxis, shown
+from pandas_hp._labels.calendar import DAILY, MONTH
 from pandas_hp._labels.frame_layout import Key
 from pandas_hp._labels.panel import plain
+from pandas_hp._labels.stamps import Moments, read_stamps
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
-from pandas_hp.errors import DataError, DateError
+from pandas_hp.errors import DataError, DateError, HPError
+
+# So few dates say nothing certain about a frequency.
+_FEW = 5
 
 
 def grouped(keys: Sequence[Key]) -> tuple[Ints, pd.Index]:
@@ -63,9 +68,25 @@ class Rows:
             self.axis.calendar = self.axis.calendar._replace(per_year=per_year)
         else:
             codes, labels = self.time.factorized()
-            self.axis = TimeAxis(labels, per_year, as_time=True)
+            self.axis = TimeAxis(labels, per_year, True, self._guide(codes, labels, per_year))
             rows = np.append(self.axis.row_of_label, -1)[codes]
         self.row = np.where(self.group < 0, -1, rows)
+
+    def _guide(self, codes: Ints, labels: pd.Index, per_year: float | None) -> TimeAxis | None:
+        """The longest group's axis, where groups may stamp one period on different days."""
+        sizes = np.bincount(self.group + 1)[1:]
+        if not sizes.size or not _FEW < sizes.max() < len(labels):
+            return None
+        stamps = read_stamps(labels, as_time=True)
+        if not isinstance(stamps, Moments) or stamps.readable is not None:
+            return None
+        own = np.unique(codes[self.group == sizes.argmax()])
+        try:
+            guide = TimeAxis(labels[own[own >= 0]], per_year, as_time=True)
+        except HPError:
+            return None
+        scale, _, step, _ = guide.calendar
+        return guide if scale == MONTH or (scale == DAILY and step in (1, 7)) else None
 
     @lazy
     def row(self) -> Ints:
@@ -133,6 +154,14 @@ class Rows:
     def _refuse_repeats(self) -> None:
         row = int((pd.Index(self.cell).duplicated() & (self.row >= 0)).argmax())
         where = f" in the group {plain(self.groups[self.group[row]])!r}" if self.by else ""
+        labels = self.axis.labels if self.time is None else self.time.labels()
+        twin = labels[int((self.cell == self.cell[row]).argmax())]
+        if self.by and labels.dtype.kind == "M" and twin != labels[row]:
+            raise DateError(
+                f"The dates are irregular or of mixed frequency: {shown(twin)} and "
+                f"{shown(labels[row])}{where} fall in one period of the other groups. Correct "
+                "them, or filter each frequency in a call of its own."
+            )
         raise DateError(
             f"The date {self.axis.date(self.row[row])} is repeated{where}. If the rows hold "
             "several series, name what tells them apart with by=; else drop the duplicates."
@@ -143,7 +172,7 @@ class Rows:
         taken = self.taken
         for group in np.flatnonzero(~(taken[1:] & taken[:-1]).any(axis=0)):
             rows = np.flatnonzero(taken[:, group])
-            if len(rows) > 5:
+            if len(rows) > _FEW:
                 dates = ", ".join(shown(label) for label in self.axis.labels_at(rows[:3]))
                 raise DateError(
                     f"The group {plain(self.groups[group])!r} ({dates}, ...) is of a lower "

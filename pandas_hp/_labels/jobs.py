@@ -46,7 +46,7 @@ def frequency_of(panel: Panel, needed_for: str, or_else: str = "") -> float:
     per_year = panel.axis.calendar.per_year
     if per_year is None:
         labels = panel.axis.labels
-        example = f" (its labels are like {labels[:1].tolist()[0]!r})" if len(labels) else ""
+        example = f" (the first label is {labels[:1].tolist()[0]!r})" if len(labels) else ""
         raise OptionError(
             f"{needed_for} depends on the frequency, which the data do not show{example}. Give "
             f"them dates, or pass freq= ('Y', 'Q', 'M', ...){or_else}."

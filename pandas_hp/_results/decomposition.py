@@ -245,7 +245,10 @@ class Decomposition(Result, Generic[Data]):
         """
         call = self._call
         if not call.source.is_pandas:
-            return self.to_dataset(fields).reset_coords(drop=True).to_dataframe()
+            dataset, kept = self.to_dataset(fields), call.source.dataset
+            passed = [] if kept is None else [name for name in dataset if name in kept]
+            dataset = dataset.reset_coords(drop=True).drop_vars(passed)
+            return dataset[list(dataset)].to_dataframe()
         names = self._names(fields)
         parts = [
             call.each(

@@ -40,7 +40,7 @@ class Revisions(Result, Generic[Data]):
     >>> import pandas_hp
     >>> gdp = pandas_hp.datasets.us_macro()["gdp"]
     >>> round(gdp.hp.revisions(start="1970", log=True).rmse, 2)
-    1.52
+    1.5
     """
 
     _releases: list[pd.Index]

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from pandas_hp._core.constants import cutoff_for_lambda
-from pandas_hp._labels.call import Call
+from pandas_hp._labels.call import Call, as_attrs
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.jobs import frequency_of
 from pandas_hp._labels.panel import Panel, dates_at, listed
@@ -240,7 +240,7 @@ def as_dataset(call: Call, names: Sequence[str]) -> xr.Dataset:
     if source.is_pandas:
         return xr.Dataset(
             {name: call.each(partial(_as_dataarray, call, name))[0] for name in names},
-            attrs={f"hp_{name}": value for name, value in call.described.items()},
+            attrs=as_attrs(call.described),
         )
     fields = {name: call.field(name) for name in names}
     if source.dataset is None:
