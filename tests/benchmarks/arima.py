@@ -38,8 +38,8 @@ def repeated(frame, columns=COLUMNS):
     return pd.DataFrame(np.tile(frame, columns // frame.shape[1]), frame.index)
 
 
-def per_series(frame, **options):
-    return seconds(lambda: frame.hp.cycle(**options)) / frame.shape[1]
+def per_series(frame, budget=1.0, **options):
+    return seconds(lambda: frame.hp.cycle(**options), budget) / frame.shape[1]
 
 
 def sarimax(values, order, seasonal_order=(0, 0, 0, 0), trend=None):
@@ -92,20 +92,23 @@ def one_sided(table):
 
 def scaling(table):
     frame = latest(4, 16)
-    for name, model, columns in (("airline", AIRLINE, 4096), ("automatic", "auto", COLUMNS)):
+    for name, model, columns in (("airline", AIRLINE, 4096), ("automatic", "auto", 1024)):
         panel = repeated(frame, columns)
-        single = per_series(panel, **SIGNATURE, model=model)
+        single = per_series(panel, 10, **SIGNATURE, model=model)
         with pandas_hp.set_options(threads=2):
-            double = per_series(panel, **SIGNATURE, model=model)
+            double = per_series(panel, 10, **SIGNATURE, model=model)
         table.faster(f"{name}, two threads", double, "one thread", single, 1.7)
     wide, narrow = (per_series(repeated(frame, n), **SIGNATURE) for n in (1280, 128))
     table.within("automatic, 1,280 series", wide, "128 series", narrow, 1.5)
     rng = np.random.default_rng(0)
+    options = {**SIGNATURE, "log": False, "lamb": 1600}
     for name, share in (("complete", 0), ("a tenth missing", 0.1)):
-        walks = rng.normal(size=(20_000, 4)).cumsum(axis=0)
-        walks = pd.DataFrame(np.where(rng.random(walks.shape) < share, np.nan, walks))
-        options = {**SIGNATURE, "log": False, "lamb": 1600}
-        long, short = (per_series(walks[:n], **options) for n in (20_000, 2000))
+        # One walk, cut both ways: the cost of a series varies with the model that it gets.
+        walk = rng.normal(size=320_000).cumsum()
+        walk[rng.random(len(walk)) < share] = np.nan
+        long, short = (
+            per_series(pd.DataFrame(walk.reshape(-1, n).T), **options) for n in (20_000, 2000)
+        )
         table.within(f"automatic, 20,000 dates, {name}", long, "2,000 dates", short, 15)
 
 

@@ -1,8 +1,12 @@
-"""How well the automatic model forecasts real series, and what it does for the cycle."""
+"""How well the ARIMA models fit and forecast real series, and what they do for the cycle."""
+
+import warnings
 
 import numpy as np
 import pandas as pd
+from statsmodels.tsa.statespace.sarimax import SARIMAX
 
+from pandas_hp import Arima
 from tests.benchmarks import x13
 from tests.benchmarks.arima_series import real_series
 from tests.benchmarks.timing import Table, one_thread
@@ -12,6 +16,14 @@ FORECAST_YEARS = {4: 60, 12: 20}
 REPLAY_YEARS = {4: 60, 12: 35}
 FIRST_ORIGIN_YEARS, SETTLING_YEARS = 10, 5
 PEER_STRIDE = 7
+MODELS = [
+    ((0, 1, 1), (0, 1, 1)),
+    ((1, 1, 1), (0, 1, 1)),
+    ((2, 1, 1), (1, 1, 1)),
+    ((3, 1, 0), (1, 1, 0)),
+    ((0, 2, 2), (0, 0, 0)),
+    ((2, 1, 2), (0, 0, 0)),
+]
 
 
 def rms(errors):
@@ -20,6 +32,36 @@ def rms(errors):
 
 def geometric_mean(ratios):
     return float(np.exp(np.mean(np.log(ratios))))
+
+
+def sarimax_likelihood(series, order, seasonal_order):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        model = SARIMAX(
+            np.log(series.to_numpy()),
+            order=order,
+            seasonal_order=seasonal_order,
+            simple_differencing=True,
+            concentrate_scale=True,
+        )
+        return model.fit(disp=False, cov_type="none").llf
+
+
+def likelihoods(table, corpus):
+    """The log-likelihood reached, less each peer's, on the last 160 values of every series."""
+    ours, theirs = [], {"SARIMAX": [], "X-13": []}
+    for period in (4, 12):
+        panel = [series[-160:] for series, own in corpus if own == period]
+        for order, seasonal in MODELS:
+            ours += [np.log(series).hp.arima(Arima(order, seasonal)).loglik for series in panel]
+            theirs["SARIMAX"] += [sarimax_likelihood(s, order, (*seasonal, period)) for s in panel]
+            if x13.find():
+                theirs["X-13"] += list(x13.likelihoods(panel, period, order, seasonal))
+    for peer, reached in theirs.items():
+        if reached:
+            lead = pd.Series(np.subtract(ours, reached)).dropna()
+            label = f"log-likelihood, worst of {len(lead)} fits ({(lead > 0.01).sum()} are higher)"
+            table.row(label, "", peer, f"{lead.min():+.4f}", "at least -0.01", lead.min() >= -0.01)
 
 
 def held_out_forecasts(table, corpus):
@@ -85,42 +127,50 @@ def replays(corpus):
         if len(series) < (FIRST_ORIGIN_YEARS + SETTLING_YEARS + 5) * period:
             continue
         seasonal = series.hp.arima(log=True).seasonal_order[1] > 0
-        # As in Kaiser and Maravall, the plain filter gets seasonal series adjusted by X-11.
-        baseline = "x11" if seasonal else "series"
-        plain, plain_cycle = replay(series, period, input=baseline)
-        extended, _ = replay(series, period, input=baseline, extend="arima")
         modified, cycle = replay(series, period, input="trendcycle", extend="arima")
-        row = {
-            "seasonal": seasonal,
-            "extended": rms(extended) / rms(plain),
-            "modified": rms(modified) / rms(plain),
-            "turns": turns(cycle) / turns(plain_cycle),
-            "size": cycle.std() / plain_cycle.std(),
-        }
+        # Kaiser and Maravall's own baseline has seasonal series adjusted by X-11.
+        for input in ("series", "x11") if seasonal else ("series",):
+            plain, plain_cycle = replay(series, period, input=input)
+            extended, _ = replay(series, period, input=input, extend="arima")
+            rows.append(
+                {
+                    "seasonal": seasonal,
+                    "input": input,
+                    "extended": rms(extended) / rms(plain),
+                    "modified": rms(modified) / rms(plain),
+                    "turns": turns(cycle) / turns(plain_cycle),
+                    "size": cycle.std() / plain_cycle.std(),
+                }
+            )
         if period == 4 and x13.find():
             theirs = x13_revisions(series, period)
             if (done := ~np.isnan(theirs)).any():
                 scale = rms(plain[::PEER_STRIDE][done])
-                row["ours"] = rms(modified[::PEER_STRIDE][done]) / scale
-                row["theirs"] = rms(theirs[done]) / scale
-        rows.append(row)
+                rows[-1]["ours"] = rms(modified[::PEER_STRIDE][done]) / scale
+                rows[-1]["theirs"] = rms(theirs[done]) / scale
     return pd.DataFrame(rows)
 
 
 def revisions(table, corpus):
     found = replays(corpus)
-    groups = {"all": found, "seasonal": found[found.seasonal], "other": found[~found.seasonal]}
+    raw, adjusted = found["input"] == "series", found["input"] == "x11"
+    groups = [
+        ("series", "plain filter", found[raw]),
+        ("not seasonal", "plain filter", found[~found.seasonal]),
+        ("seasonal", "plain filter", found[raw & found.seasonal]),
+        ("seasonal", "plain filter after X-11", found[adjusted]),
+        ("series", "plain filter, after X-11 if seasonal", found[adjusted | ~found.seasonal]),
+    ]
     for column, work, target in (
         ("extended", "revision RMSE with the extension", 0.75),
         ("modified", "revision RMSE with the trend-cycle too", 0.65),
         ("turns", "turns of that cycle", 0.6),
         ("size", "standard deviation of that cycle", None),
     ):
-        for name, group in groups.items():
+        for place, (name, baseline, group) in enumerate(groups):
             ratio = geometric_mean(group[column])
-            goal = (f"at most {target}", ratio <= target) if target and name == "all" else ()
-            label = f"{work}, {len(group)} series" if name == "all" else f"… {len(group)} {name}"
-            table.row(label, "", "plain filter", f"{ratio:.3f}", *goal)
+            goal = (f"at most {target}", ratio <= target) if target and not place else ()
+            table.row(f"{work}, {len(group)} {name}", "", baseline, f"{ratio:.3f}", *goal)
     if "theirs" in found:
         both = found.dropna()
         ours, theirs = geometric_mean(both["ours"]), geometric_mean(both["theirs"])
@@ -131,6 +181,6 @@ def revisions(table, corpus):
 if __name__ == "__main__":
     one_thread()
     results, everything = Table(), real_series()
-    revisions(results, everything)
-    held_out_forecasts(results, everything)
+    for study in (likelihoods, held_out_forecasts, revisions):
+        study(results, everything)
     results.finish()

@@ -45,9 +45,8 @@ def main(folder):
             began = time.perf_counter()
             work().to_zarr(f"{folder}/out.zarr", mode="w", **STORE)
             took, peak = time.perf_counter() - began, max(client.run(peak_bytes).values())
-            print(
-                f"{name}: {grid.nbytes / 1e9:.1f} GB in {took:.0f} s; peak {peak / 1e9:.2f} GB a worker"
-            )
+            size = f"{grid.nbytes / 1e9:.1f} GB"
+            print(f"{name}: {size} in {took:.0f} s; peak {peak / 1e9:.2f} GB a worker")
         assert client.run(os.getpid) == processes, "a worker was restarted"
         saved = xr.open_zarr(f"{folder}/out.zarr", **STORE)["sst"][:, 700, 700:705].compute()
         np.testing.assert_array_equal(

@@ -57,7 +57,16 @@ def _read(stem, tables):
     paths = [stem.with_suffix(f".{table}") for table in tables]
     if not all(path.exists() for path in paths):
         return None
+    if tables == ("lks",):
+        return dict(line.split() for line in paths[0].read_text().splitlines())
     return np.concatenate([np.loadtxt(path, skiprows=2, usecols=1) for path in paths])
+
+
+def likelihoods(panel, period, order, seasonal_order):
+    """The highest log-likelihood that X-13 finds for the log of each series, or NaN."""
+    model = f"{order}{seasonal_order}"
+    tables, _ = run(panel, period, f"arima{{model={model}}}\nestimate{{save=(lks)}}", "lks")
+    return np.array([np.nan if table is None else float(table["lnlkhd"]) for table in tables])
 
 
 def automatic_trends(panel, period):
