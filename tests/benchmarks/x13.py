@@ -58,7 +58,7 @@ def _read(stem, tables):
     if not all(path.exists() for path in paths):
         return None
     if tables == ("lks",):
-        return dict(line.split() for line in paths[0].read_text().splitlines())
+        return dict(line.split() for line in paths[0].read_text().splitlines() if line.strip())
     return np.concatenate([np.loadtxt(path, skiprows=2, usecols=1) for path in paths])
 
 
