@@ -200,6 +200,21 @@ def test_packed_integer_dates_are_refused():
         pd.Series(walks(COUNT)).hp.trend(1600, time=dates("MS").strftime("%Y%m").astype(int))
 
 
+@pytest.mark.parametrize("freq", ["MS", "QE", "YS"])
+@pytest.mark.parametrize("kind", [int, float])
+def test_spreadsheet_day_numbers_are_named(freq, kind):
+    days = (dates(freq) - pd.Timestamp("1899-12-30")).days.astype(kind)
+    with pytest.raises(DateError, match="every period would be a hole.*origin='1899-12-30'"):
+        pd.Series(walks(COUNT)).hp.trend(1600, time=days)
+    with pytest.raises(OptionError, match="origin='1899-12-30'"):
+        pd.Series(walks(COUNT), days).hp.trend()
+
+
+def test_evenly_spaced_numbers_are_steps_however_far_apart():
+    x = pd.Series(walks(COUNT))
+    close(x.hp.trend(1600, time=pd.Index(100 * np.arange(COUNT))), x.hp.trend(1600))
+
+
 def test_a_stray_date_is_refused_at_once():
     index = dates("s").insert(COUNT, pd.Timestamp("2201-01-01"))
     with pytest.raises(LimitError, match="2201-01-01"):

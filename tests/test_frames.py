@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_hp.errors import DataError, DateError, OptionError, SkippedSeriesWarning
+from pandas_hp.errors import DataError, DateError, HPWarning, OptionError, SkippedSeriesWarning
 from tests.oracles import close, dense_trend, quarterly, walks, with_gaps
 
 KEYS = {"by": "country", "time": "quarter"}
@@ -207,6 +207,21 @@ def test_layout_mistakes_name_the_cure(wide, long):
         long.assign(country=long["country"].mask(long["country"] == "FR")).hp.trend(**KEYS)
     with pytest.raises(OptionError, match="'Country' is neither.*'country'"):
         long.hp.trend(by="Country", time="quarter")
+
+
+@pytest.mark.parametrize("other", ["fr", " FR ", "FR.", "\uff26\uff32"])
+def test_a_group_spelled_two_ways_is_named(long, other):
+    late = (long["country"] == "FR") & (long["quarter"] > long["quarter"].min() + 20)
+    split = long.assign(country=long["country"].mask(late, other), world="all")
+    for by in ("country", ["world", "country"]):
+        with pytest.warns(HPWarning, match="'FR'.*differ only in spelling") as caught:
+            split.hp.trend(columns="gdp", by=by, time="quarter")
+        assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_groups_that_look_alike_but_share_dates_are_two_series(long):
+    renamed = long.assign(country=long["country"].replace("IT", "fr"))
+    close(renamed.hp.trend(columns="gdp", **KEYS), long.hp.trend(columns="gdp", **KEYS))
 
 
 def test_repeated_column_labels_and_a_column_called_hp():

@@ -28,6 +28,11 @@ _REGULAR_SHARE = 0.4
 _SAME_FREQUENCY = 0.05
 # 1970-01-01 was a Thursday.
 _TO_MONDAY = 3
+_SHORTEST_MONTH = 28
+SPREADSHEET_DAYS = (
+    "If they are a spreadsheet's day numbers, convert them with "
+    "pd.to_datetime(numbers, unit='D', origin='1899-12-30')"
+)
 
 
 def frequency_from(freq: Any) -> float:
@@ -159,8 +164,15 @@ def _by_numbers(stamps: Numbers, order: Any) -> Calendar | None:
     gaps = np.diff(numbers)
     if numbers.dtype.kind == "i":
         step = int(np.gcd.reduce(gaps)) if gaps.size > 1 else 1
-        is_regular = step == 1 or _is_regular(numbers // step)
-        return Calendar(STEP, int(numbers[0]), step if is_regular else 1, None)
+        if step > 1 and not _is_regular(numbers // step):
+            step = 1
+        if gaps.size > 1 and gaps.min() >= _SHORTEST_MONTH * step:
+            raise DateError(
+                f"The times {numbers[0]}, {numbers[1]}, {numbers[2]}, ... count periods, so nearly "
+                f"every period would be a hole. {SPREADSHEET_DAYS}; if the holes are meant, add "
+                "them as rows of NaN."
+            )
+        return Calendar(STEP, int(numbers[0]), step, None)
     if not gaps.size:
         return None if stamps.are_years else Calendar(STEP, numbers[0], 1.0, None)
     usual = np.quantile(gaps, _REGULAR_SHARE / 2, method="lower")

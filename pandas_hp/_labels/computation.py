@@ -56,15 +56,15 @@ class Complaints:
                 "left NaN" if category is SkippedSeriesWarning else "with no ordinary estimate"
             )
             more = "; ... The report of decompose() names them all" if count > len(texts) else ""
-            message = f"{count} series {subject}: {'; '.join(texts)}{more}."
-            warnings.warn(message, category, stacklevel=_callers_level())
+            warn_caller(f"{count} series {subject}: {'; '.join(texts)}{more}.", category)
 
 
-def _callers_level() -> int:
-    frame, level = sys._getframe(1), 1
+def warn_caller(message: str, category: type[Warning]) -> None:
+    """Warn at the user's line, however deep in the package we are."""
+    frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    return level
+    warnings.warn(message, category, stacklevel=level)
 
 
 class Computation:

@@ -1,5 +1,6 @@
 """Where each row of a pandas object lies: its calendar row and, in a long panel, its group."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,12 +10,13 @@ import pandas as pd
 from pandas_hp._labels import frame_layout as layout
 from pandas_hp._labels.axis import TimeAxis, shown
 from pandas_hp._labels.calendar import DAILY, MONTH
+from pandas_hp._labels.computation import warn_caller
 from pandas_hp._labels.frame_layout import Key
 from pandas_hp._labels.panel import plain
 from pandas_hp._labels.stamps import Moments, read_stamps
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
-from pandas_hp.errors import DataError, DateError, HPError
+from pandas_hp.errors import DataError, DateError, HPError, HPWarning
 
 # So few dates say nothing certain about a frequency.
 _FEW = 5
@@ -33,6 +35,14 @@ def grouped(keys: Sequence[Key]) -> tuple[Ints, pd.Index]:
     combined[~complete], combined[complete] = -1, numbers
     levels = [values[codes[complete][firsts]] for codes, values in parts]
     return combined, pd.MultiIndex.from_arrays(levels)
+
+
+def _bare_spelling(label: Any) -> Any:
+    if isinstance(label, tuple):
+        return tuple(map(_bare_spelling, label))
+    if not isinstance(label, str):
+        return label
+    return unicodedata.normalize("NFKC", label).casefold().strip().rstrip(".")
 
 
 class Rows:
@@ -133,6 +143,23 @@ class Rows:
             self._refuse_repeats()
         if self.by and self.axis.is_dated and not self._frequency_is_given:
             self._refuse_mixed_frequencies()
+        if self.by and self.groups.dtype.kind in "OU":
+            self._warn_of_two_spellings()
+
+    def _warn_of_two_spellings(self) -> None:
+        """Groups that look alike and share no date are most likely one series, cut in two."""
+        names = self.groups.tolist()
+        firsts: dict[Any, int] = {}
+        for group, name in enumerate(names):
+            first = firsts.setdefault(_bare_spelling(name), group)
+            if first != group and not (self.taken[:, first] & self.taken[:, group]).any():
+                warn_caller(
+                    f"The groups {plain(names[first])!a} and {plain(name)!a} differ only in "
+                    "spelling, and are filtered as two series. If they are one, spell them "
+                    "alike, as .str.strip().str.upper() does for spaces and letter case.",
+                    HPWarning,
+                )
+                return
 
     def _refuse_stray_values(self, filled: Ints) -> None:
         if not filled.size:

@@ -16,7 +16,7 @@ from pandas_hp._core.job import CYCLE, MODEL_INPUTS, Job
 from pandas_hp._core.replay import check_replayable
 from pandas_hp._core.sample import model_period, observations_needed
 from pandas_hp._labels import dated
-from pandas_hp._labels.calendar import BUSINESS
+from pandas_hp._labels.calendar import BUSINESS, SPREADSHEET_DAYS
 from pandas_hp._labels.judgement import (
     Restriction,
     SideEquation,
@@ -47,9 +47,12 @@ def frequency_of(panel: Panel, needed_for: str, or_else: str = "") -> float:
     if per_year is None:
         labels = panel.axis.labels
         example = f" (the first label is {labels[:1].tolist()[0]!r})" if len(labels) else ""
+        # Spreadsheets number the years 1927 to 2119 so.
+        are_days = labels.dtype.kind in "iuf" and 10_000 < labels.min() < labels.max() < 80_000
+        hint = f" {SPREADSHEET_DAYS}." if are_days else ""
         raise OptionError(
             f"{needed_for} depends on the frequency, which the data do not show{example}. Give "
-            f"them dates, or pass freq= ('Y', 'Q', 'M', ...){or_else}."
+            f"them dates, or pass freq= ('Y', 'Q', 'M', ...){or_else}.{hint}"
         )
     return per_year
 

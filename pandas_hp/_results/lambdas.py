@@ -1,6 +1,5 @@
 """`estimate_lambda`: per series or pooled."""
 
-import warnings
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,7 +11,7 @@ from pandas_hp._core import estimation
 from pandas_hp._core.evidence import lambda_details
 from pandas_hp._core.report import lambdas_used
 from pandas_hp._labels.call import Call
-from pandas_hp._labels.computation import Computation
+from pandas_hp._labels.computation import Computation, warn_caller
 from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import BoundaryWarning
 
@@ -85,9 +84,7 @@ def pooled(call: Call, details: bool) -> Any:
     table = pd.concat(found).set_axis(pd.Index(["pooled"]) if labels is None else labels)
     if table["boundary"].any():
         corners = table.loc[table["boundary"], "lamb"].to_dict()
-        warnings.warn(
-            f"The pooled lambda is at a corner or undefined: {corners}.", BoundaryWarning, 3
-        )
+        warn_caller(f"The pooled lambda is at a corner or undefined: {corners}.", BoundaryWarning)
     if details:
         return table
     return float(table["lamb"].iloc[0]) if labels is None else table["lamb"]
