@@ -110,7 +110,7 @@ class Sample:
         """A straight line has no estimate of lambda, and needs none: all give the same trend."""
         job, lamb = self.job, self.job.lamb.copy()
         whole = Smoother(self.x, job.weights, lamb, None)
-        unset = unset[whole.used.any(axis=0)[unset]]
+        unset = unset[whole.used[:, unset].any(axis=0)]
         if unset.size:
             lamb[unset[whole.take(unset).on_a_line()]] = np.inf
         return lamb
