@@ -70,6 +70,17 @@ def test_every_kind_with_holes_weights_and_breaks(gaps, sd, lamb):
         close(result.growth_se[column][span][1:] ** 2, 16 * noise * np.diag(changes), 1e-8)
 
 
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("count", [37, 2101])
+def test_shared_restrictions_on_a_wide_panel(order, count):
+    values = np.asarray(walks(40, count), order=order)
+    frame = pd.DataFrame(values, quarterly(values).index, copy=False)
+    trend = frame.hp.restrict(cycle={"1962": 1.5}, growth={"1966": 0.5}).trend()
+    rows = [mean_row(12, 15), change_row(28, 31)]
+    expected = [dense_restricted(y, 1600, rows, [rows[0] @ y - 1.5, 0.5])[0] for y in values.T]
+    close(trend, np.transpose(expected), 1e-8)
+
+
 def test_standard_errors_check_values():
     result = gdp().hp.decompose(horizon=3)
     close(result.trend_se["2009Q3"], 0.796900, 1e-6)

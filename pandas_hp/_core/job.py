@@ -226,7 +226,8 @@ def block_width(job: Job, count: int, threads: int) -> int:
         return 1
     rows = max(job.rows, 1)
     if job.works_in_place:
-        width = 1_300_000 // rows
+        # Restrictions set up a system for each block, so theirs are larger.
+        width = (1_300_000 if job.restrictions is None else 2_600_000) // rows
         return max(width - width % 16, min(16, 8_000_000 // rows), 1)
     if job.one_sided:
         fits = job.uses_model or job.equations

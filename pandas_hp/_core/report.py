@@ -120,7 +120,7 @@ def restriction_moves(run: Filtering) -> dict[str, Array]:
     restrictor, live = latest.restrictor, latest.sample.live()
     targets = latest.job.restrictions.targets
     moves: dict[str, Floats] = {"target": np.array(targets)}
-    for name in ("before", "after"):
+    for name, values in zip(("before", "after"), restrictor.moves, strict=True):
         moves[name] = np.full(targets.shape, np.nan)
-        moves[name][restrictor.kept] = np.where(live, getattr(restrictor, name), np.nan)
+        moves[name][restrictor.kept] = np.where(live, values, np.nan)
     return moves

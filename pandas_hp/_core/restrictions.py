@@ -10,6 +10,7 @@ from pandas_hp._core.low_rank import add_product
 from pandas_hp._core.sample import Sample, restore_units, to_filtered_units
 from pandas_hp._core.smoother import Smoother, spread
 from pandas_hp._core.solver import ends
+from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
 
 _BATCH_CELLS = 2_000_000
@@ -41,11 +42,11 @@ class Restrictor:
         self._check(sample.span.first, targets)
         self._active &= sample.live()
         with np.errstate(divide="ignore", invalid="ignore"):
-            self.sds = np.where(self._logged, 100 * sds / targets, sds)
+            self.sds = np.where(self._logged, 100 * sds / targets, sds) if job.log.any() else sds
         self._targets = to_filtered_units(targets, self._logged)
-        self.is_soft = bool((self.sds[self._active] > 0).any())
-        self.before = np.full(targets.shape, np.nan)
-        self.after = self.before.copy()
+        self.is_soft = bool(((self.sds > 0) & self._active).any())
+        # For each batch: its columns, the signal's means, and the trend's before and after.
+        self._imposed: list[tuple[Columns, Floats, Floats, Floats]] = []
 
     def _rows_of(self, rule: Rule) -> slice:
         return slice(rule.first + self._origin, rule.last + self._origin + 1)
@@ -61,7 +62,8 @@ class Restrictor:
                 fail(column, f"{name} reaches back before its first observation, ", start, _LEAVE)
             for column in np.flatnonzero(active & logged & (target <= 0)):
                 fail(column, f"{name} must be positive under log=True: it is in the data's units")
-            if rule.kind != CYCLE or rule.first < 0:
+            has_every_value = self._is_complete and rule.last < self._job.rows
+            if rule.kind != CYCLE or rule.first < 0 or has_every_value:
                 continue
             period = self._signal[self._rows_of(rule)]
             for column in np.flatnonzero(active & np.isnan(period[-1])):
@@ -131,6 +133,7 @@ class Restrictor:
 
     def impose(self, trend: Floats, smoother: Smoother, noise: Floats | None) -> None:
         """Move `trend`, in place. `noise` is the scaled variance that soft restrictions need."""
+        self._imposed = []
         for columns, solved in self._batches(smoother):
             matrix, shapes, looseness, precision = self._system(smoother, solved, noise)
             part: Columns = slice(None) if len(columns) == trend.shape[1] else columns
@@ -151,12 +154,21 @@ class Restrictor:
                 miss = goal - reached - looseness.T * pull
                 if (np.abs(miss) <= _ROUNDING * size).all():
                     break
-            missed = (looseness.T == 0) & ~(np.abs(miss) <= _MISS_TOLERANCE * size)
-            self._fail_contradictions(missed, columns)
-            for record, value in ((self.before, before), (self.after, reached)):
-                record[:, part] = np.where(active, np.where(is_cycle, means - value, value), np.nan)
-        restore_units(self.before, self._logged)
-        restore_units(self.after, self._logged)
+            else:
+                missed = (looseness.T == 0) & ~(np.abs(miss) <= _MISS_TOLERANCE * size)
+                self._fail_contradictions(missed, columns)
+            self._imposed.append((part, means, before, reached))
+
+    @lazy
+    def moves(self) -> Floats:
+        """Each restricted value before and after `impose`: (2 x restrictions x series)."""
+        moves = np.full((2, *self._active.shape), np.nan)
+        for part, means, *stages in self._imposed:
+            values = np.array(stages)
+            moves[:, :, part] = np.where(self._is_cycle[:, None], means - values, values)
+        moves[:, ~self._active] = np.nan
+        restore_units(moves, self._logged)
+        return moves
 
     def _fail_contradictions(self, missed: Bools, columns: Ints) -> None:
         for place in np.flatnonzero(missed.any(axis=0)):
@@ -175,7 +187,7 @@ class Restrictor:
             variances[:, columns] -= spread(shapes, precision)
 
     def describe(self, column: int) -> Message:
-        moves = zip(self.rules, self.before[:, column], self.after[:, column], strict=True)
+        moves = zip(self.rules, *self.moves[:, :, column], strict=True)
         return joined(
             (f"{rule.label}: {before:.6g} -> {after:.6g}",)
             for rule, before, after in moves

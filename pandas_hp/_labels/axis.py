@@ -263,7 +263,9 @@ class TimeAxis:
             row = int(self.row_of_label[self.labels.get_indexer_for([key])[0]])
             if row >= 0:
                 return row, row
-        stamps = self._comparable(pd.Index([key]), option)
+        # As objects, since text would go to Arrow and back.
+        label = pd.Index([key], dtype=object if isinstance(key, str) else None)
+        stamps = self._comparable(label, option)
         if not isinstance(stamps, Months):
             row = int(self._rows_of_stamps(stamps)[0])
             is_whole_day = (isinstance(key, str) and ":" not in key) or type(key) is dt.date
