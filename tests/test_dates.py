@@ -1,5 +1,6 @@
 """Every way to write dates gives the clean result, or an error that names the cause."""
 
+import cftime
 import numpy as np
 import pandas as pd
 import pytest
@@ -229,3 +230,37 @@ def test_blank_rows_and_footers_pass_through():
     trend = messy.hp.trend()
     assert trend.index.equals(messy.index)
     pd.testing.assert_series_equal(trend.dropna(), clean.hp.trend(), check_index_type=False)
+
+
+def test_keys_where_the_clocks_change():
+    # In São Paulo, 4 November 2018 had no midnight.
+    noons = pd.date_range("2018-10-20 12:00", periods=30, tz="America/Sao_Paulo")
+    trend = pd.Series(walks(30), noons).hp.restrict(trend={"2018-11-04": 50}).trend(10)
+    close(trend.iloc[15], 50)
+
+
+@pytest.mark.parametrize("spell", [pd.Index, lambda hours: hours.astype(str)])
+def test_keys_in_hours_with_a_zone(spell):
+    hours = pd.date_range("2019-10-26 22:00", periods=30, freq="h", tz="Europe/Paris")
+    series = pd.Series(walks(30), spell(hours))
+    for key, row in {
+        "2019-10-27 01:00": 3,
+        "2019-10-27 03:00": 6,
+        "2019-10-27T02:00+01:00": 5,
+        "2019-10-27 00:00Z": 4,
+        hours[5].tz_convert("Asia/Tokyo"): 5,
+        "2019-10-27": slice(2, 27),
+    }.items():
+        close(series.hp.restrict(trend={key: 50}).trend(10).iloc[row].mean(), 50)
+    with pytest.raises(OptionError, match=r"02:00:00 in restrict.* comes twice"):
+        series.hp.restrict(trend={"2019-10-27 02:00": 50}).trend(10)
+    with pytest.raises((OptionError, LimitError)):
+        series.hp.restrict(trend={9999: 50}).trend(10)
+
+
+@pytest.mark.parametrize("year", [0, 12_000])
+def test_keys_in_model_years_that_datetime_lacks(year):
+    days = [cftime.Datetime360Day(year, 1 + day // 30, 1 + day % 30) for day in range(360)]
+    days += [day.replace(year=year + 1) for day in days]
+    run = xr.DataArray(walks(720), {"time": days}, "time")
+    close(run.hp.restrict(trend={year: 50}).trend(1e4)[:360].mean(), 50)

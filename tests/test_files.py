@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pandas_hp import Arima, datasets
-from pandas_hp.errors import HPError, HPWarning, LimitError
+from pandas_hp.errors import DateError, HPError, HPWarning, LimitError
 from tests.oracles import close, gdp, quarterly, walks
 from tests.reference import shared
 
@@ -136,6 +136,13 @@ def test_any_key_gives_a_result_or_our_own_error(key, freq):
     series = pd.Series(walks(30), pd.date_range("2019-12-31", periods=30, freq=freq))
     with contextlib.suppress(HPError):
         assert np.isfinite(series.hp.restrict(trend={key: 50}).trend(10)).all()
+
+
+@pytest.mark.parametrize("year", [-290_308, 586_573])  # the second wraps round to 2019
+def test_years_past_the_range_of_microseconds(year):
+    series = pd.Series(walks(30), pd.date_range("2019-12-31", periods=30, freq="h", unit="s"))
+    with pytest.raises(DateError, match=f"{year}-.* is over 146,000 years"):
+        series.hp.restrict(trend={year: 50}).trend(10)
 
 
 @fuzz

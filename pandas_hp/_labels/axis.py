@@ -20,6 +20,7 @@ from pandas_hp._labels.stamps import (
     is_year_name,
     read_stamps,
 )
+from pandas_hp._labels.zones import at_offsets_of, in_zone
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import DateError, LimitError, OptionError
@@ -173,7 +174,8 @@ class TimeAxis:
     def _rows_of_stamps(self, stamps: Any) -> Ints:
         if self.calendar.scale == DECIMAL and isinstance(stamps, Moments):
             years = stamps.wall.astype("M8[Y]")
-            into = (stamps.wall - years) / (years + 1 - years.astype("M8[D]"))
+            following = years + np.timedelta64(1, "Y")
+            into = (stamps.wall - years) / (following - years.astype("M8[D]"))
             stamps = Numbers(1970 + years.view(np.int64) + into, True)
         return self.calendar.rows_of(stamps)
 
@@ -197,8 +199,10 @@ class TimeAxis:
         own = self.labels
         if isinstance(labels, pd.DatetimeIndex):
             zone = getattr(own, "tz", None)
-            if zone is not None:
-                labels = labels.tz_convert(zone) if labels.tz else labels.tz_localize(zone)
+            if zone is not None and labels.tz:
+                labels = labels.tz_convert(zone)
+            elif zone is not None and self.calendar.scale == TICK:
+                labels = in_zone(labels, zone, option)
             if isinstance(own, pd.PeriodIndex) and self.calendar.scale == MONTH:
                 labels = labels.tz_localize(None).to_period(own.freq)
         stamps: Any = read_stamps(labels, as_time=True, years=self.is_dated)
@@ -218,16 +222,25 @@ class TimeAxis:
         is_foreign = isinstance(self.stamps, ModelMoments) and type(stamps) is Moments
         if is_foreign and needs_moments:
             return self._on_model_calendar(stamps.wall, option)
-        if type(stamps) is Moments and getattr(own, "tz", None) and labels.dtype.kind != "M":
-            return self._comparable(pd.DatetimeIndex(stamps.wall), option)
+        if type(stamps) is not Moments:
+            return stamps
+        if getattr(own, "tz", None) and labels.dtype.kind != "M":
+            absolute = pd.DatetimeIndex(stamps.ticks.view("M8[us]"))
+            return self._comparable(
+                absolute.tz_localize("UTC" if stamps.is_zoned else None), option
+            )
+        if self.calendar.scale == TICK and self.stamps.is_zoned and not stamps.is_zoned:
+            return at_offsets_of(self.stamps, stamps, option)
         return stamps
 
     def _on_model_calendar(self, wall: Array, option: str) -> ModelMoments:
         parts = "year", "month", "day", "hour", "minute", "second"
+        # Not through datetime, which lacks the year 0 and those past 9999 that long runs have.
+        given = pd.DatetimeIndex(wall.astype("M8[s]"))
         try:
             dates = [
-                self.stamps.example.replace(**{part: getattr(date, part) for part in parts})
-                for date in wall.astype("M8[us]").tolist()
+                self.stamps.example.replace(**dict(zip(parts, map(int, numbers), strict=True)))
+                for numbers in zip(*(getattr(given, part) for part in parts), strict=True)
             ]
         except ValueError as error:
             raise OptionError(
@@ -269,10 +282,13 @@ class TimeAxis:
         if not isinstance(stamps, Months):
             row = int(self._rows_of_stamps(stamps)[0])
             is_whole_day = (isinstance(key, str) and ":" not in key) or type(key) is dt.date
-            if calendar.scale == TICK and is_whole_day:
-                start = int(stamps.ticks[0]) - calendar.origin
-                return -(-start // calendar.step), (start + DAY - 1) // calendar.step
-            return row, row
+            if calendar.scale != TICK or not is_whole_day:
+                return row, row
+            if isinstance(stamps, ModelMoments):
+                return self._rows_between(stamps.ticks[0] + np.array([0, DAY]))
+            # By the wall clock, since a day may have 23 or 25 hours.
+            midnights = (stamps.days[0] + np.arange(2)).view("M8[D]").astype("M8[s]")
+            return self._rows_between(self._comparable(pd.DatetimeIndex(midnights), option).ticks)
         months = stamps.months[0] + np.array([0, stamps.length])
         if calendar.scale == MONTH:
             if 1 < stamps.length < min(calendar.step, 12):
@@ -282,14 +298,14 @@ class TimeAxis:
         if calendar.scale == DECIMAL:
             edges = np.ceil((1970 + months / 12 - calendar.origin) / calendar.step - 1e-6)
             return int(edges[0]), int(edges[1]) - 1
-        # The rows whose stamps lie from the period's first moment up to the next one's.
         moments = self._comparable(pd.DatetimeIndex(months.view("M8[M]").astype("M8[s]")), option)
         if calendar.scale == BUSINESS:
             edges = calendar.rows_of(moments)
-        else:
-            anchor = calendar.origin + (calendar.step // 2 if calendar.scale == DAILY else 0)
-            edges = -(
-                (anchor - (moments.ticks if calendar.scale == TICK else moments.days))
-                // calendar.step
-            )
-        return int(edges[0]), int(edges[1]) - 1
+            return int(edges[0]), int(edges[1]) - 1
+        return self._rows_between(moments.ticks if calendar.scale == TICK else moments.days)
+
+    def _rows_between(self, edges: Ints) -> tuple[int, int]:
+        """The rows whose stamps lie from the first of two ticks, or days, up to the second."""
+        scale, origin, step, _ = self.calendar
+        first, following = -((origin + (step // 2 if scale == DAILY else 0) - edges) // step)
+        return int(first), int(following) - 1

@@ -79,11 +79,11 @@ def _shifted_wall(wall: Array, calendar: Calendar, steps: Ints) -> Array:
     if calendar.scale == TICK:
         return wall[-1].astype("M8[us]") + (steps * calendar.step).astype("m8[us]")
     if calendar.scale == DAILY:
-        return days[-1] + steps * calendar.step + clock
+        return days[-1] + (steps * calendar.step).astype("m8[D]") + clock
     if calendar.scale == BUSINESS:
         return np.busday_offset(days[-1], steps, roll="forward") + clock
     months = wall.astype("M8[M]")
-    wanted = months[-1] + steps * calendar.step
+    wanted = months[-1] + (steps * calendar.step).astype("m8[M]")
     for rule in (_first_day, _last_day, _first_weekday, _last_weekday):
         if (days == rule(months)).all():
             return rule(wanted) + clock
@@ -98,7 +98,7 @@ def _first_day(months: Array) -> Array:
 
 
 def _last_day(months: Array) -> Array:
-    return _first_day(months + 1) - 1
+    return _first_day(months + np.timedelta64(1, "M")) - np.timedelta64(1, "D")
 
 
 def _first_weekday(months: Array) -> Array:

@@ -13,6 +13,11 @@ from pandas_hp._typing import Array, Bools, Floats, Ints
 from pandas_hp.errors import DateError
 
 DAY = 86_400_000_000
+# How far from 1970 microseconds, and their differences, fit in 64 bits.
+_FURTHEST_COUNT: dict[Any, int] = {
+    np.dtype("M8[s]"): 2**62 // 10**6,
+    np.dtype("M8[ms]"): 2**62 // 10**3,
+}
 _PLAUSIBLE_YEARS = 1000, 3000
 # Not 01.2020, which is a month.
 _NUMBER = r"\s*(?!\d\d?\.\d{4}\s*$)-?\d{1,4}(\.\d*)?\s*"
@@ -49,8 +54,10 @@ class Numbers(Stamps):
 class Moments(Stamps):
     """Points in time. Days and months follow the wall clock, microseconds do not."""
 
+    is_zoned = False
+
     def __init__(self, wall: Array, absolute: Array | None = None) -> None:
-        self.wall = wall
+        self.wall, self.is_zoned = wall, absolute is not None
         self._absolute = wall if absolute is None else absolute
 
     @lazy
@@ -63,6 +70,14 @@ class Moments(Stamps):
 
     @lazy
     def ticks(self) -> Ints:
+        if furthest := _FURTHEST_COUNT.get(self._absolute.dtype):
+            counts = self._absolute.view(np.int64)
+            for end in (counts.argmin(), counts.argmax()):
+                if abs(counts[end]) > furthest:
+                    raise DateError(
+                        f"The date {self._absolute[end].astype('M8[D]')} is over 146,000 years "
+                        "from 1970. Correct it, or give so long a span as years, in numbers."
+                    )
         return self._absolute.astype("M8[us]", copy=False).view(np.int64)
 
 
@@ -212,7 +227,7 @@ def _read_text(texts: list[str], as_time: bool, years: bool) -> Stamps | None:
             f"Cannot read the date {example!r}; a year needs four digits. Convert the dates "
             "with pd.to_datetime(dates, format=...), or pass date_format= to read_csv."
         )
-    months, lengths, days, clocks, zones = np.array([date for date in dates if date]).T
+    months, lengths, days, clocks, zones, zoned = np.array([date for date in dates if date]).T
     stamps: Stamps
     if np.ptp(lengths):
         kept = np.flatnonzero(readable)
@@ -225,6 +240,8 @@ def _read_text(texts: list[str], as_time: bool, years: bool) -> Stamps | None:
         stamps = Months(months, int(lengths[0]))
     else:
         wall = days * DAY + clocks
-        stamps = Moments(wall.view("M8[us]"), (wall - zones).view("M8[us]"))
+        stamps = Moments(
+            wall.view("M8[us]"), (wall - zones).view("M8[us]") if zoned.any() else None
+        )
     stamps.readable = None if readable.all() else readable
     return stamps

@@ -56,6 +56,7 @@ class TextDate(NamedTuple):
     day: int = 0  # since 1970
     clock: int = 0  # microseconds into the day
     zone: int = 0  # microseconds ahead of UTC
+    has_zone: bool = False
 
 
 @cache
@@ -129,7 +130,7 @@ def _read(match: re.Match[str], day_first: bool) -> TextDate | None:
     zone = parts.get("zone", "z")
     ahead = int(f"{zone[0]}1") * _microseconds(f"{zone[1:3]}:{zone[-2:]}") if zone[0] in "+-" else 0
     months = (date.year - 1970) * 12 + date.month - 1
-    return TextDate(months, 0, date.toordinal() - _EPOCH, clock, ahead)
+    return TextDate(months, 0, date.toordinal() - _EPOCH, clock, ahead, "zone" in parts)
 
 
 def read_texts(texts: Iterable[object]) -> list[TextDate | None]:
