@@ -118,6 +118,18 @@ def test_one_fit_feeds_all_fields(monkeypatch):
     assert sum(fitted) == 12
 
 
+@pytest.mark.parametrize(
+    ("given", "cut"),
+    [((4, 5), (4, 5)), ((12, 10), (4, 10)), ((23, 10), (5, 10)), ((2, 120), (1, 40))],
+)
+def test_time_is_joined_and_the_other_chunks_divided(given, cut):
+    values = xr.DataArray(walks(40, 24 * 120).reshape(40, 24, 120), dims=("time", "lat", "lon"))
+    with dask.config.set({"array.chunk-size": 8 * 40 * 50}):
+        trend = values.chunk(time=10, lat=given[0], lon=given[1]).hp.trend(1600, dim="time")
+    assert trend.data.chunksize == (40, *cut)
+    xr.testing.assert_equal(trend.compute(), values.hp.trend(1600, dim="time"))
+
+
 def test_on_a_cluster_from_store_to_store(tmp_path):
     from distributed import Client, LocalCluster
 

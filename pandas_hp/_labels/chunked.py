@@ -1,5 +1,6 @@
 """A computation on a dask array: each chunk of series becomes a batch inside a task."""
 
+import math
 import uuid
 from collections.abc import Callable
 from functools import partial
@@ -8,6 +9,7 @@ from typing import Any
 import dask
 import dask.array as da
 import numpy as np
+from dask.utils import parse_bytes
 
 from pandas_hp._core.batch import Batch, Source
 from pandas_hp._core.findings import Findings
@@ -94,14 +96,32 @@ def _name(step: str) -> str:
     return f"hp-{step}-{uuid.uuid4().hex}"
 
 
+def _whole_in_time(values: Any) -> Any:
+    """One chunk of time, with the others cut to dask's chunk size.
+
+    The cuts divide the old chunks where they can. Those of dask's "auto" straddle them, which ties
+    each chunk to its neighbours and fills the workers' memory.
+    """
+    if len(values.chunks[0]) == 1:
+        return values
+    limit = parse_bytes(dask.config.get("array.chunk-size"))
+    excess = 8 * len(values) * math.prod(values.chunksize[1:]) / limit
+    chunks = {0: -1}
+    for axis, size in enumerate(values.chunksize[1:], 1):
+        if excess > 1:
+            most = max(1, int(size / excess))
+            divisors = (cut for cut in range(most, most // 4, -1) if size % cut == 0)
+            chunks[axis] = next(divisors, most)
+            excess *= chunks[axis] / size
+    return values.rechunk(chunks)
+
+
 class ChunkedComputation(Computation):
     def __init__(
         self, panel: Any, job: Job, start: Any, complaints: Complaints, keep: bool
     ) -> None:
         self.panel, self.job = panel, job
-        values = panel.values
-        if len(values.chunks[0]) > 1:
-            values = values.rechunk((-1, *["auto"] * (values.ndim - 1)))
+        values = _whole_in_time(panel.values)
         self._chunks = values.chunks[1:]
         self._space = space = tuple(range(1, values.ndim))
 
