@@ -256,8 +256,7 @@ class Run(Filtering):
             return self.signal.values - trend
         return self.smoother.cycle(self.smoother.data)
 
-    def _cycle(self) -> Floats:
-        cycle = self._rough_cycle()
+    def _smoothed(self, cycle: Floats) -> Floats:
         if self.job.smooth is None:
             return cycle
         lamb = np.full(cycle.shape[1], self.job.smooth)
@@ -265,8 +264,8 @@ class Run(Filtering):
 
     def _parts(self, name: str) -> Floats:
         """The trend-cycle, the seasonal or the irregular, wherever there is a cycle."""
-        cycle = self._cycle()
-        noise = self._on_data_rows(self._rough_cycle() - cycle)
+        rough = self._rough_cycle()
+        noise = self._on_data_rows(rough - self._smoothed(rough))
         kept = self._on_data_rows(self.signal.values)
         if name == "trendcycle":
             return kept - noise
@@ -301,8 +300,10 @@ class Run(Filtering):
         return revision_to_come(self)
 
     def _computed(self, name: str) -> Floats:
-        if name in ("trend", "cycle"):
-            return self._on_data_rows(self._trend() if name == "trend" else self._cycle())
+        if name == "trend":
+            return self._on_data_rows(self._trend())
+        if name == "cycle":
+            return self._on_data_rows(self._smoothed(self._rough_cycle()))
         if name == "revision_se":
             return np.where(np.isnan(self._computed("cycle")), np.nan, self.revision.errors)
         if name == "trend_se":

@@ -1,6 +1,7 @@
 """One call of a method: its data, its options and its computations, with labels on the results."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -89,18 +90,14 @@ class Call:
     def prepare(self, work: Callable[[Any], object]) -> None:
         self.each(lambda computation: computation.prepare(work))
 
-    def restored(
-        self,
-        computation: Computation,
-        name: str,
-        source: FieldSource | None,
-        horizon: int,
-        **how: Any,
-    ) -> Any:
+    def restorer(
+        self, computation: Computation, name: str, source: FieldSource | None, horizon: int
+    ) -> Callable[..., Any]:
+        """Compute a field, and give the function that puts it in the caller's container."""
         panel, job = computation.panel, computation.job
         values = computation.field(source or name, panel.result_rows(horizon), panel.dtype)
         meaning = Meaning(name, horizon, job.log, lambda: self._attrs(job))
-        return panel.restore(values, meaning, **how)
+        return partial(panel.restore, values, meaning)
 
     def field(
         self, name: str, source: FieldSource | None = None, horizon: int | None = None
@@ -108,7 +105,7 @@ class Call:
         """A result shaped like the data. `source` computes it if it is no field of the runs."""
         ahead = self.horizon if horizon is None else horizon
         return self.source.join(
-            self.each(lambda one: self.restored(one, name, source, ahead)), ahead
+            self.each(lambda one: self.restorer(one, name, source, ahead)()), ahead
         )
 
     def per_series(

@@ -251,10 +251,11 @@ class Decomposition(Result, Generic[Data]):
             return dataset[list(dataset)].to_dataframe()
         names = self._names(fields)
         parts = [
-            call.each(
-                partial(call.restored, name=name, source=None, horizon=call.horizon, keyed=True)
-            )[0]
+            restore(keyed=True)
             for name in names
+            for restore in call.each(
+                partial(call.restorer, name=name, source=None, horizon=call.horizon)
+            )
         ]
         side_by_side = [part.reset_index(drop=True) for part in parts]
         return pd.concat(side_by_side, axis=1, keys=names).set_axis(parts[0].index)

@@ -217,18 +217,12 @@ class ArimaFit(Result, Generic[Data]):
         gives the `h` periods after its last date.
         """
         h = whole("h", h, 1, _limits.HORIZON)
-        source = self._call.source
-        result = self._call.field("forecast", partial(_forecasts, h), horizon=h)
+        call, source, work = self._call, self._call.source, partial(_forecasts, h)
         if source.is_pandas:
-            work = partial(
-                self._call.restored,
-                name="forecast",
-                source=partial(_forecasts, h),
-                horizon=h,
-                keyed=True,
-            )
-            values = self._call.each(work)[0]
-            return result[pd.DataFrame(values).notna().any(axis=1).to_numpy()]
+            (restore,) = call.each(partial(call.restorer, name="forecast", source=work, horizon=h))
+            # The keyed form lacks the columns that pass through, which are never missing.
+            return restore()[pd.DataFrame(restore(keyed=True)).notna().any(axis=1).to_numpy()]
+        result = call.field("forecast", work, horizon=h)
         if any(panel.is_lazy for panel in source.panels):
             return result.isel({source.dim: slice(-h, None)})
         only = {"subset": list(source.variables)} if source.variables else {}
