@@ -445,9 +445,7 @@ class HPAccessor(Generic[Data]):
         releases: list[pd.Index] = []
 
         def settings(panel: Any) -> dict[str, Any]:
-            first = 0 if start is None else max(panel.axis.span_of(start, "start")[0], 0)
-            if first >= panel.axis.rows:
-                raise OptionError(f"start={start!r} lies after the data.")
+            first = panel.axis.first_row(start)
             tables = None
             if vintages is not None:
                 tables, labels = releases_for(panel, vintages, "vintages")
@@ -552,7 +550,7 @@ class HPAccessor(Generic[Data]):
         method = 'turning_points(of="series")'
         for name in self._carried():
             raise conflict(name, method, "nothing is filtered")
-        given = checked(method.removesuffix("()"), {"lamb": lamb, **options}, DataOptions)
+        given = checked(method, {"lamb": lamb, **options}, DataOptions)
         return turning_points(self._call(given | {"lamb": 0}), rule, "series")
 
     def stylized_facts(

@@ -11,6 +11,9 @@ from pandas_hp import _limits
 from pandas_hp.errors import LimitError, OptionError
 
 LAMBDA_RULES = "reml", "ml", "moments"
+# The options that say where the series and the dates lie.
+PANDAS_LAYOUT = "columns", "by", "time", "numeric_only"
+LAYOUT = *PANDAS_LAYOUT, "dim"
 
 
 class DataOptions(TypedDict, total=False):

@@ -5,7 +5,6 @@ save with ``savefig`` or change through its ``axes``.
 """
 
 from collections.abc import Mapping
-from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -14,11 +13,10 @@ from pandas_hp._options import one_of
 from pandas_hp._plotting import responses
 from pandas_hp._plotting.canvas import Canvas, given_axes
 from pandas_hp._plotting.fan import Fan
-from pandas_hp._plotting.parts import ERRORS, Parts
+from pandas_hp._plotting.parts import Parts
 from pandas_hp._plotting.picking import pick
-from pandas_hp._results.decomposition import Decomposition
+from pandas_hp._results.decomposition import BAND_ERRORS, Decomposition, band_multiple
 from pandas_hp._results.revisions import Revisions
-from pandas_hp.errors import OptionError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,16 +72,15 @@ def decomposition(
     """
     axes = given_axes(ax)
     _require(result, Decomposition, "decompose")
-    kind = None if bands is None or bands is False else one_of("bands", bands, ERRORS)
-    if not isinstance(level, Real) or not 0 < level < 1:
-        raise OptionError(f"level must lie between 0 and 1, like 0.95, not {level!r}.")
+    kind = None if bands is None or bands is False else one_of("bands", bands, BAND_ERRORS)
+    multiple = band_multiple(level)
     parts = ["trend", "cycle"] if part is None else [one_of("part", part, ("trend", "cycle"))]
     lines = [Parts(picked, start) for picked in pick(result._call, series, units)]
     if axes is not None and len(axes) == len(lines):
         parts = parts[-1:]
     if kind is not None and "cycle" in parts:
         for one in lines:
-            one.add_band(kind, level, exists=result._why_not(ERRORS[kind]) is None)
+            one.add_band(kind, level, multiple, exists=result._why_not(BAND_ERRORS[kind]) is None)
     sheet = Canvas(axes, len(lines), parts)
     for one, cell in zip(lines, sheet.cells, strict=True):
         one.draw(sheet, cell, parts)

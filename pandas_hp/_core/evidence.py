@@ -20,6 +20,11 @@ _CORNERS = {
 _UNDEFINED = "the data lie on a straight line, which leaves lambda undefined"
 
 
+def equation_suffix(index: int) -> str:
+    """What ends the names of an equation's columns. Those after the first are numbered."""
+    return f"_{index + 1}" if index else ""
+
+
 class Evidence:
     """`signal` covers the observed dates only: no forecast informs an estimate."""
 
@@ -112,10 +117,10 @@ class Evidence:
         return self._likelihood("reml").fit_at(lamb)[0]
 
     def parameters(self) -> dict[str, Array]:
-        """Each equation's weight, slope and exogenous coefficients. Later ones are numbered."""
+        """Each equation's weight, slope and exogenous coefficients."""
         table: dict[str, Array] = {}
         for index, equation in enumerate(self._job.equations):
-            suffix = f"_{index + 1}" if index else ""
+            suffix = equation_suffix(index)
             table[f"weight{suffix}"] = self._per_fit(lambda fit, at=index: fit.weights[at])  # type: ignore[misc]
             table[f"slope{suffix}"] = self._per_fit(lambda fit, at=index: fit.slopes[at])  # type: ignore[misc]
             if equation.exog:

@@ -61,6 +61,11 @@ class Rule(NamedTuple):
     last: int
     coefficients: Floats | None = None
 
+    @property
+    def first_named(self) -> int:
+        """The first row of the user's period. Growth is measured from the row before it."""
+        return self.first + (self.kind == GROWTH)
+
 
 @dataclass(frozen=True)
 class Restrictions(_HasSeries):

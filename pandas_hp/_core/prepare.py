@@ -4,13 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pandas_hp._arima.layout import LS
 from pandas_hp._core.job import window_of
 from pandas_hp._core.sample import Sample, model_period
 from pandas_hp._core.solver import ends
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Floats, Ints
-
-_LEVEL_SHIFT = 2
 
 
 class Signal(NamedTuple):
@@ -101,7 +100,7 @@ class Preparation:
 
         known = job.events
         if job.breaks is not None:
-            known = np.where(job.breaks, _LEVEL_SHIFT, 0 if known is None else known)
+            known = np.where(job.breaks, LS, 0 if known is None else known)
         known = None if known is None else known.astype(np.int8)
         assert job.specs is not None
         return fit(self.modelled, model_period(job), job.specs, known)

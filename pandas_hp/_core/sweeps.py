@@ -32,7 +32,7 @@ ABSENT = 2.0**300
 
 # Rows of the tile that holds one number per series.
 _OFFSET, _LEVEL, _SLOPE, _P11, _P12, _P22, _A, _B, _SCALE, _SHOCK = range(10)
-_COUNT, _POISON, _R1, _R2, _LAST_SLOPE = range(10, 15)
+_COUNT, _POISON, _R1, _R2, _VARIANCE_AT_A = range(10, 15)
 STATE_ROWS = 15
 
 # Rows of the summary.
@@ -239,7 +239,7 @@ def _start(y: Floats, weights: Floats, state: Floats, lane: int, weighted: bool)
     state[_SLOPE, lane] = state[_LEVEL, lane] / d
     state[_P11, lane], state[_P12, lane] = hb, hb / d
     state[_P22, lane] = (ha + hb + shocks) / (d * d)
-    state[_LAST_SLOPE, lane] = ha
+    state[_VARIANCE_AT_A, lane] = ha
 
 
 @bare
@@ -268,7 +268,7 @@ def _finish_head(
             slope -= state[_SHOCK, lane] * (t - a + 1) * pull
         level -= slope
         if t == a:
-            gap = pull * state[_LAST_SLOPE, lane]
+            gap = pull * state[_VARIANCE_AT_A, lane]
             y[t, lane] = gap if cycle else offset - gap
         else:
             y[t, lane] = y[t, lane] - (level + offset) if cycle else level + offset

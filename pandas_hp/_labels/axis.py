@@ -266,6 +266,13 @@ class TimeAxis:
             raise OptionError(f"{key!r} in {option} covers no period of the data.")
         return first, last
 
+    def first_row(self, start: Any) -> int:
+        """The row at which the option ``start`` begins."""
+        first = 0 if start is None else max(self.span_of(start, "start")[0], 0)
+        if first >= self.rows:
+            raise OptionError(f"start={start!r} lies after the data.")
+        return first
+
     def _span_of_date(self, key: Any, option: str) -> tuple[int, int]:
         calendar = self.calendar
         is_decimal = isinstance(key, float) and abs(key) < 1e7 and isinstance(self.stamps, Numbers)

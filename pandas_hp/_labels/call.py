@@ -19,12 +19,12 @@ from pandas_hp._labels.judgement import Restriction, SideEquation
 from pandas_hp._labels.panel import Meaning, Panel, dates_at, plain
 from pandas_hp._labels.source import Source
 from pandas_hp._lazy import lazy
+from pandas_hp._options import LAYOUT
 from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import HPError
 
 _MESSAGES = "note", "outliers", "restrictions"
 _REPORTED = "start", "end", "nobs", "holes", "lamb", "cutoff", "model", "status", "note"
-_LAYOUT = "columns", "by", "time", "numeric_only", "dim", "errors"
 
 
 class Call:
@@ -131,7 +131,7 @@ class Call:
             return pd.DataFrame(columns).iloc[order].set_axis(panel.index[ids[order]])
 
         table = self.source.join_tables(self.each(one))
-        if self.source.dataset is None and self.source.panels[0].is_single:
+        if self.source.is_single:
             return table.reset_index(drop=True)
         names = ["series" if name is None else name for name in table.index.names]
         names = [f"{name}_" if name in table.columns else name for name in names]
@@ -145,7 +145,7 @@ class Call:
         """The options as plain values: text and numbers."""
         described: dict[str, Any] = {}
         for name, value in self.options.items():
-            if name not in _LAYOUT:
+            if name not in (*LAYOUT, "errors"):
                 described[name] = _in_short(value)
         if self.restrictions:
             described["restrictions"] = ", ".join(dict.fromkeys(r.kind for r in self.restrictions))

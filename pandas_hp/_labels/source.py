@@ -10,9 +10,8 @@ from pandas_hp._labels import arrays
 from pandas_hp._labels.calendar import frequency_from
 from pandas_hp._labels.frames import FramePanel
 from pandas_hp._labels.panel import Panel
+from pandas_hp._options import PANDAS_LAYOUT
 from pandas_hp.errors import DataError, OptionError
-
-_PANDAS_LAYOUT = "columns", "by", "time", "numeric_only"
 
 
 class Source:
@@ -25,10 +24,10 @@ class Source:
         if self.is_pandas:
             if "dim" in options:
                 raise OptionError("dim= is for xarray objects. For pandas, use time= and by=.")
-            layout = {name: options[name] for name in _PANDAS_LAYOUT if name in options}
+            layout = {name: options[name] for name in PANDAS_LAYOUT if name in options}
             self.panels = [FramePanel(obj, per_year, side_columns=side_columns, **layout)]
             return
-        for name in options.keys() & _PANDAS_LAYOUT:
+        for name in options.keys() & PANDAS_LAYOUT:
             raise OptionError(f"{name}= is for pandas objects. For xarray, use dim= and .sel().")
         self.dim = dim = arrays.time_dimension(obj, options.get("dim"))
         axis = arrays.time_axis(obj, dim, per_year)
@@ -49,6 +48,10 @@ class Source:
             arrays.ArrayPanel(obj[name], dim, axis, self.variables, with_sides[name].coords)
             for name in self.variables
         ]
+
+    @property
+    def is_single(self) -> bool:
+        return self.dataset is None and self.panels[0].is_single
 
     def join(self, parts: list[Any], horizon: int = 0) -> Any:
         """The panels' results as one object of the caller's type."""

@@ -26,7 +26,7 @@ class Fan:
     def __init__(self, picked: Picked, start: Any) -> None:
         self.picked = picked
         self._run = run = picked.run(History, replay)
-        self._first = max(timeline.first_row(picked.panel.axis, start), run.job.first_replayed)
+        self._first = max(picked.panel.axis.first_row(start), run.job.first_replayed)
         self._estimated = self._first + np.flatnonzero(~np.isnan(run.concurrent[self._first :]))
         self._releases = self._some_releases() if self._estimated.size else None
 

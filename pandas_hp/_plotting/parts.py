@@ -2,22 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from pandas_hp._core.job import CYCLE, GROWTH, TREND, Job
+from pandas_hp._core.job import CYCLE, TREND, Job
 from pandas_hp._core.replay import Replay
 from pandas_hp._core.run import Run
 from pandas_hp._core.sample import restore_units
 from pandas_hp._plotting import canvas, captions, timeline
 from pandas_hp._plotting.canvas import BLUE, GREEN, GREY, INK, VERMILION, Canvas
 from pandas_hp._plotting.picking import Picked
-from pandas_hp._results.decomposition import solve
+from pandas_hp._results.decomposition import BAND_ERRORS, solve
 from pandas_hp._typing import Floats
 
-ERRORS = {"revision": "revision_se", "filter": "trend_se"}
 _FORECAST_DASHES = 0, (3, 1.5)
 
 
@@ -34,7 +32,7 @@ class Parts:
 
         self._run = run = picked.run(start_run, solve)
         self._x = timeline.coordinates(axis, run.job.rows)
-        self._first = timeline.first_row(axis, start)
+        self._first = axis.first_row(start)
         self._last = int(run.sample.span.last[0])
         self._trend, self._cycle = self._field("trend"), self._field("cycle")
         self._is_blank = bool(np.isnan(self._trend).all())
@@ -46,15 +44,14 @@ class Parts:
         values[: self._first] = np.nan
         return values
 
-    def add_band(self, kind: str, level: float, exists: bool) -> None:
+    def add_band(self, kind: str, level: float, multiple: float, exists: bool) -> None:
         if self._is_blank:
             return
         reason = "this filter has none"
         if exists:
-            error = self._field(ERRORS[kind])
+            error = self._field(BAND_ERRORS[kind])
             if not np.isnan(error).all():
-                width = NormalDist().inv_cdf(0.5 + level / 2) * error
-                self._band = width, f"{100 * level:g}% {kind} band"
+                self._band = multiple * error, f"{100 * level:g}% {kind} band"
                 return
             lapse = self._run.findings.lapses.get(0, ("there are too few observations",))
             reason = self.picked.panel.render(lapse).split("revision_se: ")[-1]
@@ -129,7 +126,7 @@ class Parts:
         if job.restrictions is None:
             return
         for rule, target in zip(job.restrictions.rules, job.restrictions.targets, strict=True):
-            first, last = max(rule.first + (rule.kind == GROWTH), self._first), min(rule.last, end)
+            first, last = max(rule.first_named, self._first), min(rule.last, end)
             if np.isnan(target[0]) or first > last:
                 continue
             span = x[[first, last]]

@@ -1,14 +1,11 @@
 """Where the rows of a calendar lie along a plot's horizontal axis."""
 
-from typing import Any
-
 import numpy as np
 
 from pandas_hp._labels.axis import TimeAxis
 from pandas_hp._labels.calendar import BUSINESS, DAILY, MONTH, TICK
 from pandas_hp._labels.stamps import ModelMoments, Moments
 from pandas_hp._typing import Array, Ints
-from pandas_hp.errors import OptionError
 
 # matplotlib's dates run from year 1 to 9999, and its ticks and margins need room.
 _DRAWABLE = np.datetime64("1000-01-01"), np.datetime64("9000-01-01")
@@ -58,10 +55,3 @@ def coordinates(axis: TimeAxis, count: int) -> Array:
         first = axis.labels_at(rows[:1])[0]
         start = first.year + (first.dayofyr - 1 + first.hour / 24) / stamps.days_in_year
     return start + rows / (per_year or 1)
-
-
-def first_row(axis: TimeAxis, start: Any) -> int:
-    first = 0 if start is None else max(axis.span_of(start, "start")[0], 0)
-    if first >= axis.rows:
-        raise OptionError(f"start={start!r} lies after the data.")
-    return first

@@ -25,6 +25,7 @@ Data = TypeVar("Data")
 _PARTS = "observed", "trend", "cycle"
 _REMOVED = "trendcycle", "seasonal", "irregular"
 _FIELDS = *_PARTS, *_REMOVED, "growth", "trend_se", "growth_se", "revision_se"
+BAND_ERRORS = {"revision": "revision_se", "filter": "trend_se"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,13 @@ class Bands(Generic[Data]):
     upper: Data
     level: float
     kind: str
+
+
+def band_multiple(level: float) -> float:
+    """How many standard errors each way cover the probability `level`."""
+    if not isinstance(level, Real) or not 0 < level < 1:
+        raise OptionError(f"level must lie between 0 and 1, like 0.95, not {level!r}.")
+    return NormalDist().inv_cdf(0.5 + level / 2)
 
 
 def solve(run: Any) -> None:
@@ -186,7 +194,7 @@ class Decomposition(Result, Generic[Data]):
             empty = dict.fromkeys(("target", "before", "after"), np.zeros((0, panel.count)))
             found = computation.gather(restriction_moves) if rules else empty
             ids, which = np.nonzero(~np.isnan(found["before"].T))
-            spans = [(rule.first + (rule.kind == "growth"), rule.last) for rule in rules]
+            spans = [(rule.first_named, rule.last) for rule in rules]
             first, last = np.array(spans, np.int64).reshape(-1, 2)[which].T
             columns = {
                 "kind": [rules[index].kind for index in which],
@@ -211,12 +219,9 @@ class Decomposition(Result, Generic[Data]):
             "revision" is how far the estimate may still move, from ``revision_se``. "filter"
             comes from ``trend_se``.
         """
-        chosen = one_of("kind", kind, ("revision", "filter"))
-        if not isinstance(level, Real) or not 0 < level < 1:
-            raise OptionError(f"level must lie between 0 and 1, like 0.95, not {level!r}.")
-        error = "revision_se" if chosen == "revision" else "trend_se"
+        chosen = one_of("kind", kind, BAND_ERRORS)
+        error, multiple = BAND_ERRORS[chosen], band_multiple(level)
         self._check(error)
-        multiple = NormalDist().inv_cdf(0.5 + level / 2)
         lower, upper = (
             self._call.field(name, partial(_edge, error, sign * multiple))
             for name, sign in (("lower", -1), ("upper", 1))

@@ -190,8 +190,7 @@ class ArimaFit(Result, Generic[Data]):
 
         source = self._call.source
         joined = source.join_tables(self._call.each(table))
-        is_single = source.dataset is None and source.panels[0].is_single
-        return joined.iloc[0].rename(None) if is_single else joined
+        return joined.iloc[0].rename(None) if source.is_single else joined
 
     @property
     def outliers(self) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp._core import estimation
-from pandas_hp._core.evidence import lambda_details
+from pandas_hp._core.evidence import equation_suffix, lambda_details
 from pandas_hp._core.report import lambdas_used
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation, warn_caller
@@ -27,7 +27,7 @@ def _details(run: Any) -> dict[str, Array]:
 def per_series(call: Call, details: bool) -> Any:
     if not details:
         return call.per_series(lambdas_used, "lamb")
-    suffixes = [f"_{index + 1}" if index else "" for index in range(len(call.equations))]
+    suffixes = map(equation_suffix, range(len(call.equations)))
     extras = {f"{name}{suffix}": float for suffix in suffixes for name in ("weight", "slope")}
     return call.table(_details, {**_DETAILS, "boundary": bool, **extras})
 

@@ -14,7 +14,7 @@ from pandas_hp._labels.call import Call, as_attrs
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.jobs import frequency_of
 from pandas_hp._labels.panel import Panel, dates_at, listed
-from pandas_hp._options import FilterOptions, one_of, whole
+from pandas_hp._options import LAYOUT, one_of, whole
 from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import OptionError
 
@@ -95,14 +95,7 @@ def _partners(panel: Panel, reference: Any) -> Ints:
 def _reference_cycles(call: Call, computation: Computation, reference: Any) -> tuple[Floats, Ints]:
     panel, source = computation.panel, call.source
     if isinstance(reference, pd.Series | xr.DataArray):
-        kept = FilterOptions.__annotations__.keys() - {
-            "columns",
-            "by",
-            "time",
-            "dim",
-            "numeric_only",
-        }
-        options = {name: value for name, value in call.options.items() if name in {*kept, "lamb"}}
+        options = {name: value for name, value in call.options.items() if name not in LAYOUT}
         hamilton = computation.job.hamilton
         fixed = {"hamilton": hamilton, "lamb": np.zeros(1)} if hamilton else {}
         outside = Call(reference, options, fixed=lambda _: fixed)
