@@ -12,7 +12,7 @@ from pandas_hp._arima.layout import (
     BROKE_DOWN,
     DIFF,
     DRIFT,
-    DRIFT_T,
+    DRIFT_SE,
     EXACT,
     FIT_DRIFT,
     FITTED,
@@ -31,7 +31,7 @@ from pandas_hp._arima.layout import (
     UNSEEN_SEASON,
 )
 from pandas_hp._arima.optimise import maximise
-from pandas_hp._arima.outliers import critical_value, propose_outlier, t_statistics
+from pandas_hp._arima.outliers import critical_value, propose_outlier, standard_errors
 from pandas_hp._arima.regression import Regression, add_effect
 from pandas_hp._typing import Floats, Ints
 
@@ -90,15 +90,16 @@ def _reflect_roots(order: Ints, params: Floats) -> float:
 
 
 @bare
-def _drop_weakest(regression: Regression, scores: Floats, held: int, critical: float) -> bool:
+def _drop_weakest(regression: Regression, errors: Floats, held: int, critical: float) -> bool:
     """Remove the least significant regressor after the first `held`, if it is below `critical`."""
     weakest = -1
-    for k in range(held, len(scores)):
-        if abs(scores[k]) < critical:
-            weakest, critical = k, abs(scores[k])
+    for k in range(held, len(errors)):
+        score = abs(regression.sizes[k]) / errors[k]
+        if score < critical:
+            weakest, critical = k, score
     if weakest < 0:
         return False
-    for k in range(weakest, len(scores) - 1):
+    for k in range(weakest, len(errors) - 1):
         regression.terms[k, 0] = regression.terms[k + 1, 0]
         regression.terms[k, 1] = regression.terms[k + 1, 1]
     return True
@@ -187,10 +188,10 @@ def estimate_columns(
                     continue
                 status = OUTLIER_LIMIT
             adding = False
-            scores = t_statistics(regression, count, sigma)
+            errors = standard_errors(regression, count, sigma)
             if not searching:
                 break
-            if _drop_weakest(regression, scores, held, critical):
+            if _drop_weakest(regression, errors, held, critical):
                 count -= 1
                 status = FITTED
             else:
@@ -210,7 +211,7 @@ def estimate_columns(
         summary[i, LOGLIK] = loglik - nobs * math.log(scale) if sigma else math.inf
         summary[i, SIGMA] = sigma * scale
         if order[FIT_DRIFT]:
-            drift[i], summary[i, DRIFT_T] = regression.sizes[holes] * scale, scores[holes]
+            drift[i], summary[i, DRIFT_SE] = regression.sizes[holes] * scale, errors[holes] * scale
             if head == 0:
                 drift[i] += centre
                 centre = 0.0
@@ -219,7 +220,7 @@ def estimate_columns(
             if regression.triangle[k, k]:
                 events[i, counts[i], 0], events[i, counts[i], 1] = terms[k, 0], terms[k, 1] + first
                 effects[i, counts[i], 0] = regression.sizes[k] * scale
-                effects[i, counts[i], 1] = scores[k]
+                effects[i, counts[i], 1] = regression.sizes[k] / errors[k]
                 counts[i] += 1
         if details.size:
             _linearise(series, order, model, regression, count)

@@ -3,29 +3,32 @@
 import numpy as np
 
 from pandas_hp._arima.diagnostics import is_seasonal
-from pandas_hp._arima.fits import ROUGH, Fits, best_in_groups
+from pandas_hp._arima.fits import ROUGH, Fits
 from pandas_hp._arima.layout import (
     AR,
     DIFF,
-    DRIFT_T,
+    DRIFT_SE,
     EXACT,
     FIT_DRIFT,
-    LOGLIK,
     MA,
-    NOBS,
     PERIOD,
-    SAR,
     SEASONAL_DIFF,
     SMA,
     STATUS,
     UNSEEN_SEASON,
 )
+from pandas_hp._arima.orders import (
+    REGULAR,
+    SEASONAL,
+    growth_wanders,
+    level_wanders,
+    with_best_orders,
+)
 from pandas_hp._arima.signals import add_effects, linearise, outlier_sizes
 from pandas_hp._typing import Bools, Floats, Ints
 
-_REGULAR_ORDERS = np.array([(0, 0), (0, 1), (1, 0), (1, 1), (2, 0), (0, 2), (2, 1), (3, 0)])
-_SEASONAL_ORDERS = np.array([(0, 1), (0, 0), (1, 0), (1, 1)])
-_DRIFT_T = 1.96
+# A drift within one standard error of zero adds more error to the forecasts than it takes away.
+_DRIFT_T = 1.0
 _FEW_HOLES = 0.05
 
 
@@ -75,14 +78,14 @@ class Search:
         exact = pilot.summary[:, STATUS] == EXACT
         rows = np.flatnonzero(~exact & ~pilot.failed)
         self._choose_differences(best, rows, cleaned)
-        self._choose_orders(best, rows, cleaned, [AR, MA], _REGULAR_ORDERS)
+        best.put(rows, with_best_orders(best.take(rows), cleaned, REGULAR))
         seasonal = rows[self.open_seasonal[rows] & (best.orders[rows, SEASONAL_DIFF] > 0)]
-        self._choose_orders(best, seasonal, cleaned, [SAR, SMA], _SEASONAL_ORDERS)
+        best.put(seasonal, with_best_orders(best.take(seasonal), cleaned, SEASONAL))
         self._simplify_exact(best, np.flatnonzero(exact))
 
         fits.orders[:], fits.params[:] = best.orders, best.params
         fits.estimate(self.values, ROUGH, self.find_outliers)
-        weak = np.abs(fits.summary[:, DRIFT_T]) < _DRIFT_T
+        weak = np.abs(fits.drift) < _DRIFT_T * fits.summary[:, DRIFT_SE]
         dropped = self.open_drift & weak & (fits.differences > 0)
         fits.orders[dropped, FIT_DRIFT], fits.drift[dropped] = 0, 0.0
         return fits
@@ -136,44 +139,17 @@ class Search:
         trials.estimate(self.values, ROUGH, self.find_outliers[rows])
 
     def _choose_differences(self, best: Fits, rows: Ints, cleaned: Floats) -> None:
-        """Add differences while an ARMA(1,1) has an AR root near one that its MA does not undo."""
-        for d in range(2):
-            best.orders[rows, DIFF] = d
-            rows = rows[best.differences[rows] < 2 - self.asked_drift[rows]]
-            trials = best.take(rows)
-            trials.orders[:, [AR, MA]] = 1
-            trials.orders[:, FIT_DRIFT] = 1
-            trials.params[:, AR, 0], trials.params[:, MA, 0] = 1.0, -0.2
-            trials.estimate(cleaned, ROUGH)
-            ar, ma = trials.coef[:, AR, 0], trials.coef[:, MA, 0]
-            # The estimate of a unit root falls short of one by some multiple of 1 / n. Beside a
-            # seasonal difference, one too many costs the forecasts less than one too few.
-            level = np.minimum(0.88, 1 - 14 / np.maximum(trials.summary[:, NOBS], 1))
-            near_one = np.where(trials.differences == 0, level, 0.88 if d else 0.7)
-            unit_root = ((ar > near_one) & (ar + ma > 0.1)) | (ar > 0.97) | trials.failed
-            rows = rows[unit_root | (self.needs_difference[rows] & (trials.differences == 0))]
-        best.orders[rows, DIFF] = 2
+        """Set the ordinary differences, and whether a drift is estimated beside them."""
+        best.orders[rows, DIFF] = 0
+        levels = rows[best.differences[rows] == 0]
+        wanders = level_wanders(best.take(levels), cleaned)
+        best.orders[levels, DIFF] = wanders | self.needs_difference[levels]
+        self._offer_drift(best, np.arange(len(best)))
 
-    def _choose_orders(
-        self, best: Fits, rows: Ints, cleaned: Floats, groups: list[int], candidates: Ints
-    ) -> None:
-        """Take the candidate orders of these two polynomials that do best by Hannan-Quinn."""
-        if not len(rows):
-            return
-        owners = np.repeat(rows, len(candidates))
-        trials = best.take(owners)
-        trials.orders[:, groups] = np.tile(candidates, (len(rows), 1))
-        self._offer_drift(trials, owners)
-        warm = trials.params.copy()
-        trials.restart()
-        kept = [group for group in range(4) if group not in groups]
-        trials.params[:, kept] = warm[:, kept]
-        trials.estimate(cleaned, ROUGH)
-        nobs, free = np.maximum(trials.summary[:, NOBS], 2), trials.free().sum(axis=1)
-        penalty = 2 * np.maximum(np.log(np.log(nobs)), 1)
-        loss = free * penalty - 2 * trials.summary[:, LOGLIK]
-        loss[(trials.orders[:, groups].sum(axis=1) > 0) & (5 * free > nobs + 3)] = np.inf
-        best.put(rows, trials.take(best_in_groups(owners, loss)))
+        once = rows[(best.differences[rows] == 1) & ~self.asked_drift[rows]]
+        twice, driftless = growth_wanders(best.take(once), cleaned)
+        best.orders[once, DIFF] += twice
+        best.orders[once[driftless], FIT_DRIFT] = 0
 
     def _simplify_exact(self, best: Fits, rows: Ints) -> None:
         """A line, with or without a fixed pattern, needs one difference and no coefficients."""

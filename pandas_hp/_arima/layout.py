@@ -14,7 +14,7 @@ STATIONARY, THETA, FULL, TREND, SEASONAL, TRANSITORY, ADJUSTED = range(7)
 AO, LS, TC, DRIFT = 1, 2, 3, 4
 
 # A row of `summary`.
-LOGLIK, SIGMA, DRIFT_T, NOBS, STATUS = range(5)
+LOGLIK, SIGMA, DRIFT_SE, NOBS, STATUS = range(5)
 SUMMARY_FIELDS = 5
 
 # Values of STATUS. Those from UNSEEN_SEASON up are failures.

@@ -123,10 +123,10 @@ def propose_outlier(
 
 
 @inner
-def t_statistics(regression: Regression, count: int, sigma: float) -> Floats:
-    """Each regressor's size over its standard error; 0 if it is not identified."""
+def standard_errors(regression: Regression, count: int, sigma: float) -> Floats:
+    """The standard error of each regressor's size; infinite if it is not identified."""
     triangle = regression.triangle
-    scores, row = np.zeros(count), np.zeros(count)
+    errors, row = np.zeros(count), np.zeros(count)
     for k in range(count):
         variance = 0.0
         for j in range(k, count):
@@ -135,6 +135,5 @@ def t_statistics(regression: Regression, count: int, sigma: float) -> Floats:
                 total -= row[i] * triangle[i, j]
             row[j] = total / triangle[j, j] if triangle[j, j] else 0.0
             variance += row[j] * row[j]
-        if triangle[k, k]:
-            scores[k] = regression.sizes[k] / (sigma * math.sqrt(variance))
-    return scores
+        errors[k] = sigma * math.sqrt(variance) if triangle[k, k] else math.inf
+    return errors

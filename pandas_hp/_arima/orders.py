@@ -1,0 +1,99 @@
+"""The choice among candidate orders, and among numbers of differences, on data free of outliers."""
+
+import numpy as np
+
+from pandas_hp._arima.fits import ROUGH, Fits, best_in_groups
+from pandas_hp._arima.layout import (
+    AR,
+    DIFF,
+    DRIFT_SE,
+    FIT_DRIFT,
+    LOGLIK,
+    MA,
+    NOBS,
+    SAR,
+    SEASONAL_DIFF,
+    SMA,
+)
+from pandas_hp._typing import Bools, Floats, Ints
+
+# The polynomials that are chosen together, and their candidate orders.
+REGULAR = [AR, MA], np.array([(0, 0), (0, 1), (1, 0), (1, 1), (2, 0), (1, 2)])
+SEASONAL = [SAR, SMA], np.array([(0, 1), (0, 0), (1, 0), (1, 1)])
+
+# Autoregressive roots above which a unit root is possible, the mean is a poor guide to the
+# future, and a difference is taken whatever the orders, without a seasonal one and beside it.
+_DOUBTFUL, _NO_MEAN, _UNIT, _UNIT_BESIDE_SEASONAL = 0.88, 0.95, 0.97, 0.999
+
+
+def criterion(fits: Fits) -> Floats:
+    """Hannan and Quinn's criterion, with an estimated drift integrated out of the likelihood.
+
+    That likelihood is the one of the data differenced once more, so a model with a drift can be
+    compared with one that has a further difference instead, in any units.
+    """
+    loglik = fits.summary[:, LOGLIK].copy()
+    drifting = (fits.orders[:, FIT_DRIFT] > 0) & np.isfinite(loglik)
+    loglik[drifting] += np.log(np.sqrt(2 * np.pi) * fits.summary[drifting, DRIFT_SE])
+    penalty = 2 * np.maximum(np.log(np.log(np.maximum(fits.summary[:, NOBS], 2))), 1)
+    return fits.free().sum(axis=1) * penalty - 2 * loglik
+
+
+def with_best_orders(fits: Fits, values: Floats, part: tuple[list[int], Ints]) -> Fits:
+    """Each model refitted with the best candidate for its `REGULAR` or `SEASONAL` part."""
+    groups, candidates = part
+    owners = np.repeat(np.arange(len(fits)), len(candidates))
+    trials = fits.take(owners)
+    trials.orders[:, groups] = np.tile(candidates, (len(fits), 1))
+    trials.restart()
+    kept = [group for group in range(4) if group not in groups]
+    trials.params[:, kept] = fits.params[owners][:, kept]
+    trials.estimate(values, ROUGH)
+    loss = criterion(trials)
+    crowded = 5 * trials.free().sum(axis=1) > trials.summary[:, NOBS] + 3
+    loss[crowded & (trials.orders[:, groups].sum(axis=1) > 0)] = np.inf
+    return trials.take(best_in_groups(owners, loss))
+
+
+def _persistence(fits: Fits, values: Floats) -> tuple[Floats, Floats]:
+    """The AR root of an ARMA(1,1) with a mean, 0 where its MA undoes it; and the observations."""
+    trials = fits.take(np.arange(len(fits)))
+    trials.orders[:, [AR, MA, FIT_DRIFT]] = 1
+    trials.params[:, AR, 0], trials.params[:, MA, 0] = 1.0, -0.2
+    trials.estimate(values, ROUGH)
+    ar, ma = trials.coef[:, AR, 0], trials.coef[:, MA, 0]
+    root = np.where((ar + ma > 0.1) | (ar > _UNIT), ar, 0.0)
+    return np.where(trials.failed, 1.0, root), trials.summary[:, NOBS]
+
+
+def level_wanders(undifferenced: Fits, values: Floats) -> Bools:
+    """Whether each series needs a first difference."""
+    root, nobs = _persistence(undifferenced, values)
+    # The estimate of a unit root falls short of one by some multiple of 1 / n.
+    return root > np.minimum(_DOUBTFUL, 1 - 14 / np.maximum(nobs, 1))
+
+
+def growth_wanders(once: Fits, values: Floats) -> tuple[Bools, Bools]:
+    """Whether each once differenced series needs a second difference, and whether no drift.
+
+    A second difference carries the latest growth on for ever. On real series, growth that fades
+    forecasts better, so doubt is settled against the difference.
+    """
+    root, _ = _persistence(once, values)
+    twice = root > np.where(once.orders[:, SEASONAL_DIFF] > 0, _UNIT_BESIDE_SEASONAL, _UNIT)
+    doubtful = np.flatnonzero((root > _DOUBTFUL) & ~twice)
+    twice[doubtful] = _lone_average_wins(once.take(doubtful), values)
+    return twice, twice | (root > _NO_MEAN)
+
+
+def _lone_average_wins(once: Fits, values: Floats) -> Bools:
+    """Whether a further difference and one MA term, as in the airline model, beat every rival."""
+    twice = once.take(np.arange(len(once)))
+    twice.orders[:, DIFF] += 1
+    twice.orders[:, FIT_DRIFT] = 0
+    twice = with_best_orders(twice, values, REGULAR)
+    wins = (twice.orders[:, [AR, MA]] == (0, 1)).all(axis=1)
+    rivals = once.take(wins)
+    rivals.orders[:, FIT_DRIFT] = 1
+    wins[wins] = criterion(twice)[wins] < criterion(with_best_orders(rivals, values, REGULAR))
+    return wins
