@@ -23,7 +23,9 @@ SEASONAL = [SAR, SMA], np.array([(0, 1), (0, 0), (1, 0), (1, 1)])
 
 # Autoregressive roots above which a unit root is possible, the mean is a poor guide to the
 # future, and a difference is taken whatever the orders, without a seasonal one and beside it.
-_DOUBTFUL, _NO_MEAN, _UNIT, _UNIT_BESIDE_SEASONAL = 0.88, 0.95, 0.97, 0.999
+_DOUBTFUL, _NO_MEAN, _UNIT, _SURE_UNIT = 0.88, 0.95, 0.97, 0.999
+# Growth this many standard errors from zero does not fade, however persistent it is.
+_SURE_MEAN_T = 100
 
 
 def criterion(fits: Fits) -> Floats:
@@ -55,22 +57,22 @@ def with_best_orders(fits: Fits, values: Floats, part: tuple[list[int], Ints]) -
     return trials.take(best_in_groups(owners, loss))
 
 
-def _persistence(fits: Fits, values: Floats) -> tuple[Floats, Floats]:
-    """The AR root of an ARMA(1,1) with a mean, 0 where its MA undoes it; and the observations."""
+def _persistence(fits: Fits, values: Floats) -> tuple[Floats, Fits]:
+    """The AR root of an ARMA(1,1) with a mean, 0 where its MA undoes it; and that fit."""
     trials = fits.take(np.arange(len(fits)))
     trials.orders[:, [AR, MA, FIT_DRIFT]] = 1
     trials.params[:, AR, 0], trials.params[:, MA, 0] = 1.0, -0.2
     trials.estimate(values, ROUGH)
     ar, ma = trials.coef[:, AR, 0], trials.coef[:, MA, 0]
     root = np.where((ar + ma > 0.1) | (ar > _UNIT), ar, 0.0)
-    return np.where(trials.failed, 1.0, root), trials.summary[:, NOBS]
+    return np.where(trials.failed, 1.0, root), trials
 
 
 def level_wanders(undifferenced: Fits, values: Floats) -> Bools:
     """Whether each series needs a first difference."""
-    root, nobs = _persistence(undifferenced, values)
+    root, fitted = _persistence(undifferenced, values)
     # The estimate of a unit root falls short of one by some multiple of 1 / n.
-    return root > np.minimum(_DOUBTFUL, 1 - 14 / np.maximum(nobs, 1))
+    return root > np.minimum(_DOUBTFUL, 1 - 14 / np.maximum(fitted.summary[:, NOBS], 1))
 
 
 def growth_wanders(once: Fits, values: Floats) -> tuple[Bools, Bools]:
@@ -79,11 +81,14 @@ def growth_wanders(once: Fits, values: Floats) -> tuple[Bools, Bools]:
     A second difference carries the latest growth on for ever. On real series, growth that fades
     forecasts better, so doubt is settled against the difference.
     """
-    root, _ = _persistence(once, values)
-    twice = root > np.where(once.orders[:, SEASONAL_DIFF] > 0, _UNIT_BESIDE_SEASONAL, _UNIT)
+    root, fitted = _persistence(once, values)
+    # Even for growth that rises in a straight line, the root falls short of one by about 2 / n**2.
+    steady = np.clip(1 - 5 / np.maximum(fitted.summary[:, NOBS], 1) ** 2, _UNIT, _SURE_UNIT)
+    twice = root > np.where(once.orders[:, SEASONAL_DIFF] > 0, steady, _UNIT)
     doubtful = np.flatnonzero((root > _DOUBTFUL) & ~twice)
     twice[doubtful] = _lone_average_wins(once.take(doubtful), values)
-    return twice, twice | (root > _NO_MEAN)
+    sure_mean = np.abs(fitted.drift) > _SURE_MEAN_T * fitted.summary[:, DRIFT_SE]
+    return twice, twice | ((root > _NO_MEAN) & ~sure_mean)
 
 
 def _lone_average_wins(once: Fits, values: Floats) -> Bools:
