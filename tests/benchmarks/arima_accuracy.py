@@ -13,7 +13,7 @@ from tests.benchmarks.timing import Table, one_thread
 
 # X-13 takes seconds on longer monthly series.
 FORECAST_YEARS = {4: 60, 12: 20}
-REPLAY_YEARS = {4: 60, 12: 35}
+REPLAY_YEARS = {1: 70, 4: 60, 12: 35}
 FIRST_ORIGIN_YEARS, SETTLING_YEARS = 10, 5
 PEER_STRIDE = 7
 MODELS = [
@@ -32,6 +32,10 @@ def rms(errors):
 
 def geometric_mean(ratios):
     return float(np.exp(np.mean(np.log(ratios))))
+
+
+def spread(ratios):
+    return f"median {ratios.median():.3f}, from {ratios.min():.2f} to {ratios.max():.2f}"
 
 
 def sarimax_likelihood(series, order, seasonal_order):
@@ -64,12 +68,8 @@ def likelihoods(table, corpus):
             table.row(label, "", peer, f"{lead.min():+.4f}", "at least -0.01", lead.min() >= -0.01)
 
 
-def held_out_forecasts(table, corpus):
-    """Two years of forecasts from three origins, the latest two years before the end."""
-    work = "held-out forecast RMSE"
-    if not x13.find():
-        table.row(work, "", "X-13 is absent", "")
-        return
+def forecast_ratios(corpus):
+    """Our RMSE over X-13's, in two years of forecasts from each of three origins."""
     ratios = []
     for series, period in corpus:
         series, count = series[-FORECAST_YEARS[period] * period :], 2 * period
@@ -84,6 +84,15 @@ def held_out_forecasts(table, corpus):
                 theirs.append(peer - actual)
         if ours:
             ratios.append(rms(ours) / rms(theirs))
+    return ratios
+
+
+def held_out_forecasts(table, corpus):
+    work = "held-out forecast RMSE"
+    if not x13.find():
+        table.row(work, "", "X-13 is absent", "")
+        return
+    ratios = forecast_ratios(corpus)
     for name, ratio in (("geometric", geometric_mean(ratios)), ("plain", np.mean(ratios))):
         label = f"{work}, {name} mean of {len(ratios)} series"
         table.row(label, "", "X-13 automdl", f"{ratio:.3f}", "at most 1.03", ratio <= 1.03)
@@ -119,7 +128,7 @@ def x13_revisions(series, period):
     return np.array([c[end - 1] - final[end - 1] for c, end in zip(concurrent, ends, strict=True)])
 
 
-def replays(corpus):
+def replays(corpus, with_x13=True):
     """For each series, what each method gives as a ratio to the plain filter."""
     rows = []
     for series, period in corpus:
@@ -142,7 +151,7 @@ def replays(corpus):
                     "size": cycle.std() / plain_cycle.std(),
                 }
             )
-        if period == 4 and x13.find():
+        if period == 4 and with_x13 and x13.find():
             theirs = x13_revisions(series, period)
             if (done := ~np.isnan(theirs)).any():
                 scale = rms(plain[::PEER_STRIDE][done])
@@ -171,6 +180,7 @@ def revisions(table, corpus):
             ratio = geometric_mean(group[column])
             goal = (f"at most {target}", ratio <= target) if target and not place else ()
             table.row(f"{work}, {len(group)} {name}", "", baseline, f"{ratio:.3f}", *goal)
+        table.row(f"{work}, {raw.sum()} series", "", "plain filter", spread(found[column][raw]))
     if "theirs" in found:
         both = found.dropna()
         ours, theirs = geometric_mean(both["ours"]), geometric_mean(both["theirs"])
