@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from pandas_hp._arima.fits import PRECISE, Fits, Rows, state_sizes
+from pandas_hp._arima.estimate import PRECISE
+from pandas_hp._arima.fits import Fits, Rows, state_sizes
 from pandas_hp._arima.layout import (
     ADJUSTED,
     AR,

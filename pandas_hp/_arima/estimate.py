@@ -35,8 +35,13 @@ from pandas_hp._arima.outliers import critical_value, propose_outlier, standard_
 from pandas_hp._arima.regression import Regression, add_effect
 from pandas_hp._typing import Floats, Ints
 
+# Log-likelihood that a fit may leave ungained: when models are compared, and in the end.
+ROUGH, PRECISE = 2e-3, 1e-9
 # Enough to judge an outlier by; the search ends with a fit at the caller's tolerance.
 _SEARCH_TOLERANCE = 0.01
+# Between these lengths a rough tolerance is per observation. A fixed one takes ever more steps
+# along a flat ridge, so that time grows faster than length.
+_LONG, _VERY_LONG = 500, 20_000
 
 
 @bare
@@ -172,6 +177,8 @@ def estimate_columns(
         status, reflections = FITTED, 0
         while True:
             accuracy = _SEARCH_TOLERANCE if searching else tolerance
+            if accuracy >= ROUGH:
+                accuracy *= min(max(nobs, _LONG), _VERY_LONG) / _LONG
             squares, log_determinant = maximise(
                 series, order, params[i], coef[i], model, regression, count, nobs, accuracy,
                 exact_below,

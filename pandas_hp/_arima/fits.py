@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from pandas_hp._arima.estimate import estimate_columns
+from pandas_hp._arima.estimate import PRECISE, estimate_columns
 from pandas_hp._arima.layout import (
     AR,
     DIFF,
@@ -22,8 +22,6 @@ from pandas_hp._arima.layout import (
 )
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
-# Log-likelihood that a fit may leave ungained: when models are compared, and in the end.
-ROUGH, PRECISE = 2e-3, 1e-9
 # A kernel cannot be interrupted, so each call gets a fraction of a second of fits.
 _WORK_PER_CALL = 10_000_000
 

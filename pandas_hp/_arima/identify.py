@@ -3,7 +3,8 @@
 import numpy as np
 
 from pandas_hp._arima.diagnostics import is_seasonal
-from pandas_hp._arima.fits import ROUGH, Fits
+from pandas_hp._arima.estimate import ROUGH
+from pandas_hp._arima.fits import Fits
 from pandas_hp._arima.layout import (
     AR,
     DIFF,

@@ -8,7 +8,8 @@ import numpy as np
 
 from pandas_hp._arima import diagnostics
 from pandas_hp._arima.canonical import ComponentModel, Split, decompose
-from pandas_hp._arima.fits import ROUGH, Fits, by_series
+from pandas_hp._arima.estimate import ROUGH
+from pandas_hp._arima.fits import Fits, by_series
 from pandas_hp._arima.identify import Search
 from pandas_hp._arima.layout import (
     ALL_FIXED,

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pandas_hp._arima.fits import ROUGH, Fits, best_in_groups
+from pandas_hp._arima.estimate import ROUGH
+from pandas_hp._arima.fits import Fits, best_in_groups
 from pandas_hp._arima.layout import (
     AR,
     DIFF,

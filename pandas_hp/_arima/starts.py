@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from pandas_hp._arima.fits import PRECISE, Fits, best_in_groups
+from pandas_hp._arima.estimate import PRECISE
+from pandas_hp._arima.fits import Fits, best_in_groups
 from pandas_hp._arima.layout import ALL_FIXED, AR, FIXED, LOGLIK, MA, SAR, SMA
 from pandas_hp._typing import Floats, Ints
 
