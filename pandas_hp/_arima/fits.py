@@ -33,6 +33,9 @@ class Rows:
         """A copy of these rows."""
         return type(self)(**{name: array[rows] for name, array in vars(self).items()})
 
+    def copy(self) -> Self:
+        return type(self)(**{name: array.copy() for name, array in vars(self).items()})
+
     def put(self, rows: Array, other: Self) -> None:
         """Overwrite these rows."""
         for name, array in vars(self).items():

@@ -115,14 +115,13 @@ class Search:
 
     def _fit_pilot(self) -> Fits:
         """Find outliers under a model that suits most series, before they can sway any choice."""
-        everyone = np.arange(len(self.fits))
-        pilot = self.fits.take(everyone)
+        pilot = self.fits.copy()
         period = int(pilot.orders[0, PERIOD])
         seasonal = np.zeros(len(pilot), bool)
         if period > 1:
             seasonal = self.open_seasonal & is_seasonal(self.values[pilot.spans[:, 0]], period)
         pilot.orders[seasonal, SEASONAL_DIFF] = pilot.orders[seasonal, SMA] = 1
-        self._fit_default(pilot, everyone)
+        self._fit_default(pilot, np.arange(len(pilot)))
         # With a season that is never observed, its seasonal difference is undefined.
         self.unseen_season = seasonal & (pilot.summary[:, STATUS] == UNSEEN_SEASON)
         rows = np.flatnonzero(self.unseen_season)

@@ -166,7 +166,7 @@ class Models:
         sized.spans, sized.orders[:, FIXED] = spans[rows], ALL_FIXED
         sized.summary[:, STATUS] = 0
         sized.estimate(values, ROUGH)
-        fits = self._fits.take(np.arange(len(self)))
+        fits = self._fits.copy()
         for name in ("drift", "events", "effects", "counts"):
             getattr(fits, name)[rows] = getattr(sized, name)
         return replace(self, _fits=fits, problems=self.problems | _failures(sized, rows))

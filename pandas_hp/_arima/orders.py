@@ -44,6 +44,8 @@ def criterion(fits: Fits) -> Floats:
 
 def with_best_orders(fits: Fits, values: Floats, part: tuple[list[int], Ints]) -> Fits:
     """Each model refitted with the best candidate for its `REGULAR` or `SEASONAL` part."""
+    if not len(fits):
+        return fits
     groups, candidates = part
     owners = np.repeat(np.arange(len(fits)), len(candidates))
     trials = fits.take(owners)
@@ -60,7 +62,7 @@ def with_best_orders(fits: Fits, values: Floats, part: tuple[list[int], Ints]) -
 
 def _persistence(fits: Fits, values: Floats) -> tuple[Floats, Fits]:
     """The AR root of an ARMA(1,1) with a mean, 0 where its MA undoes it; and that fit."""
-    trials = fits.take(np.arange(len(fits)))
+    trials = fits.copy()
     trials.orders[:, [AR, MA, FIT_DRIFT]] = 1
     trials.params[:, AR, 0], trials.params[:, MA, 0] = 1.0, -0.2
     trials.estimate(values, ROUGH)
@@ -94,7 +96,7 @@ def growth_wanders(once: Fits, values: Floats) -> tuple[Bools, Bools]:
 
 def _lone_average_wins(once: Fits, values: Floats) -> Bools:
     """Whether a further difference and one MA term, as in the airline model, beat every rival."""
-    twice = once.take(np.arange(len(once)))
+    twice = once.copy()
     twice.orders[:, DIFF] += 1
     twice.orders[:, FIT_DRIFT] = 0
     twice = with_best_orders(twice, values, REGULAR)
