@@ -10,6 +10,7 @@ from pandas_hp._arima.spec import Arima
 
 AUTO = Arima(outliers="keep")
 AIRLINE = Arima((0, 1, 1), (0, 1, 1))
+SEASONAL = Arima((0, 1, 1), (0, 1, 1), ma=(-0.4,), sma=(-0.6,))
 KINDS = {"AO": 1, "LS": 2, "TC": 3}
 
 
@@ -57,6 +58,10 @@ def simulate(model, period, length, seed):
     changes = signal.lfilter(ma, ar, rng.normal(size=length + 200))[200:] + float(model.drift or 0)
     changes[: len(differences) - 1] += 4 * rng.normal(size=len(differences) - 1)
     return signal.lfilter([1], differences, changes)
+
+
+def simulate_panel(model, period, length, count):
+    return np.column_stack([simulate(model, period, length, seed) for seed in range(count)])
 
 
 def covariance(ar, ma, length):

@@ -9,6 +9,7 @@ from pandas_hp._arima.orders import criterion
 from pandas_hp._arima.spec import Arima
 from tests.arima.support import (
     AUTO,
+    SEASONAL,
     covariance,
     dense_fit,
     difference_matrix,
@@ -16,18 +17,14 @@ from tests.arima.support import (
     fit,
     polynomials,
     simulate,
+    simulate_panel,
 )
 
 PERSISTENT = Arima((1, 1, 0), ar=(0.96,))
-AIRLINE = Arima((0, 1, 1), (0, 1, 1), ma=(-0.4,), sma=(-0.6,))
 DRIFTING = [
     Arima((1, 1, 1), drift=True, ar=(0.8,), ma=(-0.3,)),
     Arima((1, 0, 0), (0, 1, 1), drift=True, ar=(0.6,), sma=(-0.5,)),
 ]
-
-
-def _panel(model, length, count=30):
-    return np.column_stack([simulate(model, 4, length, seed) for seed in range(count)])
 
 
 def _forecast_errors(whole, count=12):
@@ -69,7 +66,7 @@ def test_a_drift_is_judged_by_the_density_of_one_more_difference(model, scale):
     ],
 )
 def test_persistent_growth_is_told_from_a_unit_root(model, length, differences):
-    fitted = fit(_panel(model, length), 4, AUTO)
+    fitted = fit(simulate_panel(model, 4, length, 30), 4, AUTO)
     assert np.mean([fitted.describe(k).order[1] == differences for k in range(30)]) >= 0.8
 
 
@@ -81,10 +78,10 @@ def test_a_drift_is_kept_from_one_standard_error():
     assert list(names) == ["ARIMA(0,1,0)", *["ARIMA(0,1,0) with drift"] * 2]
 
 
-@pytest.mark.parametrize("model", [PERSISTENT, AIRLINE])
+@pytest.mark.parametrize("model", [PERSISTENT, SEASONAL])
 @pytest.mark.parametrize("slope", [1e3, 1e6])
 def test_steep_growth_with_little_noise_does_not_fade(model, slope):
-    flat = _panel(model, 212)
+    flat = simulate_panel(model, 4, 212, 30)
     steep = flat + slope * np.arange(212)[:, None]
     assert _forecast_errors(steep).std() < 1.1 * _forecast_errors(flat).std()
 

@@ -8,15 +8,21 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from pandas_hp._arima.spec import Arima, min_observations
-from tests.arima.support import AIRLINE, AUTO, dense_fit, extended, fit, padded, regressor, simulate
+from tests.arima.support import (
+    AIRLINE,
+    AUTO,
+    SEASONAL,
+    dense_fit,
+    extended,
+    fit,
+    padded,
+    regressor,
+    simulate,
+    simulate_panel,
+)
 from tests.reference import log_macro, shared
 
-SEASONAL = Arima((0, 1, 1), (0, 1, 1), ma=(-0.4,), sma=(-0.6,))
 GROWTH = Arima((1, 1, 0), drift=0.8, ar=(0.5,))
-
-
-def _panel(model, period, length, count):
-    return np.column_stack([simulate(model, period, length, seed) for seed in range(count)])
 
 
 @pytest.mark.parametrize(
@@ -32,7 +38,7 @@ def _panel(model, period, length, count):
     ],
 )
 def test_the_true_model_is_usually_found_with_few_false_outliers(period, model, name):
-    fitted = fit(_panel(model, period, 240, 30), period, AUTO)
+    fitted = fit(simulate_panel(model, period, 240, 30), period, AUTO)
     assert np.mean(fitted.report(False)["model"] == name) >= 0.6
     assert sum(len(fitted.outliers(k)) for k in range(30)) <= 6
 
@@ -211,7 +217,7 @@ def test_a_column_does_not_depend_on_its_neighbours(input):
 @pytest.mark.parametrize(("scale", "level"), [(1e-150, 0), (-3e150, 0), (1, 1e6), (0.01, -5)])
 def test_results_follow_scale_and_level(scale, level):
     columns = ["realgdp", "realinv", "cpi", "unemp", "m1"]
-    x = np.column_stack([*map(log_macro, columns), _panel(SEASONAL, 4, 203, 5)])
+    x = np.column_stack([*map(log_macro, columns), simulate_panel(SEASONAL, 4, 203, 5)])
     plain, moved = fit(x, 4, AUTO), fit(scale * x + level, 4, AUTO)
     assert_array_equal(moved.report(True)["model"], plain.report(True)["model"])
     expected = extended(plain, x, "trendcycle", 8, 8)[0]

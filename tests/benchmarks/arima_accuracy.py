@@ -128,8 +128,8 @@ def x13_revisions(series, period):
     return np.array([c[end - 1] - final[end - 1] for c, end in zip(concurrent, ends, strict=True)])
 
 
-def replays(corpus, with_x13=True):
-    """For each series, what each method gives as a ratio to the plain filter."""
+def replays(corpus, peers=True):
+    """For each series, each method as a ratio to the plain filter. The peers are X-11 and X-13."""
     rows = []
     for series, period in corpus:
         series = series[-REPLAY_YEARS[period] * period :]
@@ -138,7 +138,7 @@ def replays(corpus, with_x13=True):
         seasonal = series.hp.arima(log=True).seasonal_order[1] > 0
         modified, cycle = replay(series, period, input="trendcycle", extend="arima")
         # Kaiser and Maravall's own baseline has seasonal series adjusted by X-11.
-        for input in ("series", "x11") if seasonal else ("series",):
+        for input in ("series", "x11") if seasonal and peers else ("series",):
             plain, plain_cycle = replay(series, period, input=input)
             extended, _ = replay(series, period, input=input, extend="arima")
             rows.append(
@@ -151,7 +151,7 @@ def replays(corpus, with_x13=True):
                     "size": cycle.std() / plain_cycle.std(),
                 }
             )
-        if period == 4 and with_x13 and x13.find():
+        if period == 4 and peers and x13.find():
             theirs = x13_revisions(series, period)
             if (done := ~np.isnan(theirs)).any():
                 scale = rms(plain[::PEER_STRIDE][done])

@@ -10,7 +10,7 @@ SHORTEST_YEARS = 16
 
 
 def study(table, name, panel):
-    found = replays(panel, with_x13=False).query("input == 'series'")
+    found = replays(panel, peers=False)
     for column, remedy in MEASURES.items():
         result = f"{geometric_mean(found[column]):.3f} ({spread(found[column])})"
         table.row(f"{name}, {len(found)} series: revisions with {remedy}", "", "plain", result)
