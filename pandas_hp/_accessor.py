@@ -61,7 +61,7 @@ class HPAccessor(Generic[Data]):
     def _part(self, name: str, lamb: Any, options: Any) -> Data:
         is_bare = options.keys() <= {"log"} and not (self._restrictions or self._equations)
         if is_bare and isinstance(self._obj, pd.Series):
-            from pandas_hp._labels.quick import filtered
+            from pandas_hp._labels.one_series import filtered
 
             result = filtered(self._obj, name == "cycle", lamb, options.get("log", False))
             if result is not None:
@@ -211,7 +211,7 @@ class HPAccessor(Generic[Data]):
         import numpy as np
 
         from pandas_hp._core.job import Hamilton
-        from pandas_hp._labels.jobs import frequency_of
+        from pandas_hp._labels.options.resolve import frequency_of
         from pandas_hp._results.decomposition import Decomposition, solve
 
         for name in self._carried():
@@ -323,7 +323,7 @@ class HPAccessor(Generic[Data]):
         >>> float(gap["1982"].mean().round(9))
         -5.0
         """
-        from pandas_hp._labels.judgement import Restriction
+        from pandas_hp._labels.options.judgement import Restriction
 
         if (matrix is None) != (values is None):
             raise OptionError("matrix= and values= go together: matrix @ trend = values.")
@@ -380,7 +380,7 @@ class HPAccessor(Generic[Data]):
              weight  slope
         gdp   41.77   -0.4
         """
-        from pandas_hp._labels.judgement import SideEquation, exog_terms
+        from pandas_hp._labels.options.judgement import SideEquation, exog_terms
 
         terms = (*exog_terms(exog), *[1.0] * flag("constant", constant))
         side, rule = (
@@ -430,8 +430,8 @@ class HPAccessor(Generic[Data]):
             Filter true releases, in place of today's data cut short. ``nowcast=`` then uses only
             the releases that were out at the time.
         """
-        from pandas_hp._core.history import History
-        from pandas_hp._labels.vintages import releases_for
+        from pandas_hp._core.analysis.revision_history import History
+        from pandas_hp._labels.options.vintages import releases_for
         from pandas_hp._results.revisions import Revisions, replay
 
         given = checked("revisions", {"lamb": lamb, **options}, FilterOptions, self._carried())
@@ -493,7 +493,7 @@ class HPAccessor(Generic[Data]):
         A Series in the latest release's units; a DataFrame for several series. Its ``attrs`` hold
         each age's ``bias``, ``slope`` and ``noise_sd``, the usual ``delay`` and a ``note``.
         """
-        from pandas_hp._labels.calendar import frequency_from
+        from pandas_hp._labels.time.calendar import frequency_from
         from pandas_hp._results.nowcasts import nowcast
 
         for name in self._carried():

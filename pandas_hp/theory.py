@@ -19,8 +19,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pandas_hp._core import constants
-from pandas_hp._core.transfer import Process, Signal, Transfer, differences, multiply
+from pandas_hp._core.analysis.transfer import Process, Signal, Transfer, differences, multiply
+from pandas_hp._core.smoothing import penalty
 from pandas_hp._typing import Array, Floats
 from pandas_hp.errors import LimitError, OptionError
 
@@ -85,7 +85,7 @@ def lambda_for_period(period: float, *, integration: int | None = None) -> float
     """
     if not isinstance(period, Real) or not float(period) >= 2:
         raise OptionError(f"period must be a number of observations, at least 2, not {period!r}.")
-    return _peak_factor(integration) * constants.lambda_for_cutoff(float(period))
+    return _peak_factor(integration) * penalty.lambda_for_cutoff(float(period))
 
 
 def period_for_lambda(lamb: float, *, integration: int | None = None) -> float:
@@ -115,7 +115,7 @@ def period_for_lambda(lamb: float, *, integration: int | None = None) -> float:
     factor = _peak_factor(integration)
     if not isinstance(lamb, Real) or not float(lamb) >= factor / 16:
         raise OptionError(f"lamb must be at least {factor / 16:g} to have a period, not {lamb!r}.")
-    return constants.cutoff_for_lambda(float(lamb) / factor)
+    return penalty.cutoff_for_lambda(float(lamb) / factor)
 
 
 def gain(lamb: float, periods: ArrayLike | None = None) -> pd.DataFrame:
@@ -178,9 +178,9 @@ def weights(lamb: float, lags: int | None = None) -> pd.DataFrame:
      1   0.0554 -0.0554
     """
     lamb = _checked_lambda(lamb)
-    lags = _checked_lags("lags", constants.reach(lamb, 1e-6) if lags is None else lags)
+    lags = _checked_lags("lags", penalty.reach(lamb, 1e-6) if lags is None else lags)
     lag = np.arange(-lags, lags + 1)
-    trend = (_amplitude(lamb) * constants.hp_root(lamb) ** np.abs(lag)).real
+    trend = (_amplitude(lamb) * penalty.hp_root(lamb) ** np.abs(lag)).real
     return pd.DataFrame({"trend": trend, "cycle": (lag == 0) - trend}, pd.Index(lag, name="lag"))
 
 
@@ -206,7 +206,7 @@ def implied_model(lamb: float) -> LinearModel:
     ([1.0, -1.7771, 0.7994], 2001.4)
     """
     lamb = _checked_lambda(lamb)
-    root = constants.hp_root(lamb)
+    root = penalty.hp_root(lamb)
     ma = np.array([1, -2 * root.real, abs(root) ** 2])
     return LinearModel(differences(2), ma, lamb / abs(root) ** 2)
 
@@ -265,7 +265,7 @@ class Cycle:
         if lamb is None:
             if period is None:
                 raise OptionError("Give lamb, or period (observations in a year) for its default.")
-            lamb = constants.lambda_for_frequency(period)
+            lamb = penalty.lambda_for_frequency(period)
         self._lamb = _checked_lambda(lamb)
         self._input = input
         self._description = f"{model!r}, {self._lamb:g}, period={period}, input={input!r}"
@@ -416,7 +416,7 @@ class Cycle:
         pandas.DataFrame
             Columns ``plain`` and ``extended``. Row 0 is the estimate at the end of the sample.
         """
-        later = constants.reach(self._lamb, 0.01) if later is None else later
+        later = penalty.reach(self._lamb, 0.01) if later is None else later
         count = _checked_lags("later", later) + 1
         table = {name: np.sqrt(_first(v, count)) for name, v in self._revision_variances.items()}
         if self._process.unit_roots > 2:
@@ -479,7 +479,7 @@ class Cycle:
         leads = np.arange(len(circle)) - len(circle) // 2
         extended = np.where(leads <= later, final, 0.0)
         plain = extended.copy()
-        gap = (constants.hp_root(self._lamb) ** later * self._plain_gap).real
+        gap = (penalty.hp_root(self._lamb) ** later * self._plain_gap).real
         first = min(later, len(circle))
         seen = plain[first : first + len(gap)]
         seen -= gap[: len(seen)]
@@ -511,7 +511,7 @@ class Cycle:
         if self._input == "x11" and self._process.within_ma_limit:
             # The best estimator, against which errors are measured, divides by the MA polynomial.
             decay = max(decay, np.abs(np.roots(self._process.ma)).max(initial=0))
-        lags = max(constants.reach(self._lamb, _NEGLIGIBLE), _lags_to_vanish(decay))
+        lags = max(penalty.reach(self._lamb, _NEGLIGIBLE), _lags_to_vanish(decay))
         lags += self._filtered.degree + 8
         if lags > _MAX_LAGS:
             raise LimitError(
@@ -551,7 +551,7 @@ class Cycle:
         sum over that model's future shocks b, weighted by powers of r; unless that model is the
         true one, part of this sum is predictable.
         """
-        z, root = self._circle, constants.hp_root(self._lamb)
+        z, root = self._circle, penalty.hp_root(self._lamb)
         implied_shocks = (1 - z) ** (2 - self._process.unit_roots) * self._filtered.at(z)
         implied_shocks /= (1 - root * z) * (1 - root.conjugate() * z)
         scale = -_amplitude(self._lamb) * root * (1 - root**2) * (1 - abs(root) ** 2)
@@ -564,7 +564,7 @@ class Cycle:
         extended = (future[::-1] ** 2).cumsum()[::-1]
         if self._process.unit_roots > 2:
             return {"plain": np.full_like(extended, np.inf), "extended": extended}
-        gap, powers = self._plain_gap, constants.hp_root(self._lamb) ** np.arange(len(extended))
+        gap, powers = self._plain_gap, penalty.hp_root(self._lamb) ** np.arange(len(extended))
         # The sum of Re(p g)^2 over the weights g, for every power p at once.
         excess = (np.abs(powers) ** 2 * np.vdot(gap, gap).real + (powers**2 * (gap @ gap)).real) / 2
         return {"plain": extended + np.maximum(excess, 0), "extended": extended}
@@ -585,7 +585,7 @@ def _lags_to_vanish(decay: float) -> int:
 
 
 def _amplitude(lamb: float) -> complex:
-    root = constants.hp_root(lamb)
+    root = penalty.hp_root(lamb)
     return 1j * root / (math.sqrt(lamb) * (1 - root**2))
 
 
@@ -601,7 +601,7 @@ def _peak_factor(integration: int | None) -> float:
 
 def _period_index(periods: ArrayLike | None, lamb: float) -> pd.Index:
     if periods is None:
-        periods = np.geomspace(2, 10 * constants.cutoff_for_lambda(max(lamb, 1.0)), 400)
+        periods = np.geomspace(2, 10 * penalty.cutoff_for_lambda(max(lamb, 1.0)), 400)
     try:
         values = np.atleast_1d(np.asarray(periods, dtype=float))
     except (TypeError, ValueError) as error:

@@ -26,6 +26,6 @@ def imported(path):
 
 @pytest.mark.parametrize("layer", ABOVE)
 def test_imports_point_down(layer):
-    files = list((Path(pandas_hp.__file__).parent / layer).glob("*.py"))
+    files = list((Path(pandas_hp.__file__).parent / layer).rglob("*.py"))
     assert files
     assert {(f.name, name) for f in files for name in imported(f) if name in ABOVE[layer]} == set()

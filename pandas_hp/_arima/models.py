@@ -6,11 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from pandas_hp._arima import diagnostics
-from pandas_hp._arima.canonical import ComponentModel, Split, decompose
-from pandas_hp._arima.estimate import ROUGH
-from pandas_hp._arima.fits import Fits, by_series
-from pandas_hp._arima.identify import Search
+from pandas_hp._arima.components.canonical import ComponentModel, Split, decompose
+from pandas_hp._arima.components.signals import extended_signal, polynomials_of
+from pandas_hp._arima.components.spectra import MA_LIMIT
+from pandas_hp._arima.fitting.estimate import ROUGH
+from pandas_hp._arima.fitting.fits import Fits, by_series
 from pandas_hp._arima.layout import (
     ALL_FIXED,
     BROKE_DOWN,
@@ -31,10 +31,10 @@ from pandas_hp._arima.layout import (
     UNSEEN_SEASON,
 )
 from pandas_hp._arima.request import Request, read_specs
-from pandas_hp._arima.signals import extended_signal, polynomials_of
+from pandas_hp._arima.search import diagnostics
+from pandas_hp._arima.search.identify import Search
+from pandas_hp._arima.search.starts import explore
 from pandas_hp._arima.spec import EVENT_KINDS
-from pandas_hp._arima.spectra import MA_LIMIT
-from pandas_hp._arima.starts import explore
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
 __all__ = ["ComponentModel", "ModelDescription", "Models", "fit", "signal"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pandas_hp._arima.fits import Fits, Rows
+from pandas_hp._arima.fitting.fits import Fits, Rows
 from pandas_hp._arima.layout import FIT_DRIFT, MAX_EVENTS, MAX_OUTLIERS, ORDER_FIELDS
 from pandas_hp._arima.spec import Arima, BorrowedArima, check_period, min_observations
 from pandas_hp._typing import Array, Bools, Floats, Ints

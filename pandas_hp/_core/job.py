@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from pandas_hp._core.constants import reach
+from pandas_hp._core.smoothing.penalty import reach
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
 MODEL_INPUTS = ("trendcycle", "adjusted", "x11")

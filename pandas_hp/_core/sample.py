@@ -8,8 +8,8 @@ import numpy as np
 from pandas_hp._arima.spec import min_observations
 from pandas_hp._core.findings import Findings
 from pandas_hp._core.job import Job, window_of
-from pandas_hp._core.smoother import Smoother
-from pandas_hp._core.solver import Span, survey
+from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.smoothing.solver import Span, survey
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
 
@@ -42,7 +42,7 @@ def observations_needed(job: Job) -> Ints | int:
     if job.is_plain:
         return needed
     if job.hamilton:
-        from pandas_hp._core.hamilton import hamilton_min_observations
+        from pandas_hp._core.filters.hamilton import hamilton_min_observations
 
         needed = hamilton_min_observations(*job.hamilton)
     elif job.lamb_rule or job.bruchez or isinstance(job.boost, str):
@@ -50,7 +50,7 @@ def observations_needed(job: Job) -> Ints | int:
     elif job.restrictions is not None or job.equations or job.breaks is not None:
         needed = 3
     if isinstance(job.boost, str) and job.boost == "adf":
-        from pandas_hp._core.stopping import MIN_ADF_OBSERVATIONS
+        from pandas_hp._core.smoothing.stopping_rules import MIN_ADF_OBSERVATIONS
 
         needed = max(needed, MIN_ADF_OBSERVATIONS)
     if job.input in ("stl", "anomaly", "x11"):

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_hp._core.batch import Source as FieldSource
 from pandas_hp._core.job import Job
-from pandas_hp._core.replay import Replay
-from pandas_hp._core.report import report
-from pandas_hp._core.run import Run
+from pandas_hp._core.pipeline.batch import Source as FieldSource
+from pandas_hp._core.pipeline.one_sided import Replay
+from pandas_hp._core.pipeline.report import report
+from pandas_hp._core.pipeline.run import Run
 from pandas_hp._labels.computation import Complaints, Computation
-from pandas_hp._labels.frame_layout import reading_hint
-from pandas_hp._labels.jobs import build_job
-from pandas_hp._labels.judgement import Restriction, SideEquation
-from pandas_hp._labels.panel import Meaning, Panel, dates_at, plain
-from pandas_hp._labels.source import Source
+from pandas_hp._labels.containers.frame_layout import reading_hint
+from pandas_hp._labels.containers.panel import Meaning, Panel, dates_at, plain
+from pandas_hp._labels.containers.source import Source
+from pandas_hp._labels.options.judgement import Restriction, SideEquation
+from pandas_hp._labels.options.resolve import build_job
 from pandas_hp._lazy import lazy
 from pandas_hp._options import LAYOUT
 from pandas_hp._typing import Array, Ints

@@ -11,10 +11,10 @@ import dask.array as da
 import numpy as np
 from dask.utils import parse_bytes
 
-from pandas_hp._core.batch import Batch, Source
 from pandas_hp._core.findings import Findings
 from pandas_hp._core.job import Job
-from pandas_hp._core.workers import single_handed
+from pandas_hp._core.pipeline.batch import Batch, Source
+from pandas_hp._core.pipeline.threads import single_handed
 from pandas_hp._labels.computation import Complaints, Computation
 from pandas_hp._typing import Array, Ints
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from pandas_hp._core.batch import Batch, Source, stacked
 from pandas_hp._core.findings import Findings, Message
 from pandas_hp._core.job import Job
-from pandas_hp._labels.panel import Panel
+from pandas_hp._core.pipeline.batch import Batch, Source, stacked
+from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import BoundaryWarning, DataError, SkippedSeriesWarning
 

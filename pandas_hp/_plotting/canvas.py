@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pandas_hp._labels.axis import TimeAxis
+from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._plotting.timeline import is_counted
 from pandas_hp._typing import Array
 from pandas_hp.errors import OptionError

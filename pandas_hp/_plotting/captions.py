@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pandas_hp._core.report import lambdas_used
-from pandas_hp._labels.panel import Panel
+from pandas_hp._core.pipeline.report import lambdas_used
+from pandas_hp._labels.containers.panel import Panel
 
 _INPUTS = {
     "trendcycle": "trend-cycle input",

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pandas_hp._core.history import History
+from pandas_hp._core.analysis.revision_history import History
 from pandas_hp._core.job import window_of
 from pandas_hp._plotting import canvas, captions, timeline
 from pandas_hp._plotting.canvas import BLUE, GREY, INK, VERMILION, Canvas

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from pandas_hp._core.job import CYCLE, TREND, Job
-from pandas_hp._core.replay import Replay
-from pandas_hp._core.run import Run
+from pandas_hp._core.pipeline.one_sided import Replay
+from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.sample import restore_units
 from pandas_hp._plotting import canvas, captions, timeline
 from pandas_hp._plotting.canvas import BLUE, GREEN, GREY, INK, VERMILION, Canvas

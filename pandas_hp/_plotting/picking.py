@@ -11,7 +11,7 @@ import pandas as pd
 from pandas_hp._core.job import Job
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Complaints, Computation
-from pandas_hp._labels.panel import Panel, listed, plain
+from pandas_hp._labels.containers.panel import Panel, listed, plain
 from pandas_hp._typing import Bools
 from pandas_hp.errors import DataError, LimitError, OptionError
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pandas_hp._labels.axis import TimeAxis
-from pandas_hp._labels.calendar import BUSINESS, DAILY, MONTH, TICK
-from pandas_hp._labels.stamps import ModelMoments, Moments
+from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.calendar import BUSINESS, DAILY, MONTH, TICK
+from pandas_hp._labels.time.stamps import ModelMoments, Moments
 from pandas_hp._typing import Array, Ints
 
 # matplotlib's dates run from year 1 to 9999, and its ticks and margins need room.

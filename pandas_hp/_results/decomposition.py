@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pandas_hp._core.report import lambdas_used, restriction_moves
+from pandas_hp._core.pipeline.report import lambdas_used, restriction_moves
 from pandas_hp._labels.computation import Computation
 from pandas_hp._lazy import lazy
 from pandas_hp._options import conflict, one_of

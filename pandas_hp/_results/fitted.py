@@ -9,11 +9,11 @@ import pandas as pd
 from pandas_hp import _limits
 from pandas_hp._arima.spec import Arima
 from pandas_hp._core.findings import message_array
-from pandas_hp._core.report import model_report, sample_report
+from pandas_hp._core.pipeline.report import model_report, sample_report
 from pandas_hp._core.sample import restore_units
-from pandas_hp._core.solver import ends
+from pandas_hp._core.smoothing.solver import ends
 from pandas_hp._labels.computation import Computation
-from pandas_hp._labels.panel import dates_at
+from pandas_hp._labels.containers.panel import dates_at
 from pandas_hp._options import whole
 from pandas_hp._results.base import Result
 from pandas_hp._typing import Array, Floats, Ints

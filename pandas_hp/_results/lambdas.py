@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_hp._core import estimation
-from pandas_hp._core.evidence import equation_suffix, lambda_details
-from pandas_hp._core.report import lambdas_used
+from pandas_hp._core.filters.hp_estimation import equation_suffix, lambda_details
+from pandas_hp._core.pipeline.report import lambdas_used
+from pandas_hp._core.smoothing import lambda_search
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation, warn_caller
 from pandas_hp._typing import Array, Floats, Ints
@@ -53,12 +53,14 @@ def _pooled_table(call: Call, details: bool, computation: Computation) -> dict[s
     pools, labels = panel.pools()
     count = 1 if labels is None else len(labels)
     step = _POOLING_STEP_WITH_EQUATIONS if job.equations else _POOLING_STEP
-    grid = estimation.pooling_grid(job.rows, step)
+    grid = lambda_search.pooling_grid(job.rows, step)
     totals = sum(computation.collect(partial(_criteria, grid, pools, count)))
     assert job.lamb_rule
     lamb, *bounds = np.transpose(
         [
-            estimation.pooled_peak(grid, total[:-1], job.lamb_rule) if total[-1] else [np.nan] * 3
+            lambda_search.pooled_peak(grid, total[:-1], job.lamb_rule)
+            if total[-1]
+            else [np.nan] * 3
             for total in np.transpose(totals)
         ]
     )

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from pandas_hp import _limits
-from pandas_hp._core import history
+from pandas_hp._core.analysis import revision_history
 from pandas_hp._labels.computation import Computation
 from pandas_hp._options import whole
 from pandas_hp._results.base import Result
@@ -25,7 +25,7 @@ _SUMMARY = {
 }
 
 
-def replay(run: history.History) -> None:
+def replay(run: revision_history.History) -> None:
     run.concurrent, run.final  # noqa: B018
 
 
@@ -58,7 +58,7 @@ class Revisions(Result, Generic[Data]):
     @property
     def rmse(self) -> Any:
         """The root mean square of ``final - concurrent``, per series."""
-        return self._call.per_series(history.rmse, "rmse")
+        return self._call.per_series(revision_history.rmse, "rmse")
 
     def _release_labels(self, computation: Computation) -> pd.Index:
         if self._releases:
@@ -128,7 +128,9 @@ class Revisions(Result, Generic[Data]):
             if tolerance is None
             else whole("tolerance", tolerance, 0)
         )
-        return self._call.table(partial(history.summary, rule=rule, tolerance=apart), _SUMMARY)
+        return self._call.table(
+            partial(revision_history.summary, rule=rule, tolerance=apart), _SUMMARY
+        )
 
     def plot(self, **style: Any) -> Any:
         """Draw the fan of estimates; see :func:`pandas_hp.plot.revisions`."""

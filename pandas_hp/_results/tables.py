@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pandas_hp._core.constants import cutoff_for_lambda
+from pandas_hp._core.smoothing.penalty import cutoff_for_lambda
 from pandas_hp._labels.call import Call, as_attrs
 from pandas_hp._labels.computation import Computation
-from pandas_hp._labels.jobs import frequency_of
-from pandas_hp._labels.panel import Panel, dates_at, listed
+from pandas_hp._labels.containers.panel import Panel, dates_at, listed
+from pandas_hp._labels.options.resolve import frequency_of
 from pandas_hp._options import LAYOUT, one_of, whole
 from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import OptionError
@@ -37,7 +37,7 @@ def _joined(parts: list[dict[str, Array]], names: Sequence[str]) -> dict[str, Ar
 
 
 def _turns(rule: str, of: str, run: Any, ids: Ints) -> dict[str, Array]:
-    from pandas_hp._core.turning import turning_points
+    from pandas_hp._core.analysis.turning_points import turning_points
 
     values = run.field("cycle") if of == "cycle" else run.sample.clean
     turns = turning_points(values, rule, run.job.per_year)
@@ -119,7 +119,7 @@ def _reference_cycles(call: Call, computation: Computation, reference: Any) -> t
 
 
 def _facts(cycles: Floats, partner: Ints, lags: int, run: Any, ids: Ints) -> dict[str, Array]:
-    from pandas_hp._core.facts import stylized_facts
+    from pandas_hp._core.analysis.stylized_facts import stylized_facts
 
     found = stylized_facts(run.field("cycle"), cycles[:, partner[ids]], lags)
     correlations = zip(range(-lags, lags + 1), found["correlations"], strict=True)
@@ -153,7 +153,7 @@ def _default_periods(lamb: float, rows: int) -> Floats:
 def _responses(
     at: int, is_position: bool, periods: Floats | None, run: Any, ids: Ints
 ) -> list[Any]:
-    from pandas_hp._core.linear import response_at
+    from pandas_hp._core.analysis.response import response_at
 
     found = []
     span = run.sample.span

@@ -1,0 +1,163 @@
+"""A batch of models as arrays, and the ways to fit it."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pandas_hp._arima.fitting.estimate import PRECISE, estimate_columns
+from pandas_hp._arima.layout import (
+    AR,
+    DIFF,
+    FIXED,
+    MA,
+    MAX_OUTLIERS,
+    PERIOD,
+    SAR,
+    SEASONAL_DIFF,
+    SMA,
+    STATUS,
+    SUMMARY_FIELDS,
+    UNSEEN_SEASON,
+)
+from pandas_hp._typing import Array, Bools, Floats, Ints
+
+# A kernel cannot be interrupted, so each call gets a fraction of a second of fits.
+_WORK_PER_CALL = 10_000_000
+
+
+class Rows:
+    """A dataclass whose fields are arrays with one row per model."""
+
+    def take(self, rows: Array) -> Self:
+        """A copy of these rows."""
+        return type(self)(**{name: array[rows] for name, array in vars(self).items()})
+
+    def copy(self) -> Self:
+        return type(self)(**{name: array.copy() for name, array in vars(self).items()})
+
+    def put(self, rows: Array, other: Self) -> None:
+        """Overwrite these rows."""
+        for name, array in vars(self).items():
+            array[rows] = getattr(other, name)
+
+
+@dataclass
+class Fits(Rows):
+    """Models and where their data lie. The module `layout` names the positions."""
+
+    spans: Ints  # (n, 3): the row of the data, its first date, and the date after its last
+    orders: Ints
+    params: Floats  # (n, 4, lags): the optimiser's coordinates
+    coef: Floats  # (n, 4, lags)
+    drift: Floats
+    events: Ints  # (n, capacity, 2): kind and date of each outlier
+    effects: Floats  # (n, capacity, 2): its size and t statistic
+    counts: Ints  # outliers held
+    summary: Floats
+
+    @classmethod
+    def blank(cls, spans: Ints, orders: Ints, lags: int, capacity: int = 0) -> Self:
+        """Unfitted models with room for `lags` coefficients a side and `capacity` outliers."""
+        n = len(spans)
+        fits = cls(
+            spans=spans,
+            orders=orders,
+            params=np.zeros((n, 4, lags)),
+            coef=np.zeros((n, 4, lags)),
+            drift=np.zeros(n),
+            events=np.zeros((n, capacity, 2), np.int64),
+            effects=np.zeros((n, capacity, 2)),
+            counts=np.zeros(n, np.int64),
+            summary=np.zeros((n, SUMMARY_FIELDS)),
+        )
+        fits.restart()
+        return fits
+
+    def __len__(self) -> int:
+        return len(self.spans)
+
+    @property
+    def failed(self) -> Bools:
+        return self.summary[:, STATUS] >= UNSEEN_SEASON
+
+    @property
+    def differences(self) -> Ints:
+        """The number of unit roots at frequency zero."""
+        return self.orders[:, DIFF] + self.orders[:, SEASONAL_DIFF]
+
+    def free(self) -> Ints:
+        """The number of estimated coefficients in each of the four polynomials."""
+        return self.orders[:, :4] * (1 - (self.orders[:, FIXED, None] >> np.arange(4) & 1))
+
+    def restart(self) -> None:
+        """Go back to the usual starting values."""
+        self.params[:] = 0.0
+        self.params[:, :, 0] = 0.1, -0.2, 0.1, -0.5
+        self.params[:, SMA, 0] *= self.orders[:, SEASONAL_DIFF] > 0
+
+    def estimate(
+        self,
+        values: Floats,
+        tolerance: float,
+        search: Bools | None = None,
+        details: Floats | None = None,
+    ) -> None:
+        """Climb to the nearest maximum, adding outliers where `search` says so."""
+        room = np.zeros(len(self), np.int64) if search is None else search * np.int64(MAX_OUTLIERS)
+        details = np.empty((len(self), 0, 0)) if details is None else details
+        sizes = state_sizes(self.orders)
+        work = values.shape[1] * sizes * (self.orders[:, :4].sum(axis=1) + 1) ** 2
+        stride = max(_WORK_PER_CALL // int(work.max(initial=1)), 1)
+        for start in range(0, len(self), stride):
+            part = slice(start, start + stride)
+            estimate_columns(
+                values,
+                self.spans[part],
+                sizes[part],
+                self.orders[part],
+                self.params[part],
+                self.coef[part],
+                self.drift[part],
+                self.events[part],
+                self.effects[part],
+                self.counts[part],
+                room[part],
+                tolerance,
+                self.summary[part],
+                details[part],
+            )
+
+    def estimate_in_detail(self, values: Floats) -> Floats:
+        """Finish the fit. Returns (n, 2, dates): standardised residuals and the linearised data.
+
+        Those are the data less drift and outliers, with their holes interpolated.
+        """
+        details = np.full((len(self), 2, values.shape[1]), np.nan)
+        self.estimate(values, PRECISE, details=details)
+        return details
+
+
+def best_in_groups(groups: Ints, losses: Floats) -> Ints:
+    """The position of each group's lowest loss; of equal ones, the first."""
+    ranked = np.lexsort((losses, groups))
+    return ranked[np.diff(groups[ranked], prepend=-1) != 0]
+
+
+def state_sizes(orders: Ints) -> Ints:
+    """One more than the highest lag on either side of each model."""
+    period = orders[:, PERIOD]
+    ar = orders[:, AR] + orders[:, DIFF] + period * (orders[:, SAR] + orders[:, SEASONAL_DIFF])
+    return np.maximum(ar, orders[:, MA] + period * orders[:, SMA]) + 1
+
+
+def by_series(x: Floats) -> tuple[Floats, Ints]:
+    """A copy of (dates, series) data with one row per series, and the span of each."""
+    values = np.array(x.T, dtype=np.float64, order="C")
+    observed = ~np.isnan(values)
+    spans = np.zeros((len(values), 3), np.int64)
+    spans[:, 0] = np.arange(len(values))
+    if values.size:
+        spans[:, 1] = observed.argmax(axis=1)
+        spans[:, 2] = (values.shape[1] - observed[:, ::-1].argmax(axis=1)) * observed.any(axis=1)
+    return values, spans

@@ -1,0 +1,100 @@
+"""Drift and outliers as regressors, and the likelihood with their sizes concentrated out."""
+
+import math
+from typing import NamedTuple
+
+from pandas_hp._arima.compiling import bare
+from pandas_hp._arima.fitting.algebra import add_multiple, dot
+from pandas_hp._arima.fitting.kalman import Filter, complete_gains, expand, gapped_gains, whiten
+from pandas_hp._arima.layout import AO, DIFF, DRIFT, LS, NEGLIGIBLE, PERIOD, SEASONAL_DIFF
+from pandas_hp._typing import Floats, Ints
+
+
+class Regression(NamedTuple):
+    """The regressors of one series, and the QR factors of their innovations.
+
+    The filter cannot skip a hole among the values that start the differences, so each of those
+    is an additive outlier that the likelihood integrates out. They come first.
+    """
+
+    terms: Ints  # (capacity, 2): kind and date
+    sizes: Floats
+    basis: Floats  # (capacity + 1, dates); the row after the last regressor holds the residuals
+    triangle: Floats
+    head_holes: int
+    later_holes: int
+
+
+@bare
+def decay_rate(kind: int, period: int) -> float:
+    """How much of an outlier's effect is left after one period."""
+    if kind == AO:
+        return 0.0
+    if kind == LS:
+        return 1.0
+    return math.pow(0.7, min(12.0 / period, 3.0))
+
+
+@bare
+def add_effect(target: Floats, kind: int, date: int, size: float, order: Ints) -> None:
+    """Add an outlier at `date`, or the polynomial about `date` that differences to `size`."""
+    if kind == DRIFT:
+        power = order[DIFF] + order[SEASONAL_DIFF]
+        for k in range(power):
+            size /= (k + 1) * (order[PERIOD] if k < order[SEASONAL_DIFF] else 1)
+        for t in range(len(target)):
+            value = size
+            for _ in range(power):
+                value *= t - date
+            target[t] += value
+        return
+    rate = decay_rate(kind, order[PERIOD])
+    for t in range(date, len(target)):
+        if t >= 0:
+            target[t] += size
+        size *= rate
+        if abs(size) < NEGLIGIBLE:
+            break
+
+
+@bare
+def regress(
+    series: Floats, order: Ints, coef: Floats, model: Filter, regression: Regression, count: int
+) -> tuple[float, float]:
+    """Fit the first `count` regressors by GLS. Returns the sum of squares and log determinant.
+
+    A regressor that the others or the differences explain gets size 0 and a 0 on the diagonal.
+    """
+    terms, sizes, basis, triangle, head_holes, later_holes = regression
+    expand(order, coef, model.polynomials)
+    head = order[DIFF] + order[SEASONAL_DIFF] * order[PERIOD]
+    log_determinant = gapped_gains(model, head) if later_holes else complete_gains(model, head)
+    squares = 0.0
+    for k in range(count + 1):
+        column = basis[k]
+        for t in range(len(series)):
+            column[t] = series[t] if k == count else 0.0
+        if k < count:
+            add_effect(column, terms[k, 0], terms[k, 1], 1.0, order)
+        whiten(model, column, column)
+        explained = 0.0
+        for j in range(k):
+            overlap = dot(basis[j], column)
+            triangle[j, k] = overlap
+            explained += overlap * overlap
+            add_multiple(column, -overlap, basis[j])
+        squares = dot(column, column)
+        if k < count:
+            identified = squares > 1e-12 * explained + 1e-16
+            triangle[k, k] = math.sqrt(squares) if identified else 0.0
+            factor = 1.0 / triangle[k, k] if identified else 0.0
+            for t in range(len(series)):
+                column[t] *= factor
+            if k < head_holes and identified:
+                log_determinant += math.log(squares)
+    for k in range(count - 1, -1, -1):
+        total = triangle[k, count]
+        for j in range(k + 1, count):
+            total -= triangle[k, j] * sizes[j]
+        sizes[k] = total / triangle[k, k] if triangle[k, k] else 0.0
+    return squares, log_determinant

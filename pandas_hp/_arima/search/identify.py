@@ -1,0 +1,160 @@
+"""The automatic choice of differences, orders and drift, for a batch of series at once."""
+
+import numpy as np
+
+from pandas_hp._arima.components.signals import add_effects, linearise, outlier_sizes
+from pandas_hp._arima.fitting.estimate import ROUGH
+from pandas_hp._arima.fitting.fits import Fits
+from pandas_hp._arima.layout import (
+    AR,
+    DIFF,
+    DRIFT_SE,
+    EXACT,
+    FIT_DRIFT,
+    MA,
+    PERIOD,
+    SEASONAL_DIFF,
+    SMA,
+    STATUS,
+    UNSEEN_SEASON,
+)
+from pandas_hp._arima.search.diagnostics import is_seasonal
+from pandas_hp._arima.search.orders import (
+    REGULAR,
+    SEASONAL,
+    growth_wanders,
+    level_wanders,
+    with_best_orders,
+)
+from pandas_hp._typing import Bools, Floats, Ints
+
+# A drift within one standard error of zero adds more error to the forecasts than it takes away.
+_DRIFT_T = 1.0
+_FEW_HOLES = 0.05
+
+
+class Search:
+    """The state of the search: the best model so far for each series.
+
+    Parameters
+    ----------
+    fits : Fits
+        Holds the known events, and the seasonal orders and drift where they are given.
+    values : ndarray
+        The data, one row per series.
+    open_seasonal, open_drift, find_outliers : ndarray of bool
+        What is left to the search, per series.
+    """
+
+    def __init__(
+        self,
+        fits: Fits,
+        values: Floats,
+        open_seasonal: Bools,
+        open_drift: Bools,
+        find_outliers: Bools,
+    ) -> None:
+        self.fits = fits
+        self.values = values
+        self.open_seasonal = open_seasonal
+        self.open_drift = open_drift
+        self.find_outliers = find_outliers
+        self.unseen_season = np.zeros(len(fits), bool)
+        # A drift that the user asks for is the mean after one difference at most. Without a
+        # difference it would be the level of the series, which must then be estimated.
+        estimated = fits.orders[:, FIT_DRIFT] > 0
+        self.asked_drift = ~open_drift & (estimated | (fits.drift != 0))
+        self.needs_difference = ~open_drift & ~estimated
+
+    def run(self) -> Fits:
+        """Choose the models. They come back with their outliers, roughly fitted."""
+        fits = self.fits
+        pilot = self._fit_pilot()
+        cleaned = self._cleaned(pilot)
+        spans = fits.spans.copy()
+        spans[:, 0] = np.arange(len(fits))
+        best = Fits.blank(spans, pilot.orders.copy(), fits.coef.shape[2])
+        best.drift[:] = fits.drift
+
+        exact = pilot.summary[:, STATUS] == EXACT
+        rows = np.flatnonzero(~exact & ~pilot.failed)
+        self._choose_differences(best, rows, cleaned)
+        best.put(rows, with_best_orders(best.take(rows), cleaned, REGULAR))
+        seasonal = rows[self.open_seasonal[rows] & (best.orders[rows, SEASONAL_DIFF] > 0)]
+        best.put(seasonal, with_best_orders(best.take(seasonal), cleaned, SEASONAL))
+        self._simplify_exact(best, np.flatnonzero(exact))
+
+        fits.orders[:], fits.params[:] = best.orders, best.params
+        fits.estimate(self.values, ROUGH, self.find_outliers)
+        weak = np.abs(fits.drift) < _DRIFT_T * fits.summary[:, DRIFT_SE]
+        dropped = self.open_drift & weak & (fits.differences > 0)
+        fits.orders[dropped, FIT_DRIFT], fits.drift[dropped] = 0, 0.0
+        return fits
+
+    def _cleaned(self, pilot: Fits) -> Floats:
+        """The data that candidates are compared on, with the pilot's outliers taken out."""
+        cleaned = self.values[pilot.spans[:, 0]]
+        sizes = outlier_sizes(pilot)
+        add_effects(cleaned, 0, pilot, np.zeros(len(pilot)), -sizes)
+        # Holes slow a monthly fit tenfold, and interpolating a few does not sway the choice.
+        length = pilot.spans[:, 2] - pilot.spans[:, 1]
+        holes = length - (~np.isnan(cleaned)).sum(axis=1)
+        rows = np.flatnonzero((holes > 0) & (holes <= _FEW_HOLES * length) & ~pilot.failed)
+        if len(rows):
+            gapped = pilot.take(rows)
+            filled = linearise(gapped, self.values)
+            add_effects(filled, 0, gapped, gapped.drift, 0 * sizes[rows])
+            cleaned[rows] = filled
+        return cleaned
+
+    def _offer_drift(self, trials: Fits, rows: Ints) -> None:
+        """Estimate a drift where the search may, unless it would make the trend a parabola."""
+        offered = trials.differences < 2
+        given = trials.orders[:, FIT_DRIFT]
+        trials.orders[:, FIT_DRIFT] = np.where(self.open_drift[rows], offered, given)
+
+    def _fit_pilot(self) -> Fits:
+        """Find outliers under a model that suits most series, before they can sway any choice."""
+        pilot = self.fits.copy()
+        period = int(pilot.orders[0, PERIOD])
+        seasonal = np.zeros(len(pilot), bool)
+        if period > 1:
+            seasonal = self.open_seasonal & is_seasonal(self.values[pilot.spans[:, 0]], period)
+        pilot.orders[seasonal, SEASONAL_DIFF] = pilot.orders[seasonal, SMA] = 1
+        self._fit_default(pilot, np.arange(len(pilot)))
+        # With a season that is never observed, its seasonal difference is undefined.
+        self.unseen_season = seasonal & (pilot.summary[:, STATUS] == UNSEEN_SEASON)
+        rows = np.flatnonzero(self.unseen_season)
+        if len(rows):
+            plain = self.fits.take(rows)
+            self._fit_default(plain, rows)
+            pilot.put(rows, plain)
+        return pilot
+
+    def _fit_default(self, trials: Fits, rows: Ints) -> None:
+        trials.orders[:, DIFF] = ~(self.asked_drift[rows] & (trials.orders[:, SEASONAL_DIFF] > 0))
+        trials.orders[:, AR], trials.orders[:, MA] = trials.differences < 2, 1
+        self._offer_drift(trials, rows)
+        trials.restart()
+        trials.estimate(self.values, ROUGH, self.find_outliers[rows])
+
+    def _choose_differences(self, best: Fits, rows: Ints, cleaned: Floats) -> None:
+        """Set the ordinary differences, and whether a drift is estimated beside them."""
+        best.orders[rows, DIFF] = 0
+        levels = rows[best.differences[rows] == 0]
+        wanders = level_wanders(best.take(levels), cleaned)
+        best.orders[levels, DIFF] = wanders | self.needs_difference[levels]
+        self._offer_drift(best, np.arange(len(best)))
+
+        once = rows[(best.differences[rows] == 1) & ~self.asked_drift[rows]]
+        twice, driftless = growth_wanders(best.take(once), cleaned)
+        best.orders[once, DIFF] += twice
+        best.orders[once[driftless], FIT_DRIFT] = 0
+
+    def _simplify_exact(self, best: Fits, rows: Ints) -> None:
+        """A line, with or without a fixed pattern, needs one difference and no coefficients."""
+        best.orders[rows, AR] = best.orders[rows, MA] = 0
+        seasonal = rows[self.open_seasonal[rows] & (best.orders[rows, SEASONAL_DIFF] > 0)]
+        best.orders[seasonal, SMA] = 0
+        drifting = seasonal[self.open_drift[seasonal]]
+        best.orders[drifting, DIFF], best.orders[drifting, FIT_DRIFT] = 0, 1

@@ -1,0 +1,125 @@
+"""Concurrent against final estimates: replayed from today's data, or from true releases."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pandas_hp._core.findings import shifted
+from pandas_hp._core.job import window_of
+from pandas_hp._core.pipeline.one_sided import Replay, two_sided
+from pandas_hp._core.pipeline.run import Run
+from pandas_hp._core.smoothing.solver import ends
+from pandas_hp._lazy import lazy
+from pandas_hp._typing import Array, Floats, Ints
+
+_RELEASES_PER_RUN = 32
+
+
+class History(Replay):
+    @lazy
+    def final(self) -> Floats:
+        run = Run(self.sample.values, replace(two_sided(self.job), releases=None))
+        cycle = run.field("cycle")
+        for column, message in run.findings.failures.items():
+            self.findings.fail(column, *message)
+        cycle[: self.job.first_replayed] = cycle[:, self.findings.blanked()] = np.nan
+        return cycle
+
+    @lazy
+    def concurrent(self) -> Floats:
+        cycle = self.field("cycle")
+        cycle[: self.job.first_replayed] = np.nan
+        return cycle
+
+    def _from_releases(self, column: int) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """Some of a series' releases, the last row of each, and their cycles."""
+        from pandas_hp._core.inputs.nowcasts import CANNOT_NOWCAST
+
+        assert self.job.vintages is not None
+        releases, rows = self.job.vintages[column], self.job.rows
+        lasts = ends(~np.isnan(releases.table))[1]
+        lasts = np.where(lasts >= 0, lasts + releases.top, -1)
+        span = self.sample.span
+        wanted = (lasts >= max(self.job.first_replayed, span.first[column])) & (
+            lasts <= span.last[column]
+        )
+        table = window_of(releases.table, -releases.top, rows - releases.top, np.nan)
+        table = np.where(np.arange(rows)[:, None] >= span.first[column], table, np.nan)
+        began = False
+        chosen = np.flatnonzero(wanted)
+        for start in range(0, len(chosen), _RELEASES_PER_RUN):
+            some = chosen[start : start + _RELEASES_PER_RUN]
+            run, top = self.prefixes(np.full(len(some), column), lasts[some], table[:, some])
+            cycles = run.field("cycle")
+            for place, last in enumerate(lasts[some]):
+                message = run.findings.failures.get(place)
+                # The first releases have no past from which to learn about revisions.
+                if message and (began or message[0] != CANNOT_NOWCAST):
+                    lapse = "in the release that ends in ", int(last), ", ", *shifted(message, top)
+                    self.findings.lapses.setdefault(column, lapse)
+                began = began or not message
+            yield some, lasts[some], window_of(cycles, -top, rows - top, np.nan)
+
+    def _computed(self, name: str) -> Floats:
+        if self.job.vintages is None:
+            return super()._computed(name)
+        first_estimates = np.full(self.sample.x.shape, np.nan)
+        for column in map(int, np.flatnonzero(self.sample.live())):
+            reached = None
+            for _, lasts, cycles in self._from_releases(column):
+                for last, cycle in zip(lasts, cycles.T, strict=True):
+                    new = slice(last if reached is None else reached + 1, last + 1)
+                    first_estimates[new, column] = cycle[new]
+                    reached = last if reached is None else max(reached, last)
+        return first_estimates
+
+    def triangle(self, width: int) -> Floats:
+        """Every date's cycle at each of `width` releases: (time * releases x series)."""
+        result = np.full((self.job.rows, width, len(self.job.lamb)), np.nan)
+        if self.job.vintages is not None:
+            for column in map(int, np.flatnonzero(self.sample.live())):
+                for some, _, cycles in self._from_releases(column):
+                    result[:, some, column] = cycles
+        else:
+
+            def read(run: Run, top: int, columns: Ints, stops: Ints) -> None:
+                releases = stops - self.job.first_replayed
+                result[top : top + run.job.rows, releases, columns] = run.field("cycle")
+
+            self.each_prefix(read)
+        return result.reshape(-1, len(self.job.lamb))
+
+
+def _mean(values: Floats) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return np.nansum(values, axis=0) / (~np.isnan(values)).sum(axis=0)
+
+
+def rmse(history: History) -> dict[str, Array]:
+    return {"rmse": np.sqrt(_mean((history.final - history.concurrent) ** 2))}
+
+
+def summary(history: History, rule: str, tolerance: int) -> dict[str, Array]:
+    """The statistics of Orphanides and van Norden (2002), on the dates that have both estimates."""
+    from pandas_hp._core.analysis.turning_points import match_turns, turning_points
+
+    revision = history.final - history.concurrent
+    final, concurrent = history.final + 0 * revision, history.concurrent + 0 * revision
+    centred = [part - _mean(part) for part in (final, concurrent)]
+    variances = [_mean(part**2) for part in centred]
+    error, count = rmse(history)["rmse"], (~np.isnan(revision)).sum(axis=0)
+    turns = [turning_points(part, rule, history.job.per_year) for part in (concurrent, final)]
+    missed, false = match_turns(turns[0], turns[1], len(error), tolerance)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return {
+            "nobs": count,
+            "mean": _mean(revision),
+            "rmse": error,
+            "noise_to_signal": error / np.sqrt(variances[0] * count / (count - 1)),
+            "sign_agreement": _mean((np.sign(final) == np.sign(concurrent)) + 0 * revision),
+            "correlation": _mean(centred[0] * centred[1]) / np.sqrt(variances[0] * variances[1]),
+            "turns": np.bincount(turns[1].column, minlength=len(error)),
+            "missed_turns": missed,
+            "false_turns": false,
+        }

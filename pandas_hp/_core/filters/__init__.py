@@ -1,0 +1,1 @@
+"""One module for each filter, all behind `protocol.Filter`."""

@@ -1,0 +1,1 @@
+"""From the data to the signal that a filter gets."""

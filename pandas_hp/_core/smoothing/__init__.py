@@ -1,0 +1,1 @@
+"""The penalised least-squares problem, and what is built on its solver."""

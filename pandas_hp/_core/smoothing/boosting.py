@@ -1,0 +1,115 @@
+"""The boosted filter (Phillips and Shi 2021): refilter the cycle until a rule says stop."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pandas_hp._core.job import MOST_PASSES
+from pandas_hp._core.sample import Sample
+from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.smoothing.solver import ends, usable
+from pandas_hp._typing import Bools, Floats, Ints
+
+
+class Boosted(NamedTuple):
+    cycle: Floats
+    feed: Floats  # the sum of all the passes' inputs, whose plain trend is the boosted trend
+    passes: Ints
+
+
+class _Counted:
+    def __init__(self, passes: Ints) -> None:
+        self._passes = passes
+
+    def goes_on(self, done: int, columns: Ints, cycle: Floats, refiltered: Floats) -> Bools:
+        return self._passes[columns] > done
+
+
+class _UnitRoot:
+    def __init__(self, judged: Bools) -> None:
+        self._judged = judged
+
+    def goes_on(self, done: int, columns: Ints, cycle: Floats, refiltered: Floats) -> Bools:
+        from pandas_hp._core.smoothing.stopping_rules import rejects_unit_root
+
+        in_sample = np.where(self._judged[:, columns], cycle, np.nan)
+        return ~rejects_unit_root(in_sample) & (done < MOST_PASSES)
+
+
+class _Bic:
+    def __init__(self, judged: Bools, lamb: Floats, cycle: Floats) -> None:
+        from pandas_hp._core.smoothing.stopping_rules import bic_penalties
+
+        self._judged = judged
+        first, last = ends(judged)
+        cases = np.column_stack([judged.sum(axis=0), last - first + 1, np.nan_to_num(lamb)])
+        distinct, case = np.unique(cases, axis=0, return_inverse=True)
+        self._case = case.ravel()
+        self._penalties = np.zeros((len(distinct), MOST_PASSES))
+        for row, (nobs, span, own) in enumerate(distinct):
+            if nobs >= 3:
+                self._penalties[row] = bic_penalties(int(nobs), int(span), own, MOST_PASSES)
+        self._first = self._squares(cycle, np.arange(len(lamb)))
+        self._latest = self._first.copy()
+
+    def _squares(self, cycle: Floats, columns: Ints) -> Floats:
+        judged = self._judged[:, columns]
+        in_sample = cycle if judged.all() else np.where(judged, cycle, 0)
+        return np.einsum("tn,tn->n", in_sample, in_sample)
+
+    def goes_on(self, done: int, columns: Ints, cycle: Floats, refiltered: Floats) -> Bools:
+        if done >= MOST_PASSES:
+            return np.zeros(len(columns), bool)
+        squares = self._squares(refiltered, columns)
+        gain = self._latest[columns] - squares
+        self._latest[columns] = squares
+        penalties = self._penalties[self._case[columns]]
+        with np.errstate(invalid="ignore"):
+            cost = (penalties[:, done] - penalties[:, done - 1]) * self._first[columns]
+        return (gain > cost) & (cost > 0)
+
+
+def check_rule(rule: Ints | str, sample: Sample) -> None:
+    """Rule out the series that a stopping rule cannot judge."""
+    weights = sample.job.weights
+    if not isinstance(rule, str):
+        return
+    used = usable(sample.clean, weights)
+    if rule == "adf":
+        from pandas_hp._core.smoothing.stopping_rules import can_test_unit_root
+
+        untestable = sample.live() & ~can_test_unit_root(np.where(used, sample.clean, np.nan))
+        for column in np.flatnonzero(untestable):
+            sample.findings.fail(column, 'boost="adf" finds too many holes to test. Use "bic"')
+    elif weights is not None:
+        sample.findings.fail_at_first(
+            used & (weights != 1),
+            'boost="bic" takes weights of 0 and 1 only, unlike the one at ',
+            '. Use boost="adf" or a number of passes',
+        )
+
+
+def boost(smoother: Smoother, rule: Ints | str, judged: Bools) -> Boosted:
+    """Boost the smoother's data. A stopping rule looks at the `judged` rows only."""
+    cycle = np.asfortranarray(smoother.cycle(smoother.data))
+    feed = np.array(smoother.data, order="F")
+    judged = np.asfortranarray(judged)
+    judge: _Counted | _UnitRoot | _Bic
+    if not isinstance(rule, str):
+        judge = _Counted(rule)
+    else:
+        judge = _UnitRoot(judged) if rule == "adf" else _Bic(judged, smoother.lamb, cycle)
+    passes = np.ones(cycle.shape[1], np.int64)
+    columns = np.arange(len(passes))
+    current, fed = cycle, feed
+    while columns.size:
+        refiltered = smoother.cycle(current)
+        more = judge.goes_on(int(passes[columns[0]]), columns, current, refiltered)
+        if not more.all():
+            cycle[:, columns[~more]], feed[:, columns[~more]] = current[:, ~more], fed[:, ~more]
+            columns, smoother = columns[more], smoother.take(np.flatnonzero(more))
+            current, refiltered, fed = current[:, more], refiltered[:, more], fed[:, more]
+        fed += current
+        current = refiltered
+        passes[columns] += 1
+    return Boosted(cycle, feed, passes)

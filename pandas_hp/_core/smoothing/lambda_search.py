@@ -1,0 +1,187 @@
+"""Estimating lambda (Schlicht 2004): the criteria, their best peak and its interval."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.smoothing.solver import ends
+from pandas_hp._typing import Floats, Ints
+
+# Twice a log-likelihood, for (trials x series) values of ln(lambda) on the given series.
+Criterion = Callable[[Floats, Ints], Floats]
+
+CHI_SQUARE_95 = 3.841458820694124
+LOWEST = math.log(1e-6)
+_SCAN = 62
+_NODES = np.cos(np.pi * (np.arange(16) + 0.5) / 16)
+_POWERS = np.arange(len(_NODES))
+_TO_POLYNOMIAL = np.linalg.inv(_NODES[:, None] ** _POWERS)
+_PROBES = np.linspace(-1, 1, 41)
+# A peak must beat a corner by more than rounding error.
+_TIE = 1e-9
+
+
+def highest(span: Ints | int) -> Floats:
+    """The ln(lambda) past which the trend of `span` dates is a straight line for all purposes."""
+    return 4 * np.log(np.maximum(span, 2)) + math.log(100)
+
+
+class Likelihood:
+    """The three criteria of a block. The smoother's own lambdas play no part."""
+
+    def __init__(self, smoother: Smoother, method: str) -> None:
+        self.smoother, self._method = smoother, method
+        self._unknowns = 2 + smoother.break_counts
+        self.freedom = smoother.used.sum(axis=0) - self._unknowns
+        first, last = ends(smoother.used)
+        # Scaling the weights scales lambda.
+        shift = np.zeros(len(first))
+        if smoother.weights is not None:
+            logs = np.log(np.where(smoother.used, smoother.weights, 1))
+            shift = logs.sum(axis=0) / smoother.used.sum(axis=0).clip(min=1)
+        self.range = LOWEST + shift, highest(last - first + 1) + shift
+
+    def _parts(self, log_lamb: Floats, columns: Ints) -> tuple[Floats, Floats]:
+        everything = len(columns) == len(self.freedom)
+        smoother = self.smoother if everything else self.smoother.take(columns)
+        squares, logs = smoother.sums_of_squares(np.exp(log_lamb))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return squares, -logs - self.freedom[columns] * np.log(squares)
+
+    def criterion(self, log_lamb: Floats, columns: Ints) -> Floats:
+        squares, value = self._parts(log_lamb, columns)
+        if self._method == "reml":
+            return value
+        with np.errstate(divide="ignore", invalid="ignore"):
+            excess = np.log(squares) + np.minimum(log_lamb, 0)
+            if self._method == "moments":
+                excess = excess - log_lamb
+            return value - self._unknowns[columns] * excess
+
+    def fit_at(self, lamb: Floats) -> tuple[Floats, Floats]:
+        """The scaled noise variance and the diffuse log-likelihood."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            squares, value = self._parts(np.log(lamb)[None], np.arange(len(lamb)))
+            freedom = np.where(self.freedom > 0, self.freedom, np.nan)
+            return squares[0] / freedom, loglik_from(value[0], freedom)
+
+
+def loglik_from(criterion: Floats, freedom: Floats) -> Floats:
+    return 0.5 * (criterion - freedom * (1 + np.log(2 * np.pi / freedom)))
+
+
+class Peak(NamedTuple):
+    """A criterion's best point, with the scan that found it. A corner is at -inf or inf."""
+
+    place: Floats
+    height: Floats
+    grid: Floats
+    values: Floats
+
+
+def _polynomial(
+    criterion: Criterion, columns: Ints, middle: Floats, radius: Floats
+) -> tuple[Floats, Floats]:
+    """The criterion near `middle`, less a constant, as a polynomial on [-1, 1]."""
+    values = criterion(middle + radius * _NODES[:, None], columns)
+    return np.einsum("ab,bn->an", _TO_POLYNOMIAL, values - values[0]), values[0]
+
+
+def _value(coefficients: Floats, at: Floats) -> Floats:
+    return np.asarray(np.polynomial.polynomial.polyval(at, coefficients, tensor=False), float)
+
+
+def _derivative(coefficients: Floats) -> Floats:
+    return coefficients[1:] * _POWERS[1 : len(coefficients), None]
+
+
+def _root_near(coefficients: Floats, start: Floats) -> Floats:
+    slope, at, width = _derivative(coefficients), start, _PROBES[1] - _PROBES[0]
+    for _ in range(3):
+        with np.errstate(divide="ignore", invalid="ignore"):
+            step = np.nan_to_num(_value(coefficients, at) / _value(slope, at))
+        at = (at - step).clip(start - width, start + width)
+    return at
+
+
+def _probed(coefficients: Floats) -> Floats:
+    return np.einsum("ab,bn->an", _PROBES[:, None] ** _POWERS, coefficients)
+
+
+def best_peak(criterion: Criterion, columns: Ints, low: Floats, high: Floats, method: str) -> Peak:
+    """Scan ln(lambda), refine every local peak and keep the best."""
+    count = len(columns)
+    step = (high - low) / (_SCAN - 1)
+    grid = low + step * np.arange(_SCAN)[:, None]
+    limits = np.full((2, count), np.inf) * [[-1], [1]]
+    scanned = criterion(np.concatenate([grid, limits]), columns)
+    values, corners = scanned[:_SCAN], scanned[_SCAN:]
+    peaks = (values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])
+    place, height = np.full(count, np.nan), np.full(count, -np.inf)
+    while (todo := np.flatnonzero(peaks.any(axis=0))).size:
+        rows = peaks[:, todo].argmax(axis=0)
+        peaks[rows, todo] = False
+        middle = grid[rows + 1, todo]
+        shape, base = _polynomial(criterion, columns[todo], middle, step[todo])
+        top = _root_near(_derivative(shape), _PROBES[_probed(shape).argmax(axis=0)])
+        found = base + _value(shape, top)
+        better = found > height[todo]
+        place[todo[better]] = (middle + top * step[todo])[better]
+        height[todo[better]] = found[better]
+
+    if method == "reml":
+        upper = corners[1] > corners[0]
+        at_corner = corners.max(axis=0) >= height - _TIE
+        corner_height = corners.max(axis=0)
+    else:
+        # These are unbounded at one end, so the other end counts wherever it is a local peak.
+        upper = values[-1] > values[-2] if method == "ml" else values[1] > values[0]
+        at_corner = np.isnan(place)
+        corner_height = np.where(upper, values[-1], values[0])
+    place = np.where(at_corner, np.where(upper, np.inf, -np.inf), place)
+    return Peak(place, np.where(at_corner, corner_height, height), grid, values)
+
+
+def interval(criterion: Criterion, columns: Ints, peak: Peak) -> Floats:
+    """Where the criterion first falls out of its 95% band on each side: (2 x series) logs."""
+    floor = peak.height - CHI_SQUARE_95
+    step = peak.grid[1] - peak.grid[0]
+    bounds = np.full((2, len(columns)), np.inf) * [[-1], [1]]
+    for bound, side in zip(bounds, (-1, 1), strict=True):
+        grid, values = peak.grid[::side], peak.values[::side]
+        outside = (values < floor) & (side * grid > side * peak.place)
+        todo = np.flatnonzero(outside.any(axis=0))
+        if not todo.size:
+            continue
+        far = grid[outside[:, todo].argmax(axis=0), todo]
+        near = side * np.maximum(side * far - step[todo], side * peak.place[todo])
+        middle, radius = (near + far) / 2, (far - near) / 2
+        shape, base = _polynomial(criterion, columns[todo], middle, radius)
+        shape[0] += base - floor[todo]
+        start = _PROBES[(_probed(shape) < 0).argmax(axis=0)]
+        bound[todo] = middle + radius * _root_near(shape, start)
+    return bounds
+
+
+def pooling_grid(rows: int, step: float) -> Floats:
+    """The values of ln(lambda) at which blocks report their summed criterion, corners last."""
+    inner = np.arange(LOWEST - 7, float(highest(rows)) + 7, step)
+    return np.concatenate([inner, [-np.inf, np.inf]])
+
+
+def pooled_peak(grid: Floats, total: Floats, method: str) -> Floats:
+    """Lambda and its interval, from a criterion summed over series on `pooling_grid`."""
+    from scipy.interpolate import make_interp_spline
+
+    curve = make_interp_spline(grid[:-2], total[:-2], k=7)
+
+    def criterion(log_lamb: Floats, columns: Ints) -> Floats:
+        values = curve(log_lamb.clip(grid[0], grid[-3]))
+        return np.where(np.isinf(log_lamb), np.where(log_lamb < 0, total[-2], total[-1]), values)
+
+    only = np.zeros(1, np.int64)
+    peak = best_peak(criterion, only, grid[:1] + 3, grid[-3:-2] - 3, method)
+    return np.exp([peak.place[0], *interval(criterion, only, peak)[:, 0]])

@@ -1,0 +1,241 @@
+"""Linear restrictions on the trend (Julio 2011), hard or soft, by a low-rank correction."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pandas_hp._core.findings import Message, joined
+from pandas_hp._core.job import CYCLE, GROWTH, TREND, Columns, Job, Rule
+from pandas_hp._core.sample import Sample, restore_units, to_filtered_units
+from pandas_hp._core.smoothing.kernels.low_rank import add_product
+from pandas_hp._core.smoothing.smoother import Smoother, spread
+from pandas_hp._core.smoothing.solver import ends
+from pandas_hp._lazy import lazy
+from pandas_hp._typing import Bools, Floats, Ints
+
+_BATCH_CELLS = 2_000_000
+_REFINEMENTS = 4
+_RANK_TOLERANCE = 1e-13
+_ROUNDING = 2e-15
+_MISS_TOLERANCE = 1e-12
+
+
+class Restrictor:
+    """The restrictions of a block whose signal starts `origin` rows before the data."""
+
+    def __init__(self, sample: Sample, signal: Floats, origin: int) -> None:
+        job = sample.job
+        assert job.restrictions is not None
+        self._job, self._signal, self._origin = job, signal, origin
+        self._findings = sample.findings
+        observed = sample.span.observed[sample.live()]
+        self._is_complete = job.filters_the_data and bool((observed == job.rows).all())
+        active = ~np.isnan(job.restrictions.targets) & sample.live()
+        self.kept = np.flatnonzero(active.any(axis=1))
+        self.rules = [job.restrictions.rules[index] for index in self.kept]
+        self._active = active[self.kept]
+        targets, sds = job.restrictions.targets[self.kept], job.restrictions.sds[self.kept]
+        self._is_cycle = np.array([rule.kind == CYCLE for rule in self.rules], bool)
+        self._logged = (
+            np.array([rule.kind == TREND for rule in self.rules], bool)[:, None] & job.log
+        )
+        self._check(sample.span.first, targets)
+        self._active &= sample.live()
+        with np.errstate(divide="ignore", invalid="ignore"):
+            self.sds = np.where(self._logged, 100 * sds / targets, sds) if job.log.any() else sds
+        self._targets = to_filtered_units(targets, self._logged)
+        self.is_soft = bool(((self.sds > 0) & self._active).any())
+        # For each batch: its columns, the signal's means, and the trend's before and after.
+        self._imposed: list[tuple[Columns, Floats, Floats, Floats]] = []
+
+    def _rows_of(self, rule: Rule) -> slice:
+        return slice(rule.first + self._origin, rule.last + self._origin + 1)
+
+    def _check(self, first: Ints, targets: Floats) -> None:
+        fail = self._findings.fail
+        for rule, active, logged, target in zip(
+            self.rules, self._active, self._logged, targets, strict=True
+        ):
+            name = f"the restriction on {rule.label}"
+            for column in np.flatnonzero(active & (rule.first < first)):
+                start = int(first[column])
+                fail(column, f"{name} reaches back before its first observation, ", start, _LEAVE)
+            for column in np.flatnonzero(active & logged & (target <= 0)):
+                fail(column, f"{name} must be positive under log=True: it is in the data's units")
+            has_every_value = self._is_complete and rule.last < self._job.rows
+            if rule.kind != CYCLE or rule.first < 0 or has_every_value:
+                continue
+            period = self._signal[self._rows_of(rule)]
+            for column in np.flatnonzero(active & np.isnan(period[-1])):
+                last = int(ends(~np.isnan(self._signal[:, [column]]))[1][0]) - self._origin
+                if last < rule.last:
+                    way_out = ". A cycle there needs extend='arima' or forecasts="
+                    fail(column, f"{name} reaches past its last value, ", last, way_out)
+                elif np.isnan(period[:, column]).all():
+                    fail(column, f"{name} falls on holes, which have no cycle", _LEAVE)
+
+    def _matrix(self, columns: Ints) -> Floats:
+        """The restrictions' rows, (series x restrictions x time); zero where not active."""
+        matrix = np.zeros((len(columns), len(self.rules), len(self._signal)))
+        for index, rule in enumerate(self.rules):
+            if not self._active[index, columns].any():
+                continue
+            part = matrix[:, index, self._rows_of(rule)]
+            if rule.kind == GROWTH:
+                per_step = (self._job.per_year or 1) / (rule.last - rule.first)
+                part[:, 0], part[:, -1] = -per_step, per_step
+            elif rule.kind == CYCLE:
+                present = ~np.isnan(self._signal[self._rows_of(rule), columns].T)
+                part[:] = present / present.sum(axis=1, keepdims=True).clip(min=1)
+            else:
+                part[:] = 1 / part.shape[1] if rule.coefficients is None else rule.coefficients
+            part[~self._active[index, columns]] = 0
+        return matrix
+
+    def _batches(self, smoother: Smoother) -> Iterator[tuple[Ints, Ints]]:
+        """Groups of columns, each with those among them whose systems must be solved."""
+        columns = np.flatnonzero(self._active.any(axis=0))
+        if not columns.size:
+            return
+        traits = [smoother.lamb[None], self._active]
+        if not self._is_complete:
+            traits.append(np.isnan(smoother.data))
+        traits += [trait for trait in (smoother.weights, smoother.breaks) if trait is not None]
+        if self._job.equations:
+            traits.append(np.isnan(self._signal))
+        if not self.is_soft and all(_alike(trait, columns) for trait in traits):
+            yield columns, columns[:1]
+            return
+        size = max(1, _BATCH_CELLS // (len(self.rules) * len(self._signal)))
+        for start in range(0, len(columns), size):
+            yield columns[start : start + size], columns[start : start + size]
+
+    def _system(
+        self, smoother: Smoother, solved: Ints, noise: Floats | None
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """The rows, how the trend gives way to each, their looseness and their joint precision."""
+        matrix = self._matrix(solved)
+        shapes = smoother.take(solved).inverse_times(matrix)
+        covariance = matrix @ shapes.transpose(0, 2, 1)
+        looseness = np.zeros(covariance.shape[:2])
+        if noise is not None:
+            sds = np.where(self._active, self.sds, 0)[:, solved].T
+            with np.errstate(over="ignore"):
+                looseness = (sds**2 / noise[solved, None].clip(min=1e-200)).clip(max=1e200)
+        slots = np.arange(len(self.rules))
+        covariance[:, slots, slots] += looseness
+        size = np.sqrt(covariance[:, slots, slots].clip(min=0))
+        size[size == 0] = np.inf
+        outer = size[:, :, None] * size[:, None, :]
+        # The pseudo-inverse makes repeats harmless, and leaves a contradiction as a residual.
+        precision = np.linalg.pinv(covariance / outer, _RANK_TOLERANCE, hermitian=True) / outer
+        return matrix, shapes, looseness, precision
+
+    def impose(self, trend: Floats, smoother: Smoother, noise: Floats | None) -> None:
+        """Move `trend`, in place. `noise` is the scaled variance that soft restrictions need."""
+        self._imposed = []
+        for columns, solved in self._batches(smoother):
+            matrix, shapes, looseness, precision = self._system(smoother, solved, noise)
+            part: Columns = slice(None) if len(columns) == trend.shape[1] else columns
+            touched = np.flatnonzero(matrix.any(axis=(0, 1)))
+            matrix, active = matrix[..., touched], self._active[:, part]
+            means = _apply(matrix, _rows(self._signal, touched, part))
+            targets, is_cycle = self._targets[:, part], self._is_cycle[:, None]
+            goal = np.where(active, np.where(is_cycle, means - targets, targets), 0)
+            restricted = _rows(trend, touched, part)
+            before = reached = _apply(matrix, restricted)
+            size = _magnitude(matrix, restricted, goal)
+            pull, miss = np.zeros(goal.shape), goal - reached
+            for _ in range(_REFINEMENTS):
+                step = _apply(precision, miss)
+                pull += step
+                _add_shapes(trend, part, shapes, step)
+                reached = _apply(matrix, _rows(trend, touched, part))
+                miss = goal - reached - looseness.T * pull
+                if (np.abs(miss) <= _ROUNDING * size).all():
+                    break
+            else:
+                missed = (looseness.T == 0) & ~(np.abs(miss) <= _MISS_TOLERANCE * size)
+                self._fail_contradictions(missed, columns)
+            self._imposed.append((part, means, before, reached))
+
+    @lazy
+    def moves(self) -> Floats:
+        """Each restricted value before and after `impose`: (2 x restrictions x series)."""
+        moves = np.full((2, *self._active.shape), np.nan)
+        for part, means, *stages in self._imposed:
+            values = np.array(stages)
+            moves[:, :, part] = np.where(self._is_cycle[:, None], means - values, values)
+        moves[:, ~self._active] = np.nan
+        restore_units(moves, self._logged)
+        return moves
+
+    def _fail_contradictions(self, missed: Bools, columns: Ints) -> None:
+        for place in np.flatnonzero(missed.any(axis=0)):
+            labels = [self.rules[index].label for index in np.flatnonzero(missed[:, place])]
+            names = ", ".join(labels[:8]) + (", ..." if len(labels) > 8 else "")
+            self._findings.fail(
+                columns[place],
+                f"the restrictions on {names} contradict each other, or need more bend than "
+                "this lambda allows. Drop one, or make them soft with sd=",
+            )
+
+    def narrow(self, variances: Floats, smoother: Smoother, noise: Floats | None) -> None:
+        """Take what the restrictions reveal off (2 x series x time) variances, in place."""
+        for columns, solved in self._batches(smoother):
+            _, shapes, _, precision = self._system(smoother, solved, noise)
+            variances[:, columns] -= spread(shapes, precision)
+
+    def describe(self, column: int) -> Message:
+        moves = zip(self.rules, *self.moves[:, :, column], strict=True)
+        return joined(
+            (f"{rule.label}: {before:.6g} -> {after:.6g}",)
+            for rule, before, after in moves
+            if not np.isnan(before)
+        )
+
+
+_LEAVE = ". Restrict another period, or leave this series out"
+
+
+def last_restricted_row(job: Job) -> Ints | int:
+    if job.restrictions is None:
+        return 0
+    lasts = np.array([rule.last for rule in job.restrictions.rules])[:, None]
+    return np.where(np.isnan(job.restrictions.targets), 0, lasts).max(axis=0)
+
+
+def _alike(trait: Floats | Bools, columns: Ints) -> bool:
+    if trait.strides[1] == 0 or (trait.dtype == bool and not trait.any()):
+        return True
+    return not (trait != trait[:, columns[:1]]).any(axis=0)[columns].any()
+
+
+def _rows(values: Floats, rows: Ints, part: Columns) -> Floats:
+    """A copy of some rows, with zero where a series has no value."""
+    picked = values[rows][:, part]
+    picked[np.isnan(picked)] = 0
+    return picked
+
+
+def _magnitude(matrix: Floats, trend: Floats, goal: Floats) -> Floats:
+    """The size of the numbers in each restriction, against which a miss is rounding error."""
+    total = np.abs(matrix).sum(axis=2).T
+    implied = np.abs(goal) / np.where(total > 0, total, 1)
+    return total * np.maximum(np.abs(trend).max(axis=0, initial=0), implied.max(axis=0))
+
+
+def _apply(matrices: Floats, vectors: Floats) -> Floats:
+    """Each column times its own matrix, or all of them times the only one."""
+    if len(matrices) == 1:
+        return matrices[0] @ vectors
+    return np.einsum("nab,bn->an", matrices, vectors)
+
+
+def _add_shapes(trend: Floats, part: Columns, shapes: Floats, sizes: Floats) -> None:
+    if len(shapes) > 1:
+        trend[:, part] += _apply(shapes.transpose(0, 2, 1), sizes)
+        return
+    everywhere = np.zeros((len(sizes), trend.shape[1]))
+    everywhere[:, part] = sizes
+    add_product(trend, shapes[0].T, everywhere)

@@ -1,0 +1,159 @@
+"""The solver's entry points. Data are (time x series) with NaN where nothing was observed.
+
+Variances and sums of squares are in scaled units, in which an observation of weight one has
+variance min(lamb, 1). They stay finite at both limits of lambda.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pandas_hp._core.smoothing.kernels import innovations, posterior, sweeps
+from pandas_hp._typing import Bools, Floats, Ints
+
+_UNWEIGHTED = np.empty((0, 0))
+# Longer series go one at a time, so that the scratch space stays small beside the data.
+_LONGEST_TILE = 50_000
+_CACHE_LINE = 8
+
+
+class Span(NamedTuple):
+    """Where each series lies. An empty one has first 0 and last -1."""
+
+    first: Ints
+    last: Ints
+    observed: Ints
+    used: Ints
+    overflow: Ints
+
+
+def usable(values: Floats, weights: Floats | None) -> Bools:
+    """The observations that pull the trend."""
+    present = ~np.isnan(values)
+    return present if weights is None else present & (weights > 0)
+
+
+def ends(present: Bools) -> tuple[Ints, Ints]:
+    """The first and last true row of each column."""
+    first = present.argmax(axis=0)
+    last = len(present) - 1 - present[::-1].argmax(axis=0)
+    return first, np.where(present[first, np.arange(len(first))], last, -1)
+
+
+def survey(values: Floats, weights: Floats | None) -> Span:
+    """What `smooth` finds out in passing, without the smoothing."""
+    rows, columns = values.shape
+    finite = np.isfinite(values)
+    first, last = np.zeros(columns, np.int64), np.full(columns, rows - 1)
+    observed, overflow = np.full(columns, rows), np.zeros(columns, np.int64)
+    partial = np.flatnonzero(~finite.all(axis=0))
+    if partial.size:
+        present = ~np.isnan(values)[:, partial]
+        first[partial], last[partial] = ends(present)
+        observed[partial] = present.sum(axis=0)
+        overflow[partial] = (present != finite[:, partial]).any(axis=0)
+    used = observed if weights is None else usable(values, weights).sum(axis=0)
+    return Span(first, last, observed, used, overflow)
+
+
+def tile_width(values: Floats) -> int:
+    rows, columns = values.shape
+    return sweeps.WIDE if columns >= 4 and rows <= _LONGEST_TILE else 1
+
+
+def smooth_into(
+    out: Floats,
+    values: Floats,
+    weights: Floats | None,
+    lamb: Floats,
+    *,
+    cycle: bool,
+    one_sided: bool = False,
+    min_periods: int = 1,
+    before: int = 0,
+    after: int = 0,
+) -> Span:
+    """Write the trend or the cycle, from `before` rows ahead of a series to `after` past it."""
+    rows, columns = values.shape
+    width = tile_width(values)
+    size = (sweeps.STATE_ROWS + 6 * rows) * width
+    scratch = np.empty(size + _CACHE_LINE)
+    skip = -scratch.ctypes.data // 8 % _CACHE_LINE if width > 1 else 0
+    summary = np.empty((len(Span._fields), columns), np.int64)
+    sweeps.smoothing_kernel(width)(
+        values,
+        _UNWEIGHTED if weights is None else weights,
+        lamb,
+        out,
+        summary,
+        scratch[skip : skip + size].reshape(-1, width),
+        cycle,
+        one_sided,
+        min_periods,
+        before,
+        after,
+        (0,) * width,
+    )
+    return Span(summary[0], summary[1], summary[2], summary[3], summary[4])
+
+
+def smooth(values: Floats, weights: Floats | None, lamb: Floats, *, cycle: bool = False) -> Floats:
+    """The trend at every row, a straight line outside the data; or the cycle."""
+    out = np.empty_like(values)
+    smooth_into(out, values, weights, lamb, cycle=cycle, before=len(out), after=len(out))
+    return out
+
+
+def sums_of_squares(values: Floats, weights: Floats | None, lambs: Floats) -> tuple[Floats, Floats]:
+    """The minimised objective and the sum of log variances, for (trials x series) lambdas."""
+    trials, columns = lambs.shape
+    width = sweeps.WIDE if trials > 2 else 1
+    lanes = np.ones((columns, -(-trials // width) * width))
+    lanes[:, :trials] = lambs.T
+    results = np.empty((3, lanes.size // width, width))
+    innovations.innovations_kernel(width)(
+        values,
+        _UNWEIGHTED if weights is None else weights,
+        lanes.reshape(-1, width),
+        *results,
+        (0,) * width,
+    )
+    squares, products, rescalings = results.reshape(3, columns, -1)[:, :, :trials]
+    return squares.T, (np.log(products) + rescalings * math.log(innovations.RESCALE)).T
+
+
+class Inverse:
+    """The inverse of the filter's matrix, for series with at least three observations."""
+
+    def __init__(self, values: Floats, weights: Floats | None, lamb: Floats) -> None:
+        used = usable(values, weights)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            h = np.minimum(lamb, 1) / (1.0 if weights is None else weights)
+            self._shock = np.minimum(1 / lamb, 1)
+        self._variance = np.ascontiguousarray(np.where(used, h, sweeps.ABSENT).T)
+        seen = used.cumsum(axis=0)
+        if (seen[-1] < 3).any():
+            raise ValueError("the inverse needs three observations of each series")
+        self._split = (seen > seen[-1] // 2).argmax(axis=0)
+        self._work = np.zeros((len(values), posterior.WORK_COLUMNS))
+
+    def times(self, vectors: Floats) -> Floats:
+        """Its products with (series x vectors x time)."""
+        out = np.zeros(vectors.shape)
+        add, h, q, work = posterior.product_kernel(), self._variance, self._shock, self._work
+        add(h, q, self._split, vectors, out, work)
+        add(h[:, ::-1], q, len(work) - self._split, vectors[..., ::-1], out[..., ::-1], work)
+        return out
+
+    def diagonals(self) -> Floats:
+        """Variances of the trend and of its change since the row before: (2 x series x time)."""
+        fill, h, q, work = posterior.variance_kernel(), self._variance, self._shock, self._work
+        rows = len(work)
+        level, change = result = np.empty((2, len(h), rows))
+        # Going forward, the slope at a row is the change into the next.
+        onward = np.empty((len(h), rows + 1))
+        fill(h, q, self._split, level, onward[:, 1:], work)
+        fill(h[:, ::-1], q, rows - 1 - self._split, level[:, ::-1], change[:, ::-1], work)
+        np.copyto(change, onward[:, :-1], where=np.arange(rows) > self._split[:, None])
+        return result

@@ -1,0 +1,1 @@
+"""pandas and xarray objects as panels, and results back in their containers."""

@@ -1,0 +1,118 @@
+"""The numbers in a pandas column, whatever its type, and the type that its result takes."""
+
+import re
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp._labels.time.text_dates import is_written_as_date
+from pandas_hp._typing import Array, Floats
+
+FLOAT64, FLOAT32 = np.dtype(np.float64), np.dtype(np.float32)
+_NUMBER_LIKE = r"[-+\u2212(]?[$€£]?\s*\d[\d.,'\u2019\s]*(e[-+]?\d+)?\s*[%$€£)]?"
+_MISSING_MARK = r"[.:\-\u2013\u2014*x?…]+|#.*|n[./]?[ad]\.?|null|none|nan|missing"
+
+
+class Cells(NamedTuple):
+    numbers: Floats  # NaN where `unread`
+    unread: Array | None = None  # the rows that hold something other than a number
+
+
+def is_numeric(dtype: Any) -> bool:
+    if isinstance(dtype, pd.SparseDtype):
+        dtype = dtype.subtype
+    is_decimal = isinstance(dtype, pd.ArrowDtype) and "decimal" in str(dtype)
+    return dtype.kind in "iuf" or is_decimal
+
+
+def result_dtype(dtype: Any) -> Any:
+    single = getattr(dtype, "numpy_dtype", dtype) == FLOAT32
+    if isinstance(dtype, pd.ArrowDtype):
+        return pd.api.types.pandas_dtype("float32[pyarrow]" if single else "float64[pyarrow]")
+    if hasattr(dtype, "numpy_dtype"):
+        return pd.Float32Dtype() if single else pd.Float64Dtype()
+    return FLOAT32 if single else FLOAT64
+
+
+def as_dtype(values: Floats, dtype: Any) -> Any:
+    """`values` as an array of `dtype`, in which NaN is missing."""
+    if isinstance(dtype, np.dtype):
+        return values.astype(dtype, copy=False)
+    masked = pd.arrays.FloatingArray(values.astype(dtype.numpy_dtype), np.isnan(values))
+    return masked.astype(dtype) if isinstance(dtype, pd.ArrowDtype) else masked
+
+
+def _is_number(item: object) -> bool:
+    return not isinstance(item, bool) and (
+        isinstance(item, Real) or type(item).__name__ == "Decimal"
+    )
+
+
+def holds_only_numbers(column: pd.Series) -> bool:
+    return column.dtype == object and all(map(_is_number, column.dropna()))
+
+
+def read_cells(column: pd.Series) -> Cells | None:
+    """None if the column is something other than numbers: names, dates, flags."""
+    if is_numeric(column.dtype):
+        if isinstance(column.dtype, np.dtype):
+            return Cells(column.to_numpy(np.float64))
+        return Cells(column.astype("Float64").to_numpy(np.float64, na_value=np.nan))
+    if column.dtype.kind not in "OU" or isinstance(column.dtype, pd.PeriodDtype):
+        return None
+    codes, items = pd.factorize(column.to_numpy(object))
+    if 2 * sum(
+        isinstance(item, str) and "-" in item[1:] and is_written_as_date(item)
+        for item in items[:50]
+    ) > len(items[:50]):
+        return None
+    numbers, unread = np.full(len(items) + 1, np.nan), np.zeros(len(items) + 1, bool)
+    meant_as_numbers = 0
+    for place, item in enumerate(items):
+        text = item.strip() if isinstance(item, str) else None
+        if _is_number(item) or (text and _is_plain_number(text)):
+            numbers[place] = float(item)
+            meant_as_numbers += 1
+        elif text != "":
+            unread[place] = True
+            meant_as_numbers += bool(text and re.fullmatch(_NUMBER_LIKE, text, re.IGNORECASE))
+    marks = all(isinstance(item, str) and _is_missing_mark(item) for item in items[unread[:-1]])
+    if unread.any() and not marks and 2 * meant_as_numbers < len(items):
+        return None
+    return Cells(numbers[codes], np.flatnonzero(unread[codes]) if unread.any() else None)
+
+
+def _is_plain_number(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)", text, re.IGNORECASE))
+
+
+def _is_missing_mark(text: str) -> bool:
+    return bool(re.fullmatch(_MISSING_MARK, text.strip(), re.IGNORECASE))
+
+
+def cure_for(item: object) -> str:
+    """What to do about a cell that is not a number."""
+    text = item.strip() if isinstance(item, str) else ""
+    patterns = {
+        r"-?\d{1,3}(\.\d{3})+,\d+": "decimal=',' and thousands='.'",
+        r"-?\d{1,3}(,\d{3})+\.\d+|-?\d{1,3}(,\d{3}){2,}": "thousands=','",
+        r"-?\d{1,3}(\.\d{3}){2,}": "thousands='.' and decimal=','",
+        r"-?[1-9]\d{0,2},\d{3}": "thousands=',' or decimal=',', whichever the comma means,",
+        r"-?\d+,\d+(e[-+]?\d+)?": "decimal=','",
+    }
+    for pattern, arguments in patterns.items():
+        if re.fullmatch(pattern, text, re.IGNORECASE):
+            return f"Pass {arguments} to read_csv"
+    if grouped := re.fullmatch(r"-?\d{1,3}(?:(['\u2019\s])\d{3})+(?:([.,])\d+)?", text):
+        decimal = " and decimal=','" if grouped[2] == "," else ""
+        return f"Pass thousands={grouped[1]!r}{decimal} to read_csv"
+    if re.fullmatch(_NUMBER_LIKE, text, re.IGNORECASE):
+        return "Strip the signs and symbols from the column, then convert it with pd.to_numeric"
+    if _is_missing_mark(text):
+        return f"Pass na_values=[{item!r}] to read_csv"
+    return (
+        f"If it marks a missing value, pass na_values=[{item!r}] to read_csv; "
+        "if it belongs to a title or a note, use skiprows= or skipfooter="
+    )

@@ -1,0 +1,190 @@
+"""What every container looks like to the rest: a (time x series) array with names and dates."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp import _limits
+from pandas_hp._core.findings import Message
+from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._lazy import lazy
+from pandas_hp._typing import Array, Bools, Ints
+from pandas_hp.errors import LimitError, OptionError
+
+
+class Meaning(NamedTuple):
+    """What a result is, for containers that record it."""
+
+    field: str
+    horizon: int
+    log: Bools
+    attrs: Any  # a function that gives the options as plain values
+
+
+class KeySet(NamedTuple):
+    """One way to name series: by column, by group, or by both."""
+
+    keys: pd.Index
+    codes: Ints  # each series' key
+
+
+def listed(items: Iterable[Any], most: int = 6) -> str:
+    texts = [repr(plain(item)) for item, _ in zip(items, range(most + 1), strict=False)]
+    return ", ".join(texts[:most]) + (", ..." if len(texts) > most else "")
+
+
+def plain(label: Any) -> Any:
+    """A label without numpy's type around it."""
+    if isinstance(label, tuple):
+        return tuple(map(plain, label))
+    return label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label
+
+
+def key_set(labels: pd.Index) -> KeySet:
+    codes, keys = pd.factorize(labels, use_na_sentinel=False)
+    return KeySet(keys, codes)
+
+
+def level_key_sets(index: pd.Index) -> list[KeySet]:
+    levels = range(index.nlevels) if index.nlevels > 1 else ()
+    return [key_set(index), *(key_set(index.get_level_values(level)) for level in levels)]
+
+
+class Panel:
+    axis: TimeAxis
+    values: Any  # (rows x series), or a dask array (rows x any dimensions)
+    positions: Ints | None  # the calendar row of each row of `values`
+    count: int
+    is_single: bool
+    is_lazy = False
+    faults: Array | None = None
+    dtype: Any = np.float64
+
+    @lazy
+    def index(self) -> pd.Index:
+        """The series' labels."""
+        raise NotImplementedError
+
+    def name(self, column: int) -> str:
+        label = plain(self.index[column])
+        return "the series" if self.is_single and label == 0 else f"series {label!r}"
+
+    def render(self, message: Message) -> str:
+        return "".join(part if isinstance(part, str) else self.axis.date(part) for part in message)
+
+    @lazy
+    def key_sets(self) -> list[KeySet]:
+        return level_key_sets(self.index)
+
+    def match(self, keys: Sequence[Hashable] | pd.Index, option: str, partial: bool) -> Ints:
+        """The place among `keys` of each series' key; -1 for none, if that is allowed."""
+        if isinstance(keys, pd.Index) and keys.equals(self.index):
+            return np.arange(self.count)
+        lookups = [{key: code for code, key in enumerate(own.keys)} for own in self.key_sets]
+        places = [np.full(len(own.keys), -1) for own in self.key_sets]
+        for place, key in enumerate(keys):
+            hits = [way for way, lookup in enumerate(lookups) if key in lookup]
+            if not hits:
+                raise OptionError(
+                    f"{option} names {plain(key)!r}, which is no series here. "
+                    f"The series are {listed(self.index)}."
+                )
+            named = [self.key_sets[way].codes == lookups[way][key] for way in hits[:2] if hits[1:]]
+            if (named and (named[0] != named[1]).any()) or places[hits[0]][
+                lookups[hits[0]][key]
+            ] >= 0:
+                raise OptionError(
+                    f"The key {plain(key)!r} in {option} is ambiguous or repeated. "
+                    f"Name each series once and in full, like {plain(self.index[0])!r}."
+                )
+            places[hits[0]][lookups[hits[0]][key]] = place
+        found = np.array([own[way.codes] for own, way in zip(places, self.key_sets, strict=True)])
+        counts = (found >= 0).sum(axis=0)
+        if (counts > 1).any():
+            name = self.name(int((counts > 1).argmax()))
+            raise OptionError(f"{option} is ambiguous: two of its keys both cover {name}.")
+        if not partial and not counts.all():
+            raise OptionError(f"{option} has no value for {listed(self.index[counts == 0])}.")
+        return found.max(axis=0)
+
+    def own_part(self, value: Any, option: str, partial: bool = False) -> Any:
+        """The part of an option that concerns this panel; None if it is left out."""
+        return value
+
+    def per_series(self, value: Any, option: str, partial: bool = False) -> Any:
+        """One item per series (None where left out), or a single item that all share."""
+        value = self.own_part(value, option, partial)
+        if hasattr(value, "dims"):
+            return self.from_dataarray(value, option)
+        if not isinstance(value, Mapping | pd.Series):
+            return np.fromiter([value], object)
+        if isinstance(value, pd.Series):
+            keys, items = (
+                value.index,
+                value.to_numpy(na_value=np.nan) if value.hasnans else value.to_numpy(),
+            )
+        else:
+            keys, items = list(value), np.fromiter(value.values(), object)
+        places = self.match(keys, option, partial)
+        return items[places] if (places >= 0).all() else np.append(items, np.array([None]))[places]
+
+    def from_dataarray(self, value: Any, option: str) -> Any:
+        return self.per_series(value.item() if value.ndim == 0 else value.to_series(), option)
+
+    def shaped_like_data(self, value: Any, option: str) -> Any:
+        """(calendar rows x series or 1) if `value` is laid out as the data are; else None."""
+        raise NotImplementedError
+
+    def check_reach(self, rows: int, option: str) -> None:
+        if rows - self.axis.rows > _limits.HORIZON:
+            raise LimitError(
+                f"{option} reaches {rows - self.axis.rows:,} periods past the data; "
+                f"the limit is {_limits.HORIZON:,}."
+            )
+
+    def on_calendar(self, values: Array, rows: Ints, option: str) -> Array:
+        """Rows of `values` moved to their calendar rows, NaN elsewhere. Rows before 0 are lost."""
+        self.check_reach(int(rows.max(initial=0)) + 1, option)
+        grid = np.full((max(self.axis.rows, int(rows.max(initial=0)) + 1), values.shape[1]), np.nan)
+        grid[rows[rows >= 0]] = values[rows >= 0]
+        return grid
+
+    def result_rows(self, horizon: int) -> Ints | int:
+        """The calendar rows that `restore` wants, in its order."""
+        if self.positions is None:
+            return self.axis.rows + horizon
+        return np.concatenate([self.positions, self.axis.rows + np.arange(horizon)])
+
+    def restore(self, values: Any, meaning: Meaning) -> Any:
+        """A result in the caller's own container."""
+        raise NotImplementedError
+
+    def restore_per_series(self, values: Any, name: str) -> Any:
+        """One value per series, in a form that options accept."""
+        if self.is_single:
+            return plain(values[0]) if values.dtype == object else values[0].item()
+        return pd.Series(values, index=self.index, name=name)
+
+    def restore_table(self, table: dict[str, Any]) -> Any:
+        return pd.DataFrame(table, index=self.index)
+
+    def pools(self) -> tuple[Ints, pd.Index | None]:
+        """The pool of each series (or of all), and the pools' labels if there can be several."""
+        return np.zeros(1, np.int64), None
+
+    def detach(self) -> None:
+        """Take a copy of the data, so that later changes to them change no result."""
+        if not self.is_lazy:
+            self.values = np.array(self.values[:, :], order="K")
+
+
+def dates_at(panel: Panel, rows: Ints) -> Any:
+    """The labels of `rows`; missing where a row is -1."""
+    known = rows >= 0
+    labels = pd.Series(panel.axis.labels_at(rows[known]) if known.any() else panel.axis.labels[:0])
+    if known.all():
+        return labels.array
+    labels = labels.astype("Int64") if labels.dtype.kind in "iu" else labels
+    return labels.set_axis(np.flatnonzero(known)).reindex(range(len(rows))).array

@@ -1,0 +1,212 @@
+"""What `restrict` and `multivariate` were told, and its array form for a panel."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp import _limits
+from pandas_hp._core.job import GROWTH, MATRIX, Equation, Restrictions, Rule
+from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.options.dated import dated_values
+from pandas_hp._labels.time.axis import shown
+from pandas_hp._typing import Floats
+from pandas_hp.errors import LimitError, OptionError
+
+
+class Restriction(NamedTuple):
+    kind: str
+    values: Any
+    sd: Any
+    matrix: Any = None
+
+
+class SideEquation(NamedTuple):
+    z: Any
+    exog: tuple[Any, ...]
+    weight: Any
+    slope: Any
+    on: str
+    method: str
+
+
+def per_series_numbers(panel: Panel, value: Any, option: str, partial: bool = False) -> Any:
+    """(series or 1) floats; NaN where a series is left out."""
+    items = panel.per_series(value, option, partial)
+    if items.dtype.kind in "iuf":
+        return items.astype(np.float64, copy=False)
+    wrong = [item for item in items.ravel() if isinstance(item, str | bool | np.bool_)]
+    try:
+        if not wrong:
+            return np.array([np.nan if item is None else float(item) for item in items])
+    except (TypeError, ValueError):
+        wrong = [value]
+    raise OptionError(
+        f"{option} must be a number, or a mapping or Series with one per series, not {wrong[0]!r}."
+    )
+
+
+def _keyed(values: Any, kind: str) -> Iterator[tuple[Any, Any]]:
+    if isinstance(values, pd.DataFrame):
+        for place, key in enumerate(values.index):
+            yield key, values.iloc[place]
+    elif isinstance(values, Mapping | pd.Series):
+        yield from values.items()
+    else:
+        raise OptionError(
+            f"{kind}= must map dates or periods to values, as in {kind}={{'2020': 1.5}}, "
+            f"not be {values!r}."
+        )
+
+
+def _label(kind: str, key: Any) -> str:
+    return f"{kind} " + (" to ".join(map(shown, key)) if isinstance(key, tuple) else shown(key))
+
+
+def _sd_for(restriction: Restriction, key: Any) -> Any:
+    """`sd` is a number, one per series, or keyed by date as the values are."""
+    sd = restriction.sd
+    if isinstance(sd, pd.DataFrame) and key in sd.index:
+        return sd.loc[key]
+    if isinstance(sd, Mapping | pd.Series) and key in sd.keys():  # noqa: SIM118
+        return sd[key]
+    return 0.0 if sd is None else sd
+
+
+def _dated_rules(panel: Panel, restriction: Restriction) -> Iterator[tuple[Rule, Any, Any]]:
+    kind = restriction.kind
+    for key, value in _keyed(restriction.values, kind):
+        first, last = panel.axis.span_of(key, f"restrict({kind}=)")
+        if isinstance(value, pd.Series) and panel.is_single and len(value) == 1:
+            value = value.iloc[0] if panel.index[0] == 0 else value
+        rule = Rule(kind, _label(kind, key), first - (kind == GROWTH), last)
+        yield rule, value, _sd_for(restriction, key)
+
+
+def _matrix_rules(panel: Panel, restriction: Restriction) -> Iterator[tuple[Rule, Any, Any]]:
+    from scipy import sparse
+
+    matrix, values, sd = restriction.matrix, restriction.values, restriction.sd
+    rows = panel.axis.row_of_label if panel.positions is not None else np.arange(panel.axis.rows)
+    if isinstance(matrix, pd.DataFrame) and not isinstance(matrix.columns, pd.RangeIndex):
+        rows = panel.axis.rows_of(matrix.columns, "the columns of matrix=")
+    try:
+        matrix = sparse.csr_array(
+            matrix if sparse.issparse(matrix) else np.atleast_2d(np.asarray(matrix, float))
+        )
+    except (TypeError, ValueError) as error:
+        raise OptionError(f"matrix= must be a dense or sparse matrix of numbers: {error}") from None
+    count, width = matrix.shape
+    _check_count(count)
+    if width < len(rows) or not np.isfinite(matrix.data).all():
+        raise OptionError(
+            f"matrix= needs finite numbers and a column for each of the {len(rows)} dates; "
+            f"it has {width}."
+        )
+    rows = np.concatenate([rows, panel.axis.rows + np.arange(width - len(rows))])
+    if isinstance(values, Mapping):
+        values = pd.DataFrame({key: np.atleast_1d(own) for key, own in values.items()})
+    values = values if isinstance(values, pd.DataFrame) else np.atleast_1d(values)
+    if len(values) != count:
+        raise OptionError(f"matrix= has {count} rows, but values= has {len(values)}.")
+    by_row = isinstance(sd, list | tuple | np.ndarray)
+    if by_row and len(sd) != count:
+        raise OptionError(f"matrix= has {count} rows, but sd= has {len(sd)}.")
+    for number in range(count):
+        part = slice(*matrix.indptr[number : number + 2])
+        nonzero = matrix.data[part] != 0
+        own, coefficients = rows[matrix.indices[part][nonzero]], matrix.data[part][nonzero]
+        first, last = (int(own.min()), int(own.max())) if own.size else (panel.axis.rows - 1,) * 2
+        dense = np.bincount(own - first, coefficients, last - first + 1).astype(float)
+        value = values.iloc[number] if isinstance(values, pd.DataFrame) else values[number]
+        if isinstance(value, np.ndarray):
+            if len(value) not in (1, panel.count):
+                raise OptionError(f"values= has {len(value)} columns for {panel.count} series.")
+            value = pd.Series(value, panel.index) if len(value) > 1 else value[0]
+        rule = Rule(MATRIX, f"matrix row {number}", first, last, dense)
+        yield rule, value, sd[number] if by_row else 0.0 if sd is None else sd
+
+
+def _check_count(count: int) -> None:
+    if count > _limits.RESTRICTIONS:
+        raise LimitError(f"{count:,} restrictions are past the limit of {_limits.RESTRICTIONS:,}.")
+
+
+def _stacked(rows: list[Floats]) -> Floats:
+    return np.array(np.broadcast_arrays(*(np.asarray(row).reshape(-1) for row in rows)))
+
+
+def restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restrictions | None:
+    rules, targets, sds = [], [], []
+    for restriction in given:
+        read = _dated_rules if restriction.matrix is None else _matrix_rules
+        for rule, value, sd in read(panel, restriction):
+            name = f"the restriction on {rule.label}"
+            target = np.asarray(per_series_numbers(panel, value, name, partial=True)).reshape(-1)
+            if np.isnan(target).all():
+                continue
+            own_sd = np.asarray(
+                per_series_numbers(panel, sd, f"sd of {name}", partial=True)
+            ).reshape(-1)
+            if np.isinf(target).any() or not (np.isnan(target) | (own_sd >= 0)).all():
+                raise OptionError(
+                    f"{name.capitalize()} needs a finite value, and any sd must be 0 or more."
+                )
+            panel.check_reach(rule.last + 1, name)
+            rules.append(rule)
+            targets.append(target)
+            sds.append(np.nan_to_num(own_sd, posinf=1e150))
+            _check_count(len(rules))
+    if not rules:
+        return None
+    if (
+        len(rules) * max(panel.axis.rows, *(rule.last for rule in rules))
+        > _limits.RESTRICTION_CELLS
+    ):
+        raise LimitError(
+            f"Restrictions times periods is past the limit of {_limits.RESTRICTION_CELLS:,}."
+        )
+    return Restrictions(tuple(rules), _stacked(targets), _stacked(sds))
+
+
+def exog_terms(exog: Any) -> tuple[Any, ...]:
+    """One item per regressor. A DataFrame's columns are regressors that all series share."""
+    if exog is None:
+        return ()
+    if isinstance(exog, pd.DataFrame):
+        return tuple(exog.iloc[:, place] for place in range(exog.shape[1]))
+    if hasattr(exog, "data_vars"):
+        return tuple(exog.data_vars.values())
+    if isinstance(exog, np.ndarray) and exog.ndim == 2:
+        return tuple(exog.T)
+    if isinstance(exog, list | tuple) and len(exog) < 50:
+        return tuple(exog)
+    return (exog,)
+
+
+def _terms_for(panel: Panel, term: Any) -> list[Any]:
+    """A mapping may give each series a DataFrame of its own regressors."""
+    frames = list(term.values()) if isinstance(term, Mapping) else []
+    if frames and all(isinstance(frame, pd.DataFrame) for frame in frames):
+        if len({frame.shape[1] for frame in frames}) > 1:
+            raise OptionError("Each series' exog must have the same number of columns.")
+        return [
+            dated_values(panel, {key: frame.iloc[:, place] for key, frame in term.items()}, "exog")
+            for place in range(frames[0].shape[1])
+        ]
+    return [dated_values(panel, term, "exog")]
+
+
+def equation_for(panel: Panel, given: SideEquation) -> Equation:
+    weight, slope = (
+        np.array([np.nan]) if value is None else per_series_numbers(panel, value, name)
+        for name, value in (("weight", given.weight), ("slope", given.slope))
+    )
+    if isinstance(weight, np.ndarray) and ((weight < 0) | np.isinf(weight)).any():
+        raise OptionError("weight must be finite, and 0 or more.")
+    if isinstance(slope, np.ndarray) and np.isinf(slope).any():
+        raise OptionError("slope must be finite.")
+    exog = tuple(column for term in given.exog for column in _terms_for(panel, term))
+    z = dated_values(panel, given.z, "z")
+    return Equation(z, exog, weight, slope, given.on == "cycle", given.method)

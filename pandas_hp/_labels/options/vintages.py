@@ -1,0 +1,223 @@
+"""Tables of releases as publishers give them: wide or long, for one series or several."""
+
+import re
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pandas_hp._core.findings import message_array
+from pandas_hp._core.job import Releases
+from pandas_hp._core.smoothing.solver import ends
+from pandas_hp._labels.containers.cells import cure_for, read_cells
+from pandas_hp._labels.containers.frame_layout import is_date_column, looks_dated
+from pandas_hp._labels.containers.panel import Panel, listed
+from pandas_hp._labels.time.axis import TimeAxis, shown
+from pandas_hp._labels.time.stamps import Moments, read_stamps
+from pandas_hp._labels.time.text_dates import read_texts
+from pandas_hp._typing import Array, Floats
+from pandas_hp.errors import DataError, OptionError
+
+_SHORT_CODE = r"(?i).*?(?<!\d)(\d\d)(q[1-4]|m\d\d?)"
+_PREFIXED = r"(?i).*?[a-z_ ]((?:19|20)\d\d(?:[-_:]?[qm]\d\d?|\d{4}|-\d\d(?:-\d\d)?))"
+_SHAPE = (
+    "A table of vintages has periods down the rows and a column per release, or is long with "
+    "columns for the period, the release and the value."
+)
+
+
+class Table(NamedTuple):
+    """One series' releases in time order, without empty ones."""
+
+    periods: pd.Index
+    labels: pd.Index
+    dates: Array  # a day within each release's date, or the first of its period
+    values: Floats
+
+
+def _days(labels: pd.Index) -> Array:
+    stamps: Any = read_stamps(labels, as_time=True, years=True)
+    if stamps is None or stamps.readable is not None:
+        wrong = labels[0] if stamps is None else labels[~stamps.readable][0]
+        raise DataError(f"Cannot read {wrong!r} in the table of vintages as a date. {_SHAPE}")
+    if type(stamps) is Moments:
+        return stamps.days.view("M8[D]")
+    return stamps.months.view("M8[M]").astype("M8[D]")
+
+
+def _release_date(label: Any, last_year: int) -> Any:
+    """`last_year`, that of the release's last figure, settles the century of a code like 65Q4."""
+    text = shown(label).strip()
+    if short := re.fullmatch(_SHORT_CODE, text):
+        text = f"{last_year + (int(short[1]) - last_year + 50) % 100 - 50}{short[2]}"
+    date = read_texts([text])[0]
+    if date is None and (prefixed := re.fullmatch(_PREFIXED, text)):
+        date = read_texts([prefixed[1]])[0]
+    if date is None:
+        raise DataError(
+            f"The column {label!r} of the table of vintages names no release. Label releases "
+            f"like 'ROUTPUT65Q4', '1965Q4' or '1965-11-15'. {_SHAPE}"
+        )
+    return (
+        np.datetime64(date.month, "M").astype("M8[D]")
+        if date.length
+        else np.datetime64(date.day, "D")
+    )
+
+
+def _numbers(column: pd.Series) -> Floats:
+    cells = read_cells(column)
+    if cells is None:
+        raise DataError(
+            f"The column {column.name!r} of the table of vintages holds no numbers. {_SHAPE}"
+        )
+    if cells.unread is not None:
+        item = column.iloc[cells.unread[0]]
+        raise DataError(
+            f"{item!r} at {shown(column.index[cells.unread[0]])} in the column {column.name!r} of "
+            f"the table of vintages is not a number. {cure_for(item)}."
+        )
+    return cells.numbers
+
+
+def _from_wide(frame: pd.DataFrame) -> Table:
+    if not looks_dated(frame.index) and frame.shape[1] and is_date_column(frame.iloc[:, 0]):
+        frame = frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]))
+    frame = frame.dropna(how="all").dropna(how="all", axis=1)
+    if frame.shape[1] < 2:
+        raise DataError(f"The table of vintages has fewer than two releases. {_SHAPE}")
+    days = _days(frame.index)
+    if pd.Index(days).has_duplicates:
+        repeated = shown(frame.index[pd.Index(days).duplicated()][0])
+        raise DataError(f"The period {repeated} is repeated in the table of vintages. {_SHAPE}")
+    frame, days = frame.iloc[days.argsort()], np.sort(days)
+    values = np.column_stack([_numbers(frame.iloc[:, place]) for place in range(frame.shape[1])])
+    last_days = days[ends(~np.isnan(values))[1]]
+    last_years = last_days.astype("M8[Y]").astype(int) + 1970
+    dates = np.array([_release_date(*pair) for pair in zip(frame.columns, last_years, strict=True)])
+    if (early := dates < last_days.astype("M8[M]")).any():
+        raise DataError(
+            f"The release {shown(frame.columns[early][0])} has figures for periods after its own "
+            "date. If releases run down the rows, transpose the table with .T; else drop the "
+            "forecasts."
+        )
+    if pd.Index(dates).has_duplicates:
+        raise DataError(
+            f"The release {shown(frame.columns[pd.Index(dates).duplicated()][0])} is repeated."
+        )
+    order = dates.argsort()
+    return Table(frame.index, frame.columns[order], dates[order], values[:, order])
+
+
+def _is_release_column(column: pd.Series) -> bool:
+    first = next(iter(column.dropna()), None)
+    is_coded = isinstance(first, str) and (
+        re.fullmatch(_SHORT_CODE, first) or re.fullmatch(_PREFIXED, first)
+    )
+    return bool(is_coded) or is_date_column(column)
+
+
+def _from_long(frame: pd.DataFrame, dated: list[Hashable]) -> dict[Hashable, Table]:
+    others = [name for name in frame.columns if name not in (*dated, "realtime_end")]
+    numeric = [name for name in others if read_cells(frame[name]) is not None]
+    if len(numeric) != 1:
+        raise DataError(
+            f"A long table of vintages needs one column of values, not {listed(numeric) or 'none'}."
+        )
+    groups = [name for name in others if name not in numeric and frame[name].nunique() > 1]
+    parts = (
+        frame.groupby(groups if len(groups) > 1 else groups[0], observed=True)
+        if groups
+        else [(None, frame)]
+    )
+    period, release = _period_and_release(frame, dated)
+    tables = {}
+    for key, part in parts:
+        part = part.dropna(subset=dated)
+        if part.duplicated(dated).any():
+            row = part[part.duplicated(dated)].iloc[0]
+            raise DataError(
+                f"The table of vintages has two values for {shown(row[period])} in the release "
+                f"{shown(row[release])}."
+            )
+        part = part.assign(_value=_numbers(part.set_index(period)[numeric[0]]))
+        wide = part.pivot(index=period, columns=release, values="_value")
+        # ALFRED lists a figure once, under the first release that shows it.
+        if release == "realtime_start":
+            listed_at = part.assign(_value=1.0).pivot(
+                index=period, columns=release, values="_value"
+            )
+            withdrawn = wide.isna() & listed_at.notna()
+            wide = wide.mask(withdrawn, np.inf).ffill(axis=1).replace(np.inf, np.nan)
+        tables[key] = _from_wide(wide)
+    return tables
+
+
+def _period_and_release(frame: pd.DataFrame, dated: list[Hashable]) -> list[Hashable]:
+    """The release is the column that is not plain dates or, failing that, the later one."""
+    middles = []
+    for name in dated:
+        codes, labels = pd.factorize(frame[name].dropna())
+        is_plain = is_date_column(frame[name])
+        middles.append(_days(pd.Index(labels)).astype(float)[codes].mean() if is_plain else np.inf)
+    return dated if middles[0] <= middles[1] else dated[::-1]
+
+
+def read_tables(given: Any) -> dict[Hashable, Table]:
+    """The tables in `given`, by series; a lone one has the key None."""
+    if isinstance(given, xr.Dataset):
+        given = dict(given.data_vars)
+    if isinstance(given, Mapping):
+        tables = {key: read_tables(item) for key, item in given.items()}
+        if any(len(own) > 1 for own in tables.values()):
+            raise DataError("Each table in a mapping of vintages must hold one series.")
+        return {key: next(iter(own.values())) for key, own in tables.items()}
+    if isinstance(given, xr.DataArray):
+        given = given.to_series().dropna()
+    if not isinstance(given, pd.Series | pd.DataFrame):
+        raise OptionError(
+            f"Vintages must be a DataFrame, or a mapping of them, not {given!r}. {_SHAPE}"
+        )
+    frame = given.to_frame("value") if given.ndim == 1 else given
+    if isinstance(frame.columns, pd.MultiIndex):
+        return read_tables({key: frame[key] for key in frame.columns.unique(0)})
+    if frame.shape[1] <= 6:
+        flat = frame.reset_index() if frame.index.nlevels > 1 or looks_dated(frame.index) else frame
+        dated = [name for name in flat if name != "realtime_end" and _is_release_column(flat[name])]
+        if len(dated) == 2:
+            return _from_long(flat, dated)
+    return {None: _from_wide(frame)}
+
+
+def on_axis(table: Table, axis: TimeAxis, option: str) -> Releases:
+    if not axis.is_dated:
+        raise OptionError(f"{option} needs dated data, to match the table's periods with.")
+    rows = axis.rows_of(table.periods, option)
+    if pd.Index(rows).has_duplicates:
+        raise OptionError(f"The periods of {option} are of a higher frequency than the data's.")
+    if rows.max() < 0 or rows.min() >= axis.rows:
+        raise OptionError(f"The periods of {option} do not overlap the data's.")
+    grid = np.full((np.ptp(rows) + 1, table.values.shape[1]), np.nan)
+    grid[rows - rows.min()] = table.values
+    dates = np.array([axis.span_of(pd.Timestamp(date), option)[0] for date in table.dates])
+    return Releases(grid, int(rows.min()), dates)
+
+
+def releases_for(panel: Panel, given: Any, option: str) -> tuple[Array, pd.Index]:
+    """Each series' releases, on one list of all the release dates; and that list's labels."""
+    tables = read_tables(panel.own_part(given, option))
+    if None in tables and panel.count > 1:
+        raise OptionError(
+            f"{option} is one table for {panel.count} series. Pass a mapping with a table for each."
+        )
+    dates, firsts = np.unique(np.concatenate([t.dates for t in tables.values()]), return_index=True)
+    labels = pd.Index([label for table in tables.values() for label in table.labels])[firsts]
+    releases = []
+    for table in tables.values():
+        values = np.full((len(table.periods), len(dates)), np.nan)
+        values[:, np.searchsorted(dates, table.dates)] = table.values
+        releases.append(on_axis(Table(table.periods, labels, dates, values), panel.axis, option))
+    place = [0] if None in tables else panel.match(list(tables), option, partial=False)
+    return message_array(releases)[place], labels

@@ -1,0 +1,1 @@
+"""Labels as dates, and the calendar that they lie on."""

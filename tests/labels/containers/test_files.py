@@ -1,0 +1,88 @@
+"""Files as people save them."""
+
+import contextlib
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pandas_hp import datasets
+from pandas_hp.errors import HPError
+from tests.oracles import close
+from tests.reference import shared
+
+
+@pytest.fixture(params=["built in", "us_macro_2023", "GDPC1"])
+def table(request):
+    if request.param != "built in":
+        return pd.read_csv(shared(f"data/{request.param}.csv"), index_col=0)
+    frame = datasets.us_macro().rename(index=str)
+    frame.iloc[5, 1] = np.nan
+    return frame
+
+
+def read(text, **options):
+    return pd.read_csv(io.StringIO(text), index_col=0, **options)
+
+
+def with_blank_rows(frame):
+    lines, blank = frame.to_csv().splitlines(), "," * frame.shape[1]
+    return "\n".join([*lines[:9], "", blank, *lines[9:], blank, blank])
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        with_blank_rows,
+        lambda frame: frame[::-1].to_csv(lineterminator="\r\n"),
+        lambda frame: frame.rename(index=str.lower).to_csv(quoting=1),
+        lambda frame: frame.to_csv().replace(",", " , "),
+        lambda frame: frame.to_csv().replace("\n", ",\n"),
+        lambda frame: frame.to_csv() + "\nSource: national accounts\n",
+    ],
+)
+def test_untidy_files_give_the_clean_result(table, save):
+    result = read(save(table)).hp.cycle().dropna(how="all").dropna(how="all", axis=1)
+    close(result.sort_index(), table.hp.cycle())
+
+
+@pytest.mark.parametrize(
+    ("save", "cure", "words"),
+    [
+        (lambda f: f.to_csv(decimal=","), {"decimal": ","}, "decimal=','"),
+        (lambda f: f.to_csv(sep=";"), {"sep": ";"}, "sep=';'"),
+        (lambda f: f.to_csv(sep=";", decimal=","), {"sep": ";", "decimal": ","}, "sep=';'"),
+        (lambda f: f.to_csv(sep="\t"), {"sep": "\t"}, r"sep='\\t'"),
+        (lambda f: f.to_csv(float_format="{:,.6f}".format), {"thousands": ","}, "thousands=','"),
+        (lambda f: f.mask(f == f.iloc[7, 0]).to_csv(na_rep=".."), {"na_values": ".."}, "na_values"),
+        (lambda f: "US data" + "," * f.shape[1] + "\n" + f.to_csv(), {"skiprows": 1}, "skiprows="),
+        (lambda f: "US data\n" + f.to_csv(), {"skiprows": 1}, "skiprows="),
+    ],
+)
+@pytest.mark.parametrize("index_col", [None, 0])
+@pytest.mark.parametrize("lamb", [None, 1600])
+def test_misread_files_name_their_cure(table, save, cure, words, index_col, lamb):
+    text = save(table)
+    # pandas itself refuses a few of these.
+    with contextlib.suppress(pd.errors.ParserError):
+        misread = pd.read_csv(io.StringIO(text), index_col=index_col)
+        is_parsed = index_col is None and misread.columns[0] == table.index.name
+        with pytest.raises(HPError, match=words):
+            misread.hp.cycle(lamb, time=table.index.name if is_parsed else None)
+    cured = read(text, **cure)
+    close(cured.hp.cycle(), table.where(cured.notna()).hp.cycle(), 1e-5)
+
+
+def test_dates_left_in_a_column(table):
+    with pytest.raises(HPError, match=f"index_col='{table.index.name}'"):
+        table.reset_index().hp.cycle()
+    close(table.reset_index().hp.cycle(time=table.index.name).iloc[:, 1:], table.hp.cycle())
+
+
+def test_excel(table, tmp_path):
+    path = tmp_path / "data.xlsx"
+    table.set_axis(pd.PeriodIndex(table.index, freq="Q").to_timestamp()).to_excel(path, startrow=2)
+    close(pd.read_excel(path, index_col=0, skiprows=2).hp.cycle(), table.hp.cycle())
+    with pytest.raises(HPError, match="skiprows="):
+        pd.read_excel(path, index_col=0).hp.cycle()

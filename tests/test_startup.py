@@ -1,0 +1,43 @@
+"""The import, the first call and the demonstration."""
+
+import os
+import subprocess
+import sys
+
+from tests.oracles import close
+
+
+def run_python(code, **env):
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | env, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_import_loads_nothing_heavy():
+    loaded = run_python("import sys, pandas_hp; print(*sys.modules)").split()
+    assert not {"numba", "statsmodels", "matplotlib", "tqdm"} & set(loaded)
+
+
+def test_works_where_no_cache_can_be_written():
+    code = """
+import numba.core.caching, pandas_hp
+def refuse(self):
+    raise PermissionError
+for locator in vars(numba.core.caching).values():
+    if isinstance(locator, type) and "ensure_cache_path" in vars(locator):
+        locator.ensure_cache_path = refuse
+print(pandas_hp.datasets.us_macro()["gdp"].hp.cycle(log=True).iloc[-1])
+from pandas_hp._core.smoothing.kernels.sweeps import smoothing_kernel
+assert smoothing_kernel(1).stats.cache_path is None
+"""
+    close(float(run_python(code)), -2.589931, 1e-6)
+
+
+def test_the_demo_prints_both_gaps(capsys):
+    from pandas_hp.__main__ import main
+
+    main()
+    row = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("gdp"))
+    assert row.split()[1] == "-2.59" and "ARIMA" in row
