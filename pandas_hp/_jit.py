@@ -1,16 +1,40 @@
 """How kernels are compiled. This loads numba, so kernel modules are imported on first use."""
 
+import hashlib
+import re
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OWN_IMPORT = re.compile(rb"^from (pandas_hp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+@cache
+def _sources(module: str) -> frozenset[bytes]:
+    """The text of a module of this package, and of all that it imports from the package."""
+    path = Path(__file__).parents[1].joinpath(*module.split(".")).with_suffix(".py")
+    if not path.is_file():
+        return frozenset()
+    text = path.read_bytes()
+    imported = [
+        name.decode()
+        for parent, names in _OWN_IMPORT.findall(text)
+        for name in (parent, *(parent + b"." + child for child in re.findall(rb"\w+", names)))
+    ]
+    return frozenset([text]).union(*map(_sources, imported))
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile `function` on its first call: serial, free of the GIL, cached on disk."""
     options = {**_OPTIONS, **options}
+    # numba watches a kernel's own file only, and would run old code after a change to a callee.
+    # It names its cache files after the function, so the name carries a digest of all the sources.
+    digest = hashlib.sha256(b"".join(sorted(_sources(function.__module__)))).hexdigest()
+    function.__qualname__ = f"{function.__name__}_{digest[:12]}"
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:

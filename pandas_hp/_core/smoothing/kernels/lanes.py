@@ -3,8 +3,6 @@
 LLVM's loop vectoriser gives up on recursions with this many arrays, so the kernels say what they
 mean. Every operation acts on each lane alone and rounds the same at any width, which is why a
 series' result does not depend on its neighbours.
-
-numba's cache does not notice edits here: delete ``__pycache__`` after one.
 """
 
 import operator
