@@ -10,7 +10,8 @@ from pandas_hp._settings import set_options
 
 if _typing_module.TYPE_CHECKING:
     from pandas_hp import plot, theory
-    from pandas_hp._results.decomposition import Bands, Decomposition
+    from pandas_hp._results.bands import Bands
+    from pandas_hp._results.decomposition import Decomposition
     from pandas_hp._results.fitted import ArimaFit
     from pandas_hp._results.revisions import Revisions
 
@@ -32,7 +33,7 @@ __all__ = [
 
 _ON_FIRST_USE = {
     "ArimaFit": "fitted",
-    "Bands": "decomposition",
+    "Bands": "bands",
     "Decomposition": "decomposition",
     "Revisions": "revisions",
 }

@@ -1,12 +1,15 @@
 """The ``.hp`` accessor. What computes is imported on first use, so that importing is quick."""
 
 import copy
+from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, Unpack
 
 import pandas as pd
 import xarray as xr
 
 from pandas_hp import _limits
+from pandas_hp._checks import conflict, flag, one_of, whole
 from pandas_hp._options import (
     LAMBDA_RULES,
     ArimaOptions,
@@ -14,23 +17,22 @@ from pandas_hp._options import (
     EstimateOptions,
     FilterOptions,
     HamiltonOptions,
+    Options,
     checked,
-    conflict,
-    flag,
-    one_of,
-    whole,
 )
 from pandas_hp.errors import OptionError
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from pandas_hp._labels.call import Call
+    from pandas_hp._labels.options.judgement import Restriction, SideEquation
+    from pandas_hp._labels.options.resolve import Resolver
     from pandas_hp._results.decomposition import Decomposition
     from pandas_hp._results.fitted import ArimaFit
     from pandas_hp._results.revisions import Revisions
 
 Data = TypeVar("Data", bound=pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset)
-
-_MOST_HAMILTON_LAGS = 400
 
 
 class HPAccessor(Generic[Data]):
@@ -42,23 +44,39 @@ class HPAccessor(Generic[Data]):
 
     def __init__(self, obj: Data) -> None:
         self._obj = obj
-        self._restrictions: tuple[Any, ...] = ()
-        self._equations: tuple[Any, ...] = ()
+        self._restrictions: tuple[Restriction, ...] = ()
+        self._equations: tuple[SideEquation, ...] = ()
 
     def _carried(self) -> list[str]:
         return ["restrict"] * bool(self._restrictions) + ["multivariate"] * bool(self._equations)
 
-    def _call(self, options: dict[str, Any], **how: Any) -> "Call":
+    def _call(self, options: Options, *, keep: bool = False, has_bands: bool = False) -> "Call":
+        """A call of the HP filter, with options that have been checked."""
         from pandas_hp._labels.call import Call
+        from pandas_hp._labels.options.judgement import Judgement
+        from pandas_hp._labels.options.smoothness import hodrick_prescott
 
-        return Call(self._obj, options, self._restrictions, self._equations, **how)
+        judgement = Judgement(self._restrictions, self._equations)
+        return Call(self._obj, options, hodrick_prescott, judgement, keep=keep, has_bands=has_bands)
 
-    def _filter(self, method: str, lamb: Any, options: Any, **how: Any) -> "Call":
-        return self._call(
-            checked(method, {"lamb": lamb, **options}, FilterOptions, self._carried()), **how
-        )
+    def _filter(self, method: str, lamb: Any, options: Mapping[str, Any], **how: bool) -> "Call":
+        given = checked(method, {"lamb": lamb, **options}, FilterOptions, self._carried())
+        return self._call(given, **how)
 
-    def _part(self, name: str, lamb: Any, options: Any) -> Data:
+    def _rival(
+        self, name: str, method: "Resolver", options: Mapping[str, Any]
+    ) -> "Decomposition[Data]":
+        """The result of another filter, which `method` adds to each job."""
+        from pandas_hp._labels.call import Call
+        from pandas_hp._results.decomposition import Decomposition
+
+        for carried in self._carried():
+            raise conflict(name, carried, "only the HP filter has an objective to add it to")
+        call = Call(self._obj, checked(name, options, HamiltonOptions), method, keep=True)
+        call.prepare()
+        return Decomposition(call)
+
+    def _part(self, name: str, lamb: Any, options: Mapping[str, Any]) -> Data:
         is_bare = options.keys() <= {"log"} and not (self._restrictions or self._equations)
         if is_bare and isinstance(self._obj, pd.Series):
             from pandas_hp._labels.one_series import filtered
@@ -167,20 +185,20 @@ class HPAccessor(Generic[Data]):
             Whether a series that cannot be filtered is an error, or NaN with one warning for the
             call and the reason in ``report``.
         """
-        from pandas_hp._results.decomposition import Decomposition, solve
+        from pandas_hp._results.decomposition import Decomposition
 
-        call = self._filter("decompose", lamb, options, keep=True, may_model=True)
-        call.prepare(solve)
+        call = self._filter("decompose", lamb, options, keep=True, has_bands=True)
+        call.prepare()
         return Decomposition(call)
 
-    def plot(self, lamb: Any = None, **options: Any) -> Any:
+    def plot(self, lamb: Any = None, **options: Any) -> "Figure":
         """``decompose(...).plot(...)``. It takes the options of both."""
         from pandas_hp._results.decomposition import Decomposition
 
         names = options.keys() & FilterOptions.__annotations__
         filtering = {name: options.pop(name) for name in names}
         # Nothing is solved here: the plot runs only the series that it draws.
-        return Decomposition(self._filter("plot", lamb, filtering, may_model=True)).plot(**options)
+        return Decomposition(self._filter("plot", lamb, filtering, has_bands=True)).plot(**options)
 
     def hamilton(
         self,
@@ -208,34 +226,11 @@ class HPAccessor(Generic[Data]):
         >>> float(gdp.hp.hamilton(log=True).cycle.iloc[-1].round(2))
         -6.98
         """
-        import numpy as np
+        from pandas_hp._labels.options.rivals import hamilton
 
-        from pandas_hp._core.job import Hamilton
-        from pandas_hp._labels.options.resolve import frequency_of
-        from pandas_hp._results.decomposition import Decomposition, solve
-
-        for name in self._carried():
-            raise conflict("hamilton", name, "a regression filter has no trend to inform")
         if flag("random_walk", random_walk) and p is not None:
             raise conflict("p", "random_walk", "a random walk has no lags to choose")
-
-        def settings(panel: Any) -> dict[str, Any]:
-            def years(count: int) -> int:
-                return max(
-                    1, round(count * frequency_of(panel, "The default of h and p", " or h= and p="))
-                )
-
-            ahead = whole("h", years(2) if h is None else h, 1, _limits.HORIZON)
-            lags = (
-                1
-                if random_walk
-                else whole("p", years(1) if p is None else p, 1, _MOST_HAMILTON_LAGS)
-            )
-            return {"hamilton": Hamilton(ahead, lags, bool(random_walk)), "lamb": np.zeros(1)}
-
-        call = self._call(checked("hamilton", options, HamiltonOptions), keep=True, fixed=settings)
-        call.prepare(solve)
-        return Decomposition(call)
+        return self._rival("hamilton", partial(hamilton, h, p, bool(random_walk)), options)
 
     def estimate_lambda(
         self,
@@ -401,14 +396,12 @@ class HPAccessor(Generic[Data]):
         ----------
         model : "auto", Arima or a fitted statsmodels result, or per series
         """
-        import numpy as np
-
         from pandas_hp._labels.call import Call
+        from pandas_hp._labels.options.models import models_alone
         from pandas_hp._results.fitted import ArimaFit, fit
 
         given = checked("arima", options, ArimaOptions) | {"model": model}
-        fixed = {"lamb": np.zeros(1), "extend": True}
-        call = Call(self._obj, given, keep=True, fixed=lambda _: fixed)
+        call = Call(self._obj, given, models_alone, keep=True)
         call.prepare(fit)
         return ArimaFit(call)
 
@@ -430,31 +423,13 @@ class HPAccessor(Generic[Data]):
             Filter true releases, in place of today's data cut short. ``nowcast=`` then uses only
             the releases that were out at the time.
         """
-        from pandas_hp._core.analysis.revision_history import History
-        from pandas_hp._labels.options.vintages import releases_for
-        from pandas_hp._results.revisions import Revisions, replay
+        from pandas_hp._results.revisions import replayed
 
         given = checked("revisions", {"lamb": lamb, **options}, FilterOptions, self._carried())
-        refused = {"one_sided", "forecasts", "horizon", *["nowcast"] * (vintages is None)}
-        for name in sorted(given.keys() & refused):
-            raise conflict(
-                name,
-                "revisions()",
-                "it replays what was known at each date; nowcast needs vintages=",
-            )
-        releases: list[pd.Index] = []
-
-        def settings(panel: Any) -> dict[str, Any]:
-            first = panel.axis.first_row(start)
-            tables = None
-            if vintages is not None:
-                tables, labels = releases_for(panel, vintages, "vintages")
-                releases.append(labels)
-            return {"one_sided": True, "first_replayed": first, "vintages": tables}
-
-        call = self._call(given, keep=True, start=History, fixed=settings)
-        call.prepare(replay)
-        return Revisions(call, _releases=releases)
+        if "one_sided" in given:
+            raise conflict("one_sided", "revisions()", "it replays what was known at each date")
+        forecasts = given.pop("forecasts", None)
+        return replayed(self._call(given, keep=True), start, vintages, forecasts)
 
     def nowcast(
         self,
@@ -543,6 +518,7 @@ class HPAccessor(Generic[Data]):
         date
         2007Q4  peak   1.97       5.0       1.41
         """
+        from pandas_hp._labels.call import Call
         from pandas_hp._results.tables import turning_points
 
         if one_of("of", of, ("cycle", "series")) == "cycle":
@@ -551,7 +527,7 @@ class HPAccessor(Generic[Data]):
         for name in self._carried():
             raise conflict(name, method, "nothing is filtered")
         given = checked(method, {"lamb": lamb, **options}, DataOptions)
-        return turning_points(self._call(given | {"lamb": 0}), rule, "series")
+        return turning_points(Call(self._obj, given, None), rule, "series")
 
     def stylized_facts(
         self,

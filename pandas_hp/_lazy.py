@@ -1,7 +1,7 @@
-"""An attribute computed on first use."""
+"""Things computed on first use."""
 
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 Value = TypeVar("Value")
 
@@ -18,3 +18,14 @@ class lazy(Generic[Value]):
             return self  # type: ignore[return-value]
         value = instance.__dict__[self._compute.__name__] = self._compute(instance)
         return value
+
+
+class Remembers:
+    """An object on which other modules do work that several results share."""
+
+    def once(self, work: Callable[[Self], Value]) -> Value:
+        """`work(self)`, computed once however often it is asked for."""
+        done = vars(self).setdefault("_done", {})
+        if work not in done:
+            done[work] = work(self)
+        return done[work]

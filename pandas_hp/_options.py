@@ -1,19 +1,20 @@
 """The options that the methods share: their types, and the checks that need no data."""
 
 import difflib
-from collections.abc import Collection, Hashable
-from numbers import Integral, Real
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any, Literal, TypedDict
 
-import numpy as np
-
 from pandas_hp import _limits
-from pandas_hp.errors import LimitError, OptionError
+from pandas_hp._checks import conflict, flag, one_of, whole
+from pandas_hp.errors import OptionError
 
 LAMBDA_RULES = "reml", "ml", "moments"
 # The options that say where the series and the dates lie.
 PANDAS_LAYOUT = "columns", "by", "time", "numeric_only"
 LAYOUT = *PANDAS_LAYOUT, "dim"
+
+# The options that differ from their defaults, by name.
+Options = dict[str, Any]
 
 
 class DataOptions(TypedDict, total=False):
@@ -89,34 +90,9 @@ _CONFLICTS = (
 )
 
 
-def one_of(name: str, value: Any, choices: Collection[str]) -> str:
-    if not isinstance(value, str) or value.lower() not in choices:
-        raise OptionError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
-    return value.lower()
-
-
-def flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise OptionError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)
-
-
-def whole(name: str, value: Any, least: int, most: int | None = None) -> int:
-    is_whole = isinstance(value, Integral) or (isinstance(value, Real) and value % 1 == 0)
-    if isinstance(value, bool) or not is_whole or value < least:
-        raise OptionError(f"{name} must be a whole number from {least} up, not {value!r}.")
-    if most is not None and value > most:
-        raise LimitError(f"{name}={value:,} is past the limit of {most:,}.")
-    return int(value)
-
-
-def conflict(one: str, other: str, why: str) -> OptionError:
-    return OptionError(f"{one} and {other} do not work together: {why}.")
-
-
 def checked(
-    method: str, given: Any, accepted: Any, carried: Collection[str] = ()
-) -> dict[str, Any]:
+    method: str, given: Mapping[str, Any], accepted: type, carried: Collection[str] = ()
+) -> Options:
     """The options that differ from their defaults. `carried` names what the accessor holds."""
     options = {}
     for name, value in given.items():
@@ -161,7 +137,7 @@ def _normal(name: str, value: Any) -> Any:
     return None if isinstance(value, str) and value == _DEFAULTS.get(name) else value
 
 
-def _check_pairs(options: dict[str, Any], present: set[str]) -> None:
+def _check_pairs(options: Options, present: set[str]) -> None:
     for one, other, why in _CONFLICTS:
         if one in present and other in present:
             raise conflict(one, other, why)

@@ -1,10 +1,9 @@
 """Process-wide settings."""
 
 import os
-from numbers import Integral
 from typing import Any
 
-from pandas_hp.errors import OptionError
+from pandas_hp._checks import flag, whole
 
 _KEEP: Any = object()
 _current: dict[str, Any] = {"threads": None, "progress": True}
@@ -44,14 +43,9 @@ class set_options:
     def __init__(self, *, threads: int | None = _KEEP, progress: bool = _KEEP) -> None:
         changes: dict[str, Any] = {}
         if threads is not _KEEP:
-            whole = isinstance(threads, Integral) and not isinstance(threads, bool)
-            if threads is not None and not (whole and threads >= 1):
-                raise OptionError(f"threads must be a whole number from 1 up, not {threads!r}.")
-            changes["threads"] = threads and int(threads)
+            changes["threads"] = None if threads is None else whole("threads", threads, 1)
         if progress is not _KEEP:
-            if not isinstance(progress, bool):
-                raise OptionError(f"progress must be True or False, not {progress!r}.")
-            changes["progress"] = progress
+            changes["progress"] = flag("progress", progress)
         self._previous = {name: _current[name] for name in changes}
         _current.update(changes)
 

@@ -9,13 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
-from pandas_hp._options import one_of
-from pandas_hp._plotting import responses
+from pandas_hp._checks import one_of
+from pandas_hp._plotting import figures, responses
 from pandas_hp._plotting.canvas import Canvas, given_axes
-from pandas_hp._plotting.fan import Fan
-from pandas_hp._plotting.parts import Parts
-from pandas_hp._plotting.picking import pick
-from pandas_hp._results.decomposition import BAND_ERRORS, Decomposition, band_multiple
+from pandas_hp._results.decomposition import Decomposition
 from pandas_hp._results.revisions import Revisions
 
 if TYPE_CHECKING:
@@ -70,21 +67,17 @@ def decomposition(
     -------
     matplotlib.figure.Figure
     """
-    axes = given_axes(ax)
     _require(result, Decomposition, "decompose")
-    kind = None if bands is None or bands is False else one_of("bands", bands, BAND_ERRORS)
-    multiple = band_multiple(level)
-    parts = ["trend", "cycle"] if part is None else [one_of("part", part, ("trend", "cycle"))]
-    lines = [Parts(picked, start) for picked in pick(result._call, series, units)]
-    if axes is not None and len(axes) == len(lines):
-        parts = parts[-1:]
-    if kind is not None and "cycle" in parts:
-        for one in lines:
-            one.add_band(kind, level, multiple, exists=result._why_not(BAND_ERRORS[kind]) is None)
-    sheet = Canvas(axes, len(lines), parts)
-    for one, cell in zip(lines, sheet.cells, strict=True):
-        one.draw(sheet, cell, parts)
-    return sheet.finish()
+    return figures.decomposition(
+        result._call,
+        series=series,
+        part=part,
+        bands=bands,
+        level=level,
+        start=start,
+        units=units,
+        ax=ax,
+    )
 
 
 def revisions(
@@ -111,13 +104,8 @@ def revisions(
     -------
     matplotlib.figure.Figure
     """
-    axes = given_axes(ax)
     _require(result, Revisions, "revisions")
-    fans = [Fan(picked, start) for picked in pick(result._call, series, units)]
-    sheet = Canvas(axes, len(fans), ["fan"])
-    for fan, (own,) in zip(fans, sheet.cells, strict=True):
-        fan.draw(sheet, own)
-    return sheet.finish()
+    return figures.revisions(result._call, series=series, start=start, units=units, ax=ax)
 
 
 def response(

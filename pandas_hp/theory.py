@@ -12,13 +12,13 @@ filter", Spanish Economic Review 1, 175-206.
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral, Real
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pandas_hp._checks import as_number, whole
 from pandas_hp._core.analysis.transfer import Process, Signal, Transfer, differences, multiply
 from pandas_hp._core.smoothing import penalty
 from pandas_hp._typing import Array, Floats
@@ -83,7 +83,7 @@ def lambda_for_period(period: float, *, integration: int | None = None) -> float
     >>> round(lambda_for_period(32, integration=1))
     2031
     """
-    if not isinstance(period, Real) or not float(period) >= 2:
+    if not as_number(period) >= 2:
         raise OptionError(f"period must be a number of observations, at least 2, not {period!r}.")
     return _peak_factor(integration) * penalty.lambda_for_cutoff(float(period))
 
@@ -113,7 +113,7 @@ def period_for_lambda(lamb: float, *, integration: int | None = None) -> float:
     30.1
     """
     factor = _peak_factor(integration)
-    if not isinstance(lamb, Real) or not float(lamb) >= factor / 16:
+    if not as_number(lamb) >= factor / 16:
         raise OptionError(f"lamb must be at least {factor / 16:g} to have a period, not {lamb!r}.")
     return penalty.cutoff_for_lambda(float(lamb) / factor)
 
@@ -178,7 +178,7 @@ def weights(lamb: float, lags: int | None = None) -> pd.DataFrame:
      1   0.0554 -0.0554
     """
     lamb = _checked_lambda(lamb)
-    lags = _checked_lags("lags", penalty.reach(lamb, 1e-6) if lags is None else lags)
+    lags = whole("lags", penalty.reach(lamb, 1e-6) if lags is None else lags, 0, _MAX_LAGS)
     lag = np.arange(-lags, lags + 1)
     trend = (_amplitude(lamb) * penalty.hp_root(lamb) ** np.abs(lag)).real
     return pd.DataFrame({"trend": trend, "cycle": (lag == 0) - trend}, pd.Index(lag, name="lag"))
@@ -259,7 +259,7 @@ class Cycle:
         if input not in _INPUTS:
             raise OptionError(f"input must be one of {_INPUTS}, not {input!r}.")
         if period is not None:
-            period = _checked_count("period", period, least=1)
+            period = whole("period", period, least=1)
         elif input == "x11":
             raise OptionError('input="x11" needs period=4 or period=12.')
         if lamb is None:
@@ -363,7 +363,7 @@ class Cycle:
         >>> Cycle(Arima(order=(0, 1, 0)), 1600).autocorrelations(3).round(2).tolist()
         [1.0, 0.72, 0.48, 0.29]
         """
-        count = _checked_lags("lags", lags) + 1
+        count = whole("lags", lags, 0, _MAX_LAGS) + 1
         values = _first(self._autocovariances, count) / self._autocovariances[0]
         return pd.Series(values, pd.RangeIndex(count, name="lag"), name="autocorrelation")
 
@@ -390,7 +390,7 @@ class Cycle:
         >>> round(Cycle(Arima(order=(0, 1, 0)), 1600).chance_correlation_sd(100), 3)
         0.196
         """
-        nobs = _checked_count("nobs", nobs, least=1)
+        nobs = whole("nobs", nobs, least=1)
         if not isinstance(other, Cycle | None):
             raise OptionError(f"other must be a Cycle, not {type(other).__name__}.")
         own = self._autocovariances
@@ -417,7 +417,7 @@ class Cycle:
             Columns ``plain`` and ``extended``. Row 0 is the estimate at the end of the sample.
         """
         later = penalty.reach(self._lamb, 0.01) if later is None else later
-        count = _checked_lags("later", later) + 1
+        count = whole("later", later, 0, _MAX_LAGS) + 1
         table = {name: np.sqrt(_first(v, count)) for name, v in self._revision_variances.items()}
         if self._process.unit_roots > 2:
             table["plain"][:] = np.inf
@@ -469,7 +469,7 @@ class Cycle:
         >>> Cycle(airline, period=4, input="trendcycle").error_sd()["extended"].round(2).to_dict()
         {'revision': 0.51, 'final': 0.66, 'total': 0.84}
         """
-        later = _checked_lags("later", later)
+        later = whole("later", later, 0, _MAX_LAGS)
         self._require_unit_roots(2, "The unobserved cycle")
         circle, final = self._circle, self._final_weights
         best_response = self._response(circle, self._signal.estimate)
@@ -612,19 +612,6 @@ def _period_index(periods: ArrayLike | None, lamb: float) -> pd.Index:
 
 
 def _checked_lambda(lamb: Any) -> float:
-    if not isinstance(lamb, Real) or not 0 < float(lamb) < math.inf:
+    if not 0 < as_number(lamb) < math.inf:
         raise OptionError(f"lamb must be a positive, finite number, not {lamb!r}.")
     return float(lamb)
-
-
-def _checked_count(name: str, value: Any, least: int) -> int:
-    if not isinstance(value, Integral) or int(value) < least:
-        raise OptionError(f"{name} must be a whole number, at least {least}, not {value!r}.")
-    return int(value)
-
-
-def _checked_lags(name: str, value: Any) -> int:
-    lags = _checked_count(name, value, least=0)
-    if lags > _MAX_LAGS:
-        raise LimitError(f"{name} would be {lags:,}, and the limit is {_MAX_LAGS:,}.")
-    return lags

@@ -20,12 +20,16 @@ def joined(messages: Iterable[Message], separator: str = "; ") -> Message:
 
 
 class Findings:
+    """Messages about a block's series, by column. The core raises nothing for a bad series."""
+
     def __init__(self) -> None:
         self.failures: dict[int, Message] = {}
         # Failures at some dates, or of one field, which leave the rest standing.
-        self.lapses: dict[int, Message] = {}
+        self.partial: dict[int, Message] = {}
         self.short: dict[int, Message] = {}
         self.boundaries: dict[int, Message] = {}
+        # Results that stand, but that the user should be warned about.
+        self.doubts: dict[int, Message] = {}
         self.notes: dict[int, list[Message]] = {}
 
     def fail(self, column: SupportsInt, *message: str | int) -> None:
@@ -46,16 +50,20 @@ class Findings:
         self.boundaries.setdefault(int(column), message)
         self.note(column, *message)
 
+    def doubt(self, column: SupportsInt, *message: str | int) -> None:
+        self.doubts.setdefault(int(column), message)
+        self.note(column, *message)
+
     def blanked(self) -> list[int]:
         """The series whose results are NaN throughout."""
         return [*self.failures, *self.short]
 
     def __bool__(self) -> bool:
-        return bool(self.failures or self.lapses or self.short or self.boundaries)
+        return bool(self.failures or self.partial or self.short or self.boundaries or self.doubts)
 
     def absorb(self, other: "Findings", offset: int, known: "Findings") -> None:
         """Take over the complaints, unless `known`, of a block that starts at column `offset`."""
-        for kind in ("failures", "lapses", "short", "boundaries"):
+        for kind in ("failures", "partial", "short", "boundaries", "doubts"):
             for column, message in getattr(other, kind).items():
                 if column + offset not in getattr(known, kind):
                     getattr(self, kind)[column + offset] = message

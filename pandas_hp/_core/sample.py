@@ -1,19 +1,19 @@
 """The first step of the pipeline: transform a block of series and screen out the unusable."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 from typing import SupportsInt
 
 import numpy as np
 
-from pandas_hp._arima.spec import min_observations
+from pandas_hp._core.cutting import window_of
 from pandas_hp._core.findings import Findings
-from pandas_hp._core.job import Job, window_of
-from pandas_hp._core.smoothing.smoother import Smoother
-from pandas_hp._core.smoothing.solver import Span, survey
+from pandas_hp._core.job import Job, Part
+from pandas_hp._core.spans import Span, survey
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
 
-_TO_ESTIMATE = 4
+# The fewest observations from which a parameter of the filter is estimated.
+TO_ESTIMATE = 4
 _WEIGHT_RANGE = 1e-60, 1e60
 
 
@@ -37,39 +37,11 @@ def restore_units(values: Floats, log: Bools) -> None:
 
 
 def observations_needed(job: Job) -> Ints | int:
-    """The fewest observations that the method can work with."""
-    needed: Ints | int = 1
-    if job.is_plain:
-        return needed
-    if job.hamilton:
-        from pandas_hp._core.filters.hamilton import hamilton_min_observations
-
-        needed = hamilton_min_observations(*job.hamilton)
-    elif job.lamb_rule or job.bruchez or isinstance(job.boost, str):
-        needed = _TO_ESTIMATE
-    elif job.restrictions is not None or job.equations or job.breaks is not None:
-        needed = 3
-    if isinstance(job.boost, str) and job.boost == "adf":
-        from pandas_hp._core.smoothing.stopping_rules import MIN_ADF_OBSERVATIONS
-
-        needed = max(needed, MIN_ADF_OBSERVATIONS)
-    if job.input in ("stl", "anomaly", "x11"):
-        needed = max(needed, 2 * job.period)
-    if job.uses_model and job.held_models is None:
-        needed = np.maximum(needed, model_observations(job))
+    """The fewest observations that give a result: what the parts need, and `min_periods`."""
+    needed: Ints | int = 3 if job.min_periods is None else job.min_periods
+    for part in job.parts:
+        needed = np.maximum(needed, part.shortest(job))
     return needed
-
-
-def model_observations(job: Job) -> Ints:
-    assert job.specs is not None
-    distinct = {id(spec): spec for spec in job.specs}
-    needs = {key: min_observations(spec, model_period(job)) for key, spec in distinct.items()}
-    return np.array([needs[id(spec)] for spec in job.specs])
-
-
-def model_period(job: Job) -> int:
-    """Seasonal ARIMA terms exist for whole numbers of months only."""
-    return job.period if 12 % job.period == 0 else 1
 
 
 class Sample:
@@ -84,15 +56,9 @@ class Sample:
                 if message:
                     findings.fail(column, *message)
         self.x = self.transformed(self.values, "the value at ")
-        if (unset := np.isnan(job.lamb)).any():
-            self.job = job = replace(job, lamb=self._for_lines(np.flatnonzero(unset)))
         if job.weights is not None:
             self._check_weights(job.weights)
         self.needed = observations_needed(job)
-        if job.min_periods is None:
-            self.needed = max(self.needed, 3) if job.is_plain else np.maximum(self.needed, 3)
-        else:
-            self.needed = np.maximum(self.needed, job.min_periods)
         self._span: Span | None = None
 
     def transformed(self, values: Floats, subject: str) -> Floats:
@@ -105,15 +71,6 @@ class Sample:
                 "or set the value to NaN",
             )
         return x
-
-    def _for_lines(self, unset: Ints) -> Floats:
-        """A straight line has no estimate of lambda, and needs none: all give the same trend."""
-        job, lamb = self.job, self.job.lamb.copy()
-        whole = Smoother(self.x, job.weights, lamb, None)
-        unset = unset[whole.used[:, unset].any(axis=0)]
-        if unset.size:
-            lamb[unset[whole.take(unset).on_a_line()]] = np.inf
-        return lamb
 
     def _check_weights(self, weights: Floats) -> None:
         lowest, highest = _WEIGHT_RANGE
@@ -128,6 +85,10 @@ class Sample:
 
     @property
     def span(self) -> Span:
+        return self.survey()
+
+    def survey(self) -> Span:
+        """Find each series' span and screen it, unless a sweep has done so in passing."""
         if self._span is None:
             self.screen(survey(self.x, self.job.weights))
         assert self._span is not None
@@ -144,27 +105,17 @@ class Sample:
             if size[row] > 1e100:
                 what = "infinite" if np.isinf(size[row]) else "too large to filter"
                 self.findings.fail(column, "the value at ", row, f" is {what}. Set it to NaN")
-        unset = ~(self.job.lamb >= 0)
-        for column in (((span.used < self.needed) | unset) & (span.observed > 0)).nonzero()[0]:
+        for column in ((span.used < self.needed) & (span.observed > 0)).nonzero()[0]:
             if column not in self.findings.failures:
-                needed = np.broadcast_to(self.needed, span.used.shape)[column]
-                needed = max(needed, _TO_ESTIMATE * unset[column])
-                if span.used[column] < needed:
-                    self.too_short(column, needed)
-                else:
-                    lamb = self.job.lamb[column]
-                    self.findings.fail(column, f"its lamb is {lamb}. Give it a number from 0 up")
+                self.too_short(column, np.broadcast_to(self.needed, span.used.shape)[column])
+        for part in self.job.every(Screen):
+            part.screen(self)
 
     def too_short(self, column: SupportsInt, needed: int) -> None:
         kind = "observations" if self.job.weights is None else "observations of positive weight"
         self.findings.short[int(column)] = (
             f"it has {self.span.used[int(column)]} {kind} and needs {needed}",
         )
-
-    def note_unfitted(self, coefficients: Floats) -> None:
-        """Record the series whose holes leave Hamilton's regression too few rows."""
-        for column in np.flatnonzero(self.live() & np.isnan(coefficients[0])):
-            self.findings.short[int(column)] = ("too few of its dates have all their lags",)
 
     def live(self) -> Bools:
         """The series that are neither empty nor, so far, ruled out."""
@@ -189,3 +140,31 @@ class Sample:
         ragged = (span.first > 0) | (span.last + horizon < len(result) - 1)
         if (ragged & (span.observed > 0)).any():
             result[~self.within(horizon)] = np.nan
+
+
+@dataclass(frozen=True)
+class Screen(Part):
+    """A part that rules out series of its own accord, as soon as their spans are known."""
+
+    def screen(self, sample: Sample) -> None:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Shortcut(Part):
+    """A part that can write the trend or the cycle of some jobs straight into the result."""
+
+    # How many cells a block of such a job should have.
+    block_cells = 1_300_000
+
+    def covers(self, job: Job) -> bool:
+        """Answer with `job.has_only`, so that no part written later is skipped."""
+        raise NotImplementedError
+
+    def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
+        """Fill `out`, cropped and in the filtered units. False leaves it to the full pipeline."""
+        raise NotImplementedError
+
+
+def shortcut_for(job: Job) -> Shortcut | None:
+    return next((part for part in job.every(Shortcut) if part.covers(job)), None)

@@ -13,18 +13,20 @@ from dask.utils import parse_bytes
 
 from pandas_hp._core.findings import Findings
 from pandas_hp._core.job import Job
-from pandas_hp._core.pipeline.batch import Batch, Source
+from pandas_hp._core.pipeline.batch import Batch, FieldSource, Start
+from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.pipeline.threads import single_handed
 from pandas_hp._labels.computation import Complaints, Computation
+from pandas_hp._labels.containers.arrays import ArrayPanel
 from pandas_hp._typing import Array, Ints
 
 
 class _Plan:
     """What every task needs. A lazy option's place in the job is held by an empty array."""
 
-    def __init__(self, panel: Any, job: Job, start: Any, errors: str, keep: bool) -> None:
+    def __init__(self, panel: ArrayPanel, job: Job, start: Start, errors: str, keep: bool) -> None:
         self.panel, self.positions = panel.without_data(), panel.positions
-        self.job = job.map_series(lambda own: own if isinstance(own, np.ndarray) else np.zeros(0))
+        self.job = job.map_arrays(lambda own: own if isinstance(own, np.ndarray) else np.zeros(0))
         self.start, self.errors, self.keep = start, errors, keep
 
 
@@ -41,7 +43,7 @@ class _Chunk:
             return array if array.shape[-1] == 1 else array[..., self.ids]
 
         values = np.ma.filled(values, np.nan).reshape(len(values), ids.size)
-        job = plan.job.map_series(own_part)
+        job = plan.job.map_arrays(own_part)
         with single_handed():
             self.batch = Batch(values, plan.positions, job, self._complain, plan.keep, plan.start)
 
@@ -65,18 +67,18 @@ def _start(values: Array, ids: Ints, plan: _Plan, *options: Array) -> Array:
     return _boxed(_Chunk(plan, values, np.asarray(ids), options), np.ndim(ids))
 
 
-def _prepared(work: Callable[[Any], object], box: Array) -> Array:
+def _prepared(work: Callable[[Run], object], box: Array) -> Array:
     box.item().doing(lambda batch: batch.map(lambda run, _: work(run) and None))
     return box
 
 
-def _field(source: Source, rows: Ints | int, dtype: Any, box: Array) -> Array:
+def _field(source: FieldSource, rows: Ints | int, dtype: Any, box: Array) -> Array:
     chunk = box.item()
     values = chunk.doing(lambda batch: batch.field(source, rows, dtype))
     return values.reshape(len(values), *chunk.shape)
 
 
-def _table(work: Callable[[Any], dict[str, Array]], box: Array) -> Array:
+def _table(work: Callable[[Run], dict[str, Array]], box: Array) -> Array:
     chunk = box.item()
     table = chunk.doing(lambda batch: batch.table(work)) if chunk.ids.size else {}
     return _boxed((table, chunk.shape), box.ndim)
@@ -87,7 +89,7 @@ def _column(name: str, dtype: Any, box: Array) -> Array:
     return table.get(name, np.zeros(0)).astype(dtype).reshape(shape)
 
 
-def _collected(work: Callable[[Any, Ints], Any], box: Array) -> list[Any]:
+def _collected(work: Callable[[Run, Ints], Any], box: Array) -> list[Any]:
     chunk = box.item()
     return chunk.doing(lambda batch: batch.map(lambda run, block: work(run, chunk.ids[block])))
 
@@ -118,7 +120,7 @@ def _whole_in_time(values: Any) -> Any:
 
 class ChunkedComputation(Computation):
     def __init__(
-        self, panel: Any, job: Job, start: Any, complaints: Complaints, keep: bool
+        self, panel: ArrayPanel, job: Job, start: Start, complaints: Complaints, keep: bool
     ) -> None:
         self.panel, self.job = panel, job
         values = _whole_in_time(panel.values)
@@ -136,7 +138,7 @@ class ChunkedComputation(Computation):
                 own_time = (values.ndim + len(options),) * timed
                 options.extend([array.rechunk((-1,) * timed + self._chunks), own_time + space])
 
-        job.map_series(note_lazy)
+        job.map_arrays(note_lazy)
         plan = dask.delayed(
             _Plan(panel, job, start, complaints.errors, keep), name=_name("plan"), traverse=False
         )
@@ -161,23 +163,23 @@ class ChunkedComputation(Computation):
             meta=np.empty((0,) * len(dims), object if dtype is None else dtype),
         )
 
-    def prepare(self, work: Callable[[Any], object]) -> None:
+    def prepare(self, work: Callable[[Run], object]) -> None:
         self._boxes = self._per_chunk(partial(_prepared, work), self._boxes, None)
 
-    def field(self, source: Source, rows: Ints | int, dtype: Any = np.float64) -> Any:
+    def field(self, source: FieldSource, rows: Ints | int, dtype: Any = np.float64) -> Any:
         length = rows if isinstance(rows, int) else len(rows)
         return self._per_chunk(
             partial(_field, source, rows, dtype), self._boxes, np.dtype(dtype), length
         )
 
-    def table(self, work: Callable[[Any], dict[str, Array]], dtypes: dict[str, Any]) -> Any:
+    def table(self, work: Callable[[Run], dict[str, Array]], dtypes: dict[str, Any]) -> Any:
         tables = self._per_chunk(partial(_table, work), self._boxes, None)
         return {
             name: self._per_chunk(partial(_column, name, dtype), tables, np.dtype(dtype))
             for name, dtype in dtypes.items()
         }
 
-    def collect(self, work: Callable[[Any, Ints], Any]) -> list[Any]:
+    def collect(self, work: Callable[[Run, Ints], Any]) -> list[Any]:
         task = dask.delayed(partial(_collected, work), name=_name("collect"))
         chunks = dask.compute(*(task(box) for box in self._boxes.to_delayed().ravel()))
         return [result for chunk in chunks for result in chunk]

@@ -1,4 +1,4 @@
-"""One panel's job at work, in memory or under dask, with complaints put into words."""
+"""Running one panel's job, and putting what it finds into errors and warnings."""
 
 import sys
 import warnings
@@ -10,13 +10,19 @@ import numpy as np
 
 from pandas_hp._core.findings import Findings, Message
 from pandas_hp._core.job import Job
-from pandas_hp._core.pipeline.batch import Batch, Source, stacked
+from pandas_hp._core.pipeline.batch import Batch, FieldSource, Start, stacked
+from pandas_hp._core.pipeline.run import Run
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._typing import Array, Ints
-from pandas_hp.errors import BoundaryWarning, DataError, SkippedSeriesWarning
+from pandas_hp.errors import BoundaryWarning, DataError, HPWarning, SkippedSeriesWarning
 
 _PACKAGE = str(Path(__file__).parents[1])
 _NAMED = 3
+_SUBJECTS: dict[type[Warning], str] = {
+    SkippedSeriesWarning: "left NaN",
+    BoundaryWarning: "with no ordinary estimate",
+    HPWarning: "in doubt",
+}
 
 
 class Complaints:
@@ -33,7 +39,7 @@ class Complaints:
 
         if self.errors == "ignore":
             return
-        failed = news.lapses | news.failures
+        failed = news.partial | news.failures
         if failed and self.errors == "raise":
             others = f" {len(failed) - 1} more failed too." if len(failed) > 1 else ""
             raise DataError(
@@ -43,6 +49,7 @@ class Complaints:
         for category, found in (
             (SkippedSeriesWarning, news.short | failed),
             (BoundaryWarning, news.boundaries),
+            (HPWarning, news.doubts),
         ):
             if found:
                 count, texts = self._pending.get(category, (0, []))
@@ -52,11 +59,10 @@ class Complaints:
     def warn(self) -> None:
         while self._pending:
             category, (count, texts) = self._pending.popitem()
-            subject = (
-                "left NaN" if category is SkippedSeriesWarning else "with no ordinary estimate"
-            )
             more = "; ... The report of decompose() names them all" if count > len(texts) else ""
-            warn_caller(f"{count} series {subject}: {'; '.join(texts)}{more}.", category)
+            warn_caller(
+                f"{count} series {_SUBJECTS[category]}: {'; '.join(texts)}{more}.", category
+            )
 
 
 def warn_caller(message: str, category: type[Warning]) -> None:
@@ -68,10 +74,10 @@ def warn_caller(message: str, category: type[Warning]) -> None:
 
 
 class Computation:
-    """In memory. `start` makes a block's run from its values and its job."""
+    """A panel and its job, computed in memory. `ChunkedComputation` does the same under dask."""
 
     def __init__(
-        self, panel: Panel, job: Job, start: Any, complaints: Complaints, keep: bool
+        self, panel: Panel, job: Job, start: Start, complaints: Complaints, keep: bool
     ) -> None:
         self.panel, self.job, self._complaints = panel, job, complaints
         self._batch = Batch(panel.values, panel.positions, job, self._complain, keep, start)
@@ -79,23 +85,23 @@ class Computation:
     def _complain(self, news: Findings) -> None:
         self._complaints.hear(self.panel, None, news)
 
-    def prepare(self, work: Callable[[Any], object]) -> None:
+    def prepare(self, work: Callable[[Run], object]) -> None:
         """Do the work that all later results share, so that bad data are refused at once."""
         self._batch.map(lambda run, _: work(run) and None)
 
-    def field(self, source: Source, rows: Ints | int, dtype: Any = np.float64) -> Any:
+    def field(self, source: FieldSource, rows: Ints | int, dtype: Any = np.float64) -> Any:
         return self._batch.field(source, rows, dtype)
 
-    def table(self, work: Callable[[Any], dict[str, Array]], dtypes: dict[str, Any]) -> Any:
+    def table(self, work: Callable[[Run], dict[str, Array]], dtypes: dict[str, Any]) -> Any:
         """Named values per series. `dtypes` lists them, for a result that is not computed yet."""
         table = self._batch.table(work) if self.panel.count else {}
         return {name: table.get(name, np.zeros(0)).astype(dtype) for name, dtype in dtypes.items()}
 
-    def collect(self, work: Callable[[Any, Ints], Any]) -> list[Any]:
+    def collect(self, work: Callable[[Run, Ints], Any]) -> list[Any]:
         """`work` on each block's run and series numbers, now."""
         return self._batch.map(lambda run, block: work(run, np.arange(block.start, block.stop)))
 
-    def gather(self, work: Callable[[Any], dict[str, Array]]) -> dict[str, Array]:
+    def gather(self, work: Callable[[Run], dict[str, Array]]) -> dict[str, Array]:
         """Named arrays with a last axis over all series, now."""
         parts = self.collect(lambda run, ids: {**work(run), "": ids})
         table = stacked(parts) if parts else {"": np.zeros(0)}

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from pandas_hp._core.analysis.revision_history import History
-from pandas_hp._core.job import window_of
+from pandas_hp._core.analysis.revision_history import History, Vintages
+from pandas_hp._core.cutting import window_of
 from pandas_hp._plotting import canvas, captions, timeline
 from pandas_hp._plotting.canvas import BLUE, GREY, INK, VERMILION, Canvas
 from pandas_hp._plotting.picking import Picked
-from pandas_hp._results.revisions import replay
 from pandas_hp._typing import Floats, Ints
 
 _MOST_RELEASES = 60
@@ -25,16 +24,18 @@ class Fan:
 
     def __init__(self, picked: Picked, start: Any) -> None:
         self.picked = picked
-        self._run = run = picked.run(History, replay)
+        self._run = run = picked.run(History)
         self._first = max(picked.panel.axis.first_row(start), run.job.first_replayed)
-        self._estimated = self._first + np.flatnonzero(~np.isnan(run.concurrent[self._first :]))
+        self._estimated = self._first + np.flatnonzero(~np.isnan(run.concurrent()[self._first :]))
         self._releases = self._some_releases() if self._estimated.size else None
 
     def _some_releases(self) -> Floats:
         """(time x releases). Today's data are filtered only at the dates that are drawn."""
         run = self._run
-        if run.job.vintages is not None:
-            cycles = run.triangle(count := len(run.job.vintages[0].dates)).reshape(-1, count)
+        if run.job.has(Vintages):
+            cycles = run.triangle(count := len(run.job.get(Vintages).releases[0].dates)).reshape(
+                -1, count
+            )
             return cycles[:, _thinned(np.flatnonzero(~np.isnan(cycles[self._first :]).all(axis=0)))]
         stops = _thinned(self._estimated)
         prefixes, top = run.prefixes(np.zeros(len(stops), np.int64), stops)
@@ -49,13 +50,13 @@ class Fan:
             return
         shown = slice(self._estimated[0], None)
         x = timeline.coordinates(picked.panel.axis, run.job.rows)[shown]
-        concurrent, final = run.concurrent[shown, 0], run.final[shown, 0]
+        concurrent, final = run.concurrent()[shown, 0], run.final()[shown, 0]
         error = np.sqrt(np.nanmean((final - concurrent) ** 2))
         subtitle = f"{captions.filter_of(run, replayed=True)}. RMS revision {error:.3g}."
         sheet.heading(ax, picked.title, subtitle)
         ax.axhline(0, color=GREY, linewidth=0.8)
         paths = ax.plot(x, self._releases[shown], color=BLUE, alpha=0.45, linewidth=0.7)
-        is_replayed = run.job.vintages is None
+        is_replayed = not run.job.has(Vintages)
         paths[0].set_label(
             "From the data up to earlier dates" if is_replayed else "Earlier releases"
         )

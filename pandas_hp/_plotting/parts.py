@@ -6,14 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from pandas_hp._core.job import CYCLE, TREND, Job
-from pandas_hp._core.pipeline.one_sided import Replay
-from pandas_hp._core.pipeline.run import Run
+from pandas_hp._core.inputs.nowcasts import Nowcasts
+from pandas_hp._core.inputs.preparation import Adjustment, adjustment_of
+from pandas_hp._core.job import Job
+from pandas_hp._core.pipeline.one_sided import OneSidedRun
+from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._core.sample import restore_units
+from pandas_hp._core.smoothing.breaks import Breaks
+from pandas_hp._core.smoothing.restrictions import CYCLE, TREND, Restrictions
 from pandas_hp._plotting import canvas, captions, timeline
 from pandas_hp._plotting.canvas import BLUE, GREEN, GREY, INK, VERMILION, Canvas
 from pandas_hp._plotting.picking import Picked
-from pandas_hp._results.decomposition import BAND_ERRORS, solve
+from pandas_hp._results.bands import BAND_ERRORS
 from pandas_hp._typing import Floats
 
 _FORECAST_DASHES = 0, (3, 1.5)
@@ -25,12 +29,12 @@ class Parts:
     def __init__(self, picked: Picked, start: Any) -> None:
         self.picked, axis = picked, picked.panel.axis
 
-        def start_run(values: Floats, job: Job) -> Any:
+        def start_run(values: Floats, job: Job) -> Run:
             # Forecasts and restrictions past the sample are drawn, with or without a horizon.
             job = replace(job, horizon=job.rows - axis.rows)
-            return (Replay if job.one_sided else Run)(values, job)
+            return (OneSidedRun if job.one_sided else TwoSidedRun)(values, job)
 
-        self._run = run = picked.run(start_run, solve)
+        self._run = run = picked.run(start_run)
         self._x = timeline.coordinates(axis, run.job.rows)
         self._first = axis.first_row(start)
         self._last = int(run.sample.span.last[0])
@@ -53,8 +57,8 @@ class Parts:
             if not np.isnan(error).all():
                 self._band = multiple * error, f"{100 * level:g}% {kind} band"
                 return
-            lapse = self._run.findings.lapses.get(0, ("there are too few observations",))
-            reason = self.picked.panel.render(lapse).split("revision_se: ")[-1]
+            message = self._run.findings.partial.get(0, ("there are too few observations",))
+            reason = self.picked.panel.render(message).split("revision_se: ")[-1]
         self._remark = f" No {kind} band: {reason}."
 
     def draw(self, sheet: Canvas, axes: Sequence[Any], parts: Sequence[str]) -> None:
@@ -85,22 +89,24 @@ class Parts:
         run, values = self._run, self._field("observed")
         ahead = ~np.isnan(self._cycle) & (np.arange(len(values)) > self._last)
         if ahead.any():
-            forecasts = run.signal.values[run.signal.origin + np.flatnonzero(ahead)]
+            signal = run.latest()[0].solve().signal
+            forecasts = signal.values[signal.origin + np.flatnonzero(ahead)]
             restore_units(forecasts, run.job.log)
             values[ahead] = forecasts[:, 0]
         return values
 
     def _draw_trend(self, ax: Any) -> None:
         job = self._run.job
-        if job.input == "series" and job.releases is None:
+        adjustment = adjustment_of(job).name
+        if not job.has(Adjustment, Nowcasts):
             self._draw_path(ax, self._with_forecasts(), color=INK, linewidth=1, label="Observed")
         else:
             # Anomalies lie around zero, far from the data.
-            if job.input != "anomaly":
+            if adjustment != "anomaly":
                 observed = self._field("observed")
                 canvas.line(ax, self._x, observed, color="#B0B0B0", linewidth=0.8, label="Observed")
             names = {"trendcycle": "Trend-cycle", "anomaly": "Anomaly", "series": "Nowcast"}
-            name = names.get(job.input, "Seasonally adjusted")
+            name = names.get(adjustment, "Seasonally adjusted")
             self._draw_path(ax, self._field("trendcycle"), color=INK, linewidth=1, label=name)
         self._draw_path(ax, self._trend, color=VERMILION, linewidth=1.6, label="Trend")
         canvas.label_values(ax, captions.level_units(self._run, self.picked.units))
@@ -120,12 +126,13 @@ class Parts:
         if end > self._last:
             shade = {"color": GREY, "alpha": 0.1, "linewidth": 0}
             ax.axvspan(x[max(self._last, self._first)], x[end], **shade, label="Forecast")
-        for row in np.flatnonzero(job.breaks) if job.breaks is not None else ():
+        breaks, restrictions = job.find(Breaks), job.find(Restrictions)
+        for row in np.flatnonzero(breaks.marks) if breaks else ():
             if not np.isnan(self._trend[row]):
                 ax.axvline(x[row], color=INK, linewidth=0.9, linestyle=":", label="Break")
-        if job.restrictions is None:
+        if restrictions is None:
             return
-        for rule, target in zip(job.restrictions.rules, job.restrictions.targets, strict=True):
+        for rule, target in zip(restrictions.rules, restrictions.targets, strict=True):
             first, last = max(rule.first_named, self._first), min(rule.last, end)
             if np.isnan(target[0]) or first > last:
                 continue

@@ -3,17 +3,20 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp._core.job import Job
+from pandas_hp._core.pipeline.run import Run
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Complaints, Computation
 from pandas_hp._labels.containers.panel import Panel, listed, plain
-from pandas_hp._typing import Bools
+from pandas_hp._typing import Bools, Floats
 from pandas_hp.errors import DataError, LimitError, OptionError
+
+Started = TypeVar("Started", bound=Run)
 
 MOST_SERIES = 30
 
@@ -119,16 +122,16 @@ class Picked:
 
     @property
     def job(self) -> Job:
-        return self.computation.job.map_series(lambda own: _column_of(own, self.panel, self.column))
+        return self.computation.job.map_arrays(lambda own: _column_of(own, self.panel, self.column))
 
-    def run(self, start: Callable[[Any, Job], Any], work: Callable[[Any], object]) -> Any:
+    def run(self, start: Callable[[Floats, Job], Started]) -> Started:
         """A run of its own, so that drawing leaves the result and its report as they were.
 
-        What `work` finds follows the call's ``errors``. Later findings are for the plot to tell.
+        What its fit finds follows the call's ``errors``. Later findings are for the plot to tell.
         """
         alone = _OneSeries(self.panel, self.column)
         computation = Computation(alone, self.job, start, Complaints(self.errors), keep=True)
-        computation.prepare(work)
+        computation.prepare(lambda run: run.prepare())
         return computation.collect(lambda run, _: run)[0]
 
 

@@ -5,12 +5,26 @@ from typing import Any
 
 import pandas as pd
 
+from pandas_hp._checks import conflict
+from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._labels.call import Call
 
 _ROWS_SHOWN = 10
 
 
+def ruled_out_by(call: Call, field: str) -> str | None:
+    """The method or option under which the call has no such field, if it has none."""
+    return call.job.get(Filter).rules_out(call.job, field)
+
+
+def require(call: Call, field: str) -> None:
+    if option := ruled_out_by(call, field):
+        raise conflict(field, option, "that filter has no model from which to compute it")
+
+
 class Result:
+    """A kept call, whose parts are computed when they are asked for."""
+
     _call: Call
 
     def __init__(self, call: Call, **parts: Any) -> None:

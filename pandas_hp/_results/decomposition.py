@@ -1,68 +1,43 @@
 """The parts of a series, computed when they are asked for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
-from numbers import Real
-from statistics import NormalDist
-from typing import Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pandas_hp._core.pipeline.report import lambdas_used, restriction_moves
+from pandas_hp._checks import one_of
+from pandas_hp._core.analysis.revision_errors import revision_to_come
+from pandas_hp._core.fields import DECOMPOSITION, REMOVED, family_of
+from pandas_hp._core.inputs.forecasts import Forecasts
+from pandas_hp._core.inputs.models import ModelChoice
+from pandas_hp._core.inputs.preparation import Extension
+from pandas_hp._core.pipeline.report import restriction_moves, smoothness
+from pandas_hp._core.pipeline.run import Run
+from pandas_hp._core.smoothing.restrictions import Restrictions
+from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.computation import Computation
 from pandas_hp._lazy import lazy
-from pandas_hp._options import conflict, one_of
 from pandas_hp._results import tables
-from pandas_hp._results.base import Result
-from pandas_hp._typing import Array, Floats, Ints
-from pandas_hp.errors import OptionError
+from pandas_hp._results.bands import Bands, bands
+from pandas_hp._results.base import Result, require
+from pandas_hp._results.revisions import Revisions, replayed
+from pandas_hp._typing import Array, Ints
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Data = TypeVar("Data")
 
 _PARTS = "observed", "trend", "cycle"
-_REMOVED = "trendcycle", "seasonal", "irregular"
-_FIELDS = *_PARTS, *_REMOVED, "growth", "trend_se", "growth_se", "revision_se"
-BAND_ERRORS = {"revision": "revision_se", "filter": "trend_se"}
 
 
-@dataclass(frozen=True)
-class Bands(Generic[Data]):
-    """An interval around the cycle, from :meth:`Decomposition.bands`."""
-
-    lower: Data
-    upper: Data
-    level: float
-    kind: str
-
-
-def band_multiple(level: float) -> float:
-    """How many standard errors each way cover the probability `level`."""
-    if not isinstance(level, Real) or not 0 < level < 1:
-        raise OptionError(f"level must lie between 0 and 1, like 0.95, not {level!r}.")
-    return NormalDist().inv_cdf(0.5 + level / 2)
-
-
-def solve(run: Any) -> None:
-    """Do a block's fitting and screening."""
-    if run.job.is_plain:
-        run.sample.span  # noqa: B018
-    elif run.job.one_sided:
-        run.field("cycle")
-    else:
-        run.solution  # noqa: B018
-
-
-def _edge(error: str, multiple: float, run: Any) -> Floats:
-    return run.field("cycle") + multiple * run.field(error)
-
-
-def _duration(run: Any) -> dict[str, Array]:
+def _duration(run: Run) -> dict[str, Array]:
     latest, _ = run.latest()
-    duration = latest.revision.duration
-    run.findings.lapses = latest.findings.lapses | run.findings.lapses
+    duration = revision_to_come(latest).duration
+    run.findings.partial = latest.findings.partial | run.findings.partial
     return {"revision_duration": duration}
 
 
@@ -83,21 +58,8 @@ class Decomposition(Result, Generic[Data]):
     2009Q3   12990.34  13331.18  -2.59
     """
 
-    def _why_not(self, name: str) -> str | None:
-        """The option that rules out ``trend_se``, ``growth_se`` or ``revision_se``, if any."""
-        job = self._call.job
-        if name.endswith("_se") and job.hamilton:
-            return "hamilton"
-        if name in ("trend_se", "growth_se") and job.boost is not None:
-            return "boost"
-        return "multivariate" if name == "revision_se" and job.equations else None
-
-    def _check(self, name: str) -> None:
-        if option := self._why_not(name):
-            raise conflict(name, option, "that filter has no model from which to compute it")
-
     def _field(self, name: str) -> Data:
-        self._check(name)
+        require(self._call, name)
         return self._call.field(name)
 
     @property
@@ -161,15 +123,15 @@ class Decomposition(Result, Generic[Data]):
     @property
     def revision_duration(self) -> Any:
         """Per series, the periods until 95% of the last date's revision variance is gone."""
-        self._check("revision_se")
+        require(self._call, "revision_se")
         return self._call.per_series(_duration, "revision_duration")
 
     @property
     def lamb(self) -> Any:
         """The lambda used: a float for one series, else one per series."""
-        if self._call.job.hamilton:
+        if not self._call.job.has(Smoothness):
             return None
-        return self._call.per_series(lambdas_used, "lamb")
+        return self._call.per_series(smoothness, "lamb")
 
     @lazy
     def _report(self) -> pd.DataFrame:
@@ -189,7 +151,7 @@ class Decomposition(Result, Generic[Data]):
         """A row per series and restriction: its target, and the value before and after."""
 
         def moves(computation: Computation) -> tuple[Ints, dict[str, Any]]:
-            panel, restrictions = computation.panel, computation.job.restrictions
+            panel, restrictions = computation.panel, computation.job.find(Restrictions)
             rules = () if restrictions is None else restrictions.rules
             empty = dict.fromkeys(("target", "before", "after"), np.zeros((0, panel.count)))
             found = computation.gather(restriction_moves) if rules else empty
@@ -219,27 +181,22 @@ class Decomposition(Result, Generic[Data]):
             "revision" is how far the estimate may still move, from ``revision_se``. "filter"
             comes from ``trend_se``.
         """
-        chosen = one_of("kind", kind, BAND_ERRORS)
-        error, multiple = BAND_ERRORS[chosen], band_multiple(level)
-        self._check(error)
-        lower, upper = (
-            self._call.field(name, partial(_edge, error, sign * multiple))
-            for name, sign in (("lower", -1), ("upper", 1))
-        )
-        return Bands(lower, upper, level, chosen)
+        return bands(self._call, level, kind)
 
     def _names(self, fields: Sequence[str] | None) -> Sequence[str]:
         if fields is None:
             job = self._call.job
-            removes = job.input != "series" or job.smooth is not None or job.releases is not None
-            removes = removes or (job.extend and any(s.outliers == "remove" for s in job.specs))  # type: ignore[union-attr]
-            return (*_PARTS, *_REMOVED) if removes else _PARTS
+            # Forecasts and extensions only append, unless the model takes its outliers out.
+            removes = not job.without(Forecasts, Extension).filters_the_data or (
+                job.uses_model and any(s.outliers == "remove" for s in job.get(ModelChoice).specs)
+            )
+            return (*_PARTS, *family_of(REMOVED)) if removes else _PARTS
         names = [
-            one_of("fields", name, _FIELDS)
+            one_of("fields", name, DECOMPOSITION)
             for name in ([fields] if isinstance(fields, str) else fields)
         ]
         for name in names:
-            self._check(name)
+            require(self._call, name)
         return names
 
     def to_frame(self, fields: Sequence[str] | None = None) -> pd.DataFrame:
@@ -269,6 +226,12 @@ class Decomposition(Result, Generic[Data]):
         """The parts as a Dataset's variables. Those of a Dataset are named like "sst_trend"."""
         return tables.as_dataset(self._call, self._names(fields))
 
+    def revisions(
+        self, *, start: Any = None, vintages: Any = None, forecasts: Any = None
+    ) -> Revisions[Data]:
+        """Replay the filter that made this result; see :meth:`HPAccessor.revisions`."""
+        return replayed(self._call, start, vintages, forecasts)
+
     def turning_points(self, *, rule: str = "bry-boschan") -> pd.DataFrame:
         """The cycle's peaks and troughs; see :meth:`HPAccessor.turning_points`."""
         return tables.turning_points(self._call, rule, "cycle")
@@ -277,11 +240,11 @@ class Decomposition(Result, Generic[Data]):
         """The business-cycle table; see :meth:`HPAccessor.stylized_facts`."""
         return tables.stylized_facts(self._call, reference, lags)
 
-    def plot(self, **style: Any) -> Any:
+    def plot(self, **style: Any) -> "Figure":
         """Draw the trend above the cycle; see :func:`pandas_hp.plot.decomposition`."""
-        from pandas_hp import plot
+        from pandas_hp._plotting import figures
 
-        return plot.decomposition(self, **style)
+        return figures.decomposition(self._call, **style)
 
     def _overview(self) -> pd.DataFrame:
         return self._report

@@ -8,13 +8,14 @@ import pandas as pd
 
 from pandas_hp import _limits
 from pandas_hp._arima.spec import Arima
+from pandas_hp._checks import whole
 from pandas_hp._core.findings import message_array
-from pandas_hp._core.pipeline.report import model_report, sample_report
+from pandas_hp._core.pipeline.report import sample_report
+from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.sample import restore_units
-from pandas_hp._core.smoothing.solver import ends
+from pandas_hp._core.spans import ends
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import dates_at
-from pandas_hp._options import whole
 from pandas_hp._results.base import Result
 from pandas_hp._typing import Array, Floats, Ints
 
@@ -23,12 +24,12 @@ Data = TypeVar("Data")
 _POLYNOMIALS = "ar", "ma", "sar", "sma"
 
 
-def fit(run: Any) -> None:
-    run.preparation.record_model_failures()
+def fit(run: Run) -> None:
+    run.inputs.modelling.record_failures()
 
 
-def _described(name: str, run: Any) -> dict[str, Array]:
-    models, live = run.preparation.models, run.sample.live()
+def _described(name: str, run: Run) -> dict[str, Array]:
+    models, live = run.inputs.modelling.models, run.sample.live()
 
     def value(column: int) -> Any:
         if name == "components":
@@ -43,10 +44,10 @@ def _described(name: str, run: Any) -> dict[str, Array]:
     return {name: message_array(value(c) if live[c] else None for c in range(len(live)))}
 
 
-def _coefficients(run: Any, ids: Ints) -> list[tuple[int, dict[str, float]]]:
+def _coefficients(run: Run, ids: Ints) -> list[tuple[int, dict[str, float]]]:
     found = []
-    for column in np.flatnonzero(run.sample.live()):
-        own = run.preparation.models.describe(column)
+    for column in np.flatnonzero(run.sample.live()).tolist():
+        own = run.inputs.modelling.models.describe(column)
         named = {
             f"{part}{lag}": value
             for part in _POLYNOMIALS
@@ -56,19 +57,15 @@ def _coefficients(run: Any, ids: Ints) -> list[tuple[int, dict[str, float]]]:
     return found
 
 
-def _outliers(run: Any, ids: Ints) -> list[tuple[Any, ...]]:
-    live = np.flatnonzero(run.sample.live())
-    return [(ids[c], *outlier) for c in live for outlier in run.preparation.models.outliers(c)]
+def _outliers(run: Run, ids: Ints) -> list[tuple[Any, ...]]:
+    live = np.flatnonzero(run.sample.live()).tolist()
+    return [(ids[c], *outlier) for c in live for outlier in run.inputs.modelling.models.outliers(c)]
 
 
-def _forecasts(count: int, run: Any) -> Floats:
-    from pandas_hp._arima.models import signal
-
-    preparation, last = run.preparation, run.sample.span.last
-    after = np.where(run.sample.live(), count + last - ends(~np.isnan(preparation.modelled))[1], 0)
-    values, _ = signal(
-        preparation.models, preparation.modelled, "series", 0 * after, after, run.job.log
-    )
+def _forecasts(count: int, run: Run) -> Floats:
+    modelling, last = run.inputs.modelling, run.sample.span.last
+    after = np.where(run.sample.live(), count + last - ends(~np.isnan(modelling.x))[1], 0)
+    values = modelling.component("series", 0 * after, after).values
     rows = np.arange(run.job.rows + count)[:, None]
     result = np.full((len(rows), len(last)), np.nan)
     result[: len(values)] = values[: len(rows)]
@@ -77,10 +74,8 @@ def _forecasts(count: int, run: Any) -> Floats:
     return result
 
 
-def _report(run: Any) -> dict[str, Array]:
-    table = sample_report(run, model_report(run, decomposed=True))
-    del table["lamb"], table["cutoff"]
-    return table
+def _report(run: Run) -> dict[str, Array]:
+    return sample_report(run, run.inputs.modelling.report(decomposed=True))
 
 
 class ArimaFit(Result, Generic[Data]):

@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_hp._core.filters.hp_estimation import equation_suffix, lambda_details
-from pandas_hp._core.pipeline.report import lambdas_used
+from pandas_hp._core.filters.hp_estimation import Evidence, equation_suffix, lambda_details
+from pandas_hp._core.pipeline.report import smoothness
+from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing import lambda_search
+from pandas_hp._core.smoothing.equations import Equation
+from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation, warn_caller
 from pandas_hp._typing import Array, Floats, Ints
@@ -20,14 +23,14 @@ _DETAILS = dict.fromkeys(("lamb", "lower", "upper", "var_cycle", "var_trend", "l
 _POOLING_STEP, _POOLING_STEP_WITH_EQUATIONS = 0.15, 0.6
 
 
-def _details(run: Any) -> dict[str, Array]:
-    return run.evidence.details()
+def _details(run: Run) -> dict[str, Array]:
+    return run.inputs.once(Evidence).details()
 
 
 def per_series(call: Call, details: bool) -> Any:
     if not details:
-        return call.per_series(lambdas_used, "lamb")
-    suffixes = map(equation_suffix, range(len(call.equations)))
+        return call.per_series(smoothness, "lamb")
+    suffixes = map(equation_suffix, range(len(call.judgement.equations)))
     extras = {f"{name}{suffix}": float for suffix in suffixes for name in ("weight", "slope")}
     return call.table(_details, {**_DETAILS, "boundary": bool, **extras})
 
@@ -38,12 +41,12 @@ def _sums(terms: Floats, pools: Ints, count: int, ids: Ints) -> Floats:
     return np.stack([terms[:, own == pool].sum(axis=1) for pool in range(count)], axis=1)
 
 
-def _criteria(grid: Floats, pools: Ints, count: int, run: Any, ids: Ints) -> Floats:
-    return _sums(np.vstack(run.evidence.pooling_terms(grid)), pools, count, ids)
+def _criteria(grid: Floats, pools: Ints, count: int, run: Run, ids: Ints) -> Floats:
+    return _sums(np.vstack(run.inputs.once(Evidence).pooling_terms(grid)), pools, count, ids)
 
 
-def _fits(pools: Ints, count: int, run: Any, ids: Ints) -> Floats:
-    noise, loglik = run.evidence.pooled_fit()
+def _fits(pools: Ints, count: int, run: Run, ids: Ints) -> Floats:
+    noise, loglik = run.inputs.once(Evidence).pooled_fit()
     fitted = np.isfinite(loglik)
     return _sums(np.where(fitted, [noise, loglik, fitted], 0), pools, count, ids)
 
@@ -52,15 +55,14 @@ def _pooled_table(call: Call, details: bool, computation: Computation) -> dict[s
     panel, job = computation.panel, computation.job
     pools, labels = panel.pools()
     count = 1 if labels is None else len(labels)
-    step = _POOLING_STEP_WITH_EQUATIONS if job.equations else _POOLING_STEP
+    step = _POOLING_STEP_WITH_EQUATIONS if job.has(Equation) else _POOLING_STEP
     grid = lambda_search.pooling_grid(job.rows, step)
     totals = sum(computation.collect(partial(_criteria, grid, pools, count)))
-    assert job.lamb_rule
+    asked = job.get(Smoothness)
+    assert asked.rule
     lamb, *bounds = np.transpose(
         [
-            lambda_search.pooled_peak(grid, total[:-1], job.lamb_rule)
-            if total[-1]
-            else [np.nan] * 3
+            lambda_search.pooled_peak(grid, total[:-1], asked.rule) if total[-1] else [np.nan] * 3
             for total in np.transpose(totals)
         ]
     )
@@ -68,7 +70,9 @@ def _pooled_table(call: Call, details: bool, computation: Computation) -> dict[s
     if not details:
         return {"lamb": lamb, "boundary": boundary}
     # The first pass has already complained of any series that this one cannot fit.
-    fixed = replace(job, lamb=np.nan_to_num(lamb, nan=1, posinf=np.inf)[pools], lamb_rule=None)
+    fixed = job.having(
+        replace(asked, lamb=np.nan_to_num(lamb, nan=1, posinf=np.inf)[pools], rule=None)
+    )
     noise, loglik, fitted = sum(
         call.computation(panel, fixed, quiet=True).collect(partial(_fits, pools, count))
     )  # type: ignore[misc]

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pandas_hp._core.cutting import window_of
 from pandas_hp._core.inputs.nowcasts import expected_final
-from pandas_hp._core.job import window_of
 from pandas_hp._labels.options.vintages import Table, on_axis, read_tables
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp.errors import DataError, OptionError

@@ -1,20 +1,29 @@
 """How estimates at the end of the sample were revised."""
 
+from dataclasses import replace
 from functools import partial
-from operator import attrgetter, methodcaller
-from typing import Any, Generic, TypeVar
+from operator import methodcaller
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from pandas_hp import _limits
-from pandas_hp._core.analysis import revision_history
+from pandas_hp._checks import conflict, whole
+from pandas_hp._core.analysis import revision_history as history
+from pandas_hp._core.job import Job
+from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
-from pandas_hp._options import whole
+from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.options.vintages import releases_for
+from pandas_hp._options import Options
 from pandas_hp._results.base import Result
 from pandas_hp._results.tables import turning_rule
 from pandas_hp.errors import LimitError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Data = TypeVar("Data")
 
@@ -23,10 +32,6 @@ _SUMMARY = {
     **dict.fromkeys(("mean", "rmse", "noise_to_signal", "sign_agreement", "correlation"), float),
     **dict.fromkeys(("turns", "missed_turns", "false_turns"), np.int64),
 }
-
-
-def replay(run: revision_history.History) -> None:
-    run.concurrent, run.final  # noqa: B018
 
 
 class Revisions(Result, Generic[Data]):
@@ -48,17 +53,17 @@ class Revisions(Result, Generic[Data]):
     @property
     def concurrent(self) -> Data:
         """Each date's cycle when that date was the last: from the data up to it, or its release."""
-        return self._call.field("concurrent", attrgetter("concurrent"))
+        return self._call.field("concurrent", methodcaller("concurrent"))
 
     @property
     def final(self) -> Data:
         """The cycle from all of today's data, with the same options."""
-        return self._call.field("final", attrgetter("final"))
+        return self._call.field("final", methodcaller("final"))
 
     @property
     def rmse(self) -> Any:
         """The root mean square of ``final - concurrent``, per series."""
-        return self._call.per_series(revision_history.rmse, "rmse")
+        return self._call.per_series(history.rmse, "rmse")
 
     def _release_labels(self, computation: Computation) -> pd.Index:
         if self._releases:
@@ -128,15 +133,13 @@ class Revisions(Result, Generic[Data]):
             if tolerance is None
             else whole("tolerance", tolerance, 0)
         )
-        return self._call.table(
-            partial(revision_history.summary, rule=rule, tolerance=apart), _SUMMARY
-        )
+        return self._call.table(partial(history.summary, rule=rule, tolerance=apart), _SUMMARY)
 
-    def plot(self, **style: Any) -> Any:
+    def plot(self, **style: Any) -> "Figure":
         """Draw the fan of estimates; see :func:`pandas_hp.plot.revisions`."""
-        from pandas_hp import plot
+        from pandas_hp._plotting import figures
 
-        return plot.revisions(self, **style)
+        return figures.revisions(self._call, **style)
 
     def _overview(self) -> pd.DataFrame:
         table = self.summary()
@@ -144,3 +147,24 @@ class Revisions(Result, Generic[Data]):
             table = table.reset_coords(drop=True)
             return (table if table.dims else table.expand_dims("series")).to_dataframe()
         return table
+
+
+def replayed(call: Call, start: Any, vintages: Any, forecasts: Any) -> Revisions[Any]:
+    """The history of a kept call's filter, on today's data cut short or on true releases."""
+    refused = call.options.keys() & {"forecasts", "horizon", *["nowcast"] * (vintages is None)}
+    for name in sorted(refused | ({"forecasts"} if forecasts is not None else set())):
+        why = "it replays what was known at each date; nowcast needs vintages="
+        raise conflict(name, "revisions()", why)
+    releases: list[pd.Index] = []
+
+    def one_sided(panel: Panel, options: Options, job: Job) -> Job:
+        job = replace(job, one_sided=True, first_replayed=panel.axis.first_row(start))
+        if vintages is None:
+            return job
+        tables, labels = releases_for(panel, vintages, "vintages")
+        releases.append(labels)
+        return job.having(history.Vintages(tables))
+
+    replay = call.varied(one_sided, history.History)
+    replay.prepare()
+    return Revisions(replay, _releases=releases)

@@ -9,12 +9,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pandas_hp._checks import one_of, whole
+from pandas_hp._core.analysis.response import response_at
+from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing.penalty import cutoff_for_lambda
 from pandas_hp._labels.call import Call, as_attrs
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import Panel, dates_at, listed
-from pandas_hp._labels.options.resolve import frequency_of
-from pandas_hp._options import LAYOUT, one_of, whole
+from pandas_hp._labels.options.periods import frequency_of
+from pandas_hp._options import LAYOUT
 from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import OptionError
 
@@ -36,7 +39,7 @@ def _joined(parts: list[dict[str, Array]], names: Sequence[str]) -> dict[str, Ar
     }
 
 
-def _turns(rule: str, of: str, run: Any, ids: Ints) -> dict[str, Array]:
+def _turns(rule: str, of: str, run: Run, ids: Ints) -> dict[str, Array]:
     from pandas_hp._core.analysis.turning_points import turning_points
 
     values = run.field("cycle") if of == "cycle" else run.sample.clean
@@ -58,7 +61,7 @@ def turning_points(call: Call, rule: Any, of: str) -> pd.DataFrame:
     return call.tidy(table)
 
 
-def _picked_cycles(wanted: Ints, run: Any, ids: Ints) -> dict[int, Floats]:
+def _picked_cycles(wanted: Ints, run: Run, ids: Ints) -> dict[int, Floats]:
     places = np.flatnonzero(np.isin(ids, wanted))
     return (
         dict(zip(ids[places], run.field("cycle")[:, places].T, strict=True)) if places.size else {}
@@ -96,9 +99,7 @@ def _reference_cycles(call: Call, computation: Computation, reference: Any) -> t
     panel, source = computation.panel, call.source
     if isinstance(reference, pd.Series | xr.DataArray):
         options = {name: value for name, value in call.options.items() if name not in LAYOUT}
-        hamilton = computation.job.hamilton
-        fixed = {"hamilton": hamilton, "lamb": np.zeros(1)} if hamilton else {}
-        outside = Call(reference, options, fixed=lambda _: fixed)
+        outside = Call(reference, options, call.method)
         if outside.source.panels[0].count != 1:
             raise OptionError("reference must be one series, or the name of one.")
         cycle = outside.field("cycle")
@@ -118,7 +119,7 @@ def _reference_cycles(call: Call, computation: Computation, reference: Any) -> t
     return _cycles_of(other, np.arange(panel.count) % other.panel.count)
 
 
-def _facts(cycles: Floats, partner: Ints, lags: int, run: Any, ids: Ints) -> dict[str, Array]:
+def _facts(cycles: Floats, partner: Ints, lags: int, run: Run, ids: Ints) -> dict[str, Array]:
     from pandas_hp._core.analysis.stylized_facts import stylized_facts
 
     found = stylized_facts(run.field("cycle"), cycles[:, partner[ids]], lags)
@@ -151,10 +152,8 @@ def _default_periods(lamb: float, rows: int) -> Floats:
 
 
 def _responses(
-    at: int, is_position: bool, periods: Floats | None, run: Any, ids: Ints
+    at: int, is_position: bool, periods: Floats | None, run: Run, ids: Ints
 ) -> list[Any]:
-    from pandas_hp._core.analysis.response import response_at
-
     found = []
     span = run.sample.span
     for column in map(int, np.flatnonzero(run.sample.live())):

@@ -1,25 +1,47 @@
 """Concurrent against final estimates: replayed from today's data, or from true releases."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from pandas_hp._core.cutting import by_series, window_of
 from pandas_hp._core.findings import shifted
-from pandas_hp._core.job import window_of
-from pandas_hp._core.pipeline.one_sided import Replay, two_sided
-from pandas_hp._core.pipeline.run import Run
-from pandas_hp._core.smoothing.solver import ends
+from pandas_hp._core.inputs.nowcasts import CANNOT_NOWCAST, Nowcasts
+from pandas_hp._core.job import ReplayPart
+from pandas_hp._core.pipeline.one_sided import OneSidedRun
+from pandas_hp._core.pipeline.run import TwoSidedRun
+from pandas_hp._core.spans import ends
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Floats, Ints
 
 _RELEASES_PER_RUN = 32
 
 
-class History(Replay):
-    @lazy
+@dataclass(frozen=True)
+class Vintages(ReplayPart):
+    """Each series' true `Releases`, which are filtered in place of today's data cut short."""
+
+    releases: Array = by_series()
+
+
+class History(OneSidedRun):
+    """A one-sided run beside the two-sided run on all the data."""
+
+    def prepare(self) -> None:
+        self.concurrent()
+        self.final()
+
+    def concurrent(self) -> Floats:
+        """Each date's cycle when that date was the last."""
+        return self._concurrent
+
     def final(self) -> Floats:
-        run = Run(self.sample.values, replace(two_sided(self.job), releases=None))
+        return self._final
+
+    @lazy
+    def _final(self) -> Floats:
+        run = TwoSidedRun(self.sample.values, self.job.two_sided().without(Nowcasts))
         cycle = run.field("cycle")
         for column, message in run.findings.failures.items():
             self.findings.fail(column, *message)
@@ -27,17 +49,14 @@ class History(Replay):
         return cycle
 
     @lazy
-    def concurrent(self) -> Floats:
+    def _concurrent(self) -> Floats:
         cycle = self.field("cycle")
         cycle[: self.job.first_replayed] = np.nan
         return cycle
 
     def _from_releases(self, column: int) -> Iterator[tuple[Ints, Ints, Floats]]:
         """Some of a series' releases, the last row of each, and their cycles."""
-        from pandas_hp._core.inputs.nowcasts import CANNOT_NOWCAST
-
-        assert self.job.vintages is not None
-        releases, rows = self.job.vintages[column], self.job.rows
+        releases, rows = self.job.get(Vintages).releases[column], self.job.rows
         lasts = ends(~np.isnan(releases.table))[1]
         lasts = np.where(lasts >= 0, lasts + releases.top, -1)
         span = self.sample.span
@@ -56,13 +75,13 @@ class History(Replay):
                 message = run.findings.failures.get(place)
                 # The first releases have no past from which to learn about revisions.
                 if message and (began or message[0] != CANNOT_NOWCAST):
-                    lapse = "in the release that ends in ", int(last), ", ", *shifted(message, top)
-                    self.findings.lapses.setdefault(column, lapse)
+                    reason = "in the release that ends in ", int(last), ", ", *shifted(message, top)
+                    self.findings.partial.setdefault(column, reason)
                 began = began or not message
             yield some, lasts[some], window_of(cycles, -top, rows - top, np.nan)
 
     def _computed(self, name: str) -> Floats:
-        if self.job.vintages is None:
+        if not self.job.has(Vintages):
             return super()._computed(name)
         first_estimates = np.full(self.sample.x.shape, np.nan)
         for column in map(int, np.flatnonzero(self.sample.live())):
@@ -76,19 +95,19 @@ class History(Replay):
 
     def triangle(self, width: int) -> Floats:
         """Every date's cycle at each of `width` releases: (time * releases x series)."""
-        result = np.full((self.job.rows, width, len(self.job.lamb)), np.nan)
-        if self.job.vintages is not None:
+        result = np.full((self.job.rows, width, self.sample.x.shape[1]), np.nan)
+        if self.job.has(Vintages):
             for column in map(int, np.flatnonzero(self.sample.live())):
                 for some, _, cycles in self._from_releases(column):
                     result[:, some, column] = cycles
         else:
 
-            def read(run: Run, top: int, columns: Ints, stops: Ints) -> None:
+            def read(run: TwoSidedRun, top: int, columns: Ints, stops: Ints) -> None:
                 releases = stops - self.job.first_replayed
                 result[top : top + run.job.rows, releases, columns] = run.field("cycle")
 
             self.each_prefix(read)
-        return result.reshape(-1, len(self.job.lamb))
+        return result.reshape(-1, self.sample.x.shape[1])
 
 
 def _mean(values: Floats) -> Floats:
@@ -97,15 +116,15 @@ def _mean(values: Floats) -> Floats:
 
 
 def rmse(history: History) -> dict[str, Array]:
-    return {"rmse": np.sqrt(_mean((history.final - history.concurrent) ** 2))}
+    return {"rmse": np.sqrt(_mean((history.final() - history.concurrent()) ** 2))}
 
 
 def summary(history: History, rule: str, tolerance: int) -> dict[str, Array]:
     """The statistics of Orphanides and van Norden (2002), on the dates that have both estimates."""
     from pandas_hp._core.analysis.turning_points import match_turns, turning_points
 
-    revision = history.final - history.concurrent
-    final, concurrent = history.final + 0 * revision, history.concurrent + 0 * revision
+    revision = history.final() - history.concurrent()
+    final, concurrent = history.final() + 0 * revision, history.concurrent() + 0 * revision
     centred = [part - _mean(part) for part in (final, concurrent)]
     variances = [_mean(part**2) for part in centred]
     error, count = rmse(history)["rmse"], (~np.isnan(revision)).sum(axis=0)

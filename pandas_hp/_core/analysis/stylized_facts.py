@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pandas_hp._typing import Floats
-from pandas_hp.errors import OptionError
 
 # Values per block of columns: the many passes over a block then stay in the cache.
 _BLOCK_SIZE = 2**15
@@ -30,8 +29,6 @@ def stylized_facts(cycles: Floats, reference: Floats, lags: int) -> dict[str, Fl
     that it shares with the reference. Row k of `correlations` is the Pearson correlation of
     cycle[t + k - lags] with reference[t] over complete pairs. What is undefined is NaN.
     """
-    if lags < 0:
-        raise OptionError(f"lags must be 0 or more, not {lags}.")
     length, width = cycles.shape
     if reference.ndim == 1:
         reference = reference[:, None]

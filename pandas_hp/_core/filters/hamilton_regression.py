@@ -12,15 +12,9 @@ import numpy as np
 from pandas_hp._core.contiguous import frozen
 from pandas_hp._jit import inner, kernel
 from pandas_hp._typing import Bools, Floats
-from pandas_hp.errors import OptionError
 
 # A regressor whose own variation is below this share of the data's size is rounding error.
 _COLLINEAR = 1e-13
-
-
-def hamilton_min_observations(h: int, p: int, random_walk: bool) -> int:
-    """The shortest complete series that has a cycle, with one degree of freedom if estimated."""
-    return h + 1 if random_walk else h + 2 * p + 1
 
 
 def hamilton_fit(
@@ -39,10 +33,6 @@ def hamilton_fit(
     gets NaN coefficients. Under `one_sided`, each date uses the fit on the rows up to it, or on
     the last `window` of them. The random walk has coefficient 1 on y[t-h] and 0 elsewhere.
     """
-    if h < 1 or p < 1:
-        raise OptionError(f"h and p must be at least 1, not h={h} and p={p}.")
-    if window is not None and not one_sided:
-        raise OptionError("window needs one_sided=True.")
     length, width = x.shape
     reach = length if window is None else min(window, length)
     observed = ~np.isnan(x)

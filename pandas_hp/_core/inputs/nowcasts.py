@@ -1,17 +1,27 @@
 """Nowcasts in place of the figures that are still to be revised (Julio 2011)."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from pandas_hp._core.cutting import by_series, window_of
 from pandas_hp._core.inputs.nowcast_model import Nowcast, nowcast
-from pandas_hp._core.job import Releases, window_of
+from pandas_hp._core.inputs.preparation import Replacement
 from pandas_hp._core.sample import Sample, to_filtered_units
-from pandas_hp._core.smoothing.solver import ends
-from pandas_hp._typing import Floats, Ints
+from pandas_hp._core.spans import ends
+from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import DataError
 
 CANNOT_NOWCAST = "it cannot be nowcast: "
+
+
+class Releases(NamedTuple):
+    """A table of vintages. Its first row, and its releases, lie at these rows of the data."""
+
+    table: Floats
+    top: int
+    dates: Ints
 
 
 def _known_with(series: Floats, last: int, releases: Releases) -> tuple[Floats, Ints, int]:
@@ -57,28 +67,39 @@ def expected_final(table: Floats, dates: Ints, log: bool, **model: int) -> Nowca
     return replace(result, se=result.se * result.values / 100, note="; ".join(filter(None, notes)))
 
 
-def _nowcast_of(sample: Sample, column: int) -> tuple[Nowcast, int]:
-    assert sample.job.releases is not None
-    last = int(sample.span.last[column])
-    table, dates, top = _known_with(sample.values[:, column], last, sample.job.releases[column])
-    return expected_final(table, dates, bool(sample.job.log[column])), top
+@dataclass(frozen=True)
+class Nowcasts(Replacement):
+    """Each series' `Releases`, from which its revisions are learnt."""
 
+    releases: Array = by_series()
 
-def with_nowcasts(sample: Sample) -> Floats:
-    series = sample.clean.copy(order="K")
-    for column in map(int, np.flatnonzero(sample.live())):
-        try:
-            result, top = _nowcast_of(sample, column)
-        except DataError as error:
-            sample.findings.fail(column, CANNOT_NOWCAST, str(error).rstrip("."))
-            series[:, column] = np.nan
-            continue
-        start, last = max(result.first_revised + top, 0), int(sample.span.last[column])
-        rows = slice(start, last + 1)
-        expected = to_filtered_units(result.values[-top:][rows], sample.job.log[[column]])
-        series[rows, column] = np.where(np.isnan(series[rows, column]), np.nan, expected)
-        if start <= last:
-            sample.findings.note(column, "nowcasts replace ", start, " to ", last)
-        if result.note:
-            sample.findings.note(column, result.note)
-    return series
+    caption = "nowcasts"
+
+    def cropped(self, start: int, stop: int) -> Self:
+        moved = (
+            one._replace(top=one.top - start, dates=one.dates - start) for one in self.releases
+        )
+        return replace(self, releases=np.fromiter(moved, object))
+
+    def applied(self, sample: Sample, series: Floats) -> Floats:
+        series, log = series.copy(order="K"), sample.job.log
+        for column in map(int, np.flatnonzero(sample.live())):
+            last = int(sample.span.last[column])
+            try:
+                table, dates, top = _known_with(
+                    sample.values[:, column], last, self.releases[column]
+                )
+                result = expected_final(table, dates, bool(log[column]))
+            except DataError as error:
+                sample.findings.fail(column, CANNOT_NOWCAST, str(error).rstrip("."))
+                series[:, column] = np.nan
+                continue
+            start = max(result.first_revised + top, 0)
+            rows = slice(start, last + 1)
+            expected = to_filtered_units(result.values[-top:][rows], log[[column]])
+            series[rows, column] = np.where(np.isnan(series[rows, column]), np.nan, expected)
+            if start <= last:
+                sample.findings.note(column, "nowcasts replace ", start, " to ", last)
+            if result.note:
+                sample.findings.note(column, result.note)
+        return series

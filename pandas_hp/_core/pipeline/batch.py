@@ -6,14 +6,17 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pandas_hp._core.findings import Findings
-from pandas_hp._core.job import Job, block_width
-from pandas_hp._core.pipeline.run import Filtering
+from pandas_hp._core.job import Job
+from pandas_hp._core.pipeline.blocks import block_width
+from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.pipeline.threads import available_threads, run_all
 from pandas_hp._typing import Array, Floats, Ints
 
 Result = TypeVar("Result")
 # The name of a field, or a function that makes one from a run.
-Source = str | Callable[[Any], Floats]
+FieldSource = str | Callable[[Run], Floats]
+# Makes a block's run from its values and its job.
+Start = Callable[[Floats, Job], Run]
 
 
 class Batch:
@@ -29,7 +32,7 @@ class Batch:
         job: Job,
         complain: Callable[[Findings], None],
         keep: bool,
-        start: Callable[[Floats, Job], Filtering],
+        start: Start,
     ) -> None:
         self._values, self._positions, self._job = values, positions, job
         self._complain, self._keep, self._start = complain, keep, start
@@ -37,13 +40,13 @@ class Batch:
         width = block_width(job, self.count, available_threads() if self.count > 1 else 1)
         starts = range(0, self.count, width)
         self._blocks = [slice(start, min(start + width, self.count)) for start in starts]
-        self._runs: dict[int, Filtering] = {}
+        self._runs: dict[int, Run] = {}
         self._told = Findings()
 
     def __sizeof__(self) -> int:
         return self._values.nbytes
 
-    def _run(self, block: slice) -> Filtering:
+    def _run(self, block: slice) -> Run:
         if block.start in self._runs:
             return self._runs[block.start]
         values = np.asarray(self._values[:, block], np.float64)
@@ -55,14 +58,12 @@ class Batch:
             grid[self._positions[dated]] = values if dated.all() else values[dated]
             values = grid
         job = self._job if self.count == 1 else self._job.take(block, block.stop - block.start)
-        run = self._start(
-            values, job if job.is_plain and job.weights is None else job.cropped(0, job.rows)
-        )
+        run = self._start(values, job.cropped(0, job.rows))
         if self._keep:
             self._runs[block.start] = run
         return run
 
-    def map(self, work: Callable[[Filtering, slice], Result]) -> list[Result]:
+    def map(self, work: Callable[[Run, slice], Result]) -> list[Result]:
         """`work` on each block's run and columns."""
 
         def one(block: slice) -> tuple[Result, Findings]:
@@ -83,14 +84,14 @@ class Batch:
             self._complain(news)
             self._told.absorb(news, 0, self._told)
 
-    def field(self, source: Source, rows: Ints | int, dtype: Any = np.float64) -> Array:
+    def field(self, source: FieldSource, rows: Ints | int, dtype: Any = np.float64) -> Array:
         """A result at the given calendar rows (NaN at -1), or at the first so many."""
         by_columns = self._values.flags.f_contiguous
         length = rows if isinstance(rows, int) else len(rows)
         out = np.empty((length, self.count), dtype, "F" if by_columns else "C")
         direct = isinstance(rows, int) and rows == self._job.rows and out.itemsize == 8
 
-        def fill(run: Filtering, block: slice) -> None:
+        def fill(run: Run, block: slice) -> None:
             if direct and isinstance(source, str):
                 run.write(source, out[:, block])
             else:
@@ -102,7 +103,7 @@ class Batch:
             out[rows < 0] = np.nan
         return out
 
-    def table(self, work: Callable[[Any], dict[str, Array]]) -> dict[str, Array]:
+    def table(self, work: Callable[[Run], dict[str, Array]]) -> dict[str, Array]:
         """Named arrays whose last axis runs over the series."""
         return stacked(self.map(lambda run, _: work(run)))
 

@@ -2,18 +2,28 @@
 
 import numpy as np
 
-from pandas_hp._core.findings import Message, joined, message_array, shifted
-from pandas_hp._core.pipeline.run import Filtering, Run
-from pandas_hp._core.smoothing.penalty import cutoffs_for_lambdas
+from pandas_hp._core.filters.hp import as_hp
+from pandas_hp._core.filters.protocol import Filter
+from pandas_hp._core.findings import joined, message_array, shifted
+from pandas_hp._core.inputs.preparation import Extension, Inputs, adjustment_of
+from pandas_hp._core.pipeline.run import Run, TwoSidedRun
+from pandas_hp._core.smoothing.restrictions import Restrictions
 from pandas_hp._typing import Array, Floats
 
 
-def lambdas_used(run: Filtering) -> dict[str, Array]:
-    job = run.job
-    return {"lamb": run.latest()[0].evidence.lamb if job.lamb_rule else np.array(job.lamb)}
+def latest_inputs(run: Run) -> Inputs:
+    """The inputs from which the last date's filter is estimated."""
+    return run.inputs if run.job.is_plain else run.latest()[0].inputs
 
 
-def report(run: Filtering) -> dict[str, Array]:
+def smoothness(run: Run) -> dict[str, Array]:
+    if (filter_ := run.job.find(Filter)) is None:
+        return {}
+    lamb, cutoff = filter_.smoothness(latest_inputs(run))
+    return {"lamb": lamb, "cutoff": cutoff}
+
+
+def report(run: Run) -> dict[str, Array]:
     if run.job.is_plain:
         return sample_report(run, {})
     latest, top = run.latest()
@@ -25,20 +35,20 @@ def report(run: Filtering) -> dict[str, Array]:
     return sample_report(run, extras)
 
 
-def sample_report(run: Filtering, extras: dict[str, Array]) -> dict[str, Array]:
+def sample_report(run: Run, extras: dict[str, Array]) -> dict[str, Array]:
     """The columns that every report has, then `extras`."""
     span = run.sample.span
-    lamb = np.full(len(span.first), np.nan) if run.job.hamilton else lambdas_used(run)["lamb"]
+    lambdas = smoothness(run)
     model_notes = extras.pop("note", None)
     status = np.where(span.observed > 0, "ok", "empty").astype(object)
-    note = message_array(() for _ in lamb)
+    note = message_array(() for _ in status)
     if model_notes is not None:
         for column in np.flatnonzero(model_notes != "").tolist():
             note[column] = (str(model_notes[column]),)
     findings = run.findings
     for column, own in findings.notes.items():
         note[column] = joined(filter(None, [note[column], *own]))
-    status[list(findings.lapses)] = "partial"
+    status[list(findings.partial)] = "partial"
     for name, messages in (("short", findings.short), ("failed", findings.failures)):
         for column, message in messages.items():
             status[column], note[column] = name, message
@@ -47,78 +57,31 @@ def sample_report(run: Filtering, extras: dict[str, Array]) -> dict[str, Array]:
         "end": span.last,
         "nobs": span.observed,
         "holes": span.last - span.first + 1 - span.observed,
-        "lamb": lamb,
-        "cutoff": cutoffs_for_lambdas(lamb),
-        "model": extras.pop("model", np.full(len(lamb), "", object)),
+        **lambdas,
+        "model": extras.pop("model", np.full(len(status), "", object)),
         "status": status,
         "note": note,
         **extras,
     }
 
 
-def _extras(run: Run, top: int) -> dict[str, Array]:
+def _extras(run: TwoSidedRun, top: int) -> dict[str, Array]:
     """The columns that options add."""
-    job, solution = run.job, run.solution
-    columns = range(len(job.lamb))
-    live = run.sample.live()
+    job, solution = run.job, run.solve()
     extras: dict[str, Array] = {}
     if job.uses_model:
-        extras |= model_report(run, job.input in ("trendcycle", "adjusted"), top)
-    if job.lamb_rule or job.equations:
-        extras["boundary"] = np.isin(columns, list(run.findings.boundaries))
-    if job.equations:
-        extras |= run.evidence.parameters()
-    if solution.passes is not None:
-        extras["passes"] = np.where(live, solution.passes, 0)
-    if run.breaks is not None:
-        smoother = run.smoother
-        sizes = smoother.jumps(smoother.data) if smoother.breaks is not None else None
-        extras["breaks"] = message_array(
-            dict(zip(np.flatnonzero(run.breaks[:, column]) + top, sizes[column], strict=False))
-            if sizes is not None and live[column]
-            else {}
-            for column in columns
-        )
-    if job.restrictions is not None:
-        extras["restrictions"] = message_array(map(run.restrictor.describe, columns))
-    if job.hamilton:
-        h, p, random_walk = job.hamilton
-        name = f"random walk, h={h}" if random_walk else f"Hamilton regression, h={h}, p={p}"
-        extras["model"] = np.full(len(live), name, object)
-        if not random_walk:
-            names = ["intercept", *(f"lag_{h + lag}" for lag in range(p))]
-            extras |= dict(zip(names, run.hamilton[1], strict=True))
-    return extras
+        extras |= run.inputs.modelling.report(adjustment_of(job).decomposes, top)
+    if extension := job.find(Extension):
+        extras |= extension.report(run.inputs)
+    return extras | solution.report(top)
 
 
-def model_report(run: Run, decomposed: bool, top: int = 0) -> dict[str, Array]:
-    models, live = run.preparation.models, run.sample.live()
-    table = dict(models.report(decomposed))
-    for name, values in table.items():
-        is_text = values.dtype.kind in "OU"
-        table[name] = np.where(
-            live, values.astype(object) if is_text else values, "" if is_text else np.nan
-        )
-
-    if run.job.per_year is None and run.job.period == 1:
-        for column in np.flatnonzero(live):
-            run.findings.note(column, "the frequency is unknown, so the model is not seasonal")
-
-    def outliers(column: int) -> Message:
-        found = models.outliers(column) if live[column] else []
-        return joined(((f"{kind} ", int(row) + top) for kind, row, *_ in found), ", ")
-
-    table["outliers"] = message_array(map(outliers, range(len(live))))
-    return table
-
-
-def restriction_moves(run: Filtering) -> dict[str, Array]:
+def restriction_moves(run: Run) -> dict[str, Array]:
     """Each restricted value before and after, (restrictions x series); NaN where free."""
     latest, _ = run.latest()
-    assert latest.job.restrictions is not None
-    latest.solution  # noqa: B018 (it records the moves)
-    restrictor, live = latest.restrictor, latest.sample.live()
-    targets = latest.job.restrictions.targets
+    restrictor, live = as_hp(latest.solve()).restrictor, latest.sample.live()
+    assert restrictor is not None
+    targets = latest.job.get(Restrictions).targets
     moves: dict[str, Floats] = {"target": np.array(targets)}
     for name, values in zip(("before", "after"), restrictor.moves, strict=True):
         moves[name] = np.full(targets.shape, np.nan)

@@ -1,28 +1,47 @@
 """The boosted filter (Phillips and Shi 2021): refilter the cycle until a rule says stop."""
 
+import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from pandas_hp._core.job import MOST_PASSES
-from pandas_hp._core.sample import Sample
+from pandas_hp._core.cutting import by_series
+from pandas_hp._core.job import Job, Part
+from pandas_hp._core.sample import TO_ESTIMATE, Sample
 from pandas_hp._core.smoothing.smoother import Smoother
-from pandas_hp._core.smoothing.solver import ends, usable
+from pandas_hp._core.spans import ends, usable
 from pandas_hp._typing import Bools, Floats, Ints
+
+MOST_PASSES = 100  # under a stopping rule
+
+
+@dataclass(frozen=True)
+class Boost(Part):
+    """Each series' number of passes. The stopping `rule` decides where that is zero."""
+
+    passes: Ints = by_series()
+    rule: str | None = None
+
+    caption = "boosted"
+
+    def shortest(self, job: Job) -> int:
+        if self.rule != "adf":
+            return 1 if self.rule is None else TO_ESTIMATE
+        from pandas_hp._core.smoothing.stopping_rules import MIN_ADF_OBSERVATIONS
+
+        return MIN_ADF_OBSERVATIONS
+
+    @property
+    def widening(self) -> float:
+        """How many times further than one pass its passes can feel."""
+        return 1 + math.log2(MOST_PASSES if self.rule else int(self.passes.max())) / 3
 
 
 class Boosted(NamedTuple):
     cycle: Floats
     feed: Floats  # the sum of all the passes' inputs, whose plain trend is the boosted trend
     passes: Ints
-
-
-class _Counted:
-    def __init__(self, passes: Ints) -> None:
-        self._passes = passes
-
-    def goes_on(self, done: int, columns: Ints, cycle: Floats, refiltered: Floats) -> Bools:
-        return self._passes[columns] > done
 
 
 class _UnitRoot:
@@ -69,10 +88,10 @@ class _Bic:
         return (gain > cost) & (cost > 0)
 
 
-def check_rule(rule: Ints | str, sample: Sample) -> None:
+def check_rule(rule: str | None, sample: Sample) -> None:
     """Rule out the series that a stopping rule cannot judge."""
     weights = sample.job.weights
-    if not isinstance(rule, str):
+    if rule is None:
         return
     used = usable(sample.clean, weights)
     if rule == "adf":
@@ -89,22 +108,23 @@ def check_rule(rule: Ints | str, sample: Sample) -> None:
         )
 
 
-def boost(smoother: Smoother, rule: Ints | str, judged: Bools) -> Boosted:
+def boost(smoother: Smoother, asked: Boost, judged: Bools) -> Boosted:
     """Boost the smoother's data. A stopping rule looks at the `judged` rows only."""
     cycle = np.asfortranarray(smoother.cycle(smoother.data))
     feed = np.array(smoother.data, order="F")
     judged = np.asfortranarray(judged)
-    judge: _Counted | _UnitRoot | _Bic
-    if not isinstance(rule, str):
-        judge = _Counted(rule)
-    else:
-        judge = _UnitRoot(judged) if rule == "adf" else _Bic(judged, smoother.lamb, cycle)
+    judge: _UnitRoot | _Bic | None = None
+    if asked.rule is not None and not asked.passes.all():
+        judge = _UnitRoot(judged) if asked.rule == "adf" else _Bic(judged, smoother.lamb, cycle)
     passes = np.ones(cycle.shape[1], np.int64)
     columns = np.arange(len(passes))
     current, fed = cycle, feed
     while columns.size:
         refiltered = smoother.cycle(current)
-        more = judge.goes_on(int(passes[columns[0]]), columns, current, refiltered)
+        done, wanted = int(passes[columns[0]]), asked.passes[columns]
+        more = wanted > done
+        if judge is not None:
+            more |= (wanted == 0) & judge.goes_on(done, columns, current, refiltered)
         if not more.all():
             cycle[:, columns[~more]], feed[:, columns[~more]] = current[:, ~more], fed[:, ~more]
             columns, smoother = columns[more], smoother.take(np.flatnonzero(more))

@@ -7,11 +7,12 @@ through the ordinary solver.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from pandas_hp._core.job import Equation
+from pandas_hp._core.cutting import by_date, by_series
+from pandas_hp._core.job import Job, Part
 from pandas_hp._core.smoothing import lambda_search
 from pandas_hp._core.smoothing.smoother import SMALLEST_LAMBDA, Smoother
 from pandas_hp._lazy import lazy
@@ -22,6 +23,27 @@ _LAMBDA_STARTS = 1.0, 50.0, 3000.0
 _WEIGHT_RANGE = 18.0
 _FLAT = 1e-4
 _USE_REML = 'Use method="reml", or give the weight and the slope'
+
+
+@dataclass(frozen=True)
+class Equation(Part):
+    """z = slope * (trend or cycle) + exog @ coefficients + noise. NaN marks what to estimate."""
+
+    z: Floats = by_date(np.nan)
+    exog: tuple[Floats, ...] = by_date(np.nan)
+    weight: Floats = by_series()
+    slope: Floats = by_series()
+    on_cycle: bool = False
+    method: str = "reml"
+
+    is_costly = True
+    caption = "multivariate"
+
+    def shortest(self, job: Job) -> int:
+        return 3
+
+    def without_levels(self) -> Self:
+        return replace(self, z=0 * self.z)
 
 
 class Unfit(Exception):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pandas_hp._core.smoothing.smoother import Smoother
-from pandas_hp._core.smoothing.solver import ends
+from pandas_hp._core.spans import ends
 from pandas_hp._typing import Floats, Ints
 
 # Twice a log-likelihood, for (trials x series) values of ln(lambda) on the given series.

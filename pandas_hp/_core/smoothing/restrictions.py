@@ -1,18 +1,27 @@
 """Linear restrictions on the trend (Julio 2011), hard or soft, by a low-rank correction."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from pandas_hp._core.cutting import Columns, Prefixes, by_series
 from pandas_hp._core.findings import Message, joined
-from pandas_hp._core.job import CYCLE, GROWTH, TREND, Columns, Job, Rule
-from pandas_hp._core.sample import Sample, restore_units, to_filtered_units
+from pandas_hp._core.job import Job
+from pandas_hp._core.sample import Sample, Shortcut, restore_units, to_filtered_units
+from pandas_hp._core.smoothing import solver
+from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.kernels.low_rank import add_product
-from pandas_hp._core.smoothing.smoother import Smoother, spread
-from pandas_hp._core.smoothing.solver import ends
+from pandas_hp._core.smoothing.lambda_search import Likelihood
+from pandas_hp._core.smoothing.smoother import SMALLEST_LAMBDA, Smoother, spread
+from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._core.spans import ends
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
 
+TREND, CYCLE, GROWTH, MATRIX = "trend", "cycle", "growth", "matrix"
+_LEAVE = ". Restrict another period, or leave this series out"
 _BATCH_CELLS = 2_000_000
 _REFINEMENTS = 4
 _RANK_TOLERANCE = 1e-13
@@ -20,21 +29,95 @@ _ROUNDING = 2e-15
 _MISS_TOLERANCE = 1e-12
 
 
+class Rule(NamedTuple):
+    """One restriction, over rows `first` to `last`. Only a matrix row has its own coefficients."""
+
+    kind: str
+    label: str
+    first: int
+    last: int
+    coefficients: Floats | None = None
+
+    @property
+    def first_named(self) -> int:
+        """The first row of the user's period. Growth is measured from the row before it."""
+        return self.first + (self.kind == GROWTH)
+
+
+@dataclass(frozen=True)
+class Restrictions(Shortcut):
+    """All of a job's restrictions."""
+
+    rules: tuple[Rule, ...]
+    targets: Floats = by_series()  # (rules x series) in the user's units, NaN where free
+    sds: Floats = by_series()  # zero where hard
+    noise: Floats | None = by_series(default=None)  # the cycle's scaled variance, if it is held
+
+    # Each block sets up a system of its own, so blocks are large.
+    block_cells = 2_600_000
+
+    def shortest(self, job: Job) -> int:
+        return 3
+
+    @property
+    def last_rows(self) -> Ints:
+        """The last row that is restricted in each series."""
+        lasts = np.array([rule.last for rule in self.rules])[:, None]
+        return np.where(np.isnan(self.targets), 0, lasts).max(axis=0)
+
+    def _freed(self, where: Bools) -> Self:
+        return replace(self, targets=np.where(where, np.nan, self.targets))
+
+    def cropped(self, start: int, stop: int) -> Self:
+        """Counted from row `start`, without the rules that begin before it."""
+        rules = tuple(r._replace(first=r.first - start, last=r.last - start) for r in self.rules)
+        lost = np.array([start > 0 and rule.first < 0 for rule in rules])
+        return replace(self, rules=rules)._freed(lost[:, None])
+
+    def as_known(self, prefixes: Prefixes) -> Self:
+        """A restriction counts once its period is over, and while the window holds all of it."""
+        begins, finishes = np.array([(rule.first, rule.last) for rule in self.rules]).T[..., None]
+        cut_off = (begins < prefixes.first) & (prefixes.first > prefixes.series_first)
+        return self._freed((finishes > prefixes.last) | cut_off)
+
+    def without_levels(self) -> Self:
+        return replace(self, targets=0 * self.targets)
+
+    def covers(self, job: Job) -> bool:
+        return not job.one_sided and job.has_only(Restrictions)
+
+    def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
+        job = sample.job
+        lamb = np.maximum(job.get(Smoothness).given(sample), SMALLEST_LAMBDA)
+        sample.screen(
+            solver.smooth_into(out, sample.x, job.weights, lamb, cycle=False, after=job.rows)
+        )
+        smoother = Smoother(sample.clean, job.weights, np.where(lamb >= 0, lamb, np.inf), None)
+        restrictor, noise = Restrictor(sample, sample.clean, 0), self.noise
+        if restrictor.is_soft and noise is None:
+            noise = Likelihood(smoother, "reml").fit_at(smoother.lamb)[0]
+        restrictor.impose(out, smoother, noise)
+        if cycle:
+            np.subtract(sample.x, out, out=out)
+        sample.crop(out)
+        return True
+
+
 class Restrictor:
     """The restrictions of a block whose signal starts `origin` rows before the data."""
 
     def __init__(self, sample: Sample, signal: Floats, origin: int) -> None:
         job = sample.job
-        assert job.restrictions is not None
+        restrictions = job.get(Restrictions)
         self._job, self._signal, self._origin = job, signal, origin
         self._findings = sample.findings
         observed = sample.span.observed[sample.live()]
         self._is_complete = job.filters_the_data and bool((observed == job.rows).all())
-        active = ~np.isnan(job.restrictions.targets) & sample.live()
+        active = ~np.isnan(restrictions.targets) & sample.live()
         self.kept = np.flatnonzero(active.any(axis=1))
-        self.rules = [job.restrictions.rules[index] for index in self.kept]
+        self.rules = [restrictions.rules[index] for index in self.kept]
         self._active = active[self.kept]
-        targets, sds = job.restrictions.targets[self.kept], job.restrictions.sds[self.kept]
+        targets, sds = restrictions.targets[self.kept], restrictions.sds[self.kept]
         self._is_cycle = np.array([rule.kind == CYCLE for rule in self.rules], bool)
         self._logged = (
             np.array([rule.kind == TREND for rule in self.rules], bool)[:, None] & job.log
@@ -101,7 +184,7 @@ class Restrictor:
         if not self._is_complete:
             traits.append(np.isnan(smoother.data))
         traits += [trait for trait in (smoother.weights, smoother.breaks) if trait is not None]
-        if self._job.equations:
+        if self._job.has(Equation):
             traits.append(np.isnan(self._signal))
         if not self.is_soft and all(_alike(trait, columns) for trait in traits):
             yield columns, columns[:1]
@@ -118,7 +201,8 @@ class Restrictor:
         shapes = smoother.take(solved).inverse_times(matrix)
         covariance = matrix @ shapes.transpose(0, 2, 1)
         looseness = np.zeros(covariance.shape[:2])
-        if noise is not None:
+        if self.is_soft:
+            assert noise is not None
             sds = np.where(self._active, self.sds, 0)[:, solved].T
             with np.errstate(over="ignore"):
                 looseness = (sds**2 / noise[solved, None].clip(min=1e-200)).clip(max=1e200)
@@ -193,16 +277,6 @@ class Restrictor:
             for rule, before, after in moves
             if not np.isnan(before)
         )
-
-
-_LEAVE = ". Restrict another period, or leave this series out"
-
-
-def last_restricted_row(job: Job) -> Ints | int:
-    if job.restrictions is None:
-        return 0
-    lasts = np.array([rule.last for rule in job.restrictions.rules])[:, None]
-    return np.where(np.isnan(job.restrictions.targets), 0, lasts).max(axis=0)
 
 
 def _alike(trait: Floats | Bools, columns: Ints) -> bool:

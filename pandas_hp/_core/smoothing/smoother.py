@@ -2,39 +2,15 @@
 
 import numpy as np
 
-from pandas_hp._core.findings import Findings
-from pandas_hp._core.job import Columns
+from pandas_hp._core.cutting import Columns
 from pandas_hp._core.smoothing import solver
+from pandas_hp._core.smoothing.breaks import Steps
+from pandas_hp._core.spans import usable
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
 
 # Breaks, restrictions and equations divide by lambda. This is their limit to twelve digits.
 SMALLEST_LAMBDA = 1e-12
-
-
-def identified_breaks(breaks: Bools, used: Bools, findings: Findings, spare: int) -> Bools:
-    """The breaks that have observations on both sides. `spare` more must remain beside them."""
-    seen_before = used.cumsum(axis=0) - used
-    total = used.sum(axis=0)
-    inside = breaks & (seen_before > 0) & (seen_before < total)
-    for row, column in zip(*np.nonzero(breaks & ~inside & (total > 0)), strict=True):
-        findings.note(column, "the break at ", int(row), " lies outside the series")
-    for column in np.flatnonzero(inside.any(axis=0)):
-        rows = np.flatnonzero(inside[:, column])
-        empty = np.flatnonzero(np.diff(seen_before[rows, column]) == 0)
-        if empty.size:
-            one, other = map(int, rows[empty[0] : empty[0] + 2])
-            message = "no observation lies between the breaks at ", one, " and ", other
-            findings.fail(column, *message, ". Drop one of them")
-        elif total[column] < len(rows) + spare:
-            needed = len(rows) + spare
-            findings.short[int(column)] = (
-                f"it has {total[column]} observations and needs {needed} with these breaks",
-            )
-        else:
-            continue
-        inside[:, column] = False
-    return inside
 
 
 class Smoother:
@@ -55,7 +31,7 @@ class Smoother:
 
     @lazy
     def used(self) -> Bools:
-        return solver.usable(self.data, self.weights)
+        return usable(self.data, self.weights)
 
     @lazy
     def break_counts(self) -> Ints:
@@ -63,57 +39,29 @@ class Smoother:
             return np.zeros(len(self.lamb), np.int64)
         return self.breaks.sum(axis=0)
 
+    def _plain(self, values: Floats, cycle: bool) -> Floats:
+        """The filter without its breaks."""
+        return solver.smooth(values, self.weights, self.lamb, cycle=cycle)
+
     @lazy
-    def _steps(self) -> Floats:
-        """Step dummies, (breaks x time x series); zero where a series has fewer breaks."""
+    def _steps(self) -> Steps:
         assert self.breaks is not None
-        passed = self.breaks.cumsum(axis=0)
-        return (passed > np.arange(passed[-1].max())[:, None, None]).astype(float)
-
-    @lazy
-    def _step_cycles(self) -> Floats:
-        """What the plain filter leaves of each step, at every row."""
-        missing = np.isnan(self.data)
-        cycles = []
-        for step in self._steps:
-            seen = np.where(missing, np.nan, step)
-            cycle = solver.smooth(seen, self.weights, self.lamb, cycle=True)
-            if missing.any():
-                np.copyto(cycle, step - solver.smooth(seen, self.weights, self.lamb), where=missing)
-            cycles.append(np.nan_to_num(cycle))
-        return np.array(cycles)
-
-    def _weighted(self, cycle: Floats) -> Floats:
-        return np.where(self.used, cycle if self.weights is None else cycle * self.weights, 0)
-
-    @lazy
-    def _step_information(self) -> Floats:
-        """The precision of the jumps, (series x breaks x breaks); one for a break not there."""
-        matrix = np.einsum("atn,btn->nab", self._steps, self._weighted(self._step_cycles))
-        slots = np.arange(len(self._steps))
-        matrix[:, slots, slots] += (slots >= self.break_counts[:, None]) | (
-            ~self.used.any(axis=0, keepdims=True).T
-        )
-        return matrix
-
-    def _jumps_from(self, plain_cycle: Floats) -> Floats:
-        evidence = np.einsum("atn,tn->na", self._steps, self._weighted(plain_cycle))
-        return np.linalg.solve(self._step_information, evidence[..., None])[..., 0]
+        return Steps(self.breaks, np.isnan(self.data), self.used, self.weights, self._plain)
 
     def jumps(self, values: Floats) -> Floats:
         """The size of each break, (series x breaks)."""
-        return self._jumps_from(solver.smooth(values, self.weights, self.lamb, cycle=True))
+        return self._steps.jumps_from(self._plain(values, True))
 
     def trend(self, values: Floats) -> Floats:
-        trend = solver.smooth(values, self.weights, self.lamb)
+        trend = self._plain(values, False)
         if self.breaks is not None:
-            trend += np.einsum("atn,na->tn", self._step_cycles, self.jumps(values))
+            trend += self._steps.cycle_of(self.jumps(values))
         return trend
 
     def cycle(self, values: Floats) -> Floats:
-        cycle = solver.smooth(values, self.weights, self.lamb, cycle=True)
+        cycle = self._plain(values, True)
         if self.breaks is not None:
-            cycle -= np.einsum("atn,na->tn", self._step_cycles, self._jumps_from(cycle))
+            cycle -= self._steps.cycle_of(self._steps.jumps_from(cycle))
         return cycle
 
     def on_a_line(self) -> Bools:
@@ -133,20 +81,20 @@ class Smoother:
         squares, logs = solver.sums_of_squares(self.data, self.weights, lambs)
         for trial, lamb in enumerate(lambs):
             at = Smoother(self.data, self.weights, lamb, self.breaks)
-            jumps, information, scale = at.jumps(self.data), at._step_information, lamb.clip(max=1)
+            jumps, information, scale = at.jumps(self.data), at._steps.information, lamb.clip(max=1)
             squares[trial] -= np.einsum("na,nab,nb->n", jumps, information, jumps) / scale
             logs[trial] += np.linalg.slogdet(information)[1] - self.break_counts * np.log(scale)
         return squares.clip(min=0), logs
 
     @lazy
     def _jump_covariance(self) -> Floats:
-        return np.linalg.inv(self._step_information) * self.lamb.clip(max=1)[:, None, None]
+        return np.linalg.inv(self._steps.information) * self.lamb.clip(max=1)[:, None, None]
 
     def inverse_times(self, vectors: Floats) -> Floats:
         """The trend's covariance, in scaled units, times (series x vectors x time)."""
         products = solver.Inverse(self.data, self.weights, self.lamb).times(vectors)
         if self.breaks is not None:
-            cycles = self._step_cycles.transpose(2, 0, 1)
+            cycles = self._steps.cycles.transpose(2, 0, 1)
             products += vectors @ cycles.transpose(0, 2, 1) @ self._jump_covariance @ cycles
         return products
 
@@ -154,7 +102,7 @@ class Smoother:
         """Of the trend and of its change since the row before: (2 x series x time), scaled."""
         result = solver.Inverse(self.data, self.weights, self.lamb).diagonals()
         if self.breaks is not None:
-            result += spread(self._step_cycles.transpose(2, 0, 1), self._jump_covariance)
+            result += spread(self._steps.cycles.transpose(2, 0, 1), self._jump_covariance)
         return result
 
 

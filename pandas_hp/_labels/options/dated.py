@@ -9,13 +9,13 @@ import pandas as pd
 import xarray as xr
 
 from pandas_hp import _limits
-from pandas_hp._core.job import window_of
+from pandas_hp._core.cutting import window_of
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._typing import Bools, Floats
 from pandas_hp.errors import HPError, LimitError, OptionError
 
 
-def _numbers(value: Any, option: str) -> Floats:
+def as_floats(value: Any, option: str) -> Floats:
     try:
         if isinstance(value, pd.Series | pd.DataFrame):
             return value.astype("Float64" if value.ndim == 1 else float).to_numpy(
@@ -39,7 +39,7 @@ def _by_labels(panel: Panel, value: Any, option: str) -> Floats:
         raise OptionError(f"{option} has two values for {panel.axis.date(row)}.")
     if rows.size and rows.max() < 0:
         raise OptionError(f"{option} ends before the data begin.")
-    cells = _numbers(value, option).reshape(len(value), -1 if len(value) else value.shape[-1] or 1)
+    cells = as_floats(value, option).reshape(len(value), -1 if len(value) else value.shape[-1] or 1)
     return panel.on_calendar(cells, rows, option)
 
 
@@ -51,11 +51,11 @@ def _by_periods(panel: Panel, value: Mapping[Any, Any], option: str, fill: float
     for (key, number), (first, last) in zip(value.items(), spans, strict=True):
         if last < 0 or (first >= panel.axis.rows and not np.isnan(fill)):
             raise OptionError(f"{key!r} in {option} lies outside the data.")
-        column[max(first, 0) : last + 1] = _numbers(number, option)
+        column[max(first, 0) : last + 1] = as_floats(number, option)
     return column
 
 
-def _side_by_side(panel: Panel, columns: Any, place: Any, fill: float) -> Floats:
+def side_by_side(panel: Panel, columns: Any, place: Any, fill: float) -> Floats:
     rows = max(map(len, columns), default=panel.axis.rows)
     return np.hstack([window_of(column, 0, rows, fill) for column in columns])[:, place]
 
@@ -72,7 +72,7 @@ def dated_values(panel: Panel, value: Any, option: str, fill: float = np.nan) ->
         columns = [dated_values(panel, item, option, fill) for item in value.values()]
         if any(column.shape[1:] != (1,) for column in columns):
             raise OptionError(f"Each value of the mapping {option} must be one series.")
-        return _side_by_side(panel, columns, place, np.nan)
+        return side_by_side(panel, columns, place, np.nan)
     if isinstance(value, xr.DataArray) and not hasattr(panel, "space"):
         value = value.to_pandas()
     try:
@@ -89,27 +89,6 @@ def dated_values(panel: Panel, value: Any, option: str, fill: float = np.nan) ->
     if value.ndim == 1 or (value.shape[1] == 1 and panel.is_single):
         return table
     return table[:, panel.match(value.columns, option, partial=False)]
-
-
-def future_values(panel: Panel, value: Any) -> tuple[Any, bool]:
-    """The user's forecasts, and whether they count from each series' end rather than by date."""
-    value = panel.own_part(value, "forecasts")
-    if _is_bare(value):
-        values = np.atleast_1d(_numbers(value, "forecasts"))
-        values = values.reshape(len(values), -1 if values.size else 1)
-        if values.shape[1] not in (1, panel.count):
-            raise OptionError(f"forecasts has {values.shape[1]} columns for {panel.count} series.")
-        return values, True
-    is_lists = isinstance(value, Mapping) and any(map(pd.api.types.is_list_like, value.values()))
-    if is_lists and all(map(_is_bare, value.values())):
-        columns = [_numbers(item, "forecasts").reshape(-1, 1) for item in value.values()]
-        place = panel.match(list(value), "forecasts", partial=False)
-        return _side_by_side(panel, columns, place, np.nan), True
-    return dated_values(panel, value, "forecasts"), False
-
-
-def _is_bare(value: Any) -> bool:
-    return isinstance(value, list | tuple | np.ndarray | Real)
 
 
 def marked_dates(panel: Panel, value: Any, option: str) -> Bools:

@@ -1,21 +1,27 @@
 """What `restrict` and `multivariate` were told, and its array form for a panel."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp import _limits
-from pandas_hp._core.job import GROWTH, MATRIX, Equation, Restrictions, Rule
+from pandas_hp._core.job import Job
+from pandas_hp._core.smoothing.equations import Equation
+from pandas_hp._core.smoothing.restrictions import GROWTH, MATRIX, Restrictions, Rule
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.options.dated import dated_values
 from pandas_hp._labels.time.axis import shown
+from pandas_hp._options import Options
 from pandas_hp._typing import Floats
 from pandas_hp.errors import LimitError, OptionError
 
 
 class Restriction(NamedTuple):
+    """One keyword of ``restrict``, as the user gave it."""
+
     kind: str
     values: Any
     sd: Any
@@ -23,6 +29,8 @@ class Restriction(NamedTuple):
 
 
 class SideEquation(NamedTuple):
+    """One call of ``multivariate``, as the user gave it."""
+
     z: Any
     exog: tuple[Any, ...]
     weight: Any
@@ -137,7 +145,7 @@ def _stacked(rows: list[Floats]) -> Floats:
     return np.array(np.broadcast_arrays(*(np.asarray(row).reshape(-1) for row in rows)))
 
 
-def restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restrictions | None:
+def _restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restrictions | None:
     rules, targets, sds = [], [], []
     for restriction in given:
         read = _dated_rules if restriction.matrix is None else _matrix_rules
@@ -198,7 +206,7 @@ def _terms_for(panel: Panel, term: Any) -> list[Any]:
     return [dated_values(panel, term, "exog")]
 
 
-def equation_for(panel: Panel, given: SideEquation) -> Equation:
+def _equation_for(panel: Panel, given: SideEquation) -> Equation:
     weight, slope = (
         np.array([np.nan]) if value is None else per_series_numbers(panel, value, name)
         for name, value in (("weight", given.weight), ("slope", given.slope))
@@ -210,3 +218,18 @@ def equation_for(panel: Panel, given: SideEquation) -> Equation:
     exog = tuple(column for term in given.exog for column in _terms_for(panel, term))
     z = dated_values(panel, given.z, "z")
     return Equation(z, exog, weight, slope, given.on == "cycle", given.method)
+
+
+class Judgement(NamedTuple):
+    """What an accessor carries from the calls that were chained on it."""
+
+    restrictions: tuple[Restriction, ...] = ()
+    equations: tuple[SideEquation, ...] = ()
+
+    def resolved(self, panel: Panel, options: Options, job: Job) -> Job:
+        if found := _restrictions_for(panel, self.restrictions):
+            rows = max(job.rows, 1 + max(rule.last for rule in found.rules))
+            job = replace(job, rows=rows).having(found)
+        if self.equations:
+            job = job.having(*(_equation_for(panel, equation) for equation in self.equations))
+        return job

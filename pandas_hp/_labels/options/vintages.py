@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from pandas_hp._core.findings import message_array
-from pandas_hp._core.job import Releases
-from pandas_hp._core.smoothing.solver import ends
+from pandas_hp._core.inputs.nowcasts import Releases
+from pandas_hp._core.spans import ends
 from pandas_hp._labels.containers.cells import cure_for, read_cells
 from pandas_hp._labels.containers.frame_layout import is_date_column, looks_dated
 from pandas_hp._labels.containers.panel import Panel, listed

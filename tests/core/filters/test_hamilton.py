@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from pandas_hp._core.filters.hamilton import hamilton_fit, hamilton_min_observations
+from pandas_hp._core.filters.hamilton_regression import hamilton_fit
 from pandas_hp.errors import OptionError
 from tests.core.panels import layouts, ragged_walks
+from tests.oracles import gdp
 from tests.reference import log_macro, shared
 
 
@@ -95,7 +96,7 @@ def test_a_huge_level_costs_no_accuracy():
 
 @pytest.mark.parametrize("random_walk", [False, True])
 def test_the_shortest_series(random_walk):
-    y = log_macro()[: hamilton_min_observations(8, 4, random_walk)]
+    y = log_macro()[: 9 if random_walk else 17]
     assert np.isfinite(fit(y, random_walk=random_walk)[0][-1, 0])
     for result in (
         *fit(y[:-1], random_walk=random_walk),
@@ -107,4 +108,4 @@ def test_the_shortest_series(random_walk):
 @pytest.mark.parametrize("options", [{"h": 0}, {"p": 0}, {"window": 40}])
 def test_bad_options(options):
     with pytest.raises(OptionError):
-        fit(log_macro(), **options)
+        gdp().hp.hamilton(**options)

@@ -77,8 +77,8 @@ def test_progress_bar(monkeypatch, stream, progress, delay, shown):
     assert ("pandas_hp:" in sys.stderr.getvalue()) == shown
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_leaves_the_other_blocks_undone(threads):
+@pytest.mark.parametrize("count", [1, 2])
+def test_ctrl_c_leaves_the_other_blocks_undone(count):
     done, never = [], threading.Event()
 
     def work(item):
@@ -89,7 +89,7 @@ def test_ctrl_c_leaves_the_other_blocks_undone(threads):
 
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        with pandas_hp.set_options(threads=threads), pytest.raises(KeyboardInterrupt):
+        with pandas_hp.set_options(threads=count), pytest.raises(KeyboardInterrupt):
             threads.run_all(work, range(500))
     finally:
         signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,45 @@
+"""Every result that is shaped like the data, declared once."""
+
+from typing import Literal, NamedTuple
+
+
+class Field(NamedTuple):
+    """What a result means.
+
+    Under ``log`` a "level" is in the data's units, a "difference" in percent, and a "rate" in
+    percent a year. A "number" has no units.
+    """
+
+    title: str
+    units: Literal["level", "difference", "rate", "number"]
+    in_holes: bool = False  # whether a date without a value has one
+    family: str = ""  # fields of one family come from the same fit, and are replayed together
+    is_optional: bool = False  # whether only some filters have it
+
+
+COMPONENTS, REMOVED, ERRORS = "components", "removed", "errors"
+
+# What `Decomposition` offers, in the order of its tables.
+DECOMPOSITION = {
+    "observed": Field("observed", "level"),
+    "trend": Field("trend", "level", True, COMPONENTS),
+    "cycle": Field("cycle", "difference", False, COMPONENTS),
+    "trendcycle": Field("trend-cycle", "level", False, REMOVED),
+    "seasonal": Field("seasonal", "difference", False, REMOVED),
+    "irregular": Field("irregular", "difference", False, REMOVED),
+    "growth": Field("trend growth", "rate", True, COMPONENTS),
+    "trend_se": Field("standard error of the trend", "difference", True, ERRORS, True),
+    "growth_se": Field("standard error of trend growth", "rate", True, ERRORS, True),
+    "revision_se": Field("standard error of the revision to come", "difference", is_optional=True),
+}
+FIELDS = DECOMPOSITION | {
+    "lower": Field("lower", "difference"),
+    "upper": Field("upper", "difference"),
+    "concurrent": Field("concurrent", "difference"),
+    "final": Field("final", "difference"),
+    "forecast": Field("forecast", "level"),
+}
+
+
+def family_of(*families: str) -> tuple[str, ...]:
+    return tuple(name for name, field in FIELDS.items() if field.family in families)

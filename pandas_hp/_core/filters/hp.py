@@ -1,0 +1,244 @@
+"""The Hodrick-Prescott filter, with the options that act on its objective."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pandas_hp import _limits
+from pandas_hp._core.filters.hp_estimation import Estimated, Evidence, estimate, lambdas
+from pandas_hp._core.filters.protocol import Filter, Solution
+from pandas_hp._core.findings import message_array
+from pandas_hp._core.inputs.preparation import Extension, Inputs
+from pandas_hp._core.inputs.signal import Signal
+from pandas_hp._core.job import Job, Part
+from pandas_hp._core.smoothing import solver
+from pandas_hp._core.smoothing.boosting import Boost, Boosted, boost, check_rule
+from pandas_hp._core.smoothing.equations import Equation, System
+from pandas_hp._core.smoothing.penalty import cutoffs_for_lambdas, reach
+from pandas_hp._core.smoothing.restrictions import Restrictions, Restrictor
+from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._core.spans import ends, usable
+from pandas_hp._lazy import lazy
+from pandas_hp._typing import Array, Floats
+
+# Forecasts go on until the filter's weights have decayed by this factor.
+_CONVERGED = 1e-13
+
+
+@dataclass(frozen=True)
+class EndWeights(Part):
+    """Bruchez's (2003) weights of 1/3 and 2/3 on the two dates at each end."""
+
+    caption = "Bruchez end weights"
+
+    def shortest(self, job: Job) -> int:
+        return 4
+
+
+@dataclass(frozen=True)
+class SmoothedCycle(Part):
+    """A second pass, at a smaller lambda, that takes the noise out of the cycle."""
+
+    lamb: float
+
+    alters_data = True
+    caption = "smoothed cycle"
+
+
+def extension_length(lamb: float, job: Job, tolerance: float = _CONVERGED) -> int:
+    """How many periods past the data the job's filter can feel."""
+    length = reach(lamb, tolerance)
+    if boosted := job.find(Boost):
+        length = math.ceil(length * boosted.widening)
+    smoothed = job.find(SmoothedCycle)
+    return length + (0 if smoothed is None else reach(smoothed.lamb, tolerance))
+
+
+@dataclass(frozen=True)
+class HodrickPrescott(Filter):
+    """Its lambda is the job's `Smoothness`."""
+
+    name = "decompose"
+    is_swept = True
+    optional_fields = "trend_se", "growth_se", "revision_se"
+
+    def working_rows(self, job: Job) -> int:
+        if not job.has(Extension):
+            return job.rows
+        lamb = job.get(Smoothness).lamb
+        return extension_length(lamb[np.isfinite(lamb)].max(initial=1.0), job)
+
+    def solve(self, inputs: Inputs) -> Solution:
+        return HPSolution(inputs, estimate(inputs))
+
+    def smoothness(self, inputs: Inputs) -> tuple[Floats, Floats]:
+        lamb = np.array(lambdas(inputs))
+        return lamb, cutoffs_for_lambdas(lamb)
+
+    def title(self, inputs: Inputs) -> str:
+        lamb, rule = lambdas(inputs)[0], inputs.job.get(Smoothness).rule
+        number = f"{lamb:,.0f}" if 100 <= lamb < 1e7 else f"{lamb:.3g}"
+        return f"HP filter, λ = {number}{f' ({rule})' if rule else ''}"
+
+    def attrs(self, job: Job) -> dict[str, float | str]:
+        smoothness = job.get(Smoothness)
+        if smoothness.rule:
+            return {}
+        lamb = smoothness.lamb
+        is_one = isinstance(lamb, np.ndarray) and lamb.size and not np.ptp(lamb.clip(max=1e308))
+        return {"lamb": float(lamb[0]) if is_one else "per series"}
+
+    def rules_out(self, job: Job, field: str) -> str | None:
+        if field in ("trend_se", "growth_se") and job.has(Boost):
+            return "boost"
+        return "multivariate" if field == "revision_se" and job.has(Equation) else None
+
+
+def _extended(inputs: Inputs, lamb: Floats) -> Signal:
+    """The signal, with an extension as long as these lambdas need."""
+    job, sample = inputs.job, inputs.sample
+    if (extension := job.find(Extension)) is None:
+        return inputs.signal
+    live = sample.live()
+    stiff = live & (lamb > _limits.EXTENDED_LAMBDA)
+    for column in np.flatnonzero(stiff):
+        sample.findings.note(column, "not extended: at this lambda no extension converges")
+    distinct, which = np.unique(np.where(live & ~stiff, lamb, 0), return_inverse=True)
+    before = np.array([extension_length(one, job) for one in distinct])[which] * (live & ~stiff)
+    restrictions = job.find(Restrictions)
+    last_restricted = 0 if restrictions is None else restrictions.last_rows
+    wanted = np.maximum(last_restricted - sample.span.last, job.horizon)
+    return extension.extended(inputs, before, np.where(before > 0, before + wanted, 0))
+
+
+class HPSolution(Solution):
+    """The filter applied with the `estimated` parameters.
+
+    Boosting, restrictions and equations are solved at once, since they may rule series out.
+    Otherwise the smoother gives the trend or the cycle when asked.
+    """
+
+    def __init__(self, inputs: Inputs, estimated: Estimated) -> None:
+        super().__init__(inputs, _extended(inputs, estimated.lamb))
+        job, sample, signal = self.job, self.sample, self.signal
+        self.estimated = estimated
+        self.smoother = smoother = self._smoother_of(signal.values)
+        self.restrictor: Restrictor | None = None
+        self.boosted: Boosted | None = None
+        self._trend: Floats | None = None
+        if asked := job.find(Boost):
+            observed = signal.on_own_rows(usable(sample.clean, job.weights), False)
+            check_rule(asked.rule, sample)
+            self.boosted = boost(smoother, asked, observed)
+            self._trend = smoother.trend(self.boosted.feed)
+        elif job.has(Restrictions, Equation):
+            self._trend = smoother.trend(smoother.data)
+            if job.has(Restrictions):
+                self.restrictor = Restrictor(sample, signal.values, signal.origin)
+                self.restrictor.impose(self._trend, smoother, estimated.noise)
+
+    @lazy
+    def _weights(self) -> Floats | None:
+        """The signal's weights. Forecasts and backcasts have weight one."""
+        job, weights = self.job, self.job.weights
+        if weights is not None:
+            weights = self.signal.on_own_rows(np.where(np.isnan(self.sample.clean), 1, weights), 1)
+        if job.has(EndWeights):
+            first, last = ends(~np.isnan(self.signal.values))
+            rows = np.arange(job.rows)[:, None]
+            taper = ((np.minimum(rows - first, last - rows) + 1) / 3).clip(1 / 3, 1)
+            weights = taper if weights is None else weights * taper
+        return weights
+
+    def _smoother_of(self, data: Floats) -> Smoother:
+        weights, breaks, origin = self._weights, self.inputs.breaks, self.signal.origin
+        if breaks is not None:
+            breaks = self.signal.on_own_rows(breaks, False)
+        if self.job.has(Equation):
+            moved = [one.cropped(-origin, len(data) - origin) for one in self.job.every(Equation)]
+            pooled = np.full((2, *data.shape), np.nan)
+            for column, fit in self.estimated.equations.items():
+                own_weights = None if weights is None else weights[:, column]
+                system = System(data[:, column], own_weights, None, moved, column)
+                pooled[:, :, column] = system.pooled(fit)
+            data, weights = pooled
+        return Smoother(data, weights, self.estimated.lamb, breaks)
+
+    def trend(self) -> Floats:
+        smoother = self.smoother
+        return self.on_data_rows(
+            smoother.trend(smoother.data) if self._trend is None else self._trend
+        )
+
+    def _rough_cycle(self) -> Floats:
+        if self.boosted is not None:
+            return self.boosted.cycle
+        if self._trend is not None:
+            return self.signal.values - self._trend
+        return self.smoother.cycle(self.smoother.data)
+
+    def _smoothed(self, cycle: Floats) -> Floats:
+        if (smoothed := self.job.find(SmoothedCycle)) is None:
+            return cycle
+        lamb = np.full(cycle.shape[1], smoothed.lamb)
+        return cycle - solver.smooth(cycle, None, lamb, cycle=True)
+
+    def cycle(self) -> Floats:
+        return self.on_data_rows(self._smoothed(self._rough_cycle()))
+
+    def short_waves(self) -> Floats:
+        rough = self._rough_cycle()
+        return self.on_data_rows(rough - self._smoothed(rough))
+
+    @lazy
+    def _standard_errors(self) -> Floats:
+        """Of the trend and its growth, from the observations alone: forecasts add no evidence."""
+        unobserved = self.signal.on_own_rows(np.isnan(self.sample.x), True)
+        everything = self._smoother_of(np.where(unobserved, np.nan, self.signal.values))
+        enough = everything.used.sum(axis=0) >= 3 + everything.break_counts
+        columns = np.flatnonzero(self.sample.live() & enough)
+        variances = np.full((2, *everything.data.T.shape), np.nan)
+        if columns.size:
+            variances[:, columns] = everything.take(columns).variances()
+        noise = self.estimated.noise
+        if noise is None:
+            noise = self.inputs.once(Evidence).noise(self.estimated.lamb)
+        if self.restrictor is not None:
+            self.restrictor.narrow(variances, everything, noise)
+        errors = np.sqrt(variances.clip(min=0) * noise[:, None]).transpose(0, 2, 1)
+        errors[1] *= self.job.per_year or 1
+        return errors
+
+    def optional_field(self, name: str) -> Floats:
+        level, change = map(self.on_data_rows, self._standard_errors)
+        return {"trend_se": level, "growth_se": self.after_the_first(change)}[name]
+
+    def report(self, top: int) -> dict[str, Array]:
+        job, live, smoother = self.job, self.sample.live(), self.smoother
+        columns = range(len(live))
+        table: dict[str, Array] = {}
+        if job.get(Smoothness).rule or job.has(Equation):
+            table["boundary"] = np.isin(columns, list(self.sample.findings.boundaries))
+        if job.has(Equation):
+            table |= self.inputs.once(Evidence).parameters()
+        if self.boosted is not None:
+            table["passes"] = np.where(live, self.boosted.passes, 0)
+        if (breaks := self.inputs.breaks) is not None:
+            sizes = smoother.jumps(smoother.data) if smoother.breaks is not None else None
+            table["breaks"] = message_array(
+                dict(zip(np.flatnonzero(breaks[:, column]) + top, sizes[column], strict=False))
+                if sizes is not None and live[column]
+                else {}
+                for column in columns
+            )
+        if self.restrictor is not None:
+            table["restrictions"] = message_array(map(self.restrictor.describe, columns))
+        return table
+
+
+def as_hp(solution: Solution) -> HPSolution:
+    """The solution of a job that is known to be the HP filter's."""
+    assert isinstance(solution, HPSolution)
+    return solution

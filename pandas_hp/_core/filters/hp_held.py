@@ -1,0 +1,32 @@
+"""One series' HP filter with every estimate held fixed, which makes it linear in the data."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pandas_hp._core.filters.hp import HPSolution
+from pandas_hp._core.job import Job, Part
+from pandas_hp._core.smoothing.boosting import Boost
+from pandas_hp._core.smoothing.equations import Equation
+from pandas_hp._core.smoothing.restrictions import Restrictions
+from pandas_hp._core.smoothing.smoothness import Smoothness
+
+
+def held_job(solution: HPSolution, column: int) -> Job:
+    """The job of one series, without logs and with its outside values at zero."""
+    pick, estimated = np.array([column]), solution.estimated
+    job = solution.job.take(pick, 1)
+    held: list[Part] = [replace(job.get(Smoothness), lamb=estimated.lamb[pick], rule=None)]
+    if (restrictor := solution.restrictor) is not None:
+        restrictions = job.get(Restrictions)
+        sds = np.zeros(restrictions.sds.shape)
+        sds[restrictor.kept] = np.nan_to_num(restrictor.sds[:, pick])
+        noise = None if estimated.noise is None else estimated.noise[pick]
+        held.append(replace(restrictions, sds=sds, noise=noise))
+    for number, equation in enumerate(job.every(Equation)):
+        fit = estimated.equations[column]
+        held.append(replace(equation, weight=fit.weights[[number]], slope=fit.slopes[[number]]))
+    if solution.boosted is not None:
+        held.append(Boost(solution.boosted.passes[pick]))
+    parts = tuple(part.without_levels() for part in job.having(*held).parts)
+    return replace(job, parts=parts, log=np.zeros(1, bool), faults=None, min_periods=1)

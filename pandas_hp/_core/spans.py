@@ -1,0 +1,46 @@
+"""Where each series of a (time x series) array begins and ends."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pandas_hp._typing import Bools, Floats, Ints
+
+
+class Span(NamedTuple):
+    """Where each series lies. An empty one has first 0 and last -1."""
+
+    first: Ints
+    last: Ints
+    observed: Ints
+    used: Ints
+    overflow: Ints
+
+
+def usable(values: Floats, weights: Floats | None) -> Bools:
+    """The observations that pull the trend."""
+    present = ~np.isnan(values)
+    return present if weights is None else present & (weights > 0)
+
+
+def ends(present: Bools) -> tuple[Ints, Ints]:
+    """The first and last true row of each column."""
+    first = present.argmax(axis=0)
+    last = len(present) - 1 - present[::-1].argmax(axis=0)
+    return first, np.where(present[first, np.arange(len(first))], last, -1)
+
+
+def survey(values: Floats, weights: Floats | None) -> Span:
+    """What the solver finds out in passing, without the smoothing."""
+    rows, columns = values.shape
+    finite = np.isfinite(values)
+    first, last = np.zeros(columns, np.int64), np.full(columns, rows - 1)
+    observed, overflow = np.full(columns, rows), np.zeros(columns, np.int64)
+    partial = np.flatnonzero(~finite.all(axis=0))
+    if partial.size:
+        present = ~np.isnan(values)[:, partial]
+        first[partial], last[partial] = ends(present)
+        observed[partial] = present.sum(axis=0)
+        overflow[partial] = (present != finite[:, partial]).any(axis=0)
+    used = observed if weights is None else usable(values, weights).sum(axis=0)
+    return Span(first, last, observed, used, overflow)
