@@ -234,9 +234,11 @@ class HPAccessor(Generic[Data]):
 
     def estimate_lambda(
         self,
-        method: Literal["reml", "ml", "moments"] | None = None,
+        method: Literal["reml", "ml", "moments", "gcv", "vcurve"] | None = None,
         pooled: bool = False,
         details: bool = False,
+        *,
+        grid: Any = None,
         **options: Unpack[EstimateOptions],
     ) -> Any:
         """Estimate lambda: the cycle's variance over the trend shocks' (Schlicht 2004).
@@ -273,11 +275,12 @@ class HPAccessor(Generic[Data]):
             by_moments = self._equations and all(e.method == "moments" for e in self._equations)
             method = "moments" if by_moments else "reml"
         rule = one_of("method", method, LAMBDA_RULES)
-        if self._equations and (rule == "ml" or (rule == "moments" and pooled)):
+        if self._equations and (rule not in ("reml", "moments") or (rule == "moments" and pooled)):
             raise conflict(
                 "multivariate", f"{'pooled ' * pooled}method={rule!r}", "use method='reml'"
             )
-        call = self._call(checked("estimate_lambda", options, EstimateOptions) | {"lamb": rule})
+        given = checked("estimate_lambda", options, EstimateOptions) | {"lamb": rule}
+        call = self._call(given if grid is None else given | {"grid": grid})
         estimate = lambdas.pooled if flag("pooled", pooled) else lambdas.per_series
         return estimate(call, flag("details", details))
 

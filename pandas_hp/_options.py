@@ -5,10 +5,10 @@ from collections.abc import Collection, Hashable, Mapping
 from typing import Any, Literal, TypedDict
 
 from pandas_hp import _limits
-from pandas_hp._checks import conflict, flag, one_of, whole
+from pandas_hp._checks import conflict, flag, one_of, share, whole
 from pandas_hp.errors import OptionError
 
-LAMBDA_RULES = "reml", "ml", "moments"
+LAMBDA_RULES = "reml", "ml", "moments", "gcv", "vcurve"
 # The options that say where the series and the dates lie.
 PANDAS_LAYOUT = "columns", "by", "time", "numeric_only"
 LAYOUT = *PANDAS_LAYOUT, "dim"
@@ -40,6 +40,10 @@ class EstimateOptions(InputOptions, total=False):
     weights: Any
     breaks: Any
     nowcast: Any
+    uneven: bool
+    order: int
+    robust: bool
+    envelope: float | None
 
 
 class ArimaOptions(DataOptions, total=False):
@@ -54,7 +58,7 @@ class HamiltonOptions(InputOptions, total=False):
 
 class FilterOptions(EstimateOptions, total=False):
     cutoff: Any
-    extend: Literal["arima"] | None
+    extend: Literal["arima", "ensemble"] | None
     forecasts: Any
     horizon: int | None
     endpoints: Literal["standard", "bruchez"]
@@ -69,7 +73,7 @@ _CHOICES = {
     "input": ("series", "trendcycle", "adjusted", "x11", "stl", "anomaly"),
     "endpoints": ("standard", "bruchez"),
     "errors": ("raise", "coerce"),
-    "extend": ("arima",),
+    "extend": ("arima", "ensemble"),
 }
 _DEFAULTS = {"input": "series", "endpoints": "standard", "errors": "raise", "model": "auto"}
 _COUNTS = {
@@ -78,6 +82,8 @@ _COUNTS = {
     "min_periods": (1, None),
     "boost": (1, _limits.BOOST_PASSES),
 }
+_HIGHEST_ORDER = 4
+_NEED_A_CALENDAR = "freq", "extend", "input", "model", "forecasts", "nowcast", "horizon"
 _AHEAD = "a one-sided filter knows nothing past each date"
 _CONFLICTS = (
     ("lamb", "cutoff", "each sets the smoothness; give one"),
@@ -87,6 +93,7 @@ _CONFLICTS = (
     ("endpoints", "extend", "an extended series has no end to reweight; choose one"),
     ("boost", "restrict", "the later passes would undo the restrictions"),
     ("boost", "multivariate", "the later passes would undo the other equations"),
+    *(("uneven", name, f"{name} needs evenly spaced periods") for name in _NEED_A_CALENDAR),
 )
 
 
@@ -121,17 +128,24 @@ def _normal(name: str, value: Any) -> Any:
         return None
     if name in _CHOICES:
         value = one_of(name, value, _CHOICES[name])
-    elif name in ("one_sided", "numeric_only"):
+    elif name in ("one_sided", "numeric_only", "uneven", "robust"):
         return flag(name, value) or None
     elif name == "boost" and isinstance(value, str):
         return one_of(name, value, ("bic", "adf"))
+    elif name == "envelope":
+        return share(name, value, 0.9)
+    elif name == "order":
+        order = whole(name, value, 1)
+        if order > _HIGHEST_ORDER:
+            raise OptionError(f"order must be 1, 2, 3 or 4, not {value!r}.")
+        return None if order == 2 else order
     elif name in _COUNTS:
         return whole(name, value, *_COUNTS[name]) or None
     elif name == "lamb" and isinstance(value, str):
         if value.lower() not in LAMBDA_RULES:
             raise OptionError(
-                f"lamb must be a number, 'reml', 'ml' or 'moments', not {value!r}. Only lamb is "
-                "positional; a period such as '8 years' goes in cutoff=."
+                f"lamb must be a number or one of {', '.join(map(repr, LAMBDA_RULES))}, not "
+                f"{value!r}. Only lamb is positional; a period such as '8 years' goes in cutoff=."
             )
         return value.lower()
     return None if isinstance(value, str) and value == _DEFAULTS.get(name) else value
@@ -147,5 +161,5 @@ def _check_pairs(options: Options, present: set[str]) -> None:
                 'boost="bic"', other, "its penalty is the plain filter's; use 'adf' or a number"
             )
     lamb = options.get("lamb")
-    if isinstance(lamb, str) and lamb == "ml" and "multivariate" in present:
-        raise conflict('lamb="ml"', "multivariate", "use 'reml' or 'moments'")
+    if isinstance(lamb, str) and lamb in ("ml", "gcv", "vcurve") and "multivariate" in present:
+        raise conflict(f'lamb="{lamb}"', "multivariate", "use 'reml' or 'moments'")

@@ -31,6 +31,8 @@ DECOMPOSITION = {
     "trend_se": Field("standard error of the trend", "difference", True, ERRORS, True),
     "growth_se": Field("standard error of trend growth", "rate", True, ERRORS, True),
     "revision_se": Field("standard error of the revision to come", "difference", is_optional=True),
+    "calendar": Field("calendar effects", "difference", False, REMOVED),
+    "weights": Field("weight", "number", is_optional=True),
 }
 FIELDS = DECOMPOSITION | {
     "lower": Field("lower", "difference"),

@@ -10,7 +10,7 @@ import xarray as xr
 
 from pandas_hp._checks import one_of
 from pandas_hp._core.analysis.revision_errors import revision_to_come
-from pandas_hp._core.fields import DECOMPOSITION, REMOVED, family_of
+from pandas_hp._core.fields import DECOMPOSITION
 from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.inputs.models import ModelChoice
 from pandas_hp._core.inputs.preparation import Extension
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 Data = TypeVar("Data")
 
 _PARTS = "observed", "trend", "cycle"
+_REMOVED = "trendcycle", "seasonal", "irregular"
 
 
 def _duration(run: Run) -> dict[str, Array]:
@@ -88,6 +89,11 @@ class Decomposition(Result, Generic[Data]):
         return self._field("seasonal")
 
     @property
+    def calendar(self) -> Data:
+        """The effects of ``Arima(calendar=)``, which are a part of ``seasonal``."""
+        return self._field("calendar")
+
+    @property
     def irregular(self) -> Data:
         """All else that was removed: noise, removed outliers, expected data revisions."""
         return self._field("irregular")
@@ -96,6 +102,11 @@ class Decomposition(Result, Generic[Data]):
     def growth(self) -> Data:
         """The trend's change since the date before, per year (per step if undated)."""
         return self._field("growth")
+
+    @property
+    def weights(self) -> Data:
+        """Each observation's weight in the end, after ``robust`` or ``envelope``."""
+        return self._field("weights")
 
     @property
     def trend_se(self) -> Data:
@@ -190,7 +201,7 @@ class Decomposition(Result, Generic[Data]):
             removes = not job.without(Forecasts, Extension).filters_the_data or (
                 job.uses_model and any(s.outliers == "remove" for s in job.get(ModelChoice).specs)
             )
-            return (*_PARTS, *family_of(REMOVED)) if removes else _PARTS
+            return (*_PARTS, *_REMOVED) if removes else _PARTS
         names = [
             one_of("fields", name, DECOMPOSITION)
             for name in ([fields] if isinstance(fields, str) else fields)

@@ -45,7 +45,7 @@ class X11(Adjustment):
     def through_model(self, modelling: Modelling, before: Ints, after: Ints) -> Signal:
         job = modelling.job
         lags = len(seasonal.x11_weights(job.period)) // 2
-        raw, origin, _ = modelling.component("series", before + lags, after + lags)
+        raw, origin, *_ = modelling.component("series", before + lags, after + lags)
         adjusted = seasonal.x11_adjusted(raw, job.period)
         return Signal(adjusted, origin, (raw - adjusted)[origin : origin + job.rows])
 

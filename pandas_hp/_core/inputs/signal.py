@@ -15,6 +15,7 @@ class Signal(NamedTuple):
     values: Floats
     origin: int = 0  # the row of `values` that is the data's first
     seasonal: Floats | None = None  # what was taken out, on the data's rows
+    calendar: Floats | None = None  # the part of `seasonal` that calendar regressors explain
 
     def on_own_rows(self, array: Array, fill: float) -> Array:
         """An array on the data's rows, padded with `fill` to those of the signal."""

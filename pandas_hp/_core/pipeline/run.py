@@ -114,8 +114,7 @@ def _trendcycle(solution: Solution) -> Floats:
     return solution.on_data_rows(solution.signal.values) - solution.short_waves()
 
 
-def _seasonal(solution: Solution) -> Floats:
-    pattern = solution.signal.seasonal
+def _where_observed(solution: Solution, pattern: Floats | None) -> Floats:
     has_none = np.isnan(solution.sample.x + solution.short_waves())
     return np.where(has_none, np.nan, 0 if pattern is None else pattern)
 
@@ -131,6 +130,7 @@ _FROM_SOLUTION = {
     "cycle": lambda solution: solution.cycle(),
     "growth": lambda solution: solution.growth(),
     "trendcycle": _trendcycle,
-    "seasonal": _seasonal,
+    "seasonal": lambda solution: _where_observed(solution, solution.signal.seasonal),
+    "calendar": lambda solution: _where_observed(solution, solution.signal.calendar),
     "irregular": _irregular,
 }
