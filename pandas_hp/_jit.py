@@ -5,36 +5,53 @@ import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numba
 
+try:
+    from pandas_hp._jit_shortcuts import Quick, Small
+
+    _COMPILERS = {"quick": {"pipeline_class": Quick}, "small": {"pipeline_class": Small}}
+except Exception:
+    # This numba has other internals. Its own compiler gives the same results, later.
+    _COMPILERS = {}
+
+Compiler = Literal["quick", "small", "numba"]
+
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_OWN_IMPORT = re.compile(rb"^from (pandas_hp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_OWN_IMPORT = re.compile(
+    rb"^(?:try:\s+)?from (pandas_hp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE
+)
 
 
 @cache
-def _sources(module: str) -> frozenset[bytes]:
-    """The text of a module of this package, and of all that it imports from the package."""
+def _source(module: str) -> tuple[bytes, list[str]]:
+    """The text of a module of this package, and the names in the package that it imports."""
     path = Path(__file__).parents[1].joinpath(*module.split(".")).with_suffix(".py")
-    if not path.is_file():
-        return frozenset()
-    text = path.read_bytes()
-    imported = [
+    text = path.read_bytes() if path.is_file() else b""
+    return text, [
         name.decode()
         for parent, names in _OWN_IMPORT.findall(text)
         for name in (parent, *(parent + b"." + child for child in re.findall(rb"\w+", names)))
     ]
-    return frozenset([text]).union(*map(_sources, imported))
 
 
-def kernel(function: Callable[..., Any], **options: Any) -> Any:
+@cache
+def _digest(module: str) -> str:
+    """Of a module's text and of all that it imports from the package, directly or not."""
+    reached = [module]
+    for name in reached:
+        reached += set(_source(name)[1]).difference(reached)
+    return hashlib.sha256(b"".join(_source(name)[0] for name in sorted(reached))).hexdigest()
+
+
+def kernel(function: Callable[..., Any], compiler: Compiler = "quick", **options: Any) -> Any:
     """Compile `function` on its first call: serial, free of the GIL, cached on disk."""
-    options = {**_OPTIONS, **options}
+    options = _OPTIONS | _COMPILERS.get(compiler, {}) | options
     # numba watches a kernel's own file only, and would run old code after a change to a callee.
     # It names its cache files after the function, so the name carries a digest of all the sources.
-    digest = hashlib.sha256(b"".join(sorted(_sources(function.__module__)))).hexdigest()
-    function.__qualname__ = f"{function.__name__}_{digest[:12]}"
+    function.__qualname__ = f"{function.__name__}_{_digest(function.__module__)[:12]}"
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:
@@ -42,9 +59,10 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
         return numba.njit(**options)(function)
 
 
-def inner(function: Callable[..., Any], **options: Any) -> Any:
+def inner(function: Callable[..., Any], compiler: Compiler = "quick", **options: Any) -> Any:
     """A kernel that only other kernels call: with no Python entry it compiles sooner."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    options = _OPTIONS | _COMPILERS.get(compiler, {}) | options
+    return numba.njit(no_cpython_wrapper=True, **options)(function)
 
 
 def bare(function: Callable[..., Any]) -> Any:

@@ -6,69 +6,55 @@ every caller, which gains nothing and adds half to the compile time, so it is to
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
-
-from numba.core import compiler, event, lowering, typed_passes
-from numba.core.compiler_machinery import register_pass
 
 from pandas_hp import _jit
 
-
-class _LowerForSize(lowering.Lower):
-    def pre_lower(self) -> None:
-        super().pre_lower()
-        self.function.attributes.add("optsize")
-
-
-@register_pass(mutates_CFG=True, analysis_only=False)
-class _LoweringForSize(typed_passes.NativeLowering):
-    _name = "lowering_for_size"
-    lowering_class = _LowerForSize
-
-
-class _CompilerForSize(compiler.CompilerBase):
-    def define_pipelines(self) -> list[Any]:
-        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        pipeline.passes = [
-            (_LoweringForSize if step is typed_passes.NativeLowering else step, description)
-            for step, description in pipeline.passes
-        ]
-        pipeline.finalize()
-        return [pipeline]
+_KERNELS: list[Any] = []
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A kernel that Python calls, cached on disk."""
-    return _jit.kernel(function, pipeline_class=_CompilerForSize)
+    _KERNELS.append(_jit.kernel(function, "small"))
+    return _KERNELS[-1]
 
 
 def inner(function: Callable[..., Any]) -> Any:
     """A kernel that only other kernels call."""
-    return _jit.inner(function, pipeline_class=_CompilerForSize, _nrt=True)
+    return _jit.inner(function, "small", _nrt=True)
 
 
 def bare(function: Callable[..., Any]) -> Any:
     """An inner kernel that neither makes nor is returned an array, and so counts no references."""
-    return _jit.inner(function, pipeline_class=_CompilerForSize, _nrt=False)
+    return _jit.inner(function, "small", _nrt=False)
 
 
 def vectorised(function: Callable[..., Any]) -> Any:
     """A bare kernel with a long loop, whose sums may be reordered to run in SIMD lanes."""
-    return _jit.inner(function, fastmath={"reassoc", "contract"}, _nrt=False)
+    # numba's own compiler vectorises it now, before it is inlined in a caller that aims at size.
+    return _jit.inner(function, "numba", fastmath={"reassoc", "contract"}, _nrt=False)
 
 
-class _Notice(event.Listener):
-    """numba raises its compile event only when the cache on disk has nothing to offer."""
+# Only the notice is lost on a numba whose events are different.
+with suppress(Exception):
+    from numba.core import event
 
-    given = False
+    class _Notice(event.Listener):
+        """numba raises its compile event only when the cache on disk has nothing to offer.
 
-    def on_start(self, started: Any) -> None:
-        if not self.given and started.data["dispatcher"].__module__.startswith(__package__):
-            self.given = True
-            print("pandas_hp: compiling the ARIMA routines, once (about 20 s)", file=sys.stderr)
+        It raises it for the user's own functions too, so nothing here may fail.
+        """
 
-    def on_end(self, ended: Any) -> None:
-        """The wait is over, which needs no word."""
+        is_given = False
 
+        def on_start(self, started: Any) -> None:
+            with suppress(Exception):
+                if started.data["dispatcher"] in _KERNELS and not self.is_given:
+                    self.is_given = True
+                    sys.stderr.write("pandas_hp: compiling the ARIMA routines, once (about 15 s)\n")
 
-event.register("numba:compile", _Notice())
+        def on_end(self, ended: Any) -> None:
+            """The wait is over, which needs no word."""
+
+    event.register("numba:compile", _Notice())
