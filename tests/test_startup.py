@@ -29,8 +29,8 @@ for locator in vars(numba.core.caching).values():
     if isinstance(locator, type) and "ensure_cache_path" in vars(locator):
         locator.ensure_cache_path = refuse
 print(pandas_hp.datasets.us_macro()["gdp"].hp.cycle(log=True).iloc[-1])
-from pandas_hp._core.smoothing.kernels.sweeps import smoothing_kernel
-assert smoothing_kernel(1).stats.cache_path is None
+from pandas_hp._core.smoothing.kernels.complete import complete_kernel
+assert complete_kernel(1, False).stats.cache_path is None
 """
     close(float(run_python(code)), -2.589931, 1e-6)
 

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from pandas_hp._core.smoothing.kernels import innovations, posterior, sweeps
+from pandas_hp._core.smoothing.kernels import complete, innovations, posterior, sweeps
 from pandas_hp._core.spans import Span, usable
-from pandas_hp._typing import Floats
+from pandas_hp._typing import Floats, Ints
 
 _UNWEIGHTED = np.empty((0, 0))
 # Longer series go one at a time, so that the scratch space stays small beside the data.
@@ -37,26 +37,48 @@ def smooth_into(
 ) -> Span:
     """Write the trend or the cycle, from `before` rows ahead of a series to `after` past it."""
     rows, columns = values.shape
-    width = tile_width(values)
-    size = (sweeps.STATE_ROWS + 6 * rows) * width
-    scratch = np.empty(size + _CACHE_LINE)
-    skip = -scratch.ctypes.data // 8 % _CACHE_LINE if width > 1 else 0
-    summary = np.empty((len(Span._fields), columns), np.int64)
-    sweeps.smoothing_kernel(width)(
-        values,
-        _UNWEIGHTED if weights is None else weights,
-        lamb,
-        out,
-        summary,
-        scratch[skip : skip + size].reshape(-1, width),
-        cycle,
-        one_sided,
-        min_periods,
-        before,
-        after,
-        (0,) * width,
-    )
+    if np.may_share_memory(values, out):
+        values = values.copy("K")
+    summary = np.full((len(Span._fields), columns), sweeps.UNDONE, np.int64)
+    settings = cycle, one_sided, min_periods
+    could_be_complete = weights is None and rows >= max(4, min_periods)
+    if not could_be_complete or _smooth_complete(out, values, lamb, summary, settings):
+        width = tile_width(values)
+        weights = _UNWEIGHTED if weights is None else weights
+        scratch = scratch_rows(sweeps.STATE_ROWS + 5 * rows, width)
+        sweeps.smoothing_kernel(width)(
+            values, weights, lamb, out, summary, scratch, *settings, before, after, (0,) * width
+        )
     return Span(summary[0], summary[1], summary[2], summary[3], summary[4])
+
+
+def _smooth_complete(
+    out: Floats, values: Floats, lamb: Floats, summary: Ints, settings: tuple[bool, bool, int]
+) -> bool:
+    """Filter the complete series, where that is quicker. Returns whether any series is left."""
+    rows, columns = values.shape
+    width = tile_width(values) if columns >= sweeps.WIDE and out.itemsize in out.strides else 1
+    by_columns = width > 1 and out.strides[1] != out.itemsize
+    # Wide tiles need both arrays to be contiguous along the same axis.
+    if width > 1 and values.strides[0 if by_columns else 1] != values.itemsize:
+        values = np.asfortranarray(values) if by_columns else np.ascontiguousarray(values)
+    scratch = scratch_rows(complete.STATE_ROWS + (rows if width > 1 else 0), width)
+    cycle, one_sided, min_periods = settings
+    arrays = values, lamb, out, summary, scratch, np.empty((rows, 3))
+    kernel = complete.complete_kernel(width, by_columns)
+    undone = kernel(*arrays, cycle, one_sided, (0,) * width, by_columns or None)
+    if one_sided:
+        out[: max(min_periods - 1, 0)] = np.nan
+    return bool(undone)
+
+
+def scratch_rows(rows: int, width: int) -> Floats:
+    """Uninitialised rows that start on a cache line."""
+    if width == 1:
+        return np.empty((rows, 1))
+    space = np.empty(rows * width + _CACHE_LINE)
+    skip = -space.ctypes.data // 8 % _CACHE_LINE
+    return space[skip : skip + rows * width].reshape(rows, width)
 
 
 def smooth(values: Floats, weights: Floats | None, lamb: Floats, *, cycle: bool = False) -> Floats:

@@ -6,6 +6,7 @@ series' result does not depend on its neighbours.
 """
 
 import operator
+from collections.abc import Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -165,26 +166,57 @@ def store(typing: Any, array: Any, row: Any, lanes: Any) -> Any:
     return types.void(array, types.intp, lanes), emit
 
 
+def _squares(
+    context: Any, builder: Any, kind: Any, value: Any, top: Any, count: int, axis: int
+) -> Iterator[list[Any]]:
+    """For each 4 x 4 square in the four rows from `top`, pointers to its runs along `axis`."""
+    for left in range(0, count, 4):
+        offsets = [(step, left) if axis else (0, left + step) for step in range(4)]
+        corners = [[builder.add(top, top.type(down)), top.type(column)] for down, column in offsets]
+        yield [_run_at(context, builder, kind, value, at, 4, axis) for at in corners]
+
+
+def _transposed(builder: Any, runs: list[Any]) -> list[Any]:
+    a, b, c, d = (builder.load(run, align=8) for run in runs)
+    return [
+        _shuffle(builder, _shuffle(builder, a, c, half), _shuffle(builder, b, d, half), picks)
+        for half in ([0, 1, 4, 5], [2, 3, 6, 7])
+        for picks in ([0, 4, 2, 6], [1, 5, 3, 7])
+    ]
+
+
 @intrinsic
-def move_square(typing: Any, source: Any, target: Any, row: Any, column: Any) -> Any:
-    """Copy a 4 x 4 square from an array of contiguous columns to one of contiguous rows."""
+def turn_in(typing: Any, source: Any, tile: Any, top: Any, like: Any) -> Any:
+    """Copy the four rows from `top`, out of contiguous columns into contiguous rows."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        top, left = values[2:]
-        columns = []
-        for step in range(4):
-            at = [top, builder.add(left, left.type(step))]
-            run = _run_at(context, builder, source, values[0], at, 4, axis=0)
-            columns.append(builder.load(run, align=8))
-        for step, picks in enumerate(([0, 4, 2, 6], [1, 5, 3, 7])):
-            front = _shuffle(builder, columns[0], columns[1], picks)
-            back = _shuffle(builder, columns[2], columns[3], picks)
-            for half, joins in ((0, [0, 1, 4, 5]), (2, [2, 3, 6, 7])):
-                at = [builder.add(top, top.type(step + half)), left]
-                run = _run_at(context, builder, target, values[1], at, 4)
-                builder.store(_shuffle(builder, front, back, joins), run, align=8)
+        columns = _squares(context, builder, source, values[0], values[2], like.count, axis=0)
+        rows = _squares(context, builder, tile, values[1], values[2], like.count, axis=1)
+        for sources, targets in zip(columns, rows, strict=True):
+            for moved, run in zip(_transposed(builder, sources), targets, strict=True):
+                builder.store(moved, run, align=8)
 
-    return types.void(source, target, types.intp, types.intp), emit
+    return types.void(source, tile, types.intp, like), emit
+
+
+@intrinsic
+def turn_out(typing: Any, tile: Any, target: Any, top: Any, like: Any, base: Any) -> Any:
+    """The reverse of `turn_in`. With a `base` of contiguous columns, it writes base - tile."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        where = values[2], like.count
+        rows = _squares(context, builder, tile, values[0], *where, axis=1)
+        columns = _squares(context, builder, target, values[1], *where, axis=0)
+        bases = _squares(context, builder, base, values[4], *where, axis=0)
+        for sources, targets in zip(rows, columns, strict=True):
+            moved = _transposed(builder, sources)
+            if base != types.none:
+                pairs = zip(next(bases), moved, strict=True)
+                moved = [builder.fsub(builder.load(run, align=8), part) for run, part in pairs]
+            for part, run in zip(moved, targets, strict=True):
+                builder.store(part, run, align=8)
+
+    return types.void(tile, target, types.intp, like, base), emit
 
 
 @intrinsic

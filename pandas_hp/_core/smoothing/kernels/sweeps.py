@@ -16,10 +16,10 @@ from pandas_hp._core.smoothing.kernels.lanes import (
     if_less,
     keep_compact,
     load,
-    move_square,
     muladd,
-    prefetch,
     store,
+    turn_in,
+    turn_out,
     zeros,
 )
 from pandas_hp._jit import bare, reading, typed_kernel, writing
@@ -37,6 +37,8 @@ STATE_ROWS = 15
 
 # Rows of the summary.
 FIRST, LAST, OBSERVED, USED, OVERFLOW = range(5)
+# What the summary holds for a series that is yet to be filtered.
+UNDONE = -1
 
 
 @bare
@@ -51,22 +53,19 @@ def copy_tile(source: Floats, target: Floats, zero: Any) -> None:
     done = 0
     if columns == WIDE and source.strides[0] == 8 and target.strides[1] == 8:
         done = rows - rows % 4
-        for lane in range(0, WIDE, 4):
-            for t in range(0, done, 4):
-                move_square(source, target, t, lane)
+        for t in range(0, done, 4):
+            turn_in(source, target, t, zero)
     elif columns == WIDE and source.strides[1] == 8 and target.strides[0] == 8:
         done = rows - rows % 4
-        flipped_source, flipped_target = source.T, target.T
-        for lane in range(0, WIDE, 4):
-            for t in range(0, done, 4):
-                move_square(flipped_source, flipped_target, lane, t)
+        for t in range(0, done, 4):
+            turn_out(source, target, t, zero, None)
     for lane in range(columns):
         for t in range(done, rows):
             target[t, lane] = source[t, lane]
 
 
 @bare
-def _advance(p11: Any, p12: Any, p22: Any, h: Any, q: Any) -> tuple[Any, ...]:
+def advance(p11: Any, p12: Any, p22: Any, h: Any, q: Any) -> tuple[Any, ...]:
     """One step of the factorisation: the new covariance, the two gains and 1 / f."""
     moved = p12 + p22
     p11 = (p11 + p12) + moved
@@ -77,73 +76,7 @@ def _advance(p11: Any, p12: Any, p22: Any, h: Any, q: Any) -> tuple[Any, ...]:
 
 
 @bare
-def _shared_gains(gains: Floats, h: float, q: float) -> None:
-    keep_compact()
-    p11, p12, p22 = h, h, h + h + q
-    for t in range(2, gains.shape[0]):
-        p11, p12, p22, gains[t, 0], gains[t, 1], gains[t, 2] = _advance(p11, p12, p22, h, q)
-
-
-@bare
-def _sweep_complete(
-    y: Floats,
-    errors: Floats,
-    gains: Floats,
-    state: Floats,
-    h: float,
-    cycle: bool,
-    one_sided: bool,
-    min_periods: int,
-    zero: Any,
-    source: Floats,
-    target: Floats,
-    ahead: int,
-) -> None:
-    """Filter a tile whose series are complete and share their gains. The result replaces y."""
-    keep_compact()
-    rows = y.shape[0]
-    offset = load(y, 0, zero)
-    m = load(y, 1, zero) - offset
-    s = m
-    by_rows = source.strides[0] != 8
-    for t in range(2, rows):
-        # The recursion waits on itself, which leaves time to fetch the next tile.
-        if by_rows:
-            prefetch(source, t, ahead + 7)
-            prefetch(source, t, ahead + 15)
-        else:
-            prefetch(source, WIDE * t, ahead)
-            prefetch(source, WIDE * t + 8, ahead)
-        m = m + s
-        v = (load(y, t, zero) - offset) - m
-        m = muladd(gains[t, 0], v, m)
-        s = muladd(gains[t, 1], v, s)
-        store(errors, t, v * gains[t, 2])
-    store(state, _POISON, m * 0.0)
-    r1 = r2 = zero
-    for t in range(rows - 1, 1, -1):
-        if by_rows:
-            prefetch(target, t, ahead - WIDE + 7)
-            prefetch(target, t, ahead - WIDE + 15)
-        else:
-            prefetch(target, WIDE * (rows - t), ahead - WIDE)
-            prefetch(target, WIDE * (rows - t) + 8, ahead - WIDE)
-        u = load(errors, t, zero)
-        if not one_sided:
-            u = muladd(-gains[t, 1], r2, muladd(-gains[t, 0], r1, u))
-            r1 = r1 + u
-            r2 = r2 + r1
-        store(y, t, u * h if cycle else load(y, t, zero) - u * h)
-    first, second = r2 * h, (zero - (r1 + r2)) * h
-    store(y, 0, first if cycle else offset - first)
-    store(y, 1, second if cycle else load(y, 1, zero) - second)
-    if one_sided:
-        for t in range(min_periods - 1):
-            store(y, t, zero + np.nan)
-
-
-@bare
-def _sweep_ragged(
+def _sweep(
     y: Floats,
     variances: Floats,
     errors: Floats,
@@ -174,7 +107,7 @@ def _sweep_ragged(
             store(variances, t, h)
             poison = poison + if_equal(value, value, value * 0.0, 0.0)
             used = used + if_equal(h, ABSENT, 0.0, 1.0)
-        p11, p12, p22, k1, k2, inverse = _advance(p11, p12, p22, h, q)
+        p11, p12, p22, k1, k2, inverse = advance(p11, p12, p22, h, q)
         m = m + s
         v = if_equal(h, ABSENT, 0.0, (value - offset) - m)
         m = muladd(k1, v, m)
@@ -288,6 +221,7 @@ def _smooth(
     after: int,
     width: tuple[int, ...],
 ) -> None:
+    """Filter each tile in which the summary shows a series as undone."""
     keep_compact()
     rows, columns = values.shape
     zero = zeros(width)
@@ -296,11 +230,14 @@ def _smooth(
     state = scratch[:STATE_ROWS]
     tiles = scratch[STATE_ROWS:]
     y, errors, gain1 = tiles[:rows], tiles[rows : 2 * rows], tiles[2 * rows : 3 * rows]
-    gain2, variances = tiles[3 * rows : 4 * rows], tiles[4 * rows : 5 * rows]
-    gains = tiles[5 * rows :]
-    factored = np.nan
+    gain2, variances = tiles[3 * rows : 4 * rows], tiles[4 * rows :]
     for left in range(0, columns, wide):
         lanes = min(wide, columns - left)
+        is_done = True
+        for lane in range(lanes):
+            is_done &= summary[USED, left + lane] != UNDONE
+        if is_done:
+            continue
         copy_tile(values[:, left : left + lanes], y[:, :lanes], zero)
         if weighted:
             copy_tile(weights[:, left : left + lanes], variances[:, :lanes], zero)
@@ -314,12 +251,11 @@ def _smooth(
             count = count + if_equal(value, value, 1.0, 0.0)
         store(state, _COUNT, count)
 
-        shared = wide > 1 and not weighted and rows >= max(3, min_periods)
         for lane in range(wide):
             own = lamb[min(left + lane, columns - 1)]
             state[_SCALE, lane] = min(own, 1.0)
             state[_SHOCK, lane] = min(1.0 / own, 1.0)
-            shared &= own == lamb[left] and not 0 < state[_COUNT, lane] < rows
+            _start(y, variances, state, lane, weighted)
         for lane in range(lanes):
             first, last = 0, -1
             if state[_COUNT, lane] > 0:
@@ -331,39 +267,13 @@ def _smooth(
             summary[FIRST, left + lane], summary[LAST, left + lane] = first, last
             summary[OBSERVED, left + lane] = int(state[_COUNT, lane])
 
-        if shared:
-            h = state[_SCALE, 0]
-            if factored != lamb[left]:
-                factored = lamb[left]
-                _shared_gains(gains, h, state[_SHOCK, 0])
-            _sweep_complete(
-                y,
-                errors,
-                gains,
-                state,
-                h,
-                cycle,
-                one_sided,
-                min_periods,
-                zero,
-                values,
-                out,
-                left + wide,
-            )
-        else:
-            for lane in range(wide):
-                _start(y, variances, state, lane, weighted)
-            _sweep_ragged(
-                y, variances, errors, gain1, gain2, state, weighted, cycle, one_sided, zero
-            )
+        _sweep(y, variances, errors, gain1, gain2, state, weighted, cycle, one_sided, zero)
 
         for lane in range(lanes):
             column = left + lane
             used = int(state[_COUNT, lane])
             summary[USED, column] = used
             summary[OVERFLOW, column] = summary[OBSERVED, column] > 0 and state[_POISON, lane] != 0
-            if shared:
-                continue
             top = max(summary[FIRST, column] - before, 0)
             bottom = min(summary[LAST, column] + after + 1, rows)
             if used < min_periods:
