@@ -15,6 +15,8 @@ class Span(NamedTuple):
     observed: Ints
     used: Ints
     overflow: Ints
+    # The lowest and the highest value, (2 x series), if they were seen in passing.
+    extremes: Floats | None = None
 
 
 def usable(values: Floats, weights: Floats | None) -> Bools:

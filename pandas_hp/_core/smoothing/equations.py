@@ -5,18 +5,20 @@ through the ordinary solver.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from pandas_hp._core.cutting import by_date, by_series
+from pandas_hp._core.findings import message_array
 from pandas_hp._core.job import Job, Part
 from pandas_hp._core.smoothing import lambda_search
 from pandas_hp._core.smoothing.smoother import SMALLEST_LAMBDA, Smoother
+from pandas_hp._core.spans import ends
 from pandas_hp._lazy import lazy
-from pandas_hp._typing import Bools, Floats
+from pandas_hp._typing import Array, Bools, Floats
 
 _LAMBDA_STARTS = 1.0, 50.0, 3000.0
 # How far an estimated ln(weight) may stray from its start before it counts as 0 or infinite.
@@ -35,12 +37,19 @@ class Equation(Part):
     slope: Floats = by_series()
     on_cycle: bool = False
     method: str = "reml"
+    names: tuple[str, ...] = ()  # of the terms of `exog`
 
     is_costly = True
     caption = "multivariate"
 
     def shortest(self, job: Job) -> int:
         return 3
+
+    def within(self, series: Floats) -> Self:
+        """The equation from each series' first value to its last. An extension is no evidence."""
+        first, last = ends(~np.isnan(series))
+        rows = np.arange(len(series))[:, None]
+        return replace(self, z=np.where((rows >= first) & (rows <= last), self.z, np.nan))
 
     def without_levels(self) -> Self:
         return replace(self, z=0 * self.z)
@@ -62,6 +71,8 @@ class Fit:
     criterion: float = math.nan
     loglik: float = math.nan
     corners: tuple[str, ...] = ()
+    # By equation, the slopes of the moment estimators, which are too noisy to filter with.
+    moment_slopes: Mapping[int, float] = field(default_factory=dict)
 
 
 class Reading(NamedTuple):
@@ -236,26 +247,30 @@ class System:
         noise, shocks = self._moments(self._alone)
         return _positive(noise, "the cycle") / _positive(shocks, "the trend's shocks")
 
-    def _by_moments(self, reading: Reading, lamb: float) -> Reading:
+    def _by_moments(self, reading: Reading, lamb: float) -> tuple[Reading, float]:
+        """The reading with its weight and slope, and the paper's own slope if that is another."""
         z = np.where(reading.seen, reading.z, np.nan)
         if len(reading.exog):
             z = self._regression(reading, lamb)[3]
         noise, shocks = self._moments(self._alone)
         own_noise, own_shocks = self._moments(z)
-        together = np.nanmean(self._second_differences(self._alone) * self._second_differences(z))
-        slope, weight = reading.slope, reading.weight
+        slope, weight, papers = reading.slope, reading.weight, math.nan
         if np.isnan(slope) and reading.on_cycle:
-            slope = together / (6 * _positive(noise, "the cycle"))
+            bends = self._second_differences(self._alone) * self._second_differences(z)
+            slope = np.nanmean(bends) / (6 * _positive(noise, "the cycle"))
         elif np.isnan(slope):
             square = _positive(own_shocks, "the trend in z") / _positive(
                 shocks, "the trend's shocks"
             )
-            slope = math.copysign(math.sqrt(square), together)
+            comovement = np.nanmean((self._alone - np.nanmean(self._alone + 0 * z)) * z)
+            papers = math.copysign(math.sqrt(square), comovement)
+            # An error in the slope is multiplied by the level, so the levels must set it.
+            slope = self._regression(reading, lamb)[0]
         if np.isnan(weight):
             if reading.on_cycle:
                 own_noise = float(np.nanvar(z)) - slope**2 * noise
             weight = _positive(noise, "the cycle") / _positive(own_noise, "the equation's error")
-        return reading._replace(weight=weight, slope=slope)
+        return reading._replace(weight=weight, slope=slope), papers
 
     @lazy
     def lambda_range(self) -> tuple[float, float]:
@@ -264,14 +279,13 @@ class System:
     def fit(self, lamb: float | None) -> Fit:
         """Estimate what is left open, and lambda too if it is None."""
         starts = _LAMBDA_STARTS if lamb is None else (lamb,)
-        self.readings = [
-            self._by_moments(reading, starts[-1])
-            if reading.method == "moments" and np.isnan(reading.weight + reading.slope)
-            else reading
-            for reading in self.readings
-        ]
+        moment_slopes = {}
+        for index, reading in enumerate(self.readings):
+            if reading.method == "moments" and np.isnan(reading.weight + reading.slope):
+                self.readings[index], papers = self._by_moments(reading, starts[-1])
+                moment_slopes |= {} if math.isnan(papers) else {index: papers}
         fits = [self.maximised(start, free=lamb is None) for start in starts]
-        return max(fits, key=lambda fit: fit.criterion)
+        return replace(max(fits, key=lambda fit: fit.criterion), moment_slopes=moment_slopes)
 
     def maximised(self, lamb: float, free: bool, near: Fit | None = None) -> Fit:
         """The best fit at `lamb`, or from `lamb` on if it is free."""
@@ -358,6 +372,37 @@ class System:
                 inside, stride = outside, 1.5 * stride
             bounds.append(math.exp(bound))
         return bounds
+
+
+def equation_suffix(index: int) -> str:
+    """What ends the names of an equation's columns. Those after the first are numbered."""
+    return f"_{index + 1}" if index else ""
+
+
+def parameter_table(
+    equations: Sequence[Equation], fits: Mapping[int, Fit], count: int, as_filtered: bool
+) -> dict[str, Array]:
+    """The weights, slopes and regressors' coefficients of `count` series, of which some have fits.
+
+    Unless `as_filtered`, a slope by the method of moments is the paper's.
+    """
+    table: dict[str, Array] = {}
+    for index, equation in enumerate(equations):
+        numbers = np.full((2 + len(equation.exog), count), np.nan)
+        for column, fit in fits.items():
+            slopes = {} if as_filtered else fit.moment_slopes
+            slope = slopes.get(index, fit.slopes[index])
+            numbers[:, column] = fit.weights[index], slope, *fit.exog[index]
+        suffix = equation_suffix(index)
+        table |= {f"weight{suffix}": numbers[0], f"slope{suffix}": numbers[1]}
+        if equation.exog:
+            table[f"exog{suffix}"] = message_array(
+                tuple(numbers[2:, column].tolist()) if column in fits else ()
+                for column in range(count)
+            )
+        named = zip(equation.names, numbers[2:], strict=True)
+        table |= {f"exog{suffix}_{name}": values for name, values in named}
+    return table
 
 
 def _positive(variance: float, of: str) -> float:

@@ -39,7 +39,7 @@ def smooth_into(
     rows, columns = values.shape
     if np.may_share_memory(values, out):
         values = values.copy("K")
-    summary = np.full((len(Span._fields), columns), sweeps.UNDONE, np.int64)
+    summary = np.full((5, columns), sweeps.UNDONE, np.int64)
     settings = cycle, one_sided, min_periods
     could_be_complete = weights is None and rows >= max(4, min_periods)
     if not could_be_complete or _smooth_complete(out, values, lamb, summary, settings):

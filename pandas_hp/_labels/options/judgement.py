@@ -178,6 +178,12 @@ def _restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restriction
     return Restrictions(tuple(rules), _stacked(targets), _stacked(sds))
 
 
+def _name_of(term: Any, place: int) -> str:
+    """What a regressor is called in the report: its own name, or else its place from 1."""
+    name = term if isinstance(term, str) else getattr(term, "name", None)
+    return "constant" if isinstance(term, float) else str(place + 1 if name is None else name)
+
+
 def exog_terms(exog: Any) -> tuple[Any, ...]:
     """One item per regressor. A DataFrame's columns are regressors that all series share."""
     if exog is None:
@@ -193,17 +199,20 @@ def exog_terms(exog: Any) -> tuple[Any, ...]:
     return (exog,)
 
 
-def _terms_for(panel: Panel, term: Any) -> list[Any]:
+def _terms_for(panel: Panel, term: Any) -> list[tuple[Any, Floats]]:
     """A mapping may give each series a DataFrame of its own regressors."""
     frames = list(term.values()) if isinstance(term, Mapping) else []
     if frames and all(isinstance(frame, pd.DataFrame) for frame in frames):
         if len({frame.shape[1] for frame in frames}) > 1:
             raise OptionError("Each series' exog must have the same number of columns.")
         return [
-            dated_values(panel, {key: frame.iloc[:, place] for key, frame in term.items()}, "exog")
+            (
+                frames[0].iloc[:, place],
+                dated_values(panel, {key: one.iloc[:, place] for key, one in term.items()}, "exog"),
+            )
             for place in range(frames[0].shape[1])
         ]
-    return [dated_values(panel, term, "exog")]
+    return [(term, dated_values(panel, term, "exog"))]
 
 
 def _equation_for(panel: Panel, given: SideEquation) -> Equation:
@@ -215,9 +224,12 @@ def _equation_for(panel: Panel, given: SideEquation) -> Equation:
         raise OptionError("weight must be finite, and 0 or more.")
     if isinstance(slope, np.ndarray) and np.isinf(slope).any():
         raise OptionError("slope must be finite.")
-    exog = tuple(column for term in given.exog for column in _terms_for(panel, term))
+    terms = [pair for term in given.exog for pair in _terms_for(panel, term)]
+    exog = tuple(values for _, values in terms)
+    names = [_name_of(term, place) for place, (term, _) in enumerate(terms)]
+    names = [f"{name}_{at + 1}" if names.count(name) > 1 else name for at, name in enumerate(names)]
     z = dated_values(panel, given.z, "z")
-    return Equation(z, exog, weight, slope, given.on == "cycle", given.method)
+    return Equation(z, exog, weight, slope, given.on == "cycle", given.method, tuple(names))
 
 
 class Judgement(NamedTuple):

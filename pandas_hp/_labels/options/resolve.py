@@ -8,6 +8,7 @@ import numpy as np
 from pandas_hp import _limits
 from pandas_hp._checks import conflict
 from pandas_hp._core.analysis.revision_errors import RevisionErrors
+from pandas_hp._core.doubts import CodeCheck, SpacingCheck
 from pandas_hp._core.inputs.anomaly import Anomaly
 from pandas_hp._core.inputs.extension import EXTENSIONS
 from pandas_hp._core.inputs.nowcasts import Nowcasts
@@ -17,6 +18,7 @@ from pandas_hp._core.pipeline.one_sided import check_replayable
 from pandas_hp._core.sample import observations_needed, shortcut_for
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.restrictions import CYCLE, Restrictions
+from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.options import dated
 from pandas_hp._labels.options.forecasts import with_forecasts
@@ -95,6 +97,7 @@ def build_job(panel: Panel, options: Options, steps: Sequence[Resolver], has_ban
         horizon=horizon,
         min_periods=options.get("min_periods"),
         one_sided=options.get("one_sided", False),
+        parts=(CodeCheck(),),
     )
     if has_bands or options.keys() & {"model", "extend", "input"}:
         job = with_models(panel, options, job)
@@ -102,6 +105,8 @@ def build_job(panel: Panel, options: Options, steps: Sequence[Resolver], has_ban
         job = resolve(panel, options, job)
     if "model" in options:
         refuse_idle_model(job, has_bands)
+    if job.has(Smoothness) and not options.keys() & {"lamb", "uneven"}:
+        job = job.having(SpacingCheck(options.get("order", 2)))
     if has_bands:
         job = job.having(RevisionErrors())
     check_job(panel, options, job)
@@ -119,8 +124,13 @@ def check_job(panel: Panel, options: Options, job: Job) -> None:
             why = f"it counts from the end of its period, and {rule.label} ends after the data"
             raise conflict("one_sided", "this restriction", why)
     if job.window is not None and job.window < (needed := int(np.max(observations_needed(job)))):
-        why = f"the filter needs {needed} observations"
-        raise conflict(f"window={job.window}", "min_periods or these options", why)
+        if job.window < options.get("min_periods", 0):
+            why = "the window can never hold that many observations"
+            raise conflict(f"window={job.window}", f"min_periods={job.min_periods}", why)
+        raise OptionError(
+            f"window={job.window} is too short: with these options the filter needs {needed} "
+            f"observations. Pass window={needed} or more."
+        )
     if job.one_sided and shortcut_for(job) is None:
         check_replayable(job)
     added = (job.rows - panel.axis.rows) * panel.count

@@ -5,10 +5,13 @@ import pandas as pd
 import pytest
 from scipy.optimize import minimize
 
+import pandas_hp
 from pandas_hp.errors import DataError
 from tests.core.smoothing.support import simulated
 from tests.oracles import bending, close, gdp, quarterly, system, walks
 from tests.reference import log_macro
+
+US = pandas_hp.datasets.us_macro()
 
 
 def dense_system(y, lamb, equations):
@@ -127,3 +130,39 @@ def test_z_per_series_by_column_name_and_with_restrictions():
         y.hp.multivariate(z, 1, 0.5, on="cycle").restrict(cycle={"1962": 1}).cycle(extend="arima")
     )
     close(both.loc["1962"].mean(), [1, 1])
+
+
+@pytest.mark.parametrize("on", ["trend", "cycle"])
+def test_z_counts_only_where_the_series_runs(on):
+    y, z = US["gdp"]["1990":"2005"], US["unemployment"].hp.cycle() + 900 * (on == "trend")
+    options = {"log": True, "extend": "arima", "model": pandas_hp.Arima((1, 1, 0), drift=True)}
+    right = y.hp.multivariate(z[y.index], 0.1, 1, on=on).cycle(**options)
+    padded = y.reindex(z.index).hp.multivariate(z, 0.1, 1, on=on)
+    close(padded.cycle(**options)[y.index], right, 1e-9)
+    close(y.hp.multivariate(z, 0.1, 1, on=on).cycle(**options, horizon=8)[y.index], right, 1e-9)
+
+
+@pytest.mark.parametrize("slope", [0.5, -0.5])
+def test_moments_filter_with_the_slope_of_the_levels(slope):
+    rng = np.random.default_rng(57)
+    trend = rng.normal(size=500).cumsum().cumsum()
+    y, z = (pd.Series(part + rng.normal(size=500)) for part in (trend, slope * trend))
+    joint = y.hp.multivariate(z, method="moments")
+    result = joint.decompose("moments")
+    close(result.report["slope"].item(), slope, 1e-3)
+    assert "from the levels" in result.report["note"].item()
+    assert (result.trend - trend).std() < 0.7
+    assert np.sign(joint.estimate_lambda(details=True)["slope"].item()) == np.sign(slope)
+
+
+def test_regressors_have_their_names_in_the_report():
+    rng = np.random.default_rng(0)
+    exog = pd.DataFrame(rng.normal(size=(203, 2)), US.index, ["oil", "rate"])
+    z = -0.4 * US["gdp"].hp.cycle(log=True) + exog @ [2, -3] + 5
+    report = (
+        US["gdp"]
+        .hp.multivariate(z, 1, -0.4, exog, "cycle", constant=True)
+        .decompose(log=True)
+        .report
+    )
+    close(report[["exog_oil", "exog_rate", "exog_constant"]].iloc[0], [2, -3, 5], 1e-6)

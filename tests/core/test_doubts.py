@@ -1,0 +1,58 @@
+"""Codes for missing values, and series that fill little of their calendar."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import pandas_hp
+from pandas_hp.errors import HPWarning
+from tests.oracles import close, quarterly, walks
+
+GDP = pandas_hp.datasets.us_macro()["gdp"]
+CALLS = {
+    "series": lambda frame: frame[1].hp.trend(),
+    "frame": lambda frame: frame.hp.cycle(),
+    "single precision": lambda frame: frame.astype("float32").hp.cycle(),
+    "one-sided": lambda frame: frame.hp.cycle(one_sided=True, boost=2),
+    "anomaly": lambda frame: frame.hp.cycle(input="anomaly"),
+    "hamilton": lambda frame: frame.hp.hamilton(),
+    "dask": lambda frame: xr.DataArray(frame.to_timestamp()).chunk().hp.trend().compute(),
+}
+
+
+@pytest.mark.parametrize("code", [-99.99, -999, -9999, 9999, -32768, 1e20, 9.96921e36])
+@pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
+def test_a_code_is_named_with_its_date(code, call):
+    frame = quarterly(300 + walks(40, 5))
+    frame.iloc[[8, 20], 1] = code
+    with pytest.warns(HPWarning, match=rf"1 series.* at {frame.index[8].year}.*missing value"):
+        call(frame)
+
+
+def test_a_code_under_logs_is_in_the_report_and_weight_zero_settles_it():
+    series = GDP[:40] / 100
+    series["1961Q1"] = 999.9
+    with pytest.warns(HPWarning, match="999.9 at 1961Q1"):
+        assert "999.9 at 1961Q1" in series.hp.decompose(log=True).report["note"].item()
+    assert series.hp.decompose(log=True, weights={"1961Q1": 0}).report["note"].item() == ""
+
+
+@pytest.mark.parametrize("values", [[90, 93, 91, 99], [-20, -70, -99, -5, 40], [99] * 5])
+def test_a_value_among_its_like_is_no_code(values):
+    assert pd.Series(values, dtype=float).hp.decompose(10).report["note"].item() == ""
+
+
+def test_a_quarterly_column_in_a_monthly_frame_is_named_and_the_advice_is_right():
+    frame = GDP.to_timestamp().asfreq("MS").to_frame("gdp").assign(monthly=1.0)
+    with pytest.warns(HPWarning, match=r"1 series.*'gdp'.*every 3 periods.*1\.32 times"):
+        frame.hp.cycle(log=True)
+    with pytest.warns(HPWarning, match="every 3 periods"):
+        frame["gdp"].hp.cycle(log=True)
+    close(frame["gdp"].dropna().hp.cycle(log=True).iloc[-1], -2.589931, 1e-6)
+    close(frame["gdp"].hp.cycle(1600 * 3**3, log=True).iloc[-1], -2.589931, 1e-2)
+
+
+def test_one_long_hole_is_not_sparse():
+    series = GDP.mask((np.arange(203) > 30) & (np.arange(203) < 170))
+    assert series.hp.decompose().report["note"].item() == ""
