@@ -1,0 +1,214 @@
+"""Forecasts and backcasts from five fixed models, weighted by their record on each series.
+
+docs/method-ensemble.md has the method. Nothing is fitted, so one pass forecasts from every origin.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pandas_hp._core.inputs import ensemble_kernels as kernels
+from pandas_hp._core.smoothing.penalty import cutoffs_for_lambdas, hp_root
+from pandas_hp._core.smoothing.solver import ends, usable
+from pandas_hp._lazy import lazy
+from pandas_hp._typing import Array, Bools, Floats, Ints
+
+# Each model's sd and half-life of the gap, the same of growth, then the sd of its first drift, of
+# the drift's steps, of the noise in one value, and of further noise in a year's mean. Times are in
+# years, and the level's shocks have sd one a year. The last three models are for noisy series.
+_DIFFUSE = 1e4
+_MODELS = np.array(
+    [
+        [2.0, 3.0, 1.5, 5.0, 0.3, 0.0, 0.4, 0.0],
+        [3.0, 1.0, 0.0, 1.0, 1.0, 0.0, 0.2, 0.0],
+        [0.5, 1.0, 8.0, 1.0, 0.3, 2.0, 0.0, 0.0],
+        [2.0, 1.0, 1.5, 0.5, 1.0, 0.0, 0.4, 0.0],
+        [0.0, 1.0, 0.0, 1.0, _DIFFUSE, 0.0, 0.0, 0.0],
+        [2.0, 3.0, 1.5, 5.0, 0.3, 0.0, 0.0, 0.7],
+        [2.0, 3.0, 1.5, 5.0, 0.3, 0.0, 0.0, 2.5],
+        [0.0, 1.0, 0.0, 1.0, 1.0, 0.0, 0.0, 5.0],
+    ]
+)
+_BACKCAST_YEARS = 12
+_FEWEST = 3
+
+
+def steps_in_a_year(per_year: float | None, lamb: Floats) -> Floats:
+    """The models' year, in rows: at least one, and no longer than the filter's cutoff period.
+
+    Undated data get the year at which their lambda would be the default.
+    """
+    lamb = lamb.clip(1, 1e20)
+    if per_year is None:
+        return (4 * (lamb / 1600) ** 0.25).clip(min=1)
+    return np.minimum(per_year, cutoffs_for_lambdas(lamb)).clip(min=1)
+
+
+def equivalent_line(pull: Array, root: Array) -> tuple[Floats, Floats]:
+    """The level and slope of the line that pulls on the trend as a path of forecasts does.
+
+    `pull` is the path's mean under the complex weights (1 - root) * root ** (lead - 1).
+    """
+    mean_lead = 1 / (1 - root)
+    slope = pull.imag / mean_lead.imag
+    return pull.real - slope * mean_lead.real, slope
+
+
+class Constants:
+    """What the kernel needs for each distinct lambda of a block. `kinds` says whose it is."""
+
+    def __init__(self, lamb: Floats, per_year: float | None, period: int) -> None:
+        self.lamb, kinds = np.unique(np.nan_to_num(lamb).clip(1e-12, 1e20), return_inverse=True)
+        self.kinds = kinds.astype(np.int64)
+        self.years = steps_in_a_year(per_year, self.lamb)
+        self.roots = np.array([hp_root(own) for own in self.lamb])
+        year, root = self.years[:, None], self.roots[:, None]
+        gap, gap_life, growth, growth_life, drift, step, noise, rough = _MODELS.T
+        keep_g, keep_c = (0.5 ** (1 / (life * year)) for life in (growth_life, gap_life))
+        lag = np.floor(year + 0.5)
+        growth_line = equivalent_line(1 / (1 - root * keep_g), root)
+        gap_line = equivalent_line((1 - root) * keep_c / (1 - root * keep_c), root)
+        # In the order of the kernel's names for these rows.
+        rows = (
+            *(keep_g, keep_c, (growth / year) ** 2, gap**2, (drift / year) ** 2, step**2 / year**3),
+            *(noise**2 + rough**2 * year, drift == _DIFFUSE),
+            *((1 - keep_g**lag) / (1 - keep_g), keep_c**lag),
+            *growth_line,
+            *gap_line,
+        )
+        self.tables = np.stack(np.broadcast_arrays(*rows), axis=1)
+        season_pulls = (1 - root) * root ** np.arange(period) / (1 - root**period)
+        self.season_lines = np.stack(equivalent_line(season_pulls, root), axis=1)
+
+
+class Outlook(NamedTuple):
+    """What the ensemble expects of each series after some row."""
+
+    states: Floats  # (series x 4 x models): level, drift, growth and gap, times the model's weight
+    pattern: Floats  # (series x seasons), from the next row on; zero if it is not seasonal
+    error: Floats  # the mean absolute error of its forecasts a year ahead
+    constants: Constants
+
+    def path(self, leads: Ints) -> Floats:
+        """The forecasts at (any x series) leads, from one up."""
+        constants, kinds = self.constants, self.constants.kinds
+        level, drift, growth, gap = self.states.transpose(1, 2, 0)
+        keep_g, keep_c = constants.tables[:, :2].T.swapaxes(0, 1)
+        steps = np.arange(int(leads.max(initial=0)) + 1)[:, None]
+        path = level.sum(axis=0) + steps * drift.sum(axis=0)
+        for model in range(kernels.MODELS):
+            path += ((1 - keep_g[model] ** steps) / (1 - keep_g[model]))[:, kinds] * growth[model]
+            path += (keep_c[model] ** steps)[:, kinds] * gap[model]
+        path += self.pattern.T[(steps[:, 0] - 1) % self.pattern.shape[1]]
+        return np.take_along_axis(path, leads, axis=0)
+
+    def line(self) -> Floats:
+        """The level and the slope of the equivalent line: (2 x series)."""
+        constants, kinds = self.constants, self.constants.kinds
+        loadings = constants.tables[:, kernels.GROWTH_TO_LEVEL :].reshape(-1, 2, 2, kernels.MODELS)
+        line = np.einsum("nspm,nsm->pn", loadings[kinds], self.states[:, 2:])
+        line += np.einsum("npm->pn", self.states[:, :2])
+        return line + np.einsum("npj,nj->pn", constants.season_lines[kinds], self.pattern)
+
+
+@dataclass
+class Ensemble:
+    """The ensemble on a block of (time x series) values. A break is the first row of a new level."""
+
+    values: Floats
+    weights: Floats | None
+    breaks: Bools | None
+    lamb: Floats
+    per_year: float | None
+    period: int
+
+    @lazy
+    def constants(self) -> Constants:
+        # A pattern cannot count before its second year.
+        period = self.period if 2 * self.period < len(self.values) else 1
+        return Constants(self.lamb, self.per_year, period)
+
+    @lazy
+    def span(self) -> tuple[Ints, Ints]:
+        """Each series' first and last row with a value, whatever its weight."""
+        return ends(~np.isnan(self.values))
+
+    @lazy
+    def _used(self) -> tuple[Ints, Ints]:
+        """How many observations of positive weight each series has, and their cells by series."""
+        used = usable(self.values, self.weights)
+        return used.sum(axis=0), np.append(np.flatnonzero(used.T), 0)
+
+    def row_of(self, count: Ints | int) -> Ints:
+        """The row at which each series has `count` observations; past the end if it never has."""
+        (totals, cells), rows = self._used, len(self.values)
+        found = cells.take(totals.cumsum() - totals + count - 1, mode="clip") % rows
+        return np.where(count <= totals, found, rows)
+
+    def _pass(self, starts: Ints, stops: Ints, backward: bool, lines: Floats | None) -> Outlook:
+        """Run from the rows `starts`, which hold observations, up to but not including `stops`."""
+        constants, (rows, count) = self.constants, self.values.shape
+        values = self.values
+        weights = np.empty((0, 0)) if self.weights is None else self.weights
+        breaks = np.empty((0, 0), bool) if self.breaks is None else self.breaks
+        if backward:
+            values, weights, breaks = values[::-1], weights[::-1], np.roll(breaks[::-1], 1, axis=0)
+            starts, stops = rows - 1 - starts, rows - 1 - stops
+        period = constants.season_lines.shape[2]
+        results = np.zeros((count, 5, kernels.MODELS))
+        patterns = np.zeros((count, 2, period))
+        longest = int((stops - starts).max(initial=0))
+        kernels.outlook_kernel()(
+            *(values, weights, breaks, starts.astype(np.int64), stops.astype(np.int64)),
+            *(constants.kinds, constants.years, constants.tables, constants.season_lines),
+            np.empty((kernels.WORK_ROWS, longest)),
+            np.empty((kernels.GAIN_ROWS * longest, kernels.MODELS)),
+            np.empty((longest, kernels.MODELS)),
+            *(results, patterns, np.empty((count, 4, 0)) if lines is None else lines),
+        )
+        seasons = ((stops - starts)[:, None] + np.arange(period)) % period
+        pattern = np.take_along_axis(patterns[:, 0], seasons, axis=1)
+        return Outlook(results[:, :-1], pattern, results[:, -1].sum(axis=1), constants)
+
+    @lazy
+    def forward(self) -> Outlook:
+        """The outlook after each series' last row."""
+        return self._pass(self.row_of(1), self.span[1] + 1, False, None)
+
+    def every_origin(self) -> Floats:
+        """(series x 4 x time): the equivalent line's level and slope, the error, the fitted value."""
+        rows, count = self.values.shape
+        lines = np.zeros((count, 4, rows))
+        self._pass(self.row_of(1), self.span[1] + 1, False, lines)
+        return lines
+
+    @lazy
+    def rungs(self) -> Ints:
+        """The numbers of observations from which backcasts are made: (rungs x series).
+
+        They double, so that the backcasts of all a series' prefixes together take linear time.
+        """
+        most = _BACKCAST_YEARS * self.constants.years
+        halvings = np.arange(int(np.ceil(np.log2(most.max() / _FEWEST))), -1, -1)
+        rungs = np.ceil(most / 2.0 ** halvings[:, None]).astype(np.int64)
+        return rungs.clip(min=_FEWEST)[:, self.constants.kinds]
+
+    def backward(self, count: Ints) -> Outlook:
+        """The outlook before each series' first row, from its first `count` observations."""
+        starts, before = self.row_of(count), self.span[0] - 1
+        is_reached = (count > 0) & (starts < len(self.values))
+        return self._pass(np.where(is_reached, starts, before), before, True, None)
+
+    def extended(self, before: Ints, after: Ints) -> Floats:
+        """The values with so many backcasts and forecasts each, from `before.max()` rows earlier."""
+        origin, (first, last), total = int(before.max()), self.span, self._used[0]
+        rung = np.where(self.rungs <= total, self.rungs, np.minimum(total, _FEWEST)).max(axis=0)
+        result = np.full((origin + len(self.values) + int(after.max()), len(first)), np.nan)
+        result[origin : origin + len(self.values)] = self.values
+        sides = (self.backward(rung), before, first, -1), (self.forward, after, last, 1)
+        for outlook, lengths, end, direction in sides:
+            leads = np.arange(1, lengths.max() + 1)[:, None]
+            path = np.where((leads <= lengths) & (total > 0), outlook.path(leads), np.nan)
+            np.put_along_axis(result, origin + end + direction * leads, path, axis=0)
+        return result

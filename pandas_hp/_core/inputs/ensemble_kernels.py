@@ -1,0 +1,294 @@
+"""The ensemble's kernels: one forward pass over each series, with a model in each lane."""
+
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+
+from pandas_hp._core.inputs.ensemble_lanes import absolute, lane_sum, smallest, square_root
+from pandas_hp._core.smoothing.kernels.lanes import if_less, load, muladd, store, zeros
+from pandas_hp._jit import bare, reading, typed_kernel, writing
+from pandas_hp._typing import Bools, Floats, Ints
+
+MODELS = 8
+_WIDTH = (0,) * MODELS
+# The rows of a table of constants, each with a lane for every model.
+GROWTH_DECAY, GAP_DECAY, GROWTH_VARIANCE, GAP_VARIANCE, DRIFT_VARIANCE, STEP_VARIANCE = range(6)
+NOISE_VARIANCE, DIFFUSE, YEAR_OF_GROWTH, YEAR_OF_GAP = range(6, 10)
+GROWTH_TO_LEVEL, GROWTH_TO_SLOPE, GAP_TO_LEVEL, GAP_TO_SLOPE = range(10, 14)
+# The rows of the work space for one series. `_FILLED` has no holes or breaks, and `_SHARE` is how
+# much of the forecast comes from the adjusted values.
+_VALUE, _WEIGHT, _BREAK, _FILLED, _ADJUSTED, _SHARE, WORK_ROWS = range(7)
+GAIN_ROWS = 6
+
+_CLIP, _SKIP = 3.0, 8.0
+# The half-lives of the mean surprise, and of the record of errors.
+_SCALE_YEARS, _ERROR_YEARS = 5.0, 10.0
+# After a flat stretch the clipped scale is zero and could never grow, so the unclipped one props it.
+_LEAST_SCALE = 0.2
+_LEAST_WEIGHT = 1e-6
+# A season's effect moves this share of the way to each year's figure, much as in X-11.
+_SEASON_GAIN = 0.25
+# A pattern's score must pass this many of its standard errors under no pattern, roughly two. It
+# counts in full from `_FULL_SCORE` above that.
+_CHANCE_SCORE, _FULL_SCORE = 0.5, 0.1
+
+
+@bare
+def _follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floats) -> int:
+    """Learn the seasonal pattern, year by year, from the distance to a centred one-year mean.
+
+    This fills the last three rows of `series`, and leaves each season's effect and its evidence in
+    `pattern`. Returns how many rows need forecasts of the adjusted values.
+    """
+    rows, period = series.shape[1], pattern.shape[1]
+    half, needed, season, done = period // 2, 0, 0, 0
+    past, learnt = period - half, 2 * half + period - 1
+    fade = 0.5 ** (1 / (_ERROR_YEARS * period))
+    shift = total = effects = score = miss = count = share = 0.0
+    broken = False
+    for t in range(rows):
+        broken = t > 0 and (broken or series[_BREAK, t] > 0)
+        # Nothing is learnt in a hole until it has ended.
+        for row in range(done, t + 1 if series[_WEIGHT, t] > 0 else done):
+            if row == t and not broken:
+                value = series[_VALUE, t] - shift
+            elif row > period:
+                value = series[_FILLED, row - 1] + series[_FILLED, row - period] - series[_FILLED, row - period - 1]
+            else:
+                value = series[_FILLED, row - 1]
+                value += 0.0 if broken else (series[_VALUE, t] - shift - value) / (t + 1 - row)
+            series[_FILLED, row], before = value, total
+            total += value - (series[_FILLED, row - period] if row >= period else 0.0)
+            if row >= 2 * half:
+                mean = (total + (total if period % 2 else before)) / (2 * period)
+                distance, weight = series[_FILLED, row - half] - mean, min(series[_WEIGHT, row - half], 1.0)
+                change = distance - pattern[0, past]
+                if pattern[1, past] > 0 and weight > 0:
+                    raw, left = abs(distance), abs(change + effects / period)
+                    # A bounded score, so that a year like 2020 cannot outvote the others.
+                    gain = (raw - left) / (raw + left + 1e-10 * abs(value) + 1e-300)
+                    if count >= period:
+                        change = max(-_CLIP * miss / count, min(_CLIP * miss / count, change))
+                    score, miss = score * fade + weight * gain, miss * fade + weight * left
+                    count = count * fade + weight
+                if pattern[1, past] > 0:
+                    change *= weight * max(1 / (pattern[1, past] + weight), _SEASON_GAIN)
+                pattern[0, past] += change
+                pattern[1, past] += weight
+                effects += change
+            past = past + 1 if past + 1 < period else 0
+        if series[_WEIGHT, t] > 0:
+            if done <= learnt <= t:
+                # Every season has an effect now, and none has counted yet: go back and apply them.
+                for row in range(t):
+                    series[_ADJUSTED, row] = series[_VALUE, row] - pattern[0, row % period]
+            shift = series[_VALUE, t] - series[_FILLED, t] if broken else shift
+            done, broken, share = t + 1, False, 0.0
+            if score > 0:
+                # Days and weeks resemble their neighbours: a year gives twelve votes at most.
+                chance = _CHANCE_SCORE / np.sqrt(count * min(1.0, 12 / period))
+                share = max(0.0, min(1.0, (score / count - chance) / _FULL_SCORE))
+        current = pattern[0, season]
+        series[_ADJUSTED, t], series[_SHARE, t] = series[_VALUE, t] - current, share
+        season = season + 1 if season + 1 < period else 0
+        needed = t + 1 if share > 0 else needed
+        if share > 0 and lines.shape[1]:
+            level = slope = 0.0
+            for lead in range(period):
+                effect = pattern[0, season + lead - period * (season + lead >= period)]
+                level, slope = level + to_line[0, lead] * effect, slope + to_line[1, lead] * effect
+            lines[0, t], lines[1, t], lines[3, t] = share * level, share * slope, share * current
+    return needed
+
+
+@bare
+def _gains(series: Floats, year: float, table: Floats, gains: Floats) -> None:
+    """Each row's four Kalman gains, and the sd of its surprise and one over that: six rows each."""
+    zero = zeros(_WIDTH)
+    keep_g, keep_c = load(table, GROWTH_DECAY, zero), load(table, GAP_DECAY, zero)
+    # The states' covariances are named by pairs of l(evel), d(rift), g(rowth) and c (the gap).
+    ll = ld = lg = lc = dg = dc = gc = zero
+    dd, gg = load(table, DRIFT_VARIANCE, zero), load(table, GROWTH_VARIANCE, zero)
+    cc = load(table, GAP_VARIANCE, zero)
+    growth_shock, gap_shock = gg * (1.0 - keep_g * keep_g), cc * (1.0 - keep_c * keep_c)
+    shock, broken = 1 / year, True
+    for t in range(series.shape[1]):
+        with_d, with_g = ld + dd + dg, lg + dg + gg
+        ll = ll + ld + lg + with_d + with_g + shock
+        ld, lg, lc = with_d, with_g * keep_g, (lc + dc + gc) * keep_c
+        dd, dg, dc = dd + load(table, STEP_VARIANCE, zero), dg * keep_g, dc * keep_c
+        gg, cc = gg * keep_g * keep_g + growth_shock, cc * keep_c * keep_c + gap_shock
+        gc = gc * keep_g * keep_c
+        broken = broken or series[_BREAK, t] > 0
+        if series[_WEIGHT, t] == 0:
+            continue
+        # A weight below one must also tell on the models that have no noise of their own.
+        doubt = 1 / max(series[_WEIGHT, t], _LEAST_WEIGHT)
+        noise = load(table, NOISE_VARIANCE, zero) * doubt + shock * max(doubt - 1, 0.0)
+        if broken:
+            ll, ld, lg, lc, broken = cc + noise, zero - dc, zero - gc, zero - cc, False
+            continue
+        zl, zd, zg, zc = ll + lc, ld + dc, lg + gc, lc + cc
+        inverse, sd = 1.0 / (zl + zc + noise), square_root(zl + zc + noise)
+        kl, kd, kg, kc = zl * inverse, zd * inverse, zg * inverse, zc * inverse
+        ll, ld, lg, lc = ll - kl * zl, ld - kl * zd, lg - kl * zg, lc - kl * zc
+        dd, dg, dc = dd - kd * zd, dg - kd * zg, dc - kd * zc
+        gg, gc, cc = gg - kg * zg, gc - kg * zc, cc - kc * zc
+        for place, lanes in enumerate((kl, kd, kg, kc, sd, sd * inverse)):
+            store(gains, GAIN_ROWS * t + place, lanes)
+
+
+@bare
+def _follow_models(
+    series: Floats,
+    rows: int,
+    adjusted: bool,
+    year: float,
+    table: Floats,
+    gains: Floats,
+    waiting: Floats,
+    result: Floats,
+    lines: Floats,
+) -> None:
+    """Filter the first `rows` with every model, and add their share to `result` and `lines`."""
+    zero = zeros(_WIDTH)
+    lag, source = int(year + 0.5), _ADJUSTED if adjusted else _VALUE
+    scale_fade, error_fade = 0.5 ** (1 / (year * _SCALE_YEARS)), 0.5 ** (1 / (year * _ERROR_YEARS))
+    level = drift = growth = gap = clipped = unclipped = step_errors = year_errors = skips = zero
+    steps = years = 0.0
+    seen = anchored = slot = 0
+    broken = True
+    for t in range(rows):
+        level = level + (drift + growth)
+        growth, gap = growth * load(table, GROWTH_DECAY, zero), gap * load(table, GAP_DECAY, zero)
+        value, weight, at = series[source, t], min(series[_WEIGHT, t], 1.0), GAIN_ROWS * t
+        broken = broken or series[_BREAK, t] > 0
+        if weight > 0 and broken:
+            level, anchored, broken = value - gap, t, False
+        elif weight > 0:
+            seen += 1
+            surprise = taken = value - gap - level
+            if seen == 1:
+                # A diffuse drift is the first slope, to the last digit.
+                excess = surprise * load(table, DIFFUSE, zero)
+                level, drift, taken = level + excess, excess / (t - anchored), surprise - excess
+                anchored = t
+            else:
+                size = kept = absolute(surprise)
+                if seen >= 2 * year and seen > 2:
+                    least = unclipped * _LEAST_SCALE
+                    limit = load(gains, at + 4, zero) * (_CLIP / steps)
+                    limit = limit * if_less(clipped, least, least, clipped)
+                    if smallest(limit - size) < 0:
+                        kept = if_less(size, limit, size, limit)
+                        skips = if_less(limit * (_SKIP / _CLIP), size, skips + 1.0, 0.0)
+                        heeded = if_less(0.0, skips, if_less(year / 2, skips, 1.0, 0.0), 1.0)
+                        taken = if_less(surprise, 0.0, zero - kept, kept) * heeded
+                        level = level + (surprise * heeded - taken)
+                    else:
+                        skips = zero
+                unit = load(gains, at + 5, zero) * weight
+                clipped = muladd(clipped, scale_fade, kept * unit)
+                unclipped = muladd(unclipped, scale_fade, size * unit)
+                step_errors = muladd(step_errors, scale_fade, size * weight)
+                steps = steps * scale_fade + weight
+                if t >= 2 * lag and t - lag >= anchored:
+                    miss = absolute(value - load(waiting, slot, zero))
+                    year_errors = muladd(year_errors, error_fade, miss * weight)
+                    years = years * error_fade + weight
+            level = muladd(load(gains, at, zero), taken, level)
+            drift = muladd(load(gains, at + 1, zero), taken, drift)
+            growth = muladd(load(gains, at + 2, zero), taken, growth)
+            gap = muladd(load(gains, at + 3, zero), taken, gap)
+        ahead = muladd(growth, load(table, YEAR_OF_GROWTH, zero), muladd(drift, lag, level))
+        store(waiting, slot, muladd(gap, load(table, YEAR_OF_GAP, zero), ahead))
+        slot = slot + 1 if slot + 1 < lag else 0
+
+        share = series[_SHARE, t] if adjusted else 1 - series[_SHARE, t]
+        is_last = t == series.shape[1] - 1
+        if share == 0 or not (is_last or lines.shape[1]):
+            continue
+        # The one-step errors count as one more year-ahead error, and stand in until there are any.
+        stand_in = step_errors * (np.sqrt(year) / max(steps, 1e-300))
+        errors = year_errors + stand_in + 1e-300
+        best = smallest(errors)
+        # Noise adds the same to every model's errors and hides their differences. Where it makes
+        # one-step errors larger than a random walk's would be, the differences count for more.
+        noisiness = max((smallest(stand_in) * (years + 1) / best) ** 2, 1.0)
+        votes = best / muladd(errors - best, noisiness, best)
+        for _ in range(3):
+            votes = votes * votes
+        share /= lane_sum(votes)
+        if is_last:
+            for state, lanes in enumerate((level, drift, growth, gap, errors / (years + 1))):
+                store(result, state, muladd(votes * share, lanes, load(result, state, zero)))
+        if lines.shape[1]:
+            to_level = muladd(growth, load(table, GROWTH_TO_LEVEL, zero), level)
+            to_slope = muladd(growth, load(table, GROWTH_TO_SLOPE, zero), drift)
+            to_level = muladd(gap, load(table, GAP_TO_LEVEL, zero), to_level)
+            to_slope = muladd(gap, load(table, GAP_TO_SLOPE, zero), to_slope)
+            lines[0, t] += share * lane_sum(votes * to_level)
+            lines[1, t] += share * lane_sum(votes * to_slope)
+            lines[2, t] += share * lane_sum(votes * errors) / (years + 1)
+            if np.isnan(value):
+                lines[3, t] += share * lane_sum(votes * (level + gap))
+
+
+def _outlooks(
+    values: Floats,
+    weights: Floats,
+    breaks: Bools,
+    starts: Ints,
+    stops: Ints,
+    kinds: Ints,
+    years: Floats,
+    tables: Floats,
+    to_lines: Floats,
+    work: Floats,
+    gains: Floats,
+    waiting: Floats,
+    results: Floats,
+    patterns: Floats,
+    lines: Floats,
+) -> None:
+    known_rows = known_kind = 0
+    for column in range(values.shape[1]):
+        start, kind = starts[column], kinds[column]
+        rows = stops[column] - start
+        if rows <= 0:
+            continue
+        series, own_lines = work[:, :rows], lines[column, :, start:]
+        # The gains do not depend on the values, so the last series' often serve again.
+        is_known = kind == known_kind and rows <= known_rows
+        for t in range(rows):
+            value = values[start + t, column]
+            weight = weights[start + t, column] if weights.shape[0] else 1.0
+            weight = 0.0 if np.isnan(value) else weight
+            is_break = 1.0 if breaks.shape[0] and breaks[start + t, column] else 0.0
+            is_known &= (weight == series[_WEIGHT, t]) & (is_break == series[_BREAK, t])
+            series[_VALUE, t], series[_WEIGHT, t], series[_BREAK, t] = value, weight, is_break
+            series[_SHARE, t] = 0.0
+        year, table = years[kind], tables[kind]
+        if not is_known:
+            _gains(series, year, table, gains)
+            known_rows, known_kind = rows, kind
+        seasonal_rows = 0
+        if patterns.shape[2] > 1:
+            seasonal_rows = _follow_pattern(series, patterns[column], to_lines[kind], own_lines)
+        for season in range(patterns.shape[2]):
+            patterns[column, 0, season] *= series[_SHARE, rows - 1]
+        for copy in range(2 if seasonal_rows == rows or own_lines.shape[1] else 1):
+            length, result = seasonal_rows if copy else rows, results[column]
+            _follow_models(series, length, copy > 0, year, table, gains, waiting, result, own_lines)
+
+
+@cache
+def outlook_kernel() -> Any:
+    whole = reading(1, numba.int64)
+    return typed_kernel(
+        _outlooks,
+        *(reading(2), reading(2), reading(2, numba.bool_), whole, whole, whole, reading(1)),
+        *(writing(ndim, layout="C") for ndim in (3, 3, 2, 2, 2, 3, 3, 3)),
+    )

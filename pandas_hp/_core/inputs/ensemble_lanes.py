@@ -1,0 +1,43 @@
+"""The operations on lanes that only the ensemble needs, two of them across the lanes."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+
+def _in_each_lane(function: str) -> Any:
+    def apply(typing: Any, lanes: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            vector = values[0].type
+            shape, name = ir.FunctionType(vector, [vector]), f"llvm.{function}.v{vector.count}f64"
+            return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), values)
+
+        return lanes(lanes), emit
+
+    return intrinsic(apply)
+
+
+def _across_lanes(join: Any) -> Any:
+    def fold(typing: Any, lanes: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            vector, index = values[0], ir.IntType(32)
+            while half := vector.type.count // 2:
+                masks = (
+                    ir.Constant(ir.VectorType(index, half), list(range(start, start + half)))
+                    for start in (0, half)
+                )
+                vector = join(builder, *(builder.shuffle_vector(vector, vector, m) for m in masks))
+            return builder.extract_element(vector, index(0))
+
+        return types.float64(lanes), emit
+
+    return intrinsic(fold)
+
+
+absolute = _in_each_lane("fabs")
+square_root = _in_each_lane("sqrt")
+lane_sum = _across_lanes(lambda builder, a, b: builder.fadd(a, b))
+smallest = _across_lanes(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))

@@ -1,0 +1,115 @@
+"""The one-sided filter under the ensemble, in one pass.
+
+Endless forecasts of weight one tell the trend exactly what one noisy sighting of a straight line
+would. So a Kalman filter starts from the backcasts' line, and at each date meets the forecasts'.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from pandas_hp._core.inputs.ensemble import Constants, Ensemble, equivalent_line
+from pandas_hp._jit import reading, typed_kernel, writing
+from pandas_hp._typing import Floats, Ints
+
+
+class Concurrent(NamedTuple):
+    """Each row's estimates from the data up to it, (time x series)."""
+
+    trend: Floats
+    change: Floats  # of the trend since the row before
+    scale: Floats  # the ensemble's year-ahead error, times the sd of a random walk's revision
+
+
+def walk_covariance(constants: Constants) -> Floats:
+    """Of the equivalent line of a random walk that adds a variance of one a year: (kinds x 2 x 2)."""
+    root = constants.roots
+    # A step at lead k + 1 pulls with root ** k. These sum the products of its two parts over k.
+    parts = np.array([equivalent_line(np.full(len(root), unit), root) for unit in (1, 1j)])
+    mixes = parts[0] - 1j * parts[1]
+    even, odd = 1 / (1 - np.abs(root) ** 2), 1 / (1 - root**2)
+    sums = mixes[:, None] * (mixes.conj() * even + mixes * odd)
+    return (sums.real / (2 * constants.years)).transpose(2, 0, 1)
+
+
+def _concurrent(
+    values: Floats,
+    weights: Floats,
+    firsts: Ints,
+    bounds: Ints,
+    backcasts: Floats,
+    lines: Floats,
+    kinds: Ints,
+    settings: Floats,
+    out: Floats,
+) -> None:
+    for column in range(values.shape[1]):
+        own = settings[kinds[column]]
+        shock, r11, r12, r22, w11, w12, w22 = own[0], own[1], own[2], own[3], own[4], own[5], own[6]
+        for rung in range(len(backcasts)):
+            begin, end, first = bounds[rung, column], bounds[rung + 1, column], firsts[column]
+            # The state is the trend and its change. The past is the future seen in a mirror.
+            level, slope = backcasts[rung, 0, column], -backcasts[rung, 1, column]
+            p11, p12, p22 = r11, -r12, r22
+            # In a hole, a copy of the filter goes on with the forecasts for observations.
+            a = b = q11 = q12 = q22 = 0.0
+            for t in range(first, end if begin < end else first):
+                if t > first:
+                    step = shock if t > first + 1 else 0.0
+                    level, p22 = level + slope, p22 + step
+                    p11, p12 = p11 + 2 * p12 + p22, p12 + p22
+                    a, q22 = a + b, q22 + step
+                    q11, q12 = q11 + 2 * q12 + q22, q12 + q22
+                value, weight = values[t, column], weights[t, column] if weights.shape[0] else 1.0
+                is_hole = np.isnan(value)
+                if is_hole:
+                    value, weight = lines[column, 3, t], 1.0
+                else:
+                    a, b, q11, q12, q22 = level, slope, p11, p12, p22
+                kept = 1 / (1 + weight * q11)
+                k1, k2, surprise = weight * kept * q11, weight * kept * q12, value - a
+                a, b = a + k1 * surprise, b + k2 * surprise
+                q11, q12, q22 = q11 * kept, q12 * kept, q22 - k2 * q12
+                if not is_hole:
+                    level, slope, p11, p12, p22 = a, b, q11, q12, q22
+                if t >= begin:
+                    s11, s12, s22 = q11 + r11, q12 + r12, q22 + r22
+                    inverse = 1 / (s11 * s22 - s12 * s12)
+                    k1, k2 = (q11 * s22 - q12 * s12) * inverse, (q12 * s11 - q11 * s12) * inverse
+                    k3, k4 = (q12 * s22 - q22 * s12) * inverse, (q22 * s11 - q12 * s12) * inverse
+                    to_level, to_slope = lines[column, 0, t] - a, lines[column, 1, t] - b
+                    out[0, column, t] = a + k1 * to_level + k2 * to_slope
+                    out[1, column, t] = b + k3 * to_level + k4 * to_slope
+                    variance = k1 * (k1 * w11 + 2 * k2 * w12) + k2 * k2 * w22
+                    out[2, column, t] = lines[column, 2, t] * np.sqrt(variance)
+
+
+@cache
+def _kernel() -> Any:
+    whole = numba.int64
+    arguments = reading(2), reading(2), reading(1, whole), reading(2, whole), reading(3), reading(3)
+    return typed_kernel(_concurrent, *arguments, reading(1, whole), reading(2), writing(3))
+
+
+def concurrent(ensemble: Ensemble) -> Concurrent:
+    """What extending and filtering each prefix gives at its last row, from three observations on.
+
+    The ensemble must have no breaks, and lambdas that can be extended.
+    """
+    constants, (first, last) = ensemble.constants, ensemble.span
+    bounds = np.array([*map(ensemble.row_of, ensemble.rungs), last + 1]).clip(max=last + 1)
+    backcasts = np.array([ensemble.backward(rung).line() for rung in ensemble.rungs])
+    # The line's covariance is that of the filter's steady state, whose two gains the root gives.
+    size, slope_gain = np.abs(constants.roots) ** 2, np.abs(1 - constants.roots) ** 2
+    line = np.array([1 - size, -slope_gain, slope_gain * (1 - size + slope_gain)]) / size
+    walk = walk_covariance(constants).reshape(-1, 4)[:, [0, 1, 3]]
+    out = np.full((3, *ensemble.values.T.shape), np.nan)
+    _kernel()(
+        ensemble.values,
+        np.empty((0, 0)) if ensemble.weights is None else ensemble.weights,
+        *(first.astype(np.int64), bounds.astype(np.int64), backcasts, ensemble.every_origin()),
+        *(constants.kinds, np.column_stack([1 / constants.lamb, line.T, walk]), out),
+    )
+    return Concurrent(*out.transpose(0, 2, 1))
