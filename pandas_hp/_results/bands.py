@@ -1,11 +1,15 @@
-"""Intervals around the cycle."""
+"""Intervals around the cycle, the trend and its growth."""
 
 from dataclasses import dataclass
-from functools import partial
 from statistics import NormalDist
 from typing import Any, Generic, TypeVar
 
-from pandas_hp._checks import one_of, share
+import numpy as np
+import pandas as pd
+
+from pandas_hp._checks import conflict, one_of, share
+from pandas_hp._core.analysis.calibration import calibrated_half_width
+from pandas_hp._core.inputs.extension import EnsembleExtension
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._labels.call import Call
 from pandas_hp._results.base import require
@@ -14,16 +18,32 @@ from pandas_hp._typing import Floats
 Data = TypeVar("Data")
 
 BAND_ERRORS = {"revision": "revision_se", "filter": "trend_se"}
+BAND_KINDS = "calibrated", "revision", "filter"
+_ROWS_SHOWN, _COLUMNS_SHOWN = 6, 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Bands(Generic[Data]):
-    """An interval around the cycle, from :meth:`Decomposition.bands`."""
+    """An interval from :meth:`Decomposition.bands`. Its edges are shaped like the data."""
 
     lower: Data
     upper: Data
     level: float
     kind: str
+    of: str = "cycle"
+
+    def __repr__(self) -> str:
+        heading = f"{100 * self.level:g}% {self.kind} band of the {self.of}"
+        lower: Any = self.lower
+        if not isinstance(lower, pd.Series | pd.DataFrame):
+            sizes = ", ".join(f"{name}: {size}" for name, size in lower.sizes.items())
+            return f"{heading}\nlower and upper are each a {type(lower).__name__} ({sizes})"
+        edges = [edge.reset_index(drop=True) for edge in (lower, self.upper)]
+        table = pd.concat(edges, axis=1, keys=["lower", "upper"]).set_axis(lower.index)
+        text = table.to_string(
+            max_rows=_ROWS_SHOWN, max_cols=_COLUMNS_SHOWN, float_format="{:.6g}".format
+        )
+        return f"{heading}\n{text}"
 
 
 def band_multiple(level: float) -> float:
@@ -31,16 +51,56 @@ def band_multiple(level: float) -> float:
     return NormalDist().inv_cdf(0.5 + share("level", level, 0.95) / 2)
 
 
-def _edge(error: str, multiple: float, run: Run) -> Floats:
-    return run.field("cycle") + multiple * run.field(error)
+@dataclass(frozen=True)
+class Band:
+    """The band that a user asked for. `lower` and `upper` compute its edges from any run."""
+
+    level: float
+    kind: str
+    of: str
+
+    @property
+    def needs(self) -> str:
+        """The field without which a filter has no such band."""
+        if self.kind != "filter":
+            return "revision_se"
+        return "growth_se" if self.of == "growth" else "trend_se"
+
+    def half_width(self, run: Run) -> Floats:
+        if self.kind == "calibrated":
+            return calibrated_half_width(run, self.level)
+        return band_multiple(self.level) * run.field(self.needs)
+
+    def lower(self, run: Run) -> Floats:
+        return self._shifted(run, -self.half_width(run))
+
+    def upper(self, run: Run) -> Floats:
+        return self._shifted(run, self.half_width(run))
+
+    def _shifted(self, run: Run, distance: Floats) -> Floats:
+        middle, is_percent = run.field(self.of), run.job.log & (self.of == "trend")
+        return np.where(is_percent, middle * np.exp(distance * is_percent / 100), middle + distance)
 
 
-def bands(call: Call, level: float, kind: str) -> Bands[Any]:
-    chosen = one_of("kind", kind, BAND_ERRORS)
-    error, multiple = BAND_ERRORS[chosen], band_multiple(level)
-    require(call, error)
-    lower, upper = (
-        call.field(name, partial(_edge, error, sign * multiple))
-        for name, sign in (("lower", -1), ("upper", 1))
-    )
-    return Bands(lower, upper, level, chosen)
+def choose_band(
+    call: Call, level: float = 0.95, kind: str | None = None, of: str = "cycle"
+) -> Band:
+    """Check the options of ``bands``, and fill in the default kind."""
+    of = one_of("of", of, ("cycle", "trend", "growth"))
+    default = "calibrated" if call.job.has(EnsembleExtension) else "revision"
+    if kind is None:
+        kind = default if of == "cycle" else "filter"
+    kind = one_of("kind", kind, BAND_KINDS)
+    if of != "cycle" and kind != "filter":
+        why = "that band is of the cycle's revisions. Leave kind out"
+        raise conflict(f"of={of!r}", f"kind={kind!r}", why)
+    return Band(share("level", level, 0.95), kind, of)
+
+
+def bands(call: Call, level: float, kind: str | None, of: str = "cycle") -> Bands[Any]:
+    band = choose_band(call, level, kind, of)
+    require(call, band.needs)
+    # The edges of the trend and of growth have the units of those fields.
+    names = ("lower", "upper") if band.of == "cycle" else (f"{band.of}_lower", f"{band.of}_upper")
+    lower, upper = map(call.field, names, (band.lower, band.upper))
+    return Bands(lower, upper, band.level, band.kind, band.of)

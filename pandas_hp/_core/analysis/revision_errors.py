@@ -4,31 +4,36 @@ The series is a sum of its model's shocks. Each shock's path goes through the fi
 today's sample and on one that runs on until nothing changes; the differences add up in squares.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pandas_hp import _limits
+from pandas_hp._core.analysis.calibration import SD_PER_MEAN_ERROR, scales
 from pandas_hp._core.analysis.response import chunks
-from pandas_hp._core.cutting import window_of
-from pandas_hp._core.filters.hp import HPSolution, as_hp, extension_length
-from pandas_hp._core.filters.hp_held import held_job
+from pandas_hp._core.analysis.revision_future import Future, is_revisable
+from pandas_hp._core.cutting import Prefixes
+from pandas_hp._core.filters.hp import SmoothedCycle, as_hp
+from pandas_hp._core.inputs.extension import EnsembleExtension
 from pandas_hp._core.inputs.models import ModelChoice
-from pandas_hp._core.inputs.preparation import Adjustment, Extension, Replacement, adjustment_of
+from pandas_hp._core.inputs.preparation import adjustment_of
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.run import FieldSupplier, TwoSidedRun
 from pandas_hp._core.pipeline.threads import run_all
-from pandas_hp._core.spans import usable
+from pandas_hp._core.smoothing.restrictions import Restrictions
+from pandas_hp._core.spans import ends
 from pandas_hp._typing import Bools, Floats, Ints
+from pandas_hp.errors import LimitError
 
 if TYPE_CHECKING:
     from pandas_hp._arima.models import Models
 
-_SETTLED = 1e-7
-# A stiff filter feels more shocks than this. All but the nearest change slowly, and are sampled.
-_MOST_SHOCKS = 1500
+Variances = Callable[[Future, Floats, int], Floats]
+
+# A stiff filter feels very many shocks. All but the nearest change slowly, and are sampled.
 _NEAR_THE_END = 50
 # Years on each side of a shock that a seasonal adjustment is allowed to feel.
 _ADJUSTMENT_YEARS = 40
@@ -42,42 +47,49 @@ class Revision(NamedTuple):
 
 @dataclass(frozen=True)
 class RevisionErrors(FieldSupplier):
-    """Makes ``revision_se`` available, from the job's `ModelChoice`."""
+    """Makes ``revision_se`` available. A one-sided prefix needs it `at_last_date` only."""
+
+    at_last_date: bool = False
+    # Under the ensemble they are its own, unless the user names a model or `input` uses one.
+    is_model_named: bool = False
 
     supplies = ("revision_se",)
 
+    def as_known(self, prefixes: Prefixes) -> Self:
+        return replace(self, at_last_date=True)
+
     def field(self, run: TwoSidedRun, name: str) -> Floats:
-        return np.where(np.isnan(run.solve().cycle()), np.nan, revision_to_come(run).errors)
+        errors = _errors(run, _last_variance) if self.at_last_date else run.once(_errors)
+        return np.where(np.isnan(run.solve().cycle()), np.nan, errors)
 
 
 def revision_to_come(run: TwoSidedRun) -> Revision:
-    return run.once(_revision_to_come)
+    errors, observed = run.once(_errors), ~np.isnan(run.sample.x)
+    last = run.sample.span.last
+    settled = observed & (errors**2 <= _SHARE_LEFT * errors[last, np.arange(len(last))] ** 2)
+    return Revision(errors, np.where(settled.any(axis=0), 1 + last - ends(settled)[1], np.nan))
 
 
-def _revision_to_come(run: TwoSidedRun) -> Revision:
+def _errors(run: TwoSidedRun, variances: Variances | None = None) -> Floats:
     job, sample, solution = run.job, run.sample, as_hp(run.solve())
+    has_model = job.uses_model or job.get(RevisionErrors).is_model_named
+    if job.has(EnsembleExtension) and not has_model:
+        return SD_PER_MEAN_ERROR * run.once(scales)
     models, needed = run.inputs.modelling.models, job.get(ModelChoice).observations(job)
-    result = Revision(np.full(sample.x.shape, np.nan), np.full(len(needed), np.nan))
+    errors = np.full(sample.x.shape, np.nan)
 
     def one(column: int) -> None:
         reason = models.problems.get(column)
         if sample.span.used[column] < needed[column]:
             reason = f"its ARIMA model needs {needed[column]} observations"
-        elif solution.estimated.lamb[column] > _limits.REVISED_LAMBDA:
-            reason = f"with lambda above {_limits.REVISED_LAMBDA:g} revisions never settle"
-        if reason:
-            run.findings.partial.setdefault(column, (f"there is no revision_se: {reason}",))
-            run.findings.note(column, *run.findings.partial[column])
-            return
-        variances = _variances(solution, models, column)
-        result.errors[:, column] = models.sigma[column] * np.sqrt(variances)
-        rows = np.flatnonzero(~np.isnan(sample.x[:, column]))[::-1]
-        settled = variances[rows] <= _SHARE_LEFT * variances[rows[0]]
-        if settled.any():
-            result.duration[column] = 1 + rows[0] - rows[settled.argmax()]
+        if is_revisable(run, column, "revision_se", reason):
+            future = Future(solution, column)
+            path, lead = _shock_path(job, models, column, len(future.today))
+            variance = (variances or _variances)(future, path, lead)
+            errors[:, column] = models.sigma[column] * np.sqrt(future.on_data_rows(variance))
 
     run_all(one, [int(column) for column in np.flatnonzero(sample.live())])
-    return result
+    return errors
 
 
 def _shock_path(job: Job, models: "Models", column: int, lags: int) -> tuple[Floats, int]:
@@ -104,7 +116,7 @@ def _shock_path(job: Job, models: "Models", column: int, lags: int) -> tuple[Flo
 
 def _sampled(count: int) -> tuple[Ints, Floats]:
     """Distances from the end, from 0 to `count`, and how many shocks each stands for."""
-    step = 2 * (count // _MOST_SHOCKS) + 1
+    step = 2 * (count // _limits.TRACED_SHOCKS) + 1
     near = np.arange(count if step == 1 else _NEAR_THE_END)
     far = np.arange(len(near) + step // 2, count, step)
     return np.concatenate([near, far]), np.concatenate(
@@ -112,52 +124,49 @@ def _sampled(count: int) -> tuple[Ints, Floats]:
     )
 
 
-def _cycles(job: Job, paths: Floats, present: Bools) -> Floats:
-    count = paths.shape[1]
-    values = paths.copy(order="F")
-    values[~present] = np.nan
-    return TwoSidedRun(values, job.take(np.zeros(count, np.int64), count)).field("cycle")
-
-
-def _variances(solution: HPSolution, models: "Models", column: int) -> Floats:
-    """Each row's revision variance, in units of the model's innovation variance."""
-    job, sample = held_job(solution, column), solution.sample
-    is_extended = job.has(Extension)
-    used = np.flatnonzero(usable(sample.x, solution.job.weights)[:, column])
-    first, last = int(sample.span.first[column]), int(used[-1])
-    # The sample's own last shocks matter for as long as a seasonal adjustment looks ahead.
-    lags = extension_length(solution.estimated.lamb[column], job, _SETTLED)
-    lags += 10 * job.period if job.has(Adjustment) else 0
-    top, bottom = int(used[-2 * lags]) if len(used) > 2 * lags else first, job.rows + lags
-    if is_extended:
-        top = min(top, last - lags)
-    rows = np.arange(top, bottom)
-    path, lead = _shock_path(job, models, column, len(rows))
-
-    today = window_of(~np.isnan(solution.inputs.series[:, column]), top, bottom, False)
-    eventually = today | (rows < first) | (rows > sample.span.last[column])
-    job = job.cropped(top, bottom)
-    weights = job.weights
-    if weights is not None:
-        weights = np.where(
-            window_of(np.isnan(sample.x[:, [column]]), top, bottom, True), 1, weights
-        )
-    job = replace(job.without(Adjustment, Extension, Replacement), horizon=0, weights=weights)
-
-    distances, counts = _sampled(bottom - 1 - last)
+def _variances(future: Future, path: Floats, lead: int) -> Floats:
+    """The revision variance at each of the future's rows, for shocks of variance one."""
+    length, last = len(future.today), future.last_used
+    distances, counts = _sampled(length - 1 - last)
     shocks = last + 1 + distances
-    if not is_extended:
+    if not future.is_extended:
         # Extension makes today's estimate the expected final one: past shocks then add nothing.
-        distances, past_counts = _sampled(last + 1 - top)
+        distances, past_counts = _sampled(last + 1)
         shocks, counts = np.append(shocks, last - distances), np.append(counts, past_counts)
 
-    variances = np.zeros(len(rows))
-    shifted = sliding_window_view(np.concatenate([np.zeros(len(rows)), path]), len(rows))
-    for chunk in chunks(len(shocks), len(rows)):
-        paths = shifted[len(rows) + top - shocks[chunk] + lead].T
-        change = _cycles(job, paths, eventually)
+    variances = np.zeros(length)
+    shifted = sliding_window_view(np.concatenate([np.zeros(length), path]), length)
+    for chunk in chunks(len(shocks), length):
+        paths = shifted[length - shocks[chunk] + lead].T
+        change = future.cycles(paths, future.eventually)
         past = shocks[chunk] <= last
         if past.any():
-            change[:, past] -= _cycles(job, paths[:, past], today)
+            change[:, past] -= future.cycles(paths[:, past], future.today)
         variances += change**2 @ counts[chunk]
-    return window_of(variances, -top, solution.job.rows - top, 0.0)
+    return variances
+
+
+def _last_variance(future: Future, path: Floats, lead: int) -> Floats:
+    """The same at the last date alone, from that date's weights and with no path for each shock."""
+    length, last = len(future.today), future.last_used
+    if future.job.has(Restrictions, SmoothedCycle):
+        if length - last > _limits.TRACED_SHOCKS:
+            raise LimitError(
+                "With smooth= or restrictions, a one-sided revision_se follows each shock that the "
+                f"filter can feel, here {length - last:,}; the limit is {_limits.TRACED_SHOCKS:,}. "
+                "Use bands(kind='calibrated'), or a shorter cutoff."
+            )
+        return _variances(future, path, lead)
+
+    def of_each_shock(present: Bools) -> Floats:
+        size = 1 << (length + len(path)).bit_length()
+        backwards = future.last_weights(present)[::-1]
+        sums = np.fft.irfft(np.fft.rfft(backwards, size) * np.fft.rfft(path, size), size)
+        return sums[lead : lead + length][::-1]
+
+    changes = of_each_shock(future.eventually)
+    if future.is_extended:
+        changes[: last + 1] = 0
+    else:
+        changes[: last + 1] -= of_each_shock(future.today)[: last + 1]
+    return np.where(np.arange(length) == future.last, changes @ changes, np.nan)

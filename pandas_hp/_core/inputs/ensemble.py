@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pandas_hp import _limits
 from pandas_hp._core.inputs import ensemble_kernels as kernels
 from pandas_hp._core.smoothing.penalty import cutoffs_for_lambdas, hp_root
-from pandas_hp._core.smoothing.solver import ends, usable
+from pandas_hp._core.smoothing.smoother import SMALLEST_LAMBDA
+from pandas_hp._core.spans import ends, usable
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
@@ -31,7 +33,7 @@ _MODELS = np.array(
     ]
 )
 _BACKCAST_YEARS = 12
-_FEWEST = 3
+FEWEST = 3
 
 
 def steps_in_a_year(per_year: float | None, lamb: Floats) -> Floats:
@@ -39,10 +41,10 @@ def steps_in_a_year(per_year: float | None, lamb: Floats) -> Floats:
 
     Undated data get the year at which their lambda would be the default.
     """
-    lamb = lamb.clip(1, 1e20)
+    lamb = lamb.clip(1, _limits.EXTENDED_LAMBDA)
     if per_year is None:
-        return (4 * (lamb / 1600) ** 0.25).clip(min=1)
-    return np.minimum(per_year, cutoffs_for_lambdas(lamb)).clip(min=1)
+        return (4 * (lamb / 1600) ** 0.25).clip(min=1).round(6)
+    return np.minimum(per_year, cutoffs_for_lambdas(lamb)).clip(min=1).round(6)
 
 
 def equivalent_line(pull: Array, root: Array) -> tuple[Floats, Floats]:
@@ -59,7 +61,8 @@ class Constants:
     """What the kernel needs for each distinct lambda of a block. `kinds` says whose it is."""
 
     def __init__(self, lamb: Floats, per_year: float | None, period: int) -> None:
-        self.lamb, kinds = np.unique(np.nan_to_num(lamb).clip(1e-12, 1e20), return_inverse=True)
+        lamb = np.nan_to_num(lamb).clip(SMALLEST_LAMBDA, _limits.EXTENDED_LAMBDA)
+        self.lamb, kinds = np.unique(lamb, return_inverse=True)
         self.kinds = kinds.astype(np.int64)
         self.years = steps_in_a_year(per_year, self.lamb)
         self.roots = np.array([hp_root(own) for own in self.lamb])
@@ -87,25 +90,37 @@ class Outlook(NamedTuple):
 
     states: Floats  # (series x 4 x models): level, drift, growth and gap, times the model's weight
     pattern: Floats  # (series x seasons), from the next row on; zero if it is not seasonal
-    error: Floats  # the mean absolute error of its forecasts a year ahead
+    error: Floats  # the mean absolute error of its forecasts a year ahead, without the noise
     constants: Constants
+    kinds: Ints
 
-    def path(self, leads: Ints) -> Floats:
-        """The forecasts at (any x series) leads, from one up."""
-        constants, kinds = self.constants, self.constants.kinds
-        level, drift, growth, gap = self.states.transpose(1, 2, 0)
-        keep_g, keep_c = constants.tables[:, :2].T.swapaxes(0, 1)
-        steps = np.arange(int(leads.max(initial=0)) + 1)[:, None]
-        path = level.sum(axis=0) + steps * drift.sum(axis=0)
-        for model in range(kernels.MODELS):
-            path += ((1 - keep_g[model] ** steps) / (1 - keep_g[model]))[:, kinds] * growth[model]
-            path += (keep_c[model] ** steps)[:, kinds] * gap[model]
-        path += self.pattern.T[(steps[:, 0] - 1) % self.pattern.shape[1]]
-        return np.take_along_axis(path, leads, axis=0)
+    def take(self, column: int) -> "Outlook":
+        own = slice(column, column + 1)
+        states, pattern, error = self.states[own], self.pattern[own], self.error[own]
+        return Outlook(states, pattern, error, self.constants, self.kinds[own])
+
+    def path(self, length: int) -> Floats:
+        """So many forecasts of each series."""
+        constants, leads = self.constants, np.arange(1, length + 1)[:, None]
+        path = self.pattern.T[(leads[:, 0] - 1) % self.pattern.shape[1]]
+        ones = np.ones(kernels.MODELS)
+        years = constants.years[self.kinds]
+        for year in np.unique(years):
+            columns = np.flatnonzero(years == year)
+            table = constants.tables[self.kinds[columns[0]]]
+            keep_g, keep_c = table[kernels.GROWTH_DECAY], table[kernels.GAP_DECAY]
+            shapes = (
+                leads**0 * ones,
+                leads * ones,
+                (1 - keep_g**leads) / (1 - keep_g),
+                keep_c**leads,
+            )
+            path[:, columns] += np.hstack(shapes) @ self.states[columns].reshape(len(columns), -1).T
+        return path
 
     def line(self) -> Floats:
         """The level and the slope of the equivalent line: (2 x series)."""
-        constants, kinds = self.constants, self.constants.kinds
+        constants, kinds = self.constants, self.kinds
         loadings = constants.tables[:, kernels.GROWTH_TO_LEVEL :].reshape(-1, 2, 2, kernels.MODELS)
         line = np.einsum("nspm,nsm->pn", loadings[kinds], self.states[:, 2:])
         line += np.einsum("npm->pn", self.states[:, :2])
@@ -114,7 +129,7 @@ class Outlook(NamedTuple):
 
 @dataclass
 class Ensemble:
-    """The ensemble on a block of (time x series) values. A break is the first row of a new level."""
+    """The ensemble on (time x series) values. A break is the first row of a new level."""
 
     values: Floats
     weights: Floats | None
@@ -125,9 +140,14 @@ class Ensemble:
 
     @lazy
     def constants(self) -> Constants:
-        # A pattern cannot count before its second year.
-        period = self.period if 2 * self.period < len(self.values) else 1
+        # No pattern can count before two years have passed.
+        period = self.period if 2 * self.period <= len(self.values) else 1
         return Constants(self.lamb, self.per_year, period)
+
+    @property
+    def years(self) -> Floats:
+        """The rows in each series' year."""
+        return self.constants.years[self.constants.kinds]
 
     @lazy
     def span(self) -> tuple[Ints, Ints]:
@@ -169,7 +189,8 @@ class Ensemble:
         )
         seasons = ((stops - starts)[:, None] + np.arange(period)) % period
         pattern = np.take_along_axis(patterns[:, 0], seasons, axis=1)
-        return Outlook(results[:, :-1], pattern, results[:, -1].sum(axis=1), constants)
+        error = results[:, -1].sum(axis=1)
+        return Outlook(results[:, :-1], pattern, error, constants, constants.kinds)
 
     @lazy
     def forward(self) -> Outlook:
@@ -177,7 +198,7 @@ class Ensemble:
         return self._pass(self.row_of(1), self.span[1] + 1, False, None)
 
     def every_origin(self) -> Floats:
-        """(series x 4 x time): the equivalent line's level and slope, the error, the fitted value."""
+        """(series x 4 x time): the equivalent line's level and slope, the error, a hole's value."""
         rows, count = self.values.shape
         lines = np.zeros((count, 4, rows))
         self._pass(self.row_of(1), self.span[1] + 1, False, lines)
@@ -190,9 +211,9 @@ class Ensemble:
         They double, so that the backcasts of all a series' prefixes together take linear time.
         """
         most = _BACKCAST_YEARS * self.constants.years
-        halvings = np.arange(int(np.ceil(np.log2(most.max() / _FEWEST))), -1, -1)
+        halvings = np.arange(int(np.ceil(np.log2(most.max() / FEWEST))), -1, -1)
         rungs = np.ceil(most / 2.0 ** halvings[:, None]).astype(np.int64)
-        return rungs.clip(min=_FEWEST)[:, self.constants.kinds]
+        return rungs.clip(min=FEWEST)[:, self.constants.kinds]
 
     def backward(self, count: Ints) -> Outlook:
         """The outlook before each series' first row, from its first `count` observations."""
@@ -201,14 +222,14 @@ class Ensemble:
         return self._pass(np.where(is_reached, starts, before), before, True, None)
 
     def extended(self, before: Ints, after: Ints) -> Floats:
-        """The values with so many backcasts and forecasts each, from `before.max()` rows earlier."""
+        """The values with so many backcasts and forecasts, from `before.max()` rows earlier."""
         origin, (first, last), total = int(before.max()), self.span, self._used[0]
-        rung = np.where(self.rungs <= total, self.rungs, np.minimum(total, _FEWEST)).max(axis=0)
+        rung = np.where(self.rungs <= total, self.rungs, np.minimum(total, FEWEST)).max(axis=0)
         result = np.full((origin + len(self.values) + int(after.max()), len(first)), np.nan)
         result[origin : origin + len(self.values)] = self.values
         sides = (self.backward(rung), before, first, -1), (self.forward, after, last, 1)
         for outlook, lengths, end, direction in sides:
             leads = np.arange(1, lengths.max() + 1)[:, None]
-            path = np.where((leads <= lengths) & (total > 0), outlook.path(leads), np.nan)
+            path = np.where((leads <= lengths) & (total > 0), outlook.path(len(leads)), np.nan)
             np.put_along_axis(result, origin + end + direction * leads, path, axis=0)
         return result

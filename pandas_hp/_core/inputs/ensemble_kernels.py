@@ -25,7 +25,7 @@ GAIN_ROWS = 6
 _CLIP, _SKIP = 3.0, 8.0
 # The half-lives of the mean surprise, and of the record of errors.
 _SCALE_YEARS, _ERROR_YEARS = 5.0, 10.0
-# After a flat stretch the clipped scale is zero and could never grow, so the unclipped one props it.
+# After a flat stretch the clipped scale is zero and could never grow. The unclipped one props it.
 _LEAST_SCALE = 0.2
 _LEAST_WEIGHT = 1e-6
 # A season's effect moves this share of the way to each year's figure, much as in X-11.
@@ -55,7 +55,11 @@ def _follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Flo
             if row == t and not broken:
                 value = series[_VALUE, t] - shift
             elif row > period:
-                value = series[_FILLED, row - 1] + series[_FILLED, row - period] - series[_FILLED, row - period - 1]
+                value = (
+                    series[_FILLED, row - 1]
+                    + series[_FILLED, row - period]
+                    - series[_FILLED, row - period - 1]
+                )
             else:
                 value = series[_FILLED, row - 1]
                 value += 0.0 if broken else (series[_VALUE, t] - shift - value) / (t + 1 - row)
@@ -63,7 +67,10 @@ def _follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Flo
             total += value - (series[_FILLED, row - period] if row >= period else 0.0)
             if row >= 2 * half:
                 mean = (total + (total if period % 2 else before)) / (2 * period)
-                distance, weight = series[_FILLED, row - half] - mean, min(series[_WEIGHT, row - half], 1.0)
+                distance, weight = (
+                    series[_FILLED, row - half] - mean,
+                    min(series[_WEIGHT, row - half], 1.0),
+                )
                 change = distance - pattern[0, past]
                 if pattern[1, past] > 0 and weight > 0:
                     raw, left = abs(distance), abs(change + effects / period)
@@ -216,13 +223,15 @@ def _follow_models(
         best = smallest(errors)
         # Noise adds the same to every model's errors and hides their differences. Where it makes
         # one-step errors larger than a random walk's would be, the differences count for more.
-        noisiness = max((smallest(stand_in) * (years + 1) / best) ** 2, 1.0)
-        votes = best / muladd(errors - best, noisiness, best)
+        noisiness = max(smallest(stand_in) * (years + 1) / best, 1.0)
+        votes = best / muladd(errors - best, noisiness * noisiness, best)
         for _ in range(3):
             votes = votes * votes
         share /= lane_sum(votes)
+        # Noise averages out of a trend, so its part of the error is left out.
+        errors = errors * (1 / ((years + 1) * noisiness))
         if is_last:
-            for state, lanes in enumerate((level, drift, growth, gap, errors / (years + 1))):
+            for state, lanes in enumerate((level, drift, growth, gap, errors)):
                 store(result, state, muladd(votes * share, lanes, load(result, state, zero)))
         if lines.shape[1]:
             to_level = muladd(growth, load(table, GROWTH_TO_LEVEL, zero), level)
@@ -231,7 +240,7 @@ def _follow_models(
             to_slope = muladd(gap, load(table, GAP_TO_SLOPE, zero), to_slope)
             lines[0, t] += share * lane_sum(votes * to_level)
             lines[1, t] += share * lane_sum(votes * to_slope)
-            lines[2, t] += share * lane_sum(votes * errors) / (years + 1)
+            lines[2, t] += share * lane_sum(votes * errors)
             if np.isnan(value):
                 lines[3, t] += share * lane_sum(votes * (level + gap))
 

@@ -40,4 +40,6 @@ def _across_lanes(join: Any) -> Any:
 absolute = _in_each_lane("fabs")
 square_root = _in_each_lane("sqrt")
 lane_sum = _across_lanes(lambda builder, a, b: builder.fadd(a, b))
-smallest = _across_lanes(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+smallest = _across_lanes(
+    lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b)
+)

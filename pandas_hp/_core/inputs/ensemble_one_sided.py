@@ -10,9 +10,12 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from pandas_hp._core.inputs.ensemble import Constants, Ensemble, equivalent_line
+from pandas_hp._core.inputs.ensemble import FEWEST, Constants, Ensemble, equivalent_line
 from pandas_hp._jit import reading, typed_kernel, writing
 from pandas_hp._typing import Floats, Ints
+
+# Backcasts this many times as uncertain as usual leave the trend alone.
+_UNHEEDED = 1e10
 
 
 class Concurrent(NamedTuple):
@@ -23,8 +26,8 @@ class Concurrent(NamedTuple):
     scale: Floats  # the ensemble's year-ahead error, times the sd of a random walk's revision
 
 
-def walk_covariance(constants: Constants) -> Floats:
-    """Of the equivalent line of a random walk that adds a variance of one a year: (kinds x 2 x 2)."""
+def _walk_covariance(constants: Constants) -> Floats:
+    """Of the equivalent line of a random walk of yearly variance one: (kinds x 2 x 2)."""
     root = constants.roots
     # A step at lead k + 1 pulls with root ** k. These sum the products of its two parts over k.
     parts = np.array([equivalent_line(np.full(len(root), unit), root) for unit in (1, 1j)])
@@ -43,6 +46,7 @@ def _concurrent(
     lines: Floats,
     kinds: Ints,
     settings: Floats,
+    doubt: float,
     out: Floats,
 ) -> None:
     for column in range(values.shape[1]):
@@ -52,7 +56,7 @@ def _concurrent(
             begin, end, first = bounds[rung, column], bounds[rung + 1, column], firsts[column]
             # The state is the trend and its change. The past is the future seen in a mirror.
             level, slope = backcasts[rung, 0, column], -backcasts[rung, 1, column]
-            p11, p12, p22 = r11, -r12, r22
+            p11, p12, p22 = r11 * doubt, -r12 * doubt, r22 * doubt
             # In a hole, a copy of the filter goes on with the forecasts for observations.
             a = b = q11 = q12 = q22 = 0.0
             for t in range(first, end if begin < end else first):
@@ -90,26 +94,30 @@ def _concurrent(
 def _kernel() -> Any:
     whole = numba.int64
     arguments = reading(2), reading(2), reading(1, whole), reading(2, whole), reading(3), reading(3)
-    return typed_kernel(_concurrent, *arguments, reading(1, whole), reading(2), writing(3))
+    settings = reading(1, whole), reading(2), numba.float64
+    return typed_kernel(_concurrent, *arguments, *settings, writing(3))
 
 
-def concurrent(ensemble: Ensemble) -> Concurrent:
+def concurrent(ensemble: Ensemble, with_backcasts: bool = True) -> Concurrent:
     """What extending and filtering each prefix gives at its last row, from three observations on.
 
     The ensemble must have no breaks, and lambdas that can be extended.
     """
     constants, (first, last) = ensemble.constants, ensemble.span
-    bounds = np.array([*map(ensemble.row_of, ensemble.rungs), last + 1]).clip(max=last + 1)
-    backcasts = np.array([ensemble.backward(rung).line() for rung in ensemble.rungs])
+    rungs = ensemble.rungs if with_backcasts else np.full((1, len(first)), FEWEST)
+    bounds = np.array([*map(ensemble.row_of, rungs), last + 1]).clip(max=last + 1)
+    backcasts = np.array([ensemble.backward(rung).line() for rung in rungs])
     # The line's covariance is that of the filter's steady state, whose two gains the root gives.
     size, slope_gain = np.abs(constants.roots) ** 2, np.abs(1 - constants.roots) ** 2
     line = np.array([1 - size, -slope_gain, slope_gain * (1 - size + slope_gain)]) / size
-    walk = walk_covariance(constants).reshape(-1, 4)[:, [0, 1, 3]]
+    walk = _walk_covariance(constants).reshape(-1, 4)[:, [0, 1, 3]]
     out = np.full((3, *ensemble.values.T.shape), np.nan)
     _kernel()(
         ensemble.values,
         np.empty((0, 0)) if ensemble.weights is None else ensemble.weights,
         *(first.astype(np.int64), bounds.astype(np.int64), backcasts, ensemble.every_origin()),
-        *(constants.kinds, np.column_stack([1 / constants.lamb, line.T, walk]), out),
+        *(constants.kinds, np.column_stack([1 / constants.lamb, line.T, walk])),
+        1.0 if with_backcasts else _UNHEEDED,
+        out,
     )
     return Concurrent(*out.transpose(0, 2, 1))

@@ -1,10 +1,26 @@
 """Backcasts and forecasts that carry a signal on until the filter has converged."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from pandas_hp import _limits
+from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.inputs.preparation import Extension, Inputs
 from pandas_hp._core.inputs.signal import Signal
-from pandas_hp._typing import Ints
+from pandas_hp._core.job import Job
+from pandas_hp._core.sample import Sample, Shortcut
+from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._core.spans import usable
+from pandas_hp._typing import Array, Floats, Ints
+
+if TYPE_CHECKING:
+    from pandas_hp._core.inputs.ensemble import Ensemble
+    from pandas_hp._core.inputs.ensemble_one_sided import Concurrent
+
+# Below this lambda the filter's root is too small to split a path into a level and a slope.
+_LEAST_IN_ONE_PASS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -18,4 +34,96 @@ class ArimaExtension(Extension):
         return inputs.through_model(before, after)
 
 
-EXTENSIONS: dict[str, Extension] = {"arima": ArimaExtension()}
+@dataclass(frozen=True)
+class EnsembleExtension(Extension, Shortcut):
+    """The extension by fixed models, weighted by their record on the adjusted signal."""
+
+    caption = "ensemble extension"
+    block_cells = 120_000
+
+    def shortest(self, job: Job) -> int:
+        return 3
+
+    def extended(self, inputs: Inputs, before: Ints, after: Ints) -> Signal:
+        values = ensemble_of(inputs).extended(before, after)
+        return inputs.signal._replace(values=values, origin=int(before.max()))
+
+    def report(self, inputs: Inputs) -> dict[str, Array]:
+        is_seasonal = ensemble_of(inputs).forward.pattern.any(axis=1)
+        names = np.where(is_seasonal, "seasonal ensemble", "ensemble")
+        column = "extension" if inputs.job.uses_model else "model"
+        return {column: np.where(inputs.sample.live(), names, "").astype(object)}
+
+    def covers(self, job: Job) -> bool:
+        return job.one_sided and job.has_only(EnsembleExtension)
+
+    def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
+        if not fits_one_pass(sample):
+            return False
+        trend = one_pass(sample).trend
+        if cycle:
+            np.subtract(sample.x, trend, out=out)
+        else:
+            out[:] = trend
+        return True
+
+    def one_sided_fields(self, sample: Sample) -> dict[str, Floats]:
+        if not fits_one_pass(sample):
+            return {}
+        trend, change, _ = one_pass(sample)
+        zero = 0 * np.abs(sample.x - trend)
+        growth = change * (sample.job.per_year or 1)
+        return {
+            "growth": growth,
+            "trendcycle": sample.x + zero,
+            "seasonal": zero,
+            "irregular": zero,
+        }
+
+
+EXTENSIONS: dict[str, Extension] = {"arima": ArimaExtension(), "ensemble": EnsembleExtension()}
+
+
+def _ensemble(inputs: Inputs) -> "Ensemble":
+    from pandas_hp._core.inputs.ensemble import Ensemble
+
+    job, values = inputs.job, inputs.signal.values
+    weights = job.weights
+    if weights is not None:
+        weights = np.where(np.isnan(inputs.sample.clean), 1.0, weights)
+    # The ensemble knows a filter by the lambda that gives the usual one the same cutoff.
+    lamb, cutoff = job.get(Filter).smoothness(inputs)
+    with np.errstate(divide="ignore"):
+        lamb = np.where(np.isnan(cutoff), lamb, (2 * np.sin(np.pi / cutoff)) ** -4)
+    return Ensemble(values, weights, inputs.breaks, lamb, job.per_year, job.period)
+
+
+def ensemble_of(inputs: Inputs, observed_only: bool = False) -> "Ensemble":
+    """The ensemble on a block's signal, which may end with forecasts unless `observed_only`."""
+    ensemble = inputs.once(_ensemble)
+    if observed_only and (ensemble.span[1] > inputs.sample.span.last).any():
+        return replace(ensemble, values=np.where(inputs.sample.within(), ensemble.values, np.nan))
+    return ensemble
+
+
+def fits_one_pass(sample: Sample, revised: bool = False) -> bool:
+    """Whether every lambda can be extended or, if asked, has revisions that settle."""
+    lamb = sample.job.get(Smoothness).lamb
+    most = _limits.REVISED_LAMBDA if revised else _limits.EXTENDED_LAMBDA
+    return bool(((lamb >= _LEAST_IN_ONE_PASS) & (lamb <= most))[sample.live()].all())
+
+
+def one_pass(sample: Sample) -> "Concurrent":
+    """The ensemble's one-sided estimates. A plain job gets its forecasts but no backcasts."""
+    from pandas_hp._core.inputs.ensemble import Ensemble
+    from pandas_hp._core.inputs.ensemble_one_sided import concurrent
+
+    job = sample.job
+    lamb = job.get(Smoothness).lamb
+    ensemble = Ensemble(sample.clean, job.weights, None, lamb, job.per_year, job.period)
+    found = concurrent(ensemble, with_backcasts=job.has(Extension))
+    if np.max(sample.needed) > 3:
+        is_early = usable(sample.clean, job.weights).cumsum(axis=0) < sample.needed
+        for values in found:
+            values[is_early] = np.nan
+    return found

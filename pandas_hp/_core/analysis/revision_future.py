@@ -1,0 +1,82 @@
+"""One series' filter on today's sample, and on a sample that runs on until nothing changes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pandas_hp import _limits
+from pandas_hp._core.cutting import window_of
+from pandas_hp._core.filters.hp import HPSolution, as_hp, extension_length
+from pandas_hp._core.filters.hp_held import held_job
+from pandas_hp._core.inputs.preparation import Adjustment, Extension, Replacement
+from pandas_hp._core.pipeline.run import TwoSidedRun
+from pandas_hp._core.spans import usable
+from pandas_hp._typing import Bools, Floats
+
+_SETTLED = 1e-7
+_NO_WEIGHT = 1e-30
+
+
+def is_revisable(run: TwoSidedRun, column: int, result: str, reason: str | None = None) -> bool:
+    """Whether a series has this result. If not, for `reason` or for its lambda, record why."""
+    if not reason and as_hp(run.solve()).estimated.lamb[column] > _limits.REVISED_LAMBDA:
+        reason = f"with lambda above {_limits.REVISED_LAMBDA:g} revisions never settle"
+    if reason:
+        run.findings.partial.setdefault(column, (f"there is no {result}: {reason}",))
+        run.findings.note(column, *run.findings.partial[column])
+    return not reason
+
+
+class Future:
+    """The held filter of one series, from row `top` of the data until far past their end.
+
+    `today` marks the rows that have a value now, and `eventually` those that will have one. The
+    rows `last` and `last_used`, the last with a positive weight, are counted from `top` too.
+    """
+
+    def __init__(self, solution: HPSolution, column: int) -> None:
+        job, sample = held_job(solution, column), solution.sample
+        self.is_extended, self._data_rows = job.has(Extension), job.rows
+        weights = solution.job.weights
+        used = np.flatnonzero(
+            usable(sample.x[:, column], None if weights is None else weights[:, column])
+        )
+        first, last = int(sample.span.first[column]), int(sample.span.last[column])
+        # The sample's own last shocks matter for as long as a seasonal adjustment looks ahead.
+        lags = extension_length(solution.estimated.lamb[column], job, _SETTLED)
+        lags += 10 * job.period if job.has(Adjustment) else 0
+        top, bottom = int(used[-2 * lags]) if len(used) > 2 * lags else first, job.rows + lags
+        if self.is_extended:
+            top = min(top, int(used[-1]) - lags)
+        self.top, self.last, self.last_used = top, last - top, int(used[-1]) - top
+
+        rows = np.arange(top, bottom)
+        self.today = window_of(~np.isnan(solution.inputs.series[:, column]), top, bottom, False)
+        self.eventually = self.today | (rows < first) | (rows > last)
+        job = job.cropped(top, bottom)
+        if (weights := job.weights) is not None:
+            is_unobserved = window_of(np.isnan(sample.x[:, [column]]), top, bottom, True)
+            weights = np.where(is_unobserved, 1, weights)
+        job = job.without(Adjustment, Extension, Replacement)
+        self.job = replace(job, horizon=0, weights=weights)
+
+    def cycles(self, paths: Floats, present: Bools, weights: Floats | None = None) -> Floats:
+        """The cycle of each path, when it is seen at the rows that are `present`."""
+        count, job = paths.shape[1], self.job
+        values = paths.copy(order="F")
+        values[~present] = np.nan
+        job = job if weights is None else replace(job, weights=weights)
+        return TwoSidedRun(values, job.take(np.zeros(count, np.int64), count)).field("cycle")
+
+    def last_weights(self, present: Bools) -> Floats:
+        """The weight of each row in the last date's cycle, if the filter is symmetric."""
+        impulse = (np.arange(len(present)) == self.last).astype(float)[:, None]
+        weights = None
+        if self.job.weights is not None:
+            weights = np.maximum(self.job.weights, _NO_WEIGHT * impulse)
+        response = np.nan_to_num(self.cycles(impulse, present, weights))
+        return (response if weights is None else response * weights / weights[self.last])[:, 0]
+
+    def on_data_rows(self, values: Floats) -> Floats:
+        """With zeros in the rows that are too early to be revised."""
+        return window_of(values, -self.top, self._data_rows - self.top, 0.0)
