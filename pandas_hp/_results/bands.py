@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -34,11 +34,11 @@ class Bands(Generic[Data]):
 
     def __repr__(self) -> str:
         heading = f"{100 * self.level:g}% {self.kind} band of the {self.of}"
-        lower: Any = self.lower
+        lower, upper = cast(Any, self.lower), cast(Any, self.upper)
         if not isinstance(lower, pd.Series | pd.DataFrame):
             sizes = ", ".join(f"{name}: {size}" for name, size in lower.sizes.items())
             return f"{heading}\nlower and upper are each a {type(lower).__name__} ({sizes})"
-        edges = [edge.reset_index(drop=True) for edge in (lower, self.upper)]
+        edges = [edge.reset_index(drop=True) for edge in (lower, upper)]
         table = pd.concat(edges, axis=1, keys=["lower", "upper"]).set_axis(lower.index)
         text = table.to_string(
             max_rows=_ROWS_SHOWN, max_cols=_COLUMNS_SHOWN, float_format="{:.6g}".format
