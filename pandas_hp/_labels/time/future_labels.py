@@ -6,17 +6,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_hp._labels.time.calendar import BUSINESS, DAILY, MONTH, TICK, Calendar
-from pandas_hp._labels.time.stamps import Moments, Months, Numbers, is_model_date, read_stamps
-from pandas_hp._labels.time.text_dates import spelled_like
+from pandas_hp._labels.time.calendar import TO_MONDAY, Calendar, Monthly, Ticking
+from pandas_hp._labels.time.packed_dates import Packing
+from pandas_hp._labels.time.reading import as_datetimes, read_stamps
+from pandas_hp._labels.time.stamps import Moments, Months, Numbers, Stamps, is_model_date
+from pandas_hp._labels.time.text_dates import Spelling, spelled_like
 from pandas_hp._typing import Array, Ints
-from pandas_hp.errors import LimitError
+from pandas_hp.errors import LimitError, OptionError
 
 
-def shifted_labels(recent: pd.Index, stamps: Any, calendar: Calendar, steps: Ints) -> pd.Index:
+def counted_on(recent: pd.Index, steps: Ints) -> pd.Index:
+    """The labels `steps` after the last of some undated ones."""
+    gaps = np.diff(recent) if recent.dtype.kind in "iufm" else None
+    if gaps is None or not gaps.astype(float).all() or not np.allclose(gaps / gaps[:1], 1):
+        raise OptionError(
+            "Periods past the sample need labels that can be carried on: dates, or evenly "
+            "spaced numbers. Give the data such an index."
+        )
+    return pd.Index(recent[-1] + steps * (gaps[0] if gaps.size else 1), name=recent.name)
+
+
+def shifted_labels(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) -> pd.Index:
     """The labels `steps` periods after the last of `recent`, which ascend and were `stamps`."""
     if isinstance(recent, pd.CategoricalIndex):
         recent = pd.Index(recent.to_numpy(), name=recent.name)
+    if not len(steps):
+        return recent[:0]
     try:
         return pd.Index(_shifted(recent, stamps, calendar, steps), name=recent.name)
     except (OverflowError, pd.errors.OutOfBoundsDatetime) as error:
@@ -26,40 +41,52 @@ def shifted_labels(recent: pd.Index, stamps: Any, calendar: Calendar, steps: Int
         ) from error
 
 
-def _shifted(recent: pd.Index, stamps: Any, calendar: Calendar, steps: Ints) -> Any:
+def _shifted(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) -> Any:
     last = recent[-1]
     if isinstance(last, pd.Period):
         if isinstance(stamps, Months):
-            ordinals = last.ordinal + steps * (calendar.step // stamps.length)
-            return pd.PeriodIndex.from_ordinals(ordinals, freq=last.freq)
+            stride = int(calendar.step) * last.freq.n // stamps.length
+            return pd.PeriodIndex.from_ordinals(last.ordinal + steps * stride, freq=last.freq)
         starts = pd.PeriodIndex(recent).to_timestamp()
         return _shifted(starts, stamps, calendar, steps).to_period(last.freq)
     if is_model_date(last):
         return np.array([_shifted_model_date(recent, calendar, int(step)) for step in steps])
-    if isinstance(last, str) and not isinstance(stamps, Numbers):
-        read: Any = read_stamps(recent, as_time=True, years=True)
-        wall = read.wall if isinstance(read, Moments) else read.months.view("M8[M]").astype("M8[s]")
-        dates = _shifted_wall(wall, calendar, steps).astype("M8[us]").tolist()
-        if not all(isinstance(date, dt.datetime) for date in dates):
-            raise OverflowError
-        if isinstance(read, Months) and read.length == 12 and last.strip().isdigit():
-            return [str(date.year) for date in dates]
-        return spelled_like(list(recent), dates)
+    is_text = isinstance(last, str)
+    if isinstance(stamps.spelling, Packing) or (is_text and not isinstance(stamps, Numbers)):
+        return _spelled_on(recent, stamps, calendar, steps)
     if isinstance(stamps, Moments):
         return _shifted_moments(recent, calendar, steps)
-    size = calendar.step / 12 if calendar.scale == MONTH else calendar.step
-    if isinstance(last, pd.Timedelta):
-        return last + pd.to_timedelta(steps * size, unit="us")
-    if isinstance(last, str):
+    size = calendar.step / 12 if isinstance(calendar, Monthly) else calendar.step
+    if isinstance(last, dt.timedelta):
+        return (last + pd.to_timedelta(steps * size, unit="us")).astype(recent.dtype)
+    if is_text:
         return [f"{float(last) + step * size:.10g}" for step in steps]
     return last + steps * (int(size) if isinstance(last, int | np.integer) else size)
+
+
+def _spelled_on(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) -> Any:
+    """For dates that are written as text, or packed into numbers."""
+    read, spelling = read_stamps(recent, as_time=True, years=True, like=stamps), stamps.spelling
+    assert read is not None
+    wall = read.wall if isinstance(read, Moments) else read.days.view("M8[D]")
+    moved = _shifted_wall(wall, calendar, steps).astype("M8[us]")
+    dates = moved.tolist()
+    if not all(isinstance(date, dt.datetime) for date in dates):
+        raise OverflowError
+    if isinstance(spelling, Packing):
+        return spelling.packed(moved).astype(
+            str if isinstance(recent[-1], str) else type(recent[-1])
+        )
+    if isinstance(read, Months) and read.length == 12 and recent[-1].strip().isdigit():
+        return [str(date.year) for date in dates]
+    return spelled_like(list(recent), spelling or Spelling(), dates)
 
 
 def _shifted_moments(recent: pd.Index, calendar: Calendar, steps: Ints) -> Any:
     last = recent[-1]
     is_typed = recent.dtype.kind == "M"
-    dates = pd.DatetimeIndex(recent if is_typed else [pd.Timestamp(last)])
-    if calendar.scale == TICK:
+    dates = as_datetimes(recent) if is_typed else pd.DatetimeIndex([pd.Timestamp(last)])
+    if isinstance(calendar, Ticking):
         moved = dates[-1] + pd.to_timedelta(steps * calendar.step, unit="us")
     else:
         if not is_typed:
@@ -73,24 +100,29 @@ def _shifted_moments(recent: pd.Index, calendar: Calendar, steps: Ints) -> Any:
 
 
 def _shifted_wall(wall: Array, calendar: Calendar, steps: Ints) -> Array:
-    """Wall-clock times, in seconds unless finer units are in use."""
-    days = wall.astype("M8[D]")
+    """Wall-clock times, each as far from its row's mark as the last of `wall` is."""
+    if not isinstance(calendar, Monthly):
+        row = calendar.rows_of(Moments(wall[-1:]))
+        moves = calendar.marks(row + steps) - calendar.marks(row)
+        return wall[-1].astype("M8[us]") + moves.astype(f"m8[{calendar.unit}]")
+    days, months = wall.astype("M8[D]"), wall.astype("M8[M]")
     clock = (wall[-1] - days[-1]).astype("m8[us]")
-    if calendar.scale == TICK:
-        return wall[-1].astype("M8[us]") + (steps * calendar.step).astype("m8[us]")
-    if calendar.scale == DAILY:
-        return days[-1] + (steps * calendar.step).astype("m8[D]") + clock
-    if calendar.scale == BUSINESS:
-        return np.busday_offset(days[-1], steps, roll="forward") + clock
-    months = wall.astype("M8[M]")
     wanted = months[-1] + (steps * calendar.step).astype("m8[M]")
+    offset = calendar.offset
+    if offset is not None and offset.is_on_offset(pd.Timestamp(wall[-1])):
+        firsts, single = pd.DatetimeIndex(wanted.astype("M8[s]")), offset.base
+        if firsts.year.max() > dt.MAXYEAR:
+            raise OverflowError
+        return np.array([single.rollforward(day).asm8 for day in firsts], "M8[D]") + clock
     for rule in (_first_day, _last_day, _first_weekday, _last_weekday):
         if (days == rule(months)).all():
             return rule(wanted) + clock
-    return (
-        np.minimum(_first_day(wanted) + (days[-1] - _first_day(months[-1])), _last_day(wanted))
-        + clock
-    )
+    into = (days - _first_day(months)).view(np.int64)
+    if len(days) > 3 and not np.ptp(days.view(np.int64) % 7) and not np.ptp(into // 7):
+        # Such as the third Friday.
+        mask = np.arange(7) == (days[-1].view(np.int64) + TO_MONDAY) % 7
+        return np.busday_offset(_first_day(wanted), into[-1] // 7, "forward", mask) + clock
+    return np.minimum(_first_day(wanted) + into[-1].view("m8[D]"), _last_day(wanted)) + clock
 
 
 def _first_day(months: Array) -> Array:
@@ -111,10 +143,10 @@ def _last_weekday(months: Array) -> Array:
 
 def _shifted_model_date(recent: pd.Index, calendar: Calendar, steps: int) -> Any:
     last = recent[-1]
-    if calendar.scale != MONTH:
-        unit = "microseconds" if calendar.scale == TICK else "days"
-        return last + dt.timedelta(**{unit: steps * calendar.step})
-    year, month = divmod(last.year * 12 + last.month - 1 + steps * calendar.step, 12)
+    if not isinstance(calendar, Monthly):
+        unit = "microseconds" if isinstance(calendar, Ticking) else "days"
+        return last + dt.timedelta(**{unit: steps * int(calendar.step)})
+    year, month = divmod(last.year * 12 + last.month - 1 + steps * int(calendar.step), 12)
     moved = last.replace(year=year, month=month + 1, day=1)
     at_end = all(date.day == date.daysinmonth for date in recent)
     return moved.replace(day=moved.daysinmonth if at_end else min(last.day, moved.daysinmonth))

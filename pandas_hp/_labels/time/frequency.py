@@ -1,0 +1,132 @@
+"""Frequencies, in our words or in pandas', as observations a year."""
+
+import contextlib
+import datetime as dt
+import re
+import warnings
+from functools import lru_cache
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.frequencies import to_offset
+
+from pandas_hp.errors import OptionError
+
+YEAR = 365.25
+WEEKLY, BUSINESS_DAILY = YEAR / 7, YEAR * 5 / 7
+_WORDS = {
+    "Y A YE YS AS ANNUAL YEARLY": 1.0,
+    "Q QE QS QUARTERLY": 4.0,
+    "M ME MS MONTHLY": 12.0,
+    "W WEEKLY": WEEKLY,
+    "B BUSINESS": BUSINESS_DAILY,
+    "D DAILY": YEAR,
+    "H HOURLY": YEAR * 24,
+}
+_MONTHS_IN = {"Month": 1, "Quarter": 3, "HalfYear": 6, "Year": 12}
+# Weekdays and leap years repeat after 28 years, and no holiday calendar starts this early.
+_CYCLE_START, _CYCLE_YEARS = pd.Timestamp("1701-01-03"), 28
+
+
+class Frequency(float):
+    """Observations a year, named by a pandas offset that also knows where its periods start."""
+
+    offset: pd.DateOffset
+
+
+def frequency_from(freq: object) -> float:
+    """The option ``freq``, in observations a year."""
+    if isinstance(freq, str) and freq != "ms":
+        for words, per_year in _WORDS.items():
+            if freq.strip().upper() in words.split():
+                return per_year
+    if (offset := offset_from(freq)) is not None:
+        frequency = Frequency(per_year_of(offset))
+        frequency.offset = offset
+        return frequency
+    if is_number(freq) and 1e-9 < float(freq) < 1e15:  # type: ignore[arg-type]
+        return float(freq)  # type: ignore[arg-type]
+    raise OptionError(
+        "freq must be 'Y', 'Q', 'M', 'W', 'D', 'B', a pandas frequency or the observations a "
+        f"year, not {freq!r}."
+    )
+
+
+def is_number(value: object) -> bool:
+    # NumPy counts its timedeltas as integers.
+    return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
+
+
+def offset_from(value: object) -> pd.DateOffset | None:
+    """A step forward in time, however pandas can spell it; None if `value` is none."""
+    if not isinstance(value, str | dt.timedelta | np.timedelta64 | pd.offsets.BaseOffset):
+        return None
+    with warnings.catch_warnings(action="ignore"):
+        for read in (_date_offset, _period_offset, lambda own: to_offset(pd.Timedelta(own))):
+            with contextlib.suppress(ValueError, TypeError, OverflowError, AttributeError):
+                offset = read(value)
+                return offset if offset.n > 0 and per_year_of(offset) > 0 else None
+    return None
+
+
+def _date_offset(value: object) -> pd.DateOffset:
+    if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] in ("Y", "M"):
+        return pd.offsets.MonthBegin(int(value.astype("m8[M]").astype(np.int64)))
+    if isinstance(value, str) and not re.search("[a-zA-Z:]", value):
+        # pandas would read a bare number as nanoseconds.
+        return pd.offsets.Day(0)
+    return to_offset(value)
+
+
+def _period_offset(value: str) -> pd.DateOffset:
+    """Periods have words of their own, such as "Q-MAR", and pandas once wrote A for Y."""
+    return pd.PeriodDtype(re.sub(r"^(\d*)A(?=-|$)", r"\1Y", value.strip())).freq
+
+
+@lru_cache(256)
+def months_in(offset: pd.DateOffset) -> int:
+    """The length of an offset that counts whole months, else 0."""
+    name = type(offset).__name__
+    if name.endswith("WeekOfMonth"):
+        return offset.n
+    match = re.fullmatch(r"(?:B|Business|CustomBusiness)?(\w+)(?:Begin|End)", name)
+    return offset.n * _MONTHS_IN.get(match[1], 0) if match else 0
+
+
+@lru_cache(256)
+def per_year_of(offset: pd.DateOffset) -> float:
+    if months := months_in(offset):
+        return 12 / months
+    if isinstance(offset, pd.offsets.Tick | pd.offsets.Day):
+        return YEAR * 86_400e9 / offset.nanos
+    if isinstance(offset, pd.offsets.Week):
+        return WEEKLY / offset.n
+    if isinstance(offset, pd.offsets.BusinessDay):
+        open_days = offset.calendar.weekmask.sum() if hasattr(offset.calendar, "weekmask") else 5
+        return YEAR * int(open_days) / 7 / offset.n
+    return _measured(offset)
+
+
+def _measured(offset: pd.DateOffset) -> float:
+    """Steps a year of any other offset, found by taking many of them."""
+    start, per_year = _CYCLE_START + offset, 0.0
+    for _ in range(3):
+        count = max(1, round(_CYCLE_YEARS * per_year))
+        years = (start + count * offset - start) / pd.Timedelta(days=YEAR)
+        if years <= 0:
+            return 0.0
+        per_year = count / years
+    # Months and 52- or 53-week years are whole parts of a year, though their days vary.
+    months = round(12 / per_year)
+    if months and abs(per_year * months / 12 - 1) < 0.002:
+        return 12 / months
+    return float(round(per_year)) if abs(round(per_year) / per_year - 1) < 0.001 else per_year
+
+
+def looks_like_lambda(per_year: float | None) -> bool:
+    """Whether ``freq`` is one of the round numbers that people use for lambda."""
+    if per_year is None or isinstance(per_year, Frequency):
+        return False
+    counts_parts_of_days = per_year % 365 == 0 or per_year % YEAR == 0
+    return per_year == 6.25 or (per_year % 100 == 0 and not counts_parts_of_days)

@@ -1,0 +1,146 @@
+"""The dates and periods that options name, read so that they compare with the data's."""
+
+import contextlib
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp._labels.time.reading import read_stamps
+from pandas_hp._labels.time.stamps import (
+    DAY,
+    Elapsed,
+    ModelMoments,
+    Moments,
+    Months,
+    Numbers,
+    Stamps,
+    shown,
+)
+from pandas_hp._labels.time.text_dates import Spelling
+from pandas_hp._typing import Array
+from pandas_hp.errors import OptionError
+
+
+def as_labels(key: object) -> pd.Index:
+    # As objects, since text would go to Arrow and back.
+    return pd.Index([key], dtype=object if isinstance(key, str) else None)
+
+
+def read_keys(labels: pd.Index, own: Stamps, example: object, option: str) -> Stamps:
+    """An option's `labels`. `own` are the data's stamps, and `example` is one of their labels."""
+    if isinstance(own, Elapsed) and labels.dtype.kind in "OU":
+        with contextlib.suppress(ValueError, TypeError):
+            labels = pd.to_timedelta(labels)
+    stamps = read_stamps(labels, as_time=True, years=own.is_dated, like=own)
+    if stamps is None or stamps.readable is not None:
+        wrong = labels[0] if stamps is None else labels[~stamps.readable][0]  # type: ignore[operator]
+        raise OptionError(
+            f"Cannot read {wrong!r} in {option} as a date. Write it like '2020', '2020Q1', "
+            "'2020-01' or '2020-01-31'."
+        )
+    is_alike = isinstance(stamps, Elapsed) == isinstance(own, Elapsed)
+    if stamps.is_dated != own.is_dated or not is_alike or not _fiscal_years_match(stamps, own):
+        raise unlike(labels, example, option)
+    # On fiscal periods, "2016Q1" is the label that they print, as it is in pandas.
+    if isinstance(stamps, Months) and isinstance(own, Months) and stamps.shift is None:
+        is_own = stamps.is_fiscal or stamps.length == own.length
+        stamps.months = stamps.months + (own.shift or 0) * is_own
+    return stamps
+
+
+def unlike(labels: pd.Index, example: object, option: str) -> OptionError:
+    return OptionError(
+        f"{option} is labelled like {shown(labels[0])}, but the data like {shown(example)}. "
+        "Use the same kind of label in both."
+    )
+
+
+def _fiscal_years_match(stamps: Stamps, own: Stamps) -> bool:
+    """Text does not say in which month a fiscal year starts, so no date can be placed in one."""
+    is_fiscal = isinstance(stamps, Months) and stamps.is_fiscal
+    if not isinstance(own, Months) or not own.is_fiscal:
+        return not is_fiscal or (isinstance(own, Months) and bool(own.shift))
+    is_split = isinstance(own.spelling, Spelling) and own.spelling.has_split_years
+    return is_fiscal or (isinstance(stamps, Months) and stamps.length > 1 and not is_split)
+
+
+def span_in_years(stamps: Stamps) -> float:
+    """How long each label is; 0 for a moment."""
+    if isinstance(stamps, Months):
+        return stamps.length / 12
+    return stamps.span / DAY / stamps.days_in_year if isinstance(stamps, Moments) else 0.0
+
+
+def edges_of(stamps: Stamps) -> tuple[Stamps, Stamps]:
+    """The first moment of each period, and of the one after it, by the wall clock."""
+    if isinstance(stamps, Months):
+        return Months(stamps.months, 1), Months(stamps.months + stamps.length, 1)
+    assert isinstance(stamps, Moments)
+    start = stamps.wall - np.timedelta64(stamps.span // DAY // 2, "D")
+    return Moments(start), Moments(start + np.timedelta64(stamps.span, "us"))
+
+
+def on_clock_of(own: Stamps, stamps: Stamps, option: str, is_exact: bool) -> Stamps:
+    """`stamps` on the data's model calendar, or in their time zone.
+
+    `is_exact` asks for true moments; otherwise only the days must be right.
+    """
+    if not isinstance(own, Moments) or isinstance(stamps, ModelMoments | Numbers):
+        return stamps
+    if not isinstance(stamps, Moments):
+        stamps = Moments(stamps.months.view("M8[M]").astype("M8[s]"))
+    if isinstance(own, ModelMoments):
+        return _on_model_calendar(own, stamps.wall, option)
+    if stamps.is_zoned and own.zone is not None:
+        wall = pd.DatetimeIndex(stamps.absolute, tz="UTC").tz_convert(own.zone).tz_localize(None)
+        return Moments(wall.values, stamps.absolute)
+    if stamps.is_zoned or not (own.is_zoned and is_exact):
+        return stamps
+    return (
+        _at_offsets_of(own, stamps, option) if own.zone is None else _in_zone(own, stamps, option)
+    )
+
+
+def _on_model_calendar(own: ModelMoments, wall: Array, option: str) -> ModelMoments:
+    parts = "year", "month", "day", "hour", "minute", "second"
+    # Not through datetime, which lacks the year 0 and those past 9999 that long runs have.
+    given = pd.DatetimeIndex(wall.astype("M8[s]"))
+    try:
+        dates = [
+            own.dates[0].replace(**dict(zip(parts, map(int, numbers), strict=True)))
+            for numbers in zip(*(getattr(given, part) for part in parts), strict=True)
+        ]
+    except ValueError as error:
+        raise OptionError(f"A date in {option} is not in the data's calendar: {error}") from None
+    return ModelMoments(np.array(dates))
+
+
+def _in_zone(own: Moments, clocks: Moments, option: str) -> Moments:
+    """Wall-clock times as moments in the data's time zone."""
+    wall = pd.DatetimeIndex(clocks.ticks.view("M8[us]"))
+    try:
+        moments = wall.tz_localize(own.zone, "NaT", "shift_forward")
+    except (ValueError, OverflowError, NotImplementedError) as error:
+        raise OptionError(
+            f"A date in {option} has no place in the zone {own.zone}: {error}"
+        ) from None
+    _refuse_repeated(wall.values[moments.isna()], option)
+    return Moments(wall.values, moments.tz_convert(None).values)
+
+
+def _at_offsets_of(own: Moments, clocks: Moments, option: str) -> Moments:
+    """Wall-clock times as moments, for data that give their offsets from UTC but name no zone."""
+    wall = clocks.ticks.view("M8[us]")
+    walls, first, counts = np.unique(own.wall, return_index=True, return_counts=True)
+    place = (walls.searchsorted(wall, "right") - 1).clip(min=0)
+    _refuse_repeated(wall[(walls[place] == wall) & (counts[place] > 1)], option)
+    ahead = walls[place] - own.ticks[first[place]].view("M8[us]")
+    return Moments(wall, wall - ahead)
+
+
+def _refuse_repeated(wall: Array, option: str) -> None:
+    if wall.size:
+        raise OptionError(
+            f"{pd.Timestamp(wall[0])} in {option} comes twice, as the clocks go back. Add its "
+            "offset from UTC, such as +01:00."
+        )

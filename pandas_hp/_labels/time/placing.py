@@ -1,0 +1,178 @@
+"""Labels placed on the rows of their calendar."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp import _limits
+from pandas_hp._labels.time import inference
+from pandas_hp._labels.time.calendar import Calendar, Monthly
+from pandas_hp._labels.time.names import is_year_name
+from pandas_hp._labels.time.reading import read_stamps
+from pandas_hp._labels.time.stamps import Stamps, shown
+from pandas_hp._typing import Bools, Ints
+from pandas_hp.errors import DateError, HPError, LimitError
+
+Observed = Callable[[], Bools]
+
+
+class Placing(NamedTuple):
+    """`positions` holds each label's row, or -1 if it has none; it is None for 0, 1, 2, ..."""
+
+    stamps: Stamps | None
+    calendar: Calendar
+    positions: Ints | None
+    rows: int
+
+
+def place(
+    labels: pd.Index, per_year: float | None, as_time: bool, observed: Observed | None
+) -> Placing:
+    """Labels that fill a calendar decide it. Otherwise only those that have a value do."""
+    try:
+        whole = _place_all(labels, per_year, as_time)
+    except HPError:
+        valued = None if observed is None else observed()
+        if valued is None or valued.all() or not valued.any():
+            raise
+        return _place_round(labels, valued, _place_all(labels[valued], per_year, as_time))
+    if observed is None or whole.positions is None:
+        return whole
+    if np.bincount(whole.positions + 1)[1:].all():
+        return whole
+    valued = observed()
+    if valued[whole.positions >= 0].all() or valued.sum() < 3:
+        return whole
+    try:
+        placing = _place_round(labels, valued, _place_all(labels[valued], per_year, as_time))
+    except HPError:
+        return whole
+    if placing.positions is None or placing.stamps is None:
+        return whole
+    # Mostly empty rows are a finer calendar that the user built, to get the trend on.
+    lost = np.count_nonzero((placing.positions < 0) & (whole.positions >= 0))
+    return whole if lost >= valued.sum() or _are_alike(whole, placing) else placing
+
+
+def _are_alike(one: Placing, other: Placing) -> bool:
+    return one.calendar.per_year == other.calendar.per_year and one.rows == other.rows
+
+
+def _place_all(labels: pd.Index, per_year: float | None, as_time: bool) -> Placing:
+    stamps = read(labels, per_year, as_time)
+    if stamps is not None:
+        try:
+            return _place_stamps(labels, stamps, per_year)
+        except HPError:
+            if not stamps.is_guess:
+                raise
+    return Placing(None, Calendar(per_year and float(per_year)), None, len(labels))
+
+
+def read(labels: pd.Index, per_year: float | None, as_time: bool) -> Stamps | None:
+    years = per_year == 1 or is_year_name(labels.name)
+    stamps = read_stamps(labels, as_time=as_time, years=years, per_year=per_year)
+    if stamps is None and as_time and len(labels):
+        raise DateError(
+            f"Cannot read {labels[0]!r} in time={labels.name!r} as a date. Write dates "
+            "like '2020Q1' or '2020-01-31', or convert them with pd.to_datetime."
+        )
+    return stamps
+
+
+def _place_stamps(labels: pd.Index, stamps: Stamps, per_year: float | None) -> Placing:
+    offset = labels.freq if isinstance(labels, pd.DatetimeIndex) else None
+    if per_year is None and (offset is None or offset.n > 0):
+        even = offset and inference.of_offset(offset, stamps, is_complete=True)
+        if even := even or inference.evenly_monthly(stamps):
+            return Placing(stamps, even, None, len(labels))
+    key = stamps.key
+    order = None if (key[1:] > key[:-1]).all() else np.unique(key, return_index=True)[1]
+
+    def label(place: int) -> str:
+        readable = labels if stamps.readable is None else labels[stamps.readable]
+        return shown(readable[place if order is None else order[place]])
+
+    dates = stamps if order is None else stamps.take(order)
+    calendar = inference.calendar_of(dates, per_year, offset and offset * np.sign(offset.n), label)
+    rows = calendar.rows_of(stamps)
+    distinct = rows if order is None else rows[order]
+    count = int(distinct[-1]) + 1
+    if count - len(distinct) > _limits.ABSENT_DATES + 100 * len(distinct):
+        gaps = np.diff(distinct)
+        raise LimitError(
+            f"The step from {label(gaps.argmax())} to {label(gaps.argmax() + 1)} would leave "
+            f"{gaps.max() - 1:,} holes. Correct or drop a wrong date, or pass uneven=True."
+        )
+    if per_year is not None and (shared := np.flatnonzero(np.diff(distinct) == 0)).size:
+        raise DateError(
+            f"{label(shared[0])} and {label(shared[0] + 1)} fall in the same period of "
+            f"freq={per_year:g} a year. Resample the data, or correct freq=."
+        )
+    is_plain = stamps.readable is None and order is None and count == len(rows)
+    return Placing(stamps, calendar, None if is_plain else among_labels(rows, stamps), count)
+
+
+def among_labels(rows: Ints, stamps: Stamps) -> Ints:
+    """The rows of the readable labels, with -1 for the others."""
+    if stamps.readable is None:
+        return rows
+    positions = np.full(len(stamps.readable), -1, np.int64)
+    positions[stamps.readable] = rows
+    return positions
+
+
+def _place_round(labels: pd.Index, valued: Bools, core: Placing) -> Placing:
+    """Add to the `core` of valued labels those empty ones that lie on its calendar."""
+    stamps, calendar = core.stamps, core.calendar
+    if stamps is None:
+        return core._replace(rows=len(labels))
+    rows = np.zeros(len(labels), np.int64)
+    rows[valued] = np.arange(core.rows) if core.positions is None else core.positions
+    has_row = valued & (rows >= 0)
+    own = calendar.position(stamps) - calendar.marks(calendar.rows_of(stamps))
+    slack = 0.1 * calendar.step if isinstance(calendar.step, float) else 0
+    for places, empty in _empty_stamps(labels, np.flatnonzero(~valued), stamps):
+        at = rows[places] = calendar.rows_of(empty)
+        off = calendar.position(empty) - calendar.marks(at)
+        has_row[places] = (
+            (own.min() - slack <= off)
+            & (off <= own.max() + slack)
+            & (np.abs(at) < core.rows + _limits.ABSENT_DATES)
+            & (np.isin(empty.key, stamps.key) | ~np.isin(at, rows[valued]))
+        )
+    first = int(rows[has_row].min())
+    positions = np.where(has_row, rows - first, -1)
+    return Placing(stamps, calendar.starting_at(first), positions, int(positions.max()) + 1)
+
+
+def _empty_stamps(labels: pd.Index, places: Ints, like: Stamps) -> list[tuple[Ints, Stamps]]:
+    """The labels at `places` that read as stamps of the same kind as `like`."""
+    with contextlib.suppress(DateError):
+        stamps = read_stamps(labels[places], as_time=True, years=like.is_dated, like=like)
+        is_alike = getattr(stamps, "length", 0) == getattr(like, "length", 0)
+        if stamps is None or not is_alike or stamps.is_dated != like.is_dated:
+            return []
+        return [(places if stamps.readable is None else places[stamps.readable], stamps)]
+    # Some of them spoil the reading of the others.
+    halves = np.array_split(places, 2) if len(places) > 1 else []
+    return [found for half in halves for found in _empty_stamps(labels, half, like)]
+
+
+def place_like(labels: pd.Index, guide: Calendar) -> Placing:
+    """The labels on another axis' calendar, where several may share a row."""
+    stamps = read(labels, None, as_time=True)
+    assert stamps is not None
+    if isinstance(guide, Monthly):
+        # Series that stamp their periods in different months share those of the calendar year.
+        anchored = inference.monthly(stamps, int(guide.step))
+        if (anchored.origin - guide.origin) % np.gcd(int(guide.step), 12):
+            guide = replace(anchored, per_year=guide.per_year)
+    rows = guide.rows_of(stamps)
+    first = int(rows.min())
+    positions = among_labels(rows - first, stamps)
+    return Placing(stamps, guide.starting_at(first), positions, int(positions.max()) + 1)

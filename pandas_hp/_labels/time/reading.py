@@ -1,0 +1,234 @@
+"""Which labels are dates, and what they say."""
+
+import datetime as dt
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp._labels.time import names
+from pandas_hp._labels.time.frequency import months_in
+from pandas_hp._labels.time.packed_dates import Packing, packing_of
+from pandas_hp._labels.time.stamps import (
+    DAY,
+    Elapsed,
+    ModelMoments,
+    Moments,
+    Months,
+    Numbers,
+    Stamps,
+    is_model_date,
+)
+from pandas_hp._labels.time.text_dates import (
+    Spelling,
+    has_short_year,
+    is_written_as_date,
+    read_spelled,
+)
+from pandas_hp._typing import Array
+from pandas_hp.errors import DateError
+
+_DECIMAL_YEARS = 1000, 3000
+WHOLE_YEARS = 1700, 2300
+# Not 01.2020, which is a month.
+_NUMBER = r"\s*(?!\d\d?\.\d{4}\s*$)-?\d{1,4}(\.\d*)?\s*"
+
+
+class _Hints(NamedTuple):
+    """What is known about labels besides their values; see `read_stamps`."""
+
+    name: object
+    as_time: bool
+    years: bool
+    per_year: float | None
+    like: Stamps | None
+
+
+def read_stamps(
+    labels: pd.Index,
+    *,
+    as_time: bool = False,
+    years: bool = False,
+    per_year: float | None = None,
+    like: Stamps | None = None,
+) -> Stamps | None:
+    """None if the labels are undated.
+
+    `as_time` says that the user named them as the time, and `years` that numbers are years.
+    `like` are the data's stamps, when these labels are an option's.
+    """
+    if isinstance(labels, pd.DatetimeIndex) and not labels.hasnans:
+        return _moments(labels)
+    if isinstance(labels, pd.MultiIndex) or not len(labels):
+        return None
+    if isinstance(labels, pd.RangeIndex) and labels.name is None and not (as_time or years):
+        return None
+    hints = _Hints(labels.name, as_time, years, per_year, like)
+    if isinstance(labels, pd.CategoricalIndex):
+        labels = pd.Index(labels.to_numpy())
+    if not labels.hasnans:
+        return _read_present(labels, hints)
+    present = ~np.asarray(labels.isna())
+    stamps = _read_present(labels[present], hints) if present.any() else None
+    if stamps is not None:
+        present[present] = True if stamps.readable is None else stamps.readable
+        stamps.readable = present
+    return stamps
+
+
+def looks_dated(labels: pd.Index) -> bool:
+    """Whether labels are dates without the user's saying so, even faulty ones."""
+    try:
+        stamps = read_stamps(labels, years=names.is_year_name(labels.name))
+    except DateError:
+        return True
+    return stamps is not None and stamps.is_dated
+
+
+def _moments(labels: pd.DatetimeIndex) -> Moments:
+    if labels.tz is None:
+        return Moments(labels.values)
+    moments = Moments(labels.tz_localize(None).values, labels.tz_convert(None).values)
+    moments.zone = labels.tz
+    return moments
+
+
+def as_datetimes(labels: pd.Index) -> pd.DatetimeIndex:
+    """NumPy's or Arrow's timestamps, in their own zone."""
+    zone = getattr(getattr(labels.dtype, "pyarrow_dtype", None), "tz", None)
+    if zone is None:
+        return pd.DatetimeIndex(labels)
+    return pd.DatetimeIndex(pd.to_datetime(labels.to_numpy(object), utc=True)).tz_convert(zone)
+
+
+def _periods(labels: pd.PeriodIndex) -> Stamps:
+    offset = labels.freq
+    if length := months_in(offset):
+        last_month = getattr(offset, "startingMonth", getattr(offset, "month", 12))
+        months = Months(labels.asi8 * (length // offset.n) + (last_month - 12), length)
+        months.shift = last_month - 12
+        return months
+    span = (labels[0].end_time - labels[0].start_time).ceil("us") // pd.Timedelta(1, "us")
+    # A week is stamped in its middle, so that each of its days is nearest to that stamp.
+    moments = _moments(labels.to_timestamp() + pd.Timedelta(days=span // DAY // 2))
+    moments.span = span
+    return moments
+
+
+def _read_present(labels: pd.Index, hints: _Hints) -> Stamps | None:
+    if isinstance(labels, pd.PeriodIndex):
+        return _periods(labels)
+    kind = labels.dtype.kind
+    if kind == "M":
+        return _moments(as_datetimes(labels))
+    if kind in "iuf":
+        return _read_numbers(labels.to_numpy(np.float64 if kind == "f" else np.int64), hints)
+    if kind == "m":
+        elapsed = Elapsed(labels.to_numpy("m8[us]").view(np.int64))
+        elapsed.is_guess = not hints.as_time
+        return elapsed
+    if kind not in "OU":
+        return None
+    items = labels.to_numpy(object)
+    if is_model_date(items[0]):
+        return ModelMoments(items)
+    inferred = pd.api.types.infer_dtype(items)
+    if inferred in ("integer", "floating", "mixed-integer-float"):
+        fits = inferred == "integer" and max(map(abs, items)) < 2**62
+        return _read_numbers(items.astype(np.int64 if fits else np.float64), hints)
+    if inferred == "period" and len({item.freq for item in items}) == 1:
+        return _periods(pd.PeriodIndex(items))
+    texts = [_as_text(item) for item in items] if inferred != "string" else list(items)
+    return _read_text(texts, hints)
+
+
+def _as_text(item: object) -> str:
+    if isinstance(item, np.datetime64):
+        item = pd.Timestamp(item)
+    if isinstance(item, dt.date):
+        return item.isoformat()
+    return str(int(item)) if isinstance(item, float) and item.is_integer() else str(item)
+
+
+def _read_numbers(numbers: Array, hints: _Hints) -> Stamps | None:
+    if not np.isfinite(numbers).all():
+        return None
+    is_float, low, high = numbers.dtype.kind == "f", float(numbers.min()), float(numbers.max())
+    is_whole = not is_float or bool((numbers % 1 == 0).all())
+    are_steps = hints.like is not None and not hints.like.is_dated
+    may_be_dates = not (are_steps or high < _DECIMAL_YEARS[0] or names.is_other_measure(hints.name))
+    if may_be_dates and (packed := _read_packed(numbers, hints)):
+        return packed
+    years = hints.years
+    if may_be_dates and not years:
+        first, last = _DECIMAL_YEARS if is_float else WHOLE_YEARS
+        years = first <= low and high <= last
+        years &= is_float or (hints.per_year is None and _may_name_years(hints.name))
+    if not (years or hints.as_time):
+        return None
+    if max(-low, high) > (1e7 if years else 2.0**53 if is_float else 2.0**62):
+        raise DateError(f"The time {max(-low, high):g} is too large to count periods by.")
+    whole = numbers.astype(np.int64) if is_whole else numbers
+    stamps = Months((whole - 1970) * 12, 12) if years and is_whole else Numbers(whole, years)
+    stamps.is_guess = not (hints.years or hints.as_time or names.is_time_name(hints.name))
+    return stamps
+
+
+def _may_name_years(name: object) -> bool:
+    return names.is_time_name(name) and names.part_named(name) in (None, "year")
+
+
+def _read_packed(numbers: Array, hints: _Hints) -> Stamps | None:
+    packing = hints.like.spelling if hints.like is not None else None
+    dates = packing.unpacked(numbers) if isinstance(packing, Packing) else None
+    if dates is None:
+        packing, dates = packing_of(numbers, hints.per_year) or (None, None)
+    if dates is None or not isinstance(packing, Packing):
+        return None
+    stamps: Stamps = Months(dates.view(np.int64), packing.length)
+    if packing.pattern:
+        stamps = Moments(dates)
+        stamps.span = 0 if "%H" in packing.pattern else DAY
+    stamps.spelling, stamps.is_guess = packing, not hints.as_time
+    return stamps
+
+
+def _read_text(texts: list[str], hints: _Hints) -> Stamps | None:
+    sample = texts[:: max(1, len(texts) // 200)]
+    is_decimal = any("." in text for text in sample)
+    is_short = (hints.as_time or hints.years) and any(len(text.strip()) < 4 for text in sample)
+    if (is_decimal or is_short) and all(re.fullmatch(_NUMBER, text) for text in texts):
+        return _read_numbers(np.array([float(text) for text in texts]), hints)
+    if 2 * sum(map(is_written_as_date, sample)) < len(sample):
+        return None
+    like = hints.like and (hints.like.spelling or Spelling())
+    dates, spelling = read_spelled(texts, like if isinstance(like, Spelling) else None)
+    readable = np.array([date is not None for date in dates])
+    if not readable.any():
+        if short := next(filter(has_short_year, sample), None):
+            raise DateError(
+                f"Cannot read the date {short!r}; a year needs four digits. Convert the dates "
+                "with pd.to_datetime(dates, format=...), or pass date_format= to read_csv."
+            )
+        return None
+    table = np.array([date for date in dates if date], np.int64)
+    months, lengths, days, clocks, zones, zoned, spans, fiscal = table.T.copy()
+    if np.ptp(lengths):
+        kept = np.flatnonzero(readable)
+        other = texts[kept[(lengths != lengths[0]).argmax()]]
+        raise DateError(
+            f"The dates mix periods of different lengths, such as {texts[kept[0]]!r} and "
+            f"{other!r}. Keep the rows of one frequency."
+        )
+    stamps: Stamps
+    if lengths[0]:
+        stamps = Months(months, int(lengths[0]))
+        stamps.is_fiscal = bool(fiscal.any())
+    else:
+        wall = days * DAY + clocks
+        absolute = (wall - zones).view("M8[us]") if zoned.any() else None
+        stamps = Moments(wall.view("M8[us]"), absolute)
+        stamps.span = int(spans.min()) * DAY
+    stamps.readable, stamps.spelling = None if readable.all() else readable, spelling
+    return stamps

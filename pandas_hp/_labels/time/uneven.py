@@ -1,0 +1,135 @@
+"""The axis of ``uneven=True``: one row for each observation, at its own time."""
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp._labels.time import keys
+from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.calendar import Calendar
+from pandas_hp._labels.time.packed_dates import Packing
+from pandas_hp._labels.time.placing import Observed, among_labels
+from pandas_hp._labels.time.reading import read_stamps
+from pandas_hp._labels.time.stamps import DAY, Elapsed, Moments, Numbers, Stamps
+from pandas_hp._typing import Floats, Ints
+from pandas_hp.errors import DateError, OptionError
+
+
+class UnevenAxis(TimeAxis):
+    """The readable labels in time order, with a row for each repeat, and no calendar.
+
+    `times` holds each row's time: days since the first for dates and timedeltas, and otherwise
+    the numbers themselves. `units_per_year` is None for numbers. A period lies at its start.
+    """
+
+    is_uneven = True
+    stamps: Stamps
+
+    def __init__(self, labels: pd.Index, observed: Observed | None = None) -> None:
+        self.labels, self.calendar, self.doubt = labels, Calendar(None), None
+        self._dates = {}
+        try:
+            self.stamps = _read(labels)
+        except DateError:
+            if observed is None:
+                raise
+            self.stamps = _read(labels.where(observed()))
+        is_timed = self.stamps.is_dated or isinstance(self.stamps, Elapsed)
+        self.units_per_year = self.stamps.days_in_year if is_timed else None
+        self._first_tick = int(_start_ticks(self.stamps).min()) if is_timed else 0
+        times = self._times(self.stamps)
+        order = times.argsort(kind="stable")
+        self.times, self.rows = times[order], len(times)
+        rows = np.empty(self.rows, np.int64)
+        rows[order] = np.arange(self.rows)
+        is_plain = self.stamps.readable is None and (order[1:] > order[:-1]).all()
+        self.positions = None if is_plain else among_labels(rows, self.stamps)
+
+    def times_of(self, labels: object, option: str) -> Floats:
+        """One label or many, on the scale of `times`."""
+        labels = pd.Index(labels) if pd.api.types.is_list_like(labels) else keys.as_labels(labels)
+        if not len(labels):
+            return np.zeros(0)
+        return self._times(self._read(labels, option), option)
+
+    def after_end(self, steps: Ints, labels: pd.Index | None = None) -> pd.Index:
+        raise OptionError(
+            "With uneven=True there are no periods past the sample. Ask for the times that you "
+            "want with decompose(...).trend_at(times)."
+        )
+
+    def rows_of(self, labels: pd.Index, option: str) -> Ints:
+        """The row at each label's time, or -1. The n-th repeat of a time gets its n-th row."""
+        if labels.equals(self.labels):
+            return self.row_of_label
+        times = self.times_of(labels, option)
+        repeat = pd.Series(times).groupby(times).cumcount().to_numpy()
+        rows = self.times.searchsorted(times) + repeat
+        return np.where(rows < self.times.searchsorted(times, "right"), rows, -1)
+
+    def spans_of(self, labels: pd.Index, option: str) -> tuple[Ints, Ints]:
+        return self._spans(self._read(labels, option), option)
+
+    def _span_of_one(self, key: object, option: str) -> tuple[int, int]:
+        if isinstance(key, bool | tuple) or not pd.api.types.is_hashable(key):
+            raise OptionError(f"Cannot read {key!r} in {option} as a date.")
+        first, last = self.spans_of(keys.as_labels(key), option)
+        return int(first[0]), int(last[0])
+
+    def _spans(self, stamps: Stamps, option: str) -> tuple[Ints, Ints]:
+        if not keys.span_in_years(stamps):
+            times = self._times(stamps, option)
+            return self.times.searchsorted(times), self.times.searchsorted(times, "right") - 1
+        first, following = (self._times(edge, option) for edge in keys.edges_of(stamps))
+        return self.times.searchsorted(first), self.times.searchsorted(following) - 1
+
+    def _read(self, labels: pd.Index, option: str) -> Stamps:
+        if self.units_per_year is None and labels.dtype.kind in "iuf":
+            numbers = labels.to_numpy(np.float64, na_value=np.nan)
+            if not np.isfinite(numbers).all():
+                raise OptionError(f"The times in {option} must be finite numbers.")
+            return Numbers(numbers, False)
+        stamps = keys.read_keys(labels, self.stamps, self.labels[0], option)
+        if isinstance(stamps, Numbers) and stamps.is_dated:
+            raise keys.unlike(labels, self.labels[0], option)
+        return stamps
+
+    def _times(self, stamps: Stamps, option: str = "") -> Floats:
+        if self.units_per_year is None:
+            return stamps.numbers.astype(np.float64)
+        if stamps is not self.stamps:
+            stamps = self._on_own_clock(_started(stamps), option)
+        return (_start_ticks(stamps) - self._first_tick) / DAY
+
+
+def _started(stamps: Stamps) -> Stamps:
+    """Weeks are stamped in their middle, but lie at their start."""
+    return keys.edges_of(stamps)[0] if isinstance(stamps, Moments) and stamps.span > DAY else stamps
+
+
+def _start_ticks(stamps: Stamps) -> Ints:
+    return _started(stamps).ticks
+
+
+def _read(labels: pd.Index) -> Stamps:
+    numbers = pd.Index(labels.to_numpy()) if isinstance(labels, pd.CategoricalIndex) else labels
+    numbers = numbers.infer_objects()
+    if numbers.dtype.kind not in "iuf":
+        stamps = read_stamps(labels, as_time=True)
+        if stamps is None:
+            example = f" like {labels[0]!r}" if len(labels) else ""
+            raise DateError(
+                f"uneven=True needs dates or numbers to place the rows by, not labels{example}. "
+                "Make the times the index, or name them with time= or dim=."
+            )
+        if isinstance(stamps, Numbers):
+            stamps.is_dated = False
+        return stamps
+    values = numbers.to_numpy(np.float64, na_value=np.nan)
+    finite = np.isfinite(values)
+    stamps = Numbers(values[finite], False)
+    if finite.any() and values[finite].min() > 10_000:
+        packed = read_stamps(numbers[finite])
+        if packed is not None and isinstance(packed.spelling, Packing):
+            stamps = packed
+    stamps.readable = None if finite.all() else finite
+    return stamps
