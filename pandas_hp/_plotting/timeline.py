@@ -43,7 +43,7 @@ def coordinates(axis: TimeAxis, count: int) -> Array:
             return dates
     if isinstance(calendar, Monthly):
         return 1970 + calendar.starts(rows) / 12
-    return stamps.numbers.min() + rows / (calendar.per_year or 1)
+    return stamps.numbers.min() + (rows - calendar.rows_of(stamps).min()) / (calendar.per_year or 1)
 
 
 def _dates(axis: TimeAxis, stamps: Stamps, rows: Ints) -> Array:
@@ -51,7 +51,7 @@ def _dates(axis: TimeAxis, stamps: Stamps, rows: Ints) -> Array:
     calendar = axis.calendar
     if not isinstance(stamps, Moments) or isinstance(axis.labels, pd.PeriodIndex):
         return calendar.as_dates(calendar.starts(rows)).astype("M8[us]")
-    first = stamps.take(stamps.ticks.argmin(keepdims=True))
+    first = stamps.take(stamps.ticks.argmin(0, keepdims=True))
     marks = calendar.as_dates(calendar.marks(np.append(rows, calendar.rows_of(first))))
     return marks[:-1].astype("M8[us]") + (first.wall.astype("M8[us]") - marks[-1])
 

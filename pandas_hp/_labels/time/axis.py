@@ -1,10 +1,13 @@
 """The time axis: the row of each label, and the rows that a date or period in an option means."""
 
+import copy
+from typing import Self
+
 import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.time import keys
-from pandas_hp._labels.time.calendar import Business, Monthly, Ticking
+from pandas_hp._labels.time.calendar import Business, Calendar, Monthly, Ticking
 from pandas_hp._labels.time.doubts import doubt_about
 from pandas_hp._labels.time.future_labels import counted_on, shifted_labels
 from pandas_hp._labels.time.placing import Observed, place, place_like
@@ -26,6 +29,8 @@ class TimeAxis:
     """
 
     is_uneven = False
+    stamps: Stamps | None
+    calendar: Calendar
 
     def __init__(
         self,
@@ -68,6 +73,29 @@ class TimeAxis:
         places[self.row_of_label] = np.arange(len(self.labels))
         return places[:-1]
 
+    def stretch(self, places: Ints) -> Self:
+        """The axis of `labels[places]`, which all have a row, on the same calendar."""
+        part, rows = self._with_labels(places), self.row_of_label[places]
+        first = int(rows.min())
+        part.calendar, part.rows = self.calendar.starting_at(first), int(rows.max()) + 1 - first
+        is_plain = part.rows == len(rows) and (rows[1:] > rows[:-1]).all()
+        part.positions = None if is_plain else rows - first
+        return part
+
+    def _with_labels(self, places: Ints) -> Self:
+        part = copy.copy(self)
+        for name in ("row_of_label", "label_of_row"):
+            vars(part).pop(name, None)
+        part.labels, part._dates, part.doubt = self.labels[places], {}, None
+        if (stamps := self.stamps) is not None:
+            readable = stamps.readable
+            if readable is not None and readable[places].any():
+                places = readable.cumsum()[places[readable[places]]] - 1
+            elif readable is not None:
+                places = np.zeros(1, np.int64)
+            part.stamps = stamps.take(places)
+        return part
+
     def after_end(self, steps: Ints, labels: pd.Index | None = None) -> pd.Index:
         """New labels, `steps` periods after the last. `labels` may be bounds of this axis."""
         places = self.label_of_row[self.label_of_row >= 0][-_RECENT:]
@@ -96,7 +124,11 @@ class TimeAxis:
     def day_bounds(self, rows: Ints, option: str = "This option") -> tuple[Array, Array]:
         """The first and the last day of each row's period, also outside the sample."""
         calendar, stamps, rows = self.calendar, self.stamps, np.asarray(rows, np.int64)
-        if not calendar.unit or isinstance(stamps, ModelMoments) or getattr(stamps, "is_fiscal", 0):
+        if (
+            not calendar.unit
+            or isinstance(stamps, ModelMoments)
+            or getattr(stamps, "is_fiscal", False)
+        ):
             raise OptionError(
                 f"{option} needs to know the days of each period, which labels like "
                 f"{self.date(0)} do not tell. Give the data a DatetimeIndex or a PeriodIndex."

@@ -18,7 +18,7 @@ _FEBRUARY_29 = 59
 _OFFSET_YEARS = 7000
 
 
-@dataclass(frozen=True)
+@dataclass
 class Calendar:
     """Rows of length `step` from `origin` on, each stamped `lead` after its start.
 
@@ -74,7 +74,7 @@ class Calendar:
         return False
 
 
-@dataclass(frozen=True)
+@dataclass
 class Monthly(Calendar):
     """Months, quarters and years. `offset` places new labels, if pandas gave one."""
 
@@ -89,7 +89,7 @@ class Monthly(Calendar):
         return True
 
 
-@dataclass(frozen=True)
+@dataclass
 class Daily(Calendar):
     """Days and weeks."""
 
@@ -103,7 +103,7 @@ class Daily(Calendar):
         return self.step in (1, 7)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Ticking(Calendar):
     """Steps of a fixed number of microseconds, whatever the wall clock does."""
 
@@ -113,7 +113,7 @@ class Ticking(Calendar):
         return stamps.ticks
 
 
-@dataclass(frozen=True)
+@dataclass
 class Business(Calendar):
     """Monday to Friday, counted from 1970. A weekend day counts as the Monday after it."""
 
@@ -131,7 +131,7 @@ class Business(Calendar):
         return 7 * week + weekday - TO_MONDAY
 
 
-@dataclass(frozen=True)
+@dataclass
 class Restarting(Calendar):
     """Periods that start afresh each year ("Y") or month ("M"), as composites and dekads do.
 
@@ -181,7 +181,7 @@ def days_into(days: Ints, cycle: str, skips_leap_day: bool = False) -> tuple[Int
     return cycles, into - (skips_leap_day & (length == 366) & (into >= _FEBRUARY_29))
 
 
-@dataclass(frozen=True)
+@dataclass
 class ByOffset(Calendar):
     """The wall-clock times that any other pandas offset steps through, from the `known` ones on.
 

@@ -58,13 +58,15 @@ def _about_numbers(labels: pd.Index, values: pd.Index) -> str | None:
     if not np.isfinite(numbers).all() or np.abs(numbers).max() > 1e300:
         return None
     gaps = np.diff(numbers)
+    if gaps[0] > 0 and (gaps == gaps[0]).all():
+        return None
     is_time = not names.is_other_measure(labels.name) and (
         names.is_time_name(labels.name) or _start_with_years(numbers)
     )
-    if values.dtype.kind != "f" and names.is_unnamed(labels.name) and not is_time:
-        # Sorting a table, or picking its rows, leaves such row numbers behind.
-        if gaps.min() <= 0 or np.median(gaps) == 1 or gaps.max() <= 2 * gaps.min():
-            return None
+    # Sorting a table, or picking its rows, leaves such row numbers behind.
+    is_leftover = gaps.min() <= 0 or np.median(gaps) == 1 or gaps.max() <= 2 * gaps.min()
+    if is_leftover and values.dtype.kind != "f" and names.is_unnamed(labels.name) and not is_time:
+        return None
     return _about(labels, gaps, is_time)
 
 
@@ -106,6 +108,12 @@ def _about_years(labels: pd.Index, years: list[re.Match[str]]) -> str | None:
         return _message(labels, back, "out of order")
     codes, distinct = pd.factorize(np.array(rests, object))
     is_off = np.diff(codes) % len(distinct) != 1
+    if all(len(own) == 1 for own in numbers):
+        steps = np.diff(np.ravel(numbers))
+        is_off = (gaps == 0) & ((steps != steps[gaps == 0].min()) | (steps == 0))
+        # Numbered parts may be more in some years, as weeks are, but only by one.
+        lasts = np.ravel(numbers)[:-1]
+        is_off |= (gaps > 0) & (lasts < lasts.max() - (lasts.max() > 13))
     turns = codes[1:][gaps > 0]
     is_off[gaps > 0] |= (turns != turns[:1]) | (gaps[gaps > 0] > 1)
     return _message(labels, is_off, "unevenly spaced") if is_off.any() else None
@@ -125,13 +133,17 @@ def _about(labels: pd.Index, gaps: Array, is_time: bool) -> str | None:
 def _message(labels: pd.Index, is_wrong: Bools, fault: str) -> str:
     place = int(is_wrong.argmax())
     name = "" if labels.name is None else f" of {labels.name!r}"
-    cure = "Convert them to dates, or sort the rows and add absent ones as NaN"
+    cure = "Convert them to dates"
     if labels.dtype.kind in "iufm":
-        cure = (
-            "Pass uneven=True to use them as they are, or sort the rows and add absent ones as NaN"
-        )
+        cure = "Pass uneven=True to take them as they are"
+    if (
+        labels.dtype.kind in "iu"
+        and WHOLE_YEARS[0] <= labels.min() <= labels.max() <= WHOLE_YEARS[1]
+    ):
+        cure = "If they are years, pass freq='Y'. Otherwise pass uneven=True"
     return (
         f"The labels{name} are {fault} ({shown(labels[place + 1])} follows "
-        f"{shown(labels[place])}), but the rows are filtered as even steps in their order. {cure}. "
+        f"{shown(labels[place])}), but the rows are filtered as even steps in their order. {cure}, "
+        "or sort the rows and add absent ones as NaN. "
         "If they say nothing about time or distance, drop them."
     )

@@ -8,6 +8,7 @@ from pandas_hp._labels.time import names
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._labels.time.calendar import Business
 from pandas_hp._labels.time.frequency import YEAR, is_number, offset_from, per_year_of
+from pandas_hp._labels.time.inference import DAY_NUMBERS
 from pandas_hp._labels.time.stamps import DAY, Elapsed
 from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp.errors import OptionError
@@ -17,7 +18,7 @@ _DAYS_IN = {"week": 7, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 1
 
 
 def length_of(axis: TimeAxis, period: object, option: str) -> float:
-    """`period` in rows, or on an uneven axis in the units of its times. A number is that already."""
+    """`period` in rows, or in the units of an uneven axis. A number stays as it is."""
     if is_number(period):
         return float(period)  # type: ignore[arg-type]
     years, is_in_days = _years_in(period, option)
@@ -44,9 +45,10 @@ def frequency_of(axis: TimeAxis, needed_for: str, or_else: str = "") -> float:
         raise OptionError(f"{needed_for} needs a calendar, so it does not work with uneven=True.")
     if per_year is None:
         example = f" (the first label is {labels[:1].tolist()[0]!r})" if len(labels) else ""
+        are_large = labels.dtype.kind in "iuf" and bool((labels > 10_000).all())
         raise OptionError(
             f"{needed_for} depends on the frequency, which the data do not show{example}. Give "
-            f"them dates, or pass freq= ('Y', 'Q', 'M', ...){or_else}."
+            f"them dates, or pass freq= ('Y', 'Q', 'M', ...){or_else}.{DAY_NUMBERS * are_large}"
         )
     return per_year
 

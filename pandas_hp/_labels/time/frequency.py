@@ -79,9 +79,9 @@ def _date_offset(value: object) -> pd.DateOffset:
     return to_offset(value)
 
 
-def _period_offset(value: str) -> pd.DateOffset:
+def _period_offset(value: object) -> pd.DateOffset:
     """Periods have words of their own, such as "Q-MAR", and pandas once wrote A for Y."""
-    return pd.PeriodDtype(re.sub(r"^(\d*)A(?=-|$)", r"\1Y", value.strip())).freq
+    return pd.PeriodDtype(re.sub(r"^(\d*)A(?=-|$)", r"\1Y", str(value).strip())).freq
 
 
 @lru_cache(256)
@@ -119,7 +119,7 @@ def _measured(offset: pd.DateOffset) -> float:
         per_year = count / years
     # Months and 52- or 53-week years are whole parts of a year, though their days vary.
     months = round(12 / per_year)
-    if months and abs(per_year * months / 12 - 1) < 0.002:
+    if months and abs(per_year * months / 12 - 1) < 0.004:
         return 12 / months
     return float(round(per_year)) if abs(round(per_year) / per_year - 1) < 0.001 else per_year
 

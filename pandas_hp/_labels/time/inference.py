@@ -38,12 +38,16 @@ _REGULAR_SHARE = 0.4
 _SAME_FREQUENCY = 0.05
 _SHORTEST_MONTH, _LAST_DAY = 28, 30
 _FEW = 4
+DAY_NUMBERS = (
+    " Numbers that count days become dates with pd.to_datetime(numbers, unit='D', origin=...); "
+    "for a spreadsheet's, origin='1899-12-30'."
+)
 
 
 def calendar_of(
     dates: Stamps, per_year: float | None, offset: pd.DateOffset | None, label: Callable[[int], str]
 ) -> Calendar:
-    """`per_year` is the option ``freq``, `offset` the index's own; `label` names the i-th date."""
+    """`per_year` is the option ``freq``, `offset` the index's own; `label` names a date."""
     found = (offset and of_offset(offset, dates, True)) or _found(dates, per_year)
     if per_year is not None:
         named = (
@@ -69,6 +73,8 @@ def calendar_of(
         f"The {'dates' if dates.is_dated else 'times'} are irregular: {label(place)}, after "
         f"{label(place - 1)}, is off the spacing of the others. Pass uneven=True to take them as "
         f"they are. Otherwise correct or drop it, or resample the data{absent}."
+        + DAY_NUMBERS
+        * (not dates.is_dated and not isinstance(dates, Elapsed))
     )
 
 
@@ -115,9 +121,17 @@ def monthly(dates: Stamps, step: int) -> Monthly:
         if dates.length == step:
             return Monthly(12 / step, first, step, step // 2)
         lead = (first - (dates.shift or 0)) % unit
-    elif unit > 1 and not np.count_nonzero((months - first) % unit):
+    elif unit > 1 and not _fits_year(dates, lead, unit) and not ((months - first) % unit).any():
         lead = {-1: 0, 0: lead, 1: unit - 1}[dates.side_of_month()]
     return Monthly(12 / step, first - lead, step, lead)
+
+
+def _fits_year(dates: Stamps, lead: int, unit: int) -> bool:
+    """A quick test for the usual stamps: early in a period's first month, or late in its last."""
+    if type(dates) is not Moments:
+        return False
+    day = getattr(dates.wall[:1].astype("M8[D]").item(), "day", 15)
+    return lead == 0 if day < 15 else lead == unit - 1 and day > 15
 
 
 def evenly_monthly(stamps: Stamps) -> Calendar | None:
@@ -297,6 +311,8 @@ def of_offset(offset: pd.DateOffset, dates: Stamps, is_complete: bool) -> Calend
         return Daily(per_year, first - lead, step, lead)
     if isinstance(offset, pd.offsets.Tick | pd.offsets.Day):
         days, rest = divmod(offset.nanos, 1000 * DAY)
+        if offset.nanos < 1000 * DAY and not offset.nanos % 1000:
+            return Ticking(per_year, int(dates.ticks[0]), offset.nanos // 1000)
         is_short = not rest and days < 27 and not dates.is_zoned
         return Daily(per_year, int(dates.days[0]), days) if is_short else None
     if type(offset) is pd.offsets.BusinessDay and offset.n == 1:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Hashable
 from functools import lru_cache
 
 _PART_WORDS = {
@@ -62,13 +63,14 @@ def month_number(name: str) -> int:
     return found.pop() if len(found) == 1 else _CONTRACTIONS.get(name, 0)
 
 
-def words_of(name: object) -> list[str]:
+@lru_cache(1024)
+def words_of(name: Hashable) -> tuple[str, ...]:
     if not isinstance(name, str):
-        return []
-    return re.findall(r"[^\W\d_]+", bare(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
+        return ()
+    return tuple(re.findall(r"[^\W\d_]+", bare(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))))
 
 
-def part_named(name: object) -> str | None:
+def part_named(name: Hashable) -> str | None:
     """The one part of a date that a name such as "Jahr" or "fiscal_quarter" stands for."""
     words = words_of(name)
     if "".join(words) in _PART_OF_WORD:
@@ -77,21 +79,21 @@ def part_named(name: object) -> str | None:
     return parts.pop() if len(parts) == 1 else None
 
 
-def is_year_name(name: object) -> bool:
+def is_year_name(name: Hashable) -> bool:
     """Whether any number under this name is a year, be it 1 or 12000."""
     return isinstance(name, str) and name.strip().lower() == "year"
 
 
-def is_time_name(name: object) -> bool:
+def is_time_name(name: Hashable) -> bool:
     words = words_of(name)
     is_timed = any(word in _PART_OF_WORD or word in _TIME_WORDS.split() for word in words)
     return is_timed and not is_other_measure(name)
 
 
-def is_other_measure(name: object) -> bool:
+def is_other_measure(name: Hashable) -> bool:
     return not set(words_of(name)).isdisjoint(_OTHER_WORDS.split())
 
 
-def is_unnamed(name: object) -> bool:
+def is_unnamed(name: Hashable) -> bool:
     """Whether a name says nothing, as those that pandas gives to row numbers do."""
     return not isinstance(name, str) or bool(re.fullmatch(_ROW_NUMBERS, name.strip().lower()))

@@ -23,10 +23,10 @@ class Packing(NamedTuple):
 
     def unpacked(self, numbers: Array) -> Array | None:
         """The first moment of each number's period; None unless all are such dates."""
-        scaled = numbers * 10**self.digits if self.is_decimal else numbers
-        low, high = _FIRST_YEAR * 10**self.digits, _LAST_YEAR * 10**self.digits
-        if not low <= scaled.min() <= scaled.max() < high:
+        scale = 1 if self.is_decimal else 10**self.digits
+        if not _FIRST_YEAR * scale <= numbers.min() <= numbers.max() < _LAST_YEAR * scale:
             return None
+        scaled = numbers * 10**self.digits if self.is_decimal else numbers
         whole = scaled.round().astype(np.int64)
         if np.abs(scaled - whole).max() > 0.02:
             return None

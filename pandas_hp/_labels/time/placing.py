@@ -104,8 +104,9 @@ def _place_stamps(labels: pd.Index, stamps: Stamps, per_year: float | None) -> P
     count = int(distinct[-1]) + 1
     if count - len(distinct) > _limits.ABSENT_DATES + 100 * len(distinct):
         gaps = np.diff(distinct)
+        at = int(gaps.argmax())
         raise LimitError(
-            f"The step from {label(gaps.argmax())} to {label(gaps.argmax() + 1)} would leave "
+            f"The step from {label(at)} to {label(at + 1)} would leave "
             f"{gaps.max() - 1:,} holes. Correct or drop a wrong date, or pass uneven=True."
         )
     if per_year is not None and (shared := np.flatnonzero(np.diff(distinct) == 0)).size:
@@ -146,6 +147,9 @@ def _place_round(labels: pd.Index, valued: Bools, core: Placing) -> Placing:
             & (np.isin(empty.key, stamps.key) | ~np.isin(at, rows[valued]))
         )
     first = int(rows[has_row].min())
+    readable = valued.copy()
+    readable[valued] = True if stamps.readable is None else stamps.readable
+    stamps.readable = readable
     positions = np.where(has_row, rows - first, -1)
     return Placing(stamps, calendar.starting_at(first), positions, int(positions.max()) + 1)
 

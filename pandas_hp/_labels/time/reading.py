@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ _NUMBER = r"\s*(?!\d\d?\.\d{4}\s*$)-?\d{1,4}(\.\d*)?\s*"
 class _Hints(NamedTuple):
     """What is known about labels besides their values; see `read_stamps`."""
 
-    name: object
+    name: Hashable
     as_time: bool
     years: bool
     per_year: float | None
@@ -62,7 +63,7 @@ def read_stamps(
         return _moments(labels)
     if isinstance(labels, pd.MultiIndex) or not len(labels):
         return None
-    if isinstance(labels, pd.RangeIndex) and labels.name is None and not (as_time or years):
+    if isinstance(labels, pd.RangeIndex) and not (labels.start or as_time or years):
         return None
     hints = _Hints(labels.name, as_time, years, per_year, like)
     if isinstance(labels, pd.CategoricalIndex):
@@ -109,7 +110,7 @@ def _periods(labels: pd.PeriodIndex) -> Stamps:
         months = Months(labels.asi8 * (length // offset.n) + (last_month - 12), length)
         months.shift = last_month - 12
         return months
-    span = (labels[0].end_time - labels[0].start_time).ceil("us") // pd.Timedelta(1, "us")
+    span = ((labels[0] + 1).start_time - labels[0].start_time) // pd.Timedelta(1, "us")
     # A week is stamped in its middle, so that each of its days is nearest to that stamp.
     moments = _moments(labels.to_timestamp() + pd.Timedelta(days=span // DAY // 2))
     moments.span = span
@@ -175,7 +176,7 @@ def _read_numbers(numbers: Array, hints: _Hints) -> Stamps | None:
     return stamps
 
 
-def _may_name_years(name: object) -> bool:
+def _may_name_years(name: Hashable) -> bool:
     return names.is_time_name(name) and names.part_named(name) in (None, "year")
 
 
@@ -195,7 +196,7 @@ def _read_packed(numbers: Array, hints: _Hints) -> Stamps | None:
 
 
 def _read_text(texts: list[str], hints: _Hints) -> Stamps | None:
-    sample = texts[:: max(1, len(texts) // 200)]
+    sample = texts[:: max(1, len(texts) // 64)]
     is_decimal = any("." in text for text in sample)
     is_short = (hints.as_time or hints.years) and any(len(text.strip()) < 4 for text in sample)
     if (is_decimal or is_short) and all(re.fullmatch(_NUMBER, text) for text in texts):

@@ -88,24 +88,25 @@ def _match(text: object, has_split_years: bool = False) -> re.Match[str] | None:
     if not isinstance(text, str):
         return None
     for pattern in _patterns(has_split_years):
-        match = pattern.fullmatch(text)
-        groups = pattern.groupindex
-        if (
-            match
-            and ("name" not in groups or month_number(match["name"]))
-            and ("opening" not in groups or not match["opening"] or _is_split_year(match))
-        ):
-            return match
+        if match := pattern.fullmatch(text):
+            groups = pattern.groupindex
+            if "name" in groups and not month_number(match["name"]):
+                continue
+            if "opening" not in groups or not match["opening"] or _is_split_year(match):
+                return match
     return None
 
 
 def _having(matches: Iterable[re.Match[str] | None], group: str) -> list[re.Match[str]]:
-    return [own for own in matches if own and group in own.re.groupindex and own[group] is not None]
+    found = list(filter(None, matches))
+    if not any(group in pattern.groupindex for pattern in {match.re for match in found}):
+        return []
+    return [own for own in found if group in own.re.groupindex and own[group] is not None]
 
 
 def _has_split_years(texts: Sequence[object]) -> bool:
-    pairs = [re.match(rf"(?i)\s*(?:fy{_GAP})?{_SPLIT_YEAR}\b", str(text)) for text in texts[:200]]
-    found = [pair for pair in pairs if pair and not re.match(r"[-/]\d", pair.string[pair.end() :])]
+    pattern = re.compile(rf"(?i)\s*(?:fy{_GAP})?{_SPLIT_YEAR}\b(?![-/]\d)")
+    found = [pair for text in texts[:200] if (pair := pattern.match(str(text)))]
     # A lone 2004-05 is taken for May.
     is_no_month = len({pair[0] for pair in found}) > 1 or any(
         not 1 <= int(pair["closing"]) <= 12 or "f" in pair[0].lower() for pair in found

@@ -1,5 +1,7 @@
 """The axis of ``uneven=True``: one row for each observation, at its own time."""
 
+from typing import Self
+
 import numpy as np
 import pandas as pd
 
@@ -36,6 +38,9 @@ class UnevenAxis(TimeAxis):
         is_timed = self.stamps.is_dated or isinstance(self.stamps, Elapsed)
         self.units_per_year = self.stamps.days_in_year if is_timed else None
         self._first_tick = int(_start_ticks(self.stamps).min()) if is_timed else 0
+        self._sort()
+
+    def _sort(self) -> None:
         times = self._times(self.stamps)
         order = times.argsort(kind="stable")
         self.times, self.rows = times[order], len(times)
@@ -46,10 +51,14 @@ class UnevenAxis(TimeAxis):
 
     def times_of(self, labels: object, option: str) -> Floats:
         """One label or many, on the scale of `times`."""
-        labels = pd.Index(labels) if pd.api.types.is_list_like(labels) else keys.as_labels(labels)
-        if not len(labels):
-            return np.zeros(0)
-        return self._times(self._read(labels, option), option)
+        index = pd.Index(labels) if pd.api.types.is_list_like(labels) else keys.as_labels(labels)
+        return self._times(self._read(index, option), option) if len(index) else np.zeros(0)
+
+    def stretch(self, places: Ints) -> Self:
+        """The axis of `labels[places]`, whose times stay on the same scale."""
+        part = self._with_labels(places)
+        part._sort()
+        return part
 
     def after_end(self, steps: Ints, labels: pd.Index | None = None) -> pd.Index:
         raise OptionError(

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from pandas_hp.errors import DateError, LimitError, OptionError
+from pandas_hp.errors import DateError, HPWarning, LimitError, OptionError
 from tests.oracles import close, dense_trend, walks
 
 COUNT = 45
@@ -29,7 +29,87 @@ def quarters(pattern):
     return pd.Index([pattern.format(y=p.year, q=p.quarter) for p in periods("Q")])
 
 
+def fiscal_years(pattern, first=2001):
+    years = range(first, first + COUNT)
+    return pd.Index([pattern.format(y=y, n=y + 1, nn=f"{(y + 1) % 100:02d}") for y in years])
+
+
+def month_names(names, pattern="{name} {y}"):
+    return pd.Index(
+        [pattern.format(y=p.year, name=names.split()[p.month - 1]) for p in periods("M")]
+    )
+
+
+def restarting(days, cycle="YS", start="2003-10-01"):
+    """The given days of each year or month, counted from 0."""
+    firsts = pd.date_range("2003", periods=60, freq=cycle)
+    index = pd.DatetimeIndex([first + pd.Timedelta(days=day) for first in firsts for day in days])
+    return index[index >= start][:COUNT]
+
+
+def lamb_at(per_year):
+    return 1600 * (per_year / 4) ** 4
+
+
+ROMANS = ["I", "II", "III", "IV"]
+FRENCH = "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc."
+GERMAN = "Januar Februar März April Mai Juni Juli August September Oktober November Dezember"
+SPANISH = "ene feb mar abr may jun jul ago sep oct nov dic"
 SPELLINGS = {
+    "french months": (month_names(FRENCH), 129_600),
+    "german months": (month_names(GERMAN), 129_600),
+    "spanish months": (month_names(SPANISH, "{name}-{y}"), 129_600),
+    "chinese months": (pd.Index([f"{p.year}年{p.month}月" for p in periods("M")]), 129_600),
+    "roman quarters": (pd.Index([f"{p.year}-{ROMANS[p.quarter - 1]}" for p in periods("Q")]), 1600),
+    "ordinal quarters": (quarters("{q}e trimestre {y}").str.replace("1e", "1er"), 1600),
+    "fiscal quarters": (quarters("Q{q} FY{y}"), 1600),
+    **{
+        pattern: (fiscal_years(pattern), 6.25)
+        for pattern in ("{y}-{nn}", "{y}/{nn}", "{y}-{n}", "FY{y}", "FY {y}/{nn}")
+    },
+    "fiscal years into a century": (fiscal_years("{y}-{nn}", 1970), 6.25),
+    "packed quarters": (quarters("{y}{q}").astype(int), 1600),
+    "year.quarter": (quarters("{y}.{q}").astype(float), 1600),
+    "year.month": (dates("MS").strftime("%Y.%m").astype(float), 129_600),
+    "packed months": (dates("MS").strftime("%Y%m").astype(int), 129_600),
+    "packed month ends": (dates("ME").strftime("%Y%m%d").astype(int), 129_600),
+    "packed days of the year": (dates("D", "2003-12-10").strftime("%Y%j").astype(int), DAILY),
+    "packed half hours": (
+        dates("30min", "2001-01-01 12:00").strftime("%Y%m%d%H%M").astype("int64"),
+        DAILY * 48**4,
+    ),
+    **{
+        name: (pd.Index(np.arange(1960, 1960 + COUNT), name=name), 6.25)
+        for name in ("TIME_PERIOD", "Année", "fiscal_year", "yr", "date")
+    },
+    "8 days": (restarting(range(0, 365, 8)), lamb_at(46)),
+    "16 days": (restarting(range(0, 365, 16)), lamb_at(23)),
+    "16 days from the 9th": (restarting(range(8, 365, 16)), lamb_at(23)),
+    "pentads": (restarting(range(0, 365, 5), start="2004-10-01"), lamb_at(73)),
+    "pentads by date": (
+        pd.to_datetime("2004" + restarting(range(0, 365, 5), start="2003").strftime("-%m-%d")),
+        lamb_at(73),
+    ),
+    "stata's weeks": (restarting(range(0, 364, 7)), lamb_at(52)),
+    "stata's weeks as text": (
+        pd.Index([f"{2020 + k // 52}w{k % 52 + 1}" for k in range(30, 30 + COUNT)]),
+        lamb_at(52),
+    ),
+    "dekads": (restarting([0, 10, 20], "MS"), lamb_at(36)),
+    "ends of dekads": (restarting([0, 10, 20], "MS") - pd.Timedelta(days=1), lamb_at(36)),
+    "six a month": (restarting(range(0, 30, 5), "MS"), lamb_at(72)),
+    "half months": (dates("SMS"), lamb_at(24)),
+    "ends of half months": (dates("SME"), lamb_at(24)),
+    "third fridays": (dates("WOM-3FRI"), 129_600),
+    "two-month periods": (periods("2M"), lamb_at(6)),
+    "years to june": (periods("Y-JUN"), 6.25),
+    "arrow with a zone": (
+        pd.Index(
+            dates("h", "2021-03-27", tz="Europe/Paris"),
+            dtype="timestamp[us, tz=Europe/Paris][pyarrow]",
+        ),
+        DAILY * 24**4,
+    ),
     "quarter starts": (dates("QS"), 1600),
     "quarter ends": (dates("QE"), 1600),
     "business quarter ends": (dates("BQE"), 1600),
@@ -52,6 +132,13 @@ SPELLINGS = {
             " {y} Q{q} ",
             "{y}:Q{q}",
             "{q}Q{y}",
+            "{y}-T{q}",
+            "T{q} {y}",
+            "{y}K{q}",
+            "{q}T{y}",
+            "{q}. Quartal {y}",
+            "{y}:{q}",
+            "{y}年第{q}季度",
         )
     },
     **{
@@ -160,7 +247,8 @@ def test_integers_are_years_only_when_said():
     years = np.delete(np.arange(1990, 2021), 5)
     y = walks(31)
     series = pd.Series(np.delete(y, 5), years)
-    close(series.hp.trend(100), dense_trend(series, 100))
+    with pytest.warns(HPWarning, match="1996 follows 1994.*freq='Y'"):
+        close(series.hp.trend(100), dense_trend(series, 100))
     y[5] = np.nan
     close(series.hp.trend(100, freq="Y"), np.delete(dense_trend(y, 100), 5))
     close(series[::-1].hp.trend(100, time=years[::-1])[::-1], np.delete(dense_trend(y, 100), 5))
@@ -171,7 +259,7 @@ def test_integers_are_years_only_when_said():
 def test_freq_names_the_calendar_of_sparse_dates():
     days = np.sort(np.random.default_rng(0).choice(400, 30, replace=False))
     series = pd.Series(walks(30), pd.Timestamp("2020") + pd.to_timedelta(days, "D"))
-    with pytest.raises(DateError, match="irregular.*freq="):
+    with pytest.raises(DateError, match="irregular.*uneven=True.*freq="):
         series.hp.trend()
     close(series.hp.trend(1e4, freq="D"), series.asfreq("D").hp.trend(1e4)[series.index])
 
@@ -188,7 +276,6 @@ def test_freq_names_the_calendar_of_sparse_dates():
         (quarters("{y}Q{q}").insert(0, "2000")[:-1], "mix periods"),
         (quarters("{y}Q{q}").insert(0, "2000Q5")[:-1], "'2000Q5', which cannot be read"),
         (dates("QS").insert(3, pd.NaT)[:-1], "Row 3 has a value but no date"),
-        (quarters("{y}.{q}").astype(float), "year.quarter"),
     ],
 )
 def test_bad_dates_are_named(index, words):
@@ -196,16 +283,11 @@ def test_bad_dates_are_named(index, words):
         pd.Series(walks(COUNT), index).hp.trend(1600)
 
 
-def test_packed_integer_dates_are_refused():
-    with pytest.raises(DateError, match="astype"):
-        pd.Series(walks(COUNT)).hp.trend(1600, time=dates("MS").strftime("%Y%m").astype(int))
-
-
 @pytest.mark.parametrize("freq", ["MS", "QE", "YS"])
 @pytest.mark.parametrize("kind", [int, float])
 def test_spreadsheet_day_numbers_are_named(freq, kind):
     days = (dates(freq) - pd.Timestamp("1899-12-30")).days.astype(kind)
-    with pytest.raises(DateError, match="every period would be a hole.*origin='1899-12-30'"):
+    with pytest.raises(DateError, match="irregular.*uneven=True.*origin='1899-12-30'"):
         pd.Series(walks(COUNT)).hp.trend(1600, time=days)
     with pytest.raises(OptionError, match="origin='1899-12-30'"):
         pd.Series(walks(COUNT), days).hp.trend()

@@ -1,0 +1,73 @@
+"""Labels that look like time never count as even, ordered rows in silence."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pandas_hp.errors import HPWarning, OptionError
+from tests.oracles import close, dense_trend, walks
+
+TERMS = [f"{term} {year}" for year in (2019, 2020, 2021) for term in ("Spring", "Summer", "Fall")]
+WAVES = [f"{year}-P{wave:02d}" for year in (2019, 2020) for wave in range(1, 14)]
+THIRDS = [f"{year}-T{third}" for year in (2019, 2020, 2021) for third in (1, 2, 3)]
+MONTHS = pd.date_range("2020", periods=12, freq="MS").strftime("%b")
+
+
+@pytest.mark.parametrize(
+    ("labels", "words"),
+    [
+        (TERMS[::-1], "out of order"),
+        (sorted(TERMS), "out of order"),
+        (TERMS[:4] + TERMS[5:], "uneven"),
+        (TERMS[:3] + TERMS[6:], "uneven"),
+        (WAVES[:13][::-1], "out of order"),
+        (WAVES[:15] + WAVES[16:], "uneven"),
+        (WAVES[:4] + WAVES[5:13], "uneven"),
+        (THIRDS[::-1], "out of order"),
+        (sorted(MONTHS), "out of order"),
+        (sorted(f"week {number}" for number in range(1, 13)), "out of order"),
+        ([f"{year}-{q}" for year in (2020, 2021) for q in (1, 2, 3, 4)], "quarters"),
+        ([1990, 1991, 1993, 1994], "1993 follows 1991"),
+        (pd.RangeIndex(2020, 2000, -1), "out of order"),
+        ([202001, 202002, 202004, 202005], "202004 follows 202002"),
+        ([202050, 202051, 202052, 202101], "202101 follows 202052"),
+        ([1_600_000_000 + 60 * k for k in (0, 1, 2, 4, 5)], "uneven"),
+        ([0, 1, 2, 10, 50, 51, 200], "uneven"),
+        ([0, 1, 2, 10, 50.5, 51, 200], "uneven=True"),
+        (pd.Index([5, 4, 3, 2], name="t"), "out of order"),
+        (pd.Index([0, 10, 20, 50], name="depth"), "uneven"),
+        (pd.Index([1500.0, 1502.5, 1509.0, 1510.0], name="wavelength"), "uneven"),
+        (pd.to_timedelta([0, 61, 119, 300.5, 301], "s"), "uneven"),
+        (pd.IntervalIndex.from_breaks(pd.date_range("2020", periods=6))[::-1], "out of order"),
+    ],
+)
+def test_doubtful_labels_warn(labels, words):
+    with pytest.warns(HPWarning, match=words):
+        pd.Series(walks(len(labels)), labels).hp.trend(100)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        TERMS,
+        TERMS[1:-1],
+        WAVES[5:],
+        THIRDS,
+        MONTHS,
+        list("qwerty"),
+        [0, 1, 2, 4, 5, 6, 9],
+        [5, 2, 7, 0, 1],
+        [3, 23, 43, 62, 81],
+        pd.Index([1000.0, 900, 800, 700], name="pressure"),
+        pd.Index(np.arange(20) * 0.1),
+        pd.Index(1500 + np.arange(40) * 1.4),
+        pd.Index(1500 + np.arange(40) * 0.25, name="wavelength"),
+        pd.Index(np.arange(1900, 1940), name="Wavelength (nm)"),
+        pd.Index(np.arange(2000.0, 1900, -2), name="wavenumber"),
+    ],
+)
+def test_other_labels_count_in_their_order(labels):
+    series = pd.Series(walks(len(labels)), labels)
+    close(series.hp.trend(100), dense_trend(series, 100))
+    with pytest.raises(OptionError, match="freq="):
+        series.hp.trend()

@@ -1,0 +1,66 @@
+"""Dates split over columns or levels are joined to the dates that they were cut from."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pandas_hp._labels.time.parts import date_parts, joined_parts, split_doubt, split_like
+from pandas_hp.errors import DateError
+
+MONTHS = pd.period_range("2019-11", periods=20, freq="M")
+QUARTERS = pd.period_range("2019Q3", periods=20, freq="Q")
+DAYS = pd.date_range("2019-12-20", periods=80)
+HOURS = pd.date_range("2019-12-31", periods=60, freq="h")
+WEEKS = pd.period_range("2020-11-02", periods=20, freq="W")
+ISO = WEEKS.to_timestamp().isocalendar()
+
+
+def named(**parts):
+    return [pd.Index(np.asarray(own), name=name) for name, own in parts.items()]
+
+
+@pytest.mark.parametrize(
+    ("dates", "parts"),
+    [
+        (MONTHS, named(year=MONTHS.year, month=MONTHS.month)),
+        (MONTHS, named(Monat=MONTHS.month, Jahr=MONTHS.year)),
+        (MONTHS, named(Year=MONTHS.year, variable=MONTHS.strftime("%b"))),
+        (MONTHS, named(year=MONTHS.strftime("%Y"), period=MONTHS.strftime("M%m"))),
+        (MONTHS, named(year=MONTHS.year, quarter=MONTHS.quarter, month=MONTHS.month)),
+        (QUARTERS, named(fiscal_year=QUARTERS.year, qtr=QUARTERS.quarter)),
+        (QUARTERS, named(yr=QUARTERS.year, variable=QUARTERS.strftime("Q%q"))),
+        (QUARTERS, named(année=QUARTERS.year, variable=QUARTERS.strftime("T%q"))),
+        (WEEKS, named(year=ISO["year"].astype(int), week=ISO["week"].astype(int))),
+        (DAYS, named(year=DAYS.year, month=DAYS.month, day=DAYS.day)),
+        (DAYS, named(YEAR=DAYS.year, DOY=DAYS.day_of_year)),
+        (HOURS, named(year=HOURS.year, month=HOURS.month, day=HOURS.day, hour=HOURS.hour)),
+    ],
+)
+def test_parts_join_and_split_again(dates, parts):
+    assert (joined_parts(parts) == dates).all()
+    again = split_like(joined_parts(parts), [part[:-3] for part in parts])
+    assert [own.tolist() for own in again] == [own.tolist() for own in parts]
+    levels = [pd.Index(["FR", "DE"], name="country"), *(part.unique() for part in parts)]
+    assert date_parts(levels) == list(range(1, len(levels)))
+
+
+def test_a_date_and_an_hour():
+    parts = named(date=HOURS.strftime("%Y-%m-%d"), hour=HOURS.hour)
+    assert (joined_parts(parts) == HOURS).all()
+    assert date_parts(parts) == []
+
+
+def test_what_is_no_date_is_missing():
+    dates = joined_parts(named(year=[2021] * 4, month=[2, 2, 13, np.nan], day=[28, 30, 1, 1]))
+    assert dates.isna().tolist() == [False, True, True, True]
+    assert joined_parts(named(year=[2021] * 3, month=["Jan", "Feb", "Annual"]))[2] is pd.NaT
+
+
+def test_unclear_parts():
+    years, counts = pd.Index([2020, 2021], name="year"), pd.Index([1, 2, 3, 4])
+    assert date_parts([years, counts]) == [] and "split the date" in split_doubt([years, counts])
+    assert split_doubt([years, counts.rename("region")]) is None
+    with pytest.raises(DateError, match="Cannot tell"):
+        joined_parts([years.repeat(2), counts])
+    with pytest.raises(DateError, match="may not start in January"):
+        joined_parts(named(water_year=MONTHS.year, month=MONTHS.month))
