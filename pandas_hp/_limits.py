@@ -11,9 +11,19 @@ ABSENT_DATES = 1_000_000
 # Cells that absent dates and appended periods add to a panel: this many, plus 20 per value.
 ADDED_CELLS = 200_000_000
 
+# The lambdas that estimate_lambda tries.
+GRID = 1_000
+# The longest gap between observations that keeps seven digits of the trend, by order.
+GAP_IN_CUTOFFS = {3: 2_000, 4: 200}
+
+# These two are lambdas of order 2. Other orders have the same cutoffs as their limits.
 EXTENDED_LAMBDA = 1e20
 REVISED_LAMBDA = 1e16
 # Filtering every prefix anew is quadratic in the length.
 REPLAYED_ROWS = 20_000
 TRIANGLE_CELLS = 200_000_000
 NOWCAST_PERIODS = 400
+# revision_se follows this many shocks one by one, and a sample of any more.
+TRACED_SHOCKS = 1_500
+# The periods that annual or other coarse forecasts span, times the number of forecasts.
+FORECAST_CELLS = 20_000_000

@@ -91,6 +91,8 @@ _CONFLICTS = (
     ("one_sided", "nowcast", f"{_AHEAD}; revisions(vintages=) replays true releases"),
     ("one_sided", "horizon", _AHEAD),
     ("endpoints", "extend", "an extended series has no end to reweight; choose one"),
+    ("uneven", "restrict", "a restriction is on periods of a calendar"),
+    ("uneven", "multivariate", "its equations pair periods of a calendar"),
     ("boost", "restrict", "the later passes would undo the restrictions"),
     ("boost", "multivariate", "the later passes would undo the other equations"),
     *(("uneven", name, f"{name} needs evenly spaced periods") for name in _NEED_A_CALENDAR),
@@ -156,10 +158,12 @@ def _check_pairs(options: Options, present: set[str]) -> None:
         if one in present and other in present:
             raise conflict(one, other, why)
     if options.get("boost") == "bic":
-        for other in present & {"endpoints", "breaks"}:
-            raise conflict(
-                'boost="bic"', other, "its penalty is the plain filter's; use 'adf' or a number"
-            )
+        for other in present & {"endpoints", "breaks", "order", "uneven", "robust", "envelope"}:
+            way_out = "a number" if "uneven" in present else "'adf' or a number"
+            why = f"its penalty is the plain filter's; use {way_out}"
+            raise conflict('boost="bic"', other, why)
+    if options.get("boost") == "adf" and "uneven" in present:
+        raise conflict('boost="adf"', "uneven", "its test needs even steps; use a number")
     lamb = options.get("lamb")
     if isinstance(lamb, str) and lamb in ("ml", "gcv", "vcurve") and "multivariate" in present:
         raise conflict(f'lamb="{lamb}"', "multivariate", "use 'reml' or 'moments'")

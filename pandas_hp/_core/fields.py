@@ -37,6 +37,10 @@ DECOMPOSITION = {
 FIELDS = DECOMPOSITION | {
     "lower": Field("lower", "difference"),
     "upper": Field("upper", "difference"),
+    "trend_lower": Field("lower edge of the trend", "level", True),
+    "trend_upper": Field("upper edge of the trend", "level", True),
+    "growth_lower": Field("lower edge of trend growth", "rate", True),
+    "growth_upper": Field("upper edge of trend growth", "rate", True),
     "concurrent": Field("concurrent", "difference"),
     "final": Field("final", "difference"),
     "forecast": Field("forecast", "level"),

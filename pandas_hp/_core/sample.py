@@ -165,6 +165,10 @@ class Shortcut(Part):
         """Fill `out`, cropped and in the filtered units. False leaves it to the full pipeline."""
         raise NotImplementedError
 
+    def one_sided_fields(self, sample: Sample) -> dict[str, Floats]:
+        """Other fields that its pass gives, for which no prefix then has to be filtered."""
+        return {}
+
 
 def shortcut_for(job: Job) -> Shortcut | None:
     return next((part for part in job.every(Shortcut) if part.covers(job)), None)

@@ -127,7 +127,8 @@ class Decomposition(Result, Generic[Data]):
         """How far each date's cycle may still move as data arrive (Kaiser and Maravall 1999).
 
         It comes from the series' ARIMA ``model`` and the filter actually used. It takes the
-        parameters as known and the published data as final.
+        parameters as known and the published data as final. Under ``extend="ensemble"`` it comes
+        from the ensemble's own errors, unless ``model`` is given or ``input`` uses one.
         """
         return self._field("revision_se")
 
@@ -180,19 +181,27 @@ class Decomposition(Result, Generic[Data]):
         return self._call.tidy(moves)
 
     def bands(
-        self, level: float = 0.95, kind: Literal["revision", "filter"] = "revision"
+        self,
+        level: float = 0.95,
+        kind: Literal["calibrated", "revision", "filter"] | None = None,
+        *,
+        of: Literal["cycle", "trend", "growth"] = "cycle",
     ) -> Bands[Data]:
-        """An interval around the cycle.
+        """An interval around the cycle, the trend or its growth.
 
         Parameters
         ----------
         level : float
             The probability that it covers.
-        kind : {"revision", "filter"}
-            "revision" is how far the estimate may still move, from ``revision_se``. "filter"
-            comes from ``trend_se``.
+        kind : {"calibrated", "revision", "filter"}, optional
+            The first two say how far the cycle may still move: "calibrated" as often as real
+            series bear out, and "revision" by the model's own ``revision_se``. "filter" comes from
+            ``trend_se``. The default is "calibrated" under ``extend="ensemble"``, else "revision".
+        of : {"cycle", "trend", "growth"}
+            The last two come from ``trend_se`` and ``growth_se``, so their kind is "filter". The
+            trend's edges are in the data's units.
         """
-        return bands(self._call, level, kind)
+        return bands(self._call, level, kind, of)
 
     def _names(self, fields: Sequence[str] | None) -> Sequence[str]:
         if fields is None:

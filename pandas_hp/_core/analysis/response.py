@@ -8,8 +8,9 @@ from pandas_hp import _limits
 from pandas_hp._core.filters.hp import as_hp, extension_length
 from pandas_hp._core.filters.hp_held import held_job
 from pandas_hp._core.findings import shifted
+from pandas_hp._core.inputs.extension import EnsembleExtension
 from pandas_hp._core.inputs.models import ModelChoice
-from pandas_hp._core.inputs.preparation import Adjustment, Extension
+from pandas_hp._core.inputs.preparation import Adjustment, Extension, Replacement
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
@@ -21,6 +22,7 @@ from pandas_hp._typing import Bools, Floats, Ints
 from pandas_hp.errors import LimitError
 
 _CELLS = 1_000_000
+_SMALL_STEP = 1e-8
 
 
 def chunks(count: int, rows: int) -> list[Ints]:
@@ -58,11 +60,18 @@ def filter_weights(run: TwoSidedRun, column: int, row: int) -> tuple[Floats, Flo
         )
     models = run.inputs.modelling.models if job.uses_model else None
     padding = 2 * extension_length(min(lamb, 1e20), job) if job.has(Extension) else 0
+    base, step = np.where(observed, 0.0, np.nan), 1.0
+    if job.has(EnsembleExtension):
+        # The ensemble is not linear, so its weights are the slopes at the data themselves.
+        base, job = run.inputs.series[:, column], job.without(Replacement)
+        step = _SMALL_STEP * (float(np.nanmax(np.abs(base))) or 1.0)
+        if job.weights is not None:
+            job = replace(job, weights=np.where(observed[:, None], job.weights, 1.0))
     for chunk in chunks(len(dates), job.rows + padding):
-        # The last column is all zero: it takes out a drift that is given and so not linear.
+        # The last column has no impulse: it takes out a drift that is given and so not linear.
         count = len(chunk) + 1
-        impulses = np.repeat(np.where(observed, 0.0, np.nan)[:, None], count, axis=1)
-        impulses[dates[chunk], np.arange(len(chunk))] = 1
+        impulses = np.repeat(base[:, None], count, axis=1)
+        impulses[dates[chunk], np.arange(len(chunk))] += step
         wide = job.take(np.zeros(count, np.int64), count)
         if models is not None:
             held = models.take(np.full(count, column))
@@ -70,7 +79,7 @@ def filter_weights(run: TwoSidedRun, column: int, row: int) -> tuple[Floats, Flo
         response = TwoSidedRun(impulses, wide)
         for name, weights in (("trend", trend), ("cycle", cycle)):
             values = response.field(name)[row]
-            weights[dates[chunk]] = values[:-1] - values[-1]
+            weights[dates[chunk]] = (values[:-1] - values[-1]) / step
     return trend, cycle
 
 

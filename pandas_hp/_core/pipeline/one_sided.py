@@ -115,6 +115,8 @@ class OneSidedRun(Run):
         self.field("cycle")
 
     def _computed(self, name: str) -> Floats:
+        if not self._fields and self._shortcut and not FIELDS[name].is_optional:
+            self._fields.update(self._shortcut.one_sided_fields(self.sample))
         if name not in self._fields:
             self._fields.update(self._replayed(name))
         return self._fields[name]

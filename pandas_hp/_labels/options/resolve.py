@@ -108,7 +108,7 @@ def build_job(panel: Panel, options: Options, steps: Sequence[Resolver], has_ban
     if job.has(Smoothness) and not options.keys() & {"lamb", "uneven"}:
         job = job.having(SpacingCheck(options.get("order", 2)))
     if has_bands:
-        job = job.having(RevisionErrors())
+        job = job.having(RevisionErrors(is_model_named="model" in options))
     check_job(panel, options, job)
     return job
 
