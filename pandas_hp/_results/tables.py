@@ -33,7 +33,7 @@ def turning_rule(rule: Any, panel: Panel) -> str:
     return name
 
 
-def _joined(parts: list[dict[str, Array]], names: Sequence[str]) -> dict[str, Array]:
+def joined_columns(parts: list[dict[str, Array]], names: Sequence[str]) -> dict[str, Array]:
     return {
         name: np.concatenate([part[name] for part in parts] or [np.zeros(0, int)]) for name in names
     }
@@ -50,7 +50,9 @@ def _turns(rule: str, of: str, run: Run, ids: Ints) -> dict[str, Array]:
 def turning_points(call: Call, rule: Any, of: str) -> pd.DataFrame:
     def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
         parts = computation.collect(partial(_turns, turning_rule(rule, computation.panel), of))
-        found = _joined(parts, ("column", "row", "is_peak", "value", "duration", "amplitude"))
+        found = joined_columns(
+            parts, ("column", "row", "is_peak", "value", "duration", "amplitude")
+        )
         ids, dates = found.pop("column"), dates_at(computation.panel, found.pop("row"))
         return ids, {
             "date": dates,
@@ -139,7 +141,7 @@ def stylized_facts(call: Call, reference: Any, lags: Any) -> pd.DataFrame:
     def table(computation: Computation) -> pd.DataFrame:
         cycles, partner = _reference_cycles(call, computation, reference)
         parts = computation.collect(partial(_facts, cycles, partner, lags))
-        found = pd.DataFrame(_joined(parts, list(parts[0]))).set_index("").sort_index()
+        found = pd.DataFrame(joined_columns(parts, list(parts[0]))).set_index("").sort_index()
         return found.set_axis(computation.panel.index)
 
     return call.source.join_tables(call.each(table))
@@ -215,7 +217,7 @@ def response(call: Call, at: Any, periods: Any) -> pd.DataFrame:
         row = int(at) if is_position else panel.axis.span_of(at, "at")[1]
         blocks = computation.collect(partial(_responses, row, is_position, periods))
         names = "id", "measure", "row", "lag", "period", "value"
-        found = _joined([part for block in blocks for part in block], names)
+        found = joined_columns([part for block in blocks for part in block], names)
         return found["id"], {
             "measure": found["measure"],
             "date": dates_at(panel, found["row"]),

@@ -1,0 +1,34 @@
+"""A short symmetric moving average whose weights add up to zero."""
+
+from pandas_hp._jit import kernel
+from pandas_hp._typing import Floats
+
+_STRETCH = 1024
+
+
+@kernel
+def symmetric_average(values: Floats, weights: Floats, stride: int, out: Floats) -> None:
+    """Filter flat `values`, whose dates lie `stride` apart, so that either layout runs in SIMD.
+
+    `weights` are those of lags 0 and up. Where the lags reach past a series, `out` is meaningless.
+    """
+    lags = len(weights) - 1
+    end = len(values) - lags * stride
+    for start in range(lags * stride, end, _STRETCH):
+        middle, totals = values[start:], out[start : min(start + _STRETCH, end)]
+        for i in range(len(totals)):
+            totals[i] = 0.0
+        # Three lags a pass are the most for which LLVM still checks the pointers and uses SIMD.
+        for a in range(1, lags + 1, 3):
+            b, c = min(a + 1, lags), min(a + 2, lags)
+            wa, wb, wc = weights[a], weights[b] * (b > a), weights[c] * (c > b)
+            back_a, ahead_a = values[start - a * stride :], values[start + a * stride :]
+            back_b, ahead_b = values[start - b * stride :], values[start + b * stride :]
+            back_c, ahead_c = values[start - c * stride :], values[start + c * stride :]
+            for i in range(len(totals)):
+                twice = 2 * middle[i]
+                totals[i] += (
+                    wa * (back_a[i] + ahead_a[i] - twice)
+                    + wb * (back_b[i] + ahead_b[i] - twice)
+                    + wc * (back_c[i] + ahead_c[i] - twice)
+                )

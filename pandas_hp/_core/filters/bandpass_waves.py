@@ -1,0 +1,93 @@
+"""The arithmetic of the band-pass filters.
+
+Each function takes (time x series) values with no holes, NaN outside each series, and gives the
+waves whose periods lie between `low` and `high` observations.
+"""
+
+import numpy as np
+
+from pandas_hp._core.contiguous import frozen
+from pandas_hp._core.filters.bandpass_kernel import symmetric_average
+from pandas_hp._typing import Floats, Ints
+
+# With more lags than this, Fourier transforms are quicker than the plain sum.
+_MOST_SUMMED_LAGS = 100
+_CELLS_IN_CACHE = 2**16
+
+
+def ideal_weights(low: float, high: float, count: int) -> Floats:
+    """The weights of lags 0 to `count` - 1 in the filter that an endless series would allow."""
+    lags = np.arange(count)
+    return 2 / low * np.sinc(2 * lags / low) - 2 / high * np.sinc(2 * lags / high)
+
+
+def christiano_fitzgerald(x: Floats, first: Ints, last: Ints, low: float, high: float) -> Floats:
+    """Less the line through its ends, a random walk's best forecast and backcast are zero."""
+    return _around_the_chord(x, first, last, ideal_weights(low, high, len(x)))
+
+
+def baxter_king(x: Floats, first: Ints, last: Ints, low: float, high: float, lags: int) -> Floats:
+    """NaN within `lags` dates of a series' ends."""
+    weights = ideal_weights(low, high, lags + 1)
+    weights -= (2 * weights.sum() - weights[0]) / (2 * lags + 1)
+    if lags > _MOST_SUMMED_LAGS:
+        waves, rows = _around_the_chord(x, first, last, weights), np.arange(len(x))[:, None]
+        return np.where((rows >= first + lags) & (rows <= last - lags), waves, np.nan)
+    by_series = x.strides[0] < x.strides[1]
+    table = frozen(x.T if by_series else x)
+    waves = np.empty(table.shape)
+    symmetric_average(table.ravel(), weights, 1 if by_series else x.shape[1], waves.ravel())
+    waves = waves.T if by_series else waves
+    waves[:lags] = waves[-lags:] = np.nan
+    return waves
+
+
+def _around_the_chord(x: Floats, first: Ints, last: Ints, weights: Floats) -> Floats:
+    """Apply symmetric `weights` to each series less its chord, and to zeros outside it."""
+    from scipy.fft import irfft, next_fast_len, rfft
+
+    length, width = x.shape
+    size = next_fast_len(length + len(weights) - 1, real=True)
+    gain = 2 * rfft(weights, size).real - weights[0]
+    start, end = x[first, np.arange(width)], x[last, np.arange(width)]
+    slope = (end - start) / np.maximum(last - first, 1)
+    waves, step = np.empty((width, length)), max(1, _CELLS_IN_CACHE // size)
+    for at in range(0, width, step):
+        own = slice(at, at + step)
+        rest = x.T[own] - start[own, None]
+        rest -= slope[own, None] * (np.arange(float(length)) - first[own, None])
+        outside = np.isnan(rest)
+        rest[outside] = 0
+        waves[own] = irfft(rfft(rest, size) * gain, size)[:, :length]
+        waves[own][outside] = np.nan
+    return waves.T
+
+
+def one_sided(x: Floats, first: Ints, low: float, high: float) -> Floats:
+    """Christiano and Fitzgerald's last value in each prefix: a sum of growth less its mean."""
+    length = len(x)
+    weights = ideal_weights(low, high, length).cumsum()
+    growth = np.nan_to_num(np.diff(x, axis=0, prepend=np.nan))
+    steps = np.maximum(np.arange(length)[:, None] - first, 0)
+    mean = (x - x[first, np.arange(len(first))]) / np.maximum(steps, 1)
+    totals = np.concatenate([[0], weights.cumsum()])
+    return _causal_sums(growth.T, weights).T - mean * totals[steps]
+
+
+def _causal_sums(series: Floats, weights: Floats) -> Floats:
+    """Each row convolved with `weights`, so that not even a rounding error comes from the future.
+
+    At each scale, the first half of every stretch is carried into its second half.
+    """
+    from scipy.fft import irfft, rfft
+
+    width, length = series.shape
+    padded = np.zeros((width, 1 << (length - 1).bit_length()))
+    padded[:, :length] = series
+    sums, size = weights[0] * padded, 2
+    while size <= padded.shape[1]:
+        earlier = rfft(padded.reshape(-1, size)[:, : size // 2], size)
+        carried = irfft(earlier * rfft(weights[:size], size), size)
+        sums.reshape(-1, size)[:, size // 2 :] += carried[:, size // 2 :]
+        size *= 2
+    return sums[:, :length]

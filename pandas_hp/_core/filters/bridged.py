@@ -1,0 +1,35 @@
+"""Holes bridged by straight lines, for the filters that need a value at every date."""
+
+import numpy as np
+
+from pandas_hp._core.findings import Findings
+from pandas_hp._core.spans import survey
+from pandas_hp._typing import Floats
+
+
+class Bridged:
+    """A block with its holes filled, and each series' first and last row.
+
+    A straight line is the best guess for a random walk, and uses no date past the hole's end.
+    """
+
+    def __init__(self, values: Floats, findings: Findings) -> None:
+        span = survey(values, None)
+        self.first, self.last = span.first, span.last
+        holes = span.last - span.first + 1 - span.observed
+        self._holes = np.isnan(values) if holes.any() else None
+        self.values = values.copy("K") if holes.any() else values
+        for column in np.flatnonzero(holes):
+            own = self.values[self.first[column] : self.last[column] + 1, column]
+            missing = np.isnan(own)
+            absent, present = np.flatnonzero(missing), np.flatnonzero(~missing)
+            own[absent] = np.interp(absent, present, own[present])
+            findings.note(
+                column,
+                f"holes were bridged by straight lines ({len(absent)}, the first at ",
+                int(self.first[column] + absent[0]),
+                ")",
+            )
+
+    def where_observed(self, result: Floats) -> Floats:
+        return result if self._holes is None else np.where(self._holes, np.nan, result)

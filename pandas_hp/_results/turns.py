@@ -1,0 +1,49 @@
+"""The table of peaks and troughs."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp._checks import one_of
+from pandas_hp._core.pipeline.run import Run
+from pandas_hp._labels.call import Call
+from pandas_hp._labels.computation import Computation
+from pandas_hp._labels.containers.panel import Panel, dates_at
+from pandas_hp._labels.options.periods import frequency_of
+from pandas_hp._results.tables import joined_columns
+from pandas_hp._typing import Array, Ints
+
+_RULES = {"bry-boschan": "bry-boschan", "bbq": "bry-boschan", "kaiser-maravall": "kaiser-maravall"}
+
+
+def turning_rule(rule: Any, panel: Panel) -> str:
+    name = _RULES[one_of("rule", rule.replace("_", "-") if isinstance(rule, str) else rule, _RULES)]
+    if name == "bry-boschan":
+        frequency_of(panel, "rule='bry-boschan'", " or rule='kaiser-maravall'")
+    return name
+
+
+def _turns(rule: str, of: str, run: Run, ids: Ints) -> dict[str, Array]:
+    from pandas_hp._core.analysis.turning_points import turning_points
+
+    values = run.field("cycle") if of == "cycle" else run.sample.clean
+    turns = turning_points(values, rule, run.job.per_year)
+    return {**vars(turns), "column": ids[turns.column]}
+
+
+def turning_points(call: Call, rule: Any, of: str) -> pd.DataFrame:
+    def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
+        parts = computation.collect(partial(_turns, turning_rule(rule, computation.panel), of))
+        found = joined_columns(
+            parts, ("column", "row", "is_peak", "value", "duration", "amplitude")
+        )
+        ids, dates = found.pop("column"), dates_at(computation.panel, found.pop("row"))
+        return ids, {
+            "date": dates,
+            "kind": np.where(found.pop("is_peak"), "peak", "trough"),
+            **found,
+        }
+
+    return call.tidy(table)
