@@ -10,8 +10,9 @@ ALL_FIXED = 0b1111
 # model; a decomposition adds the autoregressive side of each component.
 STATIONARY, THETA, FULL, TREND, SEASONAL, TRANSITORY, ADJUSTED = range(7)
 
-# Kinds of regressor.
-AO, LS, TC, DRIFT = 1, 2, 3, 4
+# Kinds of regressor. Kind CALENDAR + k is row k of the table of calendar regressors; its date is
+# that of the table's first column.
+AO, LS, TC, DRIFT, CALENDAR = 1, 2, 3, 4, 5
 
 # A row of `summary`.
 LOGLIK, SIGMA, DRIFT_SE, NOBS, STATUS = range(5)

@@ -1,19 +1,30 @@
 """Fitted ARIMA models for the columns of an array, and the signals that they give."""
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
+from pandas_hp._arima.calendar import BUILT_IN, column_names
 from pandas_hp._arima.components.canonical import ComponentModel, Split, decompose
-from pandas_hp._arima.components.signals import extended_signal, polynomials_of
+from pandas_hp._arima.components.outliers import kept_sizes, may_be_filtered, noise_in_outliers
+from pandas_hp._arima.components.signals import (
+    add_effects,
+    extended_signal,
+    outlier_sizes,
+    polynomials_of,
+)
 from pandas_hp._arima.components.spectra import MA_LIMIT
+from pandas_hp._arima.fitting.calendar_choice import add_best_effects
 from pandas_hp._arima.fitting.estimate import ROUGH
 from pandas_hp._arima.fitting.fits import Fits, by_series
 from pandas_hp._arima.layout import (
     ALL_FIXED,
     BROKE_DOWN,
+    CALENDAR,
     DIFF,
     EXACT,
     FIT_DRIFT,
@@ -30,11 +41,12 @@ from pandas_hp._arima.layout import (
     TOO_MANY_TERMS,
     UNSEEN_SEASON,
 )
-from pandas_hp._arima.request import Request, read_specs
+from pandas_hp._arima.request import Request, read_specs, remark
 from pandas_hp._arima.search import diagnostics
 from pandas_hp._arima.search.identify import Search
 from pandas_hp._arima.search.starts import explore
-from pandas_hp._arima.spec import EVENT_KINDS
+from pandas_hp._arima.spec import EVENT_KINDS, POLYNOMIALS, Arima
+from pandas_hp._arima.stored import FittedArima
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
 __all__ = ["ComponentModel", "ModelDescription", "Models", "fit", "signal"]
@@ -105,11 +117,6 @@ def _names(orders: Ints, has_drift: Bools) -> Array:
     return np.array([_name(*row) for row in rows], object)
 
 
-def _remark(notes: Array, where: Bools, text: str) -> None:
-    for column in np.flatnonzero(where):
-        notes[column] = f"{notes[column]}; {text}" if notes[column] else text
-
-
 @dataclass
 class Models:
     """One model per column. A column in `problems` has none, and gives NaN."""
@@ -133,13 +140,18 @@ class Models:
     def _has_drift(self) -> Bools:
         return (self._fits.orders[:, FIT_DRIFT] > 0) | self._request.fixed_drift
 
-    def _decomposed(self) -> Split:
+    def _split_models(self) -> Split:
         if self._split is None:
-            split = decompose(self._fits, self._linearised)
-            for column in np.flatnonzero(split.failed).tolist():
-                self.problems.setdefault(column, _NO_DECOMPOSITION)
-            self._split = split
+            stored = self._request.stored_orders, self._request.stored_coef
+            self._split = decompose(self._fits, self._linearised, *stored)
         return self._split
+
+    def _decomposed(self) -> Split:
+        """The split, for callers that cannot do without: where it fails, that is a problem."""
+        split = self._split_models()
+        for column in np.flatnonzero(split.failed).tolist():
+            self.problems.setdefault(column, _NO_DECOMPOSITION)
+        return split
 
     def take(self, columns: Ints) -> "Models":
         """The models of these columns, which may repeat."""
@@ -185,20 +197,78 @@ class Models:
         polynomials = polynomials_of(self._fits.take(np.array([column])))[0]
         return lfilter(polynomials[THETA], polynomials[FULL], np.eye(1, count + 1)[0])[:count]
 
-    def forecast_se(self, column: int, count: int) -> Floats:
-        """Standard errors of the next forecasts, given the parameters and a long past."""
-        return self.sigma[column] * np.sqrt(np.cumsum(self.psi(column, count) ** 2))
-
-    def outliers(self, column: int) -> list[tuple[str, int, float, float]]:
-        """Kind, row, size and t statistic of each outlier, in order of date."""
+    def _events(self, column: int) -> list[tuple[int, int, float, float]]:
         count = 0 if column in self.problems else self._fits.counts[column]
         events = self._fits.events[column, :count].tolist()
         effects = self._fits.effects[column, :count].tolist()
-        found = [
-            (EVENT_KINDS[kind - 1], row, size, t)
-            for (kind, row), (size, t) in zip(events, effects, strict=True)
+        return [(*event, *effect) for event, effect in zip(events, effects, strict=True)]
+
+    def outliers(self, column: int) -> list[tuple[str, int, float, float]]:
+        """Kind, row, size and t statistic of each outlier, in order of date."""
+        found = [(EVENT_KINDS[k - 1], *rest) for k, *rest in self._events(column) if k < CALENDAR]
+        return sorted(found, key=lambda outlier: outlier[1])  # type: ignore[arg-type]
+
+    def regression(self, column: int) -> dict[str, tuple[float, float]]:
+        """The coefficient and t statistic of each calendar regressor, by name."""
+        columns = self._request.regressors.columns
+        return {
+            columns[kind - CALENDAR].name: (size, t)
+            for kind, _, size, t in self._events(column)
+            if kind >= CALENDAR
+        }
+
+    def calendar(self, rows: int) -> Floats | None:
+        """The calendar effects, (rows, series); NaN where a regressor has no value.
+
+        None if no model asked for any.
+        """
+        if not self._request.regressors.columns:
+            return None
+        fits = self._fits.copy()
+        fits.table = self._request.regressors.table(rows)
+        sizes = outlier_sizes(fits) * (fits.events[:, :, 0] >= CALENDAR)
+        effects = np.zeros((len(fits), rows))
+        add_effects(effects, 0, fits, np.zeros(len(fits)), sizes)
+        return effects.T
+
+    def fitted(
+        self, column: int, decomposed: bool, date_of: Callable[[int], Hashable]
+    ) -> FittedArima | None:
+        """One model with everything fixed; `decomposed` asks for its replacement too, if any."""
+        if column in self.problems:
+            return None
+        spec, fits = self._request.specs[column], self._fits
+        sizes = {(date_of(row), kind): size for kind, row, size, _ in self.outliers(column)}
+        found = self.regression(column)
+        chosen = [effect for effect, names in BUILT_IN.items() if names[0] in found]
+        calendar = [
+            effect
+            for asked in spec.calendar or ()
+            for effect in (chosen if asked == "auto" else [asked])
         ]
-        return sorted(found, key=lambda outlier: outlier[1])
+        names = column_names(tuple(calendar))
+        examined = date_of(int(fits.spans[column, 1])), date_of(int(fits.spans[column, 2]) - 1)
+        given = tuple(name for name in POLYNOMIALS if getattr(spec, name) is not None)
+        given += ("drift",) * bool(self._request.fixed_drift[column])
+        if isinstance(spec, FittedArima):
+            given, examined = spec.given, examined if spec.is_open else spec.examined  # type: ignore[assignment]
+        replacement = spec.replacement if isinstance(spec, FittedArima) else None
+        if decomposed:
+            split = self._split_models()
+            if (split.orders[column, :PERIOD] != fits.orders[column, :PERIOD]).any():
+                replacement = Arima(**_arguments(split.orders[column], split.coef[column]))
+        return FittedArima(
+            **_arguments(fits.orders[column], fits.coef[column]),
+            drift=float(fits.drift[column]) if self._has_drift()[column] else None,
+            outliers=spec._treatment,
+            events=list(sizes),
+            calendar=calendar,
+            sizes=tuple(sizes.items()),
+            effects=tuple((name, found.get(name, (0.0,))[0]) for name in names),
+            replacement=replacement,
+            examined=examined,
+            given=given,
+        )
 
     def describe(self, column: int) -> ModelDescription:
         """The orders, coefficients and fit of one model."""
@@ -208,7 +278,8 @@ class Models:
         p, q, seasonal_p, seasonal_q, d, seasonal_d = fit.orders[0, :PERIOD].tolist()
         ar, ma, sar, sma = (tuple(fit.coef[0, k, : fit.orders[0, k]].tolist()) for k in range(4))
         loglik, sigma, nobs = fit.summary[0, [LOGLIK, SIGMA, NOBS]].tolist()
-        estimated = int(fit.free().sum() + fit.orders[0, FIT_DRIFT] + fit.counts[0]) + 1
+        events = fit.counts[0] - fit.sized[0]
+        estimated = int(fit.free().sum() + fit.orders[0, FIT_DRIFT] + events) + 1
         return ModelDescription(
             order=(p, d, q),
             seasonal_order=(seasonal_p, seasonal_d, seasonal_q, self.period),
@@ -233,9 +304,11 @@ class Models:
         """Each model's name, residual tests, and a note on anything out of the ordinary."""
         fits, notes = self._fits, self._request.notes.copy()
         status = fits.summary[:, STATUS]
-        _remark(notes, status == EXACT, "the model fits exactly, leaving no noise to estimate")
-        _remark(notes, status == OUTLIER_LIMIT, "the outlier search stopped at its limit")
+        remark(notes, status == EXACT, "the model fits exactly, leaving no noise to estimate")
+        remark(notes, status == OUTLIER_LIMIT, "the outlier search stopped at its limit")
         texts = {"model": _names(fits.orders, self._has_drift()), "note": notes}
+        if self._request.regressors.columns:
+            texts["calendar"] = self._report_calendar(notes)
         if decomposed:
             texts["decomposed_model"] = self._report_decomposition(notes)
         numbers = {
@@ -251,6 +324,16 @@ class Models:
             **{name: np.where(usable, column, np.nan) for name, column in numbers.items()},
         }
 
+    def _report_calendar(self, notes: Array) -> Array:
+        names = np.full(len(self), "", object)
+        for column, spec in enumerate(self._request.specs):
+            found = self.regression(column)
+            names[column] = ", ".join(found).replace(", ".join(BUILT_IN["weekdays"]), "weekdays")
+            if lost := [name for name in column_names(spec.calendar or ()) if name not in found]:
+                text = "left out of the calendar, as the data cannot show their effect: "
+                remark(notes, np.array([column]), text + ", ".join(lost))
+        return names
+
     def _report_decomposition(self, notes: Array) -> Array:
         split, orders = self._decomposed(), self._fits.orders
         # A further difference removes the drift.
@@ -261,11 +344,22 @@ class Models:
         replaced = noisy | (split.orders[:, :PERIOD] != orders[:, :PERIOD]).any(axis=1)
         for name in set(names[replaced]):
             text = f"the model has no admissible decomposition and was replaced by {name}"
-            _remark(notes, replaced & (names == name), text)
-        _remark(notes, split.clipped, f"an MA root was clipped to {MA_LIMIT} for the decomposition")
+            remark(notes, replaced & (names == name), text)
+        remark(notes, split.clipped, f"an MA root was clipped to {MA_LIMIT} for the decomposition")
         flat = ~split.present[:, 0]
-        _remark(notes, flat, "the model has no persistent root, so its trend-cycle is its mean")
+        remark(notes, flat, "the model has no persistent root, so its trend-cycle is its mean")
         return names
+
+
+def _arguments(orders: Ints, coef: Floats) -> dict[str, Any]:
+    """One model's orders and coefficients, as `Arima` takes them."""
+    p, q, seasonal_p, seasonal_q, d, seasonal_d, period = orders[:FIT_DRIFT].tolist()
+    seasonal = seasonal_p, seasonal_d, seasonal_q
+    return {
+        "order": (p, d, q),
+        "seasonal_order": (*seasonal, period) if any(seasonal) else None,
+        **{name: coef[k, : orders[k]] for k, name in enumerate(POLYNOMIALS) if orders[k]},
+    }
 
 
 def _failures(fits: Fits, columns: Ints) -> dict[int, str]:
@@ -291,7 +385,14 @@ def _refusals(values: Floats, request: Request) -> dict[int, str]:
     return problems
 
 
-def fit(x: Floats, period: int, specs: Array, known: Array | None = None) -> Models:
+def fit(
+    x: Floats,
+    period: int,
+    specs: Array,
+    known: Array | None = None,
+    placed: Array | None = None,
+    top: int = 0,
+) -> Models:
     """Fit a model to each column of `x`.
 
     Parameters
@@ -304,14 +405,23 @@ def fit(x: Floats, period: int, specs: Array, known: Array | None = None) -> Mod
         One per column.
     known : ndarray of int8, optional
         Shaped like `x`: outliers to hold in the model, 1 for AO, 2 for LS and 3 for TC.
+        Its level shifts are breaks, and never pass through the trend-cycle filter.
+    placed : ndarray of Placed, optional
+        One per column: the dated parts of its specification.
+    top : int
+        The row, as `placed` counts them, that is the first of `x`.
     """
     values, spans = by_series(x)
-    fits, request = read_specs(specs, period, values, spans, known)
+    fits, request = read_specs(specs, period, values, spans, known, placed, top)
     problems = _refusals(values, request)
     usable = np.ones(len(fits), bool)
     usable[list(problems)] = False
     fits.summary[~usable, STATUS] = TOO_MANY_TERMS
 
+    if len(rows := np.flatnonzero(usable & request.open_calendar)):
+        choosing, asked = fits.take(rows), request.take(rows)
+        add_best_effects(choosing, values, asked.candidates, asked.open_order, asked.find_outliers)
+        fits.put(rows, choosing)
     if len(rows := np.flatnonzero(usable & request.open_order)):
         asked = request.take(rows)
         search = Search(
@@ -319,7 +429,7 @@ def fit(x: Floats, period: int, specs: Array, known: Array | None = None) -> Mod
         )
         fits.put(rows, search.run())
         text = "a season is never observed, so the model has no seasonal part"
-        _remark(request.notes, np.isin(np.arange(len(fits)), rows[search.unseen_season]), text)
+        remark(request.notes, np.isin(np.arange(len(fits)), rows[search.unseen_season]), text)
     if len(rows := np.flatnonzero(usable & ~request.open_order & request.find_outliers)):
         given = fits.take(rows)
         given.estimate(values, ROUGH, request.find_outliers[rows])
@@ -360,7 +470,9 @@ def signal(
     -------
     signal : ndarray, (max(before) + dates + max(after), series)
         Row ``max(before)`` is the first row of `x`. Holes are interpolated.
+        Calendar effects are taken out, whatever `input` is.
     seasonal : ndarray shaped like `x`, or None for ``"series"``
+        Without the calendar effects.
     """
     split = None if input == "series" else models._decomposed()
     values, spans = by_series(x)
@@ -379,13 +491,20 @@ def signal(
         None if split is None else split.take(rows),
         values,
         input == "adjusted",
-        models._request.remove_outliers[rows],
+        kept_sizes(fits, models._request.remove_outliers[rows]),
         np.asarray(logged, bool)[rows],
         before[rows],
         after[rows],
         origin,
         length,
     )
+    if split is not None and input == "trendcycle":
+        chosen = may_be_filtered(fits, models._request.breaks[rows])
+        chosen &= models._request.filter_outliers[rows, None]
+        if len(own := np.flatnonzero(chosen.any(axis=1))):
+            extended[own] -= noise_in_outliers(
+                fits.take(own), split.take(rows[own]), chosen[own], origin, length
+            )
     return _as_columns(extended, rows, len(values)), (
         None if seasonal is None else _as_columns(seasonal, rows, len(values))
     )

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from pandas_hp._arima.borrowed import arguments_from, is_statsmodels_result
+from pandas_hp._arima.calendar import column_names, read_calendar
 from pandas_hp.errors import LimitError, OptionError
 
 __all__ = ["Arima", "as_spec", "check_period", "is_model", "min_observations"]
@@ -15,6 +17,7 @@ __all__ = ["Arima", "as_spec", "check_period", "is_model", "min_observations"]
 MAX_ORDER = (24, 3, 24)
 MAX_SEASONAL_ORDER = (4, 2, 4)
 EVENT_KINDS = ("AO", "LS", "TC")
+POLYNOMIALS = ("ar", "ma", "sar", "sma")
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,19 +37,25 @@ class Arima:
     drift : bool or float, optional
         Whether ``w`` has a mean, or its value, held fixed. The value is in the units that are
         filtered: percent per period under ``log=True``.
-    outliers : {"keep", "remove"}, optional
-        Search for additive outliers, level shifts and temporary changes, so that they do not
-        distort the model. ``"keep"`` leaves their effects in what is filtered; ``"remove"``
-        moves the additive and temporary ones to the irregular. By default there is no search.
+    outliers : {"filter", "keep", "remove"} or False, optional
+        Search for additive outliers, level shifts and temporary changes, so that they distort
+        neither the model nor its forecasts. ``"filter"`` then passes them through the trend-cycle
+        filter like any other value; ``"keep"`` leaves them whole in what is filtered; ``"remove"``
+        moves the additive and temporary ones to the irregular. The default is ``"filter"`` if
+        neither `order` nor `events` is given, and otherwise no search.
     ar, ma, sar, sma : sequence of float, optional
         Coefficients to hold fixed, one for each lag of the order, with statsmodels' signs.
     events : mapping of date to {"AO", "LS", "TC"}, optional
         Outliers known beforehand. Their sizes are estimated, and `outliers` says where their
         effects go (by default they are kept).
+    calendar : "auto" or list, optional
+        Calendar effects: any of ``"weekdays"``, ``"workdays"``, ``"leap"`` and ``"easter"``, and
+        your own dated Series or DataFrames. ``"auto"``, alone or beside your own, keeps the
+        built-in ones that improve the fit. Their effects go to the seasonal, whatever `input` is.
 
     Notes
     -----
-    ``model="auto"`` is ``Arima(outliers="keep")``.
+    ``model="auto"`` is ``Arima(outliers="filter")``.
 
     Examples
     --------
@@ -65,6 +74,7 @@ class Arima:
     sar: Any = None
     sma: Any = None
     events: Any = None
+    calendar: Any = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         order = _read_order("order", self.order, "(p, d, q)", (3,), MAX_ORDER)
@@ -77,7 +87,10 @@ class Arima:
             "drift": _read_drift(self.drift),
             "outliers": _read_outliers(self.outliers),
             "events": _read_events(self.events),
+            "calendar": read_calendar(self.calendar),
         }
+        if self.outliers is False and order is None and cleaned["events"] is None:
+            cleaned["outliers"] = False
         p, _, q = order or (0, 0, 0)
         seasonal_p, _, seasonal_q = (seasonal or (0, 0, 0))[:3]
         for name, count in (("ar", p), ("ma", q), ("sar", seasonal_p), ("sma", seasonal_q)):
@@ -88,13 +101,29 @@ class Arima:
         for name, value in cleaned.items():
             object.__setattr__(self, name, value)
 
+    @property
+    def _treatment(self) -> str | None:
+        """Where the effects of outliers go; None if none are sought and the events are kept."""
+        if self.outliers is None and self.order is None and self.events is None:
+            return "filter"
+        return self.outliers if isinstance(self.outliers, str) else None
+
+    @property
+    def _seeks_outliers(self) -> bool:
+        return self._treatment is not None
+
+    @property
+    def _open_regressors(self) -> int:
+        """How many calendar coefficients must be estimated."""
+        return len(column_names(self.calendar or ()))
+
     def _given(self) -> tuple[tuple[str, Any], ...]:
         pairs = ((name, getattr(self, name)) for name in Arima.__dataclass_fields__)
         return tuple(pair for pair in pairs if pair[1] is not None)
 
     def _key(self) -> tuple[Any, ...]:
         # True == 1.0, yet one estimates the drift and the other fixes it.
-        return (isinstance(self.drift, bool), *vars(self).values())
+        return (isinstance(self.drift, bool), *self._given())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Arima) and self._key() == other._key()
@@ -110,7 +139,11 @@ class Arima:
 class BorrowedArima(Arima):
     """A statsmodels model with a drift, and the data that tell which units the drift is in."""
 
-    fitted_to: tuple[float, ...] = field(default=())
+    fitted_to: tuple[float, ...] = ()
+    sigma: float = 0.0  # of its innovations, which must do once the data are removed
+
+    def _key(self) -> tuple[Any, ...]:
+        return (*super()._key(), self.fitted_to, self.sigma)
 
 
 def _read_order(
@@ -140,10 +173,10 @@ def _read_drift(given: Any) -> bool | float | None:
 def _read_outliers(given: Any) -> str | None:
     if given is None or given is False:
         return None
-    if isinstance(given, str) and given in ("keep", "remove"):
+    if isinstance(given, str) and given in ("filter", "keep", "remove"):
         return given
     raise OptionError(
-        f"outliers must be 'keep', 'remove' or None; got {given!r}. "
+        f"outliers must be 'filter', 'keep', 'remove' or False; got {given!r}. "
         "Outliers with known dates go in events=."
     )
 
@@ -197,20 +230,11 @@ def _read_coefficients(name: str, given: Any, count: int) -> tuple[float, ...] |
     return tuple(values.tolist())
 
 
-def _is_statsmodels_result(obj: Any) -> bool:
-    # Looked up on the instance, where a pandas label called "model" cannot answer.
-    results = getattr(obj, "__dict__", {}).get("_results", obj)
-    return any(
-        base.__name__ == "SARIMAXResults" and base.__module__.startswith("statsmodels.")
-        for base in type(results).__mro__
-    )
-
-
 def is_model(obj: Any) -> bool:
     """Whether `obj` is one model: ``"auto"``, an `Arima` or a fitted statsmodels result."""
     if isinstance(obj, str):
         return obj == "auto"
-    return isinstance(obj, Arima) or _is_statsmodels_result(obj)
+    return isinstance(obj, Arima) or is_statsmodels_result(obj)
 
 
 def as_spec(model: Any) -> Arima:
@@ -218,65 +242,15 @@ def as_spec(model: Any) -> Arima:
     if not is_model(model):
         shown = repr(model) if isinstance(model, str | tuple) else f"a {type(model).__name__}"
         raise OptionError(
-            "model must be 'auto', an Arima such as Arima(order=(0, 1, 1)), or the result of "
-            f"fitting a statsmodels ARIMA or SARIMAX; got {shown}."
+            "model must be 'auto', an Arima such as Arima(order=(0, 1, 1)), the result of arima() "
+            f"or decompose(), or a fitted statsmodels ARIMA or SARIMAX; got {shown}."
         )
     if isinstance(model, str):
-        return Arima(outliers="keep")
-    return model if isinstance(model, Arima) else _from_statsmodels(model)
-
-
-def _from_statsmodels(result: Any) -> Arima:
-    model = result.model
-    if model.measurement_error:
-        raise OptionError("The statsmodels model has measurement error; fit it without.")
-    period = model.seasonal_periods
-    stride = max(period, 1)
-    ar, ma = -result.polynomial_ar[1:], result.polynomial_ma[1:]
-    sar = -result.polynomial_seasonal_ar[stride::stride]
-    sma = result.polynomial_seasonal_ma[stride::stride]
-    d, seasonal_d = model.order[1], model.seasonal_order[1]
-    seasonal = (len(sar), seasonal_d, len(sma))
-    parts: dict[str, Any] = {
-        "order": (len(ar), d, len(ma)),
-        "seasonal_order": (*seasonal, period) if any(seasonal) else None,
-        "ar": ar,
-        "ma": ma,
-        "sar": sar,
-        "sma": sma,
-    }
-    drift = _statsmodels_drift(result, (1 - ar.sum()) * (1 - sar.sum()))
-    if drift is None:
-        return Arima(**parts)
-    data = np.asarray(model.orig_endog, dtype=float).ravel()
-    return BorrowedArima(**parts, drift=drift, fitted_to=tuple(data[~np.isnan(data)].tolist()))
-
-
-def _statsmodels_drift(result: Any, ar_at_one: float) -> float | None:
-    """The mean of the differenced series, from SARIMAX's intercept or ARIMA's time trend."""
-    model = result.model
-    d, seasonal_d = model.order[1], model.seasonal_order[1]
-    regressors = 0 if model.exog is None else model.exog.shape[1]
-    if hasattr(model, "_spec_arima"):
-        powers, wanted = list(model._spec_arima.trend_terms), d + seasonal_d
-        regressors -= len(powers)
-        factor = math.factorial(wanted) * model.seasonal_periods**seasonal_d
-    else:
-        powers, wanted = list(np.flatnonzero(model.polynomial_trend)), 0
-        factor = 1 / ar_at_one
-    if regressors:
-        raise OptionError(
-            "The statsmodels model has exogenous regressors, whose future values are unknown "
-            "here. Fit it without exog, or pass its forecasts as forecasts=."
-        )
-    if not powers:
-        return None
-    if powers != [wanted]:
-        raise OptionError(
-            "The statsmodels model has a time trend that is not a constant drift of the "
-            "differenced series. Difference once more, or pass its forecasts as forecasts=."
-        )
-    return float(np.asarray(result.params)[0] * factor)
+        return Arima(outliers="filter")
+    if isinstance(model, Arima):
+        return model
+    arguments = arguments_from(model)
+    return BorrowedArima(**arguments) if "drift" in arguments else Arima(**arguments)
 
 
 def check_period(spec: Arima, period: int) -> None:
@@ -301,8 +275,9 @@ def min_observations(spec: Arima, period: int) -> int:
     seasonal_p, seasonal_d, seasonal_q = (spec.seasonal_order or (0, 0, 0))[:3]
     seasonal_lags = seasonal_p * (spec.sar is None) + seasonal_q * (spec.sma is None)
     seasonal_need = period * (seasonal_d + seasonal_lags)
+    regressors = spec._open_regressors
     if spec.order is None:
-        return max(8 + seasonal_need, 3 * period)
+        return max(8 + seasonal_need, 3 * period) + 2 * regressors
     p, d, q = spec.order
     estimated = p * (spec.ar is None) + q * (spec.ma is None) + (spec.drift is True)
-    return d + seasonal_need + 2 * estimated + 1
+    return d + seasonal_need + 2 * (estimated + regressors) + 1

@@ -69,7 +69,7 @@ def test_seasonal_orders_must_suit_the_period():
 
 
 def test_models_are_told_from_mappings():
-    assert as_spec("auto") == Arima(outliers="keep")
+    assert as_spec("auto") == Arima(outliers="filter")
     unfitted = SARIMAX(log_macro())
     for other in ("airline", {"gdp": "auto"}, pd.Series({"model": "auto"}), (0, 1, 1), unfitted):
         assert not is_model(other)

@@ -76,7 +76,7 @@ class Split(Rows):
         )
         split_columns(
             split.orders,
-            split.coef,
+            coef.copy(),
             state_sizes(orders),
             split.polynomials,
             split.numerators,
@@ -204,12 +204,20 @@ def _simpler_orders(orders: Ints, coef: Floats) -> Ints:
     return simpler
 
 
-def decompose(fits: Fits, linearised: Floats) -> Split:
-    """Decompose each model, refitting ever simpler ones to `linearised` until one admits it."""
+def decompose(fits: Fits, linearised: Floats, stored_orders: Ints, stored_coef: Floats) -> Split:
+    """Decompose each model, refitting ever simpler ones to `linearised` until one admits it.
+
+    Where the stored orders have a period, they are the outcome of those refits on an earlier run.
+    """
     # Simplifying can add two ordinary differences and a seasonal one.
-    width = int((state_sizes(fits.orders) + fits.orders[:, PERIOD]).max(initial=0)) + 2
+    sizes = np.maximum(state_sizes(fits.orders), state_sizes(stored_orders))
+    width = int((sizes + fits.orders[:, PERIOD]).max(initial=0)) + 2
     split = Split.of(fits.orders, fits.coef, width)
-    rows = np.flatnonzero(~(split.irregular >= 0) & ~fits.failed)
+    inadmissible = ~(split.irregular >= 0) & ~fits.failed
+    is_stored = inadmissible & (stored_orders[:, PERIOD] > 0)
+    if is_stored.any():
+        split.put(is_stored, Split.of(stored_orders[is_stored], stored_coef[is_stored], width))
+    rows = np.flatnonzero(inadmissible & ~is_stored)
     while len(rows):
         orders = _simpler_orders(split.orders[rows], split.coef[rows])
         changed = (orders != split.orders[rows]).any(axis=1)

@@ -13,7 +13,7 @@ from pandas_hp._arima.compiling import bare, inner, kernel
 from pandas_hp._arima.components.spectra import one_sided_part
 from pandas_hp._arima.fitting.algebra import degree, dot, solve
 from pandas_hp._arima.fitting.kalman import Filter, complete_gains, expand, whiten
-from pandas_hp._arima.fitting.regression import add_effect
+from pandas_hp._arima.fitting.regression import add_effect, add_term
 from pandas_hp._arima.layout import (
     DIFF,
     DRIFT,
@@ -51,16 +51,16 @@ def add_effects(
     drift: Floats,
     events: Ints,
     sizes: Floats,
+    table: Floats,
 ) -> None:
-    """Add each model's drift and outliers to its row, whose position `origin` is date 0."""
+    """Add each model's drift and events to its row, whose position `origin` is date 0."""
     for i in range(len(rows)):
         if drift[i]:
             add_effect(rows[i], np.int64(DRIFT), origin + spans[i, 1], drift[i], orders[i])
         for k in range(sizes.shape[1]):
             if sizes[i, k]:
-                add_effect(
-                    rows[i], events[i, k, 0], origin + events[i, k, 1], sizes[i, k], orders[i]
-                )
+                kind, date = events[i, k, 0], origin + events[i, k, 1]
+                add_term(rows[i], kind, date, sizes[i, k], orders[i], table)
 
 
 @kernel

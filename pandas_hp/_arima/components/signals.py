@@ -12,7 +12,6 @@ from pandas_hp._arima.layout import (
     FIT_DRIFT,
     FIXED,
     FULL,
-    LS,
     PERIOD,
     SEASONAL_DIFF,
     TREND,
@@ -28,18 +27,19 @@ def polynomials_of(fits: Fits) -> Floats:
 
 
 def outlier_sizes(fits: Fits) -> Floats:
-    """The size of each outlier, and zero in the unused places."""
-    used = np.arange(fits.events.shape[1]) < fits.counts[:, None]
-    return np.where(used, fits.effects[:, :, 0], 0.0)
+    """The size of each outlier and calendar effect, and zero in the unused places."""
+    return np.where(fits.holds(), fits.effects[:, :, 0], 0.0)
 
 
 def add_effects(rows: Floats, origin: int, fits: Fits, drift: Floats, sizes: Floats) -> None:
-    """Add a drift and outliers of these sizes to `rows`, whose position `origin` is date 0."""
-    extract.add_effects(rows, origin, fits.spans, fits.orders, drift, fits.events, sizes)
+    """Add a drift and events of these sizes to `rows`, whose position `origin` is date 0."""
+    extract.add_effects(
+        rows, origin, fits.spans, fits.orders, drift, fits.events, sizes, fits.table
+    )
 
 
 def linearise(fits: Fits, values: Floats) -> Floats:
-    """One row per model: its data less drift and outliers, with the holes interpolated."""
+    """One row per model: its data less drift and events, with the holes interpolated."""
     rows = values[fits.spans[:, 0]]
     add_effects(rows, 0, fits, -fits.drift, -outlier_sizes(fits))
     observed = (~np.isnan(rows)).sum(axis=1)
@@ -80,14 +80,17 @@ def extended_signal(
     split: Split | None,
     values: Floats,
     adjusted_only: bool,
-    remove: Bools,
+    kept: Floats,
     logged: Bools,
     before: Ints,
     after: Ints,
     origin: int,
     length: int,
 ) -> tuple[Floats, Floats | None]:
-    """One row of `length` per model with date 0 at `origin`, and the seasonal if decomposed."""
+    """One row of `length` per model with date 0 at `origin`, and the seasonal if decomposed.
+
+    The events come back into it with the sizes `kept`.
+    """
     if split is None:
         orders, polynomials = fits.orders, polynomials_of(fits)
     else:
@@ -117,6 +120,5 @@ def extended_signal(
     extract.extend_columns(
         rows, spans, sizes, ar, unit_roots, levels, before, after, origin - margin, signal
     )
-    kept = ~remove[:, None] | (fits.events[:, :, 0] == LS)
-    add_effects(signal, origin, fits, fits.drift, outlier_sizes(fits) * kept)
+    add_effects(signal, origin, fits, fits.drift, kept)
     return signal, seasonal

@@ -9,7 +9,7 @@ from pandas_hp._arima.fitting.algebra import confine_roots
 from pandas_hp._arima.fitting.kalman import Filter, pull_back, whiten
 from pandas_hp._arima.fitting.optimise import maximise
 from pandas_hp._arima.fitting.outliers import critical_value, propose_outlier, standard_errors
-from pandas_hp._arima.fitting.regression import Regression, add_effect
+from pandas_hp._arima.fitting.regression import Regression, add_effect, add_term
 from pandas_hp._arima.layout import (
     AO,
     BROKE_DOWN,
@@ -66,7 +66,14 @@ def _load(values: Floats, order: Ints, drift: float, series: Floats) -> tuple[fl
 
 
 @inner
-def _start_regression(series: Floats, head: int, capacity: int, skipped: Floats) -> Regression:
+def _start_regression(
+    series: Floats,
+    head: int,
+    capacity: int,
+    skipped: Floats,
+    table: Floats,
+    examined: tuple[int, int],
+) -> Regression:
     """Room for `capacity` regressors after those for holes in the head. Zeroes the holes."""
     terms = np.empty((capacity + head, 2), np.int64)
     head_holes, later_holes = 0, 0
@@ -81,7 +88,9 @@ def _start_regression(series: Floats, head: int, capacity: int, skipped: Floats)
                 later_holes += 1
     rows = capacity + head_holes + 1
     basis, triangle = np.zeros((rows, len(series))), np.zeros((rows, rows))
-    return Regression(terms, np.zeros(rows), basis, triangle, head_holes, later_holes)
+    return Regression(
+        terms, np.zeros(rows), basis, triangle, head_holes, later_holes, table, examined
+    )
 
 
 @bare
@@ -117,7 +126,7 @@ def _linearise(
     """Take the regressors' effects out of `series`, and interpolate its holes."""
     for k in range(count):
         kind, date = regression.terms[k, 0], regression.terms[k, 1]
-        add_effect(series, kind, date, -regression.sizes[k], order)
+        add_term(series, kind, date, -regression.sizes[k], order, regression.table)
     if regression.later_holes:
         pulls = np.zeros(len(series))
         whiten(model, series, pulls)
@@ -139,6 +148,9 @@ def estimate_columns(
     events: Ints,
     effects: Floats,
     counts: Ints,
+    sized: Ints,
+    examined: Ints,
+    table: Floats,
     room: Ints,
     tolerance: float,
     summary: Floats,
@@ -156,21 +168,28 @@ def estimate_columns(
         head = order[DIFF] + order[SEASONAL_DIFF] * order[PERIOD]
         series, skipped = np.zeros(dates), np.zeros(dates)
         centre, scale = _load(values[spans[i, 0]][first:], order, drift[i], series)
-        regression = _start_regression(series, head, counts[i] + room[i] + 1, skipped)
+        given = min(sized[i], counts[i])
+        for k in range(given):
+            kind, date = events[i, k, 0], events[i, k, 1] - first
+            add_term(series, kind, date, -effects[i, k, 0] / scale, order, table)
+        known = counts[i] - given
+        closed = examined[i, 0] - first, examined[i, 1] - first
+        regression = _start_regression(series, head, known + room[i] + 1, skipped, table, closed)
         size = state_sizes[i]
         model = Filter(np.zeros((3, size)), np.zeros((dates, size)), np.zeros(dates), skipped)
         terms, holes = regression.terms, regression.head_holes
         nobs = dates - head - holes - regression.later_holes
         offset = holes + order[FIT_DRIFT]
         terms[holes, 0], terms[holes, 1] = DRIFT, 0
-        for k in range(counts[i]):
-            terms[offset + k, 0], terms[offset + k, 1] = events[i, k, 0], events[i, k, 1] - first
-        held = count = offset + counts[i]
+        for k in range(known):
+            terms[offset + k, 0] = events[i, given + k, 0]
+            terms[offset + k, 1] = events[i, given + k, 1] - first
+        held = count = offset + known
         summary[i, NOBS], summary[i, LOGLIK], summary[i, STATUS] = nobs, -math.inf, TOO_MANY_TERMS
         if nobs < max(count - holes, 1):
             continue
 
-        limit = held + min(room[i], (nobs - counts[i]) // 6)
+        limit = held + min(room[i], (nobs - known) // 6)
         critical = critical_value(nobs + head)
         exact_below = nobs * ROUNDING * ROUNDING
         adding = searching = limit > held
@@ -222,7 +241,7 @@ def estimate_columns(
             if head == 0:
                 drift[i] += centre
                 centre = 0.0
-        counts[i] = 0
+        counts[i] = given
         for k in range(offset, count):
             if regression.triangle[k, k]:
                 events[i, counts[i], 0], events[i, counts[i], 1] = terms[k, 0], terms[k, 1] + first

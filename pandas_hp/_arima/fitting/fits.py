@@ -1,7 +1,7 @@
 """A batch of models as arrays, and the ways to fit it."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -27,19 +27,24 @@ _WORK_PER_CALL = 10_000_000
 
 
 class Rows:
-    """A dataclass whose fields are arrays with one row per model."""
+    """A dataclass whose fields are arrays with one row per model, but for those in `shared`."""
+
+    shared: ClassVar[tuple[str, ...]] = ()
 
     def take(self, rows: Array) -> Self:
         """A copy of these rows."""
-        return type(self)(**{name: array[rows] for name, array in vars(self).items()})
+        items, shared = vars(self).items(), self.shared
+        return type(self)(**{name: own if name in shared else own[rows] for name, own in items})
 
     def copy(self) -> Self:
-        return type(self)(**{name: array.copy() for name, array in vars(self).items()})
+        items, shared = vars(self).items(), self.shared
+        return type(self)(**{name: own if name in shared else own.copy() for name, own in items})
 
     def put(self, rows: Array, other: Self) -> None:
         """Overwrite these rows."""
         for name, array in vars(self).items():
-            array[rows] = getattr(other, name)
+            if name not in self.shared:
+                array[rows] = getattr(other, name)
 
 
 @dataclass
@@ -51,10 +56,15 @@ class Fits(Rows):
     params: Floats  # (n, 4, lags): the optimiser's coordinates
     coef: Floats  # (n, 4, lags)
     drift: Floats
-    events: Ints  # (n, capacity, 2): kind and date of each outlier
+    events: Ints  # (n, capacity, 2): kind and date of each outlier and calendar regressor
     effects: Floats  # (n, capacity, 2): its size and t statistic
-    counts: Ints  # outliers held
+    counts: Ints  # events held
+    sized: Ints  # how many of them, the first, have a size that is given and not estimated
+    examined: Ints  # (n, 2): the start and stop of the dates at which no outlier is sought
     summary: Floats
+    table: Floats  # (calendar regressors, dates)
+
+    shared = ("table",)
 
     @classmethod
     def blank(cls, spans: Ints, orders: Ints, lags: int, capacity: int = 0) -> Self:
@@ -69,7 +79,10 @@ class Fits(Rows):
             events=np.zeros((n, capacity, 2), np.int64),
             effects=np.zeros((n, capacity, 2)),
             counts=np.zeros(n, np.int64),
+            sized=np.zeros(n, np.int64),
+            examined=np.zeros((n, 2), np.int64),
             summary=np.zeros((n, SUMMARY_FIELDS)),
+            table=np.zeros((0, 0)),
         )
         fits.restart()
         return fits
@@ -89,6 +102,17 @@ class Fits(Rows):
     def free(self) -> Ints:
         """The number of estimated coefficients in each of the four polynomials."""
         return self.orders[:, :4] * (1 - (self.orders[:, FIXED, None] >> np.arange(4) & 1))
+
+    def holds(self) -> Bools:
+        """Which places of `events` are in use."""
+        return np.arange(self.events.shape[1]) < self.counts[:, None]
+
+    def add_events(self, rows: Ints, kinds: Ints, dates: Ints, sizes: Floats) -> None:
+        """Append one event to each of `rows`, which ascend and may repeat."""
+        places = self.counts[rows] + np.arange(len(rows)) - np.searchsorted(rows, rows)
+        self.events[rows, places, 0], self.events[rows, places, 1] = kinds, dates
+        self.effects[rows, places, 0], self.effects[rows, places, 1] = sizes, np.nan
+        self.counts += np.bincount(rows, minlength=len(self))
 
     def restart(self) -> None:
         """Go back to the usual starting values."""
@@ -122,6 +146,9 @@ class Fits(Rows):
                 self.events[part],
                 self.effects[part],
                 self.counts[part],
+                self.sized[part],
+                self.examined[part],
+                self.table,
                 room[part],
                 tolerance,
                 self.summary[part],
@@ -131,7 +158,7 @@ class Fits(Rows):
     def estimate_in_detail(self, values: Floats) -> Floats:
         """Finish the fit. Returns (n, 2, dates): standardised residuals and the linearised data.
 
-        Those are the data less drift and outliers, with their holes interpolated.
+        Those are the data less drift, outliers and calendar effects, with their holes interpolated.
         """
         details = np.full((len(self), 2, values.shape[1]), np.nan)
         self.estimate(values, PRECISE, details=details)

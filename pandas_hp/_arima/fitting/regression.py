@@ -1,4 +1,4 @@
-"""Drift and outliers as regressors, and the likelihood with their sizes concentrated out."""
+"""Drift, outliers and calendar regressors, and the likelihood with their sizes concentrated out."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pandas_hp._arima.compiling import bare
 from pandas_hp._arima.fitting.algebra import add_multiple, dot
 from pandas_hp._arima.fitting.kalman import Filter, complete_gains, expand, gapped_gains, whiten
-from pandas_hp._arima.layout import AO, DIFF, DRIFT, LS, NEGLIGIBLE, PERIOD, SEASONAL_DIFF
+from pandas_hp._arima.layout import AO, CALENDAR, DIFF, DRIFT, LS, NEGLIGIBLE, PERIOD, SEASONAL_DIFF
 from pandas_hp._typing import Floats, Ints
 
 
@@ -23,6 +23,8 @@ class Regression(NamedTuple):
     triangle: Floats
     head_holes: int
     later_holes: int
+    table: Floats  # of calendar regressors
+    examined: tuple[int, int]  # the start and stop of the dates at which no outlier is sought
 
 
 @bare
@@ -58,6 +60,17 @@ def add_effect(target: Floats, kind: int, date: int, size: float, order: Ints) -
 
 
 @bare
+def add_term(target: Floats, kind: int, date: int, size: float, order: Ints, table: Floats) -> None:
+    """As `add_effect`, for calendar regressors too."""
+    if kind < CALENDAR:
+        add_effect(target, kind, date, size, order)
+        return
+    for t in range(len(target)):
+        if 0 <= t - date < table.shape[1]:
+            target[t] += size * table[kind - CALENDAR, t - date]
+
+
+@bare
 def regress(
     series: Floats, order: Ints, coef: Floats, model: Filter, regression: Regression, count: int
 ) -> tuple[float, float]:
@@ -65,7 +78,7 @@ def regress(
 
     A regressor that the others or the differences explain gets size 0 and a 0 on the diagonal.
     """
-    terms, sizes, basis, triangle, head_holes, later_holes = regression
+    terms, sizes, basis, triangle, head_holes, later_holes, table, _ = regression
     expand(order, coef, model.polynomials)
     head = order[DIFF] + order[SEASONAL_DIFF] * order[PERIOD]
     log_determinant = gapped_gains(model, head) if later_holes else complete_gains(model, head)
@@ -75,7 +88,7 @@ def regress(
         for t in range(len(series)):
             column[t] = series[t] if k == count else 0.0
         if k < count:
-            add_effect(column, terms[k, 0], terms[k, 1], 1.0, order)
+            add_term(column, terms[k, 0], terms[k, 1], 1.0, order, table)
         whiten(model, column, column)
         explained = 0.0
         for j in range(k):

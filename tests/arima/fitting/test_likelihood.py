@@ -132,7 +132,8 @@ def test_psi_and_forecast_errors_match_sarimax():
     fitted = fit(x, 4, Arima((2, 1, 1), ar=(0.5, 0.2), ma=(-0.3,)))
     peer = SARIMAX(x, order=(2, 1, 1)).filter([0.5, 0.2, -0.3, fitted.sigma[0] ** 2])
     assert_allclose(fitted.psi(0, 13), peer.impulse_responses(12))
-    assert_allclose(fitted.forecast_se(0, 12), peer.get_forecast(12).se_mean, rtol=1e-7)
+    errors = fitted.sigma[0] * np.sqrt(np.cumsum(fitted.psi(0, 12) ** 2))
+    assert_allclose(errors, peer.get_forecast(12).se_mean, rtol=1e-7)
 
 
 def test_residual_tests_match_statsmodels_and_scipy():

@@ -1,0 +1,62 @@
+"""The choice among the built-in calendar effects, for ``calendar="auto"``."""
+
+from itertools import product
+
+import numpy as np
+
+from pandas_hp._arima.calendar import COLUMNS, column_names
+from pandas_hp._arima.fitting.estimate import ROUGH
+from pandas_hp._arima.fitting.fits import Fits, best_in_groups
+from pandas_hp._arima.layout import DIFF, FIT_DRIFT, LOGLIK, MA, NOBS, SEASONAL_DIFF, SMA
+from pandas_hp._typing import Bools, Floats, Ints
+
+_CHOICES = [
+    tuple(filter(None, choice))
+    for choice in product(("", "workdays", "weekdays"), ("", "leap"), ("", "easter"))
+]
+_HAS_COLUMN = np.array([np.isin(COLUMNS, column_names(choice)) for choice in _CHOICES])
+# An extra day matters where days matter at all, so a leap year alone has to do twice as well.
+_COSTS = _HAS_COLUMN.sum(axis=1) + [choice[:1] == ("leap",) for choice in _CHOICES]
+# Observations, after differencing, that each regressor needs to be a candidate.
+_OBSERVATIONS_EACH = 8
+
+
+def add_best_effects(
+    fits: Fits, values: Floats, kinds: Ints, open_order: Bools, find_outliers: Bools
+) -> None:
+    """Give each model the built-in regressors that lower Hannan and Quinn's criterion most.
+
+    `kinds` are those of the calendar's `COLUMNS`. Where the orders are still to be found, the
+    candidates are compared under the airline model.
+    """
+    pilot = fits.copy()
+    for position in (DIFF, MA, SEASONAL_DIFF, SMA):
+        pilot.orders[open_order, position] = 1
+    pilot.orders[open_order, FIT_DRIFT], pilot.drift[open_order] = 0, 0.0
+    pilot.restart()
+    # Outliers are sought beside all the effects, or else a large effect would pass for outliers.
+    fullest = pilot.copy()
+    _add(fullest, np.full(len(fits), len(_CHOICES) - 1), kinds)
+    fullest.estimate(values, ROUGH, find_outliers)
+    rows, places = np.nonzero(fullest.holds() & ~np.isin(fullest.events[:, :, 0], kinds))
+    pilot.counts[:] = 0
+    pilot.add_events(rows, *fullest.events[rows, places].T, fullest.effects[rows, places, 0])
+    pilot.params[~fullest.failed] = fullest.params[~fullest.failed]
+
+    owners, choices = np.divmod(np.arange(len(fits) * len(_CHOICES)), len(_CHOICES))
+    trials = pilot.take(owners)
+    _add(trials, choices, kinds)
+    trials.estimate(values, ROUGH)
+    nobs = trials.summary[:, NOBS]
+    penalty = 2 * np.maximum(np.log(np.log(np.maximum(nobs, 2))), 1)
+    loss = _COSTS[choices] * penalty - 2 * trials.summary[:, LOGLIK]
+    loss[trials.failed | (_OBSERVATIONS_EACH * _COSTS[choices] > nobs)] = np.inf
+    # Exact fits have no finite likelihood, and the one with the fewest regressors wins.
+    exact = loss == -np.inf
+    loss[exact] = -1e300 / (1 + _COSTS[choices[exact]])
+    _add(fits, choices[best_in_groups(owners, loss)], kinds)
+
+
+def _add(fits: Fits, choices: Ints, kinds: Ints) -> None:
+    rows, columns = np.nonzero(_HAS_COLUMN[choices])
+    fits.add_events(rows, kinds[columns], 0 * rows, np.zeros(len(rows)))

@@ -1,0 +1,73 @@
+"""The dated parts of a model, with rows in place of dates."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from pandas_hp._arima.calendar import COLUMNS, built_in_values
+from pandas_hp._typing import Floats
+
+
+class Event(NamedTuple):
+    """An outlier that is known beforehand."""
+
+    kind: int
+    row: int  # negative if its date is not on the data's calendar
+    size: float  # NaN if it is to be estimated
+    date: str  # for notes
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """What an `Arima` says about dates, on the rows of one panel."""
+
+    events: tuple[Event, ...] = ()
+    regressors: Mapping[str, Floats] = field(default_factory=dict)  # the user's; NaN if not given
+    months: tuple[int, int] = (0, 1)  # the month in which row 0 begins, and the months in a row
+    examined: tuple[int, int] = (0, 0)  # the start and stop of rows already searched for outliers
+
+
+class Column(NamedTuple):
+    """A calendar regressor: the user's values, or a built-in one on these months."""
+
+    name: str
+    values: Floats | None
+    months: tuple[int, int]
+
+    @classmethod
+    def of(cls, name: str, placed: Placed) -> Self:
+        return cls(name, placed.regressors.get(name), placed.months)
+
+    def on_rows(self, top: int, count: int) -> Floats:
+        """Its values on `count` rows from row `top`; NaN where the user gave none."""
+        if self.values is None:
+            first, step = self.months
+            return built_in_values(first + top * step, step, count)[COLUMNS.index(self.name)]
+        rows = top + np.arange(count)
+        inside = (rows >= 0) & (rows < len(self.values))
+        return np.append(self.values, np.nan)[np.where(inside, rows, -1)]
+
+
+class Regressors:
+    """The distinct calendar regressors of a block of series, whose first row is `top`."""
+
+    def __init__(self, top: int) -> None:
+        self.top = top
+        self.columns: list[Column] = []
+
+    def places(self, names: Iterable[str], placed: Placed) -> list[int]:
+        """Where these regressors of one model stand in the table. New ones are added."""
+        found = []
+        for column in (Column.of(name, placed) for name in names):
+            same = [old.name == column.name and old.values is column.values for old in self.columns]
+            if not any(same):
+                self.columns.append(column)
+            found.append([*same, True].index(True))
+        return found
+
+    def table(self, count: int) -> Floats:
+        """(regressors, count); NaN where the user gave no value."""
+        rows = [column.on_rows(self.top, count) for column in self.columns]
+        return np.array(rows, np.float64).reshape(len(rows), count)
