@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
@@ -117,16 +118,14 @@ def _read_regressor(name: str, column: pd.Series) -> Regressor:
 @lru_cache(maxsize=8)
 def built_in_values(first_month: int, step: int, rows: int) -> Floats:
     """(`COLUMNS`, rows), for periods of `step` months. Months count from January 1970."""
-    from dateutil.easter import easter
-
     months = first_month + np.arange(rows * step, dtype=np.int64)
     begins, ends = ((months + k).astype("M8[M]").astype("M8[D]") for k in (0, 1))
     days = np.array([np.busday_count(begins, ends, mask) for mask in np.eye(7, dtype=bool)])
     years, month = 1970 + months // 12, months % 12 + 1
     in_march = np.zeros(len(months))
     for place in np.flatnonzero((month == 3) | (month == 4)):
-        # Years before 1 or after 9999 have no Easter to speak of.
-        sunday = easter(int(years[place].clip(1, 9999)))
+        # Python's dates end at these years, beyond which Easter has little meaning.
+        sunday = datetime(int(years[place].clip(1, 9999)), 1, 1) + pd.offsets.Easter()
         days_in_april = sunday.day - 1 if sunday.month == 4 else 0
         in_march[place] = max(1 - days_in_april / _DAYS_BEFORE_EASTER, 0) - _USUALLY_IN_MARCH
     monthly = np.vstack(

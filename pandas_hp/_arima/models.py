@@ -1,14 +1,11 @@
 """Fitted ARIMA models for the columns of an array, and the signals that they give."""
 
-import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any
 
 import numpy as np
 
-from pandas_hp._arima.calendar import BUILT_IN, column_names
+from pandas_hp._arima import description
 from pandas_hp._arima.components.canonical import ComponentModel, Split, decompose
 from pandas_hp._arima.components.outliers import kept_sizes, may_be_filtered, noise_in_outliers
 from pandas_hp._arima.components.signals import (
@@ -17,7 +14,7 @@ from pandas_hp._arima.components.signals import (
     outlier_sizes,
     polynomials_of,
 )
-from pandas_hp._arima.components.spectra import MA_LIMIT
+from pandas_hp._arima.description import ModelDescription
 from pandas_hp._arima.fitting.calendar_choice import add_best_effects
 from pandas_hp._arima.fitting.estimate import ROUGH
 from pandas_hp._arima.fitting.fits import Fits, by_series
@@ -25,14 +22,10 @@ from pandas_hp._arima.layout import (
     ALL_FIXED,
     BROKE_DOWN,
     CALENDAR,
-    DIFF,
-    EXACT,
-    FIT_DRIFT,
     FIXED,
     FULL,
     LOGLIK,
     MAX_EVENTS,
-    NOBS,
     OUTLIER_LIMIT,
     PERIOD,
     SIGMA,
@@ -41,11 +34,12 @@ from pandas_hp._arima.layout import (
     TOO_MANY_TERMS,
     UNSEEN_SEASON,
 )
+from pandas_hp._arima.reporting import model_texts
 from pandas_hp._arima.request import Request, read_specs, remark
 from pandas_hp._arima.search import diagnostics
 from pandas_hp._arima.search.identify import Search
 from pandas_hp._arima.search.starts import explore
-from pandas_hp._arima.spec import EVENT_KINDS, POLYNOMIALS, Arima
+from pandas_hp._arima.spec import Arima
 from pandas_hp._arima.stored import FittedArima
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
@@ -71,52 +65,6 @@ _NO_DECOMPOSITION = (
 )
 
 
-@dataclass(frozen=True)
-class ModelDescription:
-    """One fitted model.
-
-    Signs are statsmodels'. `drift` is the mean of the differenced series, and `loglik` and `nobs`
-    refer to that series too. The criteria count every estimated number, outliers included.
-    """
-
-    order: tuple[int, int, int]
-    seasonal_order: tuple[int, int, int, int]
-    ar: tuple[float, ...]
-    ma: tuple[float, ...]
-    sar: tuple[float, ...]
-    sma: tuple[float, ...]
-    drift: float | None
-    sigma2: float
-    loglik: float
-    nobs: int
-    aic: float
-    bic: float
-
-
-@cache
-def _name(
-    p: int,
-    q: int,
-    seasonal_p: int,
-    seasonal_q: int,
-    d: int,
-    seasonal_d: int,
-    period: int,
-    mean: int,
-) -> str:
-    name = f"ARIMA({p},{d},{q})"
-    if seasonal_p or seasonal_d or seasonal_q:
-        name += f"({seasonal_p},{seasonal_d},{seasonal_q})[{period}]"
-    if mean:
-        name += " with drift" if d or seasonal_d else " with mean"
-    return name
-
-
-def _names(orders: Ints, has_drift: Bools) -> Array:
-    rows = np.column_stack([orders[:, :FIT_DRIFT], has_drift]).tolist()
-    return np.array([_name(*row) for row in rows], object)
-
-
 @dataclass
 class Models:
     """One model per column. A column in `problems` has none, and gives NaN."""
@@ -136,9 +84,6 @@ class Models:
         usable = np.ones(len(self), bool)
         usable[list(self.problems)] = False
         return usable
-
-    def _has_drift(self) -> Bools:
-        return (self._fits.orders[:, FIT_DRIFT] > 0) | self._request.fixed_drift
 
     def _split_models(self) -> Split:
         if self._split is None:
@@ -197,32 +142,22 @@ class Models:
         polynomials = polynomials_of(self._fits.take(np.array([column])))[0]
         return lfilter(polynomials[THETA], polynomials[FULL], np.eye(1, count + 1)[0])[:count]
 
-    def _events(self, column: int) -> list[tuple[int, int, float, float]]:
-        count = 0 if column in self.problems else self._fits.counts[column]
-        events = self._fits.events[column, :count].tolist()
-        effects = self._fits.effects[column, :count].tolist()
-        return [(*event, *effect) for event, effect in zip(events, effects, strict=True)]
-
-    def outliers(self, column: int) -> list[tuple[str, int, float, float]]:
+    def outliers(self, column: int) -> list[description.Outlier]:
         """Kind, row, size and t statistic of each outlier, in order of date."""
-        found = [(EVENT_KINDS[k - 1], *rest) for k, *rest in self._events(column) if k < CALENDAR]
-        return sorted(found, key=lambda outlier: outlier[1])  # type: ignore[arg-type]
+        return [] if column in self.problems else description.outliers(self._fits, column)
 
     def regression(self, column: int) -> dict[str, tuple[float, float]]:
         """The coefficient and t statistic of each calendar regressor, by name."""
-        columns = self._request.regressors.columns
-        return {
-            columns[kind - CALENDAR].name: (size, t)
-            for kind, _, size, t in self._events(column)
-            if kind >= CALENDAR
-        }
+        if column in self.problems:
+            return {}
+        return description.regression(self._fits, self._request, column)
 
     def calendar(self, rows: int) -> Floats | None:
         """The calendar effects, (rows, series); NaN where a regressor has no value.
 
         None if no model asked for any.
         """
-        if not self._request.regressors.columns:
+        if not self._request.has_calendar:
             return None
         fits = self._fits.copy()
         fits.table = self._request.regressors.table(rows)
@@ -237,63 +172,20 @@ class Models:
         """One model with everything fixed; `decomposed` asks for its replacement too, if any."""
         if column in self.problems:
             return None
-        spec, fits = self._request.specs[column], self._fits
-        sizes = {(date_of(row), kind): size for kind, row, size, _ in self.outliers(column)}
-        found = self.regression(column)
-        chosen = [effect for effect, names in BUILT_IN.items() if names[0] in found]
-        calendar = [
-            effect
-            for asked in spec.calendar or ()
-            for effect in (chosen if asked == "auto" else [asked])
-        ]
-        names = column_names(tuple(calendar))
-        examined = date_of(int(fits.spans[column, 1])), date_of(int(fits.spans[column, 2]) - 1)
-        given = tuple(name for name in POLYNOMIALS if getattr(spec, name) is not None)
-        given += ("drift",) * bool(self._request.fixed_drift[column])
-        if isinstance(spec, FittedArima):
-            given, examined = spec.given, examined if spec.is_open else spec.examined  # type: ignore[assignment]
-        replacement = spec.replacement if isinstance(spec, FittedArima) else None
+        replacement = None
         if decomposed:
             split = self._split_models()
-            if (split.orders[column, :PERIOD] != fits.orders[column, :PERIOD]).any():
-                replacement = Arima(**_arguments(split.orders[column], split.coef[column]))
-        return FittedArima(
-            **_arguments(fits.orders[column], fits.coef[column]),
-            drift=float(fits.drift[column]) if self._has_drift()[column] else None,
-            outliers=spec._treatment,
-            events=list(sizes),
-            calendar=calendar,
-            sizes=tuple(sizes.items()),
-            effects=tuple((name, found.get(name, (0.0,))[0]) for name in names),
-            replacement=replacement,
-            examined=examined,
-            given=given,
-        )
+            if (split.orders[column, :PERIOD] != self._fits.orders[column, :PERIOD]).any():
+                arguments = description.as_arguments(split.orders[column], split.coef[column])
+                replacement = Arima(**arguments)
+        return description.as_fitted(self._fits, self._request, column, replacement, date_of)
 
     def describe(self, column: int) -> ModelDescription:
         """The orders, coefficients and fit of one model."""
-        fit = self._fits.take(np.array([column]))
+        fit, request = self._fits.take(np.array([column])), self._request.take(np.array([column]))
         if column in self.problems:
             fit.coef[:] = fit.drift[:] = fit.summary[:, [LOGLIK, SIGMA]] = np.nan
-        p, q, seasonal_p, seasonal_q, d, seasonal_d = fit.orders[0, :PERIOD].tolist()
-        ar, ma, sar, sma = (tuple(fit.coef[0, k, : fit.orders[0, k]].tolist()) for k in range(4))
-        loglik, sigma, nobs = fit.summary[0, [LOGLIK, SIGMA, NOBS]].tolist()
-        events = fit.counts[0] - fit.sized[0]
-        estimated = int(fit.free().sum() + fit.orders[0, FIT_DRIFT] + events) + 1
-        return ModelDescription(
-            order=(p, d, q),
-            seasonal_order=(seasonal_p, seasonal_d, seasonal_q, self.period),
-            ar=ar,
-            ma=ma,
-            sar=sar,
-            sma=sma,
-            drift=float(fit.drift[0]) if self._has_drift()[column] else None,
-            sigma2=sigma * sigma,
-            loglik=loglik,
-            nobs=int(nobs),
-            aic=2 * estimated - 2 * loglik,
-            bic=math.log(max(nobs, 1)) * estimated - 2 * loglik,
-        )
+        return description.describe(fit, request, 0)
 
     def components(self, column: int) -> dict[str, ComponentModel]:
         """The component models of the model that is decomposed; none for a problem column."""
@@ -302,15 +194,8 @@ class Models:
 
     def report(self, decomposed: bool) -> dict[str, Array]:
         """Each model's name, residual tests, and a note on anything out of the ordinary."""
-        fits, notes = self._fits, self._request.notes.copy()
-        status = fits.summary[:, STATUS]
-        remark(notes, status == EXACT, "the model fits exactly, leaving no noise to estimate")
-        remark(notes, status == OUTLIER_LIMIT, "the outlier search stopped at its limit")
-        texts = {"model": _names(fits.orders, self._has_drift()), "note": notes}
-        if self._request.regressors.columns:
-            texts["calendar"] = self._report_calendar(notes)
-        if decomposed:
-            texts["decomposed_model"] = self._report_decomposition(notes)
+        fits = self._fits
+        texts = model_texts(fits, self._request, self._decomposed() if decomposed else None)
         numbers = {
             "sigma": self.sigma,
             "ljung_box_p": diagnostics.ljung_box_p(
@@ -323,43 +208,6 @@ class Models:
             **{name: np.where(usable, column, "") for name, column in texts.items()},
             **{name: np.where(usable, column, np.nan) for name, column in numbers.items()},
         }
-
-    def _report_calendar(self, notes: Array) -> Array:
-        names = np.full(len(self), "", object)
-        for column, spec in enumerate(self._request.specs):
-            found = self.regression(column)
-            names[column] = ", ".join(found).replace(", ".join(BUILT_IN["weekdays"]), "weekdays")
-            if lost := [name for name in column_names(spec.calendar or ()) if name not in found]:
-                text = "left out of the calendar, as the data cannot show their effect: "
-                remark(notes, np.array([column]), text + ", ".join(lost))
-        return names
-
-    def _report_decomposition(self, notes: Array) -> Array:
-        split, orders = self._decomposed(), self._fits.orders
-        # A further difference removes the drift.
-        same_differences = (split.orders[:, DIFF:PERIOD] == orders[:, DIFF:PERIOD]).all(axis=1)
-        names = _names(split.orders, self._has_drift() & same_differences)
-        noisy = split.irregular < 0
-        names[noisy] += " plus noise"
-        replaced = noisy | (split.orders[:, :PERIOD] != orders[:, :PERIOD]).any(axis=1)
-        for name in set(names[replaced]):
-            text = f"the model has no admissible decomposition and was replaced by {name}"
-            remark(notes, replaced & (names == name), text)
-        remark(notes, split.clipped, f"an MA root was clipped to {MA_LIMIT} for the decomposition")
-        flat = ~split.present[:, 0]
-        remark(notes, flat, "the model has no persistent root, so its trend-cycle is its mean")
-        return names
-
-
-def _arguments(orders: Ints, coef: Floats) -> dict[str, Any]:
-    """One model's orders and coefficients, as `Arima` takes them."""
-    p, q, seasonal_p, seasonal_q, d, seasonal_d, period = orders[:FIT_DRIFT].tolist()
-    seasonal = seasonal_p, seasonal_d, seasonal_q
-    return {
-        "order": (p, d, q),
-        "seasonal_order": (*seasonal, period) if any(seasonal) else None,
-        **{name: coef[k, : orders[k]] for k, name in enumerate(POLYNOMIALS) if orders[k]},
-    }
 
 
 def _failures(fits: Fits, columns: Ints) -> dict[int, str]:

@@ -9,12 +9,15 @@ import numpy as np
 from pandas_hp._arima.calendar import COLUMNS, built_in_values
 from pandas_hp._typing import Floats
 
+# The row of a date that is not on the data's calendar.
+NOWHERE = 2**40
+
 
 class Event(NamedTuple):
     """An outlier that is known beforehand."""
 
     kind: int
-    row: int  # negative if its date is not on the data's calendar
+    row: int
     size: float  # NaN if it is to be estimated
     date: str  # for notes
 

@@ -60,6 +60,10 @@ class Request(Rows):
 
     shared = ("regressors", "candidates")
 
+    @property
+    def has_calendar(self) -> bool:
+        return any(spec.calendar for spec in self.specs)
+
 
 def remark(notes: Array, where: Array, text: str) -> None:
     """Add `text` to the notes of the series in a mask or a list."""

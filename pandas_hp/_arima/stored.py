@@ -11,8 +11,8 @@ from pandas_hp._arima.spec import POLYNOMIALS, Arima
 from pandas_hp.errors import HPError, OptionError
 
 _MODEL_KEYS = "order", "seasonal_order", *POLYNOMIALS
-_KEYS = (*_MODEL_KEYS, "drift", "outliers", "events", "calendar", "effects", "replacement")
-_KEYS += "examined", "given"
+_FOUND_KEYS = "drift", "outliers", "events", "calendar", "effects", "replacement"
+_KEYS = *_MODEL_KEYS, *_FOUND_KEYS, "examined", "given"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -103,7 +103,7 @@ def _coefficients_of(model: Arima) -> dict[str, Any]:
 
 
 def _plain_date(date: Hashable) -> str | float:
-    return date if isinstance(date, int | float) else str(date).removesuffix(" 00:00:00")
+    return date if isinstance(date, int | float) else str(date)
 
 
 def _plain_effect(effect: str | Regressor) -> str | dict[str, Any]:

@@ -40,7 +40,8 @@ def add_best_effects(
     fullest.estimate(values, ROUGH, find_outliers)
     rows, places = np.nonzero(fullest.holds() & ~np.isin(fullest.events[:, :, 0], kinds))
     pilot.counts[:] = 0
-    pilot.add_events(rows, *fullest.events[rows, places].T, fullest.effects[rows, places, 0])
+    held, dates = fullest.events[rows, places].T
+    pilot.add_events(rows, held, dates, fullest.effects[rows, places, 0])
     pilot.params[~fullest.failed] = fullest.params[~fullest.failed]
 
     owners, choices = np.divmod(np.arange(len(fits) * len(_CHOICES)), len(_CHOICES))

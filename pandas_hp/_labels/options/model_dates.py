@@ -1,0 +1,103 @@
+"""The dates in a model (its events and calendar regressors) as rows of a panel, and back."""
+
+from collections.abc import Hashable
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp._arima.calendar import Regressor
+from pandas_hp._arima.placed import NOWHERE, Event, Placed
+from pandas_hp._arima.spec import EVENT_KINDS, Arima
+from pandas_hp._arima.stored import FittedArima
+from pandas_hp._labels.time.axis import TimeAxis, shown
+from pandas_hp._labels.time.calendar import MONTH, TICK
+from pandas_hp._limits import HORIZON
+from pandas_hp._typing import Floats
+from pandas_hp.errors import OptionError
+
+
+def date_of(axis: TimeAxis, row: int) -> Hashable:
+    """A row's date as text or a number, which names it in a longer or shorter sample too."""
+    if axis.is_dated and axis.labels.dtype.kind not in "iuf" and axis.calendar.scale != TICK:
+        return axis.date(row)
+    (label,) = axis.labels_at(np.array([row])).tolist()
+    # In full, since a bare day would stand for all its hours.
+    return str(label) if axis.is_dated and not isinstance(label, int | float) else label
+
+
+class Placer:
+    """Places models on one time axis. It remembers the dates and regressors that they share."""
+
+    def __init__(self, axis: TimeAxis) -> None:
+        self.axis = axis
+        self.stored_row = cache(self._stored_row)
+        self.on_rows = cache(self._on_rows)
+
+    def place(self, spec: Arima) -> Placed:
+        effects = spec.calendar or ()
+        built_in = [effect for effect in effects if isinstance(effect, str)]
+        examined = 0, 0
+        if isinstance(spec, FittedArima) and spec.is_open and spec.examined:
+            first, last = map(self.stored_row, spec.examined)
+            examined = first, last + 1
+        return Placed(
+            events=self._events(spec),
+            regressors={own.name: self.on_rows(own) for own in effects if own not in built_in},
+            months=self._months(built_in[0]) if built_in else (0, 1),
+            examined=examined,
+        )
+
+    def _events(self, spec: Arima) -> tuple[Event, ...]:
+        sizes = dict(spec.sizes) if isinstance(spec, FittedArima) else {}
+        return tuple(
+            Event(EVENT_KINDS.index(kind) + 1, row, sizes.get((date, kind), np.nan), shown(date))
+            for date, kind in spec.events or ()
+            for row in (
+                [self.stored_row(date)] if isinstance(spec, FittedArima) else self._rows(date, kind)
+            )
+        )
+
+    def _rows(self, date: Hashable, kind: str) -> range:
+        """The rows of an event that the user names: all of a period for an AO, else its first."""
+        first, last = self.axis.span_of(date, "events")
+        if last < 0 or first >= self.axis.rows:
+            raise OptionError(f"The event at {date!r} lies outside the data.")
+        first = max(first, 0)
+        return range(first, min(last + 1, self.axis.rows) if kind == "AO" else first + 1)
+
+    def _stored_row(self, date: Hashable) -> int:
+        """The row of a date from an earlier fit, which these data need not have."""
+        try:
+            first, last = self.axis.span_of(date, "the fitted model")
+        except OptionError:
+            return NOWHERE
+        return first if first == last else NOWHERE
+
+    def _months(self, effect: str) -> tuple[int, int]:
+        calendar = self.axis.calendar
+        if not self.axis.is_dated:
+            raise OptionError(
+                f"calendar={effect!r} needs dates, and the data have none. Give them an index "
+                "such as pd.period_range('2000-01', periods=len(data), freq='M')."
+            )
+        if calendar.scale != MONTH or self.axis.stamps.days_in_year != 365.25:
+            raise OptionError(
+                f"calendar={effect!r} needs monthly, quarterly or annual dates on the ordinary "
+                "calendar. For other data, pass regressors of your own in calendar=."
+            )
+        return int(calendar.origin), int(calendar.step)
+
+    def _on_rows(self, regressor: Regressor) -> Floats:
+        name = f"the calendar regressor {regressor.name!r}"
+        rows = self.axis.rows_of(pd.Index(regressor.dates), name)
+        useful = (rows >= 0) & (rows < self.axis.rows + HORIZON)
+        rows = rows[useful]
+        if (repeated := pd.Index(rows).duplicated()).any():
+            raise OptionError(
+                f"There are two values for {self.axis.date(int(rows[repeated][0]))} in {name}. "
+                "Add it up to one value for each period of the data."
+            )
+        values = np.full(rows.max(initial=-1) + 1, np.nan)
+        values[rows] = np.array(regressor.values)[useful]
+        return values
