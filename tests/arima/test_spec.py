@@ -137,3 +137,23 @@ def test_statsmodels_features_without_a_counterpart_are_refused(kind, options, m
         result = model.filter(np.full(len(model.param_names), 0.5))
     with pytest.raises(OptionError, match=message):
         as_spec(result)
+
+
+@pytest.mark.parametrize("kind", [SARIMAX, ARIMA])
+def test_a_statsmodels_result_outlives_its_arrays(kind):
+    x = log_macro()
+    model = kind(x / 100, order=(1, 1, 0), trend="c" if kind is SARIMAX else "t")
+    result = model.filter([0.005, 0.3, 7e-5])
+    before = fit(x, 4, as_spec(result)).describe(0)
+    model.loglike([0.1, -0.8, 1.0])
+    assert fit(x, 4, as_spec(result)).describe(0) == before
+    result.remove_data()
+    assert fit(x, 4, as_spec(result)).describe(0) == before
+    assert "re-estimated" in fit(np.exp(x / 100), 4, as_spec(result)).report(False)["note"][0]
+
+
+def test_a_pickle_from_before_calendar_effects_is_the_same_model():
+    spec, old = Arima((0, 1, 1), ma=[-0.4]), Arima((0, 1, 1), ma=[-0.4])
+    del vars(old)["calendar"]
+    loaded = pickle.loads(pickle.dumps(old))
+    assert (loaded, hash(loaded), repr(loaded)) == (spec, hash(spec), repr(spec))

@@ -1,0 +1,68 @@
+"""Where the effects of outliers go."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pandas_hp import Arima
+from tests.arima.support import SEASONAL, regressor, simulate
+from tests.oracles import close, quarterly
+from tests.reference import shared
+
+MODIFIED = {"extend": "arima", "input": "trendcycle"}
+WALK = Arima((0, 1, 0), drift=0.5)
+
+
+def shocked(model, kind, row=100, size=15):
+    return quarterly(simulate(model, 4, 200, 1) + size * regressor(kind, row, 200, 4))
+
+
+@pytest.mark.parametrize("kind", ["AO", "LS", "TC"])
+@pytest.mark.parametrize("model", [SEASONAL, Arima((1, 1, 1), drift=0.5, ar=[0.6], ma=[-0.4])])
+def test_a_filtered_outlier_is_filtered_like_any_other_value(model, kind):
+    series = shocked(model, kind)
+    unaware = series.hp.decompose(model=model, **MODIFIED)
+    result = series.hp.decompose(model=replace(model, outliers="filter"), **MODIFIED)
+    assert f"{kind} 1984Q1" in result.report["outliers"].item()
+    close(result.trendcycle[60:140], unaware.trendcycle[60:140], 1e-4)
+
+
+def test_an_outlier_at_the_end_is_filtered_but_not_forecast():
+    series = shocked(WALK, "AO", 199)
+    kept, filtered = (
+        series.hp.decompose(model=replace(WALK, outliers=word), **MODIFIED)
+        for word in ("keep", "filter")
+    )
+    size = dict(kept.model.sizes)["2008Q4", "AO"]
+    # A random walk's trend-cycle is the average with weights 1/4, 1/2, 1/4.
+    close((filtered.trendcycle - kept.trendcycle)[-3:], [0, size / 4, -size / 2])
+
+
+def test_a_shift_stays_whole_at_a_break_and_where_the_filter_is_too_stiff_to_follow():
+    stiff, stationary = Arima((0, 1, 1), ma=[-0.95]), Arima((0, 0, 0), drift=True)
+    for model, options in ((WALK, {"breaks": "1984Q1"}), (stiff, {}), (stationary, {})):
+        series = shocked(model, "LS")
+        kept, filtered = (
+            series.hp.decompose(model=replace(model, outliers=word), **options, **MODIFIED)
+            for word in ("keep", "filter")
+        )
+        close(filtered.trendcycle["1983":"1984"], kept.trendcycle["1983":"1984"])
+
+
+def test_a_search_filters_outliers_unless_it_says_otherwise():
+    series = shocked(SEASONAL, "AO")
+    auto = series.hp.cycle(**MODIFIED)
+    for same in (Arima(), Arima(outliers="filter")):
+        close(series.hp.cycle(model=same, **MODIFIED), auto)
+    assert series.hp.cycle(model=Arima(outliers="keep"), **MODIFIED)["1984Q1"] > auto["1984Q1"] + 5
+    assert series.hp.arima(Arima(outliers=False)).outliers.empty
+    assert len(series.hp.arima(Arima(events={"1970Q1": "LS"})).outliers) == 1
+
+
+def test_2020_stays_the_lowest_gap():
+    gdp = pd.read_csv(shared("data/us_macro_2023.csv"), index_col=0)["gdp"]
+    cycle = gdp.hp.cycle(log=True, **MODIFIED)
+    assert cycle.idxmin() == "2020Q2" and cycle.min() < -4.5
+    assert np.isfinite(cycle).all()
