@@ -2,12 +2,11 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
+from dateutil.easter import easter  # type: ignore[import-untyped]
 
 from pandas_hp._typing import Floats
 from pandas_hp.errors import LimitError, OptionError
@@ -87,17 +86,18 @@ def _read_effect(item: Any, place: int) -> list[str | Regressor]:
         if (name := item.strip().lower()) not in (*BUILT_IN, "auto"):
             raise OptionError(f"{_ACCEPTED}; got {item!r}.")
         return [name]
-    if hasattr(item, "dims") and len(item.dims) <= 2:
+    if hasattr(item, "to_pandas") and len(getattr(item, "dims", ())) <= 2:
         item = item.to_pandas()
-    if isinstance(item, pd.Series):
+    if hasattr(item, "to_frame") and hasattr(item, "index"):
         item = item.to_frame(f"regressor{place + 1}" if item.name is None else item.name)
-    if not isinstance(item, pd.DataFrame):
+    if not (hasattr(item, "columns") and hasattr(item, "items")):
         raise OptionError(f"{_ACCEPTED}; got a {type(item).__name__}.")
     return [_read_regressor(str(name), column) for name, column in item.items()]
 
 
-def _read_regressor(name: str, column: pd.Series) -> Regressor:
-    if isinstance(column.index, pd.MultiIndex):
+def _read_regressor(name: str, column: Any) -> Regressor:
+    """`column` is a pandas Series."""
+    if column.index.nlevels > 1:
         raise OptionError(
             f"The calendar regressor {name!r} must have dates alone in its index. To give each "
             "series its own, pass model={series: Arima(calendar=...), ...}."
@@ -125,7 +125,7 @@ def built_in_values(first_month: int, step: int, rows: int) -> Floats:
     in_march = np.zeros(len(months))
     for place in np.flatnonzero((month == 3) | (month == 4)):
         # Python's dates end at these years, beyond which Easter has little meaning.
-        sunday = datetime(int(years[place].clip(1, 9999)), 1, 1) + pd.offsets.Easter()
+        sunday = easter(int(years[place].clip(1, 9999)))
         days_in_april = sunday.day - 1 if sunday.month == 4 else 0
         in_march[place] = max(1 - days_in_april / _DAYS_BEFORE_EASTER, 0) - _USUALLY_IN_MARCH
     monthly = np.vstack(

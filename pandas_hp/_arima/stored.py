@@ -76,13 +76,13 @@ class FittedArima(Arima):
             "drift": self.drift,
             "outliers": self.outliers,
             "events": [
-                {"date": _plain_date(date), "kind": kind, "size": sizes[date, kind]}
+                {"date": plain_date(date), "kind": kind, "size": sizes[date, kind]}
                 for date, kind in self.events or ()
             ],
             "calendar": [_plain_effect(effect) for effect in self.calendar or ()],
             "effects": dict(self.effects),
             "replacement": self.replacement and _coefficients_of(self.replacement),
-            "examined": [_plain_date(date) for date in self.examined or ()],
+            "examined": [plain_date(date) for date in self.examined or ()],
             "given": list(self.given),
         }
         return {key: value for key, value in record.items() if value not in (None, [], {})}
@@ -102,14 +102,15 @@ def _coefficients_of(model: Arima) -> dict[str, Any]:
     return {key: list(values) for key in _MODEL_KEYS if (values := getattr(model, key))}
 
 
-def _plain_date(date: Hashable) -> str | float:
-    return date if isinstance(date, int | float) else str(date)
+def plain_date(date: Hashable) -> str | float:
+    """A label as a number or as text. A week, written "first/last", goes by its last day."""
+    return date if isinstance(date, int | float | str) else str(date).rpartition("/")[2]
 
 
 def _plain_effect(effect: str | Regressor) -> str | dict[str, Any]:
     if isinstance(effect, str):
         return effect
-    dates = [_plain_date(date) for date in effect.dates]
+    dates = [plain_date(date) for date in effect.dates]
     return {"name": effect.name, "dates": dates, "values": list(effect.values)}
 
 

@@ -1,27 +1,29 @@
 """The fitted ARIMA models."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp import _limits
-from pandas_hp._arima.spec import Arima
+from pandas_hp._arima.spec import POLYNOMIALS
 from pandas_hp._checks import whole
 from pandas_hp._core.findings import message_array
+from pandas_hp._core.inputs.models import ModelChoice
+from pandas_hp._core.inputs.preparation import adjustment_of
 from pandas_hp._core.pipeline.report import sample_report
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.sample import restore_units
-from pandas_hp._core.spans import ends
+from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import dates_at
+from pandas_hp._labels.options.model_dates import date_of
+from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._results.base import Result
 from pandas_hp._typing import Array, Floats, Ints
 
 Data = TypeVar("Data")
-
-_POLYNOMIALS = "ar", "ma", "sar", "sma"
 
 
 def fit(run: Run) -> None:
@@ -34,12 +36,7 @@ def _described(name: str, run: Run) -> dict[str, Array]:
     def value(column: int) -> Any:
         if name == "components":
             return models.components(column)
-        own = models.describe(column)
-        if name != "model":
-            return getattr(own, name)
-        seasonal = own.seasonal_order if any(own.seasonal_order[:3]) else None
-        coefficients = {part: getattr(own, part) or None for part in _POLYNOMIALS}
-        return Arima(own.order, seasonal, own.drift, **coefficients)
+        return getattr(models.describe(column), name)
 
     return {name: message_array(value(c) if live[c] else None for c in range(len(live)))}
 
@@ -50,7 +47,7 @@ def _coefficients(run: Run, ids: Ints) -> list[tuple[int, dict[str, float]]]:
         own = run.inputs.modelling.models.describe(column)
         named = {
             f"{part}{lag}": value
-            for part in _POLYNOMIALS
+            for part in POLYNOMIALS
             for lag, value in enumerate(getattr(own, part), 1)
         }
         found.append((ids[column], named | ({} if own.drift is None else {"drift": own.drift})))
@@ -62,16 +59,52 @@ def _outliers(run: Run, ids: Ints) -> list[tuple[Any, ...]]:
     return [(ids[c], *outlier) for c in live for outlier in run.inputs.modelling.models.outliers(c)]
 
 
+def _regression(run: Run, ids: Ints) -> list[tuple[int, str, float, float]]:
+    models = run.inputs.modelling.models
+    return [
+        (ids[column], name, *estimate)
+        for column in np.flatnonzero(run.sample.live()).tolist()
+        for name, estimate in models.regression(column).items()
+    ]
+
+
 def _forecasts(count: int, run: Run) -> Floats:
-    modelling, last = run.inputs.modelling, run.sample.span.last
-    after = np.where(run.sample.live(), count + last - ends(~np.isnan(modelling.x))[1], 0)
-    values = modelling.component("series", 0 * after, after).values
-    rows = np.arange(run.job.rows + count)[:, None]
-    result = np.full((len(rows), len(last)), np.nan)
-    result[: len(values)] = values[: len(rows)]
-    result[(rows <= last) | (rows > last + count)] = np.nan
+    result = run.inputs.modelling.forecasts(count)
     restore_units(result, run.job.log)
     return result
+
+
+def _fitted(axis: TimeAxis, run: Run) -> dict[str, Array]:
+    latest, top = run.latest()
+    choice, models = latest.job.get(ModelChoice), latest.inputs.modelling.models
+    # A fit of its own may be given back for any input.
+    decomposed = choice.is_wanted or adjustment_of(latest.job).decomposes
+    date = cache(lambda row: date_of(axis, row + top))
+    found = (
+        models.fitted(column, decomposed, date) if is_live else None
+        for column, is_live in enumerate(latest.sample.live())
+    )
+    return {"model": message_array(found)}
+
+
+def fitted_models(computation: Computation) -> Array:
+    """A `FittedArima` for each series of a panel, or None where there is none. Computed now.
+
+    Under ``one_sided`` they are those of the last date.
+    """
+    found = computation.gather(partial(_fitted, computation.panel.axis))
+    return found.get("model", message_array(()))
+
+
+def labelled_models(call: Call) -> Any:
+    """The `fitted_models` as a result gives them: one for one series, else one per series."""
+
+    def one(computation: Computation) -> Any:
+        work = partial(_fitted, computation.panel.axis)
+        models = computation.table(work, {"model": object})["model"]
+        return computation.panel.restore_per_series(models, "model")
+
+    return call.source.join_per_series(call.each(one))
 
 
 def _report(run: Run) -> dict[str, Array]:
@@ -82,7 +115,8 @@ class ArimaFit(Result, Generic[Data]):
     """Each series' seasonal ARIMA model, from ``arima``.
 
     Attributes give one value for one series, else one per series. Under ``log=True`` the model
-    is of ``100 * ln(x)``, and so are ``drift``, ``sigma2``, ``loglik`` and the outliers' sizes.
+    is of ``100 * ln(x)``, and so are ``drift``, ``sigma2``, ``loglik``, the outliers' sizes and
+    the calendar coefficients.
 
     Examples
     --------
@@ -160,8 +194,13 @@ class ArimaFit(Result, Generic[Data]):
 
     @property
     def model(self) -> Any:
-        """The model as an :class:`Arima` with fixed coefficients, which ``model=`` accepts."""
-        return self._each("model")
+        """The model as an :class:`Arima` in which everything is fixed.
+
+        It holds the coefficients, the drift, the outliers with their dates, sizes and treatment,
+        and the calendar effects. As ``model=`` it reproduces this fit, and estimates only the
+        variance. Outliers that lie outside other data are dropped, with a note in the report.
+        """
+        return labelled_models(self._call)
 
     @property
     def components(self) -> Any:
@@ -196,6 +235,22 @@ class ArimaFit(Result, Generic[Data]):
             found = pd.DataFrame(rows, columns=["id", "kind", "row", "size", "t"])
             dates = dates_at(computation.panel, found.pop("row").to_numpy(np.int64))
             return found.pop("id").to_numpy(np.int64), {"date": dates, **found}
+
+        return self._call.tidy(table)
+
+    @property
+    def regression(self) -> pd.DataFrame:
+        """A row per calendar regressor: its ``name``, ``coef``, standard error ``se`` and ``t``.
+
+        The last two are NaN for the coefficients of a fitted model that was given back.
+        """
+
+        def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
+            rows = [row for block in computation.collect(_regression) for row in block]
+            found = pd.DataFrame(rows, columns=["id", "name", "coef", "t"])
+            coef, t = found["coef"].astype(float), found["t"].astype(float)
+            columns = {"name": found["name"], "coef": coef, "se": coef / t, "t": t}
+            return found["id"].to_numpy(np.int64), columns
 
         return self._call.tidy(table)
 

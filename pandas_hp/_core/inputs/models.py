@@ -1,14 +1,15 @@
 """The ARIMA models of a block: which were asked for, their fit, and the signals that they give."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from pandas_hp._arima.layout import LS
+from pandas_hp._arima.placed import Column
 from pandas_hp._arima.spec import min_observations
-from pandas_hp._core.cutting import by_date, by_series, window_of
+from pandas_hp._core.cutting import by_series, window_of
 from pandas_hp._core.findings import Message, joined, message_array
 from pandas_hp._core.inputs.signal import Signal, continued
 from pandas_hp._core.job import Job, Part
@@ -16,7 +17,7 @@ from pandas_hp._core.sample import Sample
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.spans import ends
 from pandas_hp._lazy import lazy
-from pandas_hp._typing import Array, Bools, Ints
+from pandas_hp._typing import Array, Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from pandas_hp._arima.models import Models
@@ -32,7 +33,8 @@ class ModelChoice(Part):
     """Each series' `Arima`. It lies idle unless another part uses it, or it `is_wanted` itself."""
 
     specs: Array = by_series()
-    events: Array | None = by_date(0, default=None)
+    placed: Array = by_series()  # the dates in each, as a `Placed`
+    top: int = 0  # the row, as `placed` counts them, at which the job starts
     is_wanted: bool = False
     # Models that are fitted already, so that the signal is linear in the data.
     held: "Models | None" = field(default=None, repr=False)
@@ -44,6 +46,14 @@ class ModelChoice(Part):
     @property
     def uses_model(self) -> bool:
         return self.is_wanted
+
+    @property
+    def removes(self) -> bool:
+        """Whether any model takes outliers or calendar effects out of the series itself."""
+        return any(spec.outliers == "remove" or spec.calendar for spec in self.specs)
+
+    def cropped(self, start: int, stop: int) -> Self:
+        return replace(self, top=self.top + start)
 
     def shortest(self, job: Job) -> Ints | int:
         return self.observations(job) if job.uses_model and self.held is None else 1
@@ -73,20 +83,45 @@ class Modelling:
         choice = self.job.get(ModelChoice)
         if choice.held is not None:
             return choice.held.refit(self.x)
-        known = choice.events
-        if breaks := self.job.find(Breaks):
-            known = np.where(breaks.marks, LS, 0 if known is None else known)
-        known = None if known is None else known.astype(np.int8)
-        return fit(self.x, model_period(self.job), choice.specs, known)
+        breaks = self.job.find(Breaks)
+        known = None if breaks is None else breaks.marks * np.int8(LS)
+        return fit(self.x, model_period(self.job), choice.specs, known, choice.placed, choice.top)
 
     def record_failures(self) -> None:
+        self._require_regressors(~np.isnan(self._direct.values))
         live = self.sample.live()
         for column, reason in self.models.problems.items():
             if live[column]:
                 self.sample.findings.fail(column, reason)
 
+    def _require_regressors(self, wanted: Bools) -> None:
+        """Fail the series for which a regressor of the user's has no value on a `wanted` row."""
+        choice = self.job.get(ModelChoice)
+        for placed in {id(own): own for own in choice.placed if own.regressors}.values():
+            for name in placed.regressors:
+                missing = np.isnan(Column.of(name, placed).on_rows(choice.top, len(wanted)))
+                self.sample.findings.fail_at_first(
+                    wanted & missing[:, None] & (choice.placed == placed),
+                    f"its calendar regressor {name!r} has no value for ",
+                    ". Give it one for every date, and 0 where nothing happens",
+                )
+
+    def forecasts(self, count: int) -> Floats:
+        """The `count` values after each series' last observation, on `count` more rows."""
+        last, live = self.sample.span.last, self.sample.live()
+        rows = np.arange(self.job.rows + count)[:, None]
+        wanted = (rows > last) & (rows <= last + count) & live
+        self._require_regressors(wanted)
+        after = np.where(live, count + last - ends(~np.isnan(self.x))[1], 0)
+        values = window_of(self.component("series", 0 * after, after).values, 0, len(rows), np.nan)
+        calendar = self.models.calendar(len(rows))
+        return np.where(wanted, values if calendar is None else values + calendar, np.nan)
+
     def component(self, name: str, before: Ints, after: Ints) -> Signal:
-        """The "series", "adjusted" or "trendcycle", with so many backcasts and forecasts."""
+        """The "series", "adjusted" or "trendcycle", with so many backcasts and forecasts.
+
+        Neither it nor its seasonal has the calendar effects.
+        """
         from pandas_hp._arima.models import signal
 
         values, pattern = signal(self.models, self.x, name, before, after, self.job.log)
@@ -105,17 +140,20 @@ class Modelling:
         origin = int(before.max())
         skipped = padded.origin - origin
         values = window_of(padded.values, skipped, padded.origin + job.rows + after.max(), np.nan)
-        seasonal = padded.seasonal
+        seasonal, calendar = padded.seasonal, self.models.calendar(job.rows)
         on_data = values[origin : origin + job.rows]
         if self._ignored is not None:
-            adjusted = series
+            adjusted = series if calendar is None else series - calendar
             if seasonal is not None:
                 seasonal = continued(seasonal, series, job.period)
-                adjusted = series - seasonal
+                adjusted = adjusted - seasonal
             np.copyto(on_data, adjusted, where=self._ignored)
         rows = np.arange(job.rows)[:, None]
         on_data[np.isnan(series) & (rows > first) & (rows < last)] = np.nan
-        return Signal(values, origin, self._direct.seasonal if seasonal is None else seasonal)
+        seasonal = self._direct.seasonal if seasonal is None else seasonal
+        if calendar is not None:
+            seasonal = calendar if seasonal is None else seasonal + calendar
+        return Signal(values, origin, seasonal, calendar)
 
     def report(self, decomposed: bool, top: int = 0) -> dict[str, Array]:
         """The models' columns of the report. The block starts at row `top` of the data."""

@@ -9,7 +9,7 @@ import pandas as pd
 from pandas_hp._arima.calendar import Regressor
 from pandas_hp._arima.placed import NOWHERE, Event, Placed
 from pandas_hp._arima.spec import EVENT_KINDS, Arima
-from pandas_hp._arima.stored import FittedArima
+from pandas_hp._arima.stored import FittedArima, plain_date
 from pandas_hp._labels.time.axis import TimeAxis, shown
 from pandas_hp._labels.time.calendar import MONTH, TICK
 from pandas_hp._limits import HORIZON
@@ -19,11 +19,11 @@ from pandas_hp.errors import OptionError
 
 def date_of(axis: TimeAxis, row: int) -> Hashable:
     """A row's date as text or a number, which names it in a longer or shorter sample too."""
-    if axis.is_dated and axis.labels.dtype.kind not in "iuf" and axis.calendar.scale != TICK:
-        return axis.date(row)
     (label,) = axis.labels_at(np.array([row])).tolist()
-    # In full, since a bare day would stand for all its hours.
-    return str(label) if axis.is_dated and not isinstance(label, int | float) else label
+    date = plain_date(label) if axis.is_dated else label
+    # Among hours midnight keeps its time, since a bare day stands for all of them.
+    is_day = isinstance(date, str) and axis.calendar.scale != TICK
+    return date.removesuffix(" 00:00:00") if is_day else date
 
 
 class Placer:
@@ -90,7 +90,12 @@ class Placer:
 
     def _on_rows(self, regressor: Regressor) -> Floats:
         name = f"the calendar regressor {regressor.name!r}"
-        rows = self.axis.rows_of(pd.Index(regressor.dates), name)
+        dates = pd.Index(regressor.dates)
+        if self.axis.stamps is None and dates.dtype.kind != "i" and self.axis.labels.is_unique:
+            # Labels that are neither dates nor steps have a row only if the data have them.
+            rows = self.axis.labels.get_indexer(dates)
+        else:
+            rows = self.axis.rows_of(dates, name)
         useful = (rows >= 0) & (rows < self.axis.rows + HORIZON)
         rows = rows[useful]
         if (repeated := pd.Index(rows).duplicated()).any():

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
-from pandas_hp._arima.spec import EVENT_KINDS, Arima, as_spec, check_period, is_model
+from pandas_hp._arima.spec import Arima, as_spec, check_period, is_model
 from pandas_hp._checks import conflict
 from pandas_hp._core.findings import message_array
 from pandas_hp._core.inputs.models import ModelChoice, model_period
 from pandas_hp._core.inputs.preparation import adjustment_of
 from pandas_hp._core.job import Job
 from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.options.model_dates import Placer
 from pandas_hp._labels.options.periods import frequency_of
 from pandas_hp._options import Options
 from pandas_hp._typing import Array
@@ -20,26 +23,34 @@ from pandas_hp.errors import OptionError
 _MODEL_INPUTS = "trendcycle", "adjusted", "x11"
 
 
+def _unwrapped(model: object) -> object:
+    """The models of a fit or a decomposition; anything else as it is."""
+    is_container = isinstance(model, pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset)
+    return model if is_container or is_model(model) else getattr(model, "model", model)
+
+
 def _specs(panel: Panel, model: object) -> Array:
-    if is_model(model) or isinstance(model, str | tuple | list):
-        return message_array([as_spec(model)])
-    items = panel.per_series(model, "model")
-    specs = {id(item): as_spec(item) for item in {id(item): item for item in items}.values()}
+    """One `Arima` for each series, or one for all."""
+    model = _unwrapped(model)
+    if isinstance(model, xr.DataArray | xr.Dataset):
+        model = model.compute()
+    items = [model] if is_model(model) or isinstance(model, str | tuple | list) else None
+    items = items or list(panel.per_series(model, "model"))
+    specs = {}
+    for key, item in {id(item): item for item in items}.items():
+        own = _unwrapped(item)
+        # A fit has no model for a series that was empty or too short.
+        specs[key] = as_spec("auto" if own is None or own is np.nan else own)
     return message_array(specs[id(item)] for item in items)
 
 
-def _events(panel: Panel, specs: Array) -> Array | None:
-    if not any(spec.events for spec in specs):
-        return None
-    events = np.zeros((panel.axis.rows, len(specs)), np.int8)
-    for column, spec in enumerate(specs):
-        for date, kind in spec.events or ():
-            first, last = panel.axis.span_of(date, "events")
-            if last < 0 or first >= panel.axis.rows:
-                raise OptionError(f"The event at {date!r} lies outside the data.")
-            last = last if kind == "AO" else max(first, 0)
-            events[max(first, 0) : last + 1, column] = EVENT_KINDS.index(kind) + 1
-    return events
+def model_choice(panel: Panel, job: Job, specs: Array) -> ModelChoice:
+    """The part for these models, one `Arima` for each series or one for all."""
+    placer, placed = Placer(panel.axis), {}
+    for key, spec in {id(spec): spec for spec in specs}.items():
+        check_period(spec, model_period(job))
+        placed[key] = placer.place(spec)
+    return ModelChoice(specs, message_array(placed[id(spec)] for spec in specs))
 
 
 def _seasonal_period(panel: Panel, options: Options, specs: Sequence[Arima]) -> int:
@@ -65,10 +76,7 @@ def _seasonal_period(panel: Panel, options: Options, specs: Sequence[Arima]) -> 
 def with_models(panel: Panel, options: Options, job: Job) -> Job:
     specs = _specs(panel, options.get("model", "auto"))
     job = replace(job, period=_seasonal_period(panel, options, list(specs)))
-    events = _events(panel, specs)
-    for spec in {id(spec): spec for spec in specs}.values():
-        check_period(spec, model_period(job))
-    return job.having(ModelChoice(specs, events))
+    return job.having(model_choice(panel, job, specs))
 
 
 def models_alone(panel: Panel, options: Options, job: Job) -> Job:
@@ -78,8 +86,7 @@ def models_alone(panel: Panel, options: Options, job: Job) -> Job:
 
 def refuse_idle_model(job: Job, serves_bands: bool) -> None:
     """A model that the user names must do something."""
-    removes = any(spec.outliers == "remove" for spec in job.get(ModelChoice).specs)
-    if not job.uses_model and (removes or not serves_bands):
+    if not job.uses_model and (job.get(ModelChoice).removes or not serves_bands):
         raise conflict(
             "model",
             f"input={adjustment_of(job).name!r} without extend='arima'",

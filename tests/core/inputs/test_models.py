@@ -34,7 +34,7 @@ def test_weight_zero_reaches_no_model(kind):
 def test_2020_stays_in_the_cycle():
     us = pd.read_csv(shared("data/us_macro_2023.csv"), index_col=0)["gdp"]
     options = {"log": True, "extend": "arima", "input": "trendcycle"}
-    result = us.hp.decompose(**options)
+    result = us.hp.decompose(model=Arima(outliers="keep"), **options)
     assert result.cycle.idxmin() == "2020Q2" and result.cycle.min() < -7
     assert "2020Q2" in result.report["outliers"].item()
     assert us.hp.cycle(model=Arima(outliers="remove"), **options)["2020Q2"] > -5

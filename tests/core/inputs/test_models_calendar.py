@@ -18,7 +18,7 @@ from tests.reference import shared
 MONTHS = pd.period_range("2005-01", periods=168, freq="M", name="month")
 DAYS = pd.period_range(MONTHS[0].start_time, MONTHS[-1].end_time, freq="D")
 # Counted day by day, unlike the built-in regressor.
-WORKDAYS = pd.Series(np.where(DAYS.dayofweek < 5, 1, -2.5), DAYS).groupby(DAYS.asfreq("M")).sum()
+WORKDAYS = pd.Series(np.where(DAYS.day_of_week < 5, 1, -2.5), DAYS).groupby(DAYS.asfreq("M")).sum()
 HOLIDAYS = pd.Series(np.random.default_rng(3).integers(0, 3, 168), MONTHS, name="holidays")
 MODEL = replace(AIRLINE, calendar=["workdays", HOLIDAYS])
 MODIFIED = {"extend": "arima", "input": "trendcycle"}
