@@ -50,7 +50,9 @@ def add_best_effects(
     trials.estimate(values, ROUGH)
     nobs = trials.summary[:, NOBS]
     penalty = 2 * np.maximum(np.log(np.log(np.maximum(nobs, 2))), 1)
-    loss = _COSTS[choices] * penalty - 2 * trials.summary[:, LOGLIK]
+    # McQuarrie and Tsai's correction, without which short samples keep too much.
+    terms = _COSTS[choices] + (pilot.free().sum(axis=1) + pilot.counts)[owners] + 1
+    loss = penalty * terms * nobs / np.maximum(nobs - terms - 1, 1) - 2 * trials.summary[:, LOGLIK]
     loss[trials.failed | (_OBSERVATIONS_EACH * _COSTS[choices] > nobs)] = np.inf
     # Exact fits have no finite likelihood, and the one with the fewest regressors wins.
     exact = loss == -np.inf

@@ -22,8 +22,9 @@ def date_of(axis: TimeAxis, row: int) -> Hashable:
     (label,) = axis.labels_at(np.array([row])).tolist()
     date = plain_date(label) if axis.is_dated else label
     # Among hours midnight keeps its time, since a bare day stands for all of them.
-    is_day = isinstance(date, str) and axis.calendar.scale != TICK
-    return date.removesuffix(" 00:00:00") if is_day else date
+    if isinstance(date, str) and axis.calendar.scale != TICK:
+        return date.removesuffix(" 00:00:00")
+    return date
 
 
 class Placer:
