@@ -11,6 +11,7 @@ from pandas_hp._settings import set_options
 if _typing_module.TYPE_CHECKING:
     from pandas_hp import plot, theory
     from pandas_hp._results.bands import Bands
+    from pandas_hp._results.compare import compare
     from pandas_hp._results.decomposition import Decomposition
     from pandas_hp._results.fitted import ArimaFit
     from pandas_hp._results.revisions import Revisions
@@ -23,6 +24,7 @@ __all__ = [
     "Decomposition",
     "HPAccessor",
     "Revisions",
+    "compare",
     "datasets",
     "errors",
     "hp",
@@ -36,6 +38,7 @@ _ON_FIRST_USE = {
     "Bands": "bands",
     "Decomposition": "decomposition",
     "Revisions": "revisions",
+    "compare": "compare",
 }
 
 

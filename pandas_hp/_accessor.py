@@ -63,6 +63,19 @@ class HPAccessor(Generic[Data]):
         given = checked(method, {"lamb": lamb, **options}, FilterOptions, self._carried())
         return self._call(given, **how)
 
+    def _cycles(
+        self, method: str, of: str, lamb: Any, options: Mapping[str, Any], **how: bool
+    ) -> "Call":
+        """A call of the filter, or with ``of="series"`` one that takes the data as they are."""
+        from pandas_hp._labels.call import Call
+
+        if of == "cycle":
+            return self._filter(method, lamb, options, **how)
+        method = f'{method}(of="series")'
+        for name in self._carried():
+            raise conflict(name, method, "nothing is filtered")
+        return Call(self._obj, checked(method, {"lamb": lamb, **options}, DataOptions), None)
+
     def _rival(
         self, name: str, method: "Resolver", options: Mapping[str, Any]
     ) -> "Decomposition[Data]":
@@ -231,6 +244,79 @@ class HPAccessor(Generic[Data]):
         if flag("random_walk", random_walk) and p is not None:
             raise conflict("p", "random_walk", "a random walk has no lags to choose")
         return self._rival("hamilton", partial(hamilton, h, p, bool(random_walk)), options)
+
+    def bandpass(
+        self,
+        low: float | str | None = None,
+        high: float | str | None = None,
+        method: Literal["cf", "bk"] = "cf",
+        lags: int | None = None,
+        **options: Unpack[HamiltonOptions],
+    ) -> "Decomposition[Data]":
+        """The waves whose periods lie between `low` and `high`, as the cycle.
+
+        Longer waves are the ``trend``, and shorter ones the ``irregular``. Holes are bridged by
+        straight lines, and have no cycle.
+
+        Parameters
+        ----------
+        low, high : float or str
+            Numbers of observations, or periods like "8 years". By default 1.5 years (but at least
+            two observations) and 8 years.
+        method : {"cf", "bk"}
+            Christiano and Fitzgerald's (2003) filter for a random walk with drift, which uses the
+            whole sample; or Baxter and King's (1999) moving average, which cannot be one-sided.
+        lags : int
+            For "bk", the dates used on each side and so lost at each end. By default three years.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> gdp = pandas_hp.datasets.us_macro()["gdp"]
+        >>> float(gdp.hp.bandpass(log=True).cycle.iloc[-1].round(2))
+        -2.68
+        """
+        from pandas_hp._labels.options.rivals import bandpass
+
+        return self._rival("bandpass", partial(bandpass, low, high, method, lags), options)
+
+    def beveridge_nelson(
+        self,
+        delta: float | None = None,
+        p: int | None = None,
+        mean: Literal["dynamic", "sample", "zero"] = "dynamic",
+        version: Literal[2018, 2025] = 2025,
+        **options: Unpack[HamiltonOptions],
+    ) -> "Decomposition[Data]":
+        """Kamber, Morley and Wong's filter: the trend is where the series is expected to settle.
+
+        The forecast is an autoregression of growth. Its coefficients use the whole sample unless
+        ``one_sided=True``. ``trend_se`` is the authors' standard error. Holes are bridged by
+        straight lines, and have no cycle.
+
+        Parameters
+        ----------
+        delta : float
+            The signal-to-noise ratio: the variance of the trend's shocks over that of the forecast
+            errors. By default it is searched for, and is in ``report``.
+        p : int
+            The lags. By default three years, and at least four.
+        mean : {"dynamic", "sample", "zero"}
+            The mean of growth: that of the last ten years, that of the whole sample, or none.
+        version : {2025, 2018}
+            The authors' refined procedure, or their first.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> gdp = pandas_hp.datasets.us_macro()["gdp"]
+        >>> float(gdp.hp.beveridge_nelson(log=True).cycle.iloc[-1].round(2))
+        -3.3
+        """
+        from pandas_hp._labels.options.rivals import beveridge_nelson
+
+        resolve = partial(beveridge_nelson, delta, p, mean, version)
+        return self._rival("beveridge_nelson", resolve, options)
 
     def estimate_lambda(
         self,
@@ -521,16 +607,10 @@ class HPAccessor(Generic[Data]):
         date
         2007Q4  peak   1.97       5.0       1.41
         """
-        from pandas_hp._labels.call import Call
-        from pandas_hp._results.tables import turning_points
+        from pandas_hp._results.turns import turning_points
 
-        if one_of("of", of, ("cycle", "series")) == "cycle":
-            return turning_points(self._filter("turning_points", lamb, options), rule, "cycle")
-        method = 'turning_points(of="series")'
-        for name in self._carried():
-            raise conflict(name, method, "nothing is filtered")
-        given = checked(method, {"lamb": lamb, **options}, DataOptions)
-        return turning_points(Call(self._obj, given, None), rule, "series")
+        of_ = one_of("of", of, ("cycle", "series"))
+        return turning_points(self._cycles("turning_points", of_, lamb, options), rule, of_)
 
     def stylized_facts(
         self,
@@ -538,6 +618,7 @@ class HPAccessor(Generic[Data]):
         *,
         reference: Any = None,
         lags: int = 4,
+        of: Literal["cycle", "series"] = "cycle",
         **options: Unpack[FilterOptions],
     ) -> pd.DataFrame:
         """The business-cycle table of the cycles that the options describe.
@@ -549,6 +630,8 @@ class HPAccessor(Generic[Data]):
             group means its series of the same column. A Series is filtered with the same options.
         lags : int
             How many leads and lags to show.
+        of : {"cycle", "series"}
+            With "series" the data are cycles already, and nothing is filtered.
 
         Returns
         -------
@@ -565,11 +648,11 @@ class HPAccessor(Generic[Data]):
         gdp         1.54     1.00
         investment  7.19     0.91
         """
-        from pandas_hp._results.tables import stylized_facts
+        from pandas_hp._results.facts import stylized_facts
 
-        return stylized_facts(
-            self._filter("stylized_facts", lamb, options, keep=True), reference, lags
-        )
+        of_ = one_of("of", of, ("cycle", "series"))
+        call = self._cycles("stylized_facts", of_, lamb, options, keep=True)
+        return stylized_facts(call, reference, lags)
 
     def response(
         self,
@@ -608,7 +691,7 @@ class HPAccessor(Generic[Data]):
         2009Q3  trend_weight    0  0.201
         2009Q2  trend_weight    1  0.178
         """
-        from pandas_hp._results.tables import response
+        from pandas_hp._results.responses import response
 
         call = self._filter("response", lamb, options)
         if "nowcast" in call.options:

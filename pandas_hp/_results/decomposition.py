@@ -20,9 +20,10 @@ from pandas_hp._core.smoothing.restrictions import Restrictions
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.computation import Computation
 from pandas_hp._lazy import lazy
-from pandas_hp._results import tables
+from pandas_hp._results import facts, tables, turns
 from pandas_hp._results.bands import Bands, bands
 from pandas_hp._results.base import Result, require
+from pandas_hp._results.fitted import labelled_models
 from pandas_hp._results.revisions import Revisions, replayed
 from pandas_hp._typing import Array, Ints
 
@@ -43,7 +44,7 @@ def _duration(run: Run) -> dict[str, Array]:
 
 
 class Decomposition(Result, Generic[Data]):
-    """The trend, the cycle and what goes with them, from ``decompose`` or ``hamilton``.
+    """The trend, the cycle and what goes with them, from ``decompose`` or another filter.
 
     ``observed = trend + cycle + seasonal + irregular``. Under ``log=True``, ``observed``, ``trend``
     and ``trendcycle`` are in the data's units, all else is in percent, and the left side is
@@ -113,7 +114,7 @@ class Decomposition(Result, Generic[Data]):
         """The trend's standard error under the filter's own model (Schlicht 2004).
 
         That model takes the cycle for white noise, so for a business cycle this is too small.
-        Forecasts do not count as evidence.
+        Forecasts do not count as evidence. The Beveridge-Nelson filter has its authors' error.
         """
         return self._field("trend_se")
 
@@ -144,6 +145,14 @@ class Decomposition(Result, Generic[Data]):
         if not self._call.job.has(Smoothness):
             return None
         return self._call.per_series(smoothness, "lamb")
+
+    @property
+    def model(self) -> Any:
+        """Each series' fitted ARIMA model, as in :attr:`ArimaFit.model`; None if there is none.
+
+        Under ``one_sided`` it is that of the last date.
+        """
+        return labelled_models(self._call) if self._call.job.has(ModelChoice) else None
 
     @lazy
     def _report(self) -> pd.DataFrame:
@@ -206,9 +215,9 @@ class Decomposition(Result, Generic[Data]):
     def _names(self, fields: Sequence[str] | None) -> Sequence[str]:
         if fields is None:
             job = self._call.job
-            # Forecasts and extensions only append, unless the model takes its outliers out.
+            # Forecasts and extensions only append, unless the model takes effects out.
             removes = not job.without(Forecasts, Extension).filters_the_data or (
-                job.uses_model and any(s.outliers == "remove" for s in job.get(ModelChoice).specs)
+                job.uses_model and job.get(ModelChoice).removes
             )
             return (*_PARTS, *_REMOVED) if removes else _PARTS
         names = [
@@ -254,11 +263,11 @@ class Decomposition(Result, Generic[Data]):
 
     def turning_points(self, *, rule: str = "bry-boschan") -> pd.DataFrame:
         """The cycle's peaks and troughs; see :meth:`HPAccessor.turning_points`."""
-        return tables.turning_points(self._call, rule, "cycle")
+        return turns.turning_points(self._call, rule, "cycle")
 
     def stylized_facts(self, *, reference: Any = None, lags: int = 4) -> pd.DataFrame:
         """The business-cycle table; see :meth:`HPAccessor.stylized_facts`."""
-        return tables.stylized_facts(self._call, reference, lags)
+        return facts.stylized_facts(self._call, reference, lags)
 
     def plot(self, **style: Any) -> "Figure":
         """Draw the trend above the cycle; see :func:`pandas_hp.plot.decomposition`."""

@@ -64,6 +64,11 @@ class Filter(Part):
     def optional_fields(self) -> tuple[str, ...]:
         return ()
 
+    @property
+    def delay(self) -> int:
+        """How many later dates it needs before it has an estimate for a date."""
+        return 0
+
     def solve(self, inputs: Inputs) -> Solution:
         """Estimate what the filter needs, and record the series that it cannot take."""
         raise NotImplementedError

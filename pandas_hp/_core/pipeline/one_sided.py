@@ -100,8 +100,9 @@ class OneSidedRun(Run):
         fields = {member: np.full(self.sample.values.shape, np.nan) for member in names}
 
         def read(run: TwoSidedRun, top: int, columns: Ints, stops: Ints) -> None:
+            rows = stops - job.get(Filter).delay
             for member, values in fields.items():
-                values[stops, columns] = run.field(member)[stops - top, np.arange(len(stops))]
+                values[rows, columns] = run.field(member)[rows - top, np.arange(len(rows))]
 
         self.each_prefix(read)
         for member, values in fields.items():
