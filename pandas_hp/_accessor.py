@@ -511,6 +511,8 @@ class HPAccessor(Generic[Data]):
         vintages : table of vintages, or one per series, optional
             Filter true releases, in place of today's data cut short. ``nowcast=`` then uses only
             the releases that were out at the time.
+        forecasts : table like ``vintages``, optional
+            Under each release, the forecasts made with it, in its units. A release may have none.
         """
         from pandas_hp._results.revisions import replayed
 

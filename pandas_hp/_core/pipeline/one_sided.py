@@ -40,12 +40,15 @@ class OneSidedRun(Run):
         self._fields: dict[str, Floats] = {}
 
     def prefixes(
-        self, columns: Ints, stops: Ints, data: Floats | None = None
+        self, columns: Ints, stops: Ints, data: Floats | None = None, ahead: int = 0
     ) -> tuple[TwoSidedRun, int]:
-        """A run on `columns`, or on `data` in their place, up to `stops`; and its first row."""
+        """A run on `columns`, or on `data` in their place, up to `stops`; and its first row.
+
+        It has room for forecasts in so many rows `ahead` of the latest.
+        """
         job = self.job
         starts = np.maximum(stops + 1 - (job.window or job.rows), 0)
-        top, bottom = int(starts.min()), int(stops.max()) + 1
+        top, bottom = int(starts.min()), int(stops.max()) + 1 + ahead
         rows = np.arange(top, bottom)[:, None]
         values = self.sample.values[top:bottom, columns] if data is None else data[top:bottom]
         values[(rows < starts) | (rows > stops) | ~self.sample.live()[columns]] = np.nan
