@@ -11,7 +11,7 @@ from pandas_hp._arima.placed import NOWHERE, Event, Placed
 from pandas_hp._arima.spec import EVENT_KINDS, Arima
 from pandas_hp._arima.stored import FittedArima, plain_date
 from pandas_hp._labels.time.axis import TimeAxis, shown
-from pandas_hp._labels.time.calendar import MONTH, TICK
+from pandas_hp._labels.time.calendar import Monthly, Ticking
 from pandas_hp._limits import HORIZON
 from pandas_hp._typing import Floats
 from pandas_hp.errors import OptionError
@@ -22,7 +22,7 @@ def date_of(axis: TimeAxis, row: int) -> Hashable:
     (label,) = axis.labels_at(np.array([row])).tolist()
     date = plain_date(label) if axis.is_dated else label
     # Among hours midnight keeps its time, since a bare day stands for all of them.
-    if isinstance(date, str) and axis.calendar.scale != TICK:
+    if isinstance(date, str) and not isinstance(axis.calendar, Ticking):
         return date.removesuffix(" 00:00:00")
     return date
 
@@ -82,12 +82,13 @@ class Placer:
                 f"calendar={effect!r} needs dates, and the data have none. Give them an index "
                 "such as pd.period_range('2000-01', periods=len(data), freq='M')."
             )
-        if calendar.scale != MONTH or self.axis.stamps.days_in_year != 365.25:
+        if not isinstance(calendar, Monthly):
             raise OptionError(
-                f"calendar={effect!r} needs monthly, quarterly or annual dates on the ordinary "
-                "calendar. For other data, pass regressors of your own in calendar=."
+                f"calendar={effect!r} needs monthly, quarterly or annual dates. "
+                "For other data, pass regressors of your own in calendar=."
             )
-        return int(calendar.origin), int(calendar.step)
+        first_days, _ = self.axis.day_bounds(np.zeros(1, np.int64), f"calendar={effect!r}")
+        return int(first_days.astype("M8[M]").astype(np.int64)[0]), int(calendar.step)
 
     def _on_rows(self, regressor: Regressor) -> Floats:
         name = f"the calendar regressor {regressor.name!r}"

@@ -154,6 +154,14 @@ def test_any_spelling_of_the_dates_gives_the_same_effects():
     close(series.hp.arima(own).regression["coef"], expected)
 
 
+def test_fiscal_quarters_count_their_own_months():
+    index = pd.period_range("2006Q1", periods=48, freq="Q-NOV")
+    own = WORKDAYS.groupby(WORKDAYS.index.asfreq("Q-NOV")).sum()
+    series = pd.Series(simulate(SEASONAL, 4, 48, 0), index)
+    fits = (series.hp.arima(replace(AIRLINE, calendar=c)) for c in ("workdays", own))
+    close(*(fit.regression["coef"] for fit in fits))
+
+
 def test_a_regressor_that_explains_nothing_is_left_out_with_a_note():
     christmas = pd.Series(MONTHS.month == 12, MONTHS, name="christmas")
     fit = sales().hp.arima(replace(AIRLINE, calendar=[christmas, "workdays"]))
