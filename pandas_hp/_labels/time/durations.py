@@ -2,12 +2,14 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
+from pandas_hp._checks import as_number, is_number
 from pandas_hp._labels.time import names
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._labels.time.calendar import Business
-from pandas_hp._labels.time.frequency import YEAR, is_number, offset_from, per_year_of
+from pandas_hp._labels.time.frequency import YEAR, offset_from, per_year_of
 from pandas_hp._labels.time.inference import DAY_NUMBERS
 from pandas_hp._labels.time.stamps import DAY, Elapsed
 from pandas_hp._labels.time.uneven import UnevenAxis
@@ -19,8 +21,9 @@ _DAYS_IN = {"week": 7, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 1
 
 def length_of(axis: TimeAxis, period: object, option: str) -> float:
     """`period` in rows, or in the units of an uneven axis. A number stays as it is."""
-    if is_number(period):
-        return float(period)  # type: ignore[arg-type]
+    # NumPy counts its timedeltas as integers.
+    if is_number(period) and not isinstance(period, np.timedelta64):
+        return as_number(period)
     years, is_in_days = _years_in(period, option)
     stamps = axis.stamps
     if is_in_days and stamps is not None and not isinstance(axis.calendar, Business):

@@ -5,12 +5,12 @@ import datetime as dt
 import re
 import warnings
 from functools import lru_cache
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
+from pandas_hp._checks import as_number
 from pandas_hp.errors import OptionError
 
 YEAR = 365.25
@@ -45,17 +45,12 @@ def frequency_from(freq: object) -> float:
         frequency = Frequency(per_year_of(offset))
         frequency.offset = offset
         return frequency
-    if is_number(freq) and 1e-9 < float(freq) < 1e15:  # type: ignore[arg-type]
-        return float(freq)  # type: ignore[arg-type]
+    if not isinstance(freq, np.timedelta64) and 1e-9 < as_number(freq) < 1e15:
+        return as_number(freq)
     raise OptionError(
         "freq must be 'Y', 'Q', 'M', 'W', 'D', 'B', a pandas frequency or the observations a "
         f"year, not {freq!r}."
     )
-
-
-def is_number(value: object) -> bool:
-    # NumPy counts its timedeltas as integers.
-    return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
 
 
 def offset_from(value: object) -> pd.DateOffset | None:

@@ -33,7 +33,7 @@ def read_keys(labels: pd.Index, own: Stamps, example: object, option: str) -> St
             labels = pd.to_timedelta(labels)
     stamps = read_stamps(labels, as_time=True, years=own.is_dated, like=own)
     if stamps is None or stamps.readable is not None:
-        wrong = labels[0] if stamps is None else labels[~stamps.readable][0]  # type: ignore[operator]
+        wrong = labels[0 if stamps is None else np.argmin(np.asarray(stamps.readable))]
         raise OptionError(
             f"Cannot read {wrong!r} in {option} as a date. Write it like '2020', '2020Q1', "
             "'2020-01' or '2020-01-31'."
