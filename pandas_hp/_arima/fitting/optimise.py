@@ -10,16 +10,69 @@ import math
 import numpy as np
 
 from pandas_hp._arima.compiling import bare, inner
-from pandas_hp._arima.fitting.algebra import dot, solve
+from pandas_hp._arima.fitting.algebra import confine_roots, dot, select, solve
 from pandas_hp._arima.fitting.kalman import Filter
-from pandas_hp._arima.fitting.regression import Regression, add_effect, regress
-from pandas_hp._arima.layout import FIXED
+from pandas_hp._arima.fitting.regression import Regression, add_term, regress
+from pandas_hp._arima.layout import FIXED, MA, PERIOD, SMA
 from pandas_hp._typing import Floats, Ints
 
 _DIFFERENCE_STEP = 1e-6
 _LONGEST_STEP = 0.5
 _LARGEST_PARTIAL = 1 - 1e-7
 _MAX_ITERATIONS = 200
+# Beyond this modulus a moving-average root is reflected, or it could crawl on to infinity.
+_FAR_OUTSIDE = 2.0
+# A rough fit sees the noise in the data to about so many binary digits.
+_NOISE_DIGITS = 18
+
+
+@inner
+def coarsen(series: Floats, order: Ints) -> float:
+    """Divide `series` by its largest value, which is returned, and round it far below its noise.
+
+    The same data in other units differ in their last digits, and a search on a flat likelihood
+    can magnify that into another model. Once rounded they are the same to the bit.
+    """
+    largest = 0.0
+    for t in range(len(series)):
+        if abs(series[t]) > largest:
+            largest = abs(series[t])
+    # These differences leave nothing of a parabola with fixed seasons, which must stay exact.
+    noise, count, lag = np.zeros(len(series)), np.int64(0), order[PERIOD]
+    for t in range(lag + 2, len(series)):
+        bend = series[t] - 2.0 * series[t - 1] + series[t - 2]
+        noise[count] = abs(bend - series[t - lag] + 2.0 * series[t - lag - 1] - series[t - lag - 2])
+        count += not math.isnan(noise[count])
+    typical = select(noise, count, 9 * count // 10) / largest
+    if not typical > 0.0:
+        return 1.0
+    # The offset keeps round figures away from the point where the step doubles.
+    step = math.pow(2.0, np.floor(math.log2(typical) + 0.3) - _NOISE_DIGITS)
+    for t in range(len(series)):
+        series[t] = np.rint(series[t] / largest / step) * step
+    return largest
+
+
+@bare
+def reflect_roots(order: Ints, params: Floats, limit: float) -> bool:
+    """Reflect the estimated moving-average roots beyond `limit`; whether there were any."""
+    largest = 0.0
+    for group in range(MA, SMA + 1, 2):
+        if not order[FIXED] >> group & 1:
+            largest = max(largest, confine_roots(params[group], order[group], limit))
+    return largest > limit
+
+
+@bare
+def _gather(order: Ints, params: Floats, point: Floats) -> int:
+    """Copy the free rows of `params` into `point`, and return their length."""
+    free = 0
+    for group in range(4):
+        if not order[FIXED] >> group & 1:
+            for k in range(order[group]):
+                point[free] = params[group, k]
+                free += 1
+    return free
 
 
 @bare
@@ -92,12 +145,7 @@ def maximise(
     regression at the maximum, and returns what `regress` gives there.
     """
     point = np.zeros(params.size)
-    free = 0
-    for group in range(4):
-        if not order[FIXED] >> group & 1:
-            for k in range(order[group]):
-                point[free] = params[group, k]
-                free += 1
+    free = _gather(order, params, point)
     dates, holes = len(series), regression.head_holes
     trial, step = np.zeros(free), np.zeros(free)
     gradient, previous = np.zeros(free), np.zeros(free)
@@ -118,6 +166,13 @@ def maximise(
             if length * promised < 0.1 * tolerance:
                 break
             continue
+        # A small full step that gains what it promised has left far less than that.
+        if gained < 10.0 * tolerance and length == 1.0 and abs(gained / promised - 0.5) < 0.1:
+            return squares, log_determinant
+        if reflect_roots(order, params, _FAR_OUTSIDE):
+            _gather(order, params, point)
+            loss, promised, length = math.inf, 0.0, 0.0
+            continue
         loss = reached
         for i in range(free):
             point[i] = trial[i]
@@ -130,7 +185,7 @@ def maximise(
             adjusted[t] = series[t]
         for k in range(holes, count):
             kind, date = regression.terms[k, 0], regression.terms[k, 1]
-            add_effect(adjusted, kind, date, -regression.sizes[k], order)
+            add_term(adjusted, kind, date, -regression.sizes[k], order, regression.table)
         for i in range(free):
             trial[i] += _DIFFERENCE_STEP
             _set_coefficients(order, trial, params, coef)

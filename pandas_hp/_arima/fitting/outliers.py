@@ -8,8 +8,11 @@ from pandas_hp._arima.compiling import bare, inner
 from pandas_hp._arima.fitting.algebra import select
 from pandas_hp._arima.fitting.kalman import Filter, pull_back
 from pandas_hp._arima.fitting.regression import Regression, decay_rate
-from pandas_hp._arima.layout import AO, DRIFT, FULL, LS, PERIOD, TC
+from pandas_hp._arima.layout import AO, DRIFT, FULL, LS, PERIOD, TC, THETA
 from pandas_hp._typing import Floats, Ints
+
+# So many last dates are too few to show whether the model's momentum has carried a shock on.
+_OPEN_END = 4
 
 
 @bare
@@ -99,7 +102,7 @@ def propose_outlier(
     pulls, taken = np.zeros(dates), np.zeros(dates)
     for k in range(count + 1):
         pull_back(model, basis[k], pulls)
-        if k < count and terms[k, 0] != DRIFT and 0 <= terms[k, 1] < dates:
+        if k < count and terms[k, 0] < DRIFT and 0 <= terms[k, 1] < dates:
             taken[terms[k, 1]] = 1.0
         for kind in range(3):
             overlap = 0.0
@@ -113,12 +116,26 @@ def propose_outlier(
         # At the ends the kinds cannot be told apart, and the one that changes least is taken.
         for t in range(2 if kind == LS else 0, dates if kind == AO else dates - 1):
             left = whole[kind - AO, t] - explained[kind - AO, t]
+            if regression.examined[0] <= t < regression.examined[1]:
+                continue
             if taken[t] or model.skipped[t] or left < 1e-6 * whole[kind - AO, t] + 1e-9:
                 continue
             # Equivalent candidates differ by rounding, which must not choose between them.
             if scores[kind - AO, t] > best * left * (1.0 + 1e-6):
                 best = scores[kind - AO, t] / left
                 terms[count, 0], terms[count, 1] = kind, t
+    # Under a model with momentum, a fall that goes on to the end is one surprise, which no single
+    # outlier explains. A level shift takes its first step, and later rounds find the others.
+    polynomials = model.polynomials
+    if polynomials.shape[1] > 1 and polynomials[THETA, 1] - polynomials[FULL, 1] > 1.0:
+        surprise = 0.0
+        for t in range(max(dates - _OPEN_END, 2), dates - 1):
+            # A step that was taken keeps part of its surprise until the next ones are taken too.
+            surprise = taken[t - 1] * surprise + basis[count, t] * basis[count, t]
+            examined = regression.examined[0] <= t < regression.examined[1]
+            if surprise > best * (1.0 + 1e-6) and not (taken[t] or model.skipped[t] or examined):
+                best = surprise
+                terms[count, 0], terms[count, 1] = LS, t
     return math.sqrt(best) / _robust_sigma(model, basis[count], sigma)
 
 

@@ -24,6 +24,8 @@ from pandas_hp._arima.search.orders import (
     SEASONAL,
     growth_wanders,
     level_wanders,
+    persistence,
+    settle_doubt,
     with_best_orders,
 )
 from pandas_hp._typing import Bools, Floats, Ints
@@ -78,8 +80,10 @@ class Search:
 
         exact = pilot.summary[:, STATUS] == EXACT
         rows = np.flatnonzero(~exact & ~pilot.failed)
-        self._choose_differences(best, rows, cleaned)
+        best.orders[rows, AR] = best.orders[rows, MA] = 0
+        doubtful = self._choose_differences(best, rows, cleaned)
         best.put(rows, with_best_orders(best.take(rows), cleaned, REGULAR))
+        best.put(doubtful, settle_doubt(best.take(doubtful), cleaned))
         seasonal = rows[self.open_seasonal[rows] & (best.orders[rows, SEASONAL_DIFF] > 0)]
         best.put(seasonal, with_best_orders(best.take(seasonal), cleaned, SEASONAL))
         self._simplify_exact(best, np.flatnonzero(exact))
@@ -138,18 +142,26 @@ class Search:
         trials.restart()
         trials.estimate(self.values, ROUGH, self.find_outliers[rows])
 
-    def _choose_differences(self, best: Fits, rows: Ints, cleaned: Floats) -> None:
-        """Set the ordinary differences, and whether a drift is estimated beside them."""
+    def _choose_differences(self, best: Fits, rows: Ints, cleaned: Floats) -> Ints:
+        """Set the ordinary differences, and whether a drift is estimated beside them.
+
+        Returns the rows whose second difference is still in doubt.
+        """
         best.orders[rows, DIFF] = 0
         levels = rows[best.differences[rows] == 0]
-        wanders = level_wanders(best.take(levels), cleaned)
-        best.orders[levels, DIFF] = wanders | self.needs_difference[levels]
+        root, fitted = persistence(best.take(levels), cleaned)
+        wanders = level_wanders(root, fitted) | self.needs_difference[levels]
+        best.orders[levels, DIFF] = wanders
+        _keep_as_guide(best, levels[~wanders], fitted.take(~wanders))
         self._offer_drift(best, np.arange(len(best)))
 
         once = rows[(best.differences[rows] == 1) & ~self.asked_drift[rows]]
-        twice, driftless = growth_wanders(best.take(once), cleaned)
+        root, fitted = persistence(best.take(once), cleaned)
+        twice, doubtful, driftless = growth_wanders(root, fitted)
         best.orders[once, DIFF] += twice
+        _keep_as_guide(best, once[~twice], fitted.take(~twice))
         best.orders[once[driftless], FIT_DRIFT] = 0
+        return once[doubtful]
 
     def _simplify_exact(self, best: Fits, rows: Ints) -> None:
         """A line, with or without a fixed pattern, needs one difference and no coefficients."""
@@ -158,3 +170,9 @@ class Search:
         best.orders[seasonal, SMA] = 0
         drifting = seasonal[self.open_drift[seasonal]]
         best.orders[drifting, DIFF], best.orders[drifting, FIT_DRIFT] = 0, 1
+
+
+def _keep_as_guide(best: Fits, rows: Ints, fitted: Fits) -> None:
+    """Take over all of `fitted` but its drift, for the candidate orders to start from."""
+    fitted.orders[:, FIT_DRIFT], fitted.drift[:] = best.orders[rows, FIT_DRIFT], best.drift[rows]
+    best.put(rows, fitted)

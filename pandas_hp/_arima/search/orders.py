@@ -27,6 +27,10 @@ SEASONAL = [SAR, SMA], np.array([(0, 1), (0, 0), (1, 0), (1, 1)])
 _DOUBTFUL, _NO_MEAN, _UNIT, _SURE_UNIT = 0.88, 0.95, 0.97, 0.999
 # Growth this many standard errors from zero does not fade, however persistent it is.
 _SURE_MEAN_T = 100
+# The log-likelihood that a candidate may leave ungained; a coefficient must gain over 1.
+_CLOSE_ENOUGH = 0.01
+# A candidate is not fitted if its criterion is expected to be this far behind.
+_HOPELESS = 30
 
 
 def criterion(fits: Fits) -> Floats:
@@ -42,66 +46,92 @@ def criterion(fits: Fits) -> Floats:
     return fits.free().sum(axis=1) * penalty - 2 * loglik
 
 
+def _guided_starts(ar: Floats, ma: Floats, p: Ints, q: Ints) -> tuple[Floats, Floats]:
+    """Where ARMA(p, q) models should start, given the ARMA(1,1) with `ar` and `ma` that fits.
+
+    Returns their coordinates, and the log of the factor by which their variance will be higher.
+    """
+    variance = 1 + (ar + ma) ** 2 / (1 - ar * ar)
+    first = ar + ma / variance
+    second = first * (ar - first) / (1 - first * first)
+    points = np.zeros((len(p), 2, 2))
+    points[:, 0, 0] = np.arctanh(np.where(q > 0, ar, first))
+    points[:, 0, 1] = np.arctanh(second)
+    points[:, 1, 0] = np.where(p > 0, ma, np.clip(ar + ma, -0.9, 0.9))
+    # One moving-average term explains half the variance at most.
+    left = np.select([p + q > 1, p == 1, q == 1], [0, 1 - first * first, 0.5], 1)
+    return points, np.log(np.maximum(variance * left, 1))
+
+
 def with_best_orders(fits: Fits, values: Floats, part: tuple[list[int], Ints]) -> Fits:
-    """Each model refitted with the best candidate for its `REGULAR` or `SEASONAL` part."""
+    """Each model refitted with the best candidate for its `REGULAR` or `SEASONAL` part.
+
+    That part comes in as a fitted ARMA(1,1) or less, which guides the candidates.
+    """
     if not len(fits):
         return fits
     groups, candidates = part
     owners = np.repeat(np.arange(len(fits)), len(candidates))
-    trials = fits.take(owners)
-    trials.orders[:, groups] = np.tile(candidates, (len(fits), 1))
-    trials.restart()
-    kept = [group for group in range(4) if group not in groups]
-    trials.params[:, kept] = fits.params[owners][:, kept]
-    trials.estimate(values, ROUGH)
+    orders = np.tile(candidates, (len(fits), 1))
+    ar, ma = np.where(fits.orders[:, groups] > 0, fits.coef[:, groups, 0], 0.0)[owners].T
+    points, excess = _guided_starts(ar.clip(-0.999, 0.999), ma, *orders.T)
+    hopeful = excess * fits.summary[owners, NOBS] < _HOPELESS
+    owners, trials = owners[hopeful], fits.take(owners[hopeful])
+    trials.orders[:, groups], trials.params[:, groups, :2] = orders[hopeful], points[hopeful]
+    trials.estimate(values, _CLOSE_ENOUGH)
     loss = criterion(trials)
     crowded = 5 * trials.free().sum(axis=1) > trials.summary[:, NOBS] + 3
     loss[crowded & (trials.orders[:, groups].sum(axis=1) > 0)] = np.inf
     return trials.take(best_in_groups(owners, loss))
 
 
-def _persistence(fits: Fits, values: Floats) -> tuple[Floats, Fits]:
-    """The AR root of an ARMA(1,1) with a mean, 0 where its MA undoes it; and that fit."""
+def persistence(fits: Fits, values: Floats) -> tuple[Floats, Fits]:
+    """The AR root of an ARMA(1,1) with a mean, and that fit. Neither has a root that MA undoes."""
     trials = fits.copy()
     trials.orders[:, [AR, MA, FIT_DRIFT]] = 1
     trials.params[:, AR, 0], trials.params[:, MA, 0] = 1.0, -0.2
     trials.estimate(values, ROUGH)
     ar, ma = trials.coef[:, AR, 0], trials.coef[:, MA, 0]
-    root = np.where((ar + ma > 0.1) | (ar > _UNIT), ar, 0.0)
-    return np.where(trials.failed, 1.0, root), trials
+    lasting = (ar + ma > 0.1) | (ar > _UNIT)
+    trials.orders[~lasting | trials.failed, AR : MA + 1] = 0
+    return np.where(trials.failed, 1.0, ar * lasting), trials
 
 
-def level_wanders(undifferenced: Fits, values: Floats) -> Bools:
-    """Whether each series needs a first difference."""
-    root, fitted = _persistence(undifferenced, values)
+def level_wanders(root: Floats, undifferenced: Fits) -> Bools:
+    """Whether each series needs a first difference, from its `persistence`."""
     # The estimate of a unit root falls short of one by some multiple of 1 / n.
-    return root > np.minimum(_DOUBTFUL, 1 - 14 / np.maximum(fitted.summary[:, NOBS], 1))
+    return root > np.minimum(_DOUBTFUL, 1 - 14 / np.maximum(undifferenced.summary[:, NOBS], 1))
 
 
-def growth_wanders(once: Fits, values: Floats) -> tuple[Bools, Bools]:
-    """Whether each once differenced series needs a second difference, and whether no drift.
+def growth_wanders(root: Floats, once: Fits) -> tuple[Bools, Bools, Bools]:
+    """Whether each series needs a second difference, whether it may, and whether it has no drift.
 
     A second difference carries the latest growth on for ever. On real series, growth that fades
     forecasts better, so doubt is settled against the difference.
     """
-    root, fitted = _persistence(once, values)
     # Even for growth that rises in a straight line, the root falls short of one by about 2 / n**2.
-    steady = np.clip(1 - 5 / np.maximum(fitted.summary[:, NOBS], 1) ** 2, _UNIT, _SURE_UNIT)
+    steady = np.clip(1 - 5 / np.maximum(once.summary[:, NOBS], 1) ** 2, _UNIT, _SURE_UNIT)
     twice = root > np.where(once.orders[:, SEASONAL_DIFF] > 0, steady, _UNIT)
-    doubtful = np.flatnonzero((root > _DOUBTFUL) & ~twice)
-    twice[doubtful] = _lone_average_wins(once.take(doubtful), values)
-    sure_mean = np.abs(fitted.drift) > _SURE_MEAN_T * fitted.summary[:, DRIFT_SE]
-    return twice, twice | ((root > _NO_MEAN) & ~sure_mean)
+    sure_mean = np.abs(once.drift) > _SURE_MEAN_T * once.summary[:, DRIFT_SE]
+    return twice, (root > _DOUBTFUL) & ~twice, twice | ((root > _NO_MEAN) & ~sure_mean)
 
 
-def _lone_average_wins(once: Fits, values: Floats) -> Bools:
-    """Whether a further difference and one MA term, as in the airline model, beat every rival."""
+def settle_doubt(once: Fits, values: Floats) -> Fits:
+    """These best models, or one with a further difference and one MA term if it beats every rival.
+
+    The airline model is of that kind.
+    """
+    if not len(once):
+        return once
     twice = once.copy()
     twice.orders[:, DIFF] += 1
-    twice.orders[:, FIT_DRIFT] = 0
+    twice.orders[:, [AR, MA, FIT_DRIFT]], twice.drift[:] = 0, 0.0
     twice = with_best_orders(twice, values, REGULAR)
-    wins = (twice.orders[:, [AR, MA]] == (0, 1)).all(axis=1)
-    rivals = once.take(wins)
+    lone = np.flatnonzero((twice.orders[:, [AR, MA]] == (0, 1)).all(axis=1))
+    # Only with a drift is the criterion that of the twice differenced data.
+    rivals = once.take(lone)
     rivals.orders[:, FIT_DRIFT] = 1
-    wins[wins] = criterion(twice)[wins] < criterion(with_best_orders(rivals, values, REGULAR))
-    return wins
+    rivals.estimate(values, _CLOSE_ENOUGH)
+    wins = lone[criterion(twice)[lone] < criterion(rivals)]
+    once.put(wins, twice.take(wins))
+    return once

@@ -15,6 +15,7 @@ from pandas_hp._typing import Floats, Ints
 
 # A start on the unit circle is followed up if its log-likelihood is this near the best so far.
 _PROMISING = 6.0
+_START_DECIMALS = 2
 
 
 def _autoregression(*coefficients: float) -> tuple[float, ...]:
@@ -38,6 +39,8 @@ def _distant_starts() -> tuple[Floats, Ints]:
         pairs = ((0.9, -0.7), (0.7, -0.95), (-0.85, 0.9), (0.0, 0.3))
         starts += [{ar: _autoregression(phi), ma: (theta,)} for phi, theta in pairs]
     starts += [{MA: (first, 0.9)} for first in (-1.85, 1.85)]
+    # A stationary cycle about a line, differenced once or twice.
+    starts += [{AR: _autoregression(1.5, -0.55), MA: (-0.98,)}, {MA: (-1.97, 0.99)}]
     starts += [{AR: _autoregression(phi), MA: (0.0, -0.95)} for phi in (-0.95, 0.95)]
     starts += [{AR: _autoregression(phi, 0.5), MA: (0.0, -0.95)} for phi in (-0.45, 0.45)]
     for cosine in np.cos(np.radians([15, 40, 65, 90, 115, 140, 165])):
@@ -54,6 +57,8 @@ def _trials(fits: Fits, table: tuple[Floats, Ints]) -> tuple[Ints, Fits]:
     points, needs = table
     rows, starts = np.nonzero((fits.free()[:, None, :] >= needs).all(axis=2))
     trials, moved = fits.take(rows), needs[starts] > 0
+    # The last digits of a maximum vary with the units of the data, and must not steer the climb.
+    trials.params = trials.params.round(_START_DECIMALS)
     trials.params[moved] = 0.0
     trials.params[:, :, :2][moved] = points[starts][moved]
     return rows, trials
@@ -76,7 +81,7 @@ def explore(fits: Fits, values: Floats) -> Ints:
 
     rows, trials = _trials(fits, _ON_CIRCLE)
     if len(rows):
-        moved = trials.params != fits.params[rows]
+        moved = trials.params != fits.params[rows].round(_START_DECIMALS)
         # A root that is on the circle already need not be sent there.
         far = np.abs(trials.params - fits.params[rows]).max(axis=(1, 2)) > 0.02
         trials.coef[moved], trials.orders[:, FIXED] = trials.params[moved], ALL_FIXED

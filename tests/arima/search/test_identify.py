@@ -45,7 +45,12 @@ def test_the_true_model_is_usually_found_with_few_false_outliers(period, model, 
 
 def test_given_parts_of_a_searched_model_are_kept():
     x = np.tile(simulate(GROWTH, 4, 120, seed=0)[:, None], 4)
-    specs = [Arima(seasonal_order=(0, 1, 1)), Arima(drift=False), Arima(drift=0.25), Arima()]
+    specs = [
+        Arima(seasonal_order=(0, 1, 1)),
+        Arima(drift=False),
+        Arima(drift=0.25),
+        Arima(outliers=False),
+    ]
     x[60] += 30
     fitted = fit(x, 4, specs)
     assert fitted.describe(0).seasonal_order == (0, 1, 1, 4)
