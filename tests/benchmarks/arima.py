@@ -49,6 +49,15 @@ def sarimax(values, order, seasonal_order=(0, 0, 0, 0), trend=None):
         return model.fit(disp=False, cov_type="none").forecast(60)
 
 
+def against_x13(table, work, ours, columns, period, steps, target):
+    if not x13.find():
+        table.row(work, duration(ours), "X-13 is absent", "")
+        return
+    runs = [x13.run(columns, period, f"{steps}\n{x13.HP_CYCLE}", "cyc") for _ in range(2)]
+    assert any(cycle is not None for cycle in runs[0][0])
+    table.faster(work, ours, "X-13", min(spent for _, spent in runs) / len(columns), target)
+
+
 def against_peers(table):
     for period, unit, count in ((4, "quarters", 16), (12, "months", 8)):
         frame = latest(period, count)
@@ -63,16 +72,23 @@ def against_peers(table):
             ("airline", AIRLINE, x13.AIRLINE, 20),
             ("automatic with outliers", "auto", x13.AUTOMATIC, 10),
         ):
-            work = f"{name}, whole call, {LENGTH} {unit}"
             ours = per_series(panel, **SIGNATURE, model=model)
-            if x13.find():
-                runs = [
-                    x13.run(columns, period, f"{steps}\n{x13.HP_CYCLE}", "cyc") for _ in range(2)
-                ]
-                assert any(cycle is not None for cycle in runs[0][0])
-                table.faster(work, ours, "X-13", min(spent for _, spent in runs) / count, target)
-            else:
-                table.row(work, duration(ours), "X-13 is absent", "")
+            work = f"{name}, whole call, {LENGTH} {unit}"
+            against_x13(table, work, ours, columns, period, steps, target)
+
+
+def seasonal_quarters(table):
+    """The search has most to do on these. The longest of them also have the largest models."""
+    quarterly = [series[-LENGTH:] for series, period in real_series() if period == 4]
+    seasonal = [series for series in quarterly if series.hp.arima(log=True).seasonal_order[1]]
+    for chosen, unit in (
+        ([series for series in seasonal if len(series) == LENGTH], f"{LENGTH} quarters"),
+        (seasonal, f"up to {LENGTH} quarters"),
+    ):
+        frame = pd.DataFrame({k: pd.Series(series.to_numpy()) for k, series in enumerate(chosen)})
+        ours = per_series(repeated(frame), **SIGNATURE, freq=4)
+        work = f"automatic, whole call, {len(chosen)} seasonal series of {unit}"
+        against_x13(table, work, ours, chosen, 4, x13.AUTOMATIC, 25)
 
 
 def one_sided(table):
@@ -122,6 +138,6 @@ def first_call(table):
 if __name__ == "__main__":
     one_thread()
     results = Table()
-    for benchmark in (against_peers, one_sided, scaling, first_call):
+    for benchmark in (against_peers, seasonal_quarters, one_sided, scaling, first_call):
         benchmark(results)
     results.finish()

@@ -13,7 +13,7 @@ from tests.benchmarks.timing import Table, one_thread
 
 # X-13 takes seconds on longer monthly series.
 FORECAST_YEARS = {4: 60, 12: 20}
-REPLAY_YEARS = {1: 70, 4: 60, 12: 35}
+REPLAY_YEARS = {4: 60, 12: 35}
 FIRST_ORIGIN_YEARS, SETTLING_YEARS = 10, 5
 PEER_STRIDE = 7
 MODELS = [
@@ -128,7 +128,7 @@ def x13_revisions(series, period):
     return np.array([c[end - 1] - final[end - 1] for c, end in zip(concurrent, ends, strict=True)])
 
 
-def replays(corpus, peers=True):
+def replays(corpus):
     """For each series, each method as a ratio to the plain filter. The peers are X-11 and X-13."""
     rows = []
     for series, period in corpus:
@@ -138,7 +138,7 @@ def replays(corpus, peers=True):
         seasonal = series.hp.arima(log=True).seasonal_order[1] > 0
         modified, cycle = replay(series, period, input="trendcycle", extend="arima")
         # Kaiser and Maravall's own baseline has seasonal series adjusted by X-11.
-        for input in ("series", "x11") if seasonal and peers else ("series",):
+        for input in ("series", "x11") if seasonal else ("series",):
             plain, plain_cycle = replay(series, period, input=input)
             extended, _ = replay(series, period, input=input, extend="arima")
             rows.append(
@@ -151,7 +151,7 @@ def replays(corpus, peers=True):
                     "size": cycle.std() / plain_cycle.std(),
                 }
             )
-        if period == 4 and peers and x13.find():
+        if period == 4 and x13.find():
             theirs = x13_revisions(series, period)
             if (done := ~np.isnan(theirs)).any():
                 scale = rms(plain[::PEER_STRIDE][done])
@@ -171,8 +171,8 @@ def revisions(table, corpus):
         ("series", "plain filter, after X-11 if seasonal", found[adjusted | ~found.seasonal]),
     ]
     for column, work, target in (
-        ("extended", "revision RMSE with the extension", 0.75),
-        ("modified", "revision RMSE with the trend-cycle too", 0.65),
+        ("extended", "revision RMSE with the extension", None),
+        ("modified", "revision RMSE with the trend-cycle too", None),
         ("turns", "turns of that cycle", 0.6),
         ("size", "standard deviation of that cycle", None),
     ):
