@@ -193,9 +193,10 @@ def maximise(
             moved, moved_determinant = regress(adjusted, order, coef, model, regression, holes)
             growth = 0.5 * (moved_determinant - log_determinant)
             gradient[i] = (0.5 * nobs * math.log(moved / squares) + growth) / _DIFFERENCE_STEP
-            factor = math.exp(growth / nobs)
-            for t in range(dates):
-                jacobian[i, t] = factor * regression.basis[holes, t] - residuals[t]
+            if gained > 1.0:
+                factor = math.exp(growth / nobs)
+                for t in range(dates):
+                    jacobian[i, t] = factor * regression.basis[holes, t] - residuals[t]
         if gained > 1.0:
             factor = nobs / (squares * _DIFFERENCE_STEP * _DIFFERENCE_STEP)
             for i in range(free):

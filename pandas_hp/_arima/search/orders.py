@@ -123,15 +123,16 @@ def settle_doubt(once: Fits, values: Floats) -> Fits:
     """
     if not len(once):
         return once
-    twice = once.copy()
-    twice.orders[:, DIFF] += 1
-    twice.orders[:, [AR, MA, FIT_DRIFT]], twice.drift[:] = 0, 0.0
-    twice = with_best_orders(twice, values, REGULAR)
-    lone = np.flatnonzero((twice.orders[:, [AR, MA]] == (0, 1)).all(axis=1))
     # Only with a drift is the criterion that of the twice differenced data.
-    rivals = once.take(lone)
+    rivals, twice = once.copy(), once.copy()
     rivals.orders[:, FIT_DRIFT] = 1
     rivals.estimate(values, _CLOSE_ENOUGH)
-    wins = lone[criterion(twice)[lone] < criterion(rivals)]
-    once.put(wins, twice.take(wins))
+    twice.orders[:, DIFF] += 1
+    twice.orders[:, [AR, MA, FIT_DRIFT]], twice.drift[:] = (0, 1, 0), 0.0
+    twice.params[:, MA, 0] = -0.2
+    twice.estimate(values, _CLOSE_ENOUGH)
+    ahead = np.flatnonzero(criterion(twice) < criterion(rivals))
+    twice = with_best_orders(twice.take(ahead), values, REGULAR)
+    lone = (twice.orders[:, [AR, MA]] == (0, 1)).all(axis=1)
+    once.put(ahead[lone], twice.take(lone))
     return once
