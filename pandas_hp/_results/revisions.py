@@ -16,10 +16,11 @@ from pandas_hp._core.job import Job
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import Panel
-from pandas_hp._labels.options.vintages import releases_for
+from pandas_hp._labels.options.resolve import RESOLVERS
+from pandas_hp._labels.options.vintages import past_forecasts_for, releases_for
 from pandas_hp._options import Options
 from pandas_hp._results.base import Result
-from pandas_hp._results.tables import turning_rule
+from pandas_hp._results.turns import turning_rule
 from pandas_hp.errors import LimitError
 
 if TYPE_CHECKING:
@@ -151,19 +152,30 @@ class Revisions(Result, Generic[Data]):
 
 def replayed(call: Call, start: Any, vintages: Any, forecasts: Any) -> Revisions[Any]:
     """The history of a kept call's filter, on today's data cut short or on true releases."""
-    refused = call.options.keys() & {"forecasts", "horizon", *["nowcast"] * (vintages is None)}
-    for name in sorted(refused | ({"forecasts"} if forecasts is not None else set())):
-        why = "it replays what was known at each date; nowcast needs vintages="
-        raise conflict(name, "revisions()", why)
+    why = "it replays what was known at each date"
+    if "horizon" in call.options:
+        raise conflict("horizon", "revisions()", why)
+    if vintages is None and (forecasts is not None or "nowcast" in call.options):
+        name = "nowcast" if forecasts is None else "forecasts"
+        raise conflict(name, "revisions()", f"{why}, so {name} needs vintages=")
     releases: list[pd.Index] = []
 
     def one_sided(panel: Panel, options: Options, job: Job) -> Job:
         job = replace(job, one_sided=True, first_replayed=panel.axis.first_row(start))
         if vintages is None:
             return job
-        tables, labels = releases_for(panel, vintages, "vintages")
-        releases.append(labels)
-        return job.having(history.Vintages(tables))
+        tables, dates = releases_for(panel, vintages, "vintages")
+        releases.append(dates.index)
+        if forecasts is None:
+            return job.having(history.Vintages(tables))
+        made = past_forecasts_for(panel, forecasts, dates)
+        rows = max(job.rows, *(own.last_row(slice(None)) + 1 for own in made if own is not None))
+        panel.check_reach(rows, "forecasts")
+        job = replace(job, rows=rows, period=max(job.period, panel.axis.calendar.period))
+        if "input" in options:
+            # An adjustment must know the seasons of the added rows.
+            job = RESOLVERS["input"](panel, options, job)
+        return job.having(history.Vintages(tables, made))
 
     replay = call.varied(one_sided, history.History)
     replay.prepare()

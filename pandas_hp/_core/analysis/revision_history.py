@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from pandas_hp._core.cutting import by_series, window_of
 from pandas_hp._core.findings import shifted
+from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.inputs.nowcasts import CANNOT_NOWCAST, Nowcasts
 from pandas_hp._core.job import ReplayPart
 from pandas_hp._core.pipeline.one_sided import OneSidedRun
@@ -18,11 +20,33 @@ from pandas_hp._typing import Array, Floats, Ints
 _RELEASES_PER_RUN = 32
 
 
+class PastForecasts(NamedTuple):
+    """The first and last row of some periods, and their forecast means (periods x releases)."""
+
+    firsts: Ints
+    lasts: Ints
+    means: Floats
+
+    def last_row(self, releases: Ints | slice) -> int:
+        return int(self.lasts[~np.isnan(self.means[:, releases]).all(axis=1)].max(initial=0))
+
+    def of(self, releases: Ints) -> Forecasts:
+        """The part that gives the forecasts of each of these releases to a column of its own."""
+        means = self.means[:, releases]
+        is_given, is_long = ~np.isnan(means).all(axis=1), self.lasts > self.firsts
+        values = np.full((self.last_row(releases) + 1, len(releases)), np.nan)
+        single, long = is_given & ~is_long & (self.firsts >= 0), is_given & is_long
+        values[self.firsts[single]] = means[single]
+        periods = tuple(zip(self.firsts[long].tolist(), self.lasts[long].tolist(), strict=True))
+        return Forecasts(values, periods=periods, means=means[long] if periods else None)
+
+
 @dataclass(frozen=True)
 class Vintages(ReplayPart):
     """Each series' true `Releases`, which are filtered in place of today's data cut short."""
 
     releases: Array = by_series()
+    forecasts: Array | None = by_series(default=None)  # each series' `PastForecasts`, or None
 
 
 class History(OneSidedRun):
@@ -56,7 +80,9 @@ class History(OneSidedRun):
 
     def _from_releases(self, column: int) -> Iterator[tuple[Ints, Ints, Floats]]:
         """Some of a series' releases, the last row of each, and their cycles."""
-        releases, rows = self.job.get(Vintages).releases[column], self.job.rows
+        vintages, rows = self.job.get(Vintages), self.job.rows
+        releases = vintages.releases[column]
+        made = None if vintages.forecasts is None else vintages.forecasts[column]
         lasts = ends(~np.isnan(releases.table))[1]
         lasts = np.where(lasts >= 0, lasts + releases.top, -1)
         span = self.sample.span
@@ -69,7 +95,11 @@ class History(OneSidedRun):
         chosen = np.flatnonzero(wanted)
         for start in range(0, len(chosen), _RELEASES_PER_RUN):
             some = chosen[start : start + _RELEASES_PER_RUN]
-            run, top = self.prefixes(np.full(len(some), column), lasts[some], table[:, some])
+            ahead = 0 if made is None else max(made.last_row(some) - lasts[some].max(), 0)
+            run, top = self.prefixes(np.full(len(some), column), lasts[some], table[:, some], ahead)
+            if made is not None:
+                forecasts = made.of(some).cropped(top, top + run.job.rows)
+                run = TwoSidedRun(run.sample.values, run.job.having(forecasts))
             cycles = run.field("cycle")
             for place, last in enumerate(lasts[some]):
                 message = run.findings.failures.get(place)

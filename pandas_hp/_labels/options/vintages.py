@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pandas_hp._core.analysis.revision_history import PastForecasts
 from pandas_hp._core.findings import message_array
 from pandas_hp._core.inputs.nowcasts import Releases
 from pandas_hp._core.spans import ends
@@ -17,7 +18,7 @@ from pandas_hp._labels.containers.panel import Panel, listed
 from pandas_hp._labels.time.axis import TimeAxis, shown
 from pandas_hp._labels.time.stamps import Moments, read_stamps
 from pandas_hp._labels.time.text_dates import read_texts
-from pandas_hp._typing import Array, Floats
+from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import DataError, OptionError
 
 _SHORT_CODE = r"(?i).*?(?<!\d)(\d\d)(q[1-4]|m\d\d?)"
@@ -82,11 +83,13 @@ def _numbers(column: pd.Series) -> Floats:
     return cells.numbers
 
 
-def _from_wide(frame: pd.DataFrame) -> Table:
+def _from_wide(frame: pd.DataFrame, ahead: bool) -> Table:
     if not looks_dated(frame.index) and frame.shape[1] and is_date_column(frame.iloc[:, 0]):
         frame = frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]))
     frame = frame.dropna(how="all").dropna(how="all", axis=1)
-    if frame.shape[1] < 2:
+    if ahead and frame.empty:
+        raise DataError(f"The table of forecasts is empty. {_SHAPE}")
+    if frame.shape[1] < 2 and not ahead:
         raise DataError(f"The table of vintages has fewer than two releases. {_SHAPE}")
     days = _days(frame.index)
     if pd.Index(days).has_duplicates:
@@ -97,11 +100,11 @@ def _from_wide(frame: pd.DataFrame) -> Table:
     last_days = days[ends(~np.isnan(values))[1]]
     last_years = last_days.astype("M8[Y]").astype(int) + 1970
     dates = np.array([_release_date(*pair) for pair in zip(frame.columns, last_years, strict=True)])
-    if (early := dates < last_days.astype("M8[M]")).any():
+    if not ahead and (early := dates < last_days.astype("M8[M]")).any():
         raise DataError(
             f"The release {shown(frame.columns[early][0])} has figures for periods after its own "
             "date. If releases run down the rows, transpose the table with .T; else drop the "
-            "forecasts."
+            "forecasts, which revisions(forecasts=) takes as a table of their own."
         )
     if pd.Index(dates).has_duplicates:
         raise DataError(
@@ -119,7 +122,7 @@ def _is_release_column(column: pd.Series) -> bool:
     return bool(is_coded) or is_date_column(column)
 
 
-def _from_long(frame: pd.DataFrame, dated: list[Hashable]) -> dict[Hashable, Table]:
+def _from_long(frame: pd.DataFrame, dated: list[Hashable], ahead: bool) -> dict[Hashable, Table]:
     others = [name for name in frame.columns if name not in (*dated, "realtime_end")]
     numeric = [name for name in others if read_cells(frame[name]) is not None]
     if len(numeric) != 1:
@@ -132,7 +135,7 @@ def _from_long(frame: pd.DataFrame, dated: list[Hashable]) -> dict[Hashable, Tab
         if groups
         else [(None, frame)]
     )
-    period, release = _period_and_release(frame, dated)
+    period, release = _period_and_release(frame, dated, ahead)
     tables = {}
     for key, part in parts:
         part = part.dropna(subset=dated)
@@ -151,26 +154,30 @@ def _from_long(frame: pd.DataFrame, dated: list[Hashable]) -> dict[Hashable, Tab
             )
             withdrawn = wide.isna() & listed_at.notna()
             wide = wide.mask(withdrawn, np.inf).ffill(axis=1).replace(np.inf, np.nan)
-        tables[key] = _from_wide(wide)
+        tables[key] = _from_wide(wide, ahead)
     return tables
 
 
-def _period_and_release(frame: pd.DataFrame, dated: list[Hashable]) -> list[Hashable]:
-    """The release is the column that is not plain dates or, failing that, the later one."""
+def _period_and_release(frame: pd.DataFrame, dated: list[Hashable], ahead: bool) -> list[Hashable]:
+    """The release is the column that is not plain dates or, failing that, the later one.
+
+    Forecasts lie `ahead` of their release, which is then the earlier one.
+    """
     middles = []
     for name in dated:
         codes, labels = pd.factorize(frame[name].dropna())
         is_plain = is_date_column(frame[name])
-        middles.append(_days(pd.Index(labels)).astype(float)[codes].mean() if is_plain else np.inf)
+        days = _days(pd.Index(labels)).astype(float)[codes] if is_plain else None
+        middles.append(np.inf if days is None else -days.mean() if ahead else days.mean())
     return dated if middles[0] <= middles[1] else dated[::-1]
 
 
-def read_tables(given: Any) -> dict[Hashable, Table]:
-    """The tables in `given`, by series; a lone one has the key None."""
+def read_tables(given: Any, ahead: bool = False) -> dict[Hashable, Table]:
+    """The tables in `given`, by series; a lone one has the key None. Forecasts lie `ahead`."""
     if isinstance(given, xr.Dataset):
         given = dict(given.data_vars)
     if isinstance(given, Mapping):
-        tables = {key: read_tables(item) for key, item in given.items()}
+        tables = {key: read_tables(item, ahead) for key, item in given.items()}
         if any(len(own) > 1 for own in tables.values()):
             raise DataError("Each table in a mapping of vintages must hold one series.")
         return {key: next(iter(own.values())) for key, own in tables.items()}
@@ -182,13 +189,13 @@ def read_tables(given: Any) -> dict[Hashable, Table]:
         )
     frame = given.to_frame("value") if given.ndim == 1 else given
     if isinstance(frame.columns, pd.MultiIndex):
-        return read_tables({key: frame[key] for key in frame.columns.unique(0)})
+        return read_tables({key: frame[key] for key in frame.columns.unique(0)}, ahead)
     if frame.shape[1] <= 6:
         flat = frame.reset_index() if frame.index.nlevels > 1 or looks_dated(frame.index) else frame
         dated = [name for name in flat if name != "realtime_end" and _is_release_column(flat[name])]
         if len(dated) == 2:
-            return _from_long(flat, dated)
-    return {None: _from_wide(frame)}
+            return _from_long(flat, dated, ahead)
+    return {None: _from_wide(frame, ahead)}
 
 
 def on_axis(table: Table, axis: TimeAxis, option: str) -> Releases:
@@ -201,17 +208,25 @@ def on_axis(table: Table, axis: TimeAxis, option: str) -> Releases:
         raise OptionError(f"The periods of {option} do not overlap the data's.")
     grid = np.full((np.ptp(rows) + 1, table.values.shape[1]), np.nan)
     grid[rows - rows.min()] = table.values
-    dates = np.array([axis.span_of(pd.Timestamp(date), option)[0] for date in table.dates])
-    return Releases(grid, int(rows.min()), dates)
+    return Releases(grid, int(rows.min()), _rows_of_releases(table.dates, axis, option))
 
 
-def releases_for(panel: Panel, given: Any, option: str) -> tuple[Array, pd.Index]:
-    """Each series' releases, on one list of all the release dates; and that list's labels."""
-    tables = read_tables(panel.own_part(given, option))
+def _rows_of_releases(dates: Array, axis: TimeAxis, option: str) -> Ints:
+    return np.array([axis.span_of(pd.Timestamp(date), option)[0] for date in dates])
+
+
+def _tables_for(panel: Panel, given: Any, option: str, ahead: bool) -> dict[Hashable, Table]:
+    tables = read_tables(panel.own_part(given, option), ahead)
     if None in tables and panel.count > 1:
         raise OptionError(
             f"{option} is one table for {panel.count} series. Pass a mapping with a table for each."
         )
+    return tables
+
+
+def releases_for(panel: Panel, given: Any, option: str) -> tuple[Array, pd.Series]:
+    """Each series' releases, on one list of all the release dates; and those dates, by label."""
+    tables = _tables_for(panel, given, option, ahead=False)
     dates, firsts = np.unique(np.concatenate([t.dates for t in tables.values()]), return_index=True)
     labels = pd.Index([label for table in tables.values() for label in table.labels])[firsts]
     releases = []
@@ -220,4 +235,30 @@ def releases_for(panel: Panel, given: Any, option: str) -> tuple[Array, pd.Index
         values[:, np.searchsorted(dates, table.dates)] = table.values
         releases.append(on_axis(Table(table.periods, labels, dates, values), panel.axis, option))
     place = [0] if None in tables else panel.match(list(tables), option, partial=False)
-    return message_array(releases)[place], labels
+    return message_array(releases)[place], pd.Series(dates, labels)
+
+
+def _made_with(table: Table, dates: Array, axis: TimeAxis) -> PastForecasts:
+    """Match forecasts with the releases of the same date or, failing that, of the same period."""
+    own_rows, rows = (_rows_of_releases(own, axis, "forecasts") for own in (table.dates, dates))
+    means = np.full((len(table.periods), len(dates)), np.nan)
+    for place, (date, row) in enumerate(zip(table.dates, own_rows, strict=True)):
+        matches = np.flatnonzero(dates == date if date in dates else rows == row)
+        if date not in dates and matches.size and len(matches) + (own_rows == row).sum() > 2:
+            raise OptionError(
+                f"Cannot tell with which release the forecasts of {shown(table.labels[place])} "
+                "were made. Label the columns of forecasts as those of vintages."
+            )
+        means[:, matches] = table.values[:, [place]]
+    if np.isnan(means).all():
+        raise OptionError("forecasts names no release of vintages. Label their columns alike.")
+    return PastForecasts(*axis.spans_of(table.periods, "forecasts"), means)
+
+
+def past_forecasts_for(panel: Panel, given: Any, releases: pd.Series) -> Array:
+    """Each series' `PastForecasts` for these releases; None for a series that has none."""
+    tables = _tables_for(panel, given, "forecasts", ahead=True)
+    dates = releases.to_numpy().astype("M8[D]")
+    found = [_made_with(table, dates, panel.axis) for table in tables.values()]
+    place = [0] if None in tables else panel.match(list(tables), "forecasts", partial=True)
+    return np.fromiter([*found, None], object)[place]
