@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pandas_hp._core.cutting import by_series, window_of
+from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.findings import shifted
 from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.inputs.nowcasts import CANNOT_NOWCAST, Nowcasts
@@ -115,9 +116,9 @@ class History(OneSidedRun):
             return super()._computed(name)
         first_estimates = np.full(self.sample.x.shape, np.nan)
         for column in map(int, np.flatnonzero(self.sample.live())):
-            reached = None
+            reached, delay = None, self.job.get(Filter).delay
             for _, lasts, cycles in self._from_releases(column):
-                for last, cycle in zip(lasts, cycles.T, strict=True):
+                for last, cycle in zip(np.maximum(lasts - delay, 0), cycles.T, strict=True):
                     new = slice(last if reached is None else reached + 1, last + 1)
                     first_estimates[new, column] = cycle[new]
                     reached = last if reached is None else max(reached, last)

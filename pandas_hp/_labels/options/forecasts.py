@@ -74,7 +74,7 @@ def _by_period(panel: Panel, value: Any) -> list[tuple[Period, Any]] | None:
     elif isinstance(value, pd.Series) and value.index.nlevels > 1:
         for level in reversed(range(value.index.nlevels)):
             if _long_periods(panel, value.index.unique(level)) and value.index.is_unique:
-                return _by_period(panel, value.unstack(level).T)  # noqa: PD010
+                return _by_period(panel, value.unstack(level).T)
     elif isinstance(value, pd.Series | pd.DataFrame):
         value = value.dropna(how="all")
         if value.ndim == 2 and value.shape[1] == 1 and panel.is_single:
