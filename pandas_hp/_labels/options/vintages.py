@@ -16,7 +16,8 @@ from pandas_hp._labels.containers.cells import cure_for, read_cells
 from pandas_hp._labels.containers.frame_layout import is_date_column, looks_dated
 from pandas_hp._labels.containers.panel import Panel, listed
 from pandas_hp._labels.time.axis import TimeAxis, shown
-from pandas_hp._labels.time.stamps import Moments, read_stamps
+from pandas_hp._labels.time.reading import read_stamps
+from pandas_hp._labels.time.stamps import Moments
 from pandas_hp._labels.time.text_dates import read_texts
 from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import DataError, OptionError
