@@ -26,7 +26,7 @@ class Panel(NamedTuple):
         return (is_old & (to_come >= SETTLING_YEARS * self.per_year)).to_numpy()
 
     def sampled(self, count):
-        """The rows and columns of so many origins of each series, evenly spaced from a random one."""
+        """The rows and columns of so many origins of each series, evenly spaced."""
         rng, rows = np.random.default_rng(0), []
         for is_origin in self.origins().T:
             own = np.flatnonzero(is_origin)
