@@ -1,9 +1,6 @@
 """Running one panel's job, and putting what it finds into errors and warnings."""
 
-import sys
-import warnings
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,10 +10,10 @@ from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.batch import Batch, FieldSource, Start, stacked
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import BoundaryWarning, DataError, HPWarning, SkippedSeriesWarning
 
-_PACKAGE = str(Path(__file__).parents[1])
 _NAMED = 3
 _SUBJECTS: dict[type[Warning], str] = {
     SkippedSeriesWarning: "left NaN",
@@ -34,8 +31,8 @@ class Complaints:
 
     def hear(self, panel: Panel, ids: Ints | None, news: Findings) -> None:
         def text(column: int, message: Message) -> str:
-            name = panel.name(column if ids is None else int(ids[column]))
-            return f"{name}: {panel.render(message)}"
+            series = column if ids is None else int(ids[column])
+            return f"{panel.name(series)}: {panel.render(message, series)}"
 
         if self.errors == "ignore":
             return
@@ -63,14 +60,6 @@ class Complaints:
             warn_caller(
                 f"{count} series {_SUBJECTS[category]}: {'; '.join(texts)}{more}.", category
             )
-
-
-def warn_caller(message: str, category: type[Warning]) -> None:
-    """Warn at the user's line, however deep in the package we are."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
 
 
 class Computation:

@@ -8,146 +8,50 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pandas_hp._labels.containers.frame_layout import looks_dated
-from pandas_hp._labels.containers.panel import Meaning, Panel, listed, plain
+from pandas_hp._labels.containers.codes import STORAGE, decoded
+from pandas_hp._labels.containers.panel import Panel, listed, plain
+from pandas_hp._labels.containers.snapshot import snapshot
+from pandas_hp._labels.containers.time_dimension import labels_along, lengthened
+from pandas_hp._labels.containers.units import (
+    Meaning,
+    cf_attrs,
+    pint_unit,
+    rate_unit,
+    result_quantity,
+)
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._lazy import lazy
-from pandas_hp.errors import DataError, DateError, OptionError
-
-_IN_DATA_UNITS = "observed", "trend", "trendcycle"
-_RANGES = "valid_range", "valid_min", "valid_max", "actual_range"
-_PACKING = "scale_factor", "add_offset", "_FillValue", "missing_value"
-_DATE_ENCODING = "units", "calendar", "bounds"
-_TITLES = {
-    "trendcycle": "trend-cycle",
-    "trend_se": "standard error of the trend",
-    "growth": "trend growth",
-    "growth_se": "standard error of trend growth",
-    "revision_se": "standard error of the revision to come",
-}
+from pandas_hp.errors import DataError, OptionError
 
 
-def time_dimension(obj: Any, dim: Hashable | None) -> Hashable:
-    if dim is not None:
-        if not pd.api.types.is_hashable(dim) or dim not in obj.dims:
-            raise OptionError(f"dim={dim!r} is not a dimension. There are {listed(obj.dims)}.")
-        return dim
-    dims = list(obj.dims)
-    found = [dim for dim in dims if str(dim).lower() in ("time", "year")]
-    for dim in dims:
-        index = obj.indexes.get(dim)
-        # Floats between 1000 and 3000 are as likely to be metres or hectopascals as years.
-        if (
-            dim not in found
-            and index is not None
-            and index.dtype.kind != "f"
-            and looks_dated(index)
-        ):
-            found.append(dim)
-    if not found:
-        found = [
-            dim
-            for dim in dims
-            if len(dims) == 1 or (dim in obj.indexes and looks_dated(obj.indexes[dim]))
-        ]
-    if len(found) == 1:
-        return found[0]
-    raise OptionError(
-        f"{'Several' if found else 'None'} of the dimensions {listed(found or dims)} look like "
-        "time. Name the one to filter along with dim=."
-    )
-
-
-def time_axis(obj: Any, dim: Hashable, per_year: float | None) -> TimeAxis:
-    labels = _labels(obj, dim)
-    if dim in obj.coords and " since " in str(obj[dim].attrs.get("units")):
-        raise DateError(
-            f"The times along {dim!r} are still numbers of {obj[dim].attrs['units']}. Decode "
-            "them with xr.decode_cf, or open the file with decode_times=True."
-        )
-    if dim not in obj.indexes:
-        for name, own in obj.coords.items():
-            if own.dims == (dim,) and own.dtype.kind in "MO" and looks_dated(own.to_index()):
-                raise DateError(
-                    f"The dates along {dim!r} are in the coordinate {name!r}. Make it the "
-                    f"dimension with .swap_dims({{{dim!r}: {name!r}}})."
-                )
-    axis = TimeAxis(labels, per_year)
-    rows = axis.positions
-    if rows is not None and (rows < 0).any():
-        raise DateError(
-            f"Cannot read {labels[rows < 0][0]!r} along {dim!r} as a date. Drop that step."
-        )
-    if rows is not None and (repeated := pd.Index(rows).duplicated()).any():
-        raise DateError(
-            f"The date {axis.date(rows[repeated][0])} is repeated along {dim!r}. Drop the repeats "
-            f"with .drop_duplicates({dim!r}), or give each series a dimension of its own."
-        )
-    return axis
-
-
-def _labels(obj: Any, dim: Hashable) -> pd.Index:
-    return obj.indexes[dim] if dim in obj.indexes else pd.RangeIndex(obj.sizes[dim], name=dim)
-
-
-def carried_on(obj: Any, dim: Hashable, axis: TimeAxis, horizon: int) -> Any:
-    """`obj` with `horizon` more steps: dates and bounds go on, and all else is missing there."""
-    labels = axis.after_end(np.arange(1, horizon + 1))
-    rest = obj.drop_vars([dim], errors="ignore")
-    timed = {name: own for name, own in rest.coords.items() if dim in own.dims}
-    if isinstance(obj, xr.Dataset):
-        timed |= {name: own for name, own in rest.data_vars.items() if dim in own.dims}
-    coords, bounds = {}, bounds_of(obj)
-    for name, own in timed.items():
-        variable = own.variable.to_base_variable()
-        longer = variable.pad({dim: (0, horizon)}, keep_attrs=True)
-        if name in bounds and own.ndim == 2 and axis.stamps is not None:
-            edges = variable.transpose(dim, ...)
-            steps = np.arange(1, horizon + 1)
-            more = [np.asarray(axis.after_end(steps, pd.Index(edge))) for edge in edges.values.T]
-            values = np.concatenate([edges.values, np.transpose(more).astype(edges.dtype)])
-            longer = xr.Variable(edges.dims, values, own.attrs).transpose(*own.dims)
-        coords[name] = longer
-    if dim in obj.coords:
-        index = obj.indexes[dim]
-        values = np.concatenate([obj[dim].values, np.asarray(labels)])
-        joined = (
-            index.append(labels) if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else values
-        )
-        coords[dim] = xr.Variable((dim,), joined, obj[dim].attrs)
-    for name, longer in coords.items():
-        # A stored integer type or chunk size may not hold the new steps.
-        longer.encoding = {k: v for k, v in obj[name].encoding.items() if k in _DATE_ENCODING}
-    return coords
-
-
-def bounds_of(obj: Any) -> set[Hashable]:
-    """The names of the variables that hold a coordinate's bounds."""
-    variables = obj.variables if isinstance(obj, xr.Dataset) else obj.coords
-    named = {
-        source.get(key)
-        for own in variables.values()
-        for source in (own.attrs, own.encoding)
-        for key in ("bounds", "climatology")
-    }
-    return {name for name in variables if name in named or str(name).endswith(("_bnds", "_bounds"))}
+def measurements(array: xr.DataArray) -> xr.Variable:
+    """The plain numbers that an array stands for: unpacked, with NaN for its fill values."""
+    variable = array.variable.to_base_variable()
+    if variable.dtype.kind not in "iuf":
+        return variable
+    data = variable.data if pint_unit(variable.data) is None else variable.data.magnitude
+    return variable.copy(deep=False, data=decoded(data, array.attrs, array.name))
 
 
 class ArrayPanel(Panel):
-    """Series run over the other dimensions in C order. `siblings` are a Dataset's variables."""
+    """Series run over the other dimensions in C order.
+
+    `numbers` are the array's `measurements`. In a Dataset, `siblings` are the filtered variables,
+    and `named` holds those that an option may name.
+    """
 
     def __init__(
         self,
         array: xr.DataArray,
+        numbers: xr.Variable,
         dim: Hashable,
         axis: TimeAxis,
         siblings: tuple[Hashable, ...] = (),
-        named: Any = None,
+        named: xr.Dataset | None = None,
     ) -> None:
         if array.dtype.kind not in "iuf":
             raise DataError(
-                f"{array.name or 'The array'} holds {array.dtype} values, not real numbers. "
-                "Convert it with .astype(float)."
+                f"{array.name or 'The array'} holds {array.dtype} values, not real numbers."
             )
         self.axis, self.positions = axis, axis.positions
         self.dim, self.siblings = dim, siblings
@@ -156,9 +60,11 @@ class ArrayPanel(Panel):
         self.count, self.is_single = math.prod(self.shape), not self.space
         self.dtype = np.dtype(np.float32 if array.dtype == np.float32 else np.float64)
         self._dims, self._coords = array.dims, array.coords.to_dataset()
-        self._named = self._coords if named is None else named.to_dataset()
-        self._name, self._attrs = array.name, dict(array.attrs)
-        data = array.variable.transpose(dim, *self.space).data
+        self._named = self._coords if named is None else named
+        self._name, self.attrs = array.name, dict(array.attrs)
+        self._attrs = self.attrs
+        self._unit = pint_unit(array.variable.data)
+        data = numbers.transpose(dim, *self.space).data
         self.is_lazy = hasattr(data, "dask")
         self.values = data if self.is_lazy else np.asarray(data).reshape(len(data), self.count)
 
@@ -171,12 +77,10 @@ class ArrayPanel(Panel):
 
     @lazy
     def _labels(self) -> list[pd.Index]:
-        indexes = self._coords.indexes
+        found = (labels_along(self._coords, dim) for dim in self.space)
         return [
-            indexes[dim].to_flat_index().rename(dim)
-            if dim in indexes
-            else pd.RangeIndex(size, name=dim)
-            for dim, size in zip(self.space, self.shape, strict=True)
+            (pd.RangeIndex(size) if labels is None else labels.to_flat_index()).rename(dim)
+            for labels, dim, size in zip(found, self.space, self.shape, strict=True)
         ]
 
     @lazy
@@ -202,10 +106,12 @@ class ArrayPanel(Panel):
         keys = list(value.keys())
         if not any(key in self.siblings for key in keys):
             return value
-        if unknown := [key for key in keys if key not in self.siblings]:
+        unknown = [key for key in keys if key not in self.siblings]
+        if unknown and (partial or self._name not in keys):
+            gap = "" if partial else f", and has no value for {self._name!r}"
             raise OptionError(
                 f"{option} names {unknown[0]!r}, which is not among the filtered variables "
-                f"{listed(self.siblings)}."
+                f"{listed(self.siblings)}{gap}."
             )
         if self._name not in keys and not partial:
             raise OptionError(f"{option} has no value for {self._name!r}.")
@@ -218,10 +124,11 @@ class ArrayPanel(Panel):
             raise OptionError(f"{option} cannot vary along {extra[0]!r}.")
         for labels, size in zip(self._labels, self.shape, strict=True):
             dim = labels.name
-            if dim in value.indexes and dim in self._coords.indexes:
-                given = value.indexes[dim].to_flat_index()
+            given = labels_along(value, dim)
+            if given is not None and dim in self._coords.xindexes:
+                given = given.to_flat_index()
                 if not given.equals(labels):
-                    if given.has_duplicates or len(odd := given.symmetric_difference(labels)):
+                    if given.has_duplicates or len(odd := labels.difference(given, sort=False)):
                         odd = given[given.duplicated()] if given.has_duplicates else odd
                         raise OptionError(
                             f"{option} and the data differ along {dim!r}: {listed(odd)}."
@@ -233,14 +140,14 @@ class ArrayPanel(Panel):
                 )
         front = value.shape[:0] if not timed else (value.sizes[self.dim],)
         if value.ndim == len(lead):
-            return value.to_numpy().reshape(*front, 1)
+            return measurements(value).to_numpy().reshape(*front, 1)
         sizes = dict(zip((*lead, *self.space), (*front, *self.shape), strict=True))
-        data = value.variable.set_dims(sizes).data
+        data = measurements(value).set_dims(sizes).data
         if self.is_lazy and hasattr(data, "dask"):
             return data
         return np.asarray(data).reshape(*front, self.count)
 
-    def from_dataarray(self, value: Any, option: str) -> Any:
+    def from_dataarray(self, value: xr.DataArray, option: str) -> Any:
         return self._over_space(value, option, timed=False)
 
     def shaped_like_data(self, value: Any, option: str) -> Any:
@@ -257,8 +164,9 @@ class ArrayPanel(Panel):
             value = xr.DataArray(cells, dims=self._dims if cells.ndim > 1 else [self.dim])
         if self.dim not in value.dims:
             value = value.expand_dims({self.dim: len(self.axis.labels)})
-        if self.dim in value.indexes:
-            rows = self.axis.rows_of(value.indexes[self.dim], option)
+        labels = labels_along(value, self.dim)
+        if labels is not None and not labels.equals(self.axis.labels):
+            rows = self.axis.rows_of(labels, option)
         elif value.sizes[self.dim] == len(self.axis.labels):
             rows = self.axis.row_of_label
         else:
@@ -273,37 +181,41 @@ class ArrayPanel(Panel):
             return data
         source = self.on_calendar(np.arange(len(rows))[:, None], rows, option)[:, 0]
         absent = np.isnan(source).reshape(-1, *[1] * (data.ndim - 1))
-        return np.where(absent, np.nan, data[np.nan_to_num(source).astype(int)])
+        return np.where(absent, np.nan, data[np.nan_to_num(source).astype(np.int64)])
 
     def restore(self, values: Any, meaning: Meaning) -> xr.DataArray:
-        if not self.is_lazy:
-            values = values.reshape(len(values), *self.shape)
-        variable = xr.Variable((self.dim, *self.space), values, self._described(meaning))
         coords = self._coords
         if meaning.horizon:
-            longer = carried_on(coords, self.dim, self.axis, meaning.horizon)
-            coords = coords.drop_dims([self.dim], errors="ignore").assign_coords(longer)
-        return xr.DataArray(variable.transpose(*self._dims), coords.coords, name=self._name)
+            coords = lengthened(coords, self.dim, self.axis, meaning.horizon)
+        return self._labelled(values, coords, meaning)
 
-    def _described(self, meaning: Meaning) -> dict[Hashable, Any]:
-        field = meaning.field
-        attrs = {k: v for k, v in self._attrs.items() if k not in (*_RANGES, *_PACKING)}
-        attrs = {k: v for k, v in attrs.items() if not str(k).startswith("hp_")}
-        if field == "observed":
-            return attrs
-        options = meaning.attrs()
-        is_anomaly = options.get("hp_input") == "anomaly"
-        if field not in _IN_DATA_UNITS or is_anomaly:
-            attrs.pop("standard_name", None)
-            if meaning.log.all():
-                attrs["units"] = "1" if field in _IN_DATA_UNITS else "percent"
-            elif meaning.log.any():
-                attrs.pop("units", None)
-        if field.startswith("growth") and "units" in attrs and self.axis.calendar.per_year:
-            attrs["units"] = f"{attrs['units']} year-1"
-        if title := attrs.get("long_name"):
-            attrs["long_name"] = f"{title}: {_TITLES.get(field, field)}"
-        return {**attrs, "hp_component": field, **options}
+    def restore_at(self, values: Any, labels: pd.Index, meaning: Meaning) -> xr.DataArray:
+        attrs = self._coords[self.dim].attrs if self.dim in self._coords.coords else {}
+        attrs = {name: item for name, item in attrs.items() if name not in ("bounds", *STORAGE)}
+        times = xr.Variable((self.dim,), labels, attrs)
+        return self._labelled(values, self._timeless.assign_coords({self.dim: times}), meaning)
+
+    @property
+    def _timeless(self) -> xr.Dataset:
+        return self._coords.drop_dims([self.dim], errors="ignore")
+
+    def _labelled(self, values: Any, coords: xr.Dataset, meaning: Meaning) -> xr.DataArray:
+        if not self.is_lazy:
+            values = values.reshape(len(values), *self.shape)
+        per = rate_unit(self.axis, self._axis_units() if self.axis.is_uneven else None)
+        attrs = cf_attrs(self.attrs, meaning, per)
+        one = None if self._unit is None else result_quantity(self._unit, meaning, per)
+        if one is not None:
+            attrs.pop("units", None)
+            values = type(one)(values, one.units)
+        variable = xr.Variable((self.dim, *self.space), values, attrs).transpose(*self._dims)
+        return xr.DataArray(variable, snapshot(coords).coords, name=self._name)
+
+    def _axis_units(self) -> object:
+        """Of a numeric axis. "days since 1950" counts days."""
+        times = self._coords[self.dim]
+        units = pint_unit(times.data) or times.attrs.get("units")
+        return units and str(units).split(" since ")[0]
 
     def restore_per_series(self, values: Any, name: str) -> Any:
         if self.is_single and not self.is_lazy:
@@ -311,7 +223,7 @@ class ArrayPanel(Panel):
         return self._over_series(values, name)
 
     def _over_series(self, values: Any, name: str) -> xr.DataArray:
-        coords = self._coords.drop_dims([self.dim], errors="ignore").coords
+        coords = snapshot(self._timeless).coords
         return xr.DataArray(values.reshape(self.shape), coords, self.space, name)
 
     def restore_table(self, table: dict[str, Any]) -> xr.Dataset:

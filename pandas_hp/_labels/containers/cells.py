@@ -1,17 +1,23 @@
 """The numbers in a pandas column, whatever its type, and the type that its result takes."""
 
 import re
+from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pandas_hp._labels.containers.units import pint_unit
+from pandas_hp._labels.time.names import is_year_name
+from pandas_hp._labels.time.reading import looks_dated
 from pandas_hp._labels.time.text_dates import is_written_as_date
 from pandas_hp._typing import Array, Floats
 
 FLOAT64, FLOAT32 = np.dtype(np.float64), np.dtype(np.float32)
 _NUMBER_LIKE = r"[-+\u2212(]?[$€£]?\s*\d[\d.,'\u2019\s]*(e[-+]?\d+)?\s*[%$€£)]?"
+# Not a year from 1800 on, nor a date packed into digits.
+_AMOUNT = rf"(?!(1[89]|2[01])\d\d(\d\d){{0,2}}(\.\d+)?$|\d\d?(\.\d\d?)?\.\d{{4}}$){_NUMBER_LIKE}"
 _MISSING_MARK = r"[.:\-\u2013\u2014*x?…]+|#.*|n[./]?[ad]\.?|null|none|nan|missing"
 
 
@@ -24,13 +30,15 @@ def is_numeric(dtype: Any) -> bool:
     if isinstance(dtype, pd.SparseDtype):
         dtype = dtype.subtype
     is_decimal = isinstance(dtype, pd.ArrowDtype) and "decimal" in str(dtype)
-    return dtype.kind in "iuf" or is_decimal
+    return dtype.kind in "iuf" or is_decimal or pint_unit(dtype) is not None
 
 
 def result_dtype(dtype: Any) -> Any:
     single = getattr(dtype, "numpy_dtype", dtype) == FLOAT32
     if isinstance(dtype, pd.ArrowDtype):
         return pd.api.types.pandas_dtype("float32[pyarrow]" if single else "float64[pyarrow]")
+    if pint_unit(dtype) is not None:
+        return dtype
     if hasattr(dtype, "numpy_dtype"):
         return pd.Float32Dtype() if single else pd.Float64Dtype()
     return FLOAT32 if single else FLOAT64
@@ -40,22 +48,36 @@ def as_dtype(values: Floats, dtype: Any) -> Any:
     """`values` as an array of `dtype`, in which NaN is missing."""
     if isinstance(dtype, np.dtype):
         return values.astype(dtype, copy=False)
+    if pint_unit(dtype) is not None:
+        return pd.array(values, dtype)
     masked = pd.arrays.FloatingArray(values.astype(dtype.numpy_dtype), np.isnan(values))
     return masked.astype(dtype) if isinstance(dtype, pd.ArrowDtype) else masked
 
 
 def _is_number(item: object) -> bool:
-    return not isinstance(item, bool) and (
-        isinstance(item, Real) or type(item).__name__ == "Decimal"
-    )
+    return isinstance(item, Real | Decimal) and not isinstance(item, bool)
 
 
 def holds_only_numbers(column: pd.Series) -> bool:
     return column.dtype == object and all(map(_is_number, column.dropna()))
 
 
+def is_date_column(column: pd.Series) -> bool:
+    """Whether a column that nobody called the time holds dates. Amounts count by its name only."""
+    if is_numeric(column.dtype):
+        return is_year_name(column.name)
+    sample = column.dropna().iloc[:50]
+    if column.dtype.kind != "M" and not is_year_name(column.name):
+        amounts = sum(bool(re.fullmatch(_AMOUNT, str(item).strip())) for item in sample)
+        if 2 * amounts > len(sample):
+            return False
+    return looks_dated(pd.Index(sample))
+
+
 def read_cells(column: pd.Series) -> Cells | None:
     """None if the column is something other than numbers: names, dates, flags."""
+    if pint_unit(column.dtype) is not None:
+        column = pd.Series(column.array.quantity.magnitude)
     if is_numeric(column.dtype):
         if isinstance(column.dtype, np.dtype):
             return Cells(column.to_numpy(np.float64))
@@ -109,10 +131,9 @@ def cure_for(item: object) -> str:
         decimal = " and decimal=','" if grouped[2] == "," else ""
         return f"Pass thousands={grouped[1]!r}{decimal} to read_csv"
     if re.fullmatch(_NUMBER_LIKE, text, re.IGNORECASE):
-        return "Strip the signs and symbols from the column, then convert it with pd.to_numeric"
-    if _is_missing_mark(text):
-        return f"Pass na_values=[{item!r}] to read_csv"
-    return (
-        f"If it marks a missing value, pass na_values=[{item!r}] to read_csv; "
-        "if it belongs to a title or a note, use skiprows= or skipfooter="
-    )
+        return "Write the column as plain numbers, with a minus sign for any that is negative"
+    if re.fullmatch(rf"{_NUMBER_LIKE}\s*[(\[]?([a-z]{{1,3}}|\*+)[)\]]?", text, re.IGNORECASE):
+        return "It has a flag or a unit after it: strip that off, allowing for what it says"
+    if any(map(str.isdigit, text)):
+        return "Correct the cell, or drop its row"
+    return f"If it marks a missing value, pass na_values=[{item!r}] to read_csv"

@@ -5,22 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from pandas_hp import _limits
 from pandas_hp._core.findings import Message
+from pandas_hp._labels.containers.codes import Attrs
+from pandas_hp._labels.containers.units import Meaning
 from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._lazy import lazy
-from pandas_hp._typing import Array, Bools, Ints
+from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import LimitError, OptionError
-
-
-class Meaning(NamedTuple):
-    """What a result is, for containers that record it."""
-
-    field: str
-    horizon: int
-    log: Bools
-    attrs: Any  # a function that gives the options as plain values
 
 
 class KeySet(NamedTuple):
@@ -53,14 +48,43 @@ def level_key_sets(index: pd.Index) -> list[KeySet]:
 
 
 class Panel:
+    """Series side by side, with what is needed to name them, date them and put results back.
+
+    Rows are those of `axis`. Options that name dates are read on `dates`, which is the same axis
+    unless the panel is a part of a long table, or its groups each have their own times.
+    """
+
     axis: TimeAxis
     values: Any  # (rows x series), or a dask array (rows x any dimensions)
     positions: Ints | None  # the calendar row of each row of `values`
     count: int
     is_single: bool
+    attrs: Attrs
     is_lazy = False
+    has_own_times = False
     faults: Array | None = None
-    dtype: Any = np.float64
+    dtype: np.dtype = np.dtype(np.float64)
+
+    @property
+    def dates(self) -> TimeAxis:
+        return self.axis
+
+    def date_rows(self, columns: Ints | slice) -> Ints:
+        """The row of `dates` for each cell of these series, or of all alike; -1 past an end."""
+        return np.arange(self.axis.rows)[:, None]
+
+    def from_dates(self, table: Floats, columns: Ints | slice = slice(None)) -> Floats:
+        """A table on the rows of `dates`, for these series or for all alike, on the panel's."""
+        return table
+
+    def axis_of(self, column: int) -> TimeAxis:
+        """The axis that dates one series' rows."""
+        return self.axis
+
+    @property
+    def times(self) -> Floats | None:
+        """Under ``uneven``, (rows x series or 1): ascending, and NaN after a series' last row."""
+        return self.dates.times[:, None] if isinstance(self.dates, UnevenAxis) else None
 
     @lazy
     def index(self) -> pd.Index:
@@ -71,26 +95,32 @@ class Panel:
         label = plain(self.index[column])
         return "the series" if self.is_single and label == 0 else f"series {label!r}"
 
-    def render(self, message: Message) -> str:
-        return "".join(part if isinstance(part, str) else self.axis.date(part) for part in message)
+    def render(self, message: Message, column: int = 0) -> str:
+        """A message about one series, with its rows written as dates."""
+        return "".join(
+            part if isinstance(part, str) else self.axis_of(column).date(part) for part in message
+        )
 
     @lazy
     def key_sets(self) -> list[KeySet]:
         return level_key_sets(self.index)
 
     def match(self, keys: Sequence[Hashable] | pd.Index, option: str, partial: bool) -> Ints:
-        """The place among `keys` of each series' key; -1 for none, if that is allowed."""
+        """The place among `keys` of each series' key; -1 for none, if that is allowed.
+
+        Keys of other series are passed over if each series here has its own. Where series may be
+        left out, a misspelt key would go unnoticed, so there it must name something.
+        """
         if isinstance(keys, pd.Index) and keys.equals(self.index):
             return np.arange(self.count)
         lookups = [{key: code for code, key in enumerate(own.keys)} for own in self.key_sets]
         places = [np.full(len(own.keys), -1) for own in self.key_sets]
+        unknown = []
         for place, key in enumerate(keys):
             hits = [way for way, lookup in enumerate(lookups) if key in lookup]
             if not hits:
-                raise OptionError(
-                    f"{option} names {plain(key)!r}, which is no series here. "
-                    f"The series are {listed(self.index)}."
-                )
+                unknown += [] if self.was_left_out(key) else [key]
+                continue
             named = [self.key_sets[way].codes == lookups[way][key] for way in hits[:2] if hits[1:]]
             if (named and (named[0] != named[1]).any()) or places[hits[0]][
                 lookups[hits[0]][key]
@@ -105,9 +135,20 @@ class Panel:
         if (counts > 1).any():
             name = self.name(int((counts > 1).argmax()))
             raise OptionError(f"{option} is ambiguous: two of its keys both cover {name}.")
-        if not partial and not counts.all():
+        lacking = not partial and not counts.all()
+        if unknown and (partial or lacking):
+            gap = f", and has no value for {listed(self.index[counts == 0])}" if lacking else ""
+            raise OptionError(
+                f"{option} names {plain(unknown[0])!r}, which is no series here{gap}. "
+                f"The series are {listed(self.index)}."
+            )
+        if lacking:
             raise OptionError(f"{option} has no value for {listed(self.index[counts == 0])}.")
         return found.max(axis=0)
+
+    def was_left_out(self, key: Hashable) -> bool:
+        """Whether `key` names a series that the caller's object has, but that is not filtered."""
+        return False
 
     def own_part(self, value: Any, option: str, partial: bool = False) -> Any:
         """The part of an option that concerns this panel; None if it is left out."""
@@ -116,7 +157,7 @@ class Panel:
     def per_series(self, value: Any, option: str, partial: bool = False) -> Any:
         """One item per series (None where left out), or a single item that all share."""
         value = self.own_part(value, option, partial)
-        if hasattr(value, "dims"):
+        if isinstance(value, xr.DataArray):
             return self.from_dataarray(value, option)
         if not isinstance(value, Mapping | pd.Series):
             return np.fromiter([value], object)
@@ -130,7 +171,7 @@ class Panel:
         places = self.match(keys, option, partial)
         return items[places] if (places >= 0).all() else np.append(items, np.array([None]))[places]
 
-    def from_dataarray(self, value: Any, option: str) -> Any:
+    def from_dataarray(self, value: xr.DataArray, option: str) -> Any:
         return self.per_series(value.item() if value.ndim == 0 else value.to_series(), option)
 
     def shaped_like_data(self, value: Any, option: str) -> Any:
@@ -138,17 +179,23 @@ class Panel:
         raise NotImplementedError
 
     def check_reach(self, rows: int, option: str) -> None:
-        if rows - self.axis.rows > _limits.HORIZON:
+        if rows - self.dates.rows > _limits.HORIZON:
             raise LimitError(
-                f"{option} reaches {rows - self.axis.rows:,} periods past the data; "
+                f"{option} reaches {rows - self.dates.rows:,} periods past the data; "
                 f"the limit is {_limits.HORIZON:,}."
             )
 
     def on_calendar(self, values: Array, rows: Ints, option: str) -> Array:
-        """Rows of `values` moved to their calendar rows, NaN elsewhere. Rows before 0 are lost."""
+        """`values` moved to these rows of `dates`, NaN elsewhere. Rows before 0 are lost."""
         self.check_reach(int(rows.max(initial=0)) + 1, option)
-        grid = np.full((max(self.axis.rows, int(rows.max(initial=0)) + 1), values.shape[1]), np.nan)
+        length = max(self.dates.rows, int(rows.max(initial=0)) + 1)
+        grid = np.full((length, values.shape[1]), np.nan)
         grid[rows[rows >= 0]] = values[rows >= 0]
+        if isinstance(self.dates, UnevenAxis):
+            # If no time has several values, each one serves all the observations at its time.
+            firsts = self.dates.times.searchsorted(self.dates.times)
+            if (firsts[rows[rows >= 0]] == rows[rows >= 0]).all():
+                return grid[firsts]
         return grid
 
     def result_rows(self, horizon: int) -> Ints | int:
@@ -161,29 +208,38 @@ class Panel:
         """A result in the caller's own container."""
         raise NotImplementedError
 
+    def restore_at(self, values: Any, labels: pd.Index, meaning: Meaning) -> Any:
+        """A result with a row for each of `labels`, in the caller's kind of container."""
+        raise NotImplementedError
+
     def restore_per_series(self, values: Any, name: str) -> Any:
         """One value per series, in a form that options accept."""
         if self.is_single:
             return plain(values[0]) if values.dtype == object else values[0].item()
-        return pd.Series(values, index=self.index, name=name)
+        return pd.Series(values, index=self.index.view(), name=name)
 
     def restore_table(self, table: dict[str, Any]) -> Any:
-        return pd.DataFrame(table, index=self.index)
+        return pd.DataFrame(table, index=self.index.view())
 
     def pools(self) -> tuple[Ints, pd.Index | None]:
         """The pool of each series (or of all), and the pools' labels if there can be several."""
         return np.zeros(1, np.int64), None
 
-    def detach(self) -> None:
-        """Take a copy of the data, so that later changes to them change no result."""
-        if not self.is_lazy:
-            self.values = np.array(self.values[:, :], order="K")
+
+def dates_at(panel: Panel, rows: Ints, columns: Ints | None = None) -> Any:
+    """The labels of `rows`; missing where a row is -1.
+
+    `columns` says whose row each is, which matters where groups have their own times.
+    """
+    if not panel.has_own_times or columns is None:
+        return labels_or_missing(panel.axis, rows)
+    date_rows = panel.date_rows(slice(None))[rows, columns]
+    return labels_or_missing(panel.dates, np.where(rows < 0, -1, date_rows))
 
 
-def dates_at(panel: Panel, rows: Ints) -> Any:
-    """The labels of `rows`; missing where a row is -1."""
+def labels_or_missing(axis: TimeAxis, rows: Ints) -> Any:
     known = rows >= 0
-    labels = pd.Series(panel.axis.labels_at(rows[known]) if known.any() else panel.axis.labels[:0])
+    labels = pd.Series(axis.labels_at(rows[known]) if known.any() else axis.labels[:0])
     if known.all():
         return labels.array
     labels = labels.astype("Int64") if labels.dtype.kind in "iu" else labels

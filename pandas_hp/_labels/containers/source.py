@@ -1,53 +1,110 @@
 """The caller's object as one panel or, for a Dataset, as one per variable."""
 
+import copy
+from collections.abc import Hashable
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pandas_hp._labels.containers import arrays
-from pandas_hp._labels.containers.frames import FramePanel
+from pandas_hp._labels.containers.arrays import ArrayPanel, measurements
+from pandas_hp._labels.containers.codes import is_flag, warn_of_flags
+from pandas_hp._labels.containers.frames.layout import Table
+from pandas_hp._labels.containers.frames.table import FramePanel, Stretch
 from pandas_hp._labels.containers.panel import Panel
-from pandas_hp._labels.time.calendar import frequency_from
+from pandas_hp._labels.containers.snapshot import snapshot
+from pandas_hp._labels.containers.time_dimension import (
+    Labelled,
+    bounds_of,
+    lengthened,
+    time_axis,
+    time_dimension,
+)
+from pandas_hp._labels.time.frequency import frequency_from
 from pandas_hp._options import PANDAS_LAYOUT
+from pandas_hp._typing import Bools
 from pandas_hp.errors import DataError, OptionError
 
 
+def filtered_variables(
+    dataset: xr.Dataset, dim: Hashable, sides: tuple[str, ...] = ()
+) -> tuple[Hashable, ...]:
+    """Those that hold numbers along `dim`, other than bounds, flags and what options name."""
+    passed = {*bounds_of(dataset), *sides}
+    return tuple(
+        name
+        for name, array in dataset.data_vars.items()
+        if dim in array.dims and array.dtype.kind in "iufc" and name not in passed
+        if not is_flag(array)
+    )
+
+
 class Source:
-    def __init__(self, obj: Any, options: dict[str, Any], side_columns: tuple[str, ...]) -> None:
+    """The caller's object, read as panels. It joins their results into one object again.
+
+    `sides` are the columns or variables that options name, which are not filtered.
+    """
+
+    dataset: xr.Dataset | None = None
+    table: FramePanel | None = None
+    variables: tuple[Hashable, ...] = ()
+    panels: list[Panel]
+
+    def __init__(
+        self, obj: Table | Labelled, options: dict[str, Any], sides: tuple[str, ...]
+    ) -> None:
         per_year = frequency_from(options["freq"]) if "freq" in options else None
-        self.dataset: xr.Dataset | None = None
-        self.variables: tuple[Any, ...] = ()
-        self.panels: list[Panel]
-        self.is_pandas = isinstance(obj, pd.Series | pd.DataFrame)
-        if self.is_pandas:
+        uneven = bool(options.get("uneven"))
+        if isinstance(obj, xr.DataArray | xr.Dataset):
+            for name in options.keys() & PANDAS_LAYOUT:
+                raise OptionError(
+                    f"{name}= is for pandas objects. For xarray, use dim= and .sel()."
+                )
+            self.dim = time_dimension(obj, options.get("dim"))
+            self.panels = self._array_panels(obj, per_year, uneven, sides)
+        else:
             if "dim" in options:
                 raise OptionError("dim= is for xarray objects. For pandas, use time= and by=.")
             layout = {name: options[name] for name in PANDAS_LAYOUT if name in options}
-            self.panels = [FramePanel(obj, per_year, side_columns=side_columns, **layout)]
-            return
-        for name in options.keys() & PANDAS_LAYOUT:
-            raise OptionError(f"{name}= is for pandas objects. For xarray, use dim= and .sel().")
-        self.dim = dim = arrays.time_dimension(obj, options.get("dim"))
-        axis = arrays.time_axis(obj, dim, per_year)
+            self.table = FramePanel(obj, per_year, uneven, sides, **layout)
+            self.panels = [self.table]
+
+    def _array_panels(
+        self, obj: Labelled, per_year: float | None, uneven: bool, sides: tuple[str, ...]
+    ) -> list[Panel]:
+        dim, named = self.dim, None
         if isinstance(obj, xr.DataArray):
-            self.panels = [arrays.ArrayPanel(obj, dim, axis)]
-            return
-        self.dataset = obj.copy()
-        passed = {*arrays.bounds_of(obj), *side_columns}
-        self.variables = tuple(
-            name
-            for name, own in obj.data_vars.items()
-            if dim in own.dims and own.dtype.kind in "iufc" and name not in passed
-        )
-        if not self.variables:
-            raise DataError(f"The Dataset has no numeric variable along {dim!r}.")
-        with_sides = obj.set_coords([name for name in side_columns if name in obj.data_vars])
-        self.panels = [
-            arrays.ArrayPanel(obj[name], dim, axis, self.variables, with_sides[name].coords)
-            for name in self.variables
+            arrays = [obj]
+        else:
+            self.dataset, self.variables = obj, filtered_variables(obj, dim, sides)
+            if not self.variables:
+                raise DataError(f"The Dataset has no variable of measurements along {dim!r}.")
+            arrays, named = [obj[name] for name in self.variables], obj
+        numbers = list(map(measurements, arrays))
+
+        def observed() -> Bools:
+            steps = (one.notnull().any(set(one.dims) - {dim}).to_numpy() for one in numbers)
+            return reduce(np.logical_or, steps)
+
+        is_lazy = any(one.chunks is not None for one in numbers)
+        axis = time_axis(obj, dim, per_year, uneven, None if is_lazy else observed)
+        for array in arrays:
+            warn_of_flags(array)
+        return [
+            ArrayPanel(array, values, dim, axis, self.variables, named)
+            for array, values in zip(arrays, numbers, strict=True)
         ]
+
+    @property
+    def is_pandas(self) -> bool:
+        return self.table is not None
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        """The parts of a ragged long table; none for any other data."""
+        return [] if self.table is None else self.table.stretches
 
     @property
     def is_single(self) -> bool:
@@ -59,14 +116,22 @@ class Source:
             return parts[0]
         rest = self.dataset.drop_vars(self.variables)
         if horizon:
-            longer = arrays.carried_on(rest, self.dim, self.panels[0].axis, horizon)
-            coords = {name: own for name, own in longer.items() if name in rest.coords}
-            others = {name: own for name, own in longer.items() if name not in coords}
-            rest = rest.drop_dims([self.dim], errors="ignore").assign_coords(coords).assign(others)
+            rest = lengthened(rest, self.dim, self.panels[0].axis, horizon)
+        return self._beside(snapshot(rest), parts)
+
+    def join_at(self, parts: list[Any]) -> Any:
+        """The same for results at other times, where the other variables along time have none."""
+        if self.dataset is None:
+            return parts[0]
+        rest = snapshot(self.dataset.drop_dims([self.dim]))
+        return self._beside(rest.assign_coords({self.dim: parts[0][self.dim].variable}), parts)
+
+    def _beside(self, rest: xr.Dataset, parts: list[xr.DataArray]) -> xr.Dataset:
+        assert self.dataset is not None
         results = {name: part.variable for name, part in zip(self.variables, parts, strict=True)}
         joined = rest.assign(results)
-        in_order = {name: joined[name].variable for name in self.dataset.data_vars}
-        return xr.Dataset(in_order, joined.coords, self.dataset.attrs)
+        in_order = {name: joined[name].variable for name in self.dataset if name in joined}
+        return xr.Dataset(in_order, joined.coords, copy.deepcopy(self.dataset.attrs))
 
     def join_per_series(self, parts: list[Any]) -> Any:
         if self.dataset is None:

@@ -10,8 +10,10 @@ import xarray as xr
 
 from pandas_hp import _limits
 from pandas_hp._core.cutting import window_of
+from pandas_hp._labels.containers.arrays import ArrayPanel, measurements
 from pandas_hp._labels.containers.panel import Panel
-from pandas_hp._typing import Bools, Floats
+from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._typing import Bools, Floats, Ints
 from pandas_hp.errors import HPError, LimitError, OptionError
 
 
@@ -26,36 +28,38 @@ def as_floats(value: Any, option: str) -> Floats:
         raise OptionError(f"{option} must hold numbers: {error}") from None
 
 
-def _by_labels(panel: Panel, value: Any, option: str) -> Floats:
-    """A Series or DataFrame with dates down its index."""
-    value = (
-        value.dropna(how="all")
-        if value.index.hasnans or not value.index.equals(panel.axis.labels)
-        else value
-    )
-    rows = panel.axis.rows_of(value.index, option) if len(value) else np.zeros(0, np.int64)
-    if pd.Index(rows[rows >= 0]).has_duplicates:
-        row = rows[pd.Index(rows).duplicated() & (rows >= 0)][0]
-        raise OptionError(f"{option} has two values for {panel.axis.date(row)}.")
+def _by_labels(panel: Panel, value: pd.Series | pd.DataFrame, option: str) -> Floats:
+    """A Series or DataFrame with dates down its index, on the rows of ``panel.dates``."""
+    axis = panel.dates
+    if value.index.equals(axis.labels):
+        rows = axis.row_of_label
+    else:
+        value = value.dropna(how="all")
+        rows = axis.rows_of(value.index, option) if len(value) else np.zeros(0, np.int64)
+    if (repeated := pd.Index(rows).duplicated() & (rows >= 0)).any():
+        raise OptionError(f"{option} has two values for {axis.date(rows[repeated][0])}.")
     if rows.size and rows.max() < 0:
-        raise OptionError(f"{option} ends before the data begin.")
-    cells = as_floats(value, option).reshape(len(value), -1 if len(value) else value.shape[-1] or 1)
-    return panel.on_calendar(cells, rows, option)
+        problem = "has none of the data's times" if axis.is_uneven else "ends before the data begin"
+        raise OptionError(f"{option} {problem}.")
+    cells = as_floats(value, option)
+    return panel.on_calendar(cells[:, None] if cells.ndim == 1 else cells, rows, option)
 
 
 def _by_periods(panel: Panel, value: Mapping[Any, Any], option: str, fill: float) -> Floats:
-    spans = [panel.axis.span_of(key, option) for key in value]
+    """A number for each date or period, on the rows of ``panel.dates``."""
+    axis = panel.dates
+    spans = [axis.span_of(key, option) for key in value]
     furthest = max((last + 1 for _, last in spans), default=0)
     panel.check_reach(furthest, option)
-    column = np.full((max(panel.axis.rows, furthest), 1), fill)
+    column = np.full((max(axis.rows, furthest), 1), fill)
     for (key, number), (first, last) in zip(value.items(), spans, strict=True):
-        if last < 0 or (first >= panel.axis.rows and not np.isnan(fill)):
+        if last < 0 or (first >= axis.rows and not np.isnan(fill)):
             raise OptionError(f"{key!r} in {option} lies outside the data.")
         column[max(first, 0) : last + 1] = as_floats(number, option)
     return column
 
 
-def side_by_side(panel: Panel, columns: Any, place: Any, fill: float) -> Floats:
+def side_by_side(panel: Panel, columns: list[Floats], place: Ints | slice, fill: float) -> Floats:
     rows = max(map(len, columns), default=panel.axis.rows)
     return np.hstack([window_of(column, 0, rows, fill) for column in columns])[:, place]
 
@@ -63,18 +67,27 @@ def side_by_side(panel: Panel, columns: Any, place: Any, fill: float) -> Floats:
 def dated_values(panel: Panel, value: Any, option: str, fill: float = np.nan) -> Any:
     """(calendar rows x series or 1), at least as long as the data. `fill` is for mappings."""
     value = panel.own_part(value, option)
+    if not isinstance(value, Mapping) or all(map(pd.api.types.is_scalar, value.values())):
+        return _dated(panel, value, option, fill, slice(None))
+    items, place = list(value.values()), panel.match(list(value), option, partial=False)
+    order = place.argsort(kind="stable")
+    blocks = []
+    for series in np.split(order, np.flatnonzero(np.diff(place[order])) + 1) if len(order) else ():
+        block = _dated(panel, items[place[series[0]]], option, fill, series)
+        if block.shape[1:] not in ((1,), series.shape):
+            raise OptionError(f"Each value of the mapping {option} must be one series.")
+        blocks.append(np.broadcast_to(block, (len(block), len(series))))
+    return side_by_side(panel, blocks or [np.zeros((panel.axis.rows, 0))], order.argsort(), np.nan)
+
+
+def _dated(panel: Panel, value: Any, option: str, fill: float, series: Ints | slice) -> Any:
+    """One value of a dated option, for the given series."""
     if isinstance(value, Real):
         return np.full((panel.axis.rows, 1), float(value))
     if isinstance(value, Mapping):
-        if all(pd.api.types.is_scalar(item) for item in value.values()):
-            return _by_periods(panel, value, option, fill)
-        place = panel.match(list(value), option, partial=False)
-        columns = [dated_values(panel, item, option, fill) for item in value.values()]
-        if any(column.shape[1:] != (1,) for column in columns):
-            raise OptionError(f"Each value of the mapping {option} must be one series.")
-        return side_by_side(panel, columns, place, np.nan)
-    if isinstance(value, xr.DataArray) and not hasattr(panel, "space"):
-        value = value.to_pandas()
+        return panel.from_dates(_by_periods(panel, value, option, fill), series)
+    if isinstance(value, xr.DataArray) and not isinstance(panel, ArrayPanel):
+        value = value.copy(data=measurements(value).data).to_pandas()
     try:
         shaped = panel.shaped_like_data(value, option)
     except (TypeError, ValueError) as error:
@@ -82,13 +95,15 @@ def dated_values(panel: Panel, value: Any, option: str, fill: float = np.nan) ->
             raise
         raise OptionError(f"{option} must hold numbers: {error}") from None
     if shaped is not None:
-        return shaped
+        is_for_all = isinstance(series, slice) or shaped.shape[1:] != (panel.count,)
+        return shaped if is_for_all else shaped[:, series]
     if isinstance(value.index, pd.MultiIndex):
         raise OptionError(f"{option} has several index levels that do not match the data's.")
-    table = _by_labels(panel, value, option)
     if value.ndim == 1 or (value.shape[1] == 1 and panel.is_single):
-        return table
-    return table[:, panel.match(value.columns, option, partial=False)]
+        return panel.from_dates(_by_labels(panel, value, option), series)
+    places = panel.match(value.columns, option, partial=False)[series]
+    used, places = np.unique(places, return_inverse=True)
+    return panel.from_dates(_by_labels(panel, value.iloc[:, used], option)[:, places], series)
 
 
 def marked_dates(panel: Panel, value: Any, option: str) -> Bools:
@@ -97,25 +112,35 @@ def marked_dates(panel: Panel, value: Any, option: str) -> Bools:
     is_per_series = isinstance(value, Mapping | xr.DataArray) or (
         isinstance(value, pd.Series) and not isinstance(value.index, pd.RangeIndex)
     )
-    if isinstance(value, xr.DataArray) and not set(value.dims) <= set(getattr(panel, "space", ())):
+    space = panel.space if isinstance(panel, ArrayPanel) else ()
+    if isinstance(value, xr.DataArray) and not set(value.dims) <= set(space):
         value, is_per_series = value.to_numpy(), False
     items = panel.per_series(value, option, partial=True) if is_per_series else [value]
-    marks = np.zeros((panel.axis.rows, len(items)), bool)
     rows: dict[Any, int] = {}
+    marks = np.zeros((panel.axis.rows, panel.count if panel.has_own_times else len(items)), bool)
     for column, item in enumerate(items):
+        firsts = set()
         for date in item if pd.api.types.is_list_like(item) else [item]:
             if pd.api.types.is_scalar(date) and pd.isna(date):
                 continue
             if not pd.api.types.is_hashable(date) or date not in rows:
-                first, _ = panel.axis.span_of(date, option)
-                if not 0 < first < panel.axis.rows:
-                    raise OptionError(
-                        f"{date!r} in {option} is not inside the data: a break is the first date "
-                        f"of the new level, from {panel.axis.date(1)} to "
-                        f"{panel.axis.date(panel.axis.rows - 1)}."
-                    )
-                rows[date] = first
-            marks[rows[date], column] = True
-    if marks.sum(axis=0).max(initial=0) > _limits.BREAKS:
-        raise LimitError(f"{option} is past the limit of {_limits.BREAKS} for one series.")
+                rows[date] = _first_row(panel.dates, date, option)
+            firsts.add(rows[date])
+        if len(firsts) > _limits.BREAKS:
+            raise LimitError(f"{option} is past the limit of {_limits.BREAKS} for one series.")
+        if firsts:
+            series = slice(None) if len(items) == 1 else np.array([column])
+            # A series' row is marked if more of the dates lie behind it than behind the row before.
+            passed = np.searchsorted(sorted(firsts), panel.date_rows(series), "right")
+            marks[1:, series] = np.diff(passed, axis=0) > 0
     return marks
+
+
+def _first_row(axis: TimeAxis, date: object, option: str) -> int:
+    first, _ = axis.span_of(date, option)
+    if not 0 < first < axis.rows:
+        raise OptionError(
+            f"{date!r} in {option} is not inside the data: a break is the first date of the new "
+            f"level, from {axis.date(1)} to {axis.date(axis.rows - 1)}."
+        )
+    return first

@@ -74,6 +74,39 @@ def test_misread_files_name_their_cure(table, save, cure, words, index_col, lamb
     close(cured.hp.cycle(), table.where(cured.notna()).hp.cycle(), 1e-5)
 
 
+@pytest.mark.parametrize(
+    ("cell", "advice"),
+    [
+        ("2.5 b", "flag"),
+        ("2.5(e)", "flag"),
+        ("2,5 p", "flag"),
+        ("2.5*", "flag"),
+        ("(2.5)", "minus sign"),
+        ("\u22122.5", "minus sign"),
+        ("<0.5", "Correct the cell"),
+    ],
+)
+def test_a_number_is_never_called_missing(cell, advice):
+    frame = pd.DataFrame({"a": ["1.0", "3.0", cell, "5.0"]}, ["2020", "2021", "2022", "2023"])
+    with pytest.raises(HPError, match=advice) as caught:
+        frame.hp.cycle()
+    assert "na_values" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "country,gdp\nFRA,n.a.p\nDEU,2\nITA,3\nESP,4\n",
+        "year,gdp; real\n2000,1\n2001,2\n2002,4\n",
+        ",\n2000,1\n2001,2\n2002,4\n",
+    ],
+)
+def test_a_file_that_was_read_well_gets_no_hint(text):
+    with pytest.raises(HPError) as caught:
+        read(text).hp.cycle(-1)
+    assert "read_csv" not in str(caught.value)
+
+
 def test_dates_left_in_a_column(table):
     with pytest.raises(HPError, match=f"index_col='{table.index.name}'"):
         table.reset_index().hp.cycle()

@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pandas_hp._labels.containers.frame_rows import Rows
+from pandas_hp._labels.containers.frames.rows import Rows
+from pandas_hp._labels.time.parts import split_like
 from pandas_hp._typing import Ints
 from pandas_hp.errors import OptionError
 
 
 class Added(NamedTuple):
+    """New rows of a table: each one's calendar row and group."""
+
     row: Ints
     group: Ints
 
@@ -31,7 +34,8 @@ def carried_on(
     count, dates = len(added.row), rows.axis.labels_at(added.row)
     new = [(key, rows.groups.get_level_values(at)[added.group]) for at, key in enumerate(rows.by)]
     if rows.time is not None:
-        new.append((rows.time, dates))
+        parts = [part.labels().rename(part.name) for part in rows.time.parts]
+        new += zip(rows.time.homes, split_like(dates, parts) if parts else [dates], strict=True)
     if any(key.column is None and key.level is None for key, _ in new):
         raise OptionError(
             "horizon adds rows, which need keys: pass by= and time= as names of columns or "

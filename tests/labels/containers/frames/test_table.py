@@ -73,7 +73,7 @@ def test_per_series_keys(wide, long):
     ("lamb", "words"),
     [
         ({"DE": 1, "FR": 1}, "no value for.*IT"),
-        ({"DE": 1, "FR": 1, "IT": 1, "ES": 1}, "'ES', which is no series"),
+        ({"DE": 1, "FR": 1, "It": 1}, "'It', which is no series.*no value for.*IT"),
         ({"DE": 1, "gdp": 1}, "ambiguous"),
         ({"gdp": -1, "jobs": 1}, "0 or more"),
     ],
@@ -81,6 +81,17 @@ def test_per_series_keys(wide, long):
 def test_wrong_keys(long, lamb, words):
     with pytest.raises(OptionError, match=words):
         long.hp.trend(lamb, **KEYS)
+
+
+def test_a_mapping_may_cover_more_series_than_are_filtered(long):
+    lamb = {"DE": 1, "FR": 10, "IT": 100}
+    close(long.hp.trend(lamb | {"ES": 5}, **KEYS)["gdp"], long.hp.trend(lamb, **KEYS)["gdp"])
+    breaks = {"gdp": "1963Q1", "jobs": "1964Q1"}
+    picked = long.hp.trend(breaks=breaks, columns="gdp", **KEYS)
+    close(picked, long.hp.trend(breaks=breaks, **KEYS)["gdp"])
+    # Where series may be left out, nothing else would show a misspelt key.
+    with pytest.raises(OptionError, match="'GDP', which is no series"):
+        long.hp.trend(breaks={"GDP": "1963Q1", "jobs": "1964Q1"}, **KEYS)
 
 
 def test_a_key_that_is_both_group_and_column_is_ambiguous(long):

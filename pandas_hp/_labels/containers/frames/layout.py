@@ -1,0 +1,187 @@
+"""Which parts of a pandas object are the time, the groups and the values."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp._labels.containers.panel import listed, plain
+from pandas_hp._labels.containers.warn import warn_caller
+from pandas_hp._labels.time.parts import date_parts, joined_parts, split_doubt
+from pandas_hp._labels.time.reading import looks_dated
+from pandas_hp._typing import Ints
+from pandas_hp.errors import DateError, HPWarning, OptionError
+
+Table: TypeAlias = pd.Series | pd.DataFrame
+
+
+class Key(NamedTuple):
+    """A value per row, and where it lives: in a column, in an index level, or elsewhere.
+
+    A date that was joined from a year, a month and the like lives in its `parts`.
+    """
+
+    name: Hashable
+    source: pd.Index | pd.Series
+    column: int | None = None
+    level: int | None = None
+    parts: tuple["Key", ...] = ()
+
+    @property
+    def homes(self) -> tuple["Key", ...]:
+        return self.parts or (self,)
+
+    def labels(self) -> pd.Index:
+        if isinstance(self.source, pd.MultiIndex):
+            return self.source.get_level_values(self.level)
+        return self.source if isinstance(self.source, pd.Index) else pd.Index(self.source)
+
+    def factorized(self, sort: bool = False) -> tuple[Ints, pd.Index]:
+        """Each row's code, -1 if missing, and the distinct values."""
+        source = self.source
+        if isinstance(source, pd.MultiIndex):
+            source = pd.Categorical.from_codes(source.codes[self.level], source.levels[self.level])
+        codes, values = pd.factorize(source)
+        values = pd.Index(values)
+        if isinstance(values, pd.CategoricalIndex):
+            values = values.categories[values.codes]
+        if sort:
+            try:
+                order = values.argsort()
+            except TypeError:
+                order = values.astype(str).argsort()
+            codes, values = np.append(order.argsort(), -1)[codes], values[order]
+        return codes, values.rename(self.name)
+
+
+class Layout(NamedTuple):
+    """`time` is None if the index is the time, or if each group's rows count in their order."""
+
+    by: list[Key]
+    time: Key | None
+
+    @property
+    def homes(self) -> list[Key]:
+        """The columns, levels and arrays that hold the groups and the time."""
+        return [*self.by, *(self.time.homes if self.time else ())]
+
+
+def column_place(frame: pd.DataFrame, label: Any) -> int | None:
+    if not pd.api.types.is_hashable(label) or label not in frame.columns:
+        return None
+    place = frame.columns.get_loc(label)
+    places = np.atleast_1d(np.arange(frame.shape[1])[place])
+    if len(places) > 1:
+        raise OptionError(f"{label!r} names {len(places)} columns. Give them distinct labels.")
+    return int(places[0])
+
+
+def level_key(index: pd.Index, level: int) -> Key:
+    return Key(index.names[level], index, level=level)
+
+
+def find_key(obj: Table, given: Any, option: str) -> Key:
+    index = obj.index
+    if isinstance(given, pd.Series):
+        if not given.index.equals(index):
+            if not (given.index.is_unique and index.isin(given.index).all()):
+                raise OptionError(f"The Series passed as {option}= does not have the data's index.")
+            given = given.reindex(index)
+        place = column_place(obj, given.name) if obj.ndim == 2 else None
+        is_own = place is not None and obj.iloc[:, place].equals(given)
+        return Key(given.name, given, column=place if is_own else None)
+    if pd.api.types.is_list_like(given) and not isinstance(given, tuple):
+        if len(given) != len(index):
+            raise OptionError(f"{option}= has {len(given)} values for {len(index)} rows.")
+        return Key(getattr(given, "name", None), pd.Index(given, tupleize_cols=False))
+    if obj.ndim == 2 and (place := column_place(obj, given)) is not None:
+        return Key(given, obj.iloc[:, place], column=place)
+    if given in index.names:
+        return level_key(index, index.names.index(given))
+    if isinstance(given, int) and isinstance(index, pd.MultiIndex) and abs(given) < index.nlevels:
+        return level_key(index, given % index.nlevels)
+    names = [*(name for name in index.names if name is not None), *getattr(obj, "columns", ())]
+    hint = f"There are {listed(names, 12)}." if names else "Pass an array with a value per row."
+    raise OptionError(f"{option}={given!r} is neither a column nor an index level. {hint}")
+
+
+def _keys(obj: Table, given: Any, option: str) -> list[Key]:
+    """One key, or each of a list of keys."""
+    if isinstance(given, list | tuple) and len(given):
+        known = [*obj.index.names, *getattr(obj, "columns", ())]
+        are_keys = all(pd.api.types.is_list_like(one) or one in known for one in given[:50])
+        is_label = isinstance(given, tuple) and given in known
+        is_short = len(given) != len(obj) and (option == "by" or any(k in known for k in given[:5]))
+        if not is_label and (are_keys or is_short):
+            return [find_key(obj, one, option) for one in given]
+    return [find_key(obj, given, option)]
+
+
+def joined_key(parts: Sequence[Key]) -> Key:
+    if len(parts) == 1:
+        return parts[0]
+    dates = joined_parts([part.labels().rename(part.name) for part in parts])
+    return Key("date", dates.rename("date"), parts=tuple(parts))
+
+
+def find_layout(obj: Table, by: Any, time: Any, per_year: float | None, uneven: bool) -> Layout:
+    index = obj.index
+    groups = [] if by is None else _keys(obj, by, "by")
+    when = None if time is None else joined_key(_keys(obj, time, "time"))
+    if isinstance(index, pd.MultiIndex):
+        when = when or _time_levels(index, groups, per_year, uneven)
+        taken = {key.level for key in when.homes} if when else {None}
+        if not groups and None not in taken:
+            groups = [level_key(index, at) for at in range(index.nlevels) if at not in taken]
+            if time is None and len(taken) == 1 and (doubt := split_doubt(index.levels)):
+                warn_caller(doubt, HPWarning)
+    elif groups and when is None:
+        is_years = per_year == 1 and not index.is_unique
+        is_row_number = index.name is None and index.dtype.kind in "iu"
+        is_measured = uneven and index.dtype.kind in "iufm" and not is_row_number
+        is_free = all(key.level is None for key in groups)
+        if is_years or (is_measured and is_free) or looks_dated(index[:1000]):
+            when = level_key(index, 0)
+    if uneven and groups and when is None:
+        raise OptionError("uneven=True needs each row's time. Name its column with time=.")
+    return Layout(groups, when)
+
+
+def _time_levels(
+    index: pd.MultiIndex, groups: Sequence[Key], per_year: float | None, uneven: bool
+) -> Key | None:
+    """The level or levels that hold the dates; None if each group's rows count in their order."""
+    taken = {key.level for key in groups}
+    free = [level for level in range(index.nlevels) if level not in taken]
+    if free and (parts := date_parts([index.levels[level] for level in free])):
+        return joined_key([level_key(index, free[part]) for part in parts])
+    dated = [level for level in free if looks_dated(index.levels[level])]
+    if not dated and (uneven or per_year == 1):
+        kinds = "iufm" if uneven else "iu"
+        dated = [level for level in free if index.levels[level].dtype.kind in kinds]
+    if len(dated) == 1:
+        return level_key(index, dated[0])
+    if groups and not dated:
+        return None
+    raise DateError(
+        f"{'Several' if dated else 'None'} of the index levels {listed(index.names)} hold dates. "
+        "Name the one that is the time with time=."
+    )
+
+
+def picked_columns(frame: pd.DataFrame, columns: Any) -> tuple[list[int], bool]:
+    """The places of the picked columns, and whether one label was given."""
+    is_label = not pd.api.types.is_list_like(columns) or isinstance(columns, tuple)
+    if isinstance(columns, tuple) and columns not in frame.columns:
+        is_label = False
+    places: list[int] = []
+    for label in [columns] if is_label else columns:
+        if not pd.api.types.is_hashable(label) or label not in frame.columns:
+            raise OptionError(
+                f"columns= names {plain(label)!r}, which is not there. "
+                f"The columns are {listed(frame.columns, 12)}."
+            )
+        found = frame.columns.get_loc(label)
+        places += [found] if isinstance(found, int) else list(np.arange(frame.shape[1])[found])
+    return places, is_label and len(places) == 1

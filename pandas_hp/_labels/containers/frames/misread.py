@@ -1,0 +1,83 @@
+"""Signs that a frame is not laid out as the call assumes, or that its file was misread."""
+
+import pandas as pd
+
+from pandas_hp._labels.containers.cells import is_date_column, is_numeric, read_cells
+from pandas_hp._labels.containers.panel import listed, plain
+from pandas_hp._labels.time.names import is_year_name
+from pandas_hp._labels.time.text_dates import is_written_as_date
+from pandas_hp.errors import DataError, DateError
+
+
+def separator_left_in(frame: pd.DataFrame) -> str | None:
+    """A separator that both the header and the first row still hold."""
+    if frame.shape[1] > 2 or not len(frame):
+        return None
+    header = str([*frame.index.names, *frame.columns])
+    row = str([frame.index[0], *frame.iloc[0]])
+    marks = (mark for mark in ";\t|" if repr(mark)[1:-1] in header and repr(mark)[1:-1] in row)
+    return next(marks, None)
+
+
+def has_header_among_rows(frame: pd.DataFrame) -> bool:
+    """Whether the columns lack names of their own, and have words above their numbers."""
+    if not frame.shape[1] or is_numeric(frame.dtypes.iloc[-1]):
+        return False
+    # Under a title of one field, pandas takes all the fields but the last for an index.
+    is_unnamed = str(frame.columns[-1]).startswith("Unnamed: ") or (
+        frame.shape[1] == 1 and not any(frame.index.names) and frame.index.dtype.kind == "O"
+    )
+    column = frame.iloc[:50, -1].dropna()
+    cells = read_cells(column) if is_unnamed else None
+    if cells is None or cells.unread is None:
+        return False
+    label, word = column.index[0], str(column.iloc[0])
+    is_dated = is_written_as_date(str(label[0] if isinstance(label, tuple) else label))
+    return cells.unread.tolist() == [0] and word[:1].isalpha() and not is_dated
+
+
+def reading_hint(obj: object) -> str:
+    """What the shape of a frame says about how its file was misread, if anything."""
+    if not isinstance(obj, pd.DataFrame):
+        return ""
+    if separator := separator_left_in(obj):
+        return f" The file seems to be split by {separator!r}: pass sep={separator!r} to read_csv."
+    if has_header_among_rows(obj):
+        return " The file seems to have a title above its header: pass skiprows= to read_csv."
+    return ""
+
+
+def refuse_dates_along_columns(frame: pd.DataFrame) -> None:
+    columns = frame.columns
+    if len(columns) < 3 or (isinstance(columns, pd.RangeIndex) and not columns.start):
+        return
+    if columns.dtype.kind in "iuf":
+        found = is_year_name(columns.name) or (
+            columns.min() >= 1500 and columns.max() <= 2500 and frame.index.dtype.kind not in "iu"
+        )
+    else:
+        texts = [label if isinstance(label, str) else str(label) for label in columns[-100:]]
+        # Four digits are as likely to be a station's number, unless they make a recent year.
+        dated = [is_written_as_date(t) and (not t.isdigit() or "18" < t < "22") for t in texts]
+        found = 2 * sum(dated) > len(texts)
+    if found:
+        raise DateError(
+            f"The dates seem to run along the columns ({listed(columns[len(columns) // 2 :], 3)}), "
+            "but time must run down the rows. Put the names in the index, drop other text "
+            "columns, and transpose: df.set_index(...).T"
+        )
+
+
+def text_column_error(column: pd.Series, has_time: bool) -> DataError:
+    name = plain(column.name)
+    if is_date_column(column) and not has_time:
+        return DateError(
+            f"The column {name!r} holds dates. If they are the time, pass time={name!r}, "
+            f"or make them the index with index_col={name!r} in read_csv."
+        )
+    example = next(iter(column.dropna()), None)
+    return DataError(
+        f"The column {name!r} holds no numbers ({example!r}, ...). If it "
+        f"tells the series apart, pass by={name!r}; else leave it out with columns=[...] or "
+        "numeric_only=True."
+    )

@@ -1,0 +1,121 @@
+"""Results as Series and DataFrames, with the caller's labels, types and attributes."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp._labels.containers.cells import FLOAT64, as_dtype, result_dtype
+from pandas_hp._labels.containers.frames.columns import Columns
+from pandas_hp._labels.containers.frames.horizon import Added, carried_on
+from pandas_hp._labels.containers.frames.layout import Table
+from pandas_hp._labels.containers.frames.rows import Rows
+from pandas_hp._labels.containers.panel import labels_or_missing
+from pandas_hp._labels.containers.units import (
+    Meaning,
+    pint_unit,
+    rate_unit,
+    result_quantity,
+    true_attrs,
+)
+from pandas_hp._typing import Array, Ints
+
+
+def like_table(
+    obj: Table,
+    rows: Rows,
+    columns: Columns,
+    values: Array,
+    added: Added,
+    meaning: Meaning,
+    keyed: bool,
+) -> Table:
+    """`values` has the table's rows, then the added ones. With `keyed`, keys become the index."""
+    # A view, since an index can be renamed in place.
+    index, count = obj.index.view(), len(added.row)
+    passed = [] if columns.give_series else columns.passed
+    others = {place: obj.iloc[:, place].copy() for place in passed}
+    if keyed and (rows.by or rows.time):
+        dates = labels_or_missing(rows.dates, np.concatenate([rows.date_row, added.row]))
+        index, others = _key_index(rows, np.concatenate([rows.group, added.group]), dates), {}
+    elif count:
+        index, others = carried_on(index, others, rows, added)
+    result = _container(obj, rows, columns, values, index, others, meaning)
+    positions = None if rows.by else rows.axis.positions
+    if count and positions is not None and (np.diff(positions) < 0).all():
+        # Newest first: the added rows go on top.
+        return result.iloc[np.r_[len(result) - 1 : len(obj) - 1 : -1, : len(obj)]]
+    return result
+
+
+def at_labels(
+    obj: Table, rows: Rows, columns: Columns, values: Array, labels: pd.Index, meaning: Meaning
+) -> Table:
+    """(labels x series) with a row for each group and label.
+
+    A DataFrame that had its keys in columns has them there again; otherwise they are the index.
+    """
+    count, groups = len(labels), np.arange(rows.group_count)
+    values = values.reshape(count, len(groups), len(columns.places)).swapaxes(0, 1)
+    index = _key_index(rows, groups.repeat(count), labels[np.tile(np.arange(count), len(groups))])
+    values = values.reshape(len(index), len(columns.places))
+    keys = [*rows.by, rows.time]
+    places = {at: key.column for at, key in enumerate(keys) if key and key.column is not None}
+    if columns.give_series or not places:
+        if obj.index.nlevels == index.nlevels > 1 and all(k and k.level is not None for k in keys):
+            index = index.reorder_levels(np.argsort([key.level or 0 for key in keys if key]))
+        return _container(obj, rows, columns, values, index, {}, meaning)
+    in_order = sorted(places, key=places.__getitem__)
+    others = {places[at]: pd.Series(index.get_level_values(at)) for at in in_order}
+    index = index.droplevel(in_order) if len(places) < len(keys) else pd.RangeIndex(len(index))
+    return _container(obj, rows, columns, values, index, others, meaning)
+
+
+def _key_index(rows: Rows, group: Ints, dates: Any) -> pd.Index:
+    dates = pd.Index(dates, name=rows.dates.labels.name)
+    if not rows.by:
+        return dates
+    groups = rows.groups.to_frame(index=False).reindex(group)
+    return pd.MultiIndex.from_arrays([*(level for _, level in groups.items()), dates])
+
+
+def _dtype(given: Any, meaning: Meaning, rows: Rows, number: int, width: int) -> Any:
+    """The type of the result for the column `number`. A pint type carries the units."""
+    if (unit := pint_unit(given)) is None:
+        return result_dtype(given)
+    log = meaning.log[number::width] if meaning.log.size > 1 else meaning.log
+    one = result_quantity(unit, meaning._replace(log=log), rate_unit(rows.dates))
+    return FLOAT64 if one is None else type(given)(one.units)
+
+
+def _container(
+    obj: Table,
+    rows: Rows,
+    columns: Columns,
+    values: Array,
+    index: pd.Index,
+    others: dict[int, pd.Series],
+    meaning: Meaning,
+) -> Table:
+    kinds = list({result_dtype(kind) for kind in columns.kinds}) or [FLOAT64]
+    if not columns.give_series and len(kinds) == 1 and isinstance(kinds[0], np.dtype):
+        result = pd.DataFrame(as_dtype(values, kinds[0]), index, columns.labels.view(), copy=False)
+    else:
+        typed = [
+            as_dtype(values[:, number], _dtype(given, meaning, rows, number, values.shape[1]))
+            for number, given in enumerate(columns.dtypes)
+        ]
+        if columns.give_series:
+            name = obj.name if obj.ndim == 1 else columns.labels[0]
+            result = pd.Series(typed[0], index, name=name, copy=False)
+        else:
+            result = pd.DataFrame(dict(enumerate(typed)), index, copy=False)
+            result = result.set_axis(columns.labels.view(), axis=1)
+    places = list(columns.places) if others else []
+    in_order = places == sorted(places)
+    for count, (place, other) in enumerate(others.items()):
+        at = count + (sum(filtered < place for filtered in places) if in_order else 0)
+        result.insert(at, obj.columns[place], other.set_axis(index), allow_duplicates=True)
+    if obj.attrs:
+        result.attrs = true_attrs(obj.attrs, meaning, rate_unit(rows.dates))
+    return result

@@ -1,0 +1,104 @@
+"""Rows that lie nowhere, or twice, and groups that do not belong together."""
+
+import unicodedata
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp._labels.containers.frames.rows import FEW_DATES, Rows
+from pandas_hp._labels.containers.panel import plain
+from pandas_hp._labels.containers.warn import warn_caller
+from pandas_hp._labels.time.stamps import shown
+from pandas_hp.errors import DataError, DateError, HPWarning
+
+
+def _labels(rows: Rows) -> pd.Index:
+    return rows.dates.labels if rows.time is None else rows.time.labels()[rows.members]
+
+
+def refuse_stray_values(rows: Rows, cells: Any) -> None:
+    """Refuse a value that has no date or no group, given the (table's rows x columns) numbers."""
+    stray = np.flatnonzero(rows.row < 0)
+    filled = stray[~np.isnan(cells[:, :][stray]).all(axis=1)] if stray.size else stray
+    if not filled.size:
+        return
+    row = int(filled[0])
+    if rows.group[row] < 0:
+        names = ", ".join(str(key.name) for key in rows.by)
+        raise DataError(
+            f"Row {row} has a value but no group ({names}). Fill the group in "
+            "(.ffill() does where only a group's first row names it), or drop the row."
+        )
+    label = _labels(rows)[row]
+    what = "no date" if pd.isna(label) else f"the date {label!r}, which cannot be read"
+    raise DateError(
+        f"Row {row} has a value but {what}. Correct the date or drop the row; skiprows= and "
+        "skipfooter= in read_csv leave out titles and notes."
+    )
+
+
+def refuse_repeats(rows: Rows) -> None:
+    if np.count_nonzero(rows.taken) == np.count_nonzero(rows.row >= 0):
+        return
+    row = int((pd.Index(rows.cell).duplicated() & (rows.row >= 0)).argmax())
+    where = f" in the group {plain(rows.groups[rows.group[row]])!r}" if rows.by else ""
+    labels = _labels(rows)
+    twin = labels[int((rows.cell == rows.cell[row]).argmax())]
+    if rows.by and labels.dtype.kind == "M" and twin != labels[row]:
+        raise DateError(
+            f"The dates are irregular or of mixed frequency: {shown(twin)} and "
+            f"{shown(labels[row])}{where} fall in one period of the other groups. Filter each "
+            "frequency in a call of its own, or pass uneven=True to take the times as they are."
+        )
+    raise DateError(
+        f"The date {rows.axis.date(rows.row[row])} is repeated{where}. If the rows hold several "
+        "series, name what tells them apart with by=. If they are repeated measurements, pass "
+        "uneven=True."
+    )
+
+
+def refuse_mixed_frequencies(rows: Rows) -> None:
+    """An annual series among quarterly ones would get a quarterly lambda in silence."""
+    if not rows.by or not rows.dates.is_dated or rows.dates.is_uneven or rows.per_year:
+        return
+    taken = rows.taken
+    for group in np.flatnonzero(~(taken[1:] & taken[:-1]).any(axis=0)):
+        own = np.flatnonzero(taken[:, group])
+        if len(own) > FEW_DATES:
+            dates = ", ".join(shown(label) for label in rows.axis.labels_at(own[:3]))
+            raise DateError(
+                f"The group {plain(rows.groups[group])!r} ({dates}, ...) is of a lower "
+                "frequency than the others. Filter each frequency in a call of its own, or pass "
+                "uneven=True to take the times as they are."
+            )
+
+
+def _bare_spelling(label: Hashable) -> Hashable:
+    if isinstance(label, tuple):
+        return tuple(map(_bare_spelling, label))
+    if not isinstance(label, str):
+        return label
+    return unicodedata.normalize("NFKC", label).casefold().strip().rstrip(".")
+
+
+def warn_of_two_spellings(rows: Rows) -> None:
+    """Groups that look alike and share no date are most likely one series, cut in two."""
+    if not rows.by or rows.groups.dtype.kind not in "OU":
+        return
+    names = rows.groups.tolist()
+    firsts: dict[Hashable, int] = {}
+    for group, name in enumerate(names):
+        first = firsts.setdefault(_bare_spelling(name), group)
+        if first == group:
+            continue
+        dates, others = (rows.date_row[rows.group == one] for one in (first, group))
+        if not np.isin(dates[dates >= 0], others).any():
+            warn_caller(
+                f"The groups {plain(names[first])!a} and {plain(name)!a} differ only in "
+                "spelling, and are filtered as two series. If they are one, spell them "
+                "alike, as .str.strip().str.upper() does for spaces and letter case.",
+                HPWarning,
+            )
+            return

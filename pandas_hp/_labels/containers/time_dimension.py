@@ -1,0 +1,151 @@
+"""The time dimension of an xarray object: finding it, reading it and making it longer."""
+
+from collections.abc import Callable, Hashable
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pandas_hp._labels.containers.panel import listed
+from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.reading import looks_dated
+from pandas_hp._labels.time.uneven import UnevenAxis
+from pandas_hp._typing import Bools
+from pandas_hp.errors import DateError, OptionError
+
+Labelled = xr.DataArray | xr.Dataset
+
+_DATE_ENCODING = "units", "calendar", "bounds"
+
+
+def labels_along(obj: Labelled, dim: Hashable) -> pd.Index | None:
+    """The coordinate of a dimension, without any pint units; None if it has none."""
+    if dim not in obj.xindexes:
+        return None
+    coordinate = obj.coords.variables[dim]
+    if hasattr(obj.xindexes[dim], "units"):
+        return pd.Index(coordinate.data.magnitude, name=dim)
+    return obj.xindexes[dim].to_pandas_index()
+
+
+def dated_dimensions(obj: Labelled, floats: bool) -> list[Hashable]:
+    """The dimensions that are named like time or hold dates; with `floats`, decimal years too."""
+    found = []
+    for dim in obj.dims:
+        labels = labels_along(obj, dim)
+        is_candidate = labels is not None and (floats or labels.dtype.kind != "f")
+        if str(dim).lower() in ("time", "year") or (is_candidate and looks_dated(labels)):
+            found.append(dim)
+    return found
+
+
+def time_dimension(obj: Labelled, dim: Hashable | None) -> Hashable:
+    if dim is not None:
+        if not pd.api.types.is_hashable(dim) or dim not in obj.dims:
+            raise OptionError(f"dim={dim!r} is not a dimension. There are {listed(obj.dims)}.")
+        return dim
+    dims = list(obj.dims)
+    # Floats between 1000 and 3000 are as likely to be metres or hectopascals as years.
+    found = dims if len(dims) == 1 else dated_dimensions(obj, False) or dated_dimensions(obj, True)
+    if len(found) == 1:
+        return found[0]
+    raise OptionError(
+        f"{'Several' if found else 'None'} of the dimensions {listed(found or dims)} look like "
+        "time. Name the one to filter along with dim=."
+    )
+
+
+def time_axis(
+    obj: Labelled,
+    dim: Hashable,
+    per_year: float | None,
+    uneven: bool,
+    observed: Callable[[], Bools] | None,
+) -> TimeAxis:
+    """`observed` marks the steps that have a value; None if finding out would compute."""
+    labels = labels_along(obj, dim)
+    if not uneven and dim in obj.coords and " since " in str(obj[dim].attrs.get("units")):
+        raise DateError(
+            f"The times along {dim!r} are still numbers of {obj[dim].attrs['units']}. Decode "
+            "them with xr.decode_cf, or open the file with decode_times=True."
+        )
+    if labels is None:
+        for name, coord in obj.coords.items():
+            if coord.dims != (dim,):
+                continue
+            is_dates = coord.dtype.kind in "MO" and looks_dated(coord.to_index())
+            if is_dates or (uneven and coord.dtype.kind in "iufm"):
+                raise DateError(
+                    f"The dimension {dim!r} has no labels. If the coordinate {name!r} holds the "
+                    f"times, make it the dimension with .swap_dims({{{dim!r}: {name!r}}})."
+                )
+        labels = pd.RangeIndex(obj.sizes[dim], name=dim)
+    axis = (
+        UnevenAxis(labels, observed=observed)
+        if uneven
+        else TimeAxis(labels, per_year, observed=observed)
+    )
+    rows = axis.positions
+    if rows is None:
+        return axis
+    if (rows < 0).any() and (stray := (rows < 0) & (observed() if observed else True)).any():
+        raise DateError(
+            f"Cannot read {labels[stray][0]!r} along {dim!r} as a date. Correct it, or drop that "
+            "step."
+        )
+    if (repeated := pd.Index(rows).duplicated() & (rows >= 0)).any():
+        raise DateError(
+            f"The date {axis.date(rows[repeated][0])} is repeated along {dim!r}. Drop copies with "
+            f".drop_duplicates({dim!r}); for repeated measurements, pass uneven=True."
+        )
+    return axis
+
+
+def lengthened(dataset: xr.Dataset, dim: Hashable, axis: TimeAxis, horizon: int) -> xr.Dataset:
+    """`dataset` with `horizon` more steps. Dates and bounds go on, and all else is missing."""
+    longer = _longer_variables(dataset, dim, axis, horizon)
+    coords = {name: one for name, one in longer.items() if name in dataset.coords}
+    others = {name: one for name, one in longer.items() if name not in coords}
+    return dataset.drop_dims([dim], errors="ignore").assign_coords(coords).assign(others)
+
+
+def _longer_variables(
+    obj: xr.Dataset, dim: Hashable, axis: TimeAxis, horizon: int
+) -> dict[Hashable, xr.Variable]:
+    labels = axis.after_end(np.arange(1, horizon + 1))
+    rest = obj.drop_vars([dim], errors="ignore")
+    timed = {name: own for name, own in rest.variables.items() if dim in own.dims}
+    coords, bounds = {}, bounds_of(obj)
+    for name, own in timed.items():
+        variable = own.to_base_variable()
+        longer = variable.pad({dim: (0, horizon)}, keep_attrs=True)
+        if name in bounds and own.ndim == 2 and axis.stamps is not None:
+            edges = variable.transpose(dim, ...)
+            steps = np.arange(1, horizon + 1)
+            more = [np.asarray(axis.after_end(steps, pd.Index(edge))) for edge in edges.values.T]
+            values = np.concatenate([edges.values, np.transpose(more).astype(edges.dtype)])
+            longer = xr.Variable(edges.dims, values, own.attrs).transpose(*own.dims)
+        coords[name] = longer
+    if dim in obj.coords:
+        index = labels_along(obj, dim)
+        values = np.concatenate([obj[dim].values, np.asarray(labels)])
+        joined = (
+            index.append(labels) if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else values
+        )
+        coords[dim] = xr.Variable((dim,), joined, obj[dim].attrs)
+    for name, longer in coords.items():
+        # A stored integer type or chunk size may not hold the new steps.
+        longer.encoding = {k: v for k, v in obj[name].encoding.items() if k in _DATE_ENCODING}
+    return coords
+
+
+def bounds_of(obj: xr.Dataset) -> set[Hashable]:
+    """The names of the variables that hold a coordinate's bounds."""
+    variables = obj.variables
+    named = {
+        source.get(key)
+        for own in variables.values()
+        for source in (own.attrs, own.encoding)
+        for key in ("bounds", "climatology")
+    }
+    return {name for name in variables if name in named or str(name).endswith(("_bnds", "_bounds"))}
