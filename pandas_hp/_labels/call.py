@@ -144,10 +144,16 @@ class Call:
             panel, job, start or (OneSidedRun if job.one_sided else TwoSidedRun), complaints, keep
         )
 
-    def varied(self, change: Resolver, start: Start | None = None) -> "Call":
-        """A kept call on the same data, whose jobs have been through `change`."""
+    def varied(self, change: Resolver, start: Start | None = None, **options: Any) -> "Call":
+        """A kept call on the same data, whose jobs have been through `change`.
+
+        `options` replace this call's own. They cannot change how the data are read.
+        """
         other = copy.copy(self)
         other._complaints = Complaints(self._complaints.errors)
+        other.options = {**self.options, **snapshot(options)}
+        other.horizon = other.options.get("horizon", 0)
+        vars(other).pop("described", None)
         other._changes, other._start, other._keep = (*self._changes, change), start, True
         other._begin()
         return other

@@ -68,6 +68,11 @@ class ArrayPanel(Panel):
         self.is_lazy = hasattr(data, "dask")
         self.values = data if self.is_lazy else np.asarray(data).reshape(len(data), self.count)
 
+    @property
+    def variable(self) -> Hashable | None:
+        """Its name in its Dataset; None for a DataArray."""
+        return self._name if self.siblings else None
+
     def without_data(self) -> "ArrayPanel":
         """A light copy that can still name series and dates, for a dask task."""
         light = object.__new__(ArrayPanel)
