@@ -1,4 +1,4 @@
-"""Seasonal adjustment without a model: linear X-11, STL and calendar means."""
+"""Seasonal adjustment without a model: linear X-11 and STL."""
 
 import math
 from functools import cache
@@ -6,12 +6,16 @@ from functools import cache
 import numpy as np
 
 from pandas_hp._core.contiguous import frozen
-from pandas_hp._typing import Floats, Ints
+from pandas_hp._typing import Floats
 from pandas_hp.errors import OptionError
 
 _HENDERSON_TERMS = {4: 5, 12: 13}
 # STL costs (length x period); past this period its smoothers are evaluated on a coarser grid.
 _LONGEST_EXACT_STL_PERIOD = 60
+# How many periods STL's seasonal smoother spans. Days and weeks are many, so theirs is longer.
+_YEARS_SMOOTHED, _DAYS_OR_WEEKS_SMOOTHED = 7, 15
+# The days of a year, and of its week. A 360-day calendar has no weekdays.
+_DAYS = {365.25: 7, 365: 7, 366: 7, 360: 0, 365.25 * 5 / 7: 5, 261: 5, 260: 5, 252: 5, 250: 5}
 
 
 @cache
@@ -62,31 +66,51 @@ def x11_adjusted(padded: Floats, period: int) -> Floats:
     return correlate1d(padded, x11_weights(period), axis=0, mode="constant", cval=np.nan)
 
 
-def stl_seasonal(x: Floats, period: int) -> Floats:
-    """STL's seasonal component over each column's span, which must cover two periods."""
-    seasonal = np.full(x.shape, np.nan)
+def periods_within_a_week(per_year: float) -> list[int]:
+    """The lengths of a day and of a week, in rows, where those are whole and more than one."""
+    for days, week in _DAYS.items():
+        per_day = round(per_year / days)
+        if math.isclose(per_day * days, per_year):
+            return [period for period in (per_day, per_day * week) if period > 1]
+    return []
+
+
+def stl_patterns(x: Floats, year: int, shorter: list[int]) -> Floats:
+    """STL's patterns of the `shorter` periods and of the year, (periods x time x series).
+
+    Each column's span must cover two years. As in MSTL (Bandara, Hyndman and Bergmeir), each
+    pattern is fitted in turn to the series less the others, from the shortest up, twice over.
+    """
+    windows = dict.fromkeys(shorter, _DAYS_OR_WEEKS_SMOOTHED) | {year: _YEARS_SMOOTHED}
+    patterns = np.full((len(windows), *x.shape), np.nan)
     for column in range(x.shape[1]):
         observed = np.flatnonzero(~np.isnan(x[:, column]))
-        if observed.size:
-            span = slice(observed[0], observed[-1] + 1)
-            seasonal[span, column] = _stl_with_holes(x[span, column], period)
-    return seasonal
+        if not observed.size:
+            continue
+        span = slice(observed[0], observed[-1] + 1)
+        own = patterns[:, span, column]
+        own[:] = 0
+        for _ in range(2 if shorter else 1):
+            for pattern, (period, window) in zip(own, windows.items(), strict=True):
+                pattern[:] = 0
+                pattern[:] = _stl_with_holes(x[span, column] - own.sum(axis=0), period, window)
+    return patterns
 
 
-def _stl_with_holes(values: Floats, period: int) -> Floats:
+def _stl_with_holes(values: Floats, period: int, window: int) -> Floats:
     if np.isnan(values).any():
         # A fixed pattern starts the fill; STL's own, which may drift, refines it.
         rough = _fill(values, _fixed_pattern(values, period))
-        values = _fill(values, _stl(rough, period))
-    return _stl(values, period)
+        values = _fill(values, _stl(rough, period, window))
+    return _stl(values, period, window)
 
 
-def _stl(values: Floats, period: int) -> Floats:
+def _stl(values: Floats, period: int, window: int) -> Floats:
     from statsmodels.tsa.seasonal import STL
 
     # A tenth of the shorter window, the step that Cleveland et al. (1990) advise.
     jump = 1 if period <= _LONGEST_EXACT_STL_PERIOD else math.ceil(period / 10)
-    return STL(values.copy(), period=period, trend_jump=jump, low_pass_jump=jump).fit().seasonal
+    return STL(values.copy(), period, window, trend_jump=jump, low_pass_jump=jump).fit().seasonal
 
 
 def _fill(values: Floats, seasonal: Floats) -> Floats:
@@ -99,7 +123,8 @@ def _fill(values: Floats, seasonal: Floats) -> Floats:
 
 def _fixed_pattern(values: Floats, period: int) -> Floats:
     """Seasonal effects at every row, by least squares around a random walk with drift."""
-    from scipy.sparse import coo_array
+    from scipy.sparse import coo_array, csc_matrix
+    from scipy.sparse.linalg import spsolve
 
     rows = np.flatnonzero(~np.isnan(values))
     seen, season = np.unique(rows % period, return_inverse=True)
@@ -111,39 +136,8 @@ def _fixed_pattern(values: Floats, period: int) -> Floats:
             np.concatenate([1 / step_sd, -1 / step_sd, step_sd]),
             (np.tile(steps, 3), np.concatenate([season[1:], season[:-1], drift])),
         )
-    ).tocsr()
+    ).tocsc()[:, 1:]  # Steps leave the level open, so the first season's effect is zero.
     moments = design.T @ (np.diff(values[rows]) / step_sd)
-    effects = np.linalg.lstsq((design.T @ design).toarray(), moments, rcond=1e-12)[0][:-1]
+    effects = np.append(0, spsolve(csc_matrix(design.T @ design), moments)[:-1])
     # A season that is never observed takes after its neighbours.
     return np.interp(np.arange(len(values)), seen, effects, period=period)
-
-
-def calendar_means(x: Floats, season: Ints, count: int, anomalies: Floats | None = None) -> Floats:
-    """The mean of each column's observations in each season (count x n); NaN if there are none.
-
-    `anomalies`, if given, receives `x` less the means, in the same pass.
-    """
-    means = np.empty((count, x.shape[1]))
-    _sweep(x, season, means, np.empty((0, 0)) if anomalies is None else anomalies, average=True)
-    return means
-
-
-def subtract_means(x: Floats, season: Ints, means: Floats) -> Floats:
-    """`x` less the mean of each row's season, in the layout of `x`."""
-    anomalies = np.empty_like(x)
-    _sweep(x, season, np.array(np.broadcast_to(means, (len(means), x.shape[1]))), anomalies, False)
-    return anomalies
-
-
-def _sweep(x: Floats, season: Ints, means: Floats, out: Floats, average: bool) -> None:
-    from pandas_hp._core.smoothing.kernels.season_means import season_kernel
-    from pandas_hp._core.smoothing.solver import tile_width
-
-    # The kernel indexes with these and checks no bounds.
-    if season.shape != (len(x),) or ((season < 0) | (season >= len(means))).any():
-        raise ValueError(
-            f"season must give each of {len(x)} rows a number from 0 to {len(means) - 1}"
-        )
-    width = tile_width(x)
-    scratch = np.zeros((len(x) + 2 * len(means), width))
-    season_kernel(width)(x, season.astype(np.int64), means, out, scratch, average, (0,) * width)

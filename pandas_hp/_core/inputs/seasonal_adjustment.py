@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from pandas_hp._core.inputs import seasonal
 from pandas_hp._core.inputs.models import Modelling
 from pandas_hp._core.inputs.preparation import Adjustment, Inputs
@@ -52,7 +54,7 @@ class X11(Adjustment):
 
 @dataclass(frozen=True)
 class Stl(Adjustment):
-    """Seasonal-trend decomposition by loess (Cleveland and others 1990)."""
+    """Seasonal-trend decomposition by loess (Cleveland and others 1990), of year, week and day."""
 
     name = "stl"
     caption = "adjusted by STL"
@@ -62,6 +64,9 @@ class Stl(Adjustment):
         return 2 * job.period
 
     def before_model(self, inputs: Inputs) -> Signal:
-        series, period = inputs.series, inputs.job.period
-        pattern = continued(seasonal.stl_seasonal(inputs.trusted(series), period), series, period)
-        return Signal(series - pattern, 0, pattern)
+        series, job = inputs.series, inputs.job
+        shorter = seasonal.periods_within_a_week(job.per_year or 1)
+        patterns = seasonal.stl_patterns(inputs.trusted(series), job.period, shorter)
+        pairs = zip(patterns, [*shorter, job.period], strict=True)
+        total = np.sum([continued(pattern, series, period) for pattern, period in pairs], axis=0)
+        return Signal(series - total, 0, total)

@@ -24,23 +24,18 @@ def test_parts_add_up_on_ragged_panels(kind, log):
         result.trend * np.exp(result.cycle / 100) if log else result.trend + result.cycle,
     )
     assert result.cycle.isna().equals(frame.isna())
-    if kind != "anomaly":  # calendar means of a ragged trending series pick up the trend
-        pattern = result.seasonal[[1, 2]].groupby(frame.index.quarter).mean() / (1.65 if log else 1)
-        close(pattern - pattern.mean(), np.tile([[3], [-1], [-4], [2]], 2), 1)
+    pattern = result.seasonal[[1, 2]].groupby(frame.index.quarter).mean() / (1.65 if log else 1)
+    close(pattern - pattern.mean(), np.tile([[3], [-1], [-4], [2]], 2), 1)
     close(
         result.cycle[1].dropna(),
         frame[1].dropna().hp.cycle(input=kind, log=log, extend="arima", model=model, smooth=4),
     )
 
 
-def test_direct_adjustments_match_their_peers():
+def test_stl_matches_statsmodels():
     from statsmodels.tsa.seasonal import STL
 
     sea = datasets.sea_temperature()
-    close(
-        sea.hp.trend(input="anomaly"),
-        (sea - sea.groupby(sea.index.month).transform("mean")).hp.trend(),
-    )
     close(sea.hp.trend(input="stl"), (sea - STL(sea.to_numpy(), 12).fit().seasonal).hp.trend())
 
 
