@@ -1,6 +1,7 @@
 """Signs that a series is not what its user thinks. They give a warning and change no number."""
 
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -15,13 +16,18 @@ _LONG_NINES = 99999, 99999.9, 999999, 9999999, 99999999, 999999999
 _FILLS = 32767, 32768, 65535, 2**31, 1e20, 1e30, 1e35, 1e36, 1e38, 9.969209968386869e36
 _OTHERS = 777.7, 7777, 888, 888.8, 8888, float(np.finfo(np.float32).max)
 # In single precision, in which many files store them.
-_CODES = np.sort(np.array([*_NINES, *_LONG_NINES, *_FILLS, *_OTHERS], np.float32))
+_CODES = np.array([*_NINES, *_LONG_NINES, *_FILLS, *_OTHERS], np.float32)
+# Each code's bits leave their own remainder, so one look in this table replaces a search.
+_SLOTS = next(n for n in count(len(_CODES)) if len(set(_CODES.view(np.uint32) % n)) == len(_CODES))
+_TABLE = np.full(_SLOTS, np.nan, np.float32)
+_TABLE[_CODES.view(np.uint32) % _SLOTS] = _CODES
+_LARGEST = float(np.finfo(np.float32).max)
 
 
 def is_code(values: Floats) -> Bools:
     """Which values are the usual stand-ins for a missing one, of either sign."""
-    sizes = np.minimum(np.abs(values), _CODES[-1]).astype(np.float32)
-    return _CODES[_CODES[:-1].searchsorted(sizes)] == sizes
+    sizes = np.minimum(np.abs(values), _LARGEST).astype(np.float32)
+    return _TABLE.take(sizes.view(np.uint32) % _SLOTS) == sizes
 
 
 def _is_far_outside(code: float, others: Floats) -> bool:

@@ -79,6 +79,7 @@ class Anomaly(Adjustment, Shortcut):
         span = solver.smooth_into(work, x, None, lamb, cycle=True)
         if rows < sample.needed or span.overflow.any() or (span.observed % rows).any():
             return False
+        sample.screen(span)
         seasons = Seasons(self.seasons[:, 0])
         seasons.subtract(x, complete_means(x, work, seasons, float(lamb[0])), work)
         smoothness.sweep(sample, work, cycle, out)

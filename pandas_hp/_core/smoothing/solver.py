@@ -39,37 +39,38 @@ def smooth_into(
     rows, columns = values.shape
     if np.may_share_memory(values, out):
         values = values.copy("K")
-    summary = np.full((5, columns), sweeps.UNDONE, np.int64)
-    settings = cycle, one_sided, min_periods
-    could_be_complete = weights is None and rows >= max(4, min_periods)
-    if not could_be_complete or _smooth_complete(out, values, lamb, summary, settings):
+    summary, extremes = np.empty((5, columns), np.int64), np.empty((2, columns))
+    summary[sweeps.USED] = sweeps.UNDONE
+    results = out, summary, extremes
+    if weights is None and rows >= max(4, min_periods):
+        is_done = _smooth_complete(values, lamb, results, cycle, one_sided)
+        if one_sided:
+            out[: max(min_periods - 1, 0)] = np.nan
+    else:
+        is_done = False
+    if not is_done:
         width = tile_width(values)
         weights = _UNWEIGHTED if weights is None else weights
         scratch = scratch_rows(sweeps.STATE_ROWS + 5 * rows, width)
-        sweeps.smoothing_kernel(width)(
-            values, weights, lamb, out, summary, scratch, *settings, before, after, (0,) * width
-        )
-    return Span(summary[0], summary[1], summary[2], summary[3], summary[4])
+        settings = cycle, one_sided, min_periods, before, after, (0,) * width
+        sweeps.smoothing_kernel(width)(values, weights, lamb, *results, scratch, *settings)
+    return Span(summary[0], summary[1], summary[2], summary[3], summary[4], extremes)
 
 
 def _smooth_complete(
-    out: Floats, values: Floats, lamb: Floats, summary: Ints, settings: tuple[bool, bool, int]
+    values: Floats, lamb: Floats, results: tuple[Floats, Ints, Floats], cycle: bool, one_sided: bool
 ) -> bool:
-    """Filter the complete series, where that is quicker. Returns whether any series is left."""
-    rows, columns = values.shape
+    """Filter the complete series, where that is quicker. Returns whether those were all."""
+    (rows, columns), out = values.shape, results[0]
     width = tile_width(values) if columns >= sweeps.WIDE and out.itemsize in out.strides else 1
     by_columns = width > 1 and out.strides[1] != out.itemsize
     # Wide tiles need both arrays to be contiguous along the same axis.
     if width > 1 and values.strides[0 if by_columns else 1] != values.itemsize:
         values = np.asfortranarray(values) if by_columns else np.ascontiguousarray(values)
     scratch = scratch_rows(complete.STATE_ROWS + (rows if width > 1 else 0), width)
-    cycle, one_sided, min_periods = settings
-    arrays = values, lamb, out, summary, scratch, np.empty((rows, 3))
+    settings = cycle, one_sided, (0,) * width, by_columns or None
     kernel = complete.complete_kernel(width, by_columns)
-    undone = kernel(*arrays, cycle, one_sided, (0,) * width, by_columns or None)
-    if one_sided:
-        out[: max(min_periods - 1, 0)] = np.nan
-    return bool(undone)
+    return not kernel(values, lamb, *results, scratch, np.empty((rows, 3)), *settings)
 
 
 def scratch_rows(rows: int, width: int) -> Floats:

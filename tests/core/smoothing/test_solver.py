@@ -9,7 +9,9 @@ from pandas_hp._core.smoothing import solver
 def filtered(values, weights, lamb, order, **settings):
     out = np.empty(values.shape, order=order)
     span = solver.smooth_into(out, values, weights, np.full(values.shape[1], lamb), **settings)
-    return out, np.array(span)
+    extremes = [end.reduce(values, axis=0) for end in (np.fmin, np.fmax)]
+    np.testing.assert_array_equal(span.extremes, extremes)
+    return out, *span
 
 
 def assert_same_bits(values, lamb, order="C", **settings):

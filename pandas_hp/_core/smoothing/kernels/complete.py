@@ -4,14 +4,15 @@ It does the arithmetic of `sweeps`, to the bit, but reads and writes the panel i
 of a recursion waits for the one before, and the moving of data is done in that wait.
 """
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numba
 import numpy as np
 
 from pandas_hp._core.smoothing.kernels.lanes import (
-    if_equal,
+    least,
+    most,
     keep_compact,
     load,
     muladd,
@@ -30,12 +31,12 @@ from pandas_hp._core.smoothing.kernels.sweeps import (
     WIDE,
     advance,
 )
-from pandas_hp._jit import bare, reading, typed_kernel, writing
+from pandas_hp._jit import bare, inner, reading, typed_kernel, writing
 from pandas_hp._typing import Floats, Ints
 
 # Rows of the tile that holds one number per series.
-_OFFSET, _POISON, _COUNT = range(3)
-STATE_ROWS = 3
+_OFFSET, _POISON, _LOWEST, _HIGHEST = range(4)
+STATE_ROWS = 4
 
 
 @bare
@@ -51,6 +52,16 @@ def _tabulate_gains(gains: Floats, h: float, q: float) -> tuple[int, int]:
         if t == 2 * start:
             start, seen11, seen12, seen22 = t + 1, p11, p12, p22
     return 2, len(gains)
+
+
+@partial(inner, _nrt=False, forceinline=True)
+def _note_extremes(y: Floats, state: Floats, top: int, zero: Any) -> None:
+    """Of the four rows from `top`. The recursion leaves no registers to keep them in."""
+    a, b = load(y, top, zero), load(y, top + 1, zero)
+    c, d = load(y, top + 2, zero), load(y, top + 3, zero)
+    low, high = load(state, _LOWEST, zero), load(state, _HIGHEST, zero)
+    store(state, _LOWEST, least(d, least(c, least(b, least(a, low)))))
+    store(state, _HIGHEST, most(d, most(c, most(b, most(a, high)))))
 
 
 @bare
@@ -71,6 +82,10 @@ def _forward(
         y = tile
         for top in (0, 4, 8, rows):
             turn_in(source, tile, top if top < rows - 4 else rows - 4, zero)
+    store(state, _LOWEST, zero + np.inf)
+    store(state, _HIGHEST, zero - np.inf)
+    for top in (0, rows - 4):
+        _note_extremes(y, state, top, zero)
     store(state, _OFFSET, load(y, 0, zero))
     m = s = load(y, 1, zero) - load(y, 0, zero)
     at = 1
@@ -83,6 +98,8 @@ def _forward(
             prefetch(source, WIDE * t + 8, WIDE)
             if (t & 3 == 0) & (t + 12 < rows):
                 turn_in(source, tile, t + 8, zero)
+        if (t & 3 == 0) & (t + 4 < rows):
+            _note_extremes(y, state, t, zero)
         at = at + 1 if at + 1 < stop else start
         row = np.uint64(at)
         m = m + s
@@ -144,31 +161,12 @@ def _backward(
                 top = top - 4 if top >= 4 else 0
 
 
-@bare
-def _count(source: Floats, state: Floats, zero: Any, by_columns: bool | None) -> None:
-    """Count each series' observations."""
-    keep_compact()
-    if by_columns is None:
-        count = zero
-        for t in range(len(source)):
-            value = load(source, t, zero)
-            count = count + if_equal(value, value, 1.0, 0.0)
-        store(state, _COUNT, count)
-    else:
-        for lane in range(WIDE):
-            if state[_POISON, lane] != 0:
-                state[_COUNT, lane] = 0
-                for t in range(len(source)):
-                    if source[t, lane] == source[t, lane]:
-                        state[_COUNT, lane] = 1
-                        return
-
-
 def _smooth(
     values: Floats,
     lamb: Floats,
     out: Floats,
     summary: Ints,
+    extremes: Floats,
     scratch: Floats,
     gains: Floats,
     cycle: bool,
@@ -203,13 +201,9 @@ def _smooth(
         tile = scratch[STATE_ROWS:] if wide > 1 else target
         at = _forward(source, tile, scratch, gains, start, stop, zero, by_columns)
 
-        is_counted = False
         for lane in range(wide):
-            if scratch[_POISON, lane] != 0:
-                if not is_counted:
-                    _count(source, scratch, zero, by_columns)
-                    is_counted = True
-                is_alike &= scratch[_COUNT, lane] == 0
+            is_empty = scratch[_LOWEST, lane] > scratch[_HIGHEST, lane]
+            is_alike &= is_empty | (scratch[_POISON, lane] == 0)
         if not is_alike:
             # Holes come in company, so each further miss leaves more tiles untried.
             pause = misses
@@ -222,6 +216,8 @@ def _smooth(
             summary[FIRST, column], summary[LAST, column] = 0, count - 1
             summary[OBSERVED, column] = summary[USED, column] = count
             summary[OVERFLOW, column] = 0
+            extremes[0, column] = scratch[_LOWEST, lane] + scratch[_POISON, lane]
+            extremes[1, column] = scratch[_HIGHEST, lane] + scratch[_POISON, lane]
         _backward(
             source,
             tile,
@@ -244,6 +240,6 @@ def _smooth(
 def complete_kernel(width: int, by_columns: bool) -> Any:
     """The solver compiled for tiles of `width` series, with contiguous columns or rows."""
     flag, whole, table = numba.boolean, numba.int64, writing(2, layout="C")
-    arrays = reading(2), reading(1), writing(2), writing(2, whole, "C"), table, table
+    arrays = reading(2), reading(1), writing(2), writing(2, whole, "C"), table, table, table
     layout = numba.types.UniTuple(whole, width), flag if by_columns else numba.types.none
     return typed_kernel(_smooth, *arrays, flag, flag, *layout)

@@ -121,6 +121,21 @@ if_less = _selection("<")
 if_equal = _selection("==")
 
 
+def _extreme(comparison: str) -> Any:
+    def choose(typing: Any, new: Any, kept: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.select(builder.fcmp_ordered(comparison, *values), *values)
+
+        return new(new, kept), emit
+
+    return intrinsic(choose)
+
+
+# (new, kept), lane by lane. A new NaN changes nothing.
+least = _extreme("<")
+most = _extreme(">")
+
+
 def _address(context: Any, builder: Any, kind: Any, value: Any, row: Any, column: Any) -> Any:
     array = context.make_array(kind)(context, builder, value)
     row_stride, column_stride = cgutils.unpack_tuple(builder, array.strides)

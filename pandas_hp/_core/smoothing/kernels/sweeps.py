@@ -15,7 +15,9 @@ from pandas_hp._core.smoothing.kernels.lanes import (
     if_equal,
     if_less,
     keep_compact,
+    least,
     load,
+    most,
     muladd,
     store,
     turn_in,
@@ -32,8 +34,8 @@ ABSENT = 2.0**300
 
 # Rows of the tile that holds one number per series.
 _OFFSET, _LEVEL, _SLOPE, _P11, _P12, _P22, _A, _B, _SCALE, _SHOCK = range(10)
-_COUNT, _POISON, _R1, _R2, _VARIANCE_AT_A = range(10, 15)
-STATE_ROWS = 15
+_COUNT, _POISON, _R1, _R2, _VARIANCE_AT_A, _LOWEST, _HIGHEST = range(10, 17)
+STATE_ROWS = 17
 
 # Rows of the summary.
 FIRST, LAST, OBSERVED, USED, OVERFLOW = range(5)
@@ -213,6 +215,7 @@ def _smooth(
     lamb: Floats,
     out: Floats,
     summary: Ints,
+    extremes: Floats,
     scratch: Floats,
     cycle: bool,
     one_sided: bool,
@@ -245,11 +248,14 @@ def _smooth(
             for t in range(rows):
                 for lane in range(lanes, wide):
                     y[t, lane] = np.nan
-        count = zero
+        count, low, high = zero, zero + np.inf, zero - np.inf
         for t in range(rows):
             value = load(y, t, zero)
             count = count + if_equal(value, value, 1.0, 0.0)
+            low, high = least(value, low), most(value, high)
         store(state, _COUNT, count)
+        store(state, _LOWEST, if_less(high, low, np.nan, low))
+        store(state, _HIGHEST, if_less(high, low, np.nan, high))
 
         for lane in range(wide):
             own = lamb[min(left + lane, columns - 1)]
@@ -273,6 +279,7 @@ def _smooth(
             column = left + lane
             used = int(state[_COUNT, lane])
             summary[USED, column] = used
+            extremes[0, column], extremes[1, column] = state[_LOWEST, lane], state[_HIGHEST, lane]
             summary[OVERFLOW, column] = summary[OBSERVED, column] > 0 and state[_POISON, lane] != 0
             top = max(summary[FIRST, column] - before, 0)
             bottom = min(summary[LAST, column] + after + 1, rows)
@@ -299,6 +306,6 @@ def _smooth(
 def smoothing_kernel(width: int) -> Any:
     """The solver compiled for tiles of `width` series."""
     panel, flag, whole = reading(2), numba.boolean, numba.int64
-    outputs = writing(2), writing(2, whole), writing(2, layout="C")
+    outputs = writing(2), writing(2, whole), writing(2), writing(2, layout="C")
     settings = flag, flag, whole, whole, whole, numba.types.UniTuple(whole, width)
     return typed_kernel(_smooth, panel, panel, reading(1), *outputs, *settings)
