@@ -7,7 +7,7 @@ import numpy as np
 
 from pandas_hp._core.job import ReplayPart
 from pandas_hp._core.sample import Sample, Screen, restore_units
-from pandas_hp._core.spans import usable
+from pandas_hp._core.spans import Span, usable
 from pandas_hp._typing import Bools, Floats
 
 _NINES = 99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99
@@ -21,13 +21,18 @@ _CODES = np.array([*_NINES, *_LONG_NINES, *_FILLS, *_OTHERS], np.float32)
 _SLOTS = next(n for n in count(len(_CODES)) if len(set(_CODES.view(np.uint32) % n)) == len(_CODES))
 _TABLE = np.full(_SLOTS, np.nan, np.float32)
 _TABLE[_CODES.view(np.uint32) % _SLOTS] = _CODES
-_LARGEST = float(np.finfo(np.float32).max)
 
 
 def is_code(values: Floats) -> Bools:
     """Which values are the usual stand-ins for a missing one, of either sign."""
-    sizes = np.minimum(np.abs(values), _LARGEST).astype(np.float32)
+    with np.errstate(over="ignore"):
+        sizes = np.abs(values).astype(np.float32)
     return _TABLE.take(sizes.view(np.uint32) % _SLOTS) == sizes
+
+
+def may_be_sparse(span: Span) -> Bools:
+    """Half of a series' steps are two rows or more only if they average one and a half."""
+    return (2 * (span.last - span.first) >= 3 * (span.observed - 1)) & (span.observed > 5)
 
 
 def _is_far_outside(code: float, others: Floats) -> bool:
@@ -77,10 +82,7 @@ class SpacingCheck(Screen, ReplayPart):
     is_swept = True
 
     def screen(self, sample: Sample) -> None:
-        span = sample.span
-        # Half the steps are two rows or more only if they average one and a half.
-        thin = (2 * (span.last - span.first) >= 3 * (span.observed - 1)) & (span.observed > 5)
-        for column in thin.nonzero()[0]:
+        for column in may_be_sparse(sample.span).nonzero()[0]:
             step = np.median(np.diff(np.flatnonzero(~np.isnan(sample.x[:, column]))))
             if step >= 2:
                 sample.findings.doubt(
