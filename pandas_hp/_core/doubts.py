@@ -55,7 +55,7 @@ class CodeCheck(Screen, ReplayPart):
             extremes = np.array([end.reduce(sample.x, axis=0, initial=np.nan) for end in ends])
         if sample.job.log.any():
             restore_units(extremes := extremes.copy(), sample.job.log)
-        for column in is_code(extremes).any(axis=0).nonzero()[0]:
+        for column in np.flatnonzero(is_code(extremes).any(axis=0)):
             values, weights = sample.values[:, column], sample.job.weights
             used = usable(values, None if weights is None else weights[:, column])
             coded = used & is_code(values)

@@ -1,7 +1,6 @@
 """A computation on a dask array: each chunk of series becomes a batch inside a task."""
 
 import math
-import uuid
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,13 +8,14 @@ from typing import Any
 import dask
 import dask.array as da
 import numpy as np
+from dask.base import tokenize
 from dask.utils import parse_bytes
 
 from pandas_hp._core.findings import Findings
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.batch import Batch, FieldSource, Start
 from pandas_hp._core.pipeline.run import Run
-from pandas_hp._core.pipeline.threads import single_handed
+from pandas_hp._core.pipeline.threads import as_worker
 from pandas_hp._labels.computation import Complaints, Computation
 from pandas_hp._labels.containers.arrays import ArrayPanel
 from pandas_hp._typing import Array, Ints
@@ -29,8 +29,15 @@ class _Plan:
         self.job = job.map_arrays(lambda own: own if isinstance(own, np.ndarray) else np.zeros(0))
         self.start, self.errors, self.keep = start, errors, keep
 
+    def __dask_tokenize__(self) -> str:
+        # The axis remembers what it has been asked, so its labels stand in for it.
+        names = vars(self.panel) | {"axis": self.panel.axis.labels}
+        return tokenize(names, self.positions, self.job, self.start, self.errors, self.keep)
+
 
 class _Chunk:
+    """The batch of one chunk. Tasks hand it on in a box, which is an object array of one item."""
+
     def __init__(self, plan: _Plan, values: Array, ids: Ints, options: tuple[Array, ...]) -> None:
         self.shape, self.ids, self._plan = ids.shape, ids.ravel(), plan
         self._complaints = Complaints(plan.errors)
@@ -44,14 +51,14 @@ class _Chunk:
 
         values = np.ma.filled(values, np.nan).reshape(len(values), ids.size)
         job = plan.job.map_arrays(own_part)
-        with single_handed():
+        with as_worker():
             self.batch = Batch(values, plan.positions, job, self._complain, plan.keep, plan.start)
 
     def _complain(self, news: Findings) -> None:
         self._complaints.hear(self._plan.panel, self.ids, news)
 
     def doing(self, work: Callable[[Batch], Any]) -> Any:
-        with single_handed():
+        with as_worker():
             result = work(self.batch)
         self._complaints.warn()
         return result
@@ -94,8 +101,9 @@ def _collected(work: Callable[[Run, Ints], Any], box: Array) -> list[Any]:
     return chunk.doing(lambda batch: batch.map(lambda run, block: work(run, chunk.ids[block])))
 
 
-def _name(step: str) -> str:
-    return f"hp-{step}-{uuid.uuid4().hex}"
+def _name(step: str, *inputs: object) -> str:
+    """A key that is the same for the same work, so that dask can share or reuse its result."""
+    return f"hp-{step}-{tokenize(*inputs)}"
 
 
 def _whole_in_time(values: Any) -> Any:
@@ -119,6 +127,8 @@ def _whole_in_time(values: Any) -> Any:
 
 
 class ChunkedComputation(Computation):
+    """A panel and its job as dask graphs, which compute nothing until they are asked to."""
+
     def __init__(
         self, panel: ArrayPanel, job: Job, start: Start, complaints: Complaints, keep: bool
     ) -> None:
@@ -139,12 +149,11 @@ class ChunkedComputation(Computation):
                 options.extend([array.rechunk((-1,) * timed + self._chunks), own_time + space])
 
         job.map_arrays(note_lazy)
-        plan = dask.delayed(
-            _Plan(panel, job, start, complaints.errors, keep), name=_name("plan"), traverse=False
-        )
+        plan = _Plan(panel, job, start, complaints.errors, keep)
+        shared = dask.delayed(plan, name=_name("plan", plan), traverse=False)
         self._boxes = da.blockwise(
-            *(_start, space, values, (0, *space), ids, space, plan, None, *options),
-            name=_name("start"),
+            *(_start, space, values, (0, *space), ids, space, shared, None, *options),
+            name=_name("start", values, shared.key, options),
             adjust_chunks=dict.fromkeys(space, 1),
             concatenate=True,
             meta=np.empty((0,) * len(space), object),
@@ -155,7 +164,7 @@ class ChunkedComputation(Computation):
         dims = self._space if length is None else (0, *self._space)
         return da.blockwise(
             *(task, dims, boxes, self._space),
-            name=_name(task.func.__name__.strip("_")),
+            name=_name(task.func.__name__.strip("_"), task.args, boxes),
             new_axes=None if length is None else {0: length},
             adjust_chunks=None
             if dtype is None
@@ -180,6 +189,6 @@ class ChunkedComputation(Computation):
         }
 
     def collect(self, work: Callable[[Run, Ints], Any]) -> list[Any]:
-        task = dask.delayed(partial(_collected, work), name=_name("collect"))
+        task = dask.delayed(partial(_collected, work), name=_name("collect", work))
         chunks = dask.compute(*(task(box) for box in self._boxes.to_delayed().ravel()))
         return [result for chunk in chunks for result in chunk]

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from pandas_hp._settings import shows_progress, thread_count
@@ -23,7 +23,7 @@ def available_threads() -> int:
 
 
 @contextmanager
-def single_handed(stop: threading.Event | None = None) -> Iterator[None]:
+def as_worker(stop: threading.Event | None = None) -> Iterator[None]:
     """Mark this thread as one of several at work already, which start no pool and no bar."""
     outer = getattr(_local, "stop", None)
     _local.stop = stop or outer or threading.Event()
@@ -34,8 +34,12 @@ def single_handed(stop: threading.Event | None = None) -> Iterator[None]:
 
 
 def _has_audience() -> bool:
+    """Whether someone is watching: in a notebook or at a terminal."""
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
-    return hasattr(shell, "kernel") or bool(sys.stderr and sys.stderr.isatty())
+    # Loggers and windowed programs put their own objects, or None, in stderr's place.
+    with suppress(AttributeError, OSError, ValueError):
+        return hasattr(shell, "kernel") or sys.stderr.isatty()
+    return False
 
 
 class _Progress:
@@ -76,7 +80,7 @@ def run_all(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Resul
     stop, progress, threads = threading.Event(), _Progress(len(items)), thread_count()
 
     def one(item: Item) -> Result:
-        with single_handed(stop):
+        with as_worker(stop):
             return work(item)
 
     # A pool per call costs little and, unlike a lasting one, survives a fork.
