@@ -133,3 +133,45 @@ def test_on_a_cluster_from_store_to_store(tmp_path):
         xr.load_dataset(tmp_path / "out.zarr", consolidated=False, engine="zarr"), expected
     )
     xr.testing.assert_allclose(xr.load_dataarray(tmp_path / "out.nc"), expected["cycle"])
+
+
+def keys(result):
+    arrays = result.values() if isinstance(result, xr.Dataset) else [result]
+    return [array.data.name for array in arrays if dask.is_dask_collection(array)]
+
+
+@pytest.mark.parametrize("name", LAZY)
+def test_the_same_call_has_the_same_keys(name):
+    first, second = (keys(LAZY[name](grid().chunk(lat=2))) for _ in range(2))
+    assert first and first == second
+
+
+def test_different_calls_have_different_keys():
+    a = grid().chunk(lat=2)
+    days = pd.date_range("2000", periods=a.sizes["time"])
+    dates = a.indexes["time"]
+    results = [
+        a.hp.trend(),
+        a.hp.cycle(),
+        a.hp.trend(10),
+        a.hp.trend(log=True),
+        a.hp.trend(one_sided=True),
+        a.hp.trend(errors="coerce"),
+        a.hp.trend(weights=a),
+        a.hp.trend(weights=a + 1),
+        a.hp.trend(breaks=dates[[5]]),
+        a.hp.trend(breaks=dates[[6]]),
+        a.hp.trend(input="stl"),
+        a.hp.trend(input="adjusted"),
+        a.hp.trend(input="trendcycle"),
+        a.hp.trend(input="trendcycle", model=MODEL),
+        a.hp.restrict(cycle={"2005": 1}).trend(),
+        a.hp.restrict(cycle={"2005": 2}).trend(),
+        a.hp.restrict(cycle={"2006": 1}).trend(),
+        a.hp.decompose().bands(0.9).upper,
+        a.hp.decompose().bands(0.8).upper,
+        a.hp.hamilton().trend,
+        (a + 1).hp.trend(),
+        a.assign_coords(time=days).hp.trend(10),
+    ]
+    assert len({key for result in results for key in keys(result)}) == len(results)

@@ -77,6 +77,20 @@ def test_progress_bar(monkeypatch, stream, progress, delay, shown):
     assert ("pandas_hp:" in sys.stderr.getvalue()) == shown
 
 
+def closed():
+    stream = io.StringIO()
+    stream.close()
+    return stream
+
+
+@pytest.mark.parametrize("stream", [None, object(), closed()], ids=["none", "bare", "closed"])
+def test_any_stderr_will_do(monkeypatch, stream):
+    monkeypatch.setattr(threads, "PROGRESS_DELAY", 0)
+    monkeypatch.setattr(sys, "stderr", stream)
+    with pandas_hp.set_options(progress=True):
+        assert threads.run_all(abs, [-1, -2]) == [1, 2]
+
+
 @pytest.mark.parametrize("count", [1, 2])
 def test_ctrl_c_leaves_the_other_blocks_undone(count):
     done, never = [], threading.Event()
