@@ -1,27 +1,28 @@
-"""``python -m pandas_hp``: the latest gaps of the US macro panel, plain and modified."""
+"""``python -m pandas_hp``: the last gaps of the US sample data, plain and modified."""
 
 import pandas as pd
 
 import pandas_hp
 
 
+def _show(call: str, table: pd.DataFrame) -> None:
+    # Each table goes out at once, since the next may have to wait for the compiler.
+    print(f"\n{call}\n{table.to_string(float_format='{:.2f}'.format)}", flush=True)
+
+
 def main() -> None:
     panel = pandas_hp.datasets.us_macro().drop(columns=["cpi", "unemployment"])
-    plain = pandas_hp.hp(panel).decompose(log=True)
-    modified = pandas_hp.hp(panel).decompose(log=True, extend="arima", input="trendcycle")
-    table = pd.DataFrame(
-        {
-            "plain": plain.cycle.iloc[-1],
-            "modified": modified.cycle.iloc[-1],
-            "+/- 95%": modified.bands().upper.iloc[-1] - modified.cycle.iloc[-1],
-            "model": modified.report["model"],
-        }
+    print(
+        f"US gaps in percent of trend in {panel.index[-1]}, where the sample data end", flush=True
     )
-    print(f"US gaps in {panel.index[-1]}, percent of trend\n")
-    print(table.to_string(float_format="{:.2f}".format))
-    print("\nplain     panel.hp.cycle(log=True)")
-    print('modified  panel.hp.cycle(log=True, extend="arima", input="trendcycle")')
-    print("+/- 95%   how far the modified gap may still be revised")
+    plain = pandas_hp.hp(panel).cycle(log=True).iloc[-1]
+    _show("panel.hp.cycle(log=True)", plain.to_frame("plain"))
+
+    modified = pandas_hp.hp(panel).decompose(log=True, extend="arima", input="trendcycle")
+    gap, upper = modified.cycle.iloc[-1], modified.bands(kind="calibrated").upper.iloc[-1]
+    table = {"modified": gap, "+/- 95%": upper - gap, "model": modified.report["model"]}
+    _show('panel.hp.cycle(log=True, extend="arima", input="trendcycle")', pd.DataFrame(table))
+    print("\n+/- 95% is how far the gap may still be revised, calibrated on real revisions.")
 
 
 if __name__ == "__main__":

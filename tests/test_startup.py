@@ -39,5 +39,8 @@ def test_the_demo_prints_both_gaps(capsys):
     from pandas_hp.__main__ import main
 
     main()
-    row = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("gdp"))
-    assert row.split()[1] == "-2.59" and "ARIMA" in row
+    shown = capsys.readouterr().out
+    plain, modified = (line.split() for line in shown.splitlines() if line.startswith("gdp"))
+    # statsmodels' hpfilter gives the plain gap.
+    assert plain[1] == "-2.59" and abs(float(modified[1]) + 2.6) < 0.5 < float(modified[2])
+    assert modified[3].startswith("ARIMA") and "2009Q3, where the sample data end" in shown

@@ -11,10 +11,10 @@ import numba
 import numpy as np
 
 from pandas_hp._core.smoothing.kernels.lanes import (
-    least,
-    most,
     keep_compact,
+    least,
     load,
+    most,
     muladd,
     prefetch,
     store,
