@@ -8,19 +8,23 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp._core.filters.hp_estimation import Evidence, equation_suffix, lambda_details
+from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.report import smoothness
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing import lambda_search
 from pandas_hp._core.smoothing.equations import Equation
+from pandas_hp._core.smoothing.fit_criteria import v_curve_grid
+from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._core.spans import ends
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation, warn_caller
 from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import BoundaryWarning
 
 _DETAILS = dict.fromkeys(("lamb", "lower", "upper", "var_cycle", "var_trend", "loglik"), float)
-# In ln(lambda). Equations are refitted at every step, so theirs is wider.
-_POOLING_STEP, _POOLING_STEP_WITH_EQUATIONS = 0.15, 0.6
+# In ln(lambda). Equations and GCV need a whole fit at every step, so theirs is wider.
+_POOLING_STEP, _WIDE_POOLING_STEP = 0.15, 0.6
 
 
 def _details(run: Run) -> dict[str, Array]:
@@ -51,18 +55,46 @@ def _fits(pools: Ints, count: int, run: Run, ids: Ints) -> Floats:
     return _sums(np.where(fitted, [noise, loglik, fitted], 0), pools, count, ids)
 
 
+def _pooling_grid(job: Job) -> Floats:
+    """The values of ln(lambda) at which every block reports its criteria."""
+    asked, penalty = job.get(Smoothness), penalty_of(job)
+    if asked.grid is not None:
+        return np.log(asked.grid)
+    times = np.arange(job.rows)[:, None] if penalty.times is None else penalty.times
+    extent = penalty.extent(*ends(~np.isnan(times)))
+    low, high = lambda_search.search_range(penalty, extent, job.rows)
+    if asked.rule == "vcurve":
+        return v_curve_grid(np.median(low), np.median(high), penalty.order)
+    step = _WIDE_POOLING_STEP if job.has(Equation) else _POOLING_STEP
+    if asked.rule == "gcv":
+        # Further down, the criterion has no digits.
+        return lambda_search.pooling_grid(low.min() + 4, high.max(), _WIDE_POOLING_STEP)
+    return lambda_search.pooling_grid(low.min(), high.max(), step)
+
+
+def _pooled(asked: Smoothness, grid: Floats, total: Floats) -> Floats:
+    """Lambda and its interval, which only a likelihood has."""
+    assert asked.rule
+    if asked.rule == "vcurve":
+        best = lambda_search.best_point(grid[:, None], total[:, None])
+        return np.array([np.exp(best.place[0]), np.nan, np.nan])
+    if asked.grid is not None:
+        return np.array([asked.grid[np.nanargmax(total)], np.nan, np.nan])
+    found = lambda_search.pooled_peak(grid, total, asked.rule)
+    return found if asked.rule in lambda_search.LIKELIHOODS else found * [1, np.nan, np.nan]
+
+
 def _pooled_table(call: Call, details: bool, computation: Computation) -> dict[str, Array]:
     panel, job = computation.panel, computation.job
     pools, labels = panel.pools()
     count = 1 if labels is None else len(labels)
-    step = _POOLING_STEP_WITH_EQUATIONS if job.has(Equation) else _POOLING_STEP
-    grid = lambda_search.pooling_grid(job.rows, step)
-    totals = sum(computation.collect(partial(_criteria, grid, pools, count)))
     asked = job.get(Smoothness)
     assert asked.rule
+    grid = _pooling_grid(job)
+    totals = sum(computation.collect(partial(_criteria, grid, pools, count)))
     lamb, *bounds = np.transpose(
         [
-            lambda_search.pooled_peak(grid, total[:-1], asked.rule) if total[-1] else [np.nan] * 3
+            _pooled(asked, grid, total[:-1]) if total[-1] else [np.nan] * 3
             for total in np.transpose(totals)
         ]
     )

@@ -1,7 +1,7 @@
 """The Hodrick-Prescott filter, with the options that act on its objective."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,16 +12,17 @@ from pandas_hp._core.findings import message_array
 from pandas_hp._core.inputs.preparation import Extension, Inputs
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job, Part
-from pandas_hp._core.smoothing import solver
 from pandas_hp._core.smoothing.boosting import Boost, Boosted, boost, check_rule
 from pandas_hp._core.smoothing.equations import Equation, System
-from pandas_hp._core.smoothing.penalty import cutoffs_for_lambdas, reach
+from pandas_hp._core.smoothing.interpolation import between_rows, spline_at
+from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.restrictions import Restrictions, Restrictor
+from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._core.spans import ends, usable
 from pandas_hp._lazy import lazy
-from pandas_hp._typing import Array, Floats
+from pandas_hp._typing import Array, Bools, Floats
 
 # Forecasts go on until the filter's weights have decayed by this factor.
 _CONVERGED = 1e-13
@@ -42,6 +43,7 @@ class SmoothedCycle(Part):
     """A second pass, at a smaller lambda, that takes the noise out of the cycle."""
 
     lamb: float
+    period: float
 
     alters_data = True
     caption = "smoothed cycle"
@@ -49,6 +51,7 @@ class SmoothedCycle(Part):
 
 def extension_length(lamb: float, job: Job, tolerance: float = _CONVERGED) -> int:
     """How many periods past the data the job's filter can feel."""
+    reach = penalty_of(job).reach
     length = reach(lamb, tolerance)
     if boosted := job.find(Boost):
         length = math.ceil(length * boosted.widening)
@@ -62,7 +65,7 @@ class HodrickPrescott(Filter):
 
     name = "decompose"
     is_swept = True
-    optional_fields = "trend_se", "growth_se", "revision_se"
+    optional_fields = "trend_se", "growth_se", "revision_se", "weights"
 
     def working_rows(self, job: Job) -> int:
         if not job.has(Extension):
@@ -75,7 +78,7 @@ class HodrickPrescott(Filter):
 
     def smoothness(self, inputs: Inputs) -> tuple[Floats, Floats]:
         lamb = np.array(lambdas(inputs))
-        return lamb, cutoffs_for_lambdas(lamb)
+        return lamb, penalty_of(inputs.job).cutoffs(lamb, inputs.sample)
 
     def title(self, inputs: Inputs) -> str:
         lamb, rule = lambdas(inputs)[0], inputs.job.get(Smoothness).rule
@@ -93,6 +96,8 @@ class HodrickPrescott(Filter):
     def rules_out(self, job: Job, field: str) -> str | None:
         if field in ("trend_se", "growth_se") and job.has(Boost):
             return "boost"
+        if field == "revision_se" and penalty_of(job).times is not None:
+            return "uneven"
         return "multivariate" if field == "revision_se" and job.has(Equation) else None
 
 
@@ -102,7 +107,7 @@ def _extended(inputs: Inputs, lamb: Floats) -> Signal:
     if (extension := job.find(Extension)) is None:
         return inputs.signal
     live = sample.live()
-    stiff = live & (lamb > _limits.EXTENDED_LAMBDA)
+    stiff = live & (lamb > penalty_of(job).of_like_cutoff(_limits.EXTENDED_LAMBDA))
     for column in np.flatnonzero(stiff):
         sample.findings.note(column, "not extended: at this lambda no extension converges")
     distinct, which = np.unique(np.where(live & ~stiff, lamb, 0), return_inverse=True)
@@ -123,7 +128,8 @@ class HPSolution(Solution):
     def __init__(self, inputs: Inputs, estimated: Estimated) -> None:
         super().__init__(inputs, _extended(inputs, estimated.lamb))
         job, sample, signal = self.job, self.sample, self.signal
-        self.estimated = estimated
+        self.estimated, self.penalty = estimated, penalty_of(job)
+        self.penalty.refuse_long_gaps(sample, estimated.lamb)
         self.smoother = smoother = self._smoother_of(signal.values)
         self.restrictor: Restrictor | None = None
         self.boosted: Boosted | None = None
@@ -140,37 +146,89 @@ class HPSolution(Solution):
                 self.restrictor.impose(self._trend, smoother, estimated.noise)
 
     @lazy
-    def _weights(self) -> Floats | None:
-        """The signal's weights. Forecasts and backcasts have weight one."""
-        job, weights = self.job, self.job.weights
+    def taper(self) -> Floats | None:
+        """The end weights, if they were asked for."""
+        if not self.job.has(EndWeights):
+            return None
+        first, last = ends(~np.isnan(self.signal.values))
+        rows = np.arange(self.job.rows)[:, None]
+        return ((np.minimum(rows - first, last - rows) + 1) / 3).clip(1 / 3, 1)
+
+    @lazy
+    def _breaks(self) -> Bools | None:
+        breaks = self.inputs.breaks
+        return None if breaks is None else self.signal.on_own_rows(breaks, False)
+
+    def _observed(self) -> Floats:
+        """The signal without its forecasts and backcasts."""
+        unobserved = self.signal.on_own_rows(np.isnan(self.sample.x), True)
+        return np.where(unobserved, np.nan, self.signal.values)
+
+    @lazy
+    def weights(self) -> Floats | None:
+        """The signal's weights in the end. Forecasts and backcasts have weight one."""
+        weights = self.job.weights
         if weights is not None:
             weights = self.signal.on_own_rows(np.where(np.isnan(self.sample.clean), 1, weights), 1)
-        if job.has(EndWeights):
-            first, last = ends(~np.isnan(self.signal.values))
-            rows = np.arange(job.rows)[:, None]
-            taper = ((np.minimum(rows - first, last - rows) + 1) / 3).clip(1 / 3, 1)
-            weights = taper if weights is None else weights * taper
-        return weights
+        weights = self.penalty.weighted(self.signal.values, weights)
+        if self.taper is not None:
+            weights = self.taper if weights is None else weights * self.taper
+        if (reweighting := self.job.find(Reweighting)) is None:
+            return weights
+        observed = self._observed()
+        breaks = self._breaks
+        if breaks is not None:
+            breaks = breaks & (usable(observed, weights)[::-1].cumsum(axis=0)[::-1] > 0)
+        smoother = Smoother(observed, weights, self.estimated.lamb, breaks, self.penalty)
+        found = reweighting.applied(smoother, self.sample)
+        return np.where(np.isnan(observed), 1 if weights is None else weights, found)
 
     def _smoother_of(self, data: Floats) -> Smoother:
-        weights, breaks, origin = self._weights, self.inputs.breaks, self.signal.origin
-        if breaks is not None:
-            breaks = self.signal.on_own_rows(breaks, False)
+        weights, origin = self.weights, self.signal.origin
         if self.job.has(Equation):
             moved = [one.cropped(-origin, len(data) - origin) for one in self.job.every(Equation)]
             pooled = np.full((2, *data.shape), np.nan)
             for column, fit in self.estimated.equations.items():
                 own_weights = None if weights is None else weights[:, column]
-                system = System(data[:, column], own_weights, None, moved, column)
+                system = System(data[:, column], own_weights, None, moved, column, self.penalty)
                 pooled[:, :, column] = system.pooled(fit)
             data, weights = pooled
-        return Smoother(data, weights, self.estimated.lamb, breaks)
+        return Smoother(data, weights, self.estimated.lamb, self._breaks, self.penalty)
 
     def trend(self) -> Floats:
         smoother = self.smoother
         return self.on_data_rows(
             smoother.trend(smoother.data) if self._trend is None else self._trend
         )
+
+    def _feed(self) -> Floats:
+        """The values whose plain trend is this one, apart from any restrictions."""
+        return self.smoother.data if self.boosted is None else self.boosted.feed
+
+    def trend_at(self, times: Floats) -> Floats:
+        """The trend at other times, (times x series), between the data's rows or beyond them.
+
+        On even dates they are fractional rows. Uneven ones are in the units of the penalty's, and
+        may have a column for each series.
+        """
+        smoother, feed = self.smoother, self._feed()
+        if self.penalty.times is not None:
+            return spline_at(smoother, feed, times[:, None] if times.ndim == 1 else times)
+        trend = smoother.trend(feed) if self._trend is None else self._trend
+        shifts = smoother.shifts(feed)
+        return between_rows(trend, shifts, self.penalty.order, times + self.signal.origin)
+
+    def rate(self, changes: Floats) -> Floats:
+        """Changes per row, or slopes on uneven times, in the units of growth."""
+        if self.penalty.times is None:
+            return self.after_the_first(changes * (self.job.per_year or 1))
+        rates = changes * (self.penalty.units_per_year or 1)
+        return self.after_the_first(rates) if self.penalty.order == 1 else rates
+
+    def growth(self) -> Floats:
+        if self.penalty.times is None:
+            return super().growth()
+        return self.rate(self.smoother.slope(self._feed()))
 
     def _rough_cycle(self) -> Floats:
         if self.boosted is not None:
@@ -182,8 +240,10 @@ class HPSolution(Solution):
     def _smoothed(self, cycle: Floats) -> Floats:
         if (smoothed := self.job.find(SmoothedCycle)) is None:
             return cycle
-        lamb = np.full(cycle.shape[1], smoothed.lamb)
-        return cycle - solver.smooth(cycle, None, lamb, cycle=True)
+        penalty, lamb = self.penalty, np.full(cycle.shape[1], smoothed.lamb)
+        if penalty.times is not None:
+            penalty = replace(penalty, cutoff=np.full(len(lamb), smoothed.period))
+        return cycle - penalty.smooth(cycle, penalty.weighted(cycle, None), lamb, cycle=True)
 
     def cycle(self) -> Floats:
         return self.on_data_rows(self._smoothed(self._rough_cycle()))
@@ -195,9 +255,8 @@ class HPSolution(Solution):
     @lazy
     def _standard_errors(self) -> Floats:
         """Of the trend and its growth, from the observations alone: forecasts add no evidence."""
-        unobserved = self.signal.on_own_rows(np.isnan(self.sample.x), True)
-        everything = self._smoother_of(np.where(unobserved, np.nan, self.signal.values))
-        enough = everything.used.sum(axis=0) >= 3 + everything.break_counts
+        everything = self._smoother_of(self._observed())
+        enough = everything.used.sum(axis=0) > self.penalty.order + everything.break_counts
         columns = np.flatnonzero(self.sample.live() & enough)
         variances = np.full((2, *everything.data.T.shape), np.nan)
         if columns.size:
@@ -207,13 +266,14 @@ class HPSolution(Solution):
             noise = self.inputs.once(Evidence).noise(self.estimated.lamb)
         if self.restrictor is not None:
             self.restrictor.narrow(variances, everything, noise)
-        errors = np.sqrt(variances.clip(min=0) * noise[:, None]).transpose(0, 2, 1)
-        errors[1] *= self.job.per_year or 1
-        return errors
+        return np.sqrt(variances.clip(min=0) * noise[:, None]).transpose(0, 2, 1)
 
     def optional_field(self, name: str) -> Floats:
+        if name == "weights":
+            weights = 1.0 if self.weights is None else self.on_data_rows(self.weights)
+            return np.where(np.isnan(self.sample.x), np.nan, weights)
         level, change = map(self.on_data_rows, self._standard_errors)
-        return {"trend_se": level, "growth_se": self.after_the_first(change)}[name]
+        return level if name == "trend_se" else self.rate(change)
 
     def report(self, top: int) -> dict[str, Array]:
         job, live, smoother = self.job, self.sample.live(), self.smoother

@@ -10,20 +10,21 @@ from pandas_hp._core.inputs.preparation import Inputs
 from pandas_hp._core.smoothing import lambda_search
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.equations import Equation, Fit, System, Unfit
+from pandas_hp._core.smoothing.fit_criteria import criteria_for
+from pandas_hp._core.smoothing.lambda_search import LIKELIHOODS, Criteria, Likelihood, Peak
+from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.restrictions import Restrictions
-from pandas_hp._core.smoothing.smoother import SMALLEST_LAMBDA, Smoother
+from pandas_hp._core.smoothing.reweighting import Reweighting, spikes
+from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._core.spans import usable
 from pandas_hp._lazy import lazy
-from pandas_hp._typing import Array, Bools, Floats
+from pandas_hp._typing import Array, Bools, Floats, Ints
 
 Result = TypeVar("Result")
 
-_CORNERS = {
-    0.0: "the estimate of lambda is at the corner 0: the trend is the data",
-    np.inf: "the estimate of lambda is at the corner inf: the trend is a straight line",
-}
-_UNDEFINED = "the data lie on a straight line, which leaves lambda undefined"
+# Spikes are found at one lambda, and the next is estimated without them.
+_ROUNDS_WITHOUT_SPIKES = 2
 
 
 def equation_suffix(index: int) -> str:
@@ -45,7 +46,7 @@ def estimate(inputs: Inputs) -> Estimated:
     # Where it is undefined, every lambda gives the same trend.
     lamb = np.where(np.isnan(lamb), np.inf, lamb)
     if job.has(Restrictions, Equation, Breaks):
-        lamb = np.maximum(lamb, SMALLEST_LAMBDA)
+        lamb = penalty_of(job).floored(lamb)
     fits = inputs.once(Evidence).fits if job.has(Equation) else {}
     noise = None
     if (restrictions := job.find(Restrictions)) and restrictions.sds.any():
@@ -67,7 +68,9 @@ class Evidence:
         sample, job = inputs.sample, inputs.job
         self._sample, self._job, self._findings = sample, job, sample.findings
         self._equations, smoothness = job.every(Equation), job.get(Smoothness)
-        self._rule = smoothness.rule
+        self._rule, self._penalty = smoothness.rule, penalty_of(job)
+        self._grid = None if smoothness.grid is None else np.log(smoothness.grid)
+        self._reweighting = job.find(Reweighting) or Reweighting()
         self._given = smoothness.lamb if self._rule else smoothness.given(sample)
         self._signal, self._breaks = inputs.signal.values, inputs.breaks
         if not job.filters_the_data:
@@ -76,33 +79,49 @@ class Evidence:
                 used = usable(self._signal, job.weights)
                 self._breaks = self._breaks & (used[::-1].cumsum(axis=0)[::-1] > 0)
 
-    def _likelihood(self, method: str) -> lambda_search.Likelihood:
-        smoother = Smoother(
-            self._signal, self._job.weights, np.zeros(len(self._given)), self._breaks
+    @lazy
+    def _smoother(self) -> Smoother:
+        """The filter of the observed dates, before any reweighting and with no lambda yet."""
+        weights = self._penalty.weighted(self._signal, self._job.weights)
+        return Smoother(
+            self._signal, weights, np.zeros(len(self._given)), self._breaks
         )
-        return lambda_search.Likelihood(smoother, method)
 
-    def _estimable(self, likelihood: lambda_search.Likelihood) -> Array:
+    def _estimable(self, criteria: Criteria) -> Ints:
         unknown = np.isnan(self._given)
-        for column in np.flatnonzero(self._sample.live() & unknown & (likelihood.freedom < 2)):
+        for column in np.flatnonzero(self._sample.live() & unknown & (criteria.freedom < 2)):
             self._sample.too_short(
-                column, self._sample.span.used[column] + 2 - likelihood.freedom[column]
+                column, self._sample.span.used[column] + 2 - criteria.freedom[column]
             )
-        straight = self._sample.live() & unknown & likelihood.smoother.on_a_line()
+        straight = self._sample.live() & unknown & criteria.smoother.on_a_line()
         for column in np.flatnonzero(straight):
-            self._findings.flag_boundary(column, _UNDEFINED)
+            self._findings.flag_boundary(
+                column, f"the data lie on {self._penalty.null_space}, which leaves lambda undefined"
+            )
         return np.flatnonzero(self._sample.live() & unknown & ~straight)
 
     @lazy
-    def _search(self) -> tuple[lambda_search.Likelihood, Array, lambda_search.Peak | None]:
+    def _criteria(self) -> tuple[Criteria, Ints]:
+        """What the rule maximises, and the series for which it can. Spikes do not count."""
         assert self._rule
-        likelihood = self._likelihood(self._rule)
-        columns = self._estimable(likelihood)
-        if not columns.size:
-            return likelihood, columns, None
-        low, high = (edge[columns] for edge in likelihood.range)
-        peak = lambda_search.best_peak(likelihood.criterion, columns, low, high, self._rule)
-        return likelihood, columns, peak
+        smoother, envelope = self._smoother, self._reweighting.envelope
+        criteria = criteria_for(smoother, self._rule, envelope)
+        columns = self._estimable(criteria)
+        for _ in range(_ROUNDS_WITHOUT_SPIKES * (self._reweighting.robust and columns.size > 0)):
+            lamb = np.full(len(self._given), np.inf)
+            lamb[columns] = np.exp(criteria.peak(columns, self._grid).place)
+            given = 1.0 if smoother.weights is None else smoother.weights
+            cleared = smoother.with_weights(given * ~spikes(smoother.with_lambdas(lamb)))
+            # Spikes may be all that a series has to estimate from.
+            spent = cleared.on_a_line() | (Criteria(cleared, self._rule).freedom < 2)
+            cleared = smoother.with_weights(np.where(spent, given, cleared.weights))
+            criteria = criteria_for(cleared, self._rule, envelope)
+        return criteria, columns
+
+    @lazy
+    def _peak(self) -> Peak | None:
+        criteria, columns = self._criteria
+        return criteria.peak(columns, self._grid) if columns.size else None
 
     def _each_system(self, work: Callable[[int, System], Result]) -> Iterator[tuple[int, Result]]:
         job = self._job
@@ -110,7 +129,9 @@ class Evidence:
             weights = None if job.weights is None else job.weights[:, column]
             breaks = None if self._breaks is None else self._breaks[:, column]
             try:
-                system = System(self._signal[:, column], weights, breaks, self._equations, column)
+                system = System(
+                    self._signal[:, column], weights, breaks, self._equations, column
+                )
                 if shortage := system.shortage():
                     self._findings.short[column] = (shortage,)
                 else:
@@ -145,20 +166,33 @@ class Evidence:
         """Lambda as the rule estimates it, where it was not given."""
         if self._equations:
             return self._per_fit(lambda fit: fit.lamb)
-        _, columns, peak = self._search
-        lamb = self._given.copy()
-        if peak is not None:
-            lamb[columns] = np.exp(peak.place)
-        for corner, message in _CORNERS.items():
+        lamb, columns, peak = self._given.copy(), self._criteria[1], self._peak
+        if peak is None:
+            return lamb
+        lamb[columns] = np.exp(peak.place)
+        if self._grid is not None and self._rule != "vcurve":
+            # A logarithm and back would turn 1600 into 1599.9999999999998.
+            grid = np.array(self._job.get(Smoothness).grid)
+            lamb[columns] = grid[self._grid.searchsorted(peak.place)]
+        for corner, trend in ((0, "the data"), (np.inf, self._penalty.null_space)):
             for column in np.flatnonzero(lamb == corner):
+                message = f"the estimate of lambda is at the corner {corner}: the trend is {trend}"
                 self._findings.flag_boundary(column, message)
+        if self._grid is not None or self._rule == "vcurve":
+            for column in columns[(peak.place == peak.grid[[0, -1]]).any(axis=0)]:
+                self._findings.note(column, "the estimate of lambda is at an end of the grid")
         return lamb
+
+    def _fit_at(self, lamb: Floats) -> tuple[Floats, Floats]:
+        smoother = self._smoother
+        if self._job.has(Reweighting):
+            fixed = smoother.with_lambdas(np.where(np.isnan(lamb), np.inf, lamb))
+            smoother = smoother.with_weights(self._reweighting.settled(fixed)[0])
+        return Likelihood(smoother, "reml").fit_at(lamb)
 
     def noise(self, lamb: Floats) -> Floats:
         """The cycle's variance under the filter's own model, in the solver's scaled units."""
-        if self._equations:
-            return self._per_fit(lambda fit: fit.noise)
-        return self._likelihood("reml").fit_at(lamb)[0]
+        return self._per_fit(lambda fit: fit.noise) if self._equations else self._fit_at(lamb)[0]
 
     def parameters(self) -> dict[str, Array]:
         """Each equation's weight, slope and exogenous coefficients."""
@@ -185,11 +219,11 @@ class Evidence:
                 for column, (system, fit) in self.fits.items():
                     bounds[:, column] = system.interval(fit)
         else:
-            likelihood, columns, peak = self._search
-            noise, loglik = likelihood.fit_at(lamb)
-            if peak is not None:
+            (criteria, columns), peak = self._criteria, self._peak
+            noise, loglik = Likelihood(criteria.smoother, "reml").fit_at(lamb)
+            if peak is not None and self._rule in LIKELIHOODS and self._grid is None:
                 bounds[:, columns] = np.exp(
-                    lambda_search.interval(likelihood.criterion, columns, peak)
+                    lambda_search.interval(criteria.criterion, columns, peak)
                 )
         boundary = np.zeros(len(lamb), bool)
         boundary[list(self._findings.boundaries)] = True
@@ -203,23 +237,25 @@ class Evidence:
         if self._equations:
 
             def profile(column: int, system: System) -> Floats:
-                return system.profile(grid.clip(grid[0], grid[-3]), system.fit(None))
+                finite = grid[np.isfinite(grid)]
+                return system.profile(grid.clip(finite[0], finite[-1]), system.fit(None))
 
             for column, values in self._each_system(profile):
                 terms[:, column], counted[column] = values, 1
             return terms, counted
-        likelihood = self._likelihood(self._rule)
-        columns = self._estimable(likelihood)
+        criteria, columns = self._criteria
+        # The V-curve has a value between each two lambdas.
+        terms = terms[self._rule == "vcurve" :]
         if columns.size:
             trials = np.repeat(grid[:, None], len(columns), axis=1)
-            terms[:, columns], counted[columns] = likelihood.criterion(trials, columns), 1
+            terms[:, columns], counted[columns] = criteria.criterion(trials, columns), 1
         return terms, counted
 
     def pooled_fit(self) -> tuple[Floats, Floats]:
         """Each series' scaled noise variance and log-likelihood at the job's fixed lambda."""
         if self._equations:
             return self.noise(self._given), self._per_fit(lambda fit: fit.loglik)
-        noise, loglik = self._likelihood("reml").fit_at(self._given)
+        noise, loglik = self._fit_at(self._given)
         return noise, np.where(self._sample.live(), loglik, np.nan)
 
 

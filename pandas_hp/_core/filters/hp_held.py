@@ -8,7 +8,9 @@ from pandas_hp._core.filters.hp import HPSolution
 from pandas_hp._core.job import Job, Part
 from pandas_hp._core.smoothing.boosting import Boost
 from pandas_hp._core.smoothing.equations import Equation
+from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.restrictions import Restrictions
+from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoothness import Smoothness
 
 
@@ -16,6 +18,14 @@ def held_job(solution: HPSolution, column: int) -> Job:
     """The job of one series, without logs and with its outside values at zero."""
     pick, estimated = np.array([column]), solution.estimated
     job = solution.job.take(pick, 1)
+    if job.has(Reweighting):
+        assert solution.weights is not None
+        weights = solution.on_data_rows(solution.weights)[:, pick]
+        # They include the end weights and the shares of time, which must not count twice.
+        if solution.taper is not None:
+            weights = weights / solution.taper[:, pick]
+        penalty = replace(penalty_of(job), cutoff=None)
+        job = replace(job.without(Reweighting).having(penalty), weights=weights)
     held: list[Part] = [replace(job.get(Smoothness), lamb=estimated.lamb[pick], rule=None)]
     if (restrictor := solution.restrictor) is not None:
         restrictions = job.get(Restrictions)

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pandas_hp._core.smoothing.penalty import Penalty
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.spans import ends
+from pandas_hp._lazy import lazy
 from pandas_hp._typing import Floats, Ints
 
 # Twice a log-likelihood, for (trials x series) values of ln(lambda) on the given series.
@@ -22,32 +24,81 @@ _TO_POLYNOMIAL = np.linalg.inv(_NODES[:, None] ** _POWERS)
 _PROBES = np.linspace(-1, 1, 41)
 # A peak must beat a corner by more than rounding error.
 _TIE = 1e-9
+# The methods whose criterion is a likelihood, and so gives an interval.
+LIKELIHOODS = "reml", "ml", "moments"
 
 
-def highest(span: Ints | int) -> Floats:
-    """The ln(lambda) past which the trend of `span` dates is a straight line for all purposes."""
-    return 4 * np.log(np.maximum(span, 2)) + math.log(100)
+def search_range(penalty: Penalty, extent: Floats, count: Ints | int) -> tuple[Floats, Floats]:
+    """The ln(lambda) outside which a trend is the data, or the penalty's null space, in effect.
+
+    The series have `count` observations of weight one, over a time of `extent`.
+    """
+    step, power = penalty.typical_step(), 2 * penalty.order - 1
+    span = np.maximum(extent + step, 2 * step)
+    rows = span if penalty.times is None else np.maximum(count, 2)
+    low = LOWEST + power * np.log(step) + np.zeros(len(span))
+    return low, 2 * penalty.order * np.log(span) + np.log(rows / span) + math.log(100)
 
 
-class Likelihood:
-    """The three criteria of a block. The smoother's own lambdas play no part."""
+class Peak(NamedTuple):
+    """A criterion's best point, with the scan that found it. A corner is at -inf or inf."""
+
+    place: Floats
+    height: Floats
+    grid: Floats
+    values: Floats
+
+
+class Criteria:
+    """What a `method` maximises for each series of a block. The smoother's lambdas play no part."""
 
     def __init__(self, smoother: Smoother, method: str) -> None:
         self.smoother, self._method = smoother, method
-        self._unknowns = 2 + smoother.break_counts
-        self.freedom = smoother.used.sum(axis=0) - self._unknowns
-        first, last = ends(smoother.used)
+        self._unknowns = smoother.penalty.order + smoother.break_counts
+        self._count = smoother.used.sum(axis=0)
+        self.freedom = self._count - self._unknowns
+
+    @lazy
+    def range(self) -> tuple[Floats, Floats]:
+        smoother, penalty = self.smoother, self.smoother.penalty
+        low, high = search_range(penalty, penalty.extent(*ends(smoother.used)), self._count)
+        if smoother.weights is None:
+            return low, high
         # Scaling the weights scales lambda.
-        shift = np.zeros(len(first))
-        if smoother.weights is not None:
-            logs = np.log(np.where(smoother.used, smoother.weights, 1))
-            shift = logs.sum(axis=0) / smoother.used.sum(axis=0).clip(min=1)
-        self.range = LOWEST + shift, highest(last - first + 1) + shift
+        logs = np.log(np.where(smoother.used, smoother.weights, 1))
+        shift = logs.sum(axis=0) / self._count.clip(min=1)
+        return low + shift, high + shift
+
+    def of(self, columns: Ints) -> Smoother:
+        return self.smoother if len(columns) == len(self.freedom) else self.smoother.take(columns)
+
+    def criterion(self, log_lamb: Floats, columns: Ints) -> Floats:
+        raise NotImplementedError
+
+    def peak(self, columns: Ints, grid: Floats | None) -> Peak:
+        """The best ln(lambda) of these series: among those of `grid`, if there is one."""
+        if grid is not None:
+            return self.best_on(np.repeat(grid[:, None], len(columns), axis=1), columns)
+        low, high = (edge[columns] for edge in self.range)
+        return best_peak(self.criterion, columns, low, high, self._method)
+
+    def best_on(self, grid: Floats, columns: Ints) -> Peak:
+        return best_point(grid, self.criterion(grid, columns))
+
+
+def best_point(grid: Floats, values: Floats) -> Peak:
+    """The best of a grid's points, or of the midpoints between them if the values belong there."""
+    if len(values) < len(grid):
+        grid = (grid[1:] + grid[:-1]) / 2
+    best = np.nan_to_num(values, nan=-np.inf).argmax(axis=0), np.arange(values.shape[1])
+    return Peak(grid[best], values[best], grid, values)
+
+
+class Likelihood(Criteria):
+    """The three criteria that come from the filter's own model."""
 
     def _parts(self, log_lamb: Floats, columns: Ints) -> tuple[Floats, Floats]:
-        everything = len(columns) == len(self.freedom)
-        smoother = self.smoother if everything else self.smoother.take(columns)
-        squares, logs = smoother.sums_of_squares(np.exp(log_lamb))
+        squares, logs = self.of(columns).sums_of_squares(np.exp(log_lamb))
         with np.errstate(divide="ignore", invalid="ignore"):
             return squares, -logs - self.freedom[columns] * np.log(squares)
 
@@ -71,15 +122,6 @@ class Likelihood:
 
 def loglik_from(criterion: Floats, freedom: Floats) -> Floats:
     return 0.5 * (criterion - freedom * (1 + np.log(2 * np.pi / freedom)))
-
-
-class Peak(NamedTuple):
-    """A criterion's best point, with the scan that found it. A corner is at -inf or inf."""
-
-    place: Floats
-    height: Floats
-    grid: Floats
-    values: Floats
 
 
 def _polynomial(
@@ -132,7 +174,7 @@ def best_peak(criterion: Criterion, columns: Ints, low: Floats, high: Floats, me
         place[todo[better]] = (middle + top * step[todo])[better]
         height[todo[better]] = found[better]
 
-    if method == "reml":
+    if method in ("reml", "gcv"):
         upper = corners[1] > corners[0]
         at_corner = corners.max(axis=0) >= height - _TIE
         corner_height = corners.max(axis=0)
@@ -166,9 +208,9 @@ def interval(criterion: Criterion, columns: Ints, peak: Peak) -> Floats:
     return bounds
 
 
-def pooling_grid(rows: int, step: float) -> Floats:
+def pooling_grid(low: float, high: float, step: float) -> Floats:
     """The values of ln(lambda) at which blocks report their summed criterion, corners last."""
-    inner = np.arange(LOWEST - 7, float(highest(rows)) + 7, step)
+    inner = np.arange(low - 7, high + 7, step)
     return np.concatenate([inner, [-np.inf, np.inf]])
 
 

@@ -1,33 +1,46 @@
-"""The filter of a block as a linear operator: its weights, its lambdas and its breaks."""
+"""The filter of a block as a linear operator: its penalty, weights, lambdas and breaks."""
 
 import numpy as np
 
 from pandas_hp._core.cutting import Columns
-from pandas_hp._core.smoothing import solver
 from pandas_hp._core.smoothing.breaks import Steps
+from pandas_hp._core.smoothing.penalty import SECOND_DIFFERENCES, Penalty
+from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA as SMALLEST_LAMBDA
 from pandas_hp._core.spans import usable
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
-
-# Breaks, restrictions and equations divide by lambda. This is their limit to twelve digits.
-SMALLEST_LAMBDA = 1e-12
 
 
 class Smoother:
     """Filters `data`, and anything else that is missing where `data` is."""
 
     def __init__(
-        self, data: Floats, weights: Floats | None, lamb: Floats, breaks: Bools | None
+        self,
+        data: Floats,
+        weights: Floats | None,
+        lamb: Floats,
+        breaks: Bools | None,
+        penalty: Penalty = SECOND_DIFFERENCES,
     ) -> None:
         self.data = data
         self.weights = weights
         self.breaks = breaks if breaks is not None and breaks.any() else None
-        self.lamb = lamb if breaks is None else np.maximum(lamb, SMALLEST_LAMBDA)
+        self.penalty = penalty
+        self.lamb = lamb if breaks is None else penalty.floored(lamb)
 
     def take(self, columns: Columns) -> "Smoother":
         weights = None if self.weights is None else self.weights[:, columns]
         breaks = None if self.breaks is None else self.breaks[:, columns]
-        return Smoother(self.data[:, columns], weights, self.lamb[columns], breaks)
+        lamb = self.lamb[columns]
+        return Smoother(
+            self.data[:, columns], weights, lamb, breaks, self.penalty.take(columns, len(lamb))
+        )
+
+    def with_lambdas(self, lamb: Floats) -> "Smoother":
+        return Smoother(self.data, self.weights, lamb, self.breaks, self.penalty)
+
+    def with_weights(self, weights: Floats | None) -> "Smoother":
+        return Smoother(self.data, weights, self.lamb, self.breaks, self.penalty)
 
     @lazy
     def used(self) -> Bools:
@@ -41,7 +54,7 @@ class Smoother:
 
     def _plain(self, values: Floats, cycle: bool) -> Floats:
         """The filter without its breaks."""
-        return solver.smooth(values, self.weights, self.lamb, cycle=cycle)
+        return self.penalty.smooth(values, self.weights, self.lamb, cycle=cycle)
 
     @lazy
     def _steps(self) -> Steps:
@@ -51,6 +64,17 @@ class Smoother:
     def jumps(self, values: Floats) -> Floats:
         """The size of each break, (series x breaks)."""
         return self._steps.jumps_from(self._plain(values, True))
+
+    def shifts(self, values: Floats) -> Floats:
+        """What the breaks up to each row add to the trend."""
+        if self.breaks is None:
+            return np.broadcast_to(0.0, values.shape)
+        totals = np.pad(self.jumps(values).cumsum(axis=1).T, ((1, 0), (0, 0)))
+        return np.take_along_axis(totals, self.breaks.cumsum(axis=0), axis=0)
+
+    def slope(self, values: Floats) -> Floats:
+        """The derivative of a trend on uneven times, apart from its jumps."""
+        return self.penalty.general().slope(values - self.shifts(values), self.weights, self.lamb)
 
     def trend(self, values: Floats) -> Floats:
         trend = self._plain(values, False)
@@ -66,21 +90,21 @@ class Smoother:
 
     def on_a_line(self) -> Bools:
         """The series that leave no cycle at any lambda, to rounding error."""
-        stiff = Smoother(self.data, self.weights, np.full(len(self.lamb), np.inf), self.breaks)
+        stiff = self.with_lambdas(np.full(len(self.lamb), np.inf))
         cycle, size = (
             np.abs(np.where(self.used, part, 0)).max(axis=0)
             for part in (stiff.cycle(self.data), self.data)
         )
-        return cycle <= 1e-14 * size
+        return cycle <= (1e-14 if self.penalty.is_swept else 1e-12) * size
 
     def sums_of_squares(self, lambs: Floats) -> tuple[Floats, Floats]:
         """As the solver's, with the breaks integrated out."""
         if self.breaks is None:
-            return solver.sums_of_squares(self.data, self.weights, lambs)
-        lambs = np.maximum(lambs, SMALLEST_LAMBDA)
-        squares, logs = solver.sums_of_squares(self.data, self.weights, lambs)
+            return self.penalty.sums_of_squares(self.data, self.weights, lambs)
+        lambs = self.penalty.floored(lambs)
+        squares, logs = self.penalty.sums_of_squares(self.data, self.weights, lambs)
         for trial, lamb in enumerate(lambs):
-            at = Smoother(self.data, self.weights, lamb, self.breaks)
+            at = self.with_lambdas(lamb)
             jumps, information, scale = at.jumps(self.data), at._steps.information, lamb.clip(max=1)
             squares[trial] -= np.einsum("na,nab,nb->n", jumps, information, jumps) / scale
             logs[trial] += np.linalg.slogdet(information)[1] - self.break_counts * np.log(scale)
@@ -92,18 +116,32 @@ class Smoother:
 
     def inverse_times(self, vectors: Floats) -> Floats:
         """The trend's covariance, in scaled units, times (series x vectors x time)."""
-        products = solver.Inverse(self.data, self.weights, self.lamb).times(vectors)
+        products = self.penalty.inverse_times(self.data, self.weights, self.lamb, vectors)
         if self.breaks is not None:
             cycles = self._steps.cycles.transpose(2, 0, 1)
             products += vectors @ cycles.transpose(0, 2, 1) @ self._jump_covariance @ cycles
         return products
 
     def variances(self) -> Floats:
-        """Of the trend and of its change since the row before: (2 x series x time), scaled."""
-        result = solver.Inverse(self.data, self.weights, self.lamb).diagonals()
+        """Of the trend, and of its change per row or its slope: (2 x series x time), scaled."""
+        result = self.penalty.variances(self.data, self.weights, self.lamb)
+        if self.breaks is None:
+            return result
+        of_jumps = spread(self._steps.cycles.transpose(2, 0, 1), self._jump_covariance)
+        if self.penalty.times is not None:
+            passed, solver = self.breaks.cumsum(axis=0), self.penalty.general()
+            steps = (np.where(self.used, passed > one, np.nan) for one in range(passed.max()))
+            slopes = np.array([solver.slope(step, self.weights, self.lamb) for step in steps])
+            of_jumps[1] = spread(slopes.transpose(2, 0, 1), self._jump_covariance)[0]
+        return result + of_jumps
+
+    def parameters(self) -> Floats:
+        """How many the trend spends in effect: the sum of each observation's pull on itself."""
+        variances = self.penalty.general().variances(self.data, self.weights, self.lamb)[0]
         if self.breaks is not None:
-            result += spread(self._steps.cycles.transpose(2, 0, 1), self._jump_covariance)
-        return result
+            variances += spread(self._steps.cycles.transpose(2, 0, 1), self._jump_covariance)[0]
+        weights = self.used if self.weights is None else np.where(self.used, self.weights, 0)
+        return np.einsum("tn,nt->n", weights, variances) / self.lamb.clip(max=1)
 
 
 def spread(shapes: Floats, covariance: Floats) -> Floats:

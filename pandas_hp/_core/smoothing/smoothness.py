@@ -8,7 +8,10 @@ from pandas_hp._core.cutting import by_series
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import TO_ESTIMATE, Sample, Screen, Shortcut
 from pandas_hp._core.smoothing import solver
+from pandas_hp._core.smoothing.penalty import Penalty, penalty_of
+from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.spans import usable
 from pandas_hp._typing import Floats
 
 
@@ -18,6 +21,7 @@ class Smoothness(Screen, Shortcut):
 
     lamb: Floats = by_series()
     rule: str | None = None
+    grid: tuple[float, ...] | None = None  # the lambdas that the rule may try, ascending
 
     @property
     def is_swept(self) -> bool:
@@ -32,7 +36,7 @@ class Smoothness(Screen, Shortcut):
         if not unset.size:
             return self.lamb
         lamb = self.lamb.copy()
-        whole = Smoother(sample.x, sample.job.weights, lamb, None)
+        whole = Smoother(sample.x, sample.job.weights, lamb, None, penalty_of(sample.job))
         unset = unset[whole.used[:, unset].any(axis=0)]
         if unset.size:
             lamb[unset[whole.take(unset).on_a_line()]] = np.inf
@@ -51,11 +55,38 @@ class Smoothness(Screen, Shortcut):
                 sample.too_short(column, needed[column])
 
     def covers(self, job: Job) -> bool:
-        return job.is_plain
+        return job.has_only(Penalty) if job.one_sided else job.has_only(Penalty, Reweighting)
 
     def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
-        self.sweep(sample, sample.x, cycle, out)
+        if sample.job.is_plain:
+            self.sweep(sample, sample.x, cycle, out)
+            return True
+        write = self._write_one_sided if sample.job.one_sided else self._write_two_sided
+        # A series without a lambda has been ruled out by now.
+        lamb = self.given(sample)
+        write(sample, np.where(lamb >= 0, lamb, np.inf), cycle, out)
+        sample.crop(out)
         return True
+
+    def _write_two_sided(self, sample: Sample, lamb: Floats, cycle: bool, out: Floats) -> None:
+        job, penalty, values = sample.job, penalty_of(sample.job), sample.clean
+        penalty.refuse_long_gaps(sample, lamb)
+        weights = penalty.weighted(values, job.weights)
+        if reweighting := job.find(Reweighting):
+            weights = reweighting.applied(Smoother(values, weights, lamb, None, penalty), sample)
+        if penalty.is_swept:
+            solver.smooth_into(out, values, weights, lamb, cycle=cycle, after=job.horizon)
+        else:
+            penalty.general().smooth(values, weights, lamb, cycle=cycle, out=out)
+
+    def _write_one_sided(self, sample: Sample, lamb: Floats, cycle: bool, out: Floats) -> None:
+        job, penalty, values = sample.job, penalty_of(sample.job), sample.clean
+        trend = penalty.one_sided(values, job.weights, lamb)
+        out[:] = values - trend if cycle else trend
+        used = usable(values, job.weights)
+        out[used.cumsum(axis=0) < sample.needed] = np.nan
+        if penalty.times is not None:
+            out[penalty.new_times(used).cumsum(axis=0) < max(penalty.order, 2)] = np.nan
 
     def sweep(self, sample: Sample, values: Floats, cycle: bool, out: Floats) -> None:
         """Filter `values` in place of the sample's own, and screen the sample on the way."""

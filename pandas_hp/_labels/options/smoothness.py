@@ -1,6 +1,7 @@
-"""The HP filter's own options: its lambda, its passes, its end weights."""
+"""The HP filter's own options: its penalty, its lambda, its passes, its weights."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from pandas_hp._checks import as_number, conflict, is_number
 from pandas_hp._core.filters.hp import EndWeights, HodrickPrescott, SmoothedCycle
 from pandas_hp._core.job import Job
 from pandas_hp._core.smoothing.boosting import Boost
-from pandas_hp._core.smoothing.penalty import lambda_for_cutoff, lambda_for_frequency
+from pandas_hp._core.smoothing.penalty import Penalty, lambda_for_frequency
+from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.options.judgement import per_series_numbers
@@ -19,20 +21,46 @@ from pandas_hp._typing import Floats
 from pandas_hp.errors import LimitError, OptionError
 
 
-def _lambda_for(panel: Panel, cutoff: object, option: str) -> float:
-    return lambda_for_cutoff(period_of(panel, cutoff, option))
+def _period(panel: Panel, period: object, option: str) -> float:
+    return period_of(panel, period, option)
 
 
-def _lambdas(panel: Panel, options: Options) -> Floats:
+def _penalty(panel: Panel, options: Options) -> Penalty:
+    return Penalty(options.get("order", 2))
+
+
+def _cutoffs(panel: Panel, cutoff: object) -> Floats:
+    given = np.asarray(panel.per_series(cutoff, "cutoff")).reshape(-1)
+    return np.array([_period(panel, one, "cutoff") for one in given.tolist()])
+
+
+def _grid(grid: object, rule: str) -> tuple[float, ...]:
+    items = np.ravel(np.asarray(grid, object))
+    lambs = np.unique([as_number(item) for item in items[: _limits.GRID + 1]])
+    if len(items) > _limits.GRID:
+        raise LimitError(f"grid has {len(items):,} lambdas, and the limit is {_limits.GRID:,}.")
+    if not ((lambs > 0) & (lambs < np.inf)).all():
+        raise OptionError(
+            "grid must hold the lambdas to try, all positive and finite, like "
+            "10 ** np.arange(-2, 4.1, 0.2). Give the lambdas themselves, not their logarithms."
+        )
+    if len(lambs) < (needed := 2 if rule == "vcurve" else 1):
+        raise OptionError(f"grid needs at least {needed} different lambdas for {rule!r}.")
+    return tuple(lambs.tolist())
+
+
+def _lambdas(panel: Panel, options: Options, penalty: Penalty) -> Floats:
     lamb = options.get("lamb")
-    if "cutoff" in options:
-        cutoffs = np.asarray(panel.per_series(options["cutoff"], "cutoff")).reshape(-1)
-        return np.array([_lambda_for(panel, cutoff, "cutoff") for cutoff in cutoffs.tolist()])
+    if lamb is None and penalty.times is not None:
+        raise OptionError(
+            "With uneven=True there is no default lambda. Pass cutoff=, the period that the trend "
+            "half keeps, in the axis's units or like '90 days'; or lamb=, a number or 'gcv'."
+        )
     if lamb is None:
         per_year = (
             frequency_of(panel, "The default lambda", " or lamb=") if len(panel.axis.labels) else 4
         )
-        return np.array([lambda_for_frequency(per_year)])
+        return np.array([lambda_for_frequency(per_year, penalty.order)])
     if isinstance(lamb, str):
         return np.full(1, np.nan)
     if is_number(lamb):
@@ -49,13 +77,26 @@ def _lambdas(panel: Panel, options: Options) -> Floats:
 
 
 def hodrick_prescott(panel: Panel, options: Options, job: Job) -> Job:
-    lamb, rule = _lambdas(panel, options), options.get("lamb")
-    job = job.having(HodrickPrescott(), Smoothness(lamb, rule if isinstance(rule, str) else None))
+    penalty, rule = _penalty(panel, options), options.get("lamb")
+    if "cutoff" in options:
+        cutoffs = _cutoffs(panel, options["cutoff"])
+        lamb = penalty.lambdas_for(cutoffs)
+        penalty = penalty if penalty.times is None else replace(penalty, cutoff=cutoffs)
+    else:
+        lamb = _lambdas(panel, options, penalty)
+    rule = rule if isinstance(rule, str) else None
+    grid = _grid(options["grid"], rule) if rule and "grid" in options else None
+    job = job.having(HodrickPrescott(), Smoothness(lamb, rule, grid))
+    if not penalty.is_swept:
+        job = job.having(penalty)
+    if "robust" in options or "envelope" in options:
+        job = job.having(Reweighting("robust" in options, options.get("envelope")))
     known = lamb if isinstance(lamb, np.ndarray) else np.zeros(0)
-    if "extend" in options and (known > _limits.EXTENDED_LAMBDA).any():
+    stiffest = penalty.of_like_cutoff(_limits.EXTENDED_LAMBDA)
+    if "extend" in options and (known > stiffest).any():
         raise LimitError(
             f"extend={options['extend']!r} cannot converge with lamb or cutoff this large: the "
-            f"limit is lamb={_limits.EXTENDED_LAMBDA:g}. Lower it, or leave extend out."
+            f"limit is lamb={stiffest:g}. Lower it, or leave extend out."
         )
     if isinstance(boost := options.get("boost"), str):
         job = job.having(Boost(np.zeros(1, np.int64), boost))
@@ -64,9 +105,12 @@ def hodrick_prescott(panel: Panel, options: Options, job: Job) -> Job:
     if "endpoints" in options:
         job = job.having(EndWeights())
     if "smooth" in options:
-        smooth = _lambda_for(panel, options["smooth"], "smooth")
-        if math.isinf(smooth) or (known <= smooth).any():
+        period = _period(panel, options["smooth"], "smooth")
+        smooth = float(penalty.lambdas_for(np.array([period]))[0])
+        # A lambda on uneven times has no cutoff until the data show how dense they are.
+        is_comparable = penalty.times is None or penalty.cutoff is not None
+        if math.isinf(smooth) or (is_comparable and (known <= smooth).any()):
             why = "smooth must be the shorter period of the two"
             raise conflict("smooth", "this lamb or cutoff", why)
-        job = job.having(SmoothedCycle(smooth))
+        job = job.having(SmoothedCycle(smooth, period))
     return job

@@ -1,0 +1,87 @@
+"""Choosing lambda by how the trend fits: generalised cross-validation, and the V-curve."""
+
+import math
+
+import numpy as np
+
+from pandas_hp._core.smoothing.lambda_search import Criteria, Likelihood, Peak
+from pandas_hp._core.smoothing.reweighting import Reweighting
+from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._typing import Floats, Ints
+
+_V_CURVE_POINTS = 31
+
+
+class _OfTheFit(Criteria):
+    """With an `envelope`, it is the envelope's fits that are scored, with the original weights."""
+
+    def __init__(self, smoother: Smoother, method: str, envelope: float | None) -> None:
+        super().__init__(smoother, method)
+        self._envelope = envelope
+
+    def _fitted(self, smoother: Smoother, lamb: Floats) -> Smoother:
+        smoother = smoother.with_lambdas(lamb)
+        if self._envelope is None:
+            return smoother
+        return smoother.with_weights(Reweighting(False, self._envelope).settled(smoother)[0])
+
+
+class CrossValidation(_OfTheFit):
+    """Craven and Wahba's (1979) criterion, as -n times its logarithm."""
+
+    def criterion(self, log_lamb: Floats, columns: Ints) -> Floats:
+        smoother = self.of(columns)
+        used, count = smoother.used, smoother.used.sum(axis=0)
+        given = used if smoother.weights is None else np.where(used, smoother.weights, 0)
+        # Towards zero the criterion is 0 / 0, and its limit is read where it still has digits.
+        low, high = (edge[columns] for edge in self.range)
+        log_lamb = np.where(np.isinf(log_lamb), log_lamb.clip(low, high), log_lamb)
+        scores = np.empty(log_lamb.shape)
+        for trial, lamb in enumerate(np.exp(log_lamb)):
+            fit = self._fitted(smoother, lamb)
+            cycle = np.where(used, fit.cycle(fit.data), 0)
+            squares = np.einsum("tn,tn,tn->n", given, cycle, cycle)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                scores[trial] = count * squares / (count - fit.parameters()) ** 2
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return -count * np.log(scores)
+
+
+def v_curve_grid(low: Floats, high: Floats, order: int) -> Floats:
+    """The part of a search's range from a near interpolation to a cutoff as long as the series."""
+    low = low + math.log(1e4)
+    high = high - math.log(100) - 2 * order * math.log(2 * math.pi)
+    return np.linspace(low, np.maximum(high, low + math.log(1e3)), _V_CURVE_POINTS)
+
+
+class VCurve(_OfTheFit):
+    """Frasso and Eilers' (2015) rule: the step on a grid that least changes fit and roughness."""
+
+    def criterion(self, log_lamb: Floats, columns: Ints) -> Floats:
+        """Minus the distance between each two neighbours on the curve."""
+        smoother, lambs = self.of(columns), np.exp(log_lamb)
+        solver = smoother.penalty.general()
+        if self._envelope is None and smoother.breaks is None:
+            points = np.array(solver.scores(smoother.data, smoother.weights, lambs))
+        else:
+            points = np.empty((2, *lambs.shape))
+            given = 1 if smoother.weights is None else smoother.weights
+            for trial, lamb in enumerate(lambs):
+                fit = self._fitted(smoother, lamb)
+                points[0, trial] = np.nansum((given * fit.cycle(fit.data)) ** 2, axis=0)
+                level = fit.data - fit.shifts(fit.data)
+                points[1, trial] = solver.scores(level, fit.weights, lamb[None]).roughness
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return -np.hypot(*np.diff(np.log(points), axis=1))
+
+    def peak(self, columns: Ints, grid: Floats | None) -> Peak:
+        if grid is None:
+            order = self.smoother.penalty.order
+            return self.best_on(v_curve_grid(*self.range, order)[:, columns], columns)
+        return super().peak(columns, grid)
+
+
+def criteria_for(smoother: Smoother, method: str, envelope: float | None) -> Criteria:
+    if kind := {"gcv": CrossValidation, "vcurve": VCurve}.get(method):
+        return kind(smoother, method, envelope)
+    return Likelihood(smoother, method)

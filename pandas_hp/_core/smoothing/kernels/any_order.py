@@ -1,0 +1,272 @@
+"""Kernels for a penalty of any order, on even or uneven times. They take tiles of series.
+
+All start with the same arguments: the panels of values, weights (or no rows) and distances (or no
+rows; one column if shared); q, (trials x series); the scratch `tiles`; the tile of distances, or
+None; `notes`; and two tuples whose lengths are the order and the number of lanes.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any
+
+import numba
+import numpy as np
+
+from pandas_hp._core.smoothing.kernels import information as algebra
+from pandas_hp._core.smoothing.kernels.lanes import (
+    if_equal,
+    if_less,
+    keep_compact,
+    load,
+    store,
+    zeros,
+)
+from pandas_hp._core.smoothing.kernels.sweeps import copy_tile
+from pandas_hp._core.smoothing.kernels.tracing import largest
+from pandas_hp._jit import bare, reading, typed_kernel, writing
+from pandas_hp._typing import Floats
+
+# A kernel's own arguments are compiled as they are annotated. These two are written to.
+Result = Annotated[Floats, "a panel"]
+Results = Annotated[Floats, "a stack of panels"]
+
+Y, W, DISTANCES, LEVEL, SLOPE, PRIOR, SPARE = range(7)
+TILES = 7
+# A weight below any that users may give. It lets a date without an observation carry a force.
+FAINT = 2.0**-250
+
+
+@bare
+def _take(panel: Floats, left: int, tile: Floats, zero: Any) -> None:
+    keep_compact()
+    part = panel[:, left : left + tile.shape[1]]
+    copy_tile(part, tile[:, : part.shape[1]], zero)
+
+
+@bare
+def _give(tile: Floats, panel: Floats, left: int, zero: Any) -> None:
+    keep_compact()
+    part = panel[:, left : left + tile.shape[1]]
+    copy_tile(tile[: part.shape[0], : part.shape[1]], part, zero)
+
+
+@bare
+def _lanes_of(table: Floats, row: int, left: int, tiles: Floats, zero: Any) -> Any:
+    keep_compact()
+    for lane in range(tiles.shape[2]):
+        tiles[SPARE, 0, lane] = table[row, min(left + lane, table.shape[1] - 1)]
+    return load(tiles[SPARE], 0, zero)
+
+
+@bare
+def _record(lanes: Any, table: Floats, row: int, left: int, tiles: Floats) -> None:
+    keep_compact()
+    store(tiles[SPARE], 0, lanes)
+    for lane in range(min(tiles.shape[2], table.shape[1] - left)):
+        table[row, left + lane] = tiles[SPARE, 0, lane]
+
+
+@bare
+def _load(
+    values: Floats, weights: Floats, distances: Floats, left: int, tiles: Floats, zero: Any
+) -> tuple[Any, Any]:
+    """Fill the tiles. Returns each series' first value, which is taken off it, and last row."""
+    keep_compact()
+    y, w, weighted = tiles[Y], tiles[W], weights.shape[0] > 0
+    _take(values, left, y, zero)
+    if weighted:
+        _take(weights, left, w, zero)
+    if distances.shape[1] > 1:
+        _take(distances, left, tiles[DISTANCES], zero)
+    for lane in range(values.shape[1] - left, y.shape[1]):
+        for t in range(y.shape[0]):
+            y[t, lane] = np.nan
+    offset = last = count = zero
+    for t in range(y.shape[0]):
+        value = load(y, t, zero)
+        weight = load(w, t, zero) if weighted else zero + 1.0
+        weight = if_equal(value, value, if_less(0.0, weight, weight, 0.0), 0.0)
+        offset = if_equal(count, 0.0, if_less(FAINT, weight, value, 0.0), offset)
+        count = count + if_less(0.0, weight, 1.0, 0.0)
+        last = if_less(0.0, weight, zero + t, last)
+        store(w, t, weight)
+        store(y, t, value - offset)
+    empty = if_less(0.0, count, 0.0, np.nan)
+    return offset + empty, if_less(0.0, count, last, y.shape[0] - 1.0)
+
+
+@bare
+def sweep(tiles: Floats, steps: Any, notes: Floats, q: Any, last: Any, order: Any) -> Any:
+    """Fill the tiles of level and slope. Returns the trend's roughness."""
+    keep_compact()
+    y, w, level, slope = tiles[Y], tiles[W], tiles[LEVEL], tiles[SLOPE]
+    rows, zero = y.shape[0], last * 0.0
+    earliest = int(-largest(zero - last))
+    known = algebra.ignorance(order, zero)
+    final = algebra.solve(known)
+    for t in range(rows):
+        known = algebra.step_forward(known, y, w, steps, t, q, notes)
+        if t >= earliest:
+            final = algebra.choose(last, zero + t, final, algebra.solve(known))
+    # Each series turns back at its own end: far past it, the trend is large and has few digits.
+    state, roughness = final, zero
+    for t in range(rows - 1, -1, -1):
+        if t >= earliest:
+            state, roughness = algebra.choose(zero + t, last, (state, roughness), (final, zero))
+        store(level, t, state[0])
+        if steps is not None:
+            store(slope, t, algebra.slope_of(state))
+        state, roughness = algebra.step_back(state, roughness, steps, t, q, notes)
+    for t in range(earliest + 1, rows):
+        final = algebra.choose(last, zero + t, algebra.coast(final, steps, t), final)
+        store(level, t, if_less(last, t, final[0], load(level, t, zero)))
+        store(slope, t, if_less(last, t, algebra.slope_of(final), load(slope, t, zero)))
+    return roughness * q
+
+
+def fit(
+    values: Floats,
+    weights: Floats,
+    distances: Floats,
+    q: Floats,
+    tiles: Floats,
+    steps: Any,
+    notes: Floats,
+    order: tuple[int, ...],
+    width: tuple[int, ...],
+    out: Result,
+    slopes: Result,
+    cycle: bool,
+    misfits: Result,
+    roughnesses: Result,
+) -> None:
+    """Write the last trial's trend or cycle, and its slopes; and score every trial."""
+    keep_compact()
+    zero = zeros(width)
+    y, w, level = tiles[Y], tiles[W], tiles[LEVEL]
+    for left in range(0, values.shape[1], len(width)):
+        offset, last = _load(values, weights, distances, left, tiles, zero)
+        for trial in range(q.shape[0]):
+            own = _lanes_of(q, trial, left, tiles, zero)
+            roughness = sweep(tiles, steps, notes, own, last, order)
+            if misfits.shape[0]:
+                misfit = zero
+                for t in range(y.shape[0]):
+                    pull = load(w, t, zero) * (load(y, t, zero) - load(level, t, zero))
+                    misfit = misfit + if_equal(pull, pull, pull * pull, 0.0)
+                _record(misfit, misfits, trial, left, tiles)
+                _record(roughness, roughnesses, trial, left, tiles)
+        for t in range(out.shape[0]):
+            trend = load(level, t, zero)
+            store(level, t, load(y, t, zero) - trend if cycle else trend + offset)
+        _give(level, out, left, zero)
+        _give(tiles[SLOPE], slopes, left, zero)
+
+
+def likelihood(
+    values: Floats,
+    weights: Floats,
+    distances: Floats,
+    q: Floats,
+    tiles: Floats,
+    steps: Any,
+    notes: Floats,
+    order: tuple[int, ...],
+    width: tuple[int, ...],
+    out: Results,
+) -> None:
+    """Write the objective, the determinant, its rescalings and the last precisions, by trial."""
+    keep_compact()
+    zero = zeros(width)
+    y, w = tiles[Y], tiles[W]
+    for left in range(0, values.shape[1], len(width)):
+        _load(values, weights, distances, left, tiles, zero)
+        for trial in range(q.shape[0]):
+            own = _lanes_of(q, trial, left, tiles, zero)
+            known, sums = algebra.ignorance(order, zero), (zero, zero + 1.0, zero)
+            for t in range(y.shape[0]):
+                known, sums = algebra.step_likelihood(known, sums, y, w, steps, t, own)
+            results = sums + algebra.precisions(known)
+            for item in range(len(results)):
+                _record(results[item], out[item], trial, left, tiles)
+
+
+def one_sided(
+    values: Floats,
+    weights: Floats,
+    distances: Floats,
+    q: Floats,
+    tiles: Floats,
+    steps: Any,
+    notes: Floats,
+    order: tuple[int, ...],
+    width: tuple[int, ...],
+    early_weights: Floats,
+    out: Result,
+) -> None:
+    """Write the trend at each date from the data up to it, later repeats of its time included."""
+    keep_compact()
+    zero = zeros(width)
+    y, w, level, early = tiles[Y], tiles[W], tiles[LEVEL], tiles[PRIOR]
+    for left in range(0, values.shape[1], len(width)):
+        offset, _ = _load(values, weights, distances, left, tiles, zero)
+        own = _lanes_of(q, 0, left, tiles, zero)
+        if early_weights.shape[0]:
+            _take(early_weights, left, early, zero)
+        latest = early if early_weights.shape[0] else w
+        known = so_far = algebra.ignorance(order, zero)
+        state = algebra.solve(known)
+        for t in range(y.shape[0]):
+            known, so_far = algebra.step_one_sided(known, so_far, y, w, latest, steps, t, own)
+            coasted = algebra.coast(state, steps, t)
+            state = algebra.choose(zero, load(w, t, zero), algebra.solve(so_far), coasted)
+            store(level, t, state[0] + offset)
+        if steps is not None:
+            for t in range(y.shape[0] - 1, 0, -1):
+                own_level, next_level = load(level, t - 1, zero), load(level, t, zero)
+                store(level, t - 1, if_less(0.0, load(steps, t, zero), own_level, next_level))
+        _give(level, out, left, zero)
+
+
+def variances(
+    values: Floats,
+    weights: Floats,
+    distances: Floats,
+    q: Floats,
+    tiles: Floats,
+    steps: Any,
+    notes: Floats,
+    order: tuple[int, ...],
+    width: tuple[int, ...],
+    levels: Result,
+    slopes: Result,
+) -> None:
+    """Write the variances of the level and the slope. Order 1 has its change from before."""
+    keep_compact()
+    zero = zeros(width)
+    w, level, slope = tiles[W], tiles[LEVEL], tiles[SLOPE]
+    for left in range(0, values.shape[1], len(width)):
+        _load(values, weights, distances, left, tiles, zero)
+        own = _lanes_of(q, 0, left, tiles, zero)
+        known = later = algebra.ignorance(order, zero)
+        for t in range(w.shape[0]):
+            known = algebra.step_precision(known, w, steps, t, own, notes)
+        for t in range(w.shape[0] - 1, -1, -1):
+            later, of_level, of_slope = algebra.step_variances(later, w, steps, t, own, notes)
+            store(level, t, of_level)
+            store(slope, t, of_slope)
+        _give(level, levels, left, zero)
+        _give(slope, slopes, left, zero)
+
+
+@cache
+def compiled(function: Callable[..., None], order: int, uneven: bool, width: int) -> Any:
+    """One of the kernels, for one kind of penalty and `width` series at a time."""
+    tile = writing(2, layout="C")
+    scratch = writing(3, layout="C"), tile if uneven else numba.types.none, tile
+    counts = [numba.types.UniTuple(numba.int64, count) for count in (order, width)]
+    shared = *[reading(2)] * 4, *scratch, *counts
+    kinds: dict[object, Any] = {Result: writing(2), Results: writing(3), Floats: reading(2)}
+    kinds |= {bool: numba.boolean, float: numba.float64}
+    own = list(function.__annotations__.values())[len(shared) : -1]
+    return typed_kernel(function, *shared, *(kinds[annotation] for annotation in own))

@@ -1,0 +1,40 @@
+"""The kernel that finds how much time each uneven observation stands for."""
+
+from functools import cache
+from typing import Any
+
+import numba
+
+from pandas_hp._jit import reading, typed_kernel, writing
+from pandas_hp._typing import Bools, Floats
+
+
+def _share_time(used: Bools, times: Floats, most: Floats, before: Floats, after: Floats) -> None:
+    """Write half the way to the neighbours, at most `most` each way, shared among repeats."""
+    rows = used.shape[0]
+    for column in range(used.shape[1]):
+        start, behind = 0, 0.0
+        while start < rows:
+            stop, repeats = start, 0
+            while stop < rows and not (
+                used[stop, column] and times[stop, column] > times[start, column]
+            ):
+                if used[stop, column]:
+                    start = start if repeats else stop
+                    repeats += 1
+                elif not repeats:
+                    start = min(stop + 1, rows - 1)
+                stop += 1
+            ahead = 0.0
+            if stop < rows:
+                ahead = min((times[stop, column] - times[start, column]) / 2, most[column])
+            for row in range(start, stop):
+                if used[row, column]:
+                    before[row, column], after[row, column] = behind / repeats, ahead / repeats
+            start, behind = stop, ahead
+
+
+@cache
+def sharing_kernel() -> Any:
+    inputs = reading(2, numba.boolean), reading(2), reading(1)
+    return typed_kernel(_share_time, *inputs, writing(2), writing(2))

@@ -1,0 +1,177 @@
+"""Small algebra in plain Python, written out as straight SIMD code when a kernel is compiled.
+
+numba keeps a matrix in registers only if each entry has a name. A `traced` function instead runs
+once, at compile time, on stand-ins that emit an instruction for each operation. Its loops and
+lists cost nothing when the kernel runs, so one text serves every order of the penalty.
+"""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import config, types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from pandas_hp._core.smoothing.kernels.lanes import Lanes
+
+
+class Value:
+    """Stands for one float per series. Arithmetic with a plain 0 or 1 emits nothing."""
+
+    def __init__(self, builder: Any, code: Any, factors: tuple[Any, Any] | None = None) -> None:
+        self.builder, self.code, self._factors = builder, code, factors
+
+    def code_of(self, number: "Number") -> Any:
+        if isinstance(number, Value):
+            return number.code
+        return ir.Constant(self.code.type, [float(number)] * self.code.type.count)
+
+    def __mul__(self, other: "Number") -> "Number":
+        if other in (0, 1):
+            return self if other else 0
+        factors = self.code, self.code_of(other)
+        return Value(self.builder, self.builder.fmul(*factors), factors)
+
+    def __add__(self, other: "Number") -> "Number":
+        if other == 0:
+            return self
+        if isinstance(other, Value) and other._factors:
+            return other._fused_with(self)
+        if self._factors:
+            return self._fused_with(other)
+        return Value(self.builder, self.builder.fadd(self.code, self.code_of(other)))
+
+    def _fused_with(self, term: "Number") -> "Value":
+        assert self._factors
+        vector = self.code.type
+        shape, name = ir.FunctionType(vector, [vector] * 3), f"llvm.fmuladd.v{vector.count}f64"
+        fused = cgutils.get_or_insert_function(self.builder.module, shape, name)
+        return Value(self.builder, self.builder.call(fused, [*self._factors, self.code_of(term)]))
+
+    def __neg__(self) -> "Value":
+        factors = self._factors and (self.builder.fneg(self._factors[0]), self._factors[1])
+        return Value(self.builder, self.builder.fneg(self.code), factors)
+
+    def __sub__(self, other: "Number") -> "Number":
+        return self + -other
+
+    def __rsub__(self, other: float) -> "Number":
+        return -self + other
+
+    def __truediv__(self, other: "Number") -> "Value":
+        return Value(self.builder, self.builder.fdiv(self.code, self.code_of(other)))
+
+    def __rtruediv__(self, other: float) -> "Value":
+        return Value(self.builder, self.builder.fdiv(self.code_of(other), self.code))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+Number = Value | float
+
+
+def if_below(a: Number, b: Number, then: Number, otherwise: Number) -> Value:
+    """`then` in the lanes where a < b."""
+    any_one = a if isinstance(a, Value) else b
+    assert isinstance(any_one, Value)
+    builder, (left, right, yes, no) = any_one.builder, map(any_one.code_of, (a, b, then, otherwise))
+    return Value(builder, builder.select(builder.fcmp_ordered("<", left, right), yes, no))
+
+
+class Tile:
+    """Stands for an array with a series in each lane, and `count` rows for each date."""
+
+    def __init__(self, context: Any, kind: Any, array: Any, like: Value) -> None:
+        self._context, self._kind, self._array, self._like = context, kind, array, like
+
+    def _place(self, date: Any, count: int, item: int) -> Any:
+        context, builder = self._context, self._like.builder
+        row = builder.add(builder.mul(date, date.type(count)), date.type(item))
+        array = context.make_array(self._kind)(context, builder, self._array)
+        first = cgutils.get_item_pointer(
+            context, builder, self._kind, array, [row, row.type(0)], boundscheck=config.BOUNDSCHECK
+        )
+        return builder.bitcast(first, self._like.code.type.as_pointer())
+
+    def read(self, date: Any, count: int = 1) -> list[Number]:
+        builder = self._like.builder
+        places = (self._place(date, count, item) for item in range(count))
+        return [Value(builder, builder.load(place, align=8)) for place in places]
+
+    def write(self, date: Any, numbers: list[Number]) -> None:
+        for item, number in enumerate(numbers):
+            place = self._place(date, len(numbers), item)
+            self._like.builder.store(self._like.code_of(number), place, align=8)
+
+
+def _lanes_in(kinds: Any) -> Any:
+    for kind in kinds:
+        found = _lanes_in(kind) if isinstance(kind, types.BaseTuple) else kind
+        if isinstance(found, Lanes):
+            return found
+    return None
+
+
+def _trace(function: Callable[..., Any], context: Any, builder: Any, kinds: Any, codes: Any) -> Any:
+    """Run `function` on stand-ins for its arguments. Returns the result's type and code."""
+    lanes = _lanes_in(kinds)
+    like = Value(builder, ir.Constant(context.get_value_type(lanes), None))
+
+    def stand_in(kind: Any, code: Any) -> Any:
+        if isinstance(kind, types.BaseTuple):
+            return list(map(stand_in, kind, cgutils.unpack_tuple(builder, code)))
+        if isinstance(kind, types.Array):
+            return Tile(context, kind, code, like)
+        if isinstance(kind, types.NoneType):
+            return None
+        return Value(builder, code) if kind == lanes else code
+
+    def packed(result: Any) -> tuple[Any, Any]:
+        if not isinstance(result, list | tuple):
+            return lanes, like.code_of(result)
+        parts = [packed(part) for part in result]
+        kind = types.BaseTuple.from_types([part[0] for part in parts])
+        return kind, context.make_tuple(builder, kind, [part[1] for part in parts])
+
+    return packed(function(*map(stand_in, kinds, codes)))
+
+
+def traced(function: Callable[..., Any]) -> Any:
+    """Let kernels call `function` on lanes, tuples of them, tiles, dates and None."""
+
+    def typed(typing: Any, *kinds: Any) -> Any:
+        from numba.core.registry import cpu_target
+
+        # A rehearsal, in a module that is thrown away, shows the type of the result.
+        context = cpu_target.target_context
+        outline = context.call_conv.get_function_type(types.none, ())
+        builder = ir.IRBuilder(ir.Function(ir.Module(), outline, "rehearsal").append_basic_block())
+        blanks = [ir.Constant(context.get_value_type(kind), None) for kind in kinds]
+
+        def emit(context: Any, builder: Any, signature: Any, codes: Any) -> Any:
+            return _trace(function, context, builder, kinds, codes)[1]
+
+        return _trace(function, context, builder, kinds, blanks)[0](*kinds), emit
+
+    names = "typing", *inspect.signature(function).parameters
+    typed.__name__ = function.__name__
+    typed.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in names]
+    )
+    return intrinsic(typed)
+
+
+@intrinsic
+def largest(typing: Any, lanes: Any) -> Any:
+    """The greatest number in any lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, codes: Any) -> Any:
+        most = ir.DoubleType()(float("-inf"))
+        for lane in range(lanes.count):
+            one = builder.extract_element(codes[0], ir.IntType(32)(lane))
+            most = builder.select(builder.fcmp_ordered("<", most, one), one, most)
+        return most
+
+    return types.float64(lanes), emit

@@ -1,0 +1,79 @@
+"""Weights that follow from the cycle itself: `robust` against spikes, `envelope` over clouds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pandas_hp._core.job import Job, Part
+from pandas_hp._core.sample import Sample
+from pandas_hp._core.smoothing.penalty import penalty_of
+from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._typing import Bools, Floats
+
+_ROUNDS_OF_JUMPS = 50
+# Between two breaks every value may look like a spike. This much weight still gives them a level.
+_LEAST_SHARE = 1e-9
+
+
+@dataclass(frozen=True)
+class Reweighting(Part):
+    """Bisquare weights if `robust`; and `envelope` above the trend against 1 - that below it."""
+
+    robust: bool = False
+    envelope: float | None = None
+
+    @property
+    def caption(self) -> str:
+        words = ["robust"] * self.robust
+        return ", ".join(words + [f"envelope {self.envelope}"] * (self.envelope is not None))
+
+    def shortest(self, job: Job) -> int:
+        # At least half of the values keep a weight, and they must fix the trend.
+        return 2 * penalty_of(job).order if self.robust else 1
+
+    def settled(self, smoother: Smoother) -> tuple[Floats, Bools]:
+        """The weights that agree with their own trend, and the series for which none were found."""
+        solver, data, given = smoother.penalty.general(), smoother.data, smoother.weights
+        if smoother.breaks is None:
+            return solver.reweighted(data, given, smoother.lamb, self.robust, self.envelope)
+        least = _LEAST_SHARE * np.where(smoother.used, 1.0 if given is None else given, 0)
+        spread = np.abs(np.where(smoother.used, smoother.cycle(data), 0)).sum(axis=0)
+        tolerance = (1e-2 if self.robust else 1e-8) * spread / smoother.used.sum(axis=0).clip(min=1)
+        tolerance += 1e-12 * np.abs(np.where(smoother.used, data, 0)).max(axis=0)
+        shifts = smoother.shifts(data)
+        for _ in range(_ROUNDS_OF_JUMPS):
+            weights, unsettled = solver.reweighted(
+                data - shifts, given, smoother.lamb, self.robust, self.envelope
+            )
+            weights = np.where(smoother.break_counts > 0, np.maximum(weights, least), weights)
+            found = smoother.with_weights(weights).shifts(data)
+            moving = np.abs(found - shifts).max(axis=0) > tolerance
+            if not moving.any():
+                break
+            shifts = np.where(moving, found, shifts)
+        return weights, unsettled | moving
+
+    def applied(self, smoother: Smoother, sample: Sample) -> Floats:
+        """The weights in the end. The report says where they did not settle."""
+        weights, unsettled = self.settled(smoother)
+        for column in np.flatnonzero(unsettled & sample.live()):
+            sample.findings.doubt(
+                column,
+                "the reweighting did not converge, and its last round is used. A larger lamb or "
+                "cutoff usually settles",
+            )
+        return weights
+
+
+def spikes(smoother: Smoother) -> Bools:
+    """The observations that robust weights reject, unless they are all that lies between breaks."""
+    weights = Reweighting(robust=True).settled(smoother)[0]
+    given = 1.0 if smoother.weights is None else smoother.weights
+    rejected = smoother.used & (weights <= _LEAST_SHARE * given)
+    if smoother.breaks is not None:
+        levels, columns = np.broadcast_arrays(smoother.breaks.cumsum(axis=0), range(len(weights.T)))
+        kept = np.zeros((levels.max() + 1, len(weights.T)), bool)
+        trusted = smoother.used & ~rejected
+        kept[levels[trusted], columns[trusted]] = True
+        rejected &= kept[levels, columns]
+    return rejected
