@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_hp._core.filters.hp_estimation import Evidence, equation_suffix, lambda_details
+from pandas_hp._core.filters.hp_estimation import Evidence, lambda_details
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.report import smoothness
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing import lambda_search
-from pandas_hp._core.smoothing.equations import Equation
+from pandas_hp._core.smoothing.equations import Equation, equation_suffix
 from pandas_hp._core.smoothing.fit_criteria import v_curve_grid
 from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.smoothness import Smoothness
@@ -64,7 +64,7 @@ def _pooling_grid(job: Job) -> Floats:
     extent = penalty.extent(*ends(~np.isnan(times)))
     low, high = lambda_search.search_range(penalty, extent, job.rows)
     if asked.rule == "vcurve":
-        return v_curve_grid(np.median(low), np.median(high), penalty.order)
+        return np.median(v_curve_grid(low, high, penalty.order), axis=1)
     step = _WIDE_POOLING_STEP if job.has(Equation) else _POOLING_STEP
     if asked.rule == "gcv":
         # Further down, the criterion has no digits.

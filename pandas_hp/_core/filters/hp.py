@@ -186,11 +186,12 @@ class HPSolution(Solution):
     def _smoother_of(self, data: Floats) -> Smoother:
         weights, origin = self.weights, self.signal.origin
         if self.job.has(Equation):
-            moved = [one.cropped(-origin, len(data) - origin) for one in self.job.every(Equation)]
+            equations = [one.within(self.inputs.series) for one in self.job.every(Equation)]
+            moved = [one.cropped(-origin, len(data) - origin) for one in equations]
             pooled = np.full((2, *data.shape), np.nan)
             for column, fit in self.estimated.equations.items():
                 own_weights = None if weights is None else weights[:, column]
-                system = System(data[:, column], own_weights, None, moved, column, self.penalty)
+                system = System(data[:, column], own_weights, None, moved, column)
                 pooled[:, :, column] = system.pooled(fit)
             data, weights = pooled
         return Smoother(data, weights, self.estimated.lamb, self._breaks, self.penalty)
@@ -253,27 +254,36 @@ class HPSolution(Solution):
         return self.on_data_rows(rough - self._smoothed(rough))
 
     @lazy
-    def _standard_errors(self) -> Floats:
-        """Of the trend and its growth, from the observations alone: forecasts add no evidence."""
-        everything = self._smoother_of(self._observed())
+    def observed_smoother(self) -> Smoother:
+        """The filter of the observations alone: forecasts add no evidence."""
+        return self._smoother_of(self._observed())
+
+    @lazy
+    def noise(self) -> Floats:
+        """The variance of a white-noise cycle, in the solver's scaled units."""
+        noise = self.estimated.noise
+        return self.inputs.once(Evidence).noise(self.estimated.lamb) if noise is None else noise
+
+    @lazy
+    def scaled_variances(self) -> Floats:
+        """Of the trend and of its change or slope, (2 x series x time), for a `noise` of one."""
+        everything = self.observed_smoother
         enough = everything.used.sum(axis=0) > self.penalty.order + everything.break_counts
         columns = np.flatnonzero(self.sample.live() & enough)
         variances = np.full((2, *everything.data.T.shape), np.nan)
         if columns.size:
             variances[:, columns] = everything.take(columns).variances()
-        noise = self.estimated.noise
-        if noise is None:
-            noise = self.inputs.once(Evidence).noise(self.estimated.lamb)
         if self.restrictor is not None:
-            self.restrictor.narrow(variances, everything, noise)
-        return np.sqrt(variances.clip(min=0) * noise[:, None]).transpose(0, 2, 1)
+            self.restrictor.narrow(variances, everything, self.noise)
+        return variances.clip(min=0)
 
     def optional_field(self, name: str) -> Floats:
         if name == "weights":
             weights = 1.0 if self.weights is None else self.on_data_rows(self.weights)
             return np.where(np.isnan(self.sample.x), np.nan, weights)
-        level, change = map(self.on_data_rows, self._standard_errors)
-        return level if name == "trend_se" else self.rate(change)
+        variances = self.scaled_variances[int(name == "growth_se")]
+        errors = self.on_data_rows(np.sqrt(variances.T * self.noise))
+        return errors if name == "trend_se" else self.rate(errors)
 
     def report(self, top: int) -> dict[str, Array]:
         job, live, smoother = self.job, self.sample.live(), self.smoother

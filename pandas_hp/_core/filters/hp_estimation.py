@@ -5,11 +5,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from pandas_hp._core.findings import message_array
 from pandas_hp._core.inputs.preparation import Inputs
 from pandas_hp._core.smoothing import lambda_search
 from pandas_hp._core.smoothing.breaks import Breaks
-from pandas_hp._core.smoothing.equations import Equation, Fit, System, Unfit
+from pandas_hp._core.smoothing.equations import Equation, Fit, System, Unfit, parameter_table
 from pandas_hp._core.smoothing.fit_criteria import criteria_for
 from pandas_hp._core.smoothing.lambda_search import LIKELIHOODS, Criteria, Likelihood, Peak
 from pandas_hp._core.smoothing.penalty import penalty_of
@@ -25,11 +24,6 @@ Result = TypeVar("Result")
 
 # Spikes are found at one lambda, and the next is estimated without them.
 _ROUNDS_WITHOUT_SPIKES = 2
-
-
-def equation_suffix(index: int) -> str:
-    """What ends the names of an equation's columns. Those after the first are numbered."""
-    return f"_{index + 1}" if index else ""
 
 
 class Estimated(NamedTuple):
@@ -84,7 +78,7 @@ class Evidence:
         """The filter of the observed dates, before any reweighting and with no lambda yet."""
         weights = self._penalty.weighted(self._signal, self._job.weights)
         return Smoother(
-            self._signal, weights, np.zeros(len(self._given)), self._breaks
+            self._signal, weights, np.zeros(len(self._given)), self._breaks, self._penalty
         )
 
     def _estimable(self, criteria: Criteria) -> Ints:
@@ -111,10 +105,11 @@ class Evidence:
             lamb = np.full(len(self._given), np.inf)
             lamb[columns] = np.exp(criteria.peak(columns, self._grid).place)
             given = 1.0 if smoother.weights is None else smoother.weights
-            cleared = smoother.with_weights(given * ~spikes(smoother.with_lambdas(lamb)))
+            weights = np.where(spikes(smoother.with_lambdas(lamb)), 0.0, given)
+            cleared = smoother.with_weights(weights)
             # Spikes may be all that a series has to estimate from.
             spent = cleared.on_a_line() | (Criteria(cleared, self._rule).freedom < 2)
-            cleared = smoother.with_weights(np.where(spent, given, cleared.weights))
+            cleared = smoother.with_weights(np.where(spent, given, weights))
             criteria = criteria_for(cleared, self._rule, envelope)
         return criteria, columns
 
@@ -129,9 +124,7 @@ class Evidence:
             weights = None if job.weights is None else job.weights[:, column]
             breaks = None if self._breaks is None else self._breaks[:, column]
             try:
-                system = System(
-                    self._signal[:, column], weights, breaks, self._equations, column
-                )
+                system = System(self._signal[:, column], weights, breaks, self._equations, column)
                 if shortage := system.shortage():
                     self._findings.short[column] = (shortage,)
                 else:
@@ -151,6 +144,8 @@ class Evidence:
                 found = system.fit(system.moments_lambda() if self._rule == "moments" else None)
             if found.corners:
                 self._findings.flag_boundary(column, " and ".join(found.corners))
+            if found.moment_slopes:
+                self._findings.note(column, "the slope is from the levels, not from the moments")
             return system, found
 
         return dict(self._each_system(fit))
@@ -194,21 +189,10 @@ class Evidence:
         """The cycle's variance under the filter's own model, in the solver's scaled units."""
         return self._per_fit(lambda fit: fit.noise) if self._equations else self._fit_at(lamb)[0]
 
-    def parameters(self) -> dict[str, Array]:
+    def parameters(self, as_filtered: bool = True) -> dict[str, Array]:
         """Each equation's weight, slope and exogenous coefficients."""
-        table: dict[str, Array] = {}
-        for index, equation in enumerate(self._equations):
-            suffix = equation_suffix(index)
-            table[f"weight{suffix}"] = self._per_fit(lambda fit, at=index: fit.weights[at])  # type: ignore[misc]
-            table[f"slope{suffix}"] = self._per_fit(lambda fit, at=index: fit.slopes[at])  # type: ignore[misc]
-            if equation.exog:
-                table[f"exog{suffix}"] = message_array(
-                    tuple(map(float, self.fits[column][1].exog[index]))
-                    if column in self.fits
-                    else ()
-                    for column in range(len(self._given))
-                )
-        return table
+        fits = {column: fit for column, (_, fit) in self.fits.items()} if self._equations else {}
+        return parameter_table(self._equations, fits, len(self._given), as_filtered)
 
     def details(self) -> dict[str, Array]:
         lamb = self.lamb
@@ -227,7 +211,7 @@ class Evidence:
                 )
         boundary = np.zeros(len(lamb), bool)
         boundary[list(self._findings.boundaries)] = True
-        numbers = {k: v for k, v in self.parameters().items() if v.dtype != object}
+        numbers = {k: v for k, v in self.parameters(False).items() if v.dtype != object}
         return {**lambda_details(lamb, bounds, noise, loglik, boundary), **numbers}
 
     def pooling_terms(self, grid: Floats) -> tuple[Floats, Floats]:

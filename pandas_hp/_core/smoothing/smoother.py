@@ -23,10 +23,10 @@ class Smoother:
         penalty: Penalty = SECOND_DIFFERENCES,
     ) -> None:
         self.data = data
-        self.weights = weights
+        self.weights: Floats | None = weights
         self.breaks = breaks if breaks is not None and breaks.any() else None
         self.penalty = penalty
-        self.lamb = lamb if breaks is None else penalty.floored(lamb)
+        self.lamb: Floats = lamb if breaks is None else penalty.floored(lamb)
 
     def take(self, columns: Columns) -> "Smoother":
         weights = None if self.weights is None else self.weights[:, columns]
