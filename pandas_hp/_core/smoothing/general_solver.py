@@ -133,11 +133,14 @@ class GeneralSolver:
         lamb: Floats,
         robust: bool,
         envelope: float | None,
+        rounds: int,
     ) -> tuple[Floats, Bools]:
         """The weights that agree with their own trend, and the series for which none were found."""
         out, unsettled = np.empty_like(values), np.empty((1, values.shape[1]))
         sides = (1.0, 1.0) if envelope is None else (envelope, 1 - envelope)
-        self._run(reweighting.reweight, values, weights, lamb, out, unsettled, robust, *sides)
+        self._run(
+            reweighting.reweight, values, weights, lamb, out, unsettled, robust, *sides, rounds
+        )
         return out, unsettled[0] > 0
 
     def sums_of_squares(

@@ -76,3 +76,12 @@ def uneven_trend(y, times, lamb, order, weights=None):
                             rows[i][j] = rows[i].get(j, 0) + stiffness * entry * a * b
         states = np.array(_solve_banded(rows, right, 2 * order), float).reshape(-1, order)
     return states[place, 0], states[place, min(1, order - 1)]
+
+
+def penalty_matrix(rows, order, breaks=()):
+    """K'K in ordinary arithmetic. A break's jump costs nothing."""
+    differences = np.diff(np.eye(rows), order, axis=0)
+    if len(breaks):
+        jumps = differences @ (np.arange(rows)[:, None] >= np.array(breaks))
+        differences = differences - jumps @ np.linalg.pinv(jumps) @ differences
+    return differences.T @ differences

@@ -6,19 +6,11 @@ import pytest
 
 from pandas_hp import errors
 from pandas_hp._core.smoothing.penalty import reach
-from tests.core.smoothing.exact import even_trend
+from tests.core.smoothing.exact import even_trend, penalty_matrix
 from tests.oracles import quarterly, walks, with_gaps
 from tests.reference import shared
 
 ORDERS = 1, 3, 4
-
-
-def penalty_matrix(rows, order, breaks=()):
-    differences = np.diff(np.eye(rows), order, axis=0)
-    if len(breaks):
-        jumps = differences @ (np.arange(rows)[:, None] >= np.array(breaks))
-        differences = differences - jumps @ np.linalg.pinv(jumps) @ differences
-    return differences.T @ differences
 
 
 def holed(rows=60, seed=0):

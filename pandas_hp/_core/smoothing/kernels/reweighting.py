@@ -37,7 +37,6 @@ _ROUNDING = 1e-12
 _SETTLED = 5e-3
 # After this many guesses at a median, bisection takes over.
 _GUESSES = 5
-MOST_ROUNDS = 200
 # The median can swing between two values for ever. From these rounds on it is damped, then held.
 _DAMPED, _HELD = 6, 30
 
@@ -198,6 +197,7 @@ def reweight(
     robust: bool,
     over: float,
     under: float,
+    most_rounds: float,
 ) -> None:
     """Write the weights at which each series settles, and a positive number if it does not."""
     keep_compact()
@@ -209,7 +209,7 @@ def reweight(
     waiting = np.int64(0)
     while True:
         for lane in range(len(width)):
-            if ledger[_MOVING, lane] > 0 and ledger[_ROUND, lane] < MOST_ROUNDS:
+            if ledger[_MOVING, lane] > 0 and ledger[_ROUND, lane] < most_rounds:
                 continue
             _release(w, ledger, lane, out, unsettled)
             while waiting < values.shape[1] and ledger[_COLUMN, lane] < 0:

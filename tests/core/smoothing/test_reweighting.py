@@ -1,0 +1,106 @@
+"""Robust and envelope weights, against their definitions and a plain dense iteration."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pandas_hp import errors
+from tests.core.smoothing.exact import penalty_matrix
+from tests.oracles import quarterly, walks, with_gaps
+
+
+def spiked(rows=120, seed=0):
+    rng = np.random.default_rng(seed)
+    truth = 5 * np.sin(np.arange(rows) / 15)
+    y = truth + 0.3 * rng.normal(size=rows)
+    y[[15, 50, 51, 90]] += [30, -20, -25, 400]
+    y[[3, 70]] = np.nan
+    return pd.Series(y), truth
+
+
+def bisquare(cycle):
+    return (1 - (cycle / (6 * cycle.abs().median())) ** 2).clip(lower=0) ** 2
+
+
+@pytest.mark.parametrize("order", [2, 3])
+@pytest.mark.parametrize("breaks", [(), (40,)])
+def test_the_envelope_is_where_a_dense_iteration_stops(order, breaks):
+    y, given = walks(80), np.random.default_rng(0).uniform(0.5, 2, 80)
+    weights = given
+    for _ in range(30):
+        matrix = np.diag(weights) + 100 * penalty_matrix(80, order, breaks)
+        trend = np.linalg.solve(matrix, weights * y)
+        weights = given * np.where(y > trend, 0.9, 0.1)
+    options = {"order": order, "weights": pd.Series(given), "breaks": list(breaks) or None}
+    result = pd.Series(y).hp.decompose(100, envelope=0.9, **options)
+    np.testing.assert_allclose(result.trend, trend, rtol=1e-9)
+    np.testing.assert_allclose(result.weights, weights)
+    np.testing.assert_allclose(pd.Series(y).hp.trend(100, envelope=0.9, **options), trend, 1e-9)
+
+
+@pytest.mark.parametrize("options", [{}, {"order": 3}, {"breaks": [60]}, {"uneven": True}])
+def test_spikes_stay_in_the_cycle(options):
+    y, truth = spiked()
+    result = y.hp.decompose(300, robust=True, **options)
+    assert np.abs(result.trend - truth).max() < 0.6
+    assert result.cycle[90] == pytest.approx(400, abs=1)
+    assert (result.weights[[15, 50, 51, 90]] < 1e-8).all()
+    np.testing.assert_allclose(result.weights, bisquare(result.cycle), atol=0.02)
+    held = y.hp.decompose(300, weights=result.weights, **options)
+    np.testing.assert_allclose(result.trend, held.trend, atol=1e-9)
+    np.testing.assert_allclose(result.trend_se, held.trend_se, rtol=1e-9)
+
+
+def test_every_series_of_a_panel_settles_as_it_would_alone():
+    rng = np.random.default_rng(3)
+    frame = pd.DataFrame(with_gaps(walks(70, 40) + rng.standard_t(2, (70, 40))).round(1))
+    frame[[0, 17, 18]] = np.nan
+    result = frame.hp.decompose(1600, robust=True)
+    np.testing.assert_allclose(result.weights, result.cycle.apply(bisquare), atol=0.02)
+    alone = frame.apply(lambda column: column.hp.decompose(1600, robust=True).weights)
+    pd.testing.assert_frame_equal(result.weights, alone, check_exact=True)
+
+
+@pytest.mark.parametrize("options", [{"robust": True}, {"envelope": 0.8}])
+def test_data_without_noise_settle_at_once(options):
+    frame = pd.DataFrame({"line": 0.1 * np.arange(30) + 7, "flat": 3.3, "zero": 0.0})
+    result = frame.hp.decompose(100, **options)
+    np.testing.assert_allclose(result.trend, frame, atol=1e-12)
+    assert (result.report["note"] == "").all()
+
+
+def test_one_spike_on_a_constant_is_ignored():
+    y = pd.Series(np.where(np.arange(60) == 25, 1e3, 2.0))
+    np.testing.assert_allclose(y.hp.trend(100, robust=True), 2, atol=1e-9)
+
+
+def test_the_report_says_where_the_weights_did_not_settle(monkeypatch):
+    monkeypatch.setattr("pandas_hp._core.smoothing.reweighting.MOST_ROUNDS", 2)
+    frame = pd.DataFrame({"spiked": spiked()[0], "line": np.arange(120.0)})
+    with pytest.warns(errors.HPWarning, match="spiked.*did not converge"):
+        notes = frame.hp.decompose(300, robust=True).report["note"]
+    assert notes.str.contains("did not converge").tolist() == [True, False]
+
+
+def test_one_sided_weights_know_nothing_later():
+    y, _ = spiked()
+    result = y.hp.decompose(300, robust=True, one_sided=True)
+    for stop in (15, 52, 100):
+        past = y.loc[:stop].hp.decompose(300, robust=True)
+        assert result.trend[stop] == pytest.approx(past.trend[stop], abs=1e-12)
+        assert result.weights[stop] == past.weights[stop]
+
+
+@pytest.mark.parametrize("rule", ["reml", "gcv"])
+def test_spikes_do_not_count_in_an_estimate_of_lambda(rule):
+    y, _ = spiked()
+    without = y.mask(y.index.isin([15, 50, 51, 90])).hp.estimate_lambda(rule)
+    assert y.hp.estimate_lambda(rule, robust=True) == pytest.approx(without, rel=1e-6)
+
+
+def test_the_response_holds_the_weights_fixed():
+    y = quarterly(spiked()[0].to_numpy())
+    weights = y.hp.decompose(robust=True).weights
+    pd.testing.assert_frame_equal(
+        y.hp.response(robust=True).weights, y.hp.response(weights=weights).weights
+    )
