@@ -23,10 +23,10 @@ class Smoother:
         penalty: Penalty = SECOND_DIFFERENCES,
     ) -> None:
         self.data = data
-        self.weights: Floats | None = weights
+        self.weights = weights
         self.breaks = breaks if breaks is not None and breaks.any() else None
         self.penalty = penalty
-        self.lamb: Floats = lamb if breaks is None else penalty.floored(lamb)
+        self.lamb = lamb if breaks is None else penalty.floored(lamb)
 
     def take(self, columns: Columns) -> "Smoother":
         weights = None if self.weights is None else self.weights[:, columns]

@@ -16,22 +16,22 @@ from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.options.judgement import per_series_numbers
 from pandas_hp._labels.options.periods import frequency_of, period_of
+from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._options import Options
 from pandas_hp._typing import Floats
 from pandas_hp.errors import LimitError, OptionError
 
 
-def _period(panel: Panel, period: object, option: str) -> float:
-    return period_of(panel, period, option)
-
-
 def _penalty(panel: Panel, options: Options) -> Penalty:
-    return Penalty(options.get("order", 2))
+    axis, order = panel.axis, options.get("order", 2)
+    if not isinstance(axis, UnevenAxis):
+        return Penalty(order)
+    return Penalty(order, axis.times[:, None], None, axis.units_per_year)
 
 
 def _cutoffs(panel: Panel, cutoff: object) -> Floats:
     given = np.asarray(panel.per_series(cutoff, "cutoff")).reshape(-1)
-    return np.array([_period(panel, one, "cutoff") for one in given.tolist()])
+    return np.array([period_of(panel, one, "cutoff") for one in given.tolist()])
 
 
 def _grid(grid: object, rule: str) -> tuple[float, ...]:
@@ -105,7 +105,7 @@ def hodrick_prescott(panel: Panel, options: Options, job: Job) -> Job:
     if "endpoints" in options:
         job = job.having(EndWeights())
     if "smooth" in options:
-        period = _period(panel, options["smooth"], "smooth")
+        period = period_of(panel, options["smooth"], "smooth")
         smooth = float(penalty.lambdas_for(np.array([period]))[0])
         # A lambda on uneven times has no cutoff until the data show how dense they are.
         is_comparable = penalty.times is None or penalty.cutoff is not None

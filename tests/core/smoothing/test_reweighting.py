@@ -11,11 +11,10 @@ from tests.oracles import quarterly, walks, with_gaps
 
 def spiked(rows=120, seed=0):
     rng = np.random.default_rng(seed)
-    truth = 5 * np.sin(np.arange(rows) / 15)
-    y = truth + 0.3 * rng.normal(size=rows)
+    y = 5 * np.sin(np.arange(rows) / 15) + 0.3 * rng.normal(size=rows)
     y[[15, 50, 51, 90]] += [30, -20, -25, 400]
     y[[3, 70]] = np.nan
-    return pd.Series(y), truth
+    return pd.Series(y)
 
 
 def bisquare(cycle):
@@ -40,9 +39,10 @@ def test_the_envelope_is_where_a_dense_iteration_stops(order, breaks):
 
 @pytest.mark.parametrize("options", [{}, {"order": 3}, {"breaks": [60]}, {"uneven": True}])
 def test_spikes_stay_in_the_cycle(options):
-    y, truth = spiked()
+    y = spiked()
     result = y.hp.decompose(300, robust=True, **options)
-    assert np.abs(result.trend - truth).max() < 0.6
+    without = y.mask(y.index.isin([15, 50, 51, 90])).hp.trend(300, **options)
+    assert (result.trend - without).abs().max() < 0.15  # half the noise
     assert result.cycle[90] == pytest.approx(400, abs=1)
     assert (result.weights[[15, 50, 51, 90]] < 1e-8).all()
     np.testing.assert_allclose(result.weights, bisquare(result.cycle), atol=0.02)
@@ -76,14 +76,14 @@ def test_one_spike_on_a_constant_is_ignored():
 
 def test_the_report_says_where_the_weights_did_not_settle(monkeypatch):
     monkeypatch.setattr("pandas_hp._core.smoothing.reweighting.MOST_ROUNDS", 2)
-    frame = pd.DataFrame({"spiked": spiked()[0], "line": np.arange(120.0)})
+    frame = pd.DataFrame({"spiked": spiked(), "line": np.arange(120.0)})
     with pytest.warns(errors.HPWarning, match="spiked.*did not converge"):
         notes = frame.hp.decompose(300, robust=True).report["note"]
     assert notes.str.contains("did not converge").tolist() == [True, False]
 
 
 def test_one_sided_weights_know_nothing_later():
-    y, _ = spiked()
+    y = spiked()
     result = y.hp.decompose(300, robust=True, one_sided=True)
     for stop in (15, 52, 100):
         past = y.loc[:stop].hp.decompose(300, robust=True)
@@ -93,14 +93,12 @@ def test_one_sided_weights_know_nothing_later():
 
 @pytest.mark.parametrize("rule", ["reml", "gcv"])
 def test_spikes_do_not_count_in_an_estimate_of_lambda(rule):
-    y, _ = spiked()
+    y = spiked()
     without = y.mask(y.index.isin([15, 50, 51, 90])).hp.estimate_lambda(rule)
     assert y.hp.estimate_lambda(rule, robust=True) == pytest.approx(without, rel=1e-6)
 
 
 def test_the_response_holds_the_weights_fixed():
-    y = quarterly(spiked()[0].to_numpy())
+    y = quarterly(spiked().to_numpy())
     weights = y.hp.decompose(robust=True).weights
-    pd.testing.assert_frame_equal(
-        y.hp.response(robust=True).weights, y.hp.response(weights=weights).weights
-    )
+    pd.testing.assert_frame_equal(y.hp.response(robust=True), y.hp.response(weights=weights))

@@ -31,7 +31,8 @@ def _dot(left: Vector, right: Vector, start: Number = 0) -> Number:
 def _motion(order: int, steps: Tile | None, date: Any) -> tuple[Vector, list[Shock]]:
     """What each higher entry of the state adds to an entry over a step, and the step's shocks."""
     if steps is None:
-        return [1], [([0] * (order - 1) + [1], 1)]
+        last: Vector = [float(i == order - 1) for i in range(order)]
+        return [1], [(last, 1)]
     (step,) = steps.read(date)
     powers: Vector = [1]
     for _ in range(2 * order - 1):
@@ -140,7 +141,7 @@ choose = traced(_choose)
 @traced
 def ignorance(order: list[Any], zero: Value) -> Equations:
     """The equations before any data, as many as the tuple `order` has items."""
-    return [[_IGNORANCE] + [0] * (len(order) - i) for i in range(len(order))]
+    return [[_IGNORANCE, *[0] * (len(order) - i)] for i in range(len(order))]
 
 
 @traced
