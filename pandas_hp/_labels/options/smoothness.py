@@ -23,10 +23,10 @@ from pandas_hp.errors import LimitError, OptionError
 
 
 def _penalty(panel: Panel, options: Options) -> Penalty:
-    axis, order = panel.axis, options.get("order", 2)
-    if not isinstance(axis, UnevenAxis):
+    dates, order = panel.dates, options.get("order", 2)
+    if not isinstance(dates, UnevenAxis):
         return Penalty(order)
-    return Penalty(order, axis.times[:, None], None, axis.units_per_year)
+    return Penalty(order, panel.times, None, dates.units_per_year)
 
 
 def _cutoffs(panel: Panel, cutoff: object) -> Floats:
