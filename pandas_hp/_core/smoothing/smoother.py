@@ -127,7 +127,7 @@ class Smoother:
         result = self.penalty.variances(self.data, self.weights, self.lamb)
         if self.breaks is None:
             return result
-        of_jumps = spread(self._steps.cycles.transpose(2, 0, 1), self._jump_covariance)
+        of_jumps = self._steps.spread(self._jump_covariance)
         if self.penalty.times is not None:
             passed, solver = self.breaks.cumsum(axis=0), self.penalty.general()
             steps = (np.where(self.used, passed > one, np.nan) for one in range(passed.max()))
@@ -139,7 +139,7 @@ class Smoother:
         """How many the trend spends in effect: the sum of each observation's pull on itself."""
         variances = self.penalty.general().variances(self.data, self.weights, self.lamb)[0]
         if self.breaks is not None:
-            variances += spread(self._steps.cycles.transpose(2, 0, 1), self._jump_covariance)[0]
+            variances += self._steps.spread(self._jump_covariance)[0]
         weights = self.used if self.weights is None else np.where(self.used, self.weights, 0)
         return np.einsum("tn,nt->n", weights, variances) / self.lamb.clip(max=1)
 

@@ -160,7 +160,7 @@ def test_each_group_of_a_long_table_has_its_own_times(options):
 def test_too_few_distinct_times_are_reported():
     y = pd.Series([1.0, 2, 3, 4, 5], [0.5, 0.5, 0.5, 2.5, 2.5])
     np.testing.assert_allclose(y.hp.trend(1, uneven=True), [2, 2, 2, 4.5, 4.5])
-    with pytest.raises(errors.HPError, match="2 distinct times and needs 3"):
+    with pytest.warns(errors.SkippedSeriesWarning, match="2 distinct times and needs 3"):
         y.hp.trend(1, uneven=True, order=3)
 
 
@@ -200,5 +200,6 @@ def test_a_cutoff_holds_along_an_ice_core():
     wave = pd.Series(np.sin(2 * np.pi * ages / 20_000), ages)
     trend = wave.hp.trend(cutoff=20_000, uneven=True)
     for quarter in range(4):
-        part = ages // (ages.max() / 3.999) == quarter
-        assert trend[part] @ wave[part] / (wave[part] @ wave[part]) == pytest.approx(0.5, abs=0.03)
+        # Within a period of either end, any filter follows the data more closely.
+        part = (ages - 20_000) // ((ages.max() - 40_000) / 4) == quarter
+        assert trend[part] @ wave[part] / (wave[part] @ wave[part]) == pytest.approx(0.5, abs=0.003)
