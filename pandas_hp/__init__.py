@@ -3,25 +3,29 @@
 import importlib as _importlib
 import typing as _typing_module
 
-from pandas_hp import _accessor, datasets, errors
+from pandas_hp import _accessor, _tree, datasets, errors
 from pandas_hp._accessor import HPAccessor, hp
 from pandas_hp._arima.spec import Arima
 from pandas_hp._settings import set_options
 
 if _typing_module.TYPE_CHECKING:
     from pandas_hp import plot, theory
+    from pandas_hp._estimates import Estimates
     from pandas_hp._results.bands import Bands
+    from pandas_hp._results.changes import Changes
     from pandas_hp._results.compare import compare
     from pandas_hp._results.decomposition import Decomposition
     from pandas_hp._results.fitted import ArimaFit
     from pandas_hp._results.revisions import Revisions
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Arima",
     "ArimaFit",
     "Bands",
+    "Changes",
     "Decomposition",
+    "Estimates",
     "HPAccessor",
     "Revisions",
     "compare",
@@ -34,11 +38,13 @@ __all__ = [
 ]
 
 _ON_FIRST_USE = {
-    "ArimaFit": "fitted",
-    "Bands": "bands",
-    "Decomposition": "decomposition",
-    "Revisions": "revisions",
-    "compare": "compare",
+    "ArimaFit": "_results.fitted",
+    "Bands": "_results.bands",
+    "Changes": "_results.changes",
+    "Estimates": "_estimates",
+    "Decomposition": "_results.decomposition",
+    "Revisions": "_results.revisions",
+    "compare": "_results.compare",
 }
 
 
@@ -46,7 +52,7 @@ def __getattr__(name: str) -> object:
     if name in ("plot", "theory"):
         return _importlib.import_module(f"{__name__}.{name}")
     if name in _ON_FIRST_USE:
-        return getattr(_importlib.import_module(f"{__name__}._results.{_ON_FIRST_USE[name]}"), name)
+        return getattr(_importlib.import_module(f"{__name__}.{_ON_FIRST_USE[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
@@ -55,3 +61,4 @@ def __dir__() -> list[str]:
 
 
 _accessor.register()
+_tree.register()

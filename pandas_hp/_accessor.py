@@ -59,9 +59,16 @@ class HPAccessor(Generic[Data]):
         judgement = Judgement(self._restrictions, self._equations)
         return Call(self._obj, options, hodrick_prescott, judgement, keep=keep, has_bands=has_bands)
 
+    def _checked(self, method: str, lamb: Any, options: Mapping[str, Any]) -> Options:
+        given = {"lamb": lamb, **options}
+        if given.get("estimates") is not None:
+            from pandas_hp._labels.options.estimates import with_stored_rules
+
+            given = with_stored_rules(given)
+        return checked(method, given, FilterOptions, self._carried())
+
     def _filter(self, method: str, lamb: Any, options: Mapping[str, Any], **how: bool) -> "Call":
-        given = checked(method, {"lamb": lamb, **options}, FilterOptions, self._carried())
-        return self._call(given, **how)
+        return self._call(self._checked(method, lamb, options), **how)
 
     def _cycles(
         self, method: str, of: str, lamb: Any, options: Mapping[str, Any], **how: bool
@@ -146,13 +153,13 @@ class HPAccessor(Generic[Data]):
 
         Parameters
         ----------
-        lamb : float, per series, or {"reml", "ml", "moments"}
+        lamb : float, per series, or {"reml", "ml", "moments", "gcv", "vcurve"}
             The smoothness, from 0 to infinity, or how to estimate it. By default
             ``1600 * (f / 4)**4`` for f observations a year (Ravn and Uhlig 2002).
         cutoff : float or str, or per series
             Instead of `lamb`: the period of half gain, in observations or like "8 years".
-        freq : {"Y", "Q", "M", "W", "D", "B"} or float
-            The frequency, where the labels do not say.
+        freq : str, pandas offset or float
+            The frequency, like "Q" or the observations a year, where the labels do not say.
         log : bool, or per series
             Filter ``100 * ln(x)``.
         weights : per date, or shaped like the data
@@ -160,14 +167,16 @@ class HPAccessor(Generic[Data]):
             other dates at 1. An observation of weight 0 keeps its cycle but pulls nothing.
         breaks : dates, or dates per series
             The first dates of new levels. The jumps are estimated and reported.
-        extend : {None, "arima"}
-            Add forecasts and backcasts until the filter has converged (Kaiser and Maravall 1999).
+        extend : {None, "ensemble", "arima"}
+            Add forecasts and backcasts until the filter has converged (Kaiser and Maravall 1999),
+            from a weighted set of fixed models or from the series' ARIMA model.
         forecasts : future values, by date or as a list that follows each series' end
-            Appended to the data before anything else; `extend` goes on from there.
+            Appended to the data before anything else; `extend` goes on from there. A key longer
+            than the data's periods, like "2026" on quarters, is a mean that a smooth path meets.
         input : {"series", "trendcycle", "adjusted", "x11", "stl", "anomaly"}
             What is filtered: the series, its model's trend-cycle, or the series seasonally
             adjusted by the model, by linear X-11, by STL, or by taking off calendar means.
-        model : "auto", Arima or a fitted statsmodels result, or per series
+        model : "auto", Arima, an earlier fit or result, a statsmodels result, or per series
             The ARIMA model behind `extend`, `input` and ``revision_se``.
         nowcast : table of vintages, or one per series
             Replace the figures still to be revised by their expected final values (Julio 2011).
@@ -186,10 +195,27 @@ class HPAccessor(Generic[Data]):
             The passes of the boosted filter, or the rule that stops it (Phillips and Shi 2021).
         smooth : float or str
             A second, shorter cutoff that takes the noise out of the cycle.
+        uneven : bool
+            Take times, ages or depths as they are, repeats too. The trend is the smoothing spline.
+            `lamb` or `cutoff` must be given, in the axis's units: days for dates.
+        order : {1, 2, 3, 4}
+            The difference that is penalised. `cutoff` and the default keep their period.
+        robust : bool
+            Reweight until spikes no longer pull the trend. They stay in the cycle.
+        envelope : float
+            The weight above the trend, with the rest below it: 0.9 rides over cloudy values.
+        noise : {"white", "ar"}
+            Whether ``trend_se`` and ``growth_se`` allow for an autocorrelated cycle.
+        estimates : Estimates
+            Use these, and estimate only for the series that they lack.
+        refit : bool
+            Keep the orders, regressors and outliers of `estimates`, estimate all else again, and
+            seek outliers at new dates only.
         columns : label or list of labels
             The columns to filter. One label gives a Series.
         by, time : column, index level or array
-            What tells the series apart, and the dates, in a long table. `by` may be a list.
+            What tells the series apart, and the dates, in a long table. Either may be a list,
+            as in ``time=["year", "month"]``.
         numeric_only : bool
             Leave out the columns that are not numbers.
         dim : str
@@ -335,8 +361,9 @@ class HPAccessor(Generic[Data]):
 
         Parameters
         ----------
-        method : {"reml", "ml", "moments"}
-            By default "reml", unless :meth:`multivariate` was asked for "moments".
+        method : {"reml", "ml", "moments", "gcv", "vcurve"}
+            By default "reml", unless :meth:`multivariate` was asked for "moments". The last two are
+            generalised cross-validation and the V-curve.
         pooled : bool
             One value for all series; per column in a long panel, per variable in a Dataset. Each
             series keeps its own scale.
@@ -344,6 +371,8 @@ class HPAccessor(Generic[Data]):
             Give a table of ``lamb``, its 95% profile interval ``lower`` and ``upper``,
             ``var_cycle``, ``var_trend``, ``loglik`` and ``boundary``, and each equation's
             ``weight`` and ``slope``. For xarray data it is a Dataset.
+        grid : sequence of float, optional
+            The lambdas to try.
 
         Returns
         -------
@@ -516,7 +545,7 @@ class HPAccessor(Generic[Data]):
         """
         from pandas_hp._results.revisions import replayed
 
-        given = checked("revisions", {"lamb": lamb, **options}, FilterOptions, self._carried())
+        given = self._checked("revisions", lamb, options)
         if "one_sided" in given:
             raise conflict("one_sided", "revisions()", "it replays what was known at each date")
         forecasts = given.pop("forecasts", None)
@@ -559,7 +588,7 @@ class HPAccessor(Generic[Data]):
         A Series in the latest release's units; a DataFrame for several series. Its ``attrs`` hold
         each age's ``bias``, ``slope`` and ``noise_sd``, the usual ``delay`` and a ``note``.
         """
-        from pandas_hp._labels.time.calendar import frequency_from
+        from pandas_hp._labels.time.frequency import frequency_from
         from pandas_hp._results.nowcasts import nowcast
 
         for name in self._carried():

@@ -8,7 +8,9 @@ RESTRICTION_CELLS = 200_000_000
 
 # Periods between a series' first and last date that have no row: this many, plus 100 per row.
 ABSENT_DATES = 1_000_000
-# Cells that absent dates and appended periods add to a panel: this many, plus 20 per value.
+# Cells of a table's common calendar that have no row: this many, plus 20 per value.
+ABSENT_CELLS = 40_000_000
+# Cells that appended periods add to a panel: this many, plus 20 per value.
 ADDED_CELLS = 200_000_000
 
 # The lambdas that estimate_lambda tries.
@@ -23,6 +25,8 @@ REVISED_LAMBDA = 1e16
 REPLAYED_ROWS = 20_000
 TRIANGLE_CELLS = 200_000_000
 NOWCAST_PERIODS = 400
+# The times that trend_at takes. Its result may have ADDED_CELLS values.
+TIMES = 10_000_000
 # revision_se follows this many shocks one by one, and a sample of any more.
 TRACED_SHOCKS = 1_500
 # The periods that annual or other coarse forecasts span, times the number of forecasts.

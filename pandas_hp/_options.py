@@ -9,6 +9,8 @@ from pandas_hp._checks import conflict, flag, one_of, share, whole
 from pandas_hp.errors import OptionError
 
 LAMBDA_RULES = "reml", "ml", "moments", "gcv", "vcurve"
+BOOST_RULES = "bic", "adf"
+INPUTS = "series", "trendcycle", "adjusted", "x11", "stl", "anomaly"
 # The options that say where the series and the dates lie.
 PANDAS_LAYOUT = "columns", "by", "time", "numeric_only"
 LAYOUT = *PANDAS_LAYOUT, "dim"
@@ -66,16 +68,26 @@ class FilterOptions(EstimateOptions, total=False):
     window: int | None
     boost: int | Literal["bic", "adf"] | None
     smooth: float | str | None
+    noise: Literal["white", "ar"]
+    estimates: Any
+    refit: bool
 
 
 _ALL = frozenset({*FilterOptions.__annotations__, "lamb"})
 _CHOICES = {
-    "input": ("series", "trendcycle", "adjusted", "x11", "stl", "anomaly"),
+    "input": INPUTS,
+    "noise": ("white", "ar"),
     "endpoints": ("standard", "bruchez"),
     "errors": ("raise", "coerce"),
     "extend": ("arima", "ensemble"),
 }
-_DEFAULTS = {"input": "series", "endpoints": "standard", "errors": "raise", "model": "auto"}
+_DEFAULTS = {
+    "input": "series",
+    "endpoints": "standard",
+    "errors": "raise",
+    "model": "auto",
+    "noise": "white",
+}
 _COUNTS = {
     "horizon": (0, _limits.HORIZON),
     "window": (1, None),
@@ -93,6 +105,7 @@ _CONFLICTS = (
     ("endpoints", "extend", "an extended series has no end to reweight; choose one"),
     ("uneven", "restrict", "a restriction is on periods of a calendar"),
     ("uneven", "multivariate", "its equations pair periods of a calendar"),
+    ("boost", "noise", "the boosted filter has no standard errors"),
     ("boost", "restrict", "the later passes would undo the restrictions"),
     ("boost", "multivariate", "the later passes would undo the other equations"),
     *(("uneven", name, f"{name} needs evenly spaced periods") for name in _NEED_A_CALENDAR),
@@ -121,6 +134,8 @@ def checked(
         _check_pairs(options, {*options, *carried})
     if "window" in options and "one_sided" not in options and method != "revisions":
         raise OptionError("window= needs one_sided=True: it is the past that each date sees.")
+    if "refit" in options and "estimates" not in options:
+        raise OptionError("refit=True needs estimates=: they are what it updates.")
     return options
 
 
@@ -130,10 +145,10 @@ def _normal(name: str, value: Any) -> Any:
         return None
     if name in _CHOICES:
         value = one_of(name, value, _CHOICES[name])
-    elif name in ("one_sided", "numeric_only", "uneven", "robust"):
+    elif name in ("one_sided", "numeric_only", "uneven", "robust", "refit"):
         return flag(name, value) or None
     elif name == "boost" and isinstance(value, str):
-        return one_of(name, value, ("bic", "adf"))
+        return one_of(name, value, BOOST_RULES)
     elif name == "envelope":
         return share(name, value, 0.9)
     elif name == "order":

@@ -34,7 +34,15 @@ DECOMPOSITION = {
     "calendar": Field("calendar effects", "difference", False, REMOVED),
     "weights": Field("weight", "number", is_optional=True),
 }
-FIELDS = DECOMPOSITION | {
+CHANGES = {
+    "total": Field("change in the cycle", "difference"),
+    "revised_data": Field("change in the cycle from revised data", "difference"),
+    "new_data": Field("change in the cycle from new data", "difference"),
+    "reestimation": Field("change in the cycle from new estimates", "difference"),
+}
+FIELDS = {
+    **DECOMPOSITION,
+    **CHANGES,
     "lower": Field("lower", "difference"),
     "upper": Field("upper", "difference"),
     "trend_lower": Field("lower edge of the trend", "level", True),

@@ -41,7 +41,7 @@ class Result:
 
     def _heading(self) -> str:
         panels = self._call.source.panels
-        axis = panels[0].axis
+        axis = panels[0].dates
         dates = f", {axis.date(0)} to {axis.date(axis.rows - 1)}" if axis.rows else ""
         options = ", ".join(f"{name}={value}" for name, value in self._call.described.items())
         count = sum(panel.count for panel in panels)

@@ -1,16 +1,17 @@
 """The parts of a series, computed when they are asked for."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pandas_hp._checks import one_of
+from pandas_hp._checks import conflict, one_of
 from pandas_hp._core.analysis.revision_errors import revision_to_come
 from pandas_hp._core.fields import DECOMPOSITION
+from pandas_hp._core.filters.hp import HodrickPrescott
+from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.inputs.models import ModelChoice
 from pandas_hp._core.inputs.preparation import Extension
@@ -18,13 +19,19 @@ from pandas_hp._core.pipeline.report import restriction_moves, smoothness
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing.restrictions import Restrictions
 from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._estimates import Estimates
 from pandas_hp._labels.computation import Computation
 from pandas_hp._lazy import lazy
-from pandas_hp._results import facts, tables, turns
-from pandas_hp._results.bands import Bands, bands
-from pandas_hp._results.base import Result, require
+from pandas_hp._results import facts, turns
+from pandas_hp._results.bands import Bands, bands, choose_band
+from pandas_hp._results.base import Result, require, ruled_out_by
+from pandas_hp._results.changes import Changes, changes_between
+from pandas_hp._results.estimates import estimates_of
 from pandas_hp._results.fitted import labelled_models
 from pandas_hp._results.revisions import Revisions, replayed
+from pandas_hp._results.summary import summary
+from pandas_hp._results.trend_at import trend_at
+from pandas_hp._results.views import Sources, as_dataset, as_frame
 from pandas_hp._typing import Array, Ints
 
 if TYPE_CHECKING:
@@ -113,7 +120,8 @@ class Decomposition(Result, Generic[Data]):
     def trend_se(self) -> Data:
         """The trend's standard error under the filter's own model (Schlicht 2004).
 
-        That model takes the cycle for white noise, so for a business cycle this is too small.
+        That model takes the cycle for white noise, so for a business cycle this is too small,
+        unless ``noise="ar"``.
         Forecasts do not count as evidence. The Beveridge-Nelson filter has its authors' error.
         """
         return self._field("trend_se")
@@ -212,48 +220,86 @@ class Decomposition(Result, Generic[Data]):
         """
         return bands(self._call, level, kind, of)
 
-    def _names(self, fields: Sequence[str] | None) -> Sequence[str]:
+    def _sources(self, fields: Sequence[str] | None) -> Sources:
         if fields is None:
             job = self._call.job
             # Forecasts and extensions only append, unless the model takes effects out.
             removes = not job.without(Forecasts, Extension).filters_the_data or (
                 job.uses_model and job.get(ModelChoice).removes
             )
-            return (*_PARTS, *_REMOVED) if removes else _PARTS
+            fields = (*_PARTS, *_REMOVED) if removes else _PARTS
+        band = choose_band(self._call)
+        known: Sources = {name: name for name in DECOMPOSITION} | {
+            "lower": band.lower,
+            "upper": band.upper,
+        }
         names = [
-            one_of("fields", name, DECOMPOSITION)
+            one_of("fields", name, known)
             for name in ([fields] if isinstance(fields, str) else fields)
         ]
         for name in names:
-            require(self._call, name)
-        return names
+            require(self._call, name if name in DECOMPOSITION else band.needs)
+        return {name: known[name] for name in names}
 
     def to_frame(self, fields: Sequence[str] | None = None) -> pd.DataFrame:
         """The parts side by side, indexed by date and any groups.
 
         Several columns give two column levels, the part first. By default the parts are
         ``observed``, ``trend`` and ``cycle``, and the other three if anything was removed.
+        `fields` names others, which include ``lower`` and ``upper`` of the default :meth:`bands`.
         """
-        call = self._call
-        if not call.source.is_pandas:
-            dataset, kept = self.to_dataset(fields), call.source.dataset
-            passed = [] if kept is None else [name for name in dataset if name in kept]
-            dataset = dataset.reset_coords(drop=True).drop_vars(passed)
-            return dataset[list(dataset)].to_dataframe()
-        names = self._names(fields)
-        parts = [
-            restore(keyed=True)
-            for name in names
-            for restore in call.each(
-                partial(call.restorer, name=name, source=None, horizon=call.horizon)
-            )
-        ]
-        side_by_side = [part.reset_index(drop=True) for part in parts]
-        return pd.concat(side_by_side, axis=1, keys=names).set_axis(parts[0].index)
+        return as_frame(self._call, self._sources(fields))
 
     def to_dataset(self, fields: Sequence[str] | None = None) -> xr.Dataset:
         """The parts as a Dataset's variables. Those of a Dataset are named like "sst_trend"."""
-        return tables.as_dataset(self._call, self._names(fields))
+        return as_dataset(self._call, self._sources(fields))
+
+    def summary(self, *, level: float = 0.95, kind: str | None = None) -> pd.DataFrame:
+        """A row per series, at its last ``date``: ``cycle``, ``lower``, ``upper`` and ``growth``.
+
+        ``year_ago`` is today's estimate of the cycle a year earlier. `level` and `kind` are as for
+        :meth:`bands`. The bounds are missing for a filter that has no band.
+        """
+        band = choose_band(self._call, level, kind)
+        if kind is not None:
+            require(self._call, band.needs)
+        return summary(self._call, None if ruled_out_by(self._call, band.needs) else band)
+
+    def trend_at(self, times: Any) -> Data:
+        """The trend at other times, between the observations or beyond them.
+
+        Outside a series it goes on as the filter's null space does: a straight line for order 2.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import pandas_hp
+        >>> depths = pd.Series([1.0, 2.0, 4.0, 8.0], index=[0, 1, 3, 7])
+        >>> depths.hp.decompose(10, uneven=True).trend_at([2, 10]).round(6).tolist()
+        [3.0, 11.0]
+        """
+        return trend_at(self._call, times)
+
+    @property
+    def estimates(self) -> Estimates:
+        """All that was estimated, to be stored or passed as ``estimates=``. It is computed now.
+
+        Under ``one_sided`` they are those of the last date.
+        """
+        if not self._call.job.has(HodrickPrescott):
+            why = "they are the HP filter's. The coefficients of this one are in report"
+            raise conflict("estimates", self._call.job.get(Filter).name, why)
+        return estimates_of(self._call)
+
+    def changes_since(self, previous: "Decomposition[Any]") -> Changes[Data]:
+        """Why the cycle differs from that of an earlier result, made with the same options.
+
+        The old estimates go on the new figures for the old dates (``revised_data``), then on all
+        dates (``new_data``), and then give way to the new ones (``reestimation``).
+        """
+        if not isinstance(previous, Decomposition):
+            raise TypeError(f"previous must be a Decomposition, not {type(previous).__name__}.")
+        return changes_between(self._call, previous._call)
 
     def revisions(
         self, *, start: Any = None, vintages: Any = None, forecasts: Any = None

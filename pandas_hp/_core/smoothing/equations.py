@@ -38,6 +38,7 @@ class Equation(Part):
     on_cycle: bool = False
     method: str = "reml"
     names: tuple[str, ...] = ()  # of the terms of `exog`
+    coefficients: Floats | None = by_series(default=None)  # of those terms, if they are held
 
     is_costly = True
     caption = "multivariate"
@@ -52,7 +53,7 @@ class Equation(Part):
         return replace(self, z=np.where((rows >= first) & (rows <= last), self.z, np.nan))
 
     def without_levels(self) -> Self:
-        return replace(self, z=0 * self.z)
+        return replace(self, z=0 * self.z, coefficients=None)
 
 
 class Unfit(Exception):
@@ -116,6 +117,8 @@ class System:
             given = float(equation.weight[column]), float(equation.slope[column])
             reading = Reading(terms[0], terms[1:], seen, equation.on_cycle, *given, equation.method)
             self.readings.append(reading)
+        held = [one.coefficients[:, column] for one in equations if one.coefficients is not None]
+        self._held = tuple(held) if held and not np.isnan(np.concatenate(held)).any() else None
         self._counts = np.array([reading.seen.sum() for reading in self.readings])
 
     def shortage(self) -> str | None:
@@ -150,6 +153,8 @@ class System:
 
     def _with_exog(self, fit: Fit) -> Fit:
         """The exogenous coefficients that minimise the objective, which is quadratic in them."""
+        if self._held is not None:
+            return replace(fit, exog=self._held)
         sizes = [len(reading.exog) for reading in self.readings]
         if not sum(sizes):
             return replace(fit, exog=tuple(np.empty(0) for _ in sizes))
@@ -279,7 +284,7 @@ class System:
     def fit(self, lamb: float | None) -> Fit:
         """Estimate what is left open, and lambda too if it is None."""
         starts = _LAMBDA_STARTS if lamb is None else (lamb,)
-        moment_slopes = {}
+        moment_slopes: dict[int, float] = {}
         for index, reading in enumerate(self.readings):
             if reading.method == "moments" and np.isnan(reading.weight + reading.slope):
                 self.readings[index], papers = self._by_moments(reading, starts[-1])

@@ -7,6 +7,7 @@ import numpy as np
 
 from pandas_hp import _limits
 from pandas_hp._checks import conflict
+from pandas_hp._core.analysis.autocorrelated_errors import AutocorrelatedErrors
 from pandas_hp._core.analysis.revision_errors import RevisionErrors
 from pandas_hp._core.doubts import CodeCheck, SpacingCheck
 from pandas_hp._core.inputs.anomaly import Anomaly
@@ -21,6 +22,7 @@ from pandas_hp._core.smoothing.restrictions import CYCLE, Restrictions
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.options import dated
+from pandas_hp._labels.options.estimates import with_estimates
 from pandas_hp._labels.options.forecasts import with_forecasts
 from pandas_hp._labels.options.models import refuse_idle_model, with_models
 from pandas_hp._labels.options.vintages import releases_for
@@ -71,6 +73,10 @@ def _with_window(panel: Panel, options: Options, job: Job) -> Job:
     return job.having(Window(options["window"]))
 
 
+def _with_noise(panel: Panel, options: Options, job: Job) -> Job:
+    return job.having(AutocorrelatedErrors())
+
+
 # Those that may add rows come before those that need to know how many there are.
 RESOLVERS: dict[str, Resolver] = {
     "weights": _with_weights,
@@ -80,6 +86,8 @@ RESOLVERS: dict[str, Resolver] = {
     "input": _with_adjustment,
     "extend": _with_extension,
     "window": _with_window,
+    "noise": _with_noise,
+    "estimates": with_estimates,
 }
 
 

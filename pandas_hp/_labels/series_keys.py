@@ -1,0 +1,45 @@
+"""Names for series that hold from one call to the next, and in a file."""
+
+import datetime as dt
+import math
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from pandas_hp._estimates import key_text
+from pandas_hp._labels.containers.arrays import ArrayPanel
+from pandas_hp._labels.containers.panel import Panel, plain
+
+
+def _for_json(label: object) -> object:
+    """Equal labels give equal values, so nothing has to be read back into its own type."""
+    label = plain(label)
+    if isinstance(label, tuple):
+        return list(map(_for_json, label))
+    if pd.api.types.is_scalar(label) and pd.isna(label):
+        return None
+    if isinstance(label, float) and math.isfinite(label):
+        return int(label) if label.is_integer() else label
+    if isinstance(label, str | int):
+        return label
+    if isinstance(label, dt.date | np.datetime64):
+        return {"date": pd.Timestamp(label).isoformat()}
+    return {type(label).__name__.lower(): str(label)}
+
+
+def series_keys(panel: Panel) -> list[str]:
+    """The JSON text of each series' key. A label that repeats is numbered from its second time."""
+    keys = list(map(_for_json, panel.index))
+    if isinstance(panel, ArrayPanel) and not panel.is_single:
+        # By name, since the dimensions may come in another order next time.
+        if len(panel.space) > 1:
+            keys = [dict(zip(map(str, panel.space), key, strict=True)) for key in keys]  # type: ignore[call-overload]
+        if panel.variable is not None:
+            keys = [[_for_json(panel.variable), key] for key in keys]
+    seen, texts = Counter[str](), []
+    for key in keys:
+        text = key_text(key)
+        seen[text] += 1
+        texts.append(text if seen[text] == 1 else key_text({"label": key, "repeat": seen[text]}))
+    return texts

@@ -1,0 +1,222 @@
+"""Estimates go to JSON and back, and then stand in for every optimiser."""
+
+import datetime as dt
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import pandas_hp
+from pandas_hp import Arima, Estimates
+from pandas_hp.errors import DataError, OptionError
+from tests.oracles import close, quarterly, walks
+
+pytestmark = pytest.mark.filterwarnings("ignore::pandas_hp.errors.BoundaryWarning")
+
+US = pandas_hp.datasets.us_macro()
+PANEL = US[["gdp", "investment"]].copy()
+PANEL.loc["1975Q1":, "gdp"] *= 0.9
+MODIFIED = {"log": True, "extend": "arima", "input": "trendcycle"}
+FORMAT_1 = Path(__file__).with_name("estimates_format_1.json")
+
+
+def stored(result):
+    return Estimates.from_json(result.estimates.to_json())
+
+
+def okun(frame):
+    return frame.hp.multivariate(US["unemployment"].hp.cycle(), on="cycle", constant=True)
+
+
+@pytest.fixture
+def no_optimiser(monkeypatch):
+    def forbid():
+        for target in (
+            "scipy.optimize.minimize",
+            "pandas_hp._core.smoothing.lambda_search.best_peak",
+        ):
+            monkeypatch.setattr(target, lambda *_, **__: pytest.fail("something was estimated"))
+
+    return forbid
+
+
+@pytest.mark.parametrize(
+    "first, again, chain",
+    [
+        (MODIFIED, MODIFIED, pandas_hp.hp),
+        ({"lamb": "reml", "log": True}, {"log": True}, pandas_hp.hp),
+        (
+            {"lamb": "reml", "extend": "ensemble"},
+            {"lamb": "reml", "extend": "ensemble"},
+            pandas_hp.hp,
+        ),
+        ({"lamb": "gcv", "order": 3}, {"order": 3}, pandas_hp.hp),
+        ({"lamb": {"gdp": 400, "investment": np.inf}}, {}, pandas_hp.hp),
+        ({"boost": "bic", "log": True}, {"log": True}, pandas_hp.hp),
+        ({"lamb": "reml", "log": True}, {"log": True}, okun),
+    ],
+    ids=["models", "reml", "ensemble", "gcv", "given", "passes", "equations"],
+)
+def test_stored_estimates_reproduce_the_result(first, again, chain, no_optimiser):
+    result = chain(PANEL).decompose(**first)
+    held = stored(result)
+    assert held == result.estimates
+    no_optimiser()
+    close(chain(PANEL).cycle(**again, estimates=held), result.cycle, 1e-8)
+
+
+def test_nothing_moves_when_the_sample_grows_at_both_ends():
+    last = PANEL["1962":"2005"].hp.decompose(**MODIFIED)
+    now = PANEL.to_timestamp().hp.decompose(**MODIFIED, estimates=stored(last))
+    for name in PANEL:
+        old, new = last.model[name], now.model[name]
+        assert (old.order, old.ar, old.ma, old.drift) == (new.order, new.ar, new.ma, new.drift)
+    assert "LS 1975-01-01" in now.report.loc["gdp", "outliers"]
+
+
+def test_refit_keeps_the_model_and_seeks_outliers_at_new_dates_only():
+    last = PANEL[:"2003"].hp.decompose(**MODIFIED)
+    newer = PANEL.copy()
+    newer.loc[["1990Q1", "2005Q2"], "gdp"] *= 1.1
+    now = newer.hp.decompose(**MODIFIED, estimates=stored(last), refit=True)
+    old, new = last.model["gdp"], now.model["gdp"]
+    assert old.order == new.order and old.drift != new.drift
+    outliers = now.report.loc["gdp", "outliers"]
+    assert "1975Q1" in outliers and "2005Q2" in outliers and "1990Q1" not in outliers
+
+
+def test_refit_estimates_lambda_again():
+    held = stored(PANEL[:"1990"].hp.decompose("reml", log=True))
+    right = PANEL.hp.estimate_lambda(log=True)
+    close(PANEL.hp.decompose(log=True, estimates=held, refit=True).lamb, right, 1e-12)
+
+
+def test_a_series_that_they_lack_is_estimated_afresh_and_says_so():
+    held = stored(PANEL[["gdp"]][:"1990"].hp.decompose("reml", log=True))
+    result = PANEL.hp.decompose(log=True, estimates=held)
+    assert result.report["note"].str.contains("afresh").tolist() == [False, True]
+    parts = PANEL["gdp"][:"1990"], PANEL["investment"]
+    close(result.lamb, [part.hp.estimate_lambda(log=True) for part in parts], 1e-12)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        ["1", 1],
+        [0.5, np.nan],
+        ["Åland", 'a"b'],
+        ["twin", "twin"],
+        [dt.date(2020, 1, 1), None],
+        pd.date_range("2020", periods=2, tz="UTC"),
+        pd.period_range("2020", periods=2, freq="Q"),
+        pd.interval_range(0, 2),
+        pd.CategoricalIndex(["a", "b"]),
+        pd.MultiIndex.from_tuples([("a", np.int32(1)), ("a", np.int32(2))]),
+    ],
+    ids=lambda keys: str(list(keys)),
+)
+def test_keys_survive_the_trip(keys):
+    frame = quarterly(walks(60, 2)).set_axis(keys, axis=1)
+    result = frame.hp.decompose("reml")
+    shorter = frame[:40].hp.decompose(estimates=stored(result))
+    close(shorter.lamb, result.lamb, 0)
+
+
+def test_long_tables_grids_and_datasets():
+    long = PANEL.reset_index().melt("quarter", var_name="name")
+    layout = {"by": "name", "time": "quarter", "columns": "value"}
+    held = stored(long.hp.decompose("reml", **layout))
+    close(PANEL[:80].hp.decompose(estimates=held).lamb, PANEL.hp.estimate_lambda(), 1e-12)
+    coords = {
+        "time": pd.date_range("2000", periods=50, freq="QS"),
+        "y": [0.5, 1.5],
+        "x": [0.5, 1.5],
+    }
+    grid = xr.DataArray(walks(50, 4).reshape(50, 2, 2), coords)
+    data = xr.Dataset({"a": grid, "b": grid.isel(x=0, drop=True) ** 2})
+    result = data.chunk(y=1).hp.decompose("reml")
+    turned = data.isel(time=slice(30)).transpose("x", "time", "y").chunk(x=1)
+    found = turned.hp.decompose(estimates=stored(result)).lamb
+    xr.testing.assert_allclose(found.transpose("y", "x"), result.lamb)
+
+
+def test_a_file_of_format_1_still_gives_its_results():
+    """The file and these two gaps were made by version 0.2.0."""
+    held = Estimates.from_json(FORMAT_1)
+    result = okun(PANEL).decompose(**MODIFIED, estimates=held)
+    close(result.cycle.iloc[-1], [-3.1734949, -10.01674344], 1e-6)
+    assert json.loads(held.to_json()) == json.loads(FORMAT_1.read_text(encoding="utf-8"))
+
+
+def test_no_data_is_stored():
+    text = PANEL.hp.decompose(**MODIFIED).estimates.to_json()
+    assert json.loads(text)["format"] == 1 and len(text) < 3000
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: text[: len(text) // 2],
+        lambda text: "",
+        lambda text: "[1]",
+        lambda text: text.replace('"log": true', '"log": 3'),
+        lambda text: text.replace('"lambda": ', '"lambda": -'),
+        lambda text: text.replace('"lambda"', '"lamda"'),
+        lambda text: text.replace('"investment"', '"gdp"'),
+        lambda text: text.replace('"order": [', '"order": [7, '),
+        lambda text: text.replace('"per_year"', '"x"'),
+    ],
+)
+def test_a_damaged_file_is_named(damage, tmp_path):
+    path = tmp_path / "held.json"
+    path.write_text(damage(FORMAT_1.read_text(encoding="utf-8")), encoding="utf-8")
+    with pytest.raises(DataError, match="held.json.*damaged"):
+        Estimates.from_json(path)
+
+
+def test_a_later_format_asks_for_an_upgrade():
+    with pytest.raises(DataError, match="format 2.*later version"):
+        Estimates.from_json('{"format": 2, "anything": 1}')
+
+
+def test_estimates_of_another_kind_are_refused():
+    held = PANEL.hp.decompose("reml", log=True).estimates
+    for data, options, says in [
+        (PANEL, {}, "'gdp'.*log=True"),
+        (PANEL[::4].asfreq("Y"), {"log": True}, "another frequency"),
+        (PANEL, {"log": True, "order": 3}, "order=2"),
+    ]:
+        with pytest.raises(OptionError, match=says):
+            data.hp.cycle(**options, estimates=held)
+    with pytest.raises(OptionError, match="from_json"):
+        PANEL.hp.cycle(estimates="held.json")
+    with pytest.raises(OptionError, match="refit=True needs estimates"):
+        PANEL.hp.cycle(refit=True)
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    path, held = tmp_path / "held.json", PANEL.hp.decompose("reml").estimates
+    held.to_json(path)
+
+    def full_disk(_):
+        raise OSError("no space")
+
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(OSError, match="no space"):
+        PANEL.hp.decompose().estimates.to_json(path)
+    assert list(tmp_path.iterdir()) == [path]
+    with path.open(encoding="utf-8") as file:
+        assert Estimates.from_json(file) == Estimates.from_json(str(path)) == held
+
+
+def test_calendar_coefficients_are_held():
+    series = pandas_hp.datasets.co2()["1980":]
+    model = Arima((0, 1, 1), (0, 1, 1), calendar=["workdays", "easter"])
+    last = series[:"1995"].hp.decompose(input="adjusted", model=model)
+    now = series.hp.decompose(input="adjusted", estimates=stored(last))
+    close(now.calendar[:"1995"], last.calendar, 1e-12)
+    assert last.calendar.abs().max() > 0
