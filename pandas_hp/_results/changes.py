@@ -1,6 +1,5 @@
 """Why the cycle moved between two rounds."""
 
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -8,14 +7,19 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp._checks import conflict
-from pandas_hp._core.cutting import by_date, window_of
+from pandas_hp._core.analysis.changes import (
+    NewFigures,
+    OtherCycles,
+    change_of,
+    on_new_figures,
+    parts_of_change,
+)
 from pandas_hp._core.fields import CHANGES
 from pandas_hp._core.filters.bandpass import BandPass
 from pandas_hp._core.filters.hp import HodrickPrescott
 from pandas_hp._core.filters.protocol import Filter
-from pandas_hp._core.job import Job, ReplayPart
-from pandas_hp._core.pipeline.one_sided import OneSidedRun
-from pandas_hp._core.pipeline.run import Run, TwoSidedRun
+from pandas_hp._core.job import Job
+from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.spans import ends
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.containers.panel import Panel
@@ -25,7 +29,7 @@ from pandas_hp._results.base import Result
 from pandas_hp._results.estimates import estimates_anything, estimates_of
 from pandas_hp._results.summary import at_rows, dated_table
 from pandas_hp._results.views import as_frame
-from pandas_hp._typing import Array, Floats
+from pandas_hp._typing import Array
 from pandas_hp.errors import OptionError
 
 if TYPE_CHECKING:
@@ -34,47 +38,8 @@ if TYPE_CHECKING:
 Data = TypeVar("Data")
 
 
-@dataclass(frozen=True)
-class _Figures(ReplayPart):
-    """The new round's data, on the old round's dates."""
-
-    values: Floats = by_date(np.nan)
-
-    is_swept = True
-
-
-@dataclass(frozen=True)
-class _Cycles(ReplayPart):
-    """The cycle before, on the revised figures, and now. The run itself gives the fourth."""
-
-    before: Floats = by_date(np.nan)
-    revised: Floats = by_date(np.nan)
-    now: Floats = by_date(np.nan)
-
-    is_swept = True
-
-
-def _on_new_figures(values: Floats, job: Job) -> Run:
-    was_missing = np.isnan(window_of(values, 0, job.rows, np.nan))
-    return (OneSidedRun if job.one_sided else TwoSidedRun)(
-        np.where(was_missing, np.nan, job.get(_Figures).values), job
-    )
-
-
-def _parts(run: Run) -> dict[str, Floats]:
-    cycles = run.job.get(_Cycles)
-    steps = np.diff([cycles.before, cycles.revised, run.field("cycle"), cycles.now], axis=0)
-    total = steps[0] + steps[1] + steps[2]
-    return dict(zip(CHANGES, [total, *np.where(np.isnan(total), np.nan, steps)], strict=True))
-
-
-def change_of(name: str, run: Run) -> Floats:
-    """One of the `CHANGES`, from a run of a `Changes`' call."""
-    return run.once(_parts)[name]
-
-
 def _latest(run: Run) -> dict[str, Array]:
-    parts = run.once(_parts)
+    parts = parts_of_change(run)
     rows = ends(~np.isnan(parts["total"]) & run.sample.within())[1]
     return {"date": rows} | {name: at_rows(values, rows) for name, values in parts.items()}
 
@@ -149,13 +114,13 @@ def changes_between(now: Call, before: Call) -> Changes[Any]:
         held = {"estimates": estimates_of(before), "refit": False}
 
     def with_figures(panel: Panel, options: Options, job: Job) -> Job:
-        return job.having(_Figures(aligned(now, "observed", panel, job.rows)))
+        return job.having(NewFigures(aligned(now, "observed", panel, job.rows)))
 
-    revised = before.varied(with_figures, _on_new_figures, **held)
+    revised = before.varied(with_figures, on_new_figures, **held)
 
     def with_cycles(panel: Panel, options: Options, job: Job) -> Job:
         cycles = (aligned(call, "cycle", panel, job.rows) for call in (before, revised, now))
-        return job.having(_Cycles(*cycles))
+        return job.having(OtherCycles(*cycles))
 
     call = now.varied(with_cycles, **held)
     call.prepare()
