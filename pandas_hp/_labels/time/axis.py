@@ -11,7 +11,7 @@ from pandas_hp._labels.time.calendar import Business, Calendar, Monthly, Ticking
 from pandas_hp._labels.time.doubts import doubt_about
 from pandas_hp._labels.time.future_labels import counted_on, shifted_labels
 from pandas_hp._labels.time.placing import Observed, place, place_like
-from pandas_hp._labels.time.stamps import ModelMoments, Moments, Months, Numbers, Stamps, shown
+from pandas_hp._labels.time.stamps import DAY, ModelMoments, Moments, Months, Numbers, Stamps, shown
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import HPError, LimitError, OptionError
@@ -145,7 +145,8 @@ class TimeAxis:
         if self.stamps is None:
             return self._rows_of_undated(labels, option)
         stamps = self._read(labels, option)
-        if isinstance(stamps, Months) and self._rows_in(stamps) < _COARSER:
+        is_period = isinstance(stamps, Months) or getattr(stamps, "span", 0) > DAY
+        if is_period and self._rows_in(stamps) < _COARSER:
             return self._spans(stamps, option)[0]
         if not isinstance(stamps, Months):
             rows = self.calendar.rows_of(self._on_own_clock(stamps, option))
@@ -218,7 +219,8 @@ class TimeAxis:
     def _spans(self, stamps: Stamps, option: str) -> tuple[Ints, Ints]:
         """A period covers the rows whose labels lie in it. A shorter one falls in a row."""
         calendar, length = self.calendar, self._rows_in(stamps)
-        if length < (0.99 if isinstance(stamps, Months) else _COARSER):
+        is_day = isinstance(stamps, Moments) and stamps.span <= DAY
+        if length < (_COARSER if is_day else 0.99):
             rows = calendar.rows_of(self._on_own_clock(stamps, option))
             return rows, rows
         first, following = (

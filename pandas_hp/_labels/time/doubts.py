@@ -1,6 +1,7 @@
 """Warnings for labels that look like time, but whose rows only count in their order."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,9 @@ from pandas_hp._typing import Array, Bools
 # Months, counted in days, differ by this much, and so may rounded numbers.
 _SAME_STEP = 0.12
 _YEAR = re.compile(r"(?<!\d)(?:1[7-9]|2[0-2])\d\d(?!\d)")
-_DIGITS = re.compile(r"\d+(?:\.\d+)?")
+_DIGITS = re.compile(r"[0-9]{1,18}")
+_WORD = re.compile(r"[^\W\d_]+")
+_TIME_CODES = {"q", "t", "m", "w", "h", "s", "fy", "cy"}
 
 
 def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None) -> str | None:
@@ -24,7 +27,7 @@ def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None)
             f"smoothing parameter, pass lamb={per_year:g} instead."
         )
     if stamps is not None:
-        return _quarters_as_months(labels, stamps) if per_year is None else None
+        return _about_short_counts(labels, stamps) if per_year is None else None
     if len(labels) < 3 or isinstance(labels, pd.MultiIndex):
         return None
     if isinstance(labels, pd.RangeIndex) and labels.step > 0:
@@ -42,14 +45,17 @@ def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None)
     return _about_text(labels) if values.dtype.kind in "OU" else None
 
 
-def _quarters_as_months(labels: pd.Index, stamps: Stamps) -> str | None:
+def _about_short_counts(labels: pd.Index, stamps: Stamps) -> str | None:
+    """Text such as 2020-3 may count quarters or halves of the year, not months."""
     if not isinstance(stamps, Months) or stamps.length > 1 or stamps.spelling is None:
         return None
-    if np.ptp(stamps.months) < 12 or set(np.unique(stamps.months % 12)) != {0, 1, 2, 3}:
+    used = np.unique(stamps.months % 12)
+    if np.ptp(stamps.months) < 12 or not 1 < len(used) == used[-1] + 1 <= 4:
         return None
     return (
-        f"Labels like {shown(labels[0])} are read as months, but only the first four of each year "
-        "occur. If they are quarters, write them like '2020Q1'; if months, pass freq='M'."
+        f"Labels like {shown(labels[0])} are read as months, but only the first {len(used)} of "
+        "each year occur. If they are quarters or halves, write them like '2020Q1' or '2020H1'; "
+        "if months, pass freq='M'."
     )
 
 
@@ -83,39 +89,59 @@ def _about_text(labels: pd.Index) -> str | None:
     texts = [str(label) for label in labels]
     years = [_YEAR.search(text) for text in texts]
     if 2 * sum(map(bool, years)) > len(texts):
-        dated = [year for year in years if year]
-        return _about_years(labels[np.array(list(map(bool, years)))], dated)
-    if all(len(text) < 12 and names.month_number(text) for text in texts):
-        months = np.array([names.month_number(text) for text in texts])
-        return _about(labels, (np.diff(months) + 5) % 12 - 5.0, True)
-    numbers = [_DIGITS.findall(text) for text in texts]
-    patterns = {_DIGITS.sub("", text) for text in texts}
-    if len(patterns) > 1 or any(len(own) != 1 or len(own[0]) > 18 for own in numbers):
+        found = list(filter(None, years))
+        rests = [own.string[: own.start()] + own.string[own.end() :] for own in found]
+        dated = labels[np.array(list(map(bool, years)))]
+        return _about_years(dated, np.diff([int(own[0]) for own in found]), rests)
+    numbered = [_with_month_numbers(text) for text in texts]
+    patterns = {_DIGITS.sub("0", text) for text in numbered}
+    if len(patterns) > 1 or not 0 < (pattern := patterns.pop()).count("0") < 3:
         return None
-    is_time = names.is_time_name(patterns.pop()) or names.is_time_name(labels.name)
-    return _about(labels, np.diff([float(own[0]) for own in numbers]), True) if is_time else None
+    fields = np.array([_DIGITS.findall(text) for text in numbered]).astype(np.int64)
+    has_months, gaps = numbered != texts, np.diff(fields, axis=0)
+    is_time = has_months or names.is_time_name(pattern) or names.is_time_name(labels.name)
+    if fields.shape[1] == 1:
+        steps = (gaps[:, 0] + 5) % 12 - 5 if has_months else gaps[:, 0]
+        steps = (steps + 50) % 100 - 50 if "fy" in pattern.lower() else steps
+        return _about(labels, steps, True) if is_time else None
+    is_split_year = (np.diff(fields) % 100 == 1).all()
+    if not (is_time or is_split_year or _TIME_CODES & set(names.words_of(pattern))):
+        return None
+    # Of two short numbers, the year is the one that changes less often.
+    year = int(np.count_nonzero(gaps, axis=0).argmin())
+    return _about_years(labels, (gaps[:, year] + 50) % 100 - 50, list(map(str, fields[:, 1 - year])))
 
 
-def _about_years(labels: pd.Index, years: list[re.Match[str]]) -> str | None:
-    """Text with a year in it: what else it says must come round in the same order every year."""
-    gaps = np.diff([int(year[0]) for year in years])
-    if (gaps != 0).all() or (gaps < 0).any():
+def _with_month_numbers(text: str) -> str:
+    return _WORD.sub(_month_as_number, text)
+
+
+def _month_as_number(word: re.Match[str]) -> str:
+    number = names.month_number(word[0])
+    return f" {number} " if number else word[0]
+
+
+def _about_years(labels: pd.Index, gaps: Array, rests: list[str]) -> str | None:
+    """`gaps` lie between the years. What else a label says must come round alike each year."""
+    within = gaps == 0
+    if not within.any() or (gaps < 0).any():
         return _about(labels, gaps, True)
-    rests = [own.string[: own.start()] + own.string[own.end() :] for own in years]
-    numbers = [tuple(map(float, _DIGITS.findall(rest))) for rest in rests]
-    pairs = zip(gaps, numbers, numbers[1:], strict=False)
-    if (back := np.array([not gap and after < before for gap, before, after in pairs])).any():
+    numbers = [tuple(map(int, _DIGITS.findall(_with_month_numbers(rest)))) for rest in rests]
+    back = within & np.array([after < before for before, after in pairwise(numbers)])
+    if back.any():
         return _message(labels, back, "out of order")
     codes, distinct = pd.factorize(np.array(rests, object))
+    if len(distinct) > 2 and not any(numbers) and pd.Index(distinct).is_monotonic_increasing:
+        return _message(labels, within, "in alphabetical order, and so may be out of order")
     is_off = np.diff(codes) % len(distinct) != 1
     if all(len(own) == 1 for own in numbers):
-        steps = np.diff(np.ravel(numbers))
-        is_off = (gaps == 0) & ((steps != steps[gaps == 0].min()) | (steps == 0))
-        # Numbered parts may be more in some years, as weeks are, but only by one.
-        lasts = np.ravel(numbers)[:-1]
-        is_off |= (gaps > 0) & (lasts < lasts.max() - (lasts.max() > 13))
-    turns = codes[1:][gaps > 0]
-    is_off[gaps > 0] |= (turns != turns[:1]) | (gaps[gaps > 0] > 1)
+        counts = np.ravel(numbers)
+        steps = np.diff(counts)
+        is_off = within & ((steps != steps[within].min()) | (steps == 0))
+        # Some years have one more week than others.
+        is_off |= ~within & (counts[:-1] < counts.max() - (counts.max() > 13))
+    turns = codes[1:][~within]
+    is_off[~within] |= (turns != turns[:1]) | (gaps[~within] > 1)
     return _message(labels, is_off, "unevenly spaced") if is_off.any() else None
 
 

@@ -85,7 +85,7 @@ def months_in(offset: pd.DateOffset) -> int:
     name = type(offset).__name__
     if name.endswith("WeekOfMonth"):
         return offset.n
-    match = re.fullmatch(r"(?:B|Business|CustomBusiness)?(\w+)(?:Begin|End)", name)
+    match = re.fullmatch(r"(?:Business|CustomBusiness|B)?(\w+)(?:Begin|End)", name)
     return offset.n * _MONTHS_IN.get(match[1], 0) if match else 0
 
 

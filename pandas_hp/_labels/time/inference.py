@@ -38,6 +38,9 @@ _REGULAR_SHARE = 0.4
 _SAME_FREQUENCY = 0.05
 _SHORTEST_MONTH, _LAST_DAY = 28, 30
 _FEW = 4
+# Decimal years that were rounded stray from their periods by less than this share of one.
+_DRIFT = 0.25
+_PARTS_OF_YEARS = 4, 13, 23, 24, 26, 36, 46, 52, 73, 360, 365
 DAY_NUMBERS = (
     " Numbers that count days become dates with pd.to_datetime(numbers, unit='D', origin=...); "
     "for a spreadsheet's, origin='1899-12-30'."
@@ -217,7 +220,8 @@ def _by_days(dates: Moments, per_year: float | None) -> Calendar | None:
         calendar = _from_first(calendar, dates)
         if _is_regular(calendar.rows_of(dates)) or calendar.per_year == per_year:
             return calendar
-    if 5 <= np.median(gaps) <= 9:
+    has_other_step = usual != 7 and len(days) > 2 * _FEW and (gaps == usual).mean() > 0.6
+    if 5 <= np.median(gaps) <= 9 and not has_other_step:
         # Holidays move a weekly stamp by a day or two; other data fall anywhere from Monday on.
         for start in (_mode(days % 7) - 3, -TO_MONDAY, -TO_MONDAY - 1):
             if _is_regular((days - start) // 7):
@@ -268,9 +272,12 @@ def _by_numbers(dates: Stamps) -> Calendar | None:
     usual = np.quantile(gaps, _REGULAR_SHARE / 2, method="lower")
     if dates.is_dated and usual > 0.07:
         calendar = _by_months(dates)
-        # Months must not be forced on even steps of another length.
+        # Months must not be forced on steps of another length, or on what may be no years.
         is_even = np.ptp(gaps) < 1e-3 * usual
-        if not is_even or (calendar and abs(calendar.step / 12 / usual - 1) < 0.01):
+        if calendar and (is_even or dates.is_guess):
+            drift = np.ptp(12 * numbers / calendar.step - calendar.rows_of(dates))
+            calendar = calendar if drift < _DRIFT else None
+        if calendar:
             return calendar
     counts = np.round(gaps / gaps[gaps < 1.6 * usual].mean())
     size = float((numbers[-1] - numbers[0]) / counts.sum())
@@ -280,7 +287,7 @@ def _by_numbers(dates: Stamps) -> Calendar | None:
     if not dates.is_dated:
         return _decimal(None, numbers[0], size)
     known = [f for f in (24.0, WEEKLY, YEAR) if abs(f * size - 1) < 0.01]
-    if dates.is_guess and not known and abs(round(1 / size) * size - 1) > 0.01:
+    if dates.is_guess and not known and all(abs(f * size - 1) > 0.01 for f in _PARTS_OF_YEARS):
         return None
     return _decimal(known[0] if known else 1 / size, numbers[0], size)
 
@@ -311,13 +318,13 @@ def of_offset(offset: pd.DateOffset, dates: Stamps, is_complete: bool) -> Calend
         return Daily(per_year, first - lead, step, lead)
     if isinstance(offset, pd.offsets.Tick | pd.offsets.Day):
         days, rest = divmod(offset.nanos, 1000 * DAY)
-        if offset.nanos < 1000 * DAY and not offset.nanos % 1000:
-            return Ticking(per_year, int(dates.ticks[0]), offset.nanos // 1000)
-        is_short = not rest and days < 27 and not dates.is_zoned
-        return Daily(per_year, int(dates.days[0]), days) if is_short else None
+        if not rest and (isinstance(offset, pd.offsets.Day) or not dates.is_zoned):
+            return Daily(per_year, int(dates.days[0]), days)
+        return Ticking(per_year, int(dates.ticks[0]), max(offset.nanos // 1000, 1))
     if type(offset) is pd.offsets.BusinessDay and offset.n == 1:
         return _business(dates, per_year)
-    if type(offset) in (pd.DateOffset, pd.offsets.Week):
+    is_relative = type(offset) is pd.DateOffset
+    if type(offset) is pd.offsets.Week or (is_relative and len(offset.kwds) < 2):
         return None
     first, last = map(pd.Timestamp, dates.wall[[0, -1]])
     if (last.year - first.year) * per_year > _limits.ABSENT_DATES + 100 * len(dates.wall):
@@ -325,7 +332,7 @@ def of_offset(offset: pd.DateOffset, dates: Stamps, is_complete: bool) -> Calend
     known = dates.wall
     if not is_complete:
         known = pd.date_range(offset.rollback(first), offset.rollforward(last), freq=offset).values
-    ends = not isinstance(offset, pd.offsets.BusinessHour | pd.offsets.SemiMonthBegin)
+    ends = not (is_relative or isinstance(offset, pd.offsets.BusinessHour | pd.offsets.SemiMonthBegin))
     ticks = known.astype("M8[us]").view(np.int64)
     return _from_first(ByOffset(per_year, offset=offset, known=ticks, ends=ends), dates)
 

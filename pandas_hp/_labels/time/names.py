@@ -23,6 +23,7 @@ _TIME_WORDS += "datum fecha zeit temps tiempo tid yyyymm yyyymmdd yearmonth ym y
 # These measure something else, or run against time, so their numbers are never years.
 _OTHER_WORDS = "wavelength wavelengths wavenumber wave wl wvl lambda nm frequency hz energy mass "
 _OTHER_WORDS += "depth height altitude alt elevation distance level lev plev pressure hpa x y z m "
+_OTHER_WORDS += "wellenlange longueur onde onda tiefe profondeur "
 _OTHER_WORDS += "km easting northing position band channel shift age bp"
 _ROW_NUMBERS = r"index|idx|id|row|rowid|rownames|level_\d+|unnamed: \d+|"
 

@@ -67,7 +67,7 @@ def _place_all(labels: pd.Index, per_year: float | None, as_time: bool) -> Placi
     if stamps is not None:
         try:
             return _place_stamps(labels, stamps, per_year)
-        except HPError:
+        except (DateError, LimitError):
             if not stamps.is_guess:
                 raise
     return Placing(None, Calendar(per_year and float(per_year)), None, len(labels))

@@ -33,6 +33,7 @@ from pandas_hp.errors import DateError
 _DECIMAL_YEARS = 1000, 3000
 WHOLE_YEARS = 1700, 2300
 # Not 01.2020, which is a month.
+_PACKED = r"[0-9]{5}|[0-9]{10}|[0-9]{12}|[0-9]{14}"
 _NUMBER = r"\s*(?!\d\d?\.\d{4}\s*$)-?\d{1,4}(\.\d*)?\s*"
 
 
@@ -59,10 +60,10 @@ def read_stamps(
     `as_time` says that the user named them as the time, and `years` that numbers are years.
     `like` are the data's stamps, when these labels are an option's.
     """
+    if not len(labels) or isinstance(labels, pd.MultiIndex):
+        return None
     if isinstance(labels, pd.DatetimeIndex) and not labels.hasnans:
         return _moments(labels)
-    if isinstance(labels, pd.MultiIndex) or not len(labels):
-        return None
     if isinstance(labels, pd.RangeIndex) and not (labels.start or as_time or years):
         return None
     hints = _Hints(labels.name, as_time, years, per_year, like)
@@ -164,6 +165,7 @@ def _read_numbers(numbers: Array, hints: _Hints) -> Stamps | None:
     years = hints.years
     if may_be_dates and not years:
         first, last = _DECIMAL_YEARS if is_float else WHOLE_YEARS
+        last = last if names.is_time_name(hints.name) else WHOLE_YEARS[1] + 1
         years = first <= low and high <= last
         years &= is_float or (hints.per_year is None and _may_name_years(hints.name))
     if not (years or hints.as_time):
@@ -184,7 +186,8 @@ def _read_packed(numbers: Array, hints: _Hints) -> Stamps | None:
     packing = hints.like.spelling if hints.like is not None else None
     dates = packing.unpacked(numbers) if isinstance(packing, Packing) else None
     if dates is None:
-        packing, dates = packing_of(numbers, hints.per_year) or (None, None)
+        is_time = hints.as_time or names.is_time_name(hints.name)
+        packing, dates = packing_of(numbers, hints.per_year, is_time) or (None, None)
     if dates is None or not isinstance(packing, Packing):
         return None
     stamps: Stamps = Months(dates.view(np.int64), packing.length)
@@ -201,6 +204,8 @@ def _read_text(texts: list[str], hints: _Hints) -> Stamps | None:
     is_short = (hints.as_time or hints.years) and any(len(text.strip()) < 4 for text in sample)
     if (is_decimal or is_short) and all(re.fullmatch(_NUMBER, text) for text in texts):
         return _read_numbers(np.array([float(text) for text in texts]), hints)
+    if all(re.fullmatch(_PACKED, text) for text in texts):
+        return _read_packed(np.array(texts).astype(np.int64), hints)
     if 2 * sum(map(is_written_as_date, sample)) < len(sample):
         return None
     like = hints.like and (hints.like.spelling or Spelling())

@@ -44,6 +44,7 @@ _SPELLINGS = (
     rf"{_ROMAN}(?P<term>){_GAP}(?:trim\w*{_OF})?{_YEAR}",
     rf"{_YEAR}[年년]\s*(?:(?P<month>\d\d?)[月월]\s*(?:(?P<day>\d\d?)[日일])?)?",
     rf"{_YEAR}年?第?{_QUARTER}(?:季度?|四半期)",
+    r"a?(?P<year>19\d\d|20\d\d)-?(?P<yearday>[0-3]\d\d)",
     rf"{_FISCAL}(?:{_GAP}q{_QUARTER})?",
     rf"q{_QUARTER}{_GAP}{_FISCAL}",
 )
@@ -162,6 +163,10 @@ def _read(match: re.Match[str], spelling: Spelling) -> TextDate | None:
             date = dt.date(year, 1, 4) + dt.timedelta(weeks=int(parts["week"]) - 1)
         elif "week" in parts:
             date = dt.date.fromisocalendar(year, int(parts["week"]), 4)
+        elif "yearday" in parts:
+            date = dt.date(year, 1, 1) + dt.timedelta(days=int(parts["yearday"]) - 1)
+            if date.year != year:
+                return None
         elif "day" in parts:
             date = dt.date(year, month, int(parts["day"]))
         else:
@@ -262,6 +267,7 @@ def spelled_like(examples: list[str], spelling: Spelling, dates: list[dt.datetim
             "month": date.month,
             "week": week,
             "day": date.day,
+            "yearday": date.timetuple().tm_yday,
         }
         return str(numbers[role]).zfill(widths[group]) if role in numbers else model[group]
 

@@ -82,6 +82,7 @@ SPELLINGS = {
         name: (pd.Index(np.arange(1960, 1960 + COUNT), name=name), 6.25)
         for name in ("TIME_PERIOD", "Année", "fiscal_year", "yr", "date")
     },
+    "composites by name": (restarting(range(0, 365, 16)).strftime("A%Y%j"), lamb_at(23)),
     "8 days": (restarting(range(0, 365, 8)), lamb_at(46)),
     "16 days": (restarting(range(0, 365, 16)), lamb_at(23)),
     "16 days from the 9th": (restarting(range(8, 365, 16)), lamb_at(23)),
@@ -135,6 +136,7 @@ SPELLINGS = {
             "{y}-T{q}",
             "T{q} {y}",
             "{y}K{q}",
+            "{y}{q}",
             "{q}T{y}",
             "{q}. Quartal {y}",
             "{y}:{q}",

@@ -26,6 +26,8 @@ OFFSETS = {
     "30D": 365.25 / 30,
     "13W-SAT": 365.25 / 91,
     "8D": 365.25 / 8,
+    "31D": 365.25 / 31,
+    pd.DateOffset(months=1, days=3): 10.92,
     pd.offsets.CustomBusinessDay(weekmask="Sun Mon Tue Wed Thu"): 365.25 * 5 / 7,
     pd.offsets.CustomBusinessDay(weekmask="Mon Thu"): 365.25 * 2 / 7,
     pd.offsets.CustomBusinessDay(holidays=HOLIDAYS): 365.25 * 5 / 7,
@@ -137,6 +139,18 @@ def test_a_period_key_covers_its_own_bounds():
     ):
         assert pinned(days, key).equals(days[key.start_time : key.end_time].index)
     assert pinned(days, "2015-W10").equals(pd.date_range("2015-03-02", "2015-03-08"))
+
+
+@pytest.mark.parametrize("freq", ["W-MON", "W-FRI", "BME"])
+def test_periods_match_the_stamps_that_lie_in_them(freq):
+    index = pd.date_range("2015", periods=30, freq=freq)
+    periods = index.to_period("M" if freq == "BME" else "W")
+    assert TimeAxis(index, None).rows_of(periods, "z").tolist() == list(range(30))
+
+
+def test_decimal_years_contradict_a_wrong_freq():
+    with pytest.raises(OptionError, match="the dates say 4"):
+        walk(pd.Index(2001 + np.arange(20) / 4)).hp.trend(freq="M")
 
 
 def test_no_date_is_placed_in_a_fiscal_year_of_unknown_start():

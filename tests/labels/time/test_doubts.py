@@ -10,6 +10,7 @@ from tests.oracles import close, dense_trend, walks
 TERMS = [f"{term} {year}" for year in (2019, 2020, 2021) for term in ("Spring", "Summer", "Fall")]
 WAVES = [f"{year}-P{wave:02d}" for year in (2019, 2020) for wave in range(1, 14)]
 THIRDS = [f"{year}-T{third}" for year in (2019, 2020, 2021) for third in (1, 2, 3)]
+SHORT = [f"{quarter}Q{year}" for year in ("98", "99", "00") for quarter in (1, 2, 3, 4)]
 MONTHS = pd.date_range("2020", periods=12, freq="MS").strftime("%b")
 
 
@@ -25,6 +26,14 @@ MONTHS = pd.date_range("2020", periods=12, freq="MS").strftime("%b")
         (WAVES[:4] + WAVES[5:13], "uneven"),
         (THIRDS[::-1], "out of order"),
         (sorted(MONTHS), "out of order"),
+        (SHORT[::-1], "out of order"),
+        (sorted(SHORT), "out of order"),
+        (SHORT[:5] + SHORT[6:], "uneven"),
+        (["01/02", "00/01", "99/00"], "out of order"),
+        (["FY98", "FY99", "FY01", "FY02"], "uneven"),
+        (["2020 DJF", "2020 JJA", "2020 MAM", "2020 SON", "2021 DJF"], "alphabetical"),
+        (["Apr-Jun 2020", "Jan-Mar 2020", "Jul-Sep 2020"], "out of order"),
+        ([1500.1, 1501.3, 1502.2, 1504.4, 1507.1], "uneven"),
         (sorted(f"week {number}" for number in range(1, 13)), "out of order"),
         ([f"{year}-{q}" for year in (2020, 2021) for q in (1, 2, 3, 4)], "quarters"),
         ([1990, 1991, 1993, 1994], "1993 follows 1991"),
@@ -53,6 +62,8 @@ def test_doubtful_labels_warn(labels, words):
         TERMS[1:-1],
         WAVES[5:],
         THIRDS,
+        SHORT,
+        ["FY98", "FY99", "FY00"],
         MONTHS,
         list("qwerty"),
         [0, 1, 2, 4, 5, 6, 9],
