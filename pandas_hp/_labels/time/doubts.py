@@ -109,7 +109,9 @@ def _about_text(labels: pd.Index) -> str | None:
         return None
     # Of two short numbers, the year is the one that changes less often.
     year = int(np.count_nonzero(gaps, axis=0).argmin())
-    return _about_years(labels, (gaps[:, year] + 50) % 100 - 50, list(map(str, fields[:, 1 - year])))
+    return _about_years(
+        labels, (gaps[:, year] + 50) % 100 - 50, list(map(str, fields[:, 1 - year]))
+    )
 
 
 def _with_month_numbers(text: str) -> str:

@@ -332,7 +332,9 @@ def of_offset(offset: pd.DateOffset, dates: Stamps, is_complete: bool) -> Calend
     known = dates.wall
     if not is_complete:
         known = pd.date_range(offset.rollback(first), offset.rollforward(last), freq=offset).values
-    ends = not (is_relative or isinstance(offset, pd.offsets.BusinessHour | pd.offsets.SemiMonthBegin))
+    ends = not (
+        is_relative or isinstance(offset, pd.offsets.BusinessHour | pd.offsets.SemiMonthBegin)
+    )
     ticks = known.astype("M8[us]").view(np.int64)
     return _from_first(ByOffset(per_year, offset=offset, known=ticks, ends=ends), dates)
 

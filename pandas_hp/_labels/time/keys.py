@@ -28,7 +28,11 @@ def as_labels(key: object) -> pd.Index:
 
 def read_keys(labels: pd.Index, own: Stamps, example: object, option: str) -> Stamps:
     """An option's `labels`. `own` are the data's stamps, and `example` is one of their labels."""
-    if isinstance(own, Elapsed) and labels.dtype.kind in "OU" and labels.astype(str).str.contains("[a-zA-Z:]").all():
+    if (
+        isinstance(own, Elapsed)
+        and labels.dtype.kind in "OU"
+        and labels.astype(str).str.contains("[a-zA-Z:]").all()
+    ):
         with contextlib.suppress(ValueError, TypeError):
             labels = pd.to_timedelta(labels)
     stamps = read_stamps(labels, as_time=True, years=own.is_dated, like=own)

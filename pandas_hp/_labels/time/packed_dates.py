@@ -59,7 +59,9 @@ _PACKINGS = (
 )
 
 
-def packing_of(numbers: Array, per_year: float | None, is_time: bool) -> tuple[Packing, Array] | None:
+def packing_of(
+    numbers: Array, per_year: float | None, is_time: bool
+) -> tuple[Packing, Array] | None:
     """How `numbers` pack dates, and those dates, if they can hardly be anything else."""
     for packing in (Packing(2, 3), *_PACKINGS) if per_year == 4 else _PACKINGS:
         if (dates := packing.unpacked(numbers)) is None:
