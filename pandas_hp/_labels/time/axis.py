@@ -1,142 +1,21 @@
-"""The time axis: the row of each label, and the rows that a date or period in an option means."""
-
-import copy
-from typing import Self
+"""The time axis: the rows that a date or period in an option means."""
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.time import keys
-from pandas_hp._labels.time.calendar import Business, Calendar, Monthly, Ticking
-from pandas_hp._labels.time.doubts import doubt_about
-from pandas_hp._labels.time.future_labels import counted_on, shifted_labels
-from pandas_hp._labels.time.placing import Observed, place, place_like
-from pandas_hp._labels.time.stamps import DAY, ModelMoments, Moments, Months, Numbers, Stamps, shown
-from pandas_hp._lazy import lazy
-from pandas_hp._typing import Array, Ints
-from pandas_hp.errors import HPError, LimitError, OptionError
+from pandas_hp._labels.time.calendar import Monthly, Ticking
+from pandas_hp._labels.time.rows import LabelledRows
+from pandas_hp._labels.time.stamps import DAY, Moments, Months, Numbers, Stamps, shown
+from pandas_hp._typing import Floats, Ints
+from pandas_hp.errors import HPError, OptionError
 
-_RECENT = 24
 # A period this many rows long, or more, is of a lower frequency than the rows.
 _COARSER = 1.2
 
 
-class TimeAxis:
-    """Labels on the evenly spaced rows of a calendar, in time order. An absent date has a row too.
-
-    `positions` holds each label's row, or -1 if it has none; it is None for 0, 1, 2, ...
-    Undated labels have no `stamps`, and count in their order.
-    """
-
-    is_uneven = False
-    stamps: Stamps | None
-    calendar: Calendar
-
-    def __init__(
-        self,
-        labels: pd.Index,
-        per_year: float | None,
-        as_time: bool = False,
-        guide: "TimeAxis | None" = None,
-        observed: Observed | None = None,
-    ) -> None:
-        """`per_year` is the option ``freq``, and `as_time` says that ``time`` named the labels.
-
-        With a `guide`, its calendar holds, and several labels may share a row. `observed` tells
-        which labels have a value, and is asked only if the labels leave holes.
-        """
-        self.labels, self._freq = labels, per_year
-        self.stamps, self.calendar, self.positions, self.rows = (
-            place(labels, per_year, as_time, observed)
-            if guide is None
-            else place_like(labels, guide.calendar)
-        )
-        self._dates: dict[int, str] = {}
-
-    @property
-    def is_dated(self) -> bool:
-        return self.stamps is not None and self.stamps.is_dated
-
-    @lazy
-    def doubt(self) -> str | None:
-        """A warning for the user, if the rows may not be what the labels mean."""
-        return doubt_about(self.labels, self.stamps, self._freq)
-
-    @lazy
-    def row_of_label(self) -> Ints:
-        return np.arange(self.rows, dtype=np.int64) if self.positions is None else self.positions
-
-    @lazy
-    def label_of_row(self) -> Ints:
-        """The place of each row's label; -1 for an absent date."""
-        places = np.full(self.rows + 1, -1, np.int64)
-        places[self.row_of_label] = np.arange(len(self.labels))
-        return places[:-1]
-
-    def stretch(self, places: Ints) -> Self:
-        """The axis of `labels[places]`, which all have a row, on the same calendar."""
-        part, rows = self._with_labels(places), self.row_of_label[places]
-        first = int(rows.min())
-        part.calendar, part.rows = self.calendar.starting_at(first), int(rows.max()) + 1 - first
-        is_plain = part.rows == len(rows) and (rows[1:] > rows[:-1]).all()
-        part.positions = None if is_plain else rows - first
-        return part
-
-    def _with_labels(self, places: Ints) -> Self:
-        part = copy.copy(self)
-        for name in ("row_of_label", "label_of_row"):
-            vars(part).pop(name, None)
-        part.labels, part._dates, part.doubt = self.labels[places], {}, None
-        if (stamps := self.stamps) is not None:
-            readable = stamps.readable
-            if readable is not None and readable[places].any():
-                places = readable.cumsum()[places[readable[places]]] - 1
-            elif readable is not None:
-                places = np.zeros(1, np.int64)
-            part.stamps = stamps.take(places)
-        return part
-
-    def after_end(self, steps: Ints, labels: pd.Index | None = None) -> pd.Index:
-        """New labels, `steps` periods after the last. `labels` may be bounds of this axis."""
-        places = self.label_of_row[self.label_of_row >= 0][-_RECENT:]
-        recent = (self.labels if labels is None else labels)[places]
-        if self.stamps is None:
-            return counted_on(recent, steps)
-        return shifted_labels(recent, self.stamps, self.calendar, np.asarray(steps, np.int64))
-
-    def labels_at(self, rows: Ints) -> pd.Index:
-        """The label of each row; made up for a row that has none."""
-        places = self.label_of_row[rows.clip(0, self.rows - 1)]
-        new = (places < 0) | (rows < 0) | (rows >= self.rows)
-        if not new.any():
-            return self.labels[places]
-        labels = self.labels[places[~new]].append(self.after_end(rows[new] - self.rows + 1))
-        return labels[np.argsort(np.argsort(new, kind="stable"), kind="stable")]
-
-    def date(self, row: int) -> str:
-        if row not in self._dates:
-            try:
-                self._dates[row] = shown(self.labels_at(np.array([row], np.int64))[0])
-            except (OptionError, LimitError):
-                self._dates[row] = f"row {row}"
-        return self._dates[row]
-
-    def day_bounds(self, rows: Ints, option: str = "This option") -> tuple[Array, Array]:
-        """The first and the last day of each row's period, also outside the sample."""
-        calendar, stamps, rows = self.calendar, self.stamps, np.asarray(rows, np.int64)
-        if (
-            not calendar.unit
-            or isinstance(stamps, ModelMoments)
-            or getattr(stamps, "is_fiscal", False)
-        ):
-            raise OptionError(
-                f"{option} needs to know the days of each period, which labels like "
-                f"{self.date(0)} do not tell. Give the data a DatetimeIndex or a PeriodIndex."
-            )
-        first, following = (calendar.as_dates(calendar.starts(own)) for own in (rows, rows + 1))
-        last = following - np.timedelta64(1, "us" if calendar.unit == "us" else "D")
-        last = first if isinstance(calendar, Business) else last
-        return first.astype("M8[D]"), last.astype("M8[D]")
+class TimeAxis(LabelledRows):
+    """The rows of the data in time order, and where other dates and periods lie among them."""
 
     def rows_of(self, labels: pd.Index, option: str) -> Ints:
         """The rows of another object's labels, which may lie outside this axis."""
@@ -199,6 +78,53 @@ class TimeAxis:
         if first >= self.rows:
             raise OptionError(f"start={start!r} lies after the data.")
         return max(first, 0)
+
+    def times_of(self, times: object, option: str) -> Floats:
+        """One time or many, in rows and fractions of rows. A longer period lies at its start."""
+        labels = keys.as_index(times)
+        if not len(labels):
+            return np.zeros(0)
+        if self.stamps is None:
+            return self._times_of_undated(labels, option)
+        stamps = self._read(labels, option)
+        if self._is_one_row(stamps):
+            return self._spans(stamps, option)[0].astype(np.float64)
+        stamps = keys.on_clock_of(self.stamps, keys.started(stamps), option, is_exact=True)
+        rows = np.unique(self.calendar.rows_of(stamps))
+        rows = np.unique(np.concatenate([rows - 1, rows, rows + 1]))
+        near = keys.started(self._read(self.labels_at(rows), option))
+        if isinstance(stamps, Numbers) or isinstance(near, Numbers):
+            return np.interp(stamps.numbers, near.numbers, rows)
+        return np.interp(stamps.ticks - near.ticks[0], near.ticks - near.ticks[0], rows)
+
+    def labels_like(self, times: object, option: str = "times") -> pd.Index:
+        """One time or many as an index, with text turned into the data's own kind of label."""
+        labels, own = keys.as_index(times).rename(self.labels.name), self.stamps
+        if own is None or not len(labels) or not isinstance(labels[0], str) or own.spelling:
+            return labels
+        stamps = self._read(labels, option)
+        if self._is_one_row(stamps):
+            return self.labels_at(self._spans(stamps, option)[0])
+        stamps = keys.on_clock_of(own, keys.started(stamps), option, is_exact=True)
+        return keys.labels_of(stamps, own).rename(labels.name)
+
+    def _is_one_row(self, stamps: Stamps) -> bool:
+        return 0.99 <= self._rows_in(stamps) < _COARSER
+
+    def _times_of_undated(self, labels: pd.Index, option: str) -> Floats:
+        are_numbers = labels.dtype.kind in "iuf" and self.labels.dtype.kind in "iuf"
+        if not are_numbers or labels.isin(self.labels).all():
+            return self._rows_of_undated(labels, option).astype(np.float64)
+        numbers = labels.to_numpy(np.float64, na_value=np.nan)
+        gaps = np.diff(self.labels.to_numpy(np.float64, na_value=np.nan))
+        if not (gaps.size and gaps[0] and np.allclose(gaps, gaps[0], atol=0)):
+            raise OptionError(
+                f"{option} can lie between the data's labels only if these are evenly spaced. "
+                "Pass uneven=True."
+            )
+        if not np.isfinite(numbers).all():
+            raise OptionError(f"The times in {option} must be finite numbers.")
+        return (numbers - float(self.labels[0])) / gaps.mean()
 
     def _span_of_one(self, key: object, option: str) -> tuple[int, int]:
         if isinstance(key, bool | tuple) or not pd.api.types.is_hashable(key):

@@ -1,20 +1,19 @@
 """Calendars: the grids of periods that rows stand for."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp import _limits
-from pandas_hp._labels.time.frequency import YEAR, frequency_from  # noqa: F401
+from pandas_hp._labels.time.frequency import YEAR
 from pandas_hp._labels.time.stamps import DAY, Moments, Stamps
 from pandas_hp._typing import Array, Ints
 
 # 1970-01-01 was a Thursday.
 TO_MONDAY = 3
 _FEBRUARY_29 = 59
-MONTH, DAILY, TICK = "M", "D", "us"
 # Offsets do their sums with Python's dates, which end in the year 9999.
 _OFFSET_YEARS = 7000
 
@@ -33,17 +32,6 @@ class Calendar:
     lead: float = 0
 
     unit: ClassVar[str] = ""  # the scale, as NumPy's unit of dates
-
-    # The former tuple's interface, until its last users have moved.
-    @property
-    def scale(self) -> str:
-        return self.unit if self.has_periods or self.unit == TICK else ""
-
-    def _replace(self, **fields: Any) -> Self:
-        return replace(self, **fields)
-
-    def __iter__(self) -> Any:
-        return iter((self.scale, self.origin, self.step, self.per_year))
 
     def position(self, stamps: Stamps) -> Array:
         return stamps.numbers

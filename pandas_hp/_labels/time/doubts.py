@@ -128,7 +128,11 @@ def _about_years(labels: pd.Index, gaps: Array, rests: list[str]) -> str | None:
     within = gaps == 0
     if not within.any() or (gaps < 0).any():
         return _about(labels, gaps, True)
+    months = [max(map(names.month_number, _WORD.findall(rest)[:1]), default=0) for rest in rests]
+    if all(months) and not any(map(_DIGITS.search, rests)):
+        return _about(labels, (np.diff(months) + 5) % 12 - 5 + 12 * (gaps > 1), True)
     numbers = [tuple(map(int, _DIGITS.findall(_with_month_numbers(rest)))) for rest in rests]
+    numbers = numbers if all(numbers) else [()] * len(rests)
     back = within & np.array([after < before for before, after in pairwise(numbers)])
     if back.any():
         return _message(labels, back, "out of order")

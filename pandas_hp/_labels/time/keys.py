@@ -26,6 +26,17 @@ def as_labels(key: object) -> pd.Index:
     return pd.Index([key], dtype=object if isinstance(key, str) else None)
 
 
+def as_index(times: object) -> pd.Index:
+    """One time or many, in any container."""
+    if hasattr(times, "dims"):
+        times = np.asarray(times)
+    if getattr(times, "ndim", 1) == 0:
+        times = np.asarray(times)[()]
+    if getattr(times, "ndim", 1) > 1:
+        raise OptionError("The times must be one time or a flat list of them.")
+    return pd.Index(times) if pd.api.types.is_list_like(times) else as_labels(times)
+
+
 def read_keys(labels: pd.Index, own: Stamps, example: object, option: str) -> Stamps:
     """An option's `labels`. `own` are the data's stamps, and `example` is one of their labels."""
     if (
@@ -84,11 +95,36 @@ def edges_of(stamps: Stamps) -> tuple[Stamps, Stamps]:
     return Moments(start), Moments(start + np.timedelta64(stamps.span, "us"))
 
 
+def started(stamps: Stamps) -> Stamps:
+    """Weeks are stamped in their middle, but lie at their start."""
+    return edges_of(stamps)[0] if isinstance(stamps, Moments) and stamps.span > DAY else stamps
+
+
+def labels_of(stamps: Stamps, own: Stamps) -> pd.Index:
+    """The first moments of stamps that are on the clock of `own`, as labels."""
+    if isinstance(stamps, ModelMoments):
+        return pd.Index(stamps.dates)
+    if isinstance(stamps, Elapsed):
+        return pd.Index(stamps.ticks.view("m8[us]"))
+    if isinstance(own, Numbers):
+        return pd.Index(stamps.numbers)
+    dates = pd.DatetimeIndex(stamps.ticks.view("M8[us]"))
+    zone = own.zone if isinstance(own, Moments) else None
+    return dates if zone is None else dates.tz_localize("UTC").tz_convert(zone)
+
+
 def on_clock_of(own: Stamps, stamps: Stamps, option: str, is_exact: bool) -> Stamps:
     """`stamps` on the data's model calendar, or in their time zone.
 
     `is_exact` asks for true moments; otherwise only the days must be right.
     """
+    if isinstance(stamps, ModelMoments) and not isinstance(own, Numbers):
+        calendar = stamps.dates[0].calendar
+        if not isinstance(own, ModelMoments) or own.days_in_year != stamps.days_in_year:
+            raise OptionError(
+                f"The dates of {option} are on the {calendar} calendar, and the data's are not. "
+                "Convert them with .convert_calendar(), or write them as text."
+            )
     if not isinstance(own, Moments) or isinstance(stamps, ModelMoments | Numbers):
         return stamps
     if not isinstance(stamps, Moments):

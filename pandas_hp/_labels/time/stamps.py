@@ -2,7 +2,6 @@
 
 import copy
 import datetime as dt
-import importlib
 from typing import Any, Self
 
 import numpy as np
@@ -183,10 +182,3 @@ def shown(label: object) -> str:
     if isinstance(label, dt.datetime) or is_model_date(label):
         return str(label).removesuffix(" 00:00:00")
     return str(label)
-
-
-def __getattr__(name: str) -> Any:
-    """Former homes, until their last users have moved."""
-    if home := {"read_stamps": "reading", "is_year_name": "names"}.get(name):
-        return getattr(importlib.import_module(f"{__package__}.{home}"), name)
-    raise AttributeError(name)

@@ -11,7 +11,7 @@ from pandas_hp._labels.time.calendar import Calendar
 from pandas_hp._labels.time.packed_dates import Packing
 from pandas_hp._labels.time.placing import Observed, among_labels
 from pandas_hp._labels.time.reading import read_stamps
-from pandas_hp._labels.time.stamps import DAY, Elapsed, Moments, Numbers, Stamps
+from pandas_hp._labels.time.stamps import DAY, Elapsed, Numbers, Stamps
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import DateError, OptionError
 
@@ -37,7 +37,7 @@ class UnevenAxis(TimeAxis):
             self.stamps = _read(labels.where(observed()))
         is_timed = self.stamps.is_dated or isinstance(self.stamps, Elapsed)
         self.units_per_year = self.stamps.days_in_year if is_timed else None
-        self._first_tick = int(_start_ticks(self.stamps).min()) if is_timed else 0
+        self._first_tick = int(keys.started(self.stamps).ticks.min()) if is_timed else 0
         self._sort()
 
     def _sort(self) -> None:
@@ -49,9 +49,9 @@ class UnevenAxis(TimeAxis):
         is_plain = self.stamps.readable is None and (order[1:] > order[:-1]).all()
         self.positions = None if is_plain else among_labels(rows, self.stamps)
 
-    def times_of(self, labels: object, option: str) -> Floats:
+    def times_of(self, times: object, option: str) -> Floats:
         """One label or many, on the scale of `times`."""
-        index = pd.Index(labels) if pd.api.types.is_list_like(labels) else keys.as_labels(labels)
+        index = keys.as_index(times)
         return self._times(self._read(index, option), option) if len(index) else np.zeros(0)
 
     def stretch(self, places: Ints) -> Self:
@@ -106,17 +106,8 @@ class UnevenAxis(TimeAxis):
         if self.units_per_year is None:
             return stamps.numbers.astype(np.float64)
         if stamps is not self.stamps:
-            stamps = self._on_own_clock(_started(stamps), option)
-        return (_start_ticks(stamps) - self._first_tick) / DAY
-
-
-def _started(stamps: Stamps) -> Stamps:
-    """Weeks are stamped in their middle, but lie at their start."""
-    return keys.edges_of(stamps)[0] if isinstance(stamps, Moments) and stamps.span > DAY else stamps
-
-
-def _start_ticks(stamps: Stamps) -> Ints:
-    return _started(stamps).ticks
+            stamps = self._on_own_clock(keys.started(stamps), option)
+        return (keys.started(stamps).ticks - self._first_tick) / DAY
 
 
 def _read(labels: pd.Index) -> Stamps:

@@ -27,7 +27,7 @@ MONTHS = pd.date_range("2020", periods=12, freq="MS").strftime("%b")
         (THIRDS[::-1], "out of order"),
         (sorted(MONTHS), "out of order"),
         (SHORT[::-1], "out of order"),
-        (sorted(SHORT), "out of order"),
+        (sorted(SHORT), "even steps"),
         (SHORT[:5] + SHORT[6:], "uneven"),
         (["01/02", "00/01", "99/00"], "out of order"),
         (["FY98", "FY99", "FY01", "FY02"], "uneven"),
