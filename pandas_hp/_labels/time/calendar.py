@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp import _limits
-from pandas_hp._labels.time.frequency import YEAR
+from pandas_hp._labels.time.frequency import YEAR, frequency_from  # noqa: F401
 from pandas_hp._labels.time.stamps import DAY, Moments, Stamps
 from pandas_hp._typing import Array, Ints
 
