@@ -60,22 +60,50 @@ OPTIONS = {
     "boost bic": {"boost": "bic"},
     "smooth": {"smooth": 4},
     "errors": {"errors": "coerce"},
+    "extend ensemble": {"extend": "ensemble"},
+    "forecasts annual": {"forecasts": {"2001": 66.0}},
+    "model calendar": {
+        "model": Arima((0, 1, 1), drift=True, outliers="filter", calendar=["leap"]),
+        "extend": "arima",
+    },
+    "lamb gcv": {"lamb": "gcv"},
+    "lamb vcurve": {"lamb": "vcurve"},
+    "uneven": {"uneven": True, "cutoff": "7 years"},
+    "order": {"order": 3},
+    "robust": {"robust": True},
+    "envelope": {"envelope": 0.8},
+    "noise": {"noise": "ar"},
+    "estimates": {"estimates": None},
+    "refit": {"estimates": None, "refit": True},
     "restrict": {"restrict": {"cycle": {"1998": 1}}},
     "multivariate": {"multivariate": {"z": Z, "weight": 0.1, "slope": 1}},
 }
 # These change nothing on data that are clean, long enough and dated; BIC may stop at one pass.
-NEUTRAL = {"freq", "min_periods", "errors", "boost bic"}
+# The last three change only the errors, or give what would be estimated anyway.
+NEUTRAL = {"freq", "min_periods", "errors", "boost bic", "noise", "estimates", "refit"}
 PAIRS = [
     pair
     for pair in itertools.combinations(OPTIONS, 2)
-    if len({name.split()[0] for name in pair}) == 2
+    if not any(
+        OPTIONS[pair[1]].get(key, value) != value
+        for key, value in OPTIONS[pair[0]].items()
+        if key in ("lamb", "cutoff", "extend", "input", "model", "boost", "forecasts")
+    )
 ]
 
 
-def cycle_of(obj, options, **layout):
+def chained(obj, options):
     options, accessor = dict(options), obj.hp
     for step in options.keys() & {"restrict", "multivariate"}:
         accessor = getattr(accessor, step)(**options.pop(step))
+    return accessor, options
+
+
+def cycle_of(obj, options, **layout):
+    accessor, options = chained(obj, options)
+    if "estimates" in options:
+        first = {key: value for key, value in options.items() if key != "refit"}
+        options["estimates"] = accessor.decompose(**first, **layout).estimates
     return accessor.cycle(**options, **layout)
 
 
