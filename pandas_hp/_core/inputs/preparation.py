@@ -9,6 +9,7 @@ from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job, Part
 from pandas_hp._core.sample import Sample
 from pandas_hp._core.smoothing.breaks import Breaks, identified_breaks
+from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.spans import usable
 from pandas_hp._lazy import Remembers, lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
@@ -91,7 +92,8 @@ class Inputs(Remembers):
         if (breaks := self.job.find(Breaks)) is None:
             return None
         used = usable(self.series, self.job.weights)
-        return identified_breaks(breaks.marks, used, self.sample.findings, spare=2)
+        spare = penalty_of(self.job).order
+        return identified_breaks(breaks.marks, used, self.sample.findings, spare)
 
     @lazy
     def _before_model(self) -> Signal:

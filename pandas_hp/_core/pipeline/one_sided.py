@@ -15,6 +15,7 @@ from pandas_hp._core.pipeline.blocks import block_width
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._core.pipeline.threads import run_all
 from pandas_hp._core.sample import to_filtered_units
+from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.spans import ends, usable
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Floats, Ints
@@ -48,6 +49,8 @@ class OneSidedRun(Run):
         """
         job = self.job
         starts = np.maximum(stops + 1 - (job.window or job.rows), 0)
+        # Values at the same time are all known at once, in whatever order they are listed.
+        stops = penalty_of(job).last_repeats(stops, columns)
         top, bottom = int(starts.min()), int(stops.max()) + 1 + ahead
         rows = np.arange(top, bottom)[:, None]
         values = self.sample.values[top:bottom, columns] if data is None else data[top:bottom]

@@ -15,7 +15,8 @@ from pandas_hp._core.cutting import by_date, by_series
 from pandas_hp._core.findings import message_array
 from pandas_hp._core.job import Job, Part
 from pandas_hp._core.smoothing import lambda_search
-from pandas_hp._core.smoothing.smoother import SMALLEST_LAMBDA, Smoother
+from pandas_hp._core.smoothing.penalty import SECOND_DIFFERENCES, Penalty
+from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.spans import ends
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats
@@ -98,7 +99,9 @@ class System:
         breaks: Bools | None,
         equations: Sequence[Equation],
         column: int,
+        penalty: Penalty = SECOND_DIFFERENCES,
     ) -> None:
+        self._penalty = penalty
         present = ~np.isnan(y)
         self._weights = present * (1.0 if weights is None else np.where(present, weights, 0))
         self._y = np.where(present, y, 0)
@@ -139,8 +142,8 @@ class System:
         return np.divide(total, weight, out=np.full(len(y), np.nan), where=weight > 0), weight
 
     def _smoother(self, mean: Floats, weight: Floats, lamb: float) -> Smoother:
-        lambs = np.array([max(lamb, SMALLEST_LAMBDA)])
-        return Smoother(mean[:, None], weight[:, None], lambs, self._breaks)
+        lambs = self._penalty.floored(np.array([lamb]))
+        return Smoother(mean[:, None], weight[:, None], lambs, self._breaks, self._penalty)
 
     def _residuals(self, y: Floats, zs: Sequence[Floats], trend: Floats, fit: Fit) -> list[Floats]:
         return [
@@ -196,7 +199,7 @@ class System:
         scale = min(smoother.lamb[0], 1)
         informative = fit.weights > 0
         own = self._weights[self._weights > 0]
-        unknowns = 2 + smoother.break_counts[0]
+        unknowns = self._penalty.order + smoother.break_counts[0]
         freedom = len(own) + self._counts[informative].sum() - unknowns
         total = max(scale * squares + disagreement, 1e-300)
         logs += np.log(weight[weight > 0]).sum() - np.log(own).sum()
@@ -239,6 +242,8 @@ class System:
 
     def _moments(self, values: Floats) -> tuple[float, float]:
         """The variances of the noise and of the trend's shocks that a series' bends imply."""
+        if self._penalty.order != 2:
+            raise Unfit(f"the moment estimators are for order=2. {_USE_REML}")
         bends = self._second_differences(values)
         lagged = bends[1:] * bends[:-1]
         if np.isnan(lagged).all():
@@ -279,7 +284,9 @@ class System:
 
     @lazy
     def lambda_range(self) -> tuple[float, float]:
-        return lambda_search.LOWEST, float(lambda_search.highest(len(self._y)))
+        rows = len(self._y)
+        low, high = lambda_search.search_range(self._penalty, np.array([rows - 1.0]), rows)
+        return float(low[0]), float(high[0])
 
     def fit(self, lamb: float | None) -> Fit:
         """Estimate what is left open, and lambda too if it is None."""
