@@ -40,7 +40,7 @@ def trend_at(call: Call, times: Any) -> Any:
             f"{_limits.TIMES:,} times and {_limits.ADDED_CELLS:,} values. Ask for fewer, or chunk "
             "the data with dask."
         )
-    labels = call.source.panels[0].dates.labels_like(times)
+    labels = call.source.panels[0].dates.labels_like(times, "trend_at")
 
     def source_for(computation: Computation) -> FieldSource:
         panel = computation.panel

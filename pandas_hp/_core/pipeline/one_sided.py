@@ -79,13 +79,13 @@ class OneSidedRun(Run):
             read(run, top, own_columns, own_stops)
             return [
                 (kind, int(own_columns[place]), int(own_stops[place]), shifted(message, top))
-                for kind in ("failures", "boundaries")
+                for kind in ("failures", "boundaries", "doubts")
                 for place, message in sorted(getattr(run.findings, kind).items())
             ]
 
         for found in run_all(one, range(0, len(stops), width)):
             for kind, column, stop, message in found:
-                record = self.findings.partial if kind == "failures" else self.findings.boundaries
+                record = getattr(self.findings, "partial" if kind == "failures" else kind)
                 if column not in record:
                     way_out = ". A larger min_periods skips the first dates" * (kind == "failures")
                     record[column] = "with the data up to ", stop, ", ", *message, way_out
