@@ -18,11 +18,12 @@ from pandas_hp._core.pipeline.report import report
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._labels.computation import Complaints, Computation
 from pandas_hp._labels.containers.frames.misread import reading_hint
-from pandas_hp._labels.containers.panel import Panel, dates_at, plain
+from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.snapshot import snapshot
 from pandas_hp._labels.containers.source import Source
 from pandas_hp._labels.containers.units import Meaning
 from pandas_hp._labels.containers.warn import warn_caller
+from pandas_hp._labels.containers.wording import in_short, worded_report
 from pandas_hp._labels.options.judgement import Judgement
 from pandas_hp._labels.options.resolve import Resolver, build_job, check_job
 from pandas_hp._lazy import lazy
@@ -36,8 +37,6 @@ Started = TypeVar("Started", bound=Run)
 Tabulate = Callable[[Run], dict[str, Array]]
 
 _NO_JUDGEMENT = Judgement()
-_MESSAGES = "note", "outliers", "restrictions"
-_REPORTED = "start", "end", "nobs", "holes", "lamb", "cutoff", "model", "status", "note"
 
 
 def _prepare(run: Run) -> None:
@@ -299,7 +298,7 @@ class Call:
         return table.rename_axis(names).reset_index(allow_duplicates=True)
 
     def report(self, work: Callable[[Run], dict[str, Array]] = report) -> pd.DataFrame:
-        return self.by_series(lambda one: _worded(one.panel, one.gather(work)))
+        return self.by_series(lambda one: worded_report(one.panel, one.gather(work)))
 
     @lazy
     def described(self) -> dict[str, Any]:
@@ -307,7 +306,7 @@ class Call:
         described: dict[str, Any] = {}
         for name, value in self.options.items():
             if name not in (*LAYOUT, "errors"):
-                described[name] = _in_short(value)
+                described[name] = in_short(value)
         restrictions, equations = self.judgement
         if restrictions:
             described["restrictions"] = ", ".join(dict.fromkeys(r.kind for r in restrictions))
@@ -323,28 +322,3 @@ class Call:
 def as_attrs(described: dict[str, Any]) -> dict[str, Any]:
     """netCDF has no booleans."""
     return {f"hp_{k}": int(v) if isinstance(v, bool) else v for k, v in described.items()}
-
-
-def _in_short(value: Any) -> Any:
-    if isinstance(value := plain(value), str | int | float):
-        return value
-    text = "given" if hasattr(value, "shape") else repr(value)
-    return text if len(text) < 200 and "\n" not in text else "given"
-
-
-def _worded(panel: Panel, table: dict[str, Any]) -> pd.DataFrame:
-    """A report with its rows turned into dates and its messages into text."""
-    if not table:
-        return pd.DataFrame(index=panel.index, columns=list(_REPORTED))
-    for name in ("start", "end"):
-        table[name] = dates_at(panel, table[name], np.arange(panel.count))
-    for name in table.keys() & _MESSAGES:
-        table[name] = [
-            panel.render(note, at) if note else "" for at, note in enumerate(table[name])
-        ]
-    if "breaks" in table:
-        table["breaks"] = [
-            {panel.axis_of(column).date(int(row)): float(size) for row, size in sizes.items()}
-            for column, sizes in enumerate(table["breaks"])
-        ]
-    return pd.DataFrame(table, index=panel.index.view())

@@ -134,6 +134,6 @@ def cure_for(item: object) -> str:
         return "Write the column as plain numbers, with a minus sign for any that is negative"
     if re.fullmatch(rf"{_NUMBER_LIKE}\s*[(\[]?([a-z]{{1,3}}|\*+)[)\]]?", text, re.IGNORECASE):
         return "It has a flag or a unit after it: strip that off, allowing for what it says"
-    if any(map(str.isdigit, text)):
+    if any(map(str.isdigit, text)) and not _is_missing_mark(text):
         return "Correct the cell, or drop its row"
     return f"If it marks a missing value, pass na_values=[{item!r}] to read_csv"

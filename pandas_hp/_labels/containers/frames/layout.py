@@ -15,6 +15,9 @@ from pandas_hp.errors import DateError, HPWarning, OptionError
 
 Table: TypeAlias = pd.Series | pd.DataFrame
 
+# A date has at most a year, month, day, hour, minute and second.
+_MOST_PARTS = 6
+
 
 class Key(NamedTuple):
     """A value per row, and where it lives: in a column, in an index level, or elsewhere.
@@ -112,7 +115,7 @@ def _keys(obj: Table, given: Any, option: str) -> list[Key]:
         known = [*obj.index.names, *getattr(obj, "columns", ())]
         are_keys = all(pd.api.types.is_list_like(one) or one in known for one in given[:50])
         is_label = isinstance(given, tuple) and given in known
-        is_short = len(given) != len(obj) and (option == "by" or any(k in known for k in given[:5]))
+        is_short = len(given) != len(obj) and (option == "by" or len(given) <= _MOST_PARTS)
         if not is_label and (are_keys or is_short):
             return [find_key(obj, one, option) for one in given]
     return [find_key(obj, given, option)]

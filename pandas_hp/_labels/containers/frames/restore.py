@@ -34,7 +34,7 @@ def like_table(
     # A view, since an index can be renamed in place.
     index, count = obj.index.view(), len(added.row)
     passed = [] if columns.give_series else columns.passed
-    others = {place: obj.iloc[:, place].copy() for place in passed}
+    others = {place: obj.iloc[:, place] for place in passed}
     if keyed and (rows.by or rows.time):
         dates = labels_or_missing(rows.dates, np.concatenate([rows.date_row, added.row]))
         index, others = _key_index(rows, np.concatenate([rows.group, added.group]), dates), {}
