@@ -17,7 +17,7 @@ from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.report import report
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._labels.computation import Complaints, Computation
-from pandas_hp._labels.containers.frames.misread import reading_hint
+from pandas_hp._labels.containers.frames.misread import parts_hint, reading_hint
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.snapshot import snapshot
 from pandas_hp._labels.containers.source import Source
@@ -29,7 +29,7 @@ from pandas_hp._labels.options.resolve import Resolver, build_job, check_job
 from pandas_hp._lazy import lazy
 from pandas_hp._options import LAYOUT, Options
 from pandas_hp._typing import Array, Ints
-from pandas_hp.errors import HPError, HPWarning, OptionError
+from pandas_hp.errors import DataError, HPError, HPWarning, OptionError
 
 Result = TypeVar("Result")
 # The kind of run that a call starts, which its caller knows.
@@ -79,7 +79,8 @@ class Call:
             self.source = Source(obj, options, tuple(one for one in named if isinstance(one, str)))
             self._begin()
         except HPError as error:
-            error.args = (str(error) + reading_hint(obj),)
+            parts = parts_hint(obj, options.get("time")) if isinstance(error, DataError) else ""
+            error.args = (str(error) + (reading_hint(obj) or parts),)
             raise
         if doubt := self.source.panels[0].dates.doubt:
             warn_caller(doubt, HPWarning)

@@ -4,7 +4,9 @@ import pandas as pd
 
 from pandas_hp._labels.containers.cells import is_date_column, is_numeric, read_cells
 from pandas_hp._labels.containers.panel import listed, plain
-from pandas_hp._labels.time.names import is_year_name
+from pandas_hp._labels.time.names import is_year_name, part_named
+from pandas_hp._labels.time.parts import date_parts
+from pandas_hp._labels.time.reading import looks_dated
 from pandas_hp._labels.time.text_dates import is_written_as_date
 from pandas_hp.errors import DataError, DateError
 
@@ -45,6 +47,19 @@ def reading_hint(obj: object) -> str:
     if has_header_among_rows(obj):
         return " The file seems to have a title above its header: pass skiprows= to read_csv."
     return ""
+
+
+def parts_hint(obj: object, time: object) -> str:
+    """The columns that together spell one, if `time` missed them."""
+    if not isinstance(obj, pd.DataFrame) or not (time is None or isinstance(time, str)):
+        return ""
+    columns = [column for name, column in obj.iloc[:, :50].items() if part_named(name)]
+    places = date_parts([pd.Index(column) for column in columns]) if columns else []
+    names = [plain(columns[place].name) for place in places]
+    is_undated = time is None and obj.index.nlevels == 1 and not looks_dated(obj.index[:50])
+    if not names or not (is_undated or time in names):
+        return ""
+    return f" The date seems to be split over columns: pass time={names}."
 
 
 def refuse_dates_along_columns(frame: pd.DataFrame) -> None:

@@ -24,7 +24,6 @@ from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import LimitError
 
 _NOTHING_ADDED = Added(np.zeros(0, np.int64), np.zeros(0, np.int64))
-_ABSENT_CELLS = _limits.ADDED_CELLS // 5
 
 
 class _Groups(Panel):
@@ -204,11 +203,11 @@ class FramePanel(_Groups):
     def check_size(self, cells: int) -> None:
         """Refuse to lay the table's values out in so many cells that nearly all are empty."""
         given, dates = len(self.obj) * self.width, self.dates
-        if cells - given > _ABSENT_CELLS + 20 * given:
+        if cells - given > _limits.ABSENT_CELLS + 20 * given:
             raise LimitError(
                 f"This call needs the series on a common calendar, {dates.date(0)} to "
                 f"{dates.date(dates.rows - 1)}, where they would have {cells - given:,} absent "
-                f"values; the limit is {_ABSENT_CELLS + 20 * given:,}. Correct any stray "
+                f"values; the limit is {_limits.ABSENT_CELLS + 20 * given:,}. Correct any stray "
                 "date, or filter series of like dates together."
             )
 

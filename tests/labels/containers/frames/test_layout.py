@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from pandas_hp.errors import DateError, HPWarning, OptionError
+from pandas_hp.errors import DataError, DateError, HPWarning, OptionError
 from tests.oracles import close, dense_trend, walks
 
 MONTHS = pd.period_range("2001-01", periods=36, freq="M")
@@ -58,6 +58,26 @@ def test_a_level_that_may_be_the_month_is_not_a_group_in_silence():
     with pytest.warns(HPWarning, match="split the date"):
         trend = series.hp.trend()
     close(series.hp.trend(by=1), trend)
+
+
+@pytest.mark.parametrize(
+    "level",
+    [
+        pd.Index(["M1", "M2", "M3"]),
+        pd.Index(["S1", "S2"], name="station"),
+        pd.Index(["Q1", "Q2", "Q3", "Q4"], name="income"),
+    ],
+)
+def test_series_with_names_like_months_stay_series(level):
+    wide = pd.DataFrame(walks(9, len(level)), pd.RangeIndex(2001, 2010, name="year"), level)
+    with pytest.warns(HPWarning, match="split the date"):
+        close(wide.stack(future_stack=True).hp.trend().unstack(), wide.hp.trend())
+
+
+@pytest.mark.parametrize("options", [{"time": "year"}, {"columns": "y"}])
+def test_overlooked_parts_are_named(split, options):
+    with pytest.raises(DataError, match=r"time=\['year', 'month'\]"):
+        split.hp.trend(5, **options)
 
 
 @pytest.mark.parametrize("stocks", [["4210", "(2870)", "1530"], ["1,200", "3,400", "n.a."]])
