@@ -1,40 +1,72 @@
-"""A short cut for the commonest call, one clean Series, where the labels would cost the most."""
+"""A short cut for the commonest call: the plain filter of a clean Series or DataFrame.
+
+Reading labels and options in full would take longer there than the filter does.
+"""
+
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp._core.doubts import is_code, may_be_sparse
-from pandas_hp._core.sample import restore_units, to_filtered_units
+from pandas_hp._core.pipeline.threads import available_threads
+from pandas_hp._core.sample import Shortcut, restore_units, to_filtered_units
 from pandas_hp._core.smoothing.penalty import lambda_for_frequency
 from pandas_hp._core.smoothing.solver import smooth_into
+from pandas_hp._core.spans import Span
 from pandas_hp._labels.time.axis import TimeAxis
 
+Table = TypeVar("Table", pd.Series, pd.DataFrame)
+
 _LOGGED = np.ones(1, bool)
+_FLOAT = np.dtype(np.float64)
+# A larger frame goes in blocks, which save memory. Threads start to pay at one block.
+_MOST_CELLS = 4_000_000
 
 
-def filtered(series: pd.Series, cycle: bool, lamb: object, log: object) -> pd.Series | None:
+def _is_clean(table: Table) -> bool:
+    is_dated = type(table.index) in (pd.DatetimeIndex, pd.PeriodIndex)
+    if table.attrs or len(table.index) < 3:
+        return False
+    if isinstance(table, pd.Series):
+        return (is_dated or type(table.index) is pd.RangeIndex) and table.dtype == _FLOAT
+    most = _MOST_CELLS if available_threads() == 1 else Shortcut.block_cells
+    if not (is_dated and type(table) is pd.DataFrame and 0 < table.size <= most):
+        return False
+    return table.dtypes.to_numpy().tolist().count(_FLOAT) == table.shape[1]
+
+
+def _needs_a_word(span: Span, rows: int, log: bool) -> bool:
+    """Whether the full pipeline might warn of a series, or refuse it."""
+    assert span.extremes is not None
+    if span.overflow.any() or is_code(np.exp(span.extremes / 100) if log else span.extremes).any():
+        return True
+    if span.used.min() == rows:
+        return False
+    return bool((((span.used > 0) & (span.used < 3)) | may_be_sparse(span)).any())
+
+
+def filtered(table: Table, cycle: bool, lamb: object, log: object) -> Table | None:
     """The plain filter; None if anything at all needs the full pipeline."""
-    values, index = series.values, series.index
-    is_plain = type(values) is np.ndarray and values.dtype == np.float64 and values.flags.aligned
     is_number = type(lamb) in (int, float) and lamb >= 0  # type: ignore[operator]
-    if not (is_plain and type(log) is bool and (is_number or lamb is None)) or series.attrs:
+    if not (type(log) is bool and (is_number or lamb is None) and _is_clean(table)):
         return None
-    if len(values) < 3 or type(index) not in (pd.DatetimeIndex, pd.PeriodIndex, pd.RangeIndex):
-        return None
-    axis = TimeAxis(index, None, observed=lambda: ~np.isnan(values))
+    values = table.values.reshape(len(table.index), -1)
+    axis = TimeAxis(table.index, None, observed=lambda: ~np.isnan(values).all(axis=1))
     per_year = axis.calendar.per_year
     if axis.positions is not None or axis.doubt or not (is_number or per_year):
         return None
-    lambs = np.array([lamb if is_number else lambda_for_frequency(per_year or 0)], float)
-    x = to_filtered_units(values[:, None], _LOGGED) if log else values[:, None]
-    out = np.empty((len(values), 1))
-    span = smooth_into(out, x, None, lambs, cycle=cycle)
-    assert span.extremes is not None
-    if span.used[0] < len(values) and (log or span.used[0] < 3 or may_be_sparse(span)[0]):
+    if not values.flags.aligned or (log and (values <= 0).any()):
         return None
-    if span.overflow[0] or is_code(np.exp(span.extremes / 100) if log else span.extremes).any():
+    lambs = np.empty(values.shape[1])
+    lambs[:] = lamb if is_number else lambda_for_frequency(per_year or 0)
+    x = to_filtered_units(values, _LOGGED) if log else values
+    out = np.empty_like(x)
+    if _needs_a_word(smooth_into(out, x, None, lambs, cycle=cycle), len(x), log):
         return None
     if log and not cycle:
         restore_units(out, _LOGGED)
-    # A view, so that renaming the data's index later leaves the result's alone.
-    return pd.Series(out[:, 0], index.view(), name=series.name, copy=False)
+    # Views, so that renaming the data's labels later leaves the result's alone.
+    if isinstance(table, pd.Series):
+        return pd.Series(out[:, 0], table.index.view(), name=table.name, copy=False)
+    return pd.DataFrame(out, table.index.view(), table.columns.view(), copy=False)

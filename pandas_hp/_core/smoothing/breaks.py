@@ -97,7 +97,7 @@ class Steps:
         pulls = np.where(self._used, cycle if self._weights is None else cycle * self._weights, 0)
         shape = len(self._slots) + 1, len(self._counts)
         stretches = np.bincount(self._places.ravel(), pulls.ravel(), math.prod(shape))
-        return stretches.reshape(shape)[:0:-1].cumsum(axis=0, dtype=np.float64)[::-1].T
+        return np.asarray(stretches, float).reshape(shape)[:0:-1].cumsum(axis=0)[::-1].T
 
     @lazy
     def information(self) -> Floats:
