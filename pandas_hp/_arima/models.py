@@ -38,6 +38,7 @@ from pandas_hp._arima.reporting import model_texts
 from pandas_hp._arima.request import Request, read_specs, remark
 from pandas_hp._arima.search import diagnostics
 from pandas_hp._arima.search.identify import Search
+from pandas_hp._arima.search.safer import SAFER_NOTE, UNSAFE_NOTE, extends_implausibly, safer_models
 from pandas_hp._arima.search.starts import explore
 from pandas_hp._arima.spec import Arima
 from pandas_hp._arima.stored import FittedArima
@@ -196,6 +197,11 @@ class Models:
         """Each model's name, residual tests, and a note on anything out of the ordinary."""
         fits = self._fits
         texts = model_texts(fits, self._request, self._decomposed() if decomposed else None)
+        given = self._usable() & ~self._request.open_order & (fits.summary[:, SIGMA] > 0)
+        given &= fits.free().any(axis=1)
+        if given.any():
+            given[given] = extends_implausibly(fits.take(given), self._linearised[given])
+            remark(texts["note"], given, UNSAFE_NOTE)
         numbers = {
             "sigma": self.sigma,
             "ljung_box_p": diagnostics.ljung_box_p(
@@ -261,6 +267,7 @@ def fit(
     """
     values, spans = by_series(x)
     fits, request = read_specs(specs, period, values, spans, known, placed, top)
+    unfitted = fits.copy()
     problems = _refusals(values, request)
     usable = np.ones(len(fits), bool)
     usable[list(problems)] = False
@@ -291,6 +298,11 @@ def fit(
         higher = final.take(moved)
         details[moved] = higher.estimate_in_detail(values)
         final.put(moved, higher)
+    moved, safer = safer_models(final, unfitted.take(rows), request.take(rows), values)
+    if len(moved):
+        details[moved], at_limit[moved] = safer.estimate_in_detail(values), False
+        final.put(moved, safer)
+        remark(request.notes, np.isin(np.arange(len(fits)), rows[moved]), SAFER_NOTE)
     residuals, linearised = np.full((2, *values.shape), np.nan)
     residuals[rows], linearised[rows] = details.transpose(1, 0, 2)
     final.summary[at_limit & ~final.failed, STATUS] = OUTLIER_LIMIT
@@ -350,9 +362,8 @@ def signal(
         chosen = may_be_filtered(fits, models._request.breaks[rows])
         chosen &= models._request.filter_outliers[rows, None]
         if len(own := np.flatnonzero(chosen.any(axis=1))):
-            extended[own] -= noise_in_outliers(
-                fits.take(own), split.take(rows[own]), chosen[own], origin, length
-            )
+            noise = noise_in_outliers(fits.take(own), split.take(rows[own]), chosen[own], len(x))
+            extended[own, origin : origin + len(x)] -= noise
     return _as_columns(extended, rows, len(values)), (
         None if seasonal is None else _as_columns(seasonal, rows, len(values))
     )

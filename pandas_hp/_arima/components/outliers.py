@@ -2,15 +2,12 @@
 
 import numpy as np
 
-from pandas_hp._arima.components import extract
 from pandas_hp._arima.components.canonical import Split
-from pandas_hp._arima.components.signals import add_effects, outlier_sizes
-from pandas_hp._arima.fitting.fits import Fits, state_sizes
-from pandas_hp._arima.layout import AO, DRIFT, FULL, LS, PERIOD
-from pandas_hp._typing import Bools, Floats
+from pandas_hp._arima.components.signals import add_effects, extended_signal, outlier_sizes
+from pandas_hp._arima.fitting.fits import Fits
+from pandas_hp._arima.layout import DRIFT, LS, PERIOD
+from pandas_hp._typing import Bools, Floats, Ints
 
-# Periods after which a temporary change has shrunk to rounding error.
-_FADED = 105
 # The share of a level shift that the filter may leave in the irregular after two years.
 _LEFT_BEHIND = 0.1
 
@@ -21,46 +18,39 @@ def kept_sizes(fits: Fits, remove: Bools) -> Floats:
     return outlier_sizes(fits) * np.where(remove[:, None], kinds == LS, kinds < DRIFT)
 
 
-def noise_in_outliers(fits: Fits, split: Split, chosen: Bools, origin: int, length: int) -> Floats:
-    """The part of the `chosen` events' effects that each model's trend-cycle filter rejects.
-
-    The result has `length` dates, with date 0 at `origin`.
-    """
-    # A filter that is too stiff to follow a level shift would call a lasting change noise.
-    chosen = chosen & ((fits.events[:, :, 0] != LS) | _follows_shifts(split)[:, None])
-    margin = _margin(split)
-    paths = np.zeros((len(fits), length + _FADED + 2 * margin))
-    add_effects(paths, origin + margin, fits, np.zeros(len(fits)), outlier_sizes(fits) * chosen)
-    return (paths - _trend_cycle(paths, split))[:, margin : margin + length]
-
-
 def may_be_filtered(fits: Fits, breaks: Bools) -> Bools:
     """The outliers but for the level shifts at `breaks`, where the trend is to jump at once."""
     kinds, dates = fits.events.transpose(2, 0, 1)
     at_break = np.take_along_axis(breaks, dates, axis=1) & (kinds == LS)
-    return fits.holds() & (kinds >= AO) & (kinds < DRIFT) & ~at_break
+    return fits.holds() & (kinds < DRIFT) & ~at_break
 
 
-def _margin(split: Split) -> int:
-    return extract.MARGIN_PER_STATE * int(state_sizes(split.orders).max(initial=1) + 1)
+def noise_in_outliers(fits: Fits, split: Split, chosen: Bools, dates: int) -> Floats:
+    """The part of the `chosen` events' effects that each model's trend-cycle filter rejects.
+
+    It is zero outside the sample, so that forecasts and backcasts stay as they are.
+    """
+    shifts = chosen & (fits.events[:, :, 0] == LS)
+    if shifts.any():
+        # A filter that is too stiff to follow a level shift would call a lasting change noise.
+        chosen = chosen & ~(shifts & ~_follows_shifts(split)[:, None])
+    paths = np.zeros((len(fits), dates))
+    add_effects(paths, 0, fits, np.zeros(len(fits)), outlier_sizes(fits) * chosen)
+    return np.nan_to_num(paths - _trend_cycle(paths, fits.spans[:, 1:], split))
 
 
 def _follows_shifts(split: Split) -> Bools:
-    margin, wait = _margin(split), max(2 * int(split.orders[0, PERIOD]), 4)
-    steps = np.zeros((len(split.orders), 2 * margin + wait))
-    steps[:, margin:] = 1.0
-    return np.abs(1 - _trend_cycle(steps, split)[:, margin + wait]) < _LEFT_BEHIND
+    wait = max(2 * int(split.orders[0, PERIOD]), 4)
+    steps = np.zeros((len(split.orders), 10 * wait))
+    steps[:, 5 * wait :] = 1.0
+    spans = np.tile(np.array([0, steps.shape[1]], np.int64), (len(steps), 1))
+    return np.abs(1 - _trend_cycle(steps, spans, split)[:, 6 * wait]) < _LEFT_BEHIND
 
 
-def _trend_cycle(paths: Floats, split: Split) -> Floats:
-    """The filter for endless samples, on paths that are constant from their margins outwards."""
-    sizes = np.maximum(state_sizes(split.orders), 2)
-    margins = extract.MARGIN_PER_STATE * sizes
-    spans = np.column_stack([np.arange(len(paths)), margins, paths.shape[1] - margins])
-    polynomials = split.polynomials.copy()
-    polynomials[:, FULL] = 0.0
-    polynomials[:, FULL, :2] = 1.0, -1.0
-    wanted = split.present & np.array([True, False, False])
-    parts = np.zeros((3, *paths.shape))
-    extract.extract_columns(paths, spans, sizes, polynomials, split.filters, wanted, parts)
-    return parts[0]
+def _trend_cycle(paths: Floats, spans: Ints, split: Split) -> Floats:
+    """Each path's trend-cycle from its first date to its stop, as if it were the data."""
+    count, dates = paths.shape
+    none, no = np.zeros(count, np.int64), np.zeros(count, bool)
+    bare = Fits.blank(np.column_stack([np.arange(count, dtype=np.int64), spans]), split.orders, 1)
+    kept = np.zeros((count, 0))
+    return extended_signal(bare, split, paths, False, kept, no, none, none, 0, dates)[0]

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from pandas_hp._arima.compiling import bare, inner, kernel
-from pandas_hp._arima.fitting.algebra import confine_roots
 from pandas_hp._arima.fitting.kalman import Filter, pull_back, whiten
-from pandas_hp._arima.fitting.optimise import maximise
+from pandas_hp._arima.fitting.optimise import coarsen, maximise, reflect_roots
 from pandas_hp._arima.fitting.outliers import critical_value, propose_outlier, standard_errors
 from pandas_hp._arima.fitting.regression import Regression, add_effect, add_term
 from pandas_hp._arima.layout import (
+    ALL_FIXED,
     AO,
     BROKE_DOWN,
     DIFF,
@@ -21,14 +21,12 @@ from pandas_hp._arima.layout import (
     FITTED,
     FIXED,
     LOGLIK,
-    MA,
     NOBS,
     OUTLIER_LIMIT,
     PERIOD,
     ROUNDING,
     SEASONAL_DIFF,
     SIGMA,
-    SMA,
     STATUS,
     TOO_MANY_TERMS,
     UNSEEN_SEASON,
@@ -91,16 +89,6 @@ def _start_regression(
     return Regression(
         terms, np.zeros(rows), basis, triangle, head_holes, later_holes, table, examined
     )
-
-
-@bare
-def _reflect_roots(order: Ints, params: Floats) -> float:
-    """Make the estimated moving averages invertible. Returns the largest modulus found."""
-    largest = 0.0
-    for group in range(MA, SMA + 1, 2):
-        if not order[FIXED] >> group & 1:
-            largest = max(largest, confine_roots(params[group], order[group], 1.0))
-    return largest
 
 
 @bare
@@ -172,6 +160,9 @@ def estimate_columns(
         for k in range(given):
             kind, date = events[i, k, 0], events[i, k, 1] - first
             add_term(series, kind, date, -effects[i, k, 0] / scale, order, table)
+        rough = tolerance > PRECISE and (order[FIXED] != ALL_FIXED or room[i] > 0)
+        shrunk = coarsen(series, order) if rough else 1.0
+        scale *= shrunk
         known = counts[i] - given
         closed = examined[i, 0] - first, examined[i, 1] - first
         regression = _start_regression(series, head, known + room[i] + 1, skipped, table, closed)
@@ -191,18 +182,21 @@ def estimate_columns(
 
         limit = held + min(room[i], (nobs - known) // 6)
         critical = critical_value(nobs + head)
-        exact_below = nobs * ROUNDING * ROUNDING
+        exact_below = nobs * (ROUNDING / shrunk) * (ROUNDING / shrunk)
         adding = searching = limit > held
         status, reflections = FITTED, 0
         while True:
             accuracy = _SEARCH_TOLERANCE if searching else tolerance
-            if accuracy >= ROUGH:
+            if reflections == 3:
+                # A root that keeps stepping over the circle lies on it, and the climb is over.
+                accuracy = math.inf
+            elif accuracy >= ROUGH:
                 accuracy *= min(max(nobs, _LONG), _VERY_LONG) / _LONG
             squares, log_determinant = maximise(
                 series, order, params[i], coef[i], model, regression, count, nobs, accuracy,
                 exact_below,
             )  # fmt: skip
-            if reflections < 3 and _reflect_roots(order, params[i]) > 1.0:
+            if reflections < 3 and reflect_roots(order, params[i], 1.0):
                 reflections += 1
                 continue
             reflections = 0

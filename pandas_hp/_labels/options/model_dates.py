@@ -11,7 +11,7 @@ from pandas_hp._arima.placed import NOWHERE, Event, Placed
 from pandas_hp._arima.spec import EVENT_KINDS, Arima
 from pandas_hp._arima.stored import FittedArima, plain_date
 from pandas_hp._labels.time.axis import TimeAxis, shown
-from pandas_hp._labels.time.calendar import Monthly, Ticking
+from pandas_hp._labels.time.calendar import Monthly
 from pandas_hp._limits import HORIZON
 from pandas_hp._typing import Floats
 from pandas_hp.errors import OptionError
@@ -22,7 +22,7 @@ def date_of(axis: TimeAxis, row: int) -> Hashable:
     (label,) = axis.labels_at(np.array([row])).tolist()
     date = plain_date(label) if axis.is_dated else label
     # Among hours midnight keeps its time, since a bare day stands for all of them.
-    if isinstance(date, str) and not isinstance(axis.calendar, Ticking):
+    if isinstance(date, str) and (axis.calendar.per_year or 0) <= 366:
         return date.removesuffix(" 00:00:00")
     return date
 

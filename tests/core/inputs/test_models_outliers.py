@@ -19,25 +19,25 @@ def shocked(model, kind, row=100, size=15):
     return quarterly(simulate(model, 4, 200, 1) + size * regressor(kind, row, 200, 4))
 
 
-@pytest.mark.parametrize("kind", ["AO", "LS", "TC"])
+@pytest.mark.parametrize(("kind", "row"), [("AO", 100), ("LS", 100), ("TC", 100), ("AO", 199)])
 @pytest.mark.parametrize("model", [SEASONAL, Arima((1, 1, 1), drift=0.5, ar=[0.6], ma=[-0.4])])
-def test_a_filtered_outlier_is_filtered_like_any_other_value(model, kind):
-    series = shocked(model, kind)
+def test_a_filtered_outlier_is_filtered_like_any_other_value(model, kind, row):
+    series = shocked(model, kind, row)
     unaware = series.hp.decompose(model=model, **MODIFIED)
     result = series.hp.decompose(model=replace(model, outliers="filter"), **MODIFIED)
-    assert f"{kind} 1984Q1" in result.report["outliers"].item()
-    close(result.trendcycle[60:140], unaware.trendcycle[60:140], 1e-4)
+    assert f"{kind} {series.index[row]}" in result.report["outliers"].item()
+    close(result.trendcycle, unaware.trendcycle)
 
 
-def test_an_outlier_at_the_end_is_filtered_but_not_forecast():
-    series = shocked(WALK, "AO", 199)
+def test_a_filtered_outlier_sways_neither_the_forecasts_nor_the_seasonal():
+    series = shocked(SEASONAL, "AO", 199)
     kept, filtered = (
-        series.hp.decompose(model=replace(WALK, outliers=word), **MODIFIED)
+        series.hp.decompose(model=replace(SEASONAL, outliers=word), horizon=4, **MODIFIED)
         for word in ("keep", "filter")
     )
-    size = dict(kept.model.sizes)["2008Q4", "AO"]
-    # A random walk's trend-cycle is the average with weights 1/4, 1/2, 1/4.
-    close((filtered.trendcycle - kept.trendcycle)[-3:], [0, size / 4, -size / 2])
+    close(filtered.trendcycle["2009":], kept.trendcycle["2009":])
+    close(filtered.seasonal, kept.seasonal)
+    assert filtered.trendcycle["2008Q4"] < kept.trendcycle["2008Q4"] - 3
 
 
 def test_a_shift_stays_whole_at_a_break_and_where_the_filter_is_too_stiff_to_follow():
