@@ -40,7 +40,6 @@ from pandas_hp._arima.search import diagnostics
 from pandas_hp._arima.search.identify import Search
 from pandas_hp._arima.search.safer import SAFER_NOTE, UNSAFE_NOTE, extends_implausibly, safer_models
 from pandas_hp._arima.search.starts import explore
-from pandas_hp._arima.spec import Arima
 from pandas_hp._arima.stored import FittedArima
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
@@ -156,9 +155,9 @@ class Models:
     def calendar(self, rows: int) -> Floats | None:
         """The calendar effects, (rows, series); NaN where a regressor has no value.
 
-        None if no model asked for any.
+        None if no model has a regressor.
         """
-        if not self._request.has_calendar:
+        if not self._request.regressors.columns:
             return None
         fits = self._fits.copy()
         fits.table = self._request.regressors.table(rows)
@@ -178,7 +177,7 @@ class Models:
             split = self._split_models()
             if (split.orders[column, :PERIOD] != self._fits.orders[column, :PERIOD]).any():
                 arguments = description.as_arguments(split.orders[column], split.coef[column])
-                replacement = Arima(**arguments)
+                replacement = FittedArima(**arguments)
         return description.as_fitted(self._fits, self._request, column, replacement, date_of)
 
     def describe(self, column: int) -> ModelDescription:
@@ -193,10 +192,12 @@ class Models:
         split = self._decomposed()
         return {} if column in self.problems else split.components(column)
 
-    def report(self, decomposed: bool) -> dict[str, Array]:
+    def report(self, decomposed: bool, calendar: bool = False) -> dict[str, Array]:
         """Each model's name, residual tests, and a note on anything out of the ordinary."""
         fits = self._fits
-        texts = model_texts(fits, self._request, self._decomposed() if decomposed else None)
+        texts = model_texts(
+            fits, self._request, self._decomposed() if decomposed else None, calendar
+        )
         given = self._usable() & ~self._request.open_order & (fits.summary[:, SIGMA] > 0)
         given &= fits.free().any(axis=1)
         if given.any():

@@ -14,7 +14,9 @@ from pandas_hp._arima.request import Request, remark
 from pandas_hp._typing import Array, Bools, Ints
 
 
-def model_texts(fits: Fits, request: Request, split: Split | None) -> dict[str, Array]:
+def model_texts(
+    fits: Fits, request: Request, split: Split | None, calendar: bool
+) -> dict[str, Array]:
     """The report's columns of text. With a `split`, they also say which model was decomposed."""
     notes, status = request.notes.copy(), fits.summary[:, STATUS]
     has_drift = (fits.orders[:, FIT_DRIFT] > 0) | request.fixed_drift
@@ -23,7 +25,7 @@ def model_texts(fits: Fits, request: Request, split: Split | None) -> dict[str, 
     texts = {"model": _names(fits.orders, has_drift), "note": notes}
     if split is not None:
         texts["decomposed_model"] = _decomposed_names(fits.orders, has_drift, split, notes)
-    if request.has_calendar:
+    if calendar:
         texts["calendar"] = _calendar_names(fits, request, notes)
     return texts
 

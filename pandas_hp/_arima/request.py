@@ -60,10 +60,6 @@ class Request(Rows):
 
     shared = ("regressors", "candidates")
 
-    @property
-    def has_calendar(self) -> bool:
-        return any(spec.calendar for spec in self.specs)
-
 
 def remark(notes: Array, where: Array, text: str) -> None:
     """Add `text` to the notes of the series in a mask or a list."""
@@ -173,6 +169,9 @@ def _outlier_events(
             inside &= ~np.isnan(values[rows, date])
         text = f"the {EVENT_KINDS[kind - 1]} at {label} is outside the sample and was dropped"
         remark(request.notes, rows[~inside], text)
+        if np.isnan(size) and inside.any():
+            # A break takes the place of an event at its date.
+            inside &= ~request.breaks[rows, date]
         events.append(_events(rows[inside], kind, date, size))
         if kind == LS and not np.isnan(size):
             # Without differences, a shift before the sample lives on in the mean.

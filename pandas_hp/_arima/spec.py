@@ -76,6 +76,8 @@ class Arima:
     events: Any = None
     calendar: Any = field(default=None, kw_only=True)
 
+    _largest_ar_root = 1 - 1e-9
+
     def __post_init__(self) -> None:
         order = _read_order("order", self.order, "(p, d, q)", (3,), MAX_ORDER)
         seasonal = _read_order(
@@ -97,7 +99,7 @@ class Arima:
             given = getattr(self, name)
             if given is not None and order is None:
                 raise OptionError(f"{name}= fixes coefficients, so it needs order=(p, d, q) too.")
-            cleaned[name] = _read_coefficients(name, given, count)
+            cleaned[name] = _read_coefficients(name, given, count, self._largest_ar_root)
         for name, value in cleaned.items():
             object.__setattr__(self, name, value)
 
@@ -201,7 +203,9 @@ def _read_events(given: Any) -> tuple[tuple[Any, str], ...] | None:
     return events or None
 
 
-def _read_coefficients(name: str, given: Any, count: int) -> tuple[float, ...] | None:
+def _read_coefficients(
+    name: str, given: Any, count: int, ar_limit: float
+) -> tuple[float, ...] | None:
     if given is None:
         return None
     try:
@@ -217,7 +221,7 @@ def _read_coefficients(name: str, given: Any, count: int) -> tuple[float, ...] |
         return None
     autoregressive = name.endswith("ar")
     largest = np.abs(np.roots([1, *(-values if autoregressive else values)])).max()
-    if autoregressive and largest >= 1 - 1e-9:
+    if autoregressive and largest >= ar_limit:
         raise OptionError(
             f"{name}={values.tolist()} is not stationary. Write a unit root as a difference."
         )

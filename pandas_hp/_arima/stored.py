@@ -42,6 +42,9 @@ class FittedArima(Arima):
     given: tuple[str, ...] = ()
     is_open: bool = False
 
+    # An estimate may lie within rounding of a unit root.
+    _largest_ar_root = 1 + 1e-6
+
     @property
     def _seeks_outliers(self) -> bool:
         return self.is_open and super()._seeks_outliers
@@ -186,5 +189,5 @@ def _arguments(stored: object) -> dict[str, Any]:
     }
     if "replacement" in record:
         model = _model_arguments(_table(record["replacement"], _MODEL_KEYS))
-        arguments["replacement"] = Arima(**model)
+        arguments["replacement"] = FittedArima(**model)
     return arguments

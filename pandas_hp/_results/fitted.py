@@ -104,6 +104,8 @@ def labelled_models(call: Call) -> Any:
         models = computation.table(work, {"model": object})["model"]
         return computation.panel.restore_per_series(models, "model")
 
+    if call.source.stretches:
+        return call.by_series(one)
     return call.source.join_per_series(call.each(one))
 
 
@@ -222,9 +224,8 @@ class ArimaFit(Result, Generic[Data]):
             panel = computation.panel
             return pd.DataFrame([found.get(at, {}) for at in range(panel.count)], panel.index)
 
-        source = self._call.source
-        joined = source.join_tables(self._call.each(table))
-        return joined.iloc[0].rename(None) if source.is_single else joined
+        joined = self._call.by_series(table)
+        return joined.iloc[0].rename(None) if self._call.source.is_single else joined
 
     @property
     def outliers(self) -> pd.DataFrame:
@@ -268,9 +269,9 @@ class ArimaFit(Result, Generic[Data]):
         h = whole("h", h, 1, _limits.HORIZON)
         call, source, work = self._call, self._call.source, partial(_forecasts, h)
         if source.is_pandas:
-            (restore,) = call.each(partial(call.restorer, name="forecast", source=work, horizon=h))
             # The keyed form lacks the columns that pass through, which are never missing.
-            return restore()[pd.DataFrame(restore(keyed=True)).notna().any(axis=1).to_numpy()]
+            keyed = pd.DataFrame(call.field("forecast", work, h, keyed=True))
+            return call.field("forecast", work, h)[keyed.notna().any(axis=1).to_numpy()]
         result = call.field("forecast", work, horizon=h)
         if any(panel.is_lazy for panel in source.panels):
             return result.isel({source.dim: slice(-h, None)})

@@ -168,3 +168,25 @@ def test_a_damaged_record_is_refused(damage):
     assert FittedArima.from_dict(record).to_dict() == record
     with pytest.raises(OptionError, match="stored model is damaged"):
         FittedArima.from_dict(record | damage)
+
+
+def test_a_fit_at_the_edge_of_stationarity_is_still_a_model():
+    series = pd.Series(100 + 50.0 * (-1) ** np.arange(60) + 1e-6 * walks(60))
+    fit = series.hp.arima(Arima((2, 0, 0)))
+    close(series.hp.arima(through_json(fit.model)).forecast(4), fit.forecast(4))
+
+
+def test_a_ragged_long_table_takes_its_own_fit():
+    days = pd.date_range("1950-01-01", periods=20_000)
+    pieces = [
+        pd.DataFrame({"id": k, "day": days[300 * k :][:40], "y": walks(40, seed=k)})
+        for k in range(60)
+    ]
+    table = pd.concat(pieces, ignore_index=True)
+    table.loc[20::40, "y"] += 15
+    layout = {"by": "id", "time": "day", "columns": "y"}
+    fit = table.hp.arima(Arima((0, 1, 1), outliers="keep"), **layout)
+    assert (str(days[300 * 59 + 20].date()), "AO") in fit.model[59].events
+    again = table.hp.arima(fit, **layout)
+    close(again.coefficients, fit.coefficients)
+    assert again.outliers[["id", "date", "size"]].equals(fit.outliers[["id", "date", "size"]])

@@ -35,6 +35,7 @@ class ModelChoice(Part):
     specs: Array = by_series()
     placed: Array = by_series()  # the dates in each, as a `Placed`
     top: int = 0  # the row, as `placed` counts them, at which the job starts
+    has_calendar: bool = False  # whether any series has, so that all blocks report it
     is_wanted: bool = False
     # Models that are fitted already, so that the signal is linear in the data.
     held: "Models | None" = field(default=None, repr=False)
@@ -50,7 +51,7 @@ class ModelChoice(Part):
     @property
     def removes(self) -> bool:
         """Whether any model takes outliers or calendar effects out of the series itself."""
-        return any(spec.outliers == "remove" or spec.calendar for spec in self.specs)
+        return self.has_calendar or any(spec.outliers == "remove" for spec in self.specs)
 
     def cropped(self, start: int, stop: int) -> Self:
         return replace(self, top=self.top + start)
@@ -158,7 +159,7 @@ class Modelling:
     def report(self, decomposed: bool, top: int = 0) -> dict[str, Array]:
         """The models' columns of the report. The block starts at row `top` of the data."""
         models, live = self.models, self.sample.live()
-        table = dict(models.report(decomposed))
+        table = dict(models.report(decomposed, self.job.get(ModelChoice).has_calendar))
         for name, values in table.items():
             is_text = values.dtype.kind in "OU"
             table[name] = np.where(

@@ -51,13 +51,15 @@ class Placer:
 
     def _events(self, spec: Arima) -> tuple[Event, ...]:
         sizes = dict(spec.sizes) if isinstance(spec, FittedArima) else {}
-        return tuple(
+        events = (
             Event(EVENT_KINDS.index(kind) + 1, row, sizes.get((date, kind), np.nan), shown(date))
             for date, kind in spec.events or ()
             for row in (
                 [self.stored_row(date)] if isinstance(spec, FittedArima) else self._rows(date, kind)
             )
         )
+        # A date has one event, the last that names it.
+        return tuple({own.date if own.row == NOWHERE else own.row: own for own in events}.values())
 
     def _rows(self, date: Hashable, kind: str) -> range:
         """The rows of an event that the user names: all of a period for an AO, else its first."""

@@ -50,7 +50,8 @@ def model_choice(panel: Panel, job: Job, specs: Array) -> ModelChoice:
     for key, spec in {id(spec): spec for spec in specs}.items():
         check_period(spec, model_period(job))
         placed[key] = placer.place(spec)
-    return ModelChoice(specs, message_array(placed[id(spec)] for spec in specs))
+    dated = message_array(placed[id(spec)] for spec in specs)
+    return ModelChoice(specs, dated, has_calendar=any(spec.calendar for spec in specs))
 
 
 def _seasonal_period(panel: Panel, options: Options, specs: Sequence[Arima]) -> int:

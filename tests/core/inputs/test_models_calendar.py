@@ -128,6 +128,8 @@ def test_a_panel_equals_its_series_under_dask_too():
         alone = frame[name].dropna().hp.decompose(model=model, **MODIFIED)
         close(result.cycle[name].dropna(), alone.cycle, 1e-6)
     grid = xr.DataArray(frame.to_timestamp(), dims=("time", "shop")).chunk(shop=1)
+    mixed = grid.hp.decompose(model=models | {"a": AIRLINE}, **MODIFIED).report
+    assert mixed["calendar"][["a", "c"]].tolist() == ["", "holidays"]
     lazy = grid.hp.decompose(model=models, **MODIFIED).calendar
     assert lazy.chunks is not None
     close(lazy, result.calendar)

@@ -66,3 +66,9 @@ def test_2020_stays_the_lowest_gap():
     cycle = gdp.hp.cycle(log=True, **MODIFIED)
     assert cycle.idxmin() == "2020Q2" and cycle.min() < -4.5
     assert np.isfinite(cycle).all()
+
+
+def test_a_date_has_one_event_and_a_break_comes_first():
+    model = replace(WALK, events={"1984": "AO", "1984Q2": "TC"})
+    fit = shocked(WALK, "LS").hp.decompose(model=model, breaks="1984Q4", **MODIFIED)
+    assert fit.report["outliers"].item() == "AO 1984Q1, TC 1984Q2, AO 1984Q3, LS 1984Q4"
