@@ -120,7 +120,7 @@ def built_in_values(first_month: int, step: int, rows: int) -> Floats:
     """(`COLUMNS`, rows), for periods of `step` months. Months count from January 1970."""
     months = first_month + np.arange(rows * step, dtype=np.int64)
     begins, ends = ((months + k).astype("M8[M]").astype("M8[D]") for k in (0, 1))
-    days = np.array([np.busday_count(begins, ends, mask) for mask in np.eye(7, dtype=bool)])
+    days = np.array([np.busday_count(begins, ends, day) for day in (*COLUMNS[:6], "Sun")])
     years, month = 1970 + months // 12, months % 12 + 1
     in_march = np.zeros(len(months))
     for place in np.flatnonzero((month == 3) | (month == 4)):

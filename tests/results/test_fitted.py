@@ -14,7 +14,7 @@ from pandas_hp._arima.fitting.fits import Fits
 from pandas_hp._arima.stored import FittedArima
 from pandas_hp.errors import OptionError
 from tests.core.inputs.test_models_calendar import HOLIDAYS, MODEL, sales
-from tests.oracles import close, gdp, walks
+from tests.oracles import close, gdp, quarterly, walks
 
 MODIFIED = {"extend": "arima", "input": "trendcycle"}
 
@@ -48,6 +48,8 @@ def jumpy():
         (jumpy, Arima(outliers="remove"), {"extend": "arima", "breaks": "1975Q1"}),
         (jumpy, Arima((1, 1, 0), drift=True, events={"1990": "AO"}), MODIFIED),
         (lambda: gdp().mask(np.arange(203) % 31 == 2), Arima((1, 1, 0), drift=True), MODIFIED),
+        # Its first model extends it absurdly, and a safer one takes its place.
+        (lambda: quarterly(100 * np.log(np.arange(1, 81))), "auto", MODIFIED),
         (sales, Arima(calendar=["auto", HOLIDAYS]), MODIFIED),
     ],
 )
@@ -98,12 +100,12 @@ def test_stored_dates_hold_when_the_sample_changes(index):
     series.iloc[[24, 60]] += 15
     extra = pd.Series(np.cos(np.arange(80.0) ** 2), index, name="extra")
     model = Arima((0, 1, 1), drift=True, outliers="filter", calendar=extra)
-    fit = series[10:70].hp.arima(model, freq=None if index.dtype.kind != "f" else 4)
+    fit = series.iloc[10:70].hp.arima(model, freq=None if index.dtype.kind != "f" else 4)
     held = through_json(fit.model)
     longer = series.hp.arima(held)
     assert longer.outliers[["date", "size"]].equals(fit.outliers[["date", "size"]])
     assert len(longer.outliers) == 2 and longer.drift == fit.drift
-    shorter = series[30:].hp.arima(held)
+    shorter = series.iloc[30:].hp.arima(held)
     assert len(shorter.outliers) == 1 and "outside the sample" in shorter.report["note"].item()
 
 
