@@ -1,4 +1,4 @@
-"""The calendar that a set of dates lies on. All stamps here are distinct, and ascend."""
+"""The calendar that dates show by themselves. All stamps here are distinct, and ascend."""
 
 import math
 from collections.abc import Callable
@@ -37,69 +37,20 @@ _REGULAR_SHARE = 0.4
 # freq=52 or 252 refines weekly or business dates; more than this contradicts them.
 _SAME_FREQUENCY = 0.05
 _SHORTEST_MONTH, _LAST_DAY = 28, 30
-_FEW = 4
+FEW = 4
 # Decimal years that were rounded stray from their periods by less than this share of one.
 _DRIFT = 0.25
 _PARTS_OF_YEARS = 4, 13, 23, 24, 26, 36, 46, 52, 73, 360, 365
-DAY_NUMBERS = (
-    " Numbers that count days become dates with pd.to_datetime(numbers, unit='D', origin=...); "
-    "for a spreadsheet's, origin='1899-12-30'."
-)
 
 
-def calendar_of(
-    dates: Stamps, per_year: float | None, offset: pd.DateOffset | None, label: Callable[[int], str]
-) -> Calendar:
-    """`per_year` is the option ``freq``, `offset` the index's own; `label` names a date."""
-    found = (offset and of_offset(offset, dates, True)) or _found(dates, per_year)
-    if per_year is not None:
-        named = (
-            of_offset(per_year.offset, dates, False) if isinstance(per_year, Frequency) else None
-        )
-        if found and (found.per_year is None or _agree(per_year, found.per_year)):
-            return replace(named or found, per_year=float(per_year))
-        if found and not isinstance(named, ByOffset) and _rules_out(found, dates, per_year):
-            cure = "Leave freq out, or resample the data"
-            raise OptionError(
-                f"freq= says {per_year:g} observations a year, but the dates say "
-                f"{found.per_year:g} ({label(0)}, {label(1)}, ...). "
-                f"{'Pass a lambda as lamb=' if looks_like_lambda(per_year) else cure}."
-            )
-        found = named or (_imposed(dates, float(per_year)) if dates.is_dated else None) or found
-    if found:
-        return found
-    if len(dates.key) == 1:
-        return Monthly(None, int(dates.months[0]))
-    place = _first_irregular(dates)
-    absent = ", or name the frequency with freq= if most periods are absent" * dates.is_dated
-    raise DateError(
-        f"The {'dates' if dates.is_dated else 'times'} are irregular: {label(place)}, after "
-        f"{label(place - 1)}, is off the spacing of the others. Pass uneven=True to take them as "
-        f"they are. Otherwise correct or drop it, or resample the data{absent}."
-        + DAY_NUMBERS
-        * (not dates.is_dated and not isinstance(dates, Elapsed))
-    )
 
-
-def _agree(per_year: float, other: float) -> bool:
+def agree(per_year: float, other: float) -> bool:
+    """Whether two frequencies are the same, give or take holidays and leap years."""
     return abs(per_year / other - 1) < _SAME_FREQUENCY
 
 
-def _rules_out(found: Calendar, dates: Stamps, per_year: float) -> bool:
-    """Whether the dates leave no doubt that they are not of the frequency `per_year`."""
-    if len(dates.key) <= _FEW:
-        return False
-    if per_year < (found.per_year or 0) or looks_like_lambda(per_year):
-        return True
-    if isinstance(found, Business | Restarting | ByOffset):
-        return False
-    # Days that only happen to fall one in each week or month may well be sparse days.
-    if type(dates) is Moments and isinstance(found, Monthly):
-        return bool(dates.side_of_month() or np.ptp(days_into(dates.days, "M")[1]) <= 2)
-    return not isinstance(found, Daily) or not (np.diff(dates.days) % found.step).any()
-
-
-def _found(dates: Stamps, per_year: float | None) -> Calendar | None:
+def found_in(dates: Stamps, per_year: float | None) -> Calendar | None:
+    """None if the dates are irregular. `per_year` helps where they are sparse."""
     if isinstance(dates, Months):
         return _by_months(dates)
     return _by_moments(dates, per_year) if isinstance(dates, Moments) else _by_numbers(dates)
@@ -195,11 +146,12 @@ def _by_moments(dates: Moments, per_year: float | None) -> Calendar | None:
     return None
 
 
-def _business(dates: Stamps, per_year: float) -> Calendar:
-    return _from_first(Business(per_year), dates)
+def business(dates: Stamps, per_year: float) -> Calendar:
+    return from_first(Business(per_year), dates)
 
 
-def _from_first(calendar: Calendar, dates: Stamps) -> Calendar:
+def from_first(calendar: Calendar, dates: Stamps) -> Calendar:
+    """The calendar with its row 0 at the first date."""
     return calendar.starting_at(int(calendar.rows_at(calendar.position(dates)[:1])[0]))
 
 
@@ -211,16 +163,16 @@ def _by_days(dates: Moments, per_year: float | None) -> Calendar | None:
         return None
     first, usual = int(days[0]), least if least == most else _mode(gaps)
     if is_real and usual in (1, 3) and most > 1 and ((days + TO_MONDAY) % 7 < 5).all():
-        calendar = _business(dates, BUSINESS_DAILY)
+        calendar = business(dates, BUSINESS_DAILY)
         if _is_regular(calendar.rows_of(dates)):
             return calendar
     if least == most or (not (gaps % usual).any() and _is_regular(days // usual)):
         return Daily(dates.days_in_year / usual, first - usual // 2, usual, usual // 2)
-    for calendar in _restarting(days, usual, per_year) if is_real and len(days) > _FEW else ():
-        calendar = _from_first(calendar, dates)
-        if _is_regular(calendar.rows_of(dates)) or calendar.per_year == per_year:
+    for calendar in _restarting(days, usual, per_year) if is_real and len(days) > FEW else ():
+        calendar = from_first(calendar, dates)
+        if _is_regular(calendar.rows_of(dates)) or agree(per_year or 0, calendar.period):
             return calendar
-    has_other_step = usual != 7 and len(days) > 2 * _FEW and (gaps == usual).mean() > 0.6
+    has_other_step = usual != 7 and len(days) > 2 * FEW and (gaps == usual).mean() > 0.6
     if 5 <= np.median(gaps) <= 9 and not has_other_step:
         # Holidays move a weekly stamp by a day or two; other data fall anywhere from Monday on.
         for start in (_mode(days % 7) - 3, -TO_MONDAY, -TO_MONDAY - 1):
@@ -268,7 +220,7 @@ def _by_numbers(dates: Stamps) -> Calendar | None:
         is_sparse = gaps.size > 1 and gaps.min() >= _SHORTEST_MONTH * step
         return None if is_sparse else Calendar(None, int(numbers[0]), step)
     if not gaps.size:
-        return None if dates.is_dated else _decimal(None, numbers[0], 1.0)
+        return None if dates.is_dated else decimal(None, numbers[0], 1.0)
     usual = np.quantile(gaps, _REGULAR_SHARE / 2, method="lower")
     if dates.is_dated and usual > 0.07:
         calendar = _by_months(dates)
@@ -285,83 +237,14 @@ def _by_numbers(dates: Stamps) -> Calendar | None:
     if np.abs((numbers - numbers[0]) / size - rows).max() > 0.3 or not _is_regular(rows):
         return None
     if not dates.is_dated:
-        return _decimal(None, numbers[0], size)
+        return decimal(None, numbers[0], size)
     known = [f for f in (24.0, WEEKLY, YEAR) if abs(f * size - 1) < 0.01]
     if dates.is_guess and not known and all(abs(f * size - 1) > 0.01 for f in _PARTS_OF_YEARS):
         return None
-    return _decimal(known[0] if known else 1 / size, numbers[0], size)
+    return decimal(known[0] if known else 1 / size, numbers[0], size)
 
 
-def _decimal(per_year: float | None, first: float, step: float) -> Calendar:
+def decimal(per_year: float | None, first: float, step: float) -> Calendar:
     return Calendar(per_year, first - step / 2, step, step / 2)
 
 
-def of_offset(offset: pd.DateOffset, dates: Stamps, is_complete: bool) -> Calendar | None:
-    """The calendar that pandas means by `offset`; None where the dates themselves say more.
-
-    `is_complete` says that the dates are all of the offset's steps from the first to the last.
-    """
-    if type(dates) is not Moments or dates.span > DAY:
-        return None
-    per_year, ends = per_year_of(offset), type(offset).__name__.endswith("End")
-    if step := months_in(offset):
-        first = int(dates.wall[0].astype("M8[M]").view(np.int64))
-        unit, month = math.gcd(step, 12), getattr(offset, "month", first % 12 + 1)
-        start = getattr(offset, "startingMonth", month) - 1 + ends
-        lead = (first - start) % unit
-        # First and last days need no offset to find them, and so reach past the year 9999.
-        is_plain = type(offset).__name__.startswith(("Month", "Quarter", "Half", "Year"))
-        return Monthly(per_year, first - lead, step, lead, None if is_plain else offset)
-    if isinstance(offset, pd.offsets.Week) and offset.weekday is not None:
-        first, step = int(dates.days[0]), 7 * offset.n
-        lead = step - 1 - (offset.weekday - first - TO_MONDAY) % 7
-        return Daily(per_year, first - lead, step, lead)
-    if isinstance(offset, pd.offsets.Tick | pd.offsets.Day):
-        days, rest = divmod(offset.nanos, 1000 * DAY)
-        if not rest and (isinstance(offset, pd.offsets.Day) or not dates.is_zoned):
-            return Daily(per_year, int(dates.days[0]), days)
-        return Ticking(per_year, int(dates.ticks[0]), max(offset.nanos // 1000, 1))
-    if type(offset) is pd.offsets.BusinessDay and offset.n == 1:
-        return _business(dates, per_year)
-    is_relative = type(offset) is pd.DateOffset
-    if type(offset) is pd.offsets.Week or (is_relative and len(offset.kwds) < 2):
-        return None
-    first, last = map(pd.Timestamp, dates.wall[[0, -1]])
-    if (last.year - first.year) * per_year > _limits.ABSENT_DATES + 100 * len(dates.wall):
-        raise LimitError(f"freq={offset.freqstr!r} would leave too many holes in these dates.")
-    known = dates.wall
-    if not is_complete:
-        known = pd.date_range(offset.rollback(first), offset.rollforward(last), freq=offset).values
-    ends = not (
-        is_relative or isinstance(offset, pd.offsets.BusinessHour | pd.offsets.SemiMonthBegin)
-    )
-    ticks = known.astype("M8[us]").view(np.int64)
-    return _from_first(ByOffset(per_year, offset=offset, known=ticks, ends=ends), dates)
-
-
-def _imposed(dates: Stamps, per_year: float) -> Calendar | None:
-    """The calendar of a frequency that the user names, for dates too sparse to show it."""
-    if per_year <= 12 and (12 / per_year).is_integer():
-        return monthly(dates, int(12 / per_year))
-    if isinstance(dates, Numbers):
-        return _decimal(per_year, dates.numbers[0], 1 / per_year)
-    if not isinstance(dates, Moments):
-        return None
-    first = int(dates.days[0])
-    if _agree(per_year, YEAR):
-        return Daily(per_year, first)
-    if _agree(per_year, WEEKLY):
-        return Daily(per_year, first - (first + TO_MONDAY) % 7, 7, 3)
-    if _agree(per_year, BUSINESS_DAILY):
-        return _business(dates, per_year)
-    step = max(1, round(dates.days_in_year * DAY / per_year))
-    return Ticking(per_year, int(dates.ticks[0]) - step // 2, step, step // 2)
-
-
-def _first_irregular(dates: Stamps) -> int:
-    gaps = np.diff(dates.key).astype(float)
-    usual = np.quantile(gaps, 0.5, method="lower")
-    multiples = np.round(gaps / usual)
-    tolerance = 0.11 if usual > 27 * DAY else 1e-3
-    off = (multiples == 0) | (np.abs(gaps / usual - multiples) > tolerance)
-    return 1 + int((off if off.any() else multiples != 1).argmax())

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Hashable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 _PART_WORDS = {
     "year": "year years yr yyyy yy fy annee an jahr ano anio anno jaar ar rok vuosi 年",
@@ -51,17 +51,21 @@ def bare(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+@cache
+def _months_by_start() -> dict[str, int]:
+    """Each name and its first letters, from three on. Those that two months share mean none."""
+    found: dict[str, int] = {}
+    for names in MONTH_NAMES:
+        for number, month in enumerate(map(bare, names), 1):
+            for end in range(3, len(month) + 1):
+                found[month[:end]] = number if found.get(month[:end], number) == number else 0
+    return found | _CONTRACTIONS
+
+
 @lru_cache(1024)
 def month_number(name: str) -> int:
     """The month that a name or its first letters mean in a western European language, else 0."""
-    name = bare(name)
-    found = {
-        number
-        for names in MONTH_NAMES
-        for number, month in enumerate(names, 1)
-        if len(name) >= 3 and bare(month).startswith(name)
-    }
-    return found.pop() if len(found) == 1 else _CONTRACTIONS.get(name, 0)
+    return _months_by_start().get(bare(name), 0)
 
 
 @lru_cache(1024)

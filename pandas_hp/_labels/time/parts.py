@@ -25,10 +25,13 @@ _LARGEST = {
     "minute": 59,
     "second": 59,
 }
+_SAMPLE = 8
 _SECONDS_IN = {"hour": 3600, "minute": 60, "second": 1}
 _MONTHS_IN = {"half": 6, "quarter": 3, "month": 1}
 _LETTERS = {"y": "year", "h": "half", "s": "half", "q": "quarter", "m": "month", "w": "week"}
 _CODE = re.compile(r"\s*([^\W\d]*)[\s.]*(\d{1,4})(?:\.0)?\s*(q?)\s*", re.IGNORECASE)
+_PART_WORDS = {"season", "dekad", "pentad", "term"}
+_SEASONS = {"djf", "mam", "jja", "son", "winter", "spring", "summer", "autumn", "fall"}
 _ROMANS = {"I": 1, "II": 2, "III": 3, "IV": 4}
 _DAYS = [{"year", "month", "day"}, {"year", "day of year"}, {"date"}]
 _PERIODS = [{"year"}, *({"year", role} for role in ("week", *_MONTHS_IN))]
@@ -49,8 +52,16 @@ def _read_item(item: object) -> tuple[str | None, float]:
 def _read(part: pd.Index) -> tuple[str | None, Floats]:
     """The part's role, if its values or its name tell, and its numbers."""
     codes, values = pd.factorize(part)
-    items = [_read_item(value) for value in values[:10_000]]
-    numbers = np.array([number for _, number in items] + [np.nan] * (len(values) - len(items) + 1))
+    items: list[tuple[str | None, float]] = []
+    numbers = np.full(len(values) + 1, np.nan)
+    if values.dtype.kind in "iuf":
+        given = values.to_numpy(np.float64)
+        numbers[:-1] = np.where(np.isfinite(given) & (given == given.round()), given, np.nan)
+    elif not isinstance(values, pd.DatetimeIndex) and not all(
+        np.isnan(_read_item(value)[1]) for value in values[:_SAMPLE]
+    ):
+        items = [_read_item(value) for value in values[: _LARGEST["year"]]]
+        numbers[: len(items)] = [number for _, number in items]
     known = numbers[~np.isnan(numbers)]
     if 2 * len(known) <= len(values):
         return None, numbers[codes]
@@ -74,37 +85,63 @@ def _roles(parts: Sequence[pd.Index]) -> tuple[list[str | None], list[Floats]]:
     return roles, numbers
 
 
+def _is_plainly(role: str, level: pd.Index, numbers: Floats) -> bool:
+    """Whether a level is that part of a date beyond doubt: M1 may be money, and Q1 a quartile."""
+    if np.nanmax(numbers) > (366 if role == "day" else _LARGEST[role]):
+        return False
+    if role == "year" or names.is_time_name(level.name):
+        return True
+    count = len(set(numbers[~np.isnan(numbers)]))
+    is_free = names.is_unnamed(level.name) or level.name == "variable"
+    return count > 4 or (role == "quarter" and count == 4 and is_free)
+
+
 def date_parts(candidates: Sequence[pd.Index]) -> list[int]:
     """The places of the levels that together spell a date; none if that is not plain."""
-    roles, numbers = zip(*map(_read, candidates), strict=True)
-    places = [
-        place
-        for place, role in enumerate(roles)
-        if role and np.nanmax(numbers[place]) <= (366 if role == "day" else _LARGEST[role])
-    ]
+    places = []
+    for place, level in enumerate(candidates):
+        role, numbers = _read(level)
+        if role and _is_plainly(role, level, numbers):
+            places.append(place)
     found, _ = _roles([candidates[place] for place in places])
     return places if len(places) > 1 and _is_complete(found) else []
 
 
 def split_doubt(levels: Sequence[pd.Index]) -> str | None:
     """A warning, if a level beside the years may count parts of the year rather than series."""
-    read = [_read(level) for level in levels]
-    if not any(role == "year" for role, _ in read):
-        return None
-    for level, (role, numbers) in zip(levels, read, strict=True):
-        words = set(names.words_of(level.name))
-        is_count = names.is_unnamed(level.name) and set(numbers) in (
-            set(range(1, count + 1)) for count in (4, 12, 52, 53)
-        )
-        is_named = names.is_time_name(level.name) or words & {"season", "dekad", "pentad", "term"}
-        if role != "year" and (role or is_count or is_named):
+    years = [_are_years(level) for level in levels]
+    for level, is_years in zip(levels, years, strict=True):
+        if any(years) and not is_years and _may_split_years(level):
             return (
-                f"The index seems to split the date over two levels, but each of {level[0]!r}, "
-                "... is filtered as an annual series. If they are parts of the year, name the "
-                "level 'quarter', 'month' or 'week', or pass dates as time=. If they are series, "
-                "pass the level as by=."
+                "The index seems to split the date over two levels, but each of "
+                f"{level[:1].tolist()[0]!r}, ... is filtered as an annual series. If they are "
+                "parts of the year, give the data dates, or whole years and a level named "
+                "'quarter', 'month' or 'week'. If they are series, pass the level as by=."
             )
     return None
+
+
+def _are_years(level: pd.Index) -> bool:
+    if _read(level)[0] == "year":
+        return True
+    try:
+        stamps = read_stamps(level[:60])
+    except DateError:
+        return False
+    return stamps is not None and stamps.is_dated and set(np.diff(stamps.months)) == {12}
+
+
+def _may_split_years(level: pd.Index) -> bool:
+    role, numbers = _read(level)
+    counts = [set(range(1, count + 1)) for count in (4, 12, 13, 24, 36, 52, 53)]
+    if names.is_time_name(level.name) or _PART_WORDS & set(names.words_of(level.name)):
+        return True
+    if role or names.is_unnamed(level.name):
+        is_halves = role == "half" and str(level[0]).lower().startswith("h")
+        if is_halves or set(numbers) in counts:
+            return True
+    words = [(*names.words_of(label), "")[0] for label in level[:60]]
+    return len(words) > 2 and all(word in _SEASONS or names.month_number(word) for word in words)
 
 
 def _is_complete(roles: Sequence[str | None]) -> bool:
@@ -160,7 +197,7 @@ def joined_parts(parts: Sequence[pd.Index]) -> pd.Index:
     else:
         year_name = parts[roles["year"][0]].name
         is_shifted = {"fy", "fiscal", "financial", "water", "crop"} & {*names.words_of(year_name)}
-        if is_shifted and not roles.keys() <= {"year", "half", "quarter"}:
+        if (is_shifted or _wraps_round(whole)) and not roles.keys() <= {"year", "half", "quarter"}:
             raise DateError(
                 f"The years in {year_name!r} may not start in January, so their months cannot be "
                 "placed. Give calendar years, or join the parts with pd.to_datetime."
@@ -169,6 +206,14 @@ def joined_parts(parts: Sequence[pd.Index]) -> pd.Index:
     if seconds := [whole[role] * size for role, size in _SECONDS_IN.items() if role in whole]:
         dates = dates + pd.to_timedelta(sum(seconds), unit="s")
     return dates.where(valid)
+
+
+def _wraps_round(fields: dict[str, Ints]) -> bool:
+    """Whether January always follows December within a year, as in a table from July to June."""
+    years, months = fields["year"], fields.get("month", fields["year"])
+    turns = np.flatnonzero((months[:-1] == 12) & (months[1:] == 1))
+    is_in_order = np.isin(np.diff(months) % 12, (0, 1)).mean() > 0.9 if turns.size else False
+    return bool(is_in_order and np.ptp(years[turns]) and (years[turns] == years[turns + 1]).all())
 
 
 def _dates_from(fields: dict[str, Ints]) -> pd.Index:

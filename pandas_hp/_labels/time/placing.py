@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp import _limits
-from pandas_hp._labels.time import inference
+from pandas_hp._labels.time import inference, stated
 from pandas_hp._labels.time.calendar import Calendar, Monthly
 from pandas_hp._labels.time.names import is_year_name
 from pandas_hp._labels.time.reading import read_stamps
@@ -87,7 +87,7 @@ def read(labels: pd.Index, per_year: float | None, as_time: bool) -> Stamps | No
 def _place_stamps(labels: pd.Index, stamps: Stamps, per_year: float | None) -> Placing:
     offset = labels.freq if isinstance(labels, pd.DatetimeIndex) else None
     if per_year is None and (offset is None or offset.n > 0):
-        even = offset and inference.of_offset(offset, stamps, is_complete=True)
+        even = offset and stated.of_offset(offset, stamps, is_complete=True)
         if even := even or inference.evenly_monthly(stamps):
             return Placing(stamps, even, None, len(labels))
     key = stamps.key
@@ -98,7 +98,7 @@ def _place_stamps(labels: pd.Index, stamps: Stamps, per_year: float | None) -> P
         return shown(readable[place if order is None else order[place]])
 
     dates = stamps if order is None else stamps.take(order)
-    calendar = inference.calendar_of(dates, per_year, offset and offset * np.sign(offset.n), label)
+    calendar = stated.calendar_of(dates, per_year, offset and offset * np.sign(offset.n), label)
     rows = calendar.rows_of(stamps)
     distinct = rows if order is None else rows[order]
     count = int(distinct[-1]) + 1

@@ -190,6 +190,7 @@ def test_composites_have_a_season_each(step):
     pattern = pd.Series(np.sin(index.day_of_year.to_numpy() ** 2.0), index)
     close(pattern.hp.cycle(100, input="anomaly"), 0, atol=1e-6)
     assert pattern.hp.cycle(100, input="stl").abs().max() < 1e-6
+    close(pattern.hp.trend(100, freq=f"{step}D"), dense_trend(pattern, 100))
     # Days with holes remain a way to read them.
     close(pattern.hp.trend(1e4, freq="D"), pattern.asfreq("D").hp.trend(1e4)[index])
 

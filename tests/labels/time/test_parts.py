@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from pandas_hp._labels.time.parts import date_parts, joined_parts, split_doubt, split_like
-from pandas_hp.errors import DateError
+from pandas_hp.errors import DateError, HPWarning
+from tests.oracles import walks
 
 MONTHS = pd.period_range("2019-11", periods=20, freq="M")
 QUARTERS = pd.period_range("2019Q3", periods=20, freq="Q")
@@ -64,3 +65,41 @@ def test_unclear_parts():
         joined_parts([years.repeat(2), counts])
     with pytest.raises(DateError, match="may not start in January"):
         joined_parts(named(water_year=MONTHS.year, month=MONTHS.month))
+
+
+def stacked(years, columns):
+    return pd.DataFrame(
+        walks(len(years) * len(columns)).reshape(len(years), -1), years, columns
+    ).stack()
+
+
+YEARS = pd.Index(range(2001, 2007), name="year")
+FOUR = ["Q1", "Q2", "Q3", "Q4"]
+
+
+@pytest.mark.parametrize("columns", [["M1", "M2", "M3"], ["S1", "S2"], ["MAR", "SEN", "DEU"]])
+def test_series_that_sound_like_parts_of_years(columns):
+    assert (stacked(YEARS, columns).hp.decompose().lamb == 6.25).all()
+
+
+@pytest.mark.parametrize(
+    ("years", "columns"),
+    [
+        (YEARS, [1, 2, 3, 4]),
+        (YEARS, ["H1", "H2"]),
+        (YEARS, ["DJF", "MAM", "JJA", "SON"]),
+        (YEARS, ["Jan-Mar", "Apr-Jun", "Jul-Sep", "Oct-Dec"]),
+        (YEARS, pd.Index(FOUR, name="group")),
+        (YEARS, pd.Index(range(1, 37), name="dekad")),
+        ([f"{year}-{year % 100 + 1:02d}" for year in YEARS], FOUR),
+        (pd.date_range("2001", periods=6, freq="YS"), FOUR),
+    ],
+)
+def test_levels_that_may_split_the_date_warn(years, columns):
+    with pytest.warns(HPWarning, match="split the date"):
+        stacked(years, columns).hp.trend()
+
+
+def test_a_table_from_july_to_june():
+    with pytest.raises(DateError, match="may not start in January"):
+        stacked(YEARS, MONTHS[8:].strftime("%b")).hp.trend()
