@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp import _limits
-from pandas_hp._labels.time.frequency import YEAR, frequency_from  # noqa: F401
+from pandas_hp._labels.time.frequency import YEAR
 from pandas_hp._labels.time.stamps import DAY, Moments, Stamps
 from pandas_hp._typing import Array, Ints
 
@@ -224,8 +224,9 @@ class ByOffset(Calendar):
         """Its first row, and the marks of rows `low` to `high`, as far as any option may reach."""
         per_year = self.per_year or 1
         most = int(min(2 * _limits.HORIZON, _OFFSET_YEARS * per_year))
-        before = min(max(-low, 0), most, int(1500 * per_year))
-        after = min(max(high + 1 - len(self.known), 0), most)
+        # At least one step, since pandas 2 cannot take none of some offsets.
+        before = min(max(-low, 1), most, int(1500 * per_year))
+        after = min(max(high + 1 - len(self.known), 1), most)
         first, last = self.known[[0, -1]].view("M8[us]")
         earlier = pd.date_range(end=first, periods=before + 1, freq=self.offset, unit="us")
         later = pd.date_range(last, periods=after + 1, freq=self.offset, unit="us")

@@ -10,8 +10,8 @@ from pandas_hp._labels.time import names
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._labels.time.calendar import Business
 from pandas_hp._labels.time.frequency import YEAR, offset_from, per_year_of
-from pandas_hp._labels.time.stated import DAY_NUMBERS
 from pandas_hp._labels.time.stamps import DAY, Elapsed
+from pandas_hp._labels.time.stated import DAY_NUMBERS
 from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp.errors import OptionError
 

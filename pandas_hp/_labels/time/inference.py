@@ -1,17 +1,12 @@
 """The calendar that dates show by themselves. All stamps here are distinct, and ascend."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from pandas_hp import _limits
 from pandas_hp._labels.time.calendar import (
     TO_MONDAY,
     Business,
-    ByOffset,
     Calendar,
     Daily,
     Monthly,
@@ -23,14 +18,9 @@ from pandas_hp._labels.time.frequency import (
     BUSINESS_DAILY,
     WEEKLY,
     YEAR,
-    Frequency,
-    looks_like_lambda,
-    months_in,
-    per_year_of,
 )
 from pandas_hp._labels.time.stamps import DAY, Elapsed, Moments, Months, Numbers, Stamps
 from pandas_hp._typing import Array, Ints
-from pandas_hp.errors import DateError, LimitError, OptionError
 
 # Dates count as regular if this share of them is one period after the one before.
 _REGULAR_SHARE = 0.4
@@ -41,7 +31,6 @@ FEW = 4
 # Decimal years that were rounded stray from their periods by less than this share of one.
 _DRIFT = 0.25
 _PARTS_OF_YEARS = 4, 13, 23, 24, 26, 36, 46, 52, 73, 360, 365
-
 
 
 def agree(per_year: float, other: float) -> bool:
@@ -246,5 +235,3 @@ def _by_numbers(dates: Stamps) -> Calendar | None:
 
 def decimal(per_year: float | None, first: float, step: float) -> Calendar:
     return Calendar(per_year, first - step / 2, step, step / 2)
-
-

@@ -28,10 +28,17 @@ from pandas_hp._labels.time.frequency import (
     months_in,
     per_year_of,
 )
-from pandas_hp._labels.time.stamps import DAY, Elapsed, Moments, Months, Numbers, Stamps
-from pandas_hp._typing import Array, Ints
+from pandas_hp._labels.time.inference import (
+    FEW,
+    agree,
+    business,
+    decimal,
+    found_in,
+    from_first,
+    monthly,
+)
+from pandas_hp._labels.time.stamps import DAY, Elapsed, Moments, Numbers, Stamps
 from pandas_hp.errors import DateError, LimitError, OptionError
-from pandas_hp._labels.time.inference import FEW, agree, business, decimal, found_in, from_first, monthly
 
 DAY_NUMBERS = (
     " Numbers that count days become dates with pd.to_datetime(numbers, unit='D', origin=...); "

@@ -16,7 +16,7 @@ OFFSETS = {
     "SMS": 24,
     "SME-10": 24,
     "WOM-3FRI": 12,
-    "LWOM-THU": 12,
+    pd.offsets.LastWeekOfMonth(weekday=3): 12,
     "BMS": 12,
     "BQE-NOV": 4,
     "REQ-N-DEC-SAT-4": 4,
@@ -112,7 +112,7 @@ def test_a_day_falls_in_the_period_that_pandas_gives_it(freq, how):
     periods = pd.period_range("2001-05-01", periods=20, freq=freq)
     index = periods if how == "period" else periods.to_timestamp(how=how).normalize()
     if freq.startswith("W") and how != "period":
-        index = pd.DatetimeIndex(index, freq="7D" if how == "start" else freq)
+        index = pd.date_range(index[0], periods=20, freq="7D" if how == "start" else freq)
     days = pd.date_range(periods[0].start_time, (periods[-1] + 2).end_time, freq="5D")
     axis = TimeAxis(index, None)
     assert (axis.rows_of(days, "z") == days.to_period(freq).asi8 - periods[0].ordinal).all()
