@@ -156,6 +156,8 @@ class Shortcut(Part):
 
     # How many cells a block of such a job should have.
     block_cells = 1_300_000
+    # Whether it is still the quicker way once the filter has been solved.
+    outlasts_solution = False
 
     def covers(self, job: Job) -> bool:
         """Answer with `job.has_only`, so that no part written later is skipped."""

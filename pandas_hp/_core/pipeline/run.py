@@ -76,7 +76,7 @@ class TwoSidedRun(Run):
     def solve(self) -> Solution:
         if self._solution is None:
             self._solution = self.job.get(Filter).solve(self.inputs)
-            if not self.job.is_plain:
+            if self._shortcut and not (self.job.is_plain or self._shortcut.outlasts_solution):
                 # The solution has the trend now, which a shortcut would compute again.
                 self._shortcut = None
         return self._solution
