@@ -132,7 +132,7 @@ def test_reml_peaks_where_the_dense_likelihood_does(order):
 
 
 @pytest.mark.parametrize("options", [{"lamb": 90}, {"cutoff": 40}, {"cutoff": 40, "order": 3}])
-@pytest.mark.parametrize("replayed", [{}])
+@pytest.mark.parametrize("replayed", [{}, {"window": 50}])
 def test_one_sided_sees_its_own_time_and_nothing_later(options, replayed):
     y, order = record(), options.get("order", 2)
     trend = y.hp.trend(uneven=True, one_sided=True, **options, **replayed)
