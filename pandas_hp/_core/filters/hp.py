@@ -191,7 +191,7 @@ class HPSolution(Solution):
             pooled = np.full((2, *data.shape), np.nan)
             for column, fit in self.estimated.equations.items():
                 own_weights = None if weights is None else weights[:, column]
-                system = System(data[:, column], own_weights, None, moved, column)
+                system = System(data[:, column], own_weights, None, moved, column, self.penalty)
                 pooled[:, :, column] = system.pooled(fit)
             data, weights = pooled
         return Smoother(data, weights, self.estimated.lamb, self._breaks, self.penalty)

@@ -124,7 +124,9 @@ class Evidence:
             weights = None if job.weights is None else job.weights[:, column]
             breaks = None if self._breaks is None else self._breaks[:, column]
             try:
-                system = System(self._signal[:, column], weights, breaks, self._equations, column)
+                system = System(
+                    self._signal[:, column], weights, breaks, self._equations, column, self._penalty
+                )
                 if shortage := system.shortage():
                     self._findings.short[column] = (shortage,)
                 else:

@@ -40,10 +40,6 @@ def search_range(penalty: Penalty, extent: Floats, count: Ints | int) -> tuple[F
     return low, 2 * penalty.order * np.log(span) + np.log(rows / span) + math.log(100)
 
 
-def highest(span: int) -> float:
-    return 4 * math.log(max(span, 2)) + math.log(100)
-
-
 class Peak(NamedTuple):
     """A criterion's best point, with the scan that found it. A corner is at -inf or inf."""
 

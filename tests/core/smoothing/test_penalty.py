@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_hp import errors
+from pandas_hp import Arima, errors
 from pandas_hp._core.smoothing.penalty import reach
 from tests.core.smoothing.exact import even_trend, penalty_matrix
 from tests.oracles import quarterly, walks, with_gaps
@@ -138,6 +138,20 @@ def test_boosting_and_smoothing_use_the_same_order():
     np.testing.assert_allclose(y.hp.cycle(900, order=3, boost=2), rest @ rest @ y, atol=1e-8)
     smoothed = np.linalg.solve(np.eye(50) + penalty_matrix(50, 3), rest @ y)
     np.testing.assert_allclose(y.hp.cycle(900, order=3, smooth=6), smoothed, atol=1e-8)
+
+
+def test_a_second_equation_uses_the_same_order():
+    y, z = quarterly(walks(40)), quarterly(walks(40, seed=1))
+    trend = y.hp.multivariate(z, on="trend", weight=0.5, slope=2).trend(900, order=3)
+    expected = np.linalg.solve(3 * np.eye(40) + 900 * penalty_matrix(40, 3), y + z)
+    np.testing.assert_allclose(trend, expected, rtol=1e-9)
+
+
+def test_an_extension_is_long_enough_for_the_order():
+    y, model = quarterly(walks(60)), Arima((0, 1, 0), drift=False, outliers="keep")
+    flat = np.pad(y, 900, mode="edge")
+    trend = y.hp.trend(order=4, extend="arima", model=model)
+    np.testing.assert_allclose(trend, even_trend(flat, 1600**2, 4)[900:-900], rtol=1e-10)
 
 
 def test_a_gap_past_the_limit_is_refused():

@@ -74,6 +74,16 @@ def test_one_spike_on_a_constant_is_ignored():
     np.testing.assert_allclose(y.hp.trend(100, robust=True), 2, atol=1e-9)
 
 
+@pytest.mark.parametrize("size", [1e2, 3.1e4, 7.7e8])
+def test_the_trend_comes_back_from_gross_spikes(size):
+    wave = np.sin(2 * np.pi * np.arange(200) / 23)
+    clean = pd.DataFrame(wave[:, None] + np.random.default_rng(0).normal(0, 0.15, (200, 8)))
+    dirty = clean.copy()
+    dirty.iloc[[30, 75, 76, 140]] -= size
+    expected = clean.mask(dirty != clean).hp.trend(10, robust=True)
+    np.testing.assert_allclose(dirty.hp.trend(10, robust=True), expected, atol=0.15)
+
+
 def test_the_report_says_where_the_weights_did_not_settle(monkeypatch):
     monkeypatch.setattr("pandas_hp._core.smoothing.reweighting.MOST_ROUNDS", 2)
     frame = pd.DataFrame({"spiked": spiked(), "line": np.arange(120.0)})

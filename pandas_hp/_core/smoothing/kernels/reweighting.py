@@ -39,10 +39,18 @@ _SETTLED = 5e-3
 _GUESSES = 5
 # The median can swing between two values for ever. From these rounds on it is damped, then held.
 _DAMPED, _HELD = 6, 30
+# A spike this many widths out drags its neighbours past the width too, and once they have no
+# weight the trend may never find them again. Such a series starts with weights that stay positive.
+_GROSS = 3.0
+# Those follow the bisquare out to where its pull peaks, and then keep that pull.
+_PEAK = 5**-0.5
+_PEAK_PULL = _PEAK * (1 - _PEAK**2) ** 2
+# That start ends when no weight changes by more than this factor.
+_CALM = 1.5
 
 # Rows of the ledger, which holds a number for each lane.
-_COLUMN, _Q, _OFFSET, _LAST, _COUNT, _ROUND, _TYPICAL, _MOVING = range(8)
-LEDGER_ROWS = 8
+_COLUMN, _Q, _OFFSET, _LAST, _COUNT, _ROUND, _TYPICAL, _MOVING, _STARTING = range(9)
+LEDGER_ROWS = 9
 
 
 @bare
@@ -96,19 +104,19 @@ def _median(sizes: Floats, count: Any, pivot: Any, high: Any) -> Any:
 
 
 @bare
-def _propose_weights(
+def _update_weights(
     y: Floats,
     prior: Floats,
     trend: Floats,
     w: Floats,
-    proposed: Floats,
+    before: Floats,
     width: Any,
     rounding: Any,
     over: float,
     under: float,
     zero: Any,
 ) -> Any:
-    """Fill `proposed`. Returns a positive number in the lanes where `w` has not yet settled."""
+    """Move `w` to `before`, and renew it. Returns a positive number where it has not settled."""
     keep_compact()
     moved = zero
     narrowness = 1.0 / width
@@ -119,11 +127,35 @@ def _propose_weights(
         room = 1.0 - (cycle * narrowness) * (cycle * narrowness)
         room = if_less(0.0, room, room, 0.0)
         weight = given * if_less(rounding, cycle, over, zero + under) * (room * room)
-        store(proposed, t, weight)
-        change = weight - load(w, t, zero)
+        old = load(w, t, zero)
+        store(before, t, old)
+        store(w, t, weight)
+        change = weight - old
         change = if_less(change, 0.0, zero - change, change) - given * tolerance
         moved = if_less(moved, change, change, moved)
     return moved
+
+
+@bare
+def _soften(
+    sizes: Floats,
+    prior: Floats,
+    w: Floats,
+    before: Floats,
+    width: Any,
+    starting: Any,
+    side: float,
+) -> Any:
+    """Keep a pull for far values in the `starting` lanes. Returns 1 where a weight still jumps."""
+    keep_compact()
+    jumps = zero = starting * 0.0
+    for t in range(sizes.shape[0]):
+        size, old, weight = load(sizes, t, zero), load(before, t, zero), load(w, t, zero)
+        pull = load(prior, t, zero) * side * _PEAK_PULL * width / size
+        weight = if_less(0.0, starting, if_less(_PEAK * width, size, pull, weight), weight)
+        store(w, t, weight)
+        jumps = if_less(old * _CALM, weight, 1.0, if_less(weight * _CALM, old, 1.0, jumps))
+    return jumps
 
 
 @bare
@@ -176,8 +208,9 @@ def _bisquare_reach(sizes: Floats, ledger: Floats, total: Any, top: Any, roundin
     typical = load(ledger, _TYPICAL, top)
     top = if_less(0.0, load(ledger, _MOVING, top), if_less(total, np.inf, top, 0.0), 0.0)
     pivot = if_less(0.0, done, typical, 0.8 * total / count)
-    found = _median(sizes, count, pivot, if_less(done, _HELD, top, 0.0))
-    found = if_less(done, _DAMPED, found, if_less(done, _HELD, (found + typical) * 0.5, typical))
+    found = _median(sizes, count, pivot, top)
+    calmed = if_less(done, _DAMPED, found, if_less(done, _HELD, (found + typical) * 0.5, typical))
+    found = if_less(found * _CALM, typical, found, calmed)
     store(ledger, _TYPICAL, found)
     return if_less(found, rounding, rounding, found) * _BISQUARE_WIDTH
 
@@ -203,7 +236,8 @@ def reweight(
     keep_compact()
     zero, rows = zeros(width), values.shape[0]
     y, w, level, prior, spare = tiles[Y], tiles[W], tiles[LEVEL], tiles[PRIOR], tiles[SPARE]
-    ledger = notes[notes.shape[0] - LEDGER_ROWS :]
+    # The sweep has no more use for its notes by the time the cycles are measured.
+    sizes, ledger = notes[:rows], notes[notes.shape[0] - LEDGER_ROWS :]
     store(ledger, _COLUMN, zero - 1.0)
     store(ledger, _LAST, zero + (rows - 1))
     waiting = np.int64(0)
@@ -223,12 +257,15 @@ def reweight(
             return
         sweep(tiles, steps, notes, load(ledger, _Q, zero), load(ledger, _LAST, zero), order)
         offset = load(ledger, _OFFSET, zero)
-        total, top, rounding = _measure_cycles(y, prior, level, offset, spare, zero)
-        reach = _bisquare_reach(spare, ledger, total, top, rounding) if robust else zero + np.inf
-        moved = _propose_weights(y, prior, level, w, spare, reach, rounding, over, under, zero)
-        moving = if_less(0.0, moving, moved, 0.0)
+        total, top, rounding = _measure_cycles(y, prior, level, offset, sizes, zero)
+        reach = _bisquare_reach(sizes, ledger, total, top, rounding) if robust else zero + np.inf
+        done, starting = load(ledger, _ROUND, zero), load(ledger, _STARTING, zero)
+        starting = if_less(0.0, done, starting, if_less(_GROSS * reach, top, 1.0, 0.0))
+        moved = _update_weights(y, prior, level, w, spare, reach, rounding, over, under, zero)
+        moving = if_less(0.0, moving, moved + starting, 0.0)
+        if largest(starting * moving) > 0:
+            jumps = _soften(sizes, prior, w, spare, reach, starting, (over + under) / 2)
+            starting = if_less(done, _HELD, starting * jumps, 0.0)
+        store(ledger, _STARTING, starting)
         store(ledger, _MOVING, moving)
-        store(ledger, _ROUND, load(ledger, _ROUND, zero) + 1.0)
-        # A series that has settled keeps the weights that gave its trend.
-        for t in range(rows):
-            store(w, t, if_less(0.0, moving, load(spare, t, zero), load(w, t, zero)))
+        store(ledger, _ROUND, done + 1.0)
