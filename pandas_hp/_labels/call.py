@@ -102,7 +102,8 @@ class Call:
         for panel in panels:
             job = build_job(panel, self.options, steps, self._has_bands)
             for change in self._changes:
-                job = change(panel, self.options, job)
+                # A change may bring in arrays of the caller's, such as vintages.
+                job = change(panel, self.options, job).map_arrays(lambda array: array.copy())
                 check_job(panel, self.options, job)
             jobs.append(job)
             if self.source.table is not None and self.source.stretches:

@@ -1,6 +1,7 @@
 """Running one panel's job, and putting what it finds into errors and warnings."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -69,10 +70,9 @@ class Computation:
         self, panel: Panel, job: Job, start: Start, complaints: Complaints, keep: bool
     ) -> None:
         self.panel, self.job, self._complaints = panel, job, complaints
-        self._batch = Batch(panel.values, panel.positions, job, self._complain, keep, start)
-
-    def _complain(self, news: Findings) -> None:
-        self._complaints.hear(self.panel, None, news)
+        # A method here would form a cycle, and hold the data until the next garbage collection.
+        complain = partial(complaints.hear, panel, None)
+        self._batch = Batch(panel.values, panel.positions, job, complain, keep, start)
 
     def prepare(self, work: Callable[[Run], object]) -> None:
         """Do the work that all later results share, so that bad data are refused at once."""

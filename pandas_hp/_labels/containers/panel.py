@@ -172,7 +172,12 @@ class Panel:
         return items[places] if (places >= 0).all() else np.append(items, np.array([None]))[places]
 
     def from_dataarray(self, value: xr.DataArray, option: str) -> Any:
-        return self.per_series(value.item() if value.ndim == 0 else value.to_series(), option)
+        if value.ndim:
+            return self.per_series(value.to_series(), option)
+        # As an item, a length of time in nanoseconds would be a bare integer.
+        return self.per_series(
+            value.values[()] if value.dtype.kind == "m" else value.item(), option
+        )
 
     def shaped_like_data(self, value: Any, option: str) -> Any:
         """(calendar rows x series or 1) if `value` is laid out as the data are; else None."""
