@@ -21,6 +21,8 @@ NAMES = pd.Index(["a", "b"], name="unit")
 
 def panel():
     values = walks(ROWS, 2) + np.resize([1.0, -0.5, -1.5, 1], ROWS)[:, None]
+    # Without noise, cross-validation would leave no cycle for the other option to change.
+    values += np.random.default_rng(1).normal(0, 1.5, values.shape)
     values[:2, 1] = values[17, 1] = np.nan
     return pd.DataFrame(values, DATES, NAMES)
 
