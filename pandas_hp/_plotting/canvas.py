@@ -3,20 +3,31 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from pandas_hp._checks import flag
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._plotting.timeline import is_counted
 from pandas_hp._typing import Array
 from pandas_hp.errors import OptionError
 
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# What a legend shows, and what it calls each.
+Legend = list[tuple["Artist", str]]
+
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+WINE = "#882255"
 COLOURS = BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9"
 INK, GREY, PALE = "#222222", "#666666", "#E3E3E3"
 SMALL = 8.5
+_DASHES = "-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1))
 _MONTHS_BETWEEN_TICKS: dict[Any, list[int]] = {4: [3, 6], 2: [6], 1: [12]}
 # Users' text is never a formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -33,7 +44,7 @@ def pyplot() -> Any:
     return pyplot
 
 
-def given_axes(ax: Any) -> list[Any] | None:
+def given_axes(ax: Any) -> list["Axes"] | None:
     kind = pyplot().Axes
     if ax is None:
         return None
@@ -44,14 +55,26 @@ def given_axes(ax: Any) -> list[Any] | None:
 
 
 class Canvas:
-    """`cells` has a list of axes, one per part, for each of `count` series."""
+    """`cells` has a list of axes, one per part, for each of `count` series.
+
+    Headings and labels are written by `finish`, which says once what all the cells have in common.
+    """
 
     def __init__(
-        self, axes: list[Any] | None, count: int, parts: Sequence[str], stacked: bool = True
+        self,
+        axes: list["Axes"] | None,
+        count: int,
+        parts: Sequence[str],
+        *,
+        stacked: bool = True,
+        height: float | None = None,
+        sharex: bool = False,
+        sharey: bool = False,
     ) -> None:
         self.is_own, self.is_small = axes is None, count > 1
+        self._sharex, self._sharey = flag("sharex", sharex) and self.is_own, flag("sharey", sharey)
         if axes is None:
-            axes = _stacks(count, len(parts)) if stacked else _row(len(parts))
+            axes = _stacks(count, len(parts), height) if stacked else _row(len(parts), height)
         elif len(axes) != count * len(parts):
             raise OptionError(
                 f"ax must hold {count * len(parts)} Axes, for the {' and '.join(parts)} of "
@@ -59,6 +82,8 @@ class Canvas:
             )
         self._axes = axes
         self.cells = [axes[at : at + len(parts)] for at in range(0, len(axes), len(parts))]
+        self._headings: list[tuple[Axes, str, list[str]]] = []
+        self._labels: dict[Axes, tuple[int, str]] = {}
         for ax in axes:
             ax.spines[["top", "right"]].set_visible(False)
             ax.spines[["left", "bottom"]].set_color(GREY)
@@ -66,21 +91,67 @@ class Canvas:
             ax.grid(axis="y", color=PALE, linewidth=0.6)
             ax.set_axisbelow(True)
 
-    def heading(self, ax: Any, title: str, subtitle: str) -> None:
-        lines = textwrap.wrap(subtitle, 52 if self.is_small or not self.is_own else 120)
-        title = textwrap.fill(title, 36 if self.is_small else 80)
-        size, pad = 10 if self.is_small else 12, 6 + 11 * len(lines)
-        ax.set_title(title, loc="left", fontsize=size, fontweight="bold", pad=pad, **LITERAL)
-        place = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "bottom"}
-        ax.annotate("\n".join(lines), (0, 1), (0, 4), size=SMALL, color=GREY, **place, **LITERAL)
+    def heading(self, ax: "Axes", title: str, *phrases: str) -> None:
+        """`phrases` are listed under the title, and then those that are whole sentences."""
+        self._headings.append((ax, title, [phrase for phrase in phrases if phrase]))
 
-    def finish(self, keyed: Sequence[tuple[Any, str]] | None = None) -> Any:
-        """Add one legend, of `keyed` or of what is labelled, and give the figure."""
+    def label_values(self, ax: "Axes", text: str) -> None:
+        """Name what the vertical axis measures. Only axes that measure the same share a scale."""
+        (part,) = (cell.index(ax) for cell in self.cells if ax in cell)
+        alike = [other for other, label in self._labels.items() if label == (part, text)]
+        if self._sharey and alike and not ax.get_shared_y_axes().joined(ax, alike[0]):
+            ax.sharey(alike[0])
+            ax.autoscale(axis="y")
+        self._labels[ax] = part, text
+
+    def _write_headings(self, figure: "Figure") -> None:
+        said = [phrases for _, _, phrases in self._headings if phrases]
+        common = []
+        if self.is_own and self.is_small and said:
+            common = [phrase for phrase in said[0] if all(phrase in own for own in said)]
+        if common:
+            text = textwrap.fill(_sentences(common), int(14 * figure.get_figwidth()))
+            figure.suptitle(text, x=0.008, ha="left", fontsize=SMALL + 1, color=GREY, **LITERAL)
+        for ax, title, phrases in self._headings:
+            inches = ax.get_position().width * figure.get_figwidth()
+            subtitle = _sentences([phrase for phrase in phrases if phrase not in common])
+            lines = textwrap.wrap(subtitle, max(int(17 * inches), 20))
+            size, pad = 10 if self.is_small else 12, 6 + 11 * len(lines)
+            title = textwrap.fill(title, 36 if self.is_small else 80)
+            ax.set_title(title, loc="left", fontsize=size, fontweight="bold", pad=pad, **LITERAL)
+            place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+            text = "\n".join(lines)
+            ax.annotate(
+                text, (0, 1), (0, 4), size=SMALL, color=GREY, va="bottom", **place, **LITERAL
+            )
+
+    def _write_labels(self) -> None:
+        """A label that its neighbour to the left has already is left out."""
+        before: dict[float, str] = {}
+        for ax, (_, text) in self._labels.items():
+            row = ax.get_position().y0
+            if not self.is_own or before.get(row) != text:
+                lines = (textwrap.fill(own, 26) for own in text.splitlines())
+                ax.set_ylabel("\n".join(lines), fontsize=SMALL, **LITERAL)
+            before[row] = text
+
+    def _share_dates(self) -> None:
+        first, *others = [cell[0] for cell in self.cells if cell[0].axison] or self._axes[:1]
+        for ax in others:
+            ax.sharex(first)
+        first.autoscale(axis="x")
+
+    def finish(self, keyed: Legend | None = None) -> "Figure":
+        """Write the words, add one legend, of `keyed` or of what is labelled; give the figure."""
+        figure = cast("Figure", self._axes[0].figure.figure)
+        if self._sharex:
+            self._share_dates()
+        self._write_headings(figure)
+        self._write_labels()
         if keyed is None:
             found = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in self._axes)
             handles = {label: handle for pairs in found for handle, label in pairs}
             keyed = [(handle, label) for label, handle in handles.items()]
-        figure = self._axes[0].figure.figure
         if not keyed:
             return figure
         # matplotlib hides labels that start with an underscore, so they are set afterwards.
@@ -98,20 +169,27 @@ class Canvas:
         return figure
 
 
-def _row(parts: int) -> list[Any]:
-    figure = pyplot().figure(figsize=(max(4.2 * parts, 6), 3.6), layout="constrained")
+def _sentences(phrases: Sequence[str]) -> str:
+    sentences = [phrase for phrase in phrases if phrase.endswith(".")]
+    listed = ", ".join(phrase for phrase in phrases if phrase not in sentences)
+    return " ".join([f"{listed}.", *sentences] if listed else sentences)
+
+
+def _row(parts: int, height: float | None) -> list["Axes"]:
+    width = min(max(4.2 * parts, 6), 12)
+    figure = pyplot().figure(figsize=(width, height or 3.6), layout="constrained")
     return list(figure.subplots(1, parts, squeeze=False)[0])
 
 
-def _stacks(count: int, parts: int) -> list[Any]:
+def _stacks(count: int, parts: int, height: float | None) -> list["Axes"]:
     columns = min(count, 2 if count == 4 else 3 if count <= 9 else 4 if count <= 16 else 5)
     rows = math.ceil(count / columns)
-    size = (8.0, 2.2 + 1.6 * parts)
+    size = 8.0, height or 2.2 + 1.6 * parts
     if count > 1:
-        size = 3.8 * columns, (1.1 + 1.2 * parts) * rows + 0.4
+        size = 3.8 * columns, (0.8 + 1.2 * parts) * rows + 0.7
     figure = pyplot().figure(figsize=size, layout="constrained")
     grid = figure.add_gridspec(rows * parts, columns)
-    axes: list[Any] = []
+    axes: list[Axes] = []
     for place in range(count):
         row, column = divmod(place, columns)
         for part in range(parts):
@@ -122,31 +200,33 @@ def _stacks(count: int, parts: int) -> list[Any]:
     return axes
 
 
-def label_values(ax: Any, text: str) -> None:
-    lines = (textwrap.fill(own, 26) for own in text.splitlines())
-    ax.set_ylabel("\n".join(lines), fontsize=SMALL, **LITERAL)
+def line_style(place: int) -> dict[str, Any]:
+    """For the lines that share one Axes: each colour in turn, and then again with dashes."""
+    dashes, colour = divmod(place, len(COLOURS))
+    return {"color": COLOURS[colour], "linestyle": _DASHES[dashes % len(_DASHES)]}
 
 
-def say(ax: Any, text: str) -> None:
+def say(ax: "Axes", text: str) -> None:
     """In place of lines that cannot be drawn."""
     middle = {"ha": "center", "va": "center", "transform": ax.transAxes}
     ax.text(0.5, 0.5, textwrap.fill(text, 44), fontsize=SMALL, color=GREY, **middle, **LITERAL)
 
 
-def scale_time(ax: Any, axis: TimeAxis, x: Array, is_small: bool) -> None:
+def scale_time(ax: "Axes", axis: TimeAxis, x: Array, is_small: bool) -> None:
     from matplotlib import dates, ticker
 
     most = 6 if is_small else 11
     ax.set_xmargin(0.01)
     if x.dtype.kind == "M":
-        locator = dates.AutoDateLocator(minticks=2 if is_small else 4, maxticks=most + 1)
+        locator: Any = dates.AutoDateLocator(minticks=2 if is_small else 4, maxticks=most + 1)
         locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000]
         if months := _MONTHS_BETWEEN_TICKS.get(axis.calendar.per_year):
             locator.intervald[dates.MONTHLY] = months
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
         return
-    ax.xaxis.set_major_locator(ticker.MaxNLocator(most - 1, steps=[1, 2, 5, 10], integer=True))
+    locator = ticker.MaxNLocator(most - 1, steps=[1, 2, 5, 10], integer=not axis.is_uneven)
+    ax.xaxis.set_major_locator(locator)
     if is_counted(axis):
 
         def label(row: float, _: Any) -> str:
@@ -156,9 +236,13 @@ def scale_time(ax: Any, axis: TimeAxis, x: Array, is_small: bool) -> None:
         ax.xaxis.set_major_formatter(label)
     else:
         ax.ticklabel_format(axis="x", style="plain", useOffset=False)
+    # Dates explain themselves. Ages, depths and wavelengths do not.
+    if axis.is_uneven and not axis.is_dated and axis.labels.name is not None:
+        is_lowest = ax.xaxis.get_major_ticks()[0].label1.get_visible()
+        ax.set_xlabel(str(axis.labels.name) * is_lowest, fontsize=SMALL, **LITERAL)
 
 
-def scale_levels(ax: Any, log: bool) -> None:
+def scale_levels(ax: "Axes", log: bool) -> None:
     """Plain numbers on the vertical axis, where matplotlib would write powers or an offset."""
     from matplotlib import ticker
 
@@ -177,7 +261,7 @@ def scale_levels(ax: Any, log: bool) -> None:
         ax.yaxis.set_major_formatter("{x:.3g}")
 
 
-def line(ax: Any, x: Array, y: Array, **style: Any) -> None:
+def line(ax: "Axes", x: Array, y: Array, **style: Any) -> None:
     """A value between two holes gets a dot, since a line would not show it."""
     known = np.pad(~np.isnan(y), 1)
     if known.any():

@@ -1,6 +1,6 @@
 """The cycle as each release had it, against the first and the latest estimates."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from pandas_hp._plotting import canvas, captions, timeline
 from pandas_hp._plotting.canvas import BLUE, GREY, INK, VERMILION, Canvas
 from pandas_hp._plotting.picking import Picked
 from pandas_hp._typing import Floats, Ints
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_RELEASES = 60
 
@@ -25,7 +28,7 @@ class Fan:
     def __init__(self, picked: Picked, start: Any) -> None:
         self.picked = picked
         self._run = run = picked.run(History)
-        self._first = max(picked.panel.axis.first_row(start), run.job.first_replayed)
+        self._first = max(picked.first_row(start), run.job.first_replayed)
         self._estimated = self._first + np.flatnonzero(~np.isnan(run.concurrent()[self._first :]))
         self._releases = self._some_releases() if self._estimated.size else None
 
@@ -33,27 +36,26 @@ class Fan:
         """(time x releases). Today's data are filtered only at the dates that are drawn."""
         run = self._run
         if run.job.has(Vintages):
-            cycles = run.triangle(count := len(run.job.get(Vintages).releases[0].dates)).reshape(
-                -1, count
-            )
+            count = len(run.job.get(Vintages).releases[0].dates)
+            cycles = run.triangle(count).reshape(-1, count)
             return cycles[:, _thinned(np.flatnonzero(~np.isnan(cycles[self._first :]).all(axis=0)))]
         stops = _thinned(self._estimated)
         prefixes, top = run.prefixes(np.zeros(len(stops), np.int64), stops)
         return window_of(prefixes.field("cycle"), -top, run.job.rows - top, np.nan)
 
-    def draw(self, sheet: Canvas, ax: Any) -> None:
+    def draw(self, sheet: Canvas, ax: "Axes") -> None:
         picked, run = self.picked, self._run
         if self._releases is None:
-            sheet.heading(ax, picked.title, "")
-            canvas.say(ax, captions.why_blank(run, picked.panel))
+            sheet.heading(ax, picked.title)
+            canvas.say(ax, captions.why_blank(run, picked.render))
             ax.set_axis_off()
             return
-        shown = slice(self._estimated[0], None)
-        x = timeline.coordinates(picked.panel.axis, run.job.rows)[shown]
+        shown = slice(self._estimated[0], picked.axis.rows)
+        x = timeline.coordinates(picked.axis, run.job.rows)[shown]
         concurrent, final = run.concurrent()[shown, 0], run.final()[shown, 0]
         error = np.sqrt(np.nanmean((final - concurrent) ** 2))
-        subtitle = f"{captions.filter_of(run, replayed=True)}. RMS revision {error:.3g}."
-        sheet.heading(ax, picked.title, subtitle)
+        phrases = captions.filter_of(run, replayed=True)
+        sheet.heading(ax, picked.title, *phrases, f"RMS revision {error:.3g}.")
         ax.axhline(0, color=GREY, linewidth=0.8)
         paths = ax.plot(x, self._releases[shown], color=BLUE, alpha=0.45, linewidth=0.7)
         is_replayed = not run.job.has(Vintages)
@@ -62,5 +64,5 @@ class Fan:
         )
         canvas.line(ax, x, concurrent, color=VERMILION, linewidth=1.2, label="First estimate")
         canvas.line(ax, x, final, color=INK, linewidth=1.6, label="Latest estimate")
-        canvas.label_values(ax, captions.cycle_units(run, picked.units))
-        canvas.scale_time(ax, picked.panel.axis, x, sheet.is_small)
+        sheet.label_values(ax, picked.cycle_units)
+        canvas.scale_time(ax, picked.axis, x, sheet.is_small)

@@ -1,6 +1,6 @@
 """The series that a plot shows, each cut out of its panel so that no other is computed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeVar
@@ -8,17 +8,25 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from pandas_hp._checks import conflict
+from pandas_hp._core.findings import Message
 from pandas_hp._core.job import Job
-from pandas_hp._core.pipeline.run import Run
+from pandas_hp._core.pipeline.batch import Start, stacked
+from pandas_hp._core.pipeline.one_sided import OneSidedRun
+from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Complaints, Computation
 from pandas_hp._labels.containers.panel import Panel, listed, plain
-from pandas_hp._typing import Bools, Floats
+from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._lazy import lazy
+from pandas_hp._plotting.captions import cycle_units
+from pandas_hp._typing import Array, Bools, Floats, Ints
 from pandas_hp.errors import DataError, LimitError, OptionError
 
 Started = TypeVar("Started", bound=Run)
 
 MOST_SERIES = 30
+_MOST_CELLS = 100_000_000
 
 
 def _many(value: Any) -> list[Any]:
@@ -48,31 +56,30 @@ def _named(labels: pd.Index, key: Any) -> Bools:
     return np.any([level.isin([key]) for level in levels], axis=0)
 
 
-def chosen_places(indexes: list[pd.Index], series: Any) -> list[tuple[int, int]]:
-    """Which index and which place in it, for each series in the order asked for."""
-    keys = [{}] if series is None else _many(series)
-    found: dict[tuple[int, int], None] = {}
-    for key in keys:
-        places = [np.flatnonzero(_named(labels, key)) for labels in indexes]
-        count = sum(map(len, places))
-        if not count and series is None:
+def chosen_places(
+    indexes: list[pd.Index], series: Any, most: int | None = MOST_SERIES, or_else: str = ""
+) -> Ints:
+    """The place of each series among all of `indexes`, in the order asked for."""
+    found = []
+    for key in [{}] if series is None else _many(series):
+        found.append(np.flatnonzero(np.concatenate([_named(labels, key) for labels in indexes])))
+        if not found[-1].size and series is None:
             raise DataError("There is no series to draw.")
-        if not count:
+        if not found[-1].size:
             names = [name for name in indexes[0].names if name is not None]
             raise OptionError(
                 f"series names {plain(key)!r}, which is no series here. The series are "
                 f"{listed(indexes[0])}{f', labelled by {listed(names)}' if names else ''}."
             )
-        if count <= MOST_SERIES:
-            found |= {(at, int(place)): None for at, own in enumerate(places) for place in own}
-        if (count := max(count, len(found))) > MOST_SERIES:
-            raise LimitError(
-                f"{count:,} series are too many for one figure; the limit is {MOST_SERIES}. "
-                f"Pick some, as in series=[{listed(indexes[0][:2])}]."
-            )
     if not found:
         raise OptionError("series is empty. Name the series to draw, or leave it out.")
-    return list(found)
+    places = pd.unique(np.concatenate(found))
+    if most is not None and len(places) > most:
+        raise LimitError(
+            f"{len(places):,} series are too many for one figure; the limit is {most}. "
+            f"Pick some, as in series=[{listed(indexes[0][:2])}]{or_else}."
+        )
+    return places
 
 
 def title_of(label: Any, names: Any = ()) -> str:
@@ -88,54 +95,82 @@ def title_of(label: Any, names: Any = ()) -> str:
     )
 
 
-def _column_of(array: Any, panel: Any, column: int) -> Any:
+def _columns_of(array: Any, panel: Any, columns: Ints) -> Any:
     """A lazy array has the panel's own dimensions where others have one axis of series."""
     if isinstance(array, np.ndarray):
-        return array[..., [column]] if array.shape[-1] > 1 else array
-    cell = array[(..., *map(int, np.unravel_index(column, panel.shape)))]
-    return np.ma.filled(cell.compute(), np.nan)[..., None]
+        return array[..., columns] if array.shape[-1] > 1 else array
+    if len(columns) > MOST_SERIES:
+        values = np.ma.filled(array.compute(), np.nan)
+        return values.reshape(*values.shape[: values.ndim - len(panel.shape)], -1)[..., columns]
+    cells = [array[(..., *map(int, np.unravel_index(own, panel.shape)))] for own in columns]
+    return np.ma.filled(np.stack(cells, axis=-1).compute(), np.nan)
 
 
-class _OneSeries(Panel):
-    count = 1
+class _Some(Panel):
+    """Some series of a panel, in memory."""
 
-    def __init__(self, panel: Panel, column: int) -> None:
-        self.axis, self.positions = panel.axis, panel.positions
-        self.values = _column_of(panel.values, panel, column)
-        self._name = panel.name(column)
+    def __init__(self, panel: Panel, columns: Ints) -> None:
+        self._panel, self._columns = panel, columns
+        self.axis, self.positions, self.count = panel.axis, panel.positions, len(columns)
+        self.values = _columns_of(panel.values, panel, columns)
 
     def name(self, column: int) -> str:
-        return self._name
+        return self._panel.name(int(self._columns[column]))
+
+    def axis_of(self, column: int) -> TimeAxis:
+        return self._panel.axis_of(int(self._columns[column]))
+
+
+def run_class(job: Job) -> type[Run]:
+    return OneSidedRun if job.one_sided else TwoSidedRun
+
+
+def _apart(call: Call, whole: Computation, columns: Ints, start: Start, keep: bool) -> Computation:
+    """A computation of its own, so that drawing leaves the result and its report as they were."""
+    job = whole.job.map_arrays(lambda array: _columns_of(array, whole.panel, columns))
+    complaints = Complaints(call.options.get("errors", "raise"))
+    return Computation(_Some(whole.panel, columns), job, start, complaints, keep)
 
 
 @dataclass(frozen=True)
 class Picked:
+    """One series of a call: the `column` of the panel that `computation` holds."""
+
+    call: Call
     computation: Computation
     column: int
     title: str
     units: str | None
-    errors: str
+
+    @lazy
+    def axis(self) -> TimeAxis:
+        return self.computation.panel.axis_of(self.column)
 
     @property
-    def panel(self) -> Panel:
-        return self.computation.panel
+    def cycle_units(self) -> str:
+        log = self.computation.job.log
+        columns = np.array([self.column])
+        return cycle_units(bool(_columns_of(log, self.computation.panel, columns)[0]), self.units)
 
-    @property
-    def job(self) -> Job:
-        return self.computation.job.map_arrays(lambda own: _column_of(own, self.panel, self.column))
+    def first_row(self, start: Any) -> int:
+        """`start` may lie after this series, but not after all the data."""
+        self.call.source.panels[0].dates.first_row(start)
+        try:
+            return self.axis.first_row(start)
+        except OptionError:
+            return self.axis.rows
+
+    def render(self, message: Message) -> str:
+        return self.computation.panel.render(message, self.column)
 
     def run(self, start: Callable[[Floats, Job], Started]) -> Started:
-        """A run of its own, so that drawing leaves the result and its report as they were.
-
-        What its fit finds follows the call's ``errors``. Later findings are for the plot to tell.
-        """
-        alone = _OneSeries(self.panel, self.column)
-        computation = Computation(alone, self.job, start, Complaints(self.errors), keep=True)
-        computation.prepare(lambda run: run.prepare())
-        return computation.collect(lambda run, _: run)[0]
+        """What its fit finds follows the call's ``errors``. The plot tells of later findings."""
+        alone = _apart(self.call, self.computation, np.array([self.column]), start, keep=True)
+        alone.prepare(lambda run: run.prepare())
+        return alone.collect(lambda run, _: run)[0]
 
 
-def _labels(panel: Panel, variable: Any) -> pd.Index:
+def _labels(panel: Panel, variable: Hashable) -> pd.Index:
     own = pd.Index([variable], name="variable", tupleize_cols=False)
     if panel.is_single:
         return own
@@ -143,24 +178,72 @@ def _labels(panel: Panel, variable: Any) -> pd.Index:
     return pd.MultiIndex.from_arrays([own.repeat(panel.count), *levels])
 
 
-def pick(call: Call, series: Any, units: str | None) -> list[Picked]:
-    source = call.source
-    if not source.panels[0].axis.rows:
-        raise DataError("There is nothing to draw: the data have no dates.")
-    indexes = [panel.index for panel in source.panels]
-    if source.variables:
-        indexes = list(map(_labels, source.panels, source.variables))
-    picked = []
-    for at, column in chosen_places(indexes, series):
-        panel: Any = source.panels[at]
-        labels = indexes[at]
-        attrs = panel.obj.attrs if source.is_pandas else panel._attrs
-        title = title_of(labels[column], labels.names)
+class Selection:
+    """The series that ``series=`` names. `places` counts them through all the call's panels."""
+
+    def __init__(
+        self,
+        call: Call,
+        series: Any,
+        units: str | None,
+        most: int | None = MOST_SERIES,
+        or_else: str = "",
+    ) -> None:
+        self._call, self._units, self._panels = call, units, call.source.panels
+        if not self._panels[0].axis.rows:
+            raise DataError("There is nothing to draw: the data have no dates.")
+        self._indexes = [panel.index for panel in self._panels]
+        if call.source.variables:
+            self._indexes = list(map(_labels, self._panels, call.source.variables))
+        self.places = chosen_places(self._indexes, series, most, or_else)
+        starts = np.cumsum([0, *map(len, self._indexes)])
+        self.panel_of = starts.searchsorted(self.places, "right") - 1
+        self.columns = self.places - starts[self.panel_of]
+
+    def shared_axis(self, needed_for: str) -> TimeAxis:
+        if self._panels[0].has_own_times:
+            why = "it needs times that all series share, and these groups each have their own"
+            raise conflict(needed_for, "uneven=True", why)
+        return self._panels[0].axis
+
+    def title(self, item: int) -> str:
+        panel, labels = self._panels[self.panel_of[item]], self._indexes[self.panel_of[item]]
+        title = title_of(labels[self.columns[item]], labels.names)
         if panel.is_single:
-            title = str(attrs.get("long_name", "" if title == "0" else title))
-        own_units = units or attrs.get("units")
-        errors = call.options.get("errors", "raise")
-        picked.append(
-            Picked(call.computations[at], column, title, own_units and str(own_units), errors)
-        )
-    return picked
+            return str(panel.attrs.get("long_name", "" if title == "0" else title))
+        return title
+
+    def units(self, panel: int) -> str | None:
+        units = self._units or self._panels[panel].attrs.get("units")
+        return str(units) if units else None
+
+    def cycle_units(self, logs: Bools, items: Ints) -> str:
+        """Of these items together. `logs` says of each chosen series whether it is logged."""
+        kinds = np.unique(np.c_[logs[items], self.panel_of[items]], axis=0)
+        units = {cycle_units(log, self.units(panel)) for log, panel in kinds}
+        return units.pop() if len(units) == 1 else "Each series' own units, or percent"
+
+    def pick(self, item: int) -> Picked:
+        panel = int(self.panel_of[item])
+        computation, column = self._call.holder_of(panel, int(self.columns[item]))
+        return Picked(self._call, computation, column, self.title(item), self.units(panel))
+
+    def each(self) -> list[Picked]:
+        return list(map(self.pick, range(len(self.places))))
+
+    def gather(self, work: Callable[[Run], dict[str, Array]]) -> dict[str, Array]:
+        """Named arrays whose last axis runs over the chosen series."""
+        if (cells := self._panels[0].axis.rows * len(self.places)) > _MOST_CELLS:
+            raise LimitError(
+                f"{cells:,} values are too many for one figure; the limit is {_MOST_CELLS:,}. "
+                "Pick some series with series=, or thin the data."
+            )
+        start, tables = run_class(self._call.job), []
+        for at in np.unique(self.panel_of):
+            items = np.flatnonzero(self.panel_of == at)
+            some = _apart(
+                self._call, self._call.computations[at], self.columns[items], start, False
+            )
+            tables.append(some.gather(work))
+        order = self.panel_of.argsort(kind="stable").argsort()
+        return {name: values[..., order] for name, values in stacked(tables).items()}

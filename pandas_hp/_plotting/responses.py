@@ -1,18 +1,21 @@
 """A filter's weights, gain and phase, from the table that ``response`` gives."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp._plotting import canvas
-from pandas_hp._plotting.canvas import COLOURS, GREY, SMALL, Canvas
+from pandas_hp._plotting.canvas import GREY, SMALL, Canvas, Legend
 from pandas_hp._plotting.picking import chosen_places, title_of
 from pandas_hp.errors import DataError, OptionError
 
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
 _COLUMNS = "measure", "date", "lag", "period", "value"
-_DASHES = "-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1))
 # Weights below this share of the largest cannot be told from zero on a page.
 _VISIBLE = 0.002
 _MOST_DOTS = 30
@@ -35,7 +38,7 @@ def _split(table: Any, series: Any) -> list[tuple[str, pd.DataFrame]]:
     labels = labels if labels.nlevels > 1 else labels.get_level_values(0)
     return [
         (title_of(labels[place], labels.names), table[codes == place])
-        for _, place in chosen_places([labels], series)
+        for place in chosen_places([labels], series)
     ]
 
 
@@ -49,7 +52,7 @@ def named_tables(table: Any, series: Any) -> list[tuple[str, pd.DataFrame]]:
     ]
 
 
-def _draw_weights(ax: Any, rows: pd.DataFrame, **style: Any) -> Any:
+def _draw_weights(ax: "Axes", rows: pd.DataFrame, **style: Any) -> "Artist":
     lags, weights = rows["lag"].to_numpy(float), rows["value"].to_numpy(float)
     visible = lags[np.abs(weights) >= _VISIBLE * np.abs(weights).max()]
     kept = (lags >= visible.min()) & (lags <= visible.max())
@@ -57,14 +60,14 @@ def _draw_weights(ax: Any, rows: pd.DataFrame, **style: Any) -> Any:
     return ax.plot(lags[kept], weights[kept], marker=marker, markersize=2.5, **style)[0]
 
 
-def _draw_by_period(ax: Any, rows: pd.DataFrame, **style: Any) -> Any:
+def _draw_by_period(ax: "Axes", rows: pd.DataFrame, **style: Any) -> "Artist":
     rows = rows.sort_values("period")
     return ax.plot(rows["period"].to_numpy(), rows["value"].to_numpy(), **style)[0]
 
 
 def draw(
-    sheet: Canvas, ax: Any, tables: list[tuple[str, pd.DataFrame]], part: str, of: str
-) -> list[tuple[Any, str]]:
+    sheet: Canvas, ax: "Axes", tables: list[tuple[str, pd.DataFrame]], part: str, of: str
+) -> Legend:
     """Draw one part for all tables, and give the legend's entries."""
     from matplotlib import ticker
 
@@ -76,8 +79,7 @@ def draw(
         rows = table[table["measure"] == measure]
         if rows.empty:
             raise OptionError(f"The table has no rows of measure {measure!r}.")
-        dashes, colour = divmod(place, len(COLOURS))
-        style = {"color": COLOURS[colour], "linestyle": _DASHES[dashes % len(_DASHES)]}
+        style = canvas.line_style(place)
         handle = (_draw_weights if is_weights else _draw_by_period)(ax, rows, lw=1.4, **style)
         keyed.append((handle, name))
     dates = {str(date) for _, own in tables for date in own.loc[own["lag"].eq(0), "date"]}
@@ -86,7 +88,7 @@ def draw(
     across = "Periods before the date" if is_weights else "Length of the wave, in periods"
     ax.set_xlabel(across, fontsize=SMALL)
     up = {"weights": "Weight", "gain": "Share of the amplitude", "phase": "Radians"}
-    canvas.label_values(ax, up[part])
+    sheet.label_values(ax, up[part])
     if not is_weights:
         ax.set_xscale("log")
         low, high = ax.get_xlim()

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pandas_hp._checks import conflict
 from pandas_hp._core.spans import ends
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.containers.panel import Panel, dates_at, listed
@@ -62,6 +63,9 @@ class Method:
 
     def rows_in(self, first: "Method") -> tuple[Ints, Ints]:
         """The rows that lie within `first`'s dates: as they count here, and there."""
+        if any(one.call.source.panels[0].has_own_times for one in (self, first)):
+            why = "the groups have their own times. Compare one group at a time"
+            raise conflict("uneven", "compare()", why)
         own, other = self.call.source.panels[0].axis, first.call.source.panels[0].axis
         if own.calendar.per_year != other.calendar.per_year and own.is_dated and other.is_dated:
             raise OptionError(

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pandas_hp._checks import conflict
 from pandas_hp._core.analysis.response import response_at
 from pandas_hp._core.pipeline.run import Run
-from pandas_hp._core.smoothing.penalty import cutoff_for_lambda
+from pandas_hp._core.smoothing.penalty import cutoff_for_lambda, penalty_of
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import dates_at
@@ -18,8 +19,8 @@ from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import OptionError
 
 
-def _default_periods(lamb: float, rows: int) -> Floats:
-    cutoff = cutoff_for_lambda(lamb)
+def _default_periods(lamb: float, order: int, rows: int) -> Floats:
+    cutoff = cutoff_for_lambda(lamb, order)
     longest = max(5 * cutoff if np.isfinite(cutoff) else rows, 50)
     return np.union1d(np.arange(2.0, 41), np.geomspace(2, longest, 160).round(2))
 
@@ -36,7 +37,11 @@ def _responses(
             run.findings.fail(column, "at= lies outside it, which runs from ", first, " to ", last)
         elif response := response_at(run, column, row):
             rows, trend, cycle, lamb = response
-            own = _default_periods(lamb, len(rows)) if periods is None else periods
+            own = (
+                _default_periods(lamb, penalty_of(run.job).order, len(rows))
+                if periods is None
+                else periods
+            )
             found += [
                 {**part, "id": np.full(len(part["value"]), ids[column])}
                 for part in _measures(row, rows, trend, cycle, own)
@@ -69,6 +74,8 @@ def _measures(row: int, rows: Ints, trend: Floats, cycle: Floats, periods: Float
 
 
 def response(call: Call, at: Any, periods: Any) -> pd.DataFrame:
+    if call.options.get("uneven"):
+        raise conflict("uneven", "response()", "lags and gains need evenly spaced periods")
     if periods is not None:
         periods = np.atleast_1d(np.asarray(periods, float))
         if periods.ndim > 1 or not periods.size or not (periods >= 2).all():
@@ -91,10 +98,10 @@ def response(call: Call, at: Any, periods: Any) -> pd.DataFrame:
         found = joined_columns([part for block in blocks for part in block], names)
         return found["id"], {
             "measure": found["measure"],
-            "date": dates_at(panel, found["row"]),
+            "date": dates_at(panel, found["row"], found["id"]),
             "lag": pd.array(found["lag"], dtype="Int64"),
             "period": found["period"],
             "value": found["value"],
         }
 
-    return call.tidy(table)
+    return call.tidy(table, whole=True)

@@ -39,7 +39,8 @@ def turning_points(call: Call, rule: Any, of: str) -> pd.DataFrame:
         found = joined_columns(
             parts, ("column", "row", "is_peak", "value", "duration", "amplitude")
         )
-        ids, dates = found.pop("column"), dates_at(computation.panel, found.pop("row"))
+        ids = found.pop("column")
+        dates = dates_at(computation.panel, found.pop("row"), ids)
         return ids, {
             "date": dates,
             "kind": np.where(found.pop("is_peak"), "peak", "trough"),

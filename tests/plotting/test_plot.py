@@ -60,7 +60,9 @@ def grid(lazy=False):
     return array.chunk(lat=2, lon=4) if lazy else array
 
 
-@pytest.mark.parametrize(("kind", "level"), [("revision", 0.95), ("filter", 0.68)])
+@pytest.mark.parametrize(
+    ("kind", "level"), [("calibrated", 0.9), ("revision", 0.95), ("filter", 0.68)]
+)
 def test_lines_and_band_are_the_results(kind, level):
     result = GDP.hp.decompose(log=True)
     figure = result.plot(bands=kind, level=level, units="Billions")
@@ -114,9 +116,9 @@ def test_what_was_filtered_is_drawn_beside_the_data():
 
 def test_a_missing_band_is_explained_and_leaves_the_result_alone():
     short = GDP[:6].hp.decompose()
-    assert "No revision band: its ARIMA model needs" in words(short.plot())
+    assert "No revision band: its ARIMA model needs" in words(short.plot(bands="revision"))
     assert short.report["status"].item() == "ok"
-    assert "No revision band: this filter has none" in words(GDP.hp.hamilton().plot())
+    assert "No calibrated band: this filter has none" in words(GDP.hp.hamilton().plot())
     assert "No filter band: this filter has none" in words(GDP.hp.plot(boost=2, bands="filter"))
 
 

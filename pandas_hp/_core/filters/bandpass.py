@@ -26,7 +26,7 @@ class BandPass(Filter, Shortcut):
 
     name = "bandpass"
     alters_data = True
-    block_cells = 200_000
+    outlasts_solution = True
 
     @property
     def delay(self) -> int:
@@ -38,17 +38,30 @@ class BandPass(Filter, Shortcut):
     def solve(self, inputs: Inputs) -> Solution:
         return _Waves(self, inputs)
 
+    def waves(self, block: Bridged, low: float, high: float, out: Floats) -> Floats:
+        """Fill and return `out`."""
+        series = block.values, block.first, block.last
+        if self.lags is None:
+            out[:] = bandpass_waves.christiano_fitzgerald(*series, low, high)
+        else:
+            bandpass_waves.baxter_king(*series, low, high, self.lags, out)
+        return out
+
     def covers(self, job: Job) -> bool:
-        return job.one_sided and self.lags is None and job.has_only(BandPass)
+        return job.has_only(BandPass) and not (job.one_sided and self.delay)
 
     def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
-        block = Bridged(sample.clean, sample.findings)
-        low = self.low if cycle else _SHORTEST_WAVE
-        waves = bandpass_waves.one_sided(block.values, block.first, low, self.high)
-        out[:] = waves if cycle else block.values - waves
+        block, low = Bridged(sample.clean, sample), self.low if cycle else _SHORTEST_WAVE
+        if sample.job.one_sided:
+            out[:] = bandpass_waves.one_sided(block.values, block.first, low, self.high)
+            out[(~np.isnan(sample.clean)).cumsum(axis=0) < sample.needed] = np.nan
+        else:
+            self.waves(block, low, self.high, out)
+        if not cycle:
+            np.subtract(block.values, out, out=out)
         # A line across a hole is known only once the hole has ended.
-        observed = ~np.isnan(sample.clean)
-        out[~observed | (observed.cumsum(axis=0) < sample.needed)] = np.nan
+        if cycle or sample.job.one_sided:
+            block.blank_holes(out)
         return True
 
     @property
@@ -71,24 +84,19 @@ class _Waves(Solution):
 
     def __init__(self, settings: BandPass, inputs: Inputs) -> None:
         super().__init__(inputs, inputs.signal)
-        self._settings, self._block = settings, Bridged(self.signal.values, self.sample.findings)
+        self._settings, self._block = settings, Bridged(self.signal.values, self.sample)
 
     def _between(self, low: float, high: float) -> Floats:
-        block, lags = self._block, self._settings.lags
-        if lags is None:
-            return bandpass_waves.christiano_fitzgerald(
-                block.values, block.first, block.last, low, high
-            )
-        return bandpass_waves.baxter_king(block.values, block.first, block.last, low, high, lags)
+        return self._settings.waves(self._block, low, high, np.empty_like(self._block.values))
 
     def trend(self) -> Floats:
         return self._block.values - self._between(_SHORTEST_WAVE, self._settings.high)
 
     def cycle(self) -> Floats:
-        return self._block.where_observed(self._between(self._settings.low, self._settings.high))
+        return self._block.blank_holes(self._between(self._settings.low, self._settings.high))
 
     def short_waves(self) -> Floats:
-        return self._block.where_observed(self._between(_SHORTEST_WAVE, self._settings.low))
+        return self._block.blank_holes(self._between(_SHORTEST_WAVE, self._settings.low))
 
     def report(self, top: int) -> dict[str, Array]:
         return {"model": np.full(len(self._block.first), self._settings.description, object)}

@@ -7,11 +7,12 @@ waves whose periods lie between `low` and `high` observations.
 import numpy as np
 
 from pandas_hp._core.contiguous import frozen
-from pandas_hp._core.filters.bandpass_kernel import symmetric_average
+from pandas_hp._core.filters.bandpass_kernel import symmetric_average, unrolled_average
 from pandas_hp._typing import Floats, Ints
 
 # With more lags than this, Fourier transforms are quicker than the plain sum.
 _MOST_SUMMED_LAGS = 100
+_MOST_UNROLLED_LAGS = 12
 _CELLS_IN_CACHE = 2**16
 
 
@@ -26,20 +27,27 @@ def christiano_fitzgerald(x: Floats, first: Ints, last: Ints, low: float, high: 
     return _around_the_chord(x, first, last, ideal_weights(low, high, len(x)))
 
 
-def baxter_king(x: Floats, first: Ints, last: Ints, low: float, high: float, lags: int) -> Floats:
-    """NaN within `lags` dates of a series' ends."""
+def baxter_king(
+    x: Floats, first: Ints, last: Ints, low: float, high: float, lags: int, out: Floats
+) -> None:
+    """Fill `out`, with NaN within `lags` dates of a series' ends."""
     weights = ideal_weights(low, high, lags + 1)
     weights -= (2 * weights.sum() - weights[0]) / (2 * lags + 1)
     if lags > _MOST_SUMMED_LAGS:
         waves, rows = _around_the_chord(x, first, last, weights), np.arange(len(x))[:, None]
-        return np.where((rows >= first + lags) & (rows <= last - lags), waves, np.nan)
-    by_series = x.strides[0] < x.strides[1]
-    table = frozen(x.T if by_series else x)
-    waves = np.empty(table.shape)
-    symmetric_average(table.ravel(), weights, 1 if by_series else x.shape[1], waves.ravel())
-    waves = waves.T if by_series else waves
-    waves[:lags] = waves[-lags:] = np.nan
-    return waves
+        out[:] = np.where((rows >= first + lags) & (rows <= last - lags), waves, np.nan)
+        return
+    by_series = x.strides[0] < x.strides[1] or x.shape[1] == 1
+    table, target = (x.T, out.T) if by_series else (x, out)
+    waves = target if target.flags.c_contiguous else np.empty(table.shape)
+    if by_series and lags <= _MOST_UNROLLED_LAGS:
+        unrolled_average(frozen(table).ravel(), tuple(weights[:0:-1]), waves.ravel())
+    else:
+        stride = 1 if by_series else x.shape[1]
+        symmetric_average(frozen(table).ravel(), weights, stride, waves.ravel())
+    if waves is not target:
+        target[:] = waves
+    out[:lags] = out[-lags:] = np.nan
 
 
 def _around_the_chord(x: Floats, first: Ints, last: Ints, weights: Floats) -> Floats:

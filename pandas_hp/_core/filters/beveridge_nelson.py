@@ -54,7 +54,7 @@ class BeveridgeNelson(Filter):
 class _Autoregressions(Solution):
     def __init__(self, settings: BeveridgeNelson, inputs: Inputs) -> None:
         super().__init__(inputs, inputs.signal)
-        self._settings, self._block = settings, Bridged(self.signal.values, self.sample.findings)
+        self._settings, self._block = settings, Bridged(self.signal.values, self.sample)
         self._fits: dict[int, Fit] = {}
         self._cycle = np.full_like(self._block.values, np.nan)
         for column in map(int, np.flatnonzero(self.sample.live())):
@@ -89,7 +89,7 @@ class _Autoregressions(Solution):
         return self._block.values - self._cycle
 
     def cycle(self) -> Floats:
-        return self._block.where_observed(self._cycle)
+        return self._block.blank_holes(self._cycle.copy())
 
     def optional_field(self, name: str) -> Floats:
         errors, settings = np.full_like(self._cycle, np.nan), self._settings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pandas_hp._core.findings import Findings
+from pandas_hp._core.sample import Sample
 from pandas_hp._core.spans import survey
 from pandas_hp._typing import Floats
 
@@ -13,8 +13,8 @@ class Bridged:
     A straight line is the best guess for a random walk, and uses no date past the hole's end.
     """
 
-    def __init__(self, values: Floats, findings: Findings) -> None:
-        span = survey(values, None)
+    def __init__(self, values: Floats, sample: Sample) -> None:
+        span = sample.span if values is sample.x else survey(values, None)
         self.first, self.last = span.first, span.last
         holes = span.last - span.first + 1 - span.observed
         self._holes = np.isnan(values) if holes.any() else None
@@ -24,12 +24,15 @@ class Bridged:
             missing = np.isnan(own)
             absent, present = np.flatnonzero(missing), np.flatnonzero(~missing)
             own[absent] = np.interp(absent, present, own[present])
-            findings.note(
+            sample.findings.note(
                 column,
                 f"holes were bridged by straight lines ({len(absent)}, the first at ",
                 int(self.first[column] + absent[0]),
                 ")",
             )
 
-    def where_observed(self, result: Floats) -> Floats:
-        return result if self._holes is None else np.where(self._holes, np.nan, result)
+    def blank_holes(self, result: Floats) -> Floats:
+        """In place."""
+        if self._holes is not None:
+            result[self._holes] = np.nan
+        return result

@@ -1,0 +1,107 @@
+"""Why a cycle moved, as stacked bars with the total on top."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pandas_hp._core.analysis.changes import parts_of_change
+from pandas_hp._core.pipeline.run import Run
+from pandas_hp._core.spans import ends
+from pandas_hp._plotting import canvas, rows, timeline
+from pandas_hp._plotting.canvas import BLUE, GREEN, GREY, INK, ORANGE, PALE, SMALL, Canvas, Legend
+from pandas_hp._plotting.picking import Selection
+from pandas_hp._typing import Array, Floats
+from pandas_hp.errors import DataError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_CAUSES = {
+    "revised_data": ("Revised data", ORANGE),
+    "new_data": ("New data", BLUE),
+    "reestimation": ("Re-estimation", GREEN),
+}
+_RECENT_DATES, _MOST_BARS = 20, 120
+
+
+def _parts(run: Run) -> dict[str, Array]:
+    within = run.sample.within()
+    parts = {name: np.where(within, own, np.nan) for name, own in parts_of_change(run).items()}
+    return {**parts, "last": ends(~np.isnan(parts["total"]))[1], "log": run.job.log}
+
+
+def _layers(parts: Mapping[str, Floats]) -> Iterator[tuple[Floats, Floats, dict[str, Any]]]:
+    """Each cause's size, base and style. Gains stack upward from zero, and losses downward."""
+    above, below = np.zeros((2, len(parts["total"])))
+    for name, (label, colour) in _CAUSES.items():
+        sizes = np.nan_to_num(parts[name])
+        yield sizes, np.where(sizes < 0, below, above), {"color": colour, "label": label, "lw": 0}
+        above, below = above + sizes.clip(min=0), below + sizes.clip(max=0)
+
+
+def _stack(
+    ax: "Axes", places: Array, width: float, parts: Mapping[str, Floats], up: bool
+) -> Legend:
+    """Bars that would be too many to tell apart are drawn as areas."""
+    ax.use_sticky_edges = False
+    keyed: Legend = []
+    for sizes, base, style in _layers(parts):
+        if len(places) <= _MOST_BARS:
+            drawn: Any = (ax.bar if up else ax.barh)(places, sizes, width, base, **style)[0]
+        else:
+            fill = ax.fill_between if up else ax.fill_betweenx
+            drawn = fill(places, base, base + sizes, step="mid", **style)
+        keyed.append((drawn, style["label"]))
+    (ax.axhline if up else ax.axvline)(0, color=GREY, linewidth=0.8)
+    points = (places, parts["total"]) if up else (parts["total"], places)
+    size = 3.5 if len(places) <= _MOST_BARS / 2 else 1.5
+    (total,) = ax.plot(*points, "o-" if up else "o", color=INK, lw=1, ms=size, label="Total")
+    return [*keyed, (total, "Total")]
+
+
+def draw_by_date(
+    selection: Selection, start: Any, axes: list["Axes"] | None, sharex: bool, sharey: bool
+) -> "Figure":
+    axis, found = selection.shared_axis("changes"), selection.gather(_parts)
+    lasts = found.pop("last")
+    first = max(lasts.max() + 1 - _RECENT_DATES, 0) if start is None else axis.first_row(start)
+    x = timeline.coordinates(axis, axis.rows)
+    sheet, keyed = Canvas(axes, len(lasts), ["bars"], sharex=sharex, sharey=sharey), []
+    for item, (ax,) in enumerate(sheet.cells):
+        shown = slice(first, lasts[item] + 1)
+        if lasts[item] < first:
+            sheet.heading(ax, selection.title(item))
+            canvas.say(ax, "The two results do not both have a cycle at these dates.")
+            ax.set_axis_off()
+            continue
+        ax.xaxis.update_units(x)
+        steps = np.diff(np.asarray(ax.convert_xunits(x), float))
+        parts = {name: found[name][shown, item] for name in (*_CAUSES, "total")}
+        keyed = _stack(ax, x[shown], 0.8 * float(np.median(steps)), parts, up=True)
+        sheet.heading(ax, selection.title(item), "Change in the cycle since the earlier result.")
+        sheet.label_values(ax, selection.cycle_units(found["log"], np.array([item])))
+        canvas.scale_time(ax, axis, x, sheet.is_small)
+    return sheet.finish(keyed)
+
+
+def draw_latest(selection: Selection, axes: list["Axes"] | None) -> "Figure":
+    """A bar for each series, at the last date for which both results have a cycle."""
+    axis, found = selection.shared_axis("changes"), selection.gather(_parts)
+    items = np.flatnonzero(found["last"] >= 0)
+    if not items.size:
+        raise DataError("There is nothing to draw: no series has a cycle in both results.")
+    items = items[np.argsort(-found["total"][found["last"][items], items], kind="stable")]
+    lasts = found["last"][items]
+    parts = {name: found[name][lasts, items] for name in (*_CAUSES, "total")}
+    sheet = Canvas(axes, 1, ["bars"], height=rows.height_for(len(items)))
+    ((ax,),) = sheet.cells
+    keyed = _stack(ax, np.arange(len(items)), 0.7, parts, up=False)
+    usual, remarks = rows.name_dated_rows(ax, axis, lasts, lambda at: selection.title(items[at]))
+    if left_out := len(selection.places) - len(items):
+        remarks.append(f"Left out for want of a cycle in both results: {left_out:,} series.")
+    ax.grid(axis="x", color=PALE, linewidth=0.6)
+    ax.set_xlabel(selection.cycle_units(found["log"], items), fontsize=SMALL, **canvas.LITERAL)
+    sheet.heading(ax, f"Change in the cycle at {axis.date(usual)}", *remarks)
+    return sheet.finish(keyed)
