@@ -17,10 +17,12 @@ from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.report import report
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._labels.computation import Complaints, Computation
+from pandas_hp._labels.containers.frames.layout import Table
 from pandas_hp._labels.containers.frames.misread import parts_hint, reading_hint
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.snapshot import snapshot
 from pandas_hp._labels.containers.source import Source
+from pandas_hp._labels.containers.time_dimension import Labelled
 from pandas_hp._labels.containers.units import Meaning
 from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.containers.wording import in_short, worded_report
@@ -55,7 +57,7 @@ class Call:
 
     def __init__(
         self,
-        obj: Any,
+        obj: Table | Labelled,
         options: Options,
         method: Resolver | None,
         judgement: Judgement = _NO_JUDGEMENT,
@@ -201,14 +203,6 @@ class Call:
             logs = [np.broadcast_to(part.job.log, part.panel.count) for part in parts]
         log = logs[0] if len(logs) == 1 else np.concatenate(logs)
         return Meaning(name, field, horizon, log, partial(self._attrs, parts[0].job))
-
-    def restorer(
-        self, computation: Computation, name: str, source: FieldSource | None, horizon: int
-    ) -> Callable[..., Any]:
-        """Compute a field, and give the function that puts it in the caller's container."""
-        panel = computation.panel
-        values = computation.field(source or name, panel.result_rows(horizon), panel.dtype)
-        return partial(panel.restore, values, self._meaning(name, None, horizon, computation))
 
     def field(
         self,

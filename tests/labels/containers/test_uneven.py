@@ -90,6 +90,13 @@ def test_the_report_and_errors_name_each_groups_own_dates(long):
         long.hp.trend(300, **KEYS)
 
 
+def test_a_break_starts_at_each_groups_first_time_from_its_date(long):
+    together = long.hp.trend(300, breaks="2001-03", **KEYS)
+    for _, site in long.groupby("site"):
+        alone = site.set_index("when")["y"].hp.trend(300, breaks="2001-03", uneven=True)
+        close(together[site.index], alone)
+
+
 def test_times_are_not_guessed(long):
     with pytest.raises(OptionError, match="time="):
         long.hp.trend(300, columns="y", by="site", uneven=True)

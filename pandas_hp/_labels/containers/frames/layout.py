@@ -8,7 +8,6 @@ import pandas as pd
 
 from pandas_hp._labels.containers.panel import listed, plain
 from pandas_hp._labels.containers.warn import warn_caller
-from pandas_hp._labels.time.names import is_time_name, is_unnamed, part_named
 from pandas_hp._labels.time.parts import date_parts, joined_parts, split_doubt
 from pandas_hp._labels.time.reading import looks_dated
 from pandas_hp._typing import Ints
@@ -18,8 +17,6 @@ Table: TypeAlias = pd.Series | pd.DataFrame
 
 # A date has at most a year, month, day, hour, minute and second.
 _MOST_PARTS = 6
-# Q1 to Q4 are quarters, but S1 and S2 may be two stations.
-_FEWEST_CODES = 4
 
 
 class Key(NamedTuple):
@@ -154,27 +151,14 @@ def find_layout(obj: Table, by: Any, time: Any, per_year: float | None, uneven: 
     return Layout(groups, when)
 
 
-def _is_plainly_a_part(level: Key) -> bool:
-    """Whether a level that reads as part of a date is one. M1 to M3 may be money, Q1 a quintile."""
-    if part_named(level.name):
-        return True
-    values = level.factorized()[1]
-    is_coded = all(len(str(value)) == 2 and str(value)[0].isalpha() for value in values)
-    if not is_coded:
-        return True
-    return (is_unnamed(level.name) or is_time_name(level.name)) and len(values) >= _FEWEST_CODES
-
-
 def _time_levels(
     index: pd.MultiIndex, groups: Sequence[Key], per_year: float | None, uneven: bool
 ) -> Key | None:
     """The level or levels that hold the dates; None if each group's rows count in their order."""
     taken = {key.level for key in groups}
     free = [level for level in range(index.nlevels) if level not in taken]
-    found = date_parts([index.levels[level] for level in free]) if free else []
-    parts = [level_key(index, free[place]) for place in found]
-    if parts and all(map(_is_plainly_a_part, parts)):
-        return joined_key(parts)
+    if parts := date_parts([index.levels[level] for level in free]):
+        return joined_key([level_key(index, free[part]) for part in parts])
     dated = [level for level in free if looks_dated(index.levels[level])]
     if not dated and (uneven or per_year == 1):
         kinds = "iufm" if uneven else "iu"

@@ -76,6 +76,8 @@ def test_stretches_change_nothing(cut_up, options):
         lambda data: data.hp.response(10, at=-1, columns="y", periods=[8], **KEYS),
         lambda data: data.hp.stylized_facts(10, reference="y", lags=1, **KEYS),
         lambda data: data.hp.decompose(10, **KEYS).to_dataset().to_dataframe(),
+        lambda data: data.hp.decompose(10, **KEYS).trend_at(["2000-03-01", "2001-01-01"]),
+        lambda data: data.hp.trend(10, uneven=True, weights={"2000-03": 0.1}, **KEYS),
         lambda data: data.hp.restrict(cycle={"2000-06-08": {12: 0}}).cycle(10, **KEYS),
     ],
 )
