@@ -34,6 +34,8 @@ from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import DataError, HPError, HPWarning, OptionError
 
 Result = TypeVar("Result")
+# The kind of run that the call starts, such as the history behind `revisions`.
+AnyRun = TypeVar("AnyRun", bound=Run)
 # The kind of run that a call starts, which its caller knows.
 Started = TypeVar("Started", bound=Run)
 Tabulate = Callable[[Run], dict[str, Array]]
@@ -253,7 +255,7 @@ class Call:
         return self.source.join_at(restored)
 
     def per_series(
-        self, work: Callable[[Run], dict[str, Array]], name: str, dtype: Any = float
+        self, work: Callable[[AnyRun], dict[str, Array]], name: str, dtype: Any = float
     ) -> Any:
         def one(computation: Computation) -> Any:
             values = computation.table(work, {name: dtype})[name]

@@ -81,7 +81,7 @@ class Computation:
     def field(self, source: FieldSource, rows: Ints | int, dtype: Any = np.float64) -> Any:
         return self._batch.field(source, rows, dtype)
 
-    def table(self, work: Callable[[Run], dict[str, Array]], dtypes: dict[str, Any]) -> Any:
+    def table(self, work: Callable[[Any], dict[str, Array]], dtypes: dict[str, Any]) -> Any:
         """Named values per series. `dtypes` lists them, for a result that is not computed yet."""
         table = self._batch.table(work) if self.panel.count else {}
         return {name: table.get(name, np.zeros(0)).astype(dtype) for name, dtype in dtypes.items()}
