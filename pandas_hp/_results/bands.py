@@ -12,7 +12,7 @@ from pandas_hp._core.analysis.calibration import calibrated_half_width
 from pandas_hp._core.inputs.extension import EnsembleExtension
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._labels.call import Call
-from pandas_hp._results.base import require
+from pandas_hp._results.base import require, ruled_out_by
 from pandas_hp._typing import Floats
 
 Data = TypeVar("Data")
@@ -89,7 +89,8 @@ def choose_band(
     of = one_of("of", of, ("cycle", "trend", "growth"))
     default = "calibrated" if call.job.has(EnsembleExtension) else "revision"
     if kind is None:
-        kind = default if of == "cycle" else "filter"
+        only_filter = ruled_out_by(call, "revision_se") and not ruled_out_by(call, "trend_se")
+        kind = "filter" if of != "cycle" or only_filter else default
     kind = one_of("kind", kind, BAND_KINDS)
     if of != "cycle" and kind != "filter":
         why = "that band is of the cycle's revisions. Leave kind out"

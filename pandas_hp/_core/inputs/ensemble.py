@@ -122,6 +122,7 @@ class Outlook(NamedTuple):
         """The level and the slope of the equivalent line: (2 x series)."""
         constants, kinds = self.constants, self.kinds
         loadings = constants.tables[:, kernels.GROWTH_TO_LEVEL :].reshape(-1, 2, 2, kernels.MODELS)
+        kinds = kinds if len(constants.lamb) > 1 else kinds[:1]
         line = np.einsum("nspm,nsm->pn", loadings[kinds], self.states[:, 2:])
         line += np.einsum("npm->pn", self.states[:, :2])
         return line + np.einsum("npj,nj->pn", constants.season_lines[kinds], self.pattern)
@@ -155,15 +156,18 @@ class Ensemble:
         return ends(~np.isnan(self.values))
 
     @lazy
-    def _used(self) -> tuple[Ints, Ints]:
-        """How many observations of positive weight each series has, and their cells by series."""
+    def _used(self) -> tuple[Ints, Ints | None]:
+        """How many observations of positive weight each has; and their cells, if there are gaps."""
         used = usable(self.values, self.weights)
-        return used.sum(axis=0), np.append(np.flatnonzero(used.T), 0)
+        totals, (first, last) = np.count_nonzero(used, axis=0), self.span
+        return totals, None if (totals == last + 1 - first).all() else np.flatnonzero(used.T)
 
     def row_of(self, count: Ints | int) -> Ints:
         """The row at which each series has `count` observations; past the end if it never has."""
         (totals, cells), rows = self._used, len(self.values)
-        found = cells.take(totals.cumsum() - totals + count - 1, mode="clip") % rows
+        found = self.span[0] + count - 1
+        if cells is not None and cells.size:
+            found = cells.take(totals.cumsum() - totals + count - 1, mode="clip") % rows
         return np.where(count <= totals, found, rows)
 
     def _pass(self, starts: Ints, stops: Ints, backward: bool, lines: Floats | None) -> Outlook:
@@ -187,9 +191,7 @@ class Ensemble:
             np.empty((longest, kernels.MODELS)),
             *(results, patterns, np.empty((count, 4, 0)) if lines is None else lines),
         )
-        seasons = ((stops - starts)[:, None] + np.arange(period)) % period
-        pattern = np.take_along_axis(patterns[:, 0], seasons, axis=1)
-        error = results[:, -1].sum(axis=1)
+        pattern, error = patterns[:, 1], np.einsum("nm->n", results[:, -1])
         return Outlook(results[:, :-1], pattern, error, constants, constants.kinds)
 
     @lazy

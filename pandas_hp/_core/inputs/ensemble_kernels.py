@@ -6,7 +6,13 @@ from typing import Any
 import numba
 import numpy as np
 
-from pandas_hp._core.inputs.ensemble_lanes import absolute, lane_sum, smallest, square_root
+from pandas_hp._core.inputs.ensemble_lanes import (
+    absolute,
+    any_less,
+    lane_sum,
+    smallest,
+    square_root,
+)
 from pandas_hp._core.smoothing.kernels.lanes import if_less, load, muladd, store, zeros
 from pandas_hp._jit import bare, reading, typed_kernel, writing
 from pandas_hp._typing import Bools, Floats, Ints
@@ -45,7 +51,9 @@ def _follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Flo
     rows, period = series.shape[1], pattern.shape[1]
     half, needed, season, done = period // 2, 0, 0, 0
     past, learnt = period - half, 2 * half + period - 1
-    fade = 0.5 ** (1 / (_ERROR_YEARS * period))
+    each, fade = 1 / period, 0.5 ** (1 / (_ERROR_YEARS * period))
+    # Days and weeks resemble their neighbours: a year gives twelve votes at most.
+    chance = _CHANCE_SCORE * np.sqrt(max(period / 12, 1.0))
     shift = total = effects = score = miss = count = share = 0.0
     broken = False
     for t in range(rows):
@@ -66,21 +74,23 @@ def _follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Flo
             series[_FILLED, row], before = value, total
             total += value - (series[_FILLED, row - period] if row >= period else 0.0)
             if row >= 2 * half:
-                mean = (total + (total if period % 2 else before)) / (2 * period)
+                mean = (total + (total if period % 2 else before)) * (each / 2)
                 distance, weight = (
                     series[_FILLED, row - half] - mean,
                     min(series[_WEIGHT, row - half], 1.0),
                 )
                 change = distance - pattern[0, past]
                 if pattern[1, past] > 0 and weight > 0:
-                    raw, left = abs(distance), abs(change + effects / period)
+                    raw, left = abs(distance), abs(change + effects * each)
                     # A bounded score, so that a year like 2020 cannot outvote the others.
                     gain = (raw - left) / (raw + left + 1e-10 * abs(value) + 1e-300)
-                    if count >= period:
-                        change = max(-_CLIP * miss / count, min(_CLIP * miss / count, change))
+                    if count >= period and abs(change) * count > _CLIP * miss:
+                        change = np.copysign(_CLIP * miss / count, change)
                     score, miss = score * fade + weight * gain, miss * fade + weight * left
                     count = count * fade + weight
-                if pattern[1, past] > 0:
+                if pattern[1, past] * _SEASON_GAIN >= 1:
+                    change *= weight * _SEASON_GAIN
+                elif pattern[1, past] > 0:
                     change *= weight * max(1 / (pattern[1, past] + weight), _SEASON_GAIN)
                 pattern[0, past] += change
                 pattern[1, past] += weight
@@ -93,10 +103,8 @@ def _follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Flo
                     series[_ADJUSTED, row] = series[_VALUE, row] - pattern[0, row % period]
             shift = series[_VALUE, t] - series[_FILLED, t] if broken else shift
             done, broken, share = t + 1, False, 0.0
-            if score > 0:
-                # Days and weeks resemble their neighbours: a year gives twelve votes at most.
-                chance = _CHANCE_SCORE / np.sqrt(count * min(1.0, 12 / period))
-                share = max(0.0, min(1.0, (score / count - chance) / _FULL_SCORE))
+            if score * abs(score) > chance**2 * count:
+                share = min(1.0, (score - chance * np.sqrt(count)) / (count * _FULL_SCORE))
         current = pattern[0, season]
         series[_ADJUSTED, t], series[_SHARE, t] = series[_VALUE, t] - current, share
         season = season + 1 if season + 1 < period else 0
@@ -164,7 +172,7 @@ def _follow_models(
     lag, source = int(year + 0.5), _ADJUSTED if adjusted else _VALUE
     scale_fade, error_fade = 0.5 ** (1 / (year * _SCALE_YEARS)), 0.5 ** (1 / (year * _ERROR_YEARS))
     level = drift = growth = gap = clipped = unclipped = step_errors = year_errors = skips = zero
-    steps = years = 0.0
+    steps, years, root_of_year = 0.0, 0.0, np.sqrt(year)
     seen = anchored = slot = 0
     broken = True
     for t in range(rows):
@@ -188,7 +196,7 @@ def _follow_models(
                     least = unclipped * _LEAST_SCALE
                     limit = load(gains, at + 4, zero) * (_CLIP / steps)
                     limit = limit * if_less(clipped, least, least, clipped)
-                    if smallest(limit - size) < 0:
+                    if any_less(limit, size):
                         kept = if_less(size, limit, size, limit)
                         skips = if_less(limit * (_SKIP / _CLIP), size, skips + 1.0, 0.0)
                         heeded = if_less(0.0, skips, if_less(year / 2, skips, 1.0, 0.0), 1.0)
@@ -218,7 +226,7 @@ def _follow_models(
         if share == 0 or not (is_last or lines.shape[1]):
             continue
         # The one-step errors count as one more year-ahead error, and stand in until there are any.
-        stand_in = step_errors * (np.sqrt(year) / max(steps, 1e-300))
+        stand_in = step_errors * (root_of_year / max(steps, 1e-300))
         errors = year_errors + stand_in + 1e-300
         best = smallest(errors)
         # Noise adds the same to every model's errors and hides their differences. Where it makes
@@ -284,10 +292,12 @@ def _outlooks(
             _gains(series, year, table, gains)
             known_rows, known_kind = rows, kind
         seasonal_rows = 0
-        if patterns.shape[2] > 1:
+        if patterns.shape[2] > 1 and rows >= 2 * patterns.shape[2] - 1:
             seasonal_rows = _follow_pattern(series, patterns[column], to_lines[kind], own_lines)
-        for season in range(patterns.shape[2]):
-            patterns[column, 0, season] *= series[_SHARE, rows - 1]
+        period = patterns.shape[2]
+        for lead in range(period):
+            effect = patterns[column, 0, (rows + lead) % period] if seasonal_rows == rows else 0.0
+            patterns[column, 1, lead] = effect * series[_SHARE, rows - 1]
         for copy in range(2 if seasonal_rows == rows or own_lines.shape[1] else 1):
             length, result = seasonal_rows if copy else rows, results[column]
             _follow_models(series, length, copy > 0, year, table, gains, waiting, result, own_lines)

@@ -1,4 +1,4 @@
-"""The operations on lanes that only the ensemble needs, two of them across the lanes."""
+"""The operations on lanes that only the ensemble needs, most of them across the lanes."""
 
 from typing import Any
 
@@ -43,3 +43,13 @@ lane_sum = _across_lanes(lambda builder, a, b: builder.fadd(a, b))
 smallest = _across_lanes(
     lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b)
 )
+
+
+@intrinsic
+def any_less(typing: Any, a: Any, b: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = ir.IntType(a.count)
+        flags = builder.bitcast(builder.fcmp_ordered("<", *values), bits)
+        return builder.icmp_unsigned("!=", flags, bits(0))
+
+    return types.boolean(a, b), emit

@@ -58,36 +58,45 @@ def _concurrent(
             level, slope = backcasts[rung, 0, column], -backcasts[rung, 1, column]
             p11, p12, p22 = r11 * doubt, -r12 * doubt, r22 * doubt
             # In a hole, a copy of the filter goes on with the forecasts for observations.
-            a = b = q11 = q12 = q22 = 0.0
+            a = b = q11 = q12 = q22 = k1 = k2 = g11 = g12 = g21 = g22 = sd = 0.0
+            # After backcasts the gains stand still, until a row has another weight than one.
+            is_steady = doubt == 1
             for t in range(first, end if begin < end else first):
-                if t > first:
-                    step = shock if t > first + 1 else 0.0
-                    level, p22 = level + slope, p22 + step
-                    p11, p12 = p11 + 2 * p12 + p22, p12 + p22
-                    a, q22 = a + b, q22 + step
-                    q11, q12 = q11 + 2 * q12 + q22, q12 + q22
                 value, weight = values[t, column], weights[t, column] if weights.shape[0] else 1.0
                 is_hole = np.isnan(value)
-                if is_hole:
-                    value, weight = lines[column, 3, t], 1.0
-                else:
-                    a, b, q11, q12, q22 = level, slope, p11, p12, p22
-                kept = 1 / (1 + weight * q11)
-                k1, k2, surprise = weight * kept * q11, weight * kept * q12, value - a
-                a, b = a + k1 * surprise, b + k2 * surprise
-                q11, q12, q22 = q11 * kept, q12 * kept, q22 - k2 * q12
-                if not is_hole:
-                    level, slope, p11, p12, p22 = a, b, q11, q12, q22
-                if t >= begin:
+                is_steady = is_steady and weight == 1 and not is_hole
+                if t > first:
+                    level, a = level + slope, a + b
+                if not is_steady or t <= first + 1:
+                    if t > first:
+                        step = shock if t > first + 1 else 0.0
+                        p22, q22 = p22 + step, q22 + step
+                        p11, p12 = p11 + 2 * p12 + p22, p12 + p22
+                        q11, q12 = q11 + 2 * q12 + q22, q12 + q22
+                    if is_hole:
+                        value, weight = lines[column, 3, t], 1.0
+                    else:
+                        q11, q12, q22 = p11, p12, p22
+                    kept = 1 / (1 + weight * q11)
+                    k1, k2 = weight * kept * q11, weight * kept * q12
+                    q11, q12, q22 = q11 * kept, q12 * kept, q22 - k2 * q12
+                    if not is_hole:
+                        p11, p12, p22 = q11, q12, q22
                     s11, s12, s22 = q11 + r11, q12 + r12, q22 + r22
                     inverse = 1 / (s11 * s22 - s12 * s12)
-                    k1, k2 = (q11 * s22 - q12 * s12) * inverse, (q12 * s11 - q11 * s12) * inverse
-                    k3, k4 = (q12 * s22 - q22 * s12) * inverse, (q22 * s11 - q12 * s12) * inverse
+                    g11, g12 = (q11 * s22 - q12 * s12) * inverse, (q12 * s11 - q11 * s12) * inverse
+                    g21, g22 = (q12 * s22 - q22 * s12) * inverse, (q22 * s11 - q12 * s12) * inverse
+                    sd = np.sqrt(g11 * (g11 * w11 + 2 * g12 * w12) + g12 * g12 * w22)
+                if is_hole:
+                    a, b = a + k1 * (value - a), b + k2 * (value - a)
+                else:
+                    a, b = level + k1 * (value - level), slope + k2 * (value - level)
+                    level, slope = a, b
+                if t >= begin:
                     to_level, to_slope = lines[column, 0, t] - a, lines[column, 1, t] - b
-                    out[0, column, t] = a + k1 * to_level + k2 * to_slope
-                    out[1, column, t] = b + k3 * to_level + k4 * to_slope
-                    variance = k1 * (k1 * w11 + 2 * k2 * w12) + k2 * k2 * w22
-                    out[2, column, t] = lines[column, 2, t] * np.sqrt(variance)
+                    out[0, column, t] = a + g11 * to_level + g12 * to_slope
+                    out[1, column, t] = b + g21 * to_level + g22 * to_slope
+                    out[2, column, t] = lines[column, 2, t] * sd
 
 
 @cache

@@ -12,11 +12,10 @@ from pandas_hp._core.analysis.revision_history import PastForecasts
 from pandas_hp._core.findings import message_array
 from pandas_hp._core.inputs.nowcasts import Releases
 from pandas_hp._core.spans import ends
-from pandas_hp._labels.containers.cells import cure_for, read_cells
-from pandas_hp._labels.containers.frame_layout import is_date_column, looks_dated
+from pandas_hp._labels.containers.cells import cure_for, is_date_column, read_cells
 from pandas_hp._labels.containers.panel import Panel, listed
 from pandas_hp._labels.time.axis import TimeAxis, shown
-from pandas_hp._labels.time.reading import read_stamps
+from pandas_hp._labels.time.reading import looks_dated, read_stamps
 from pandas_hp._labels.time.stamps import Moments
 from pandas_hp._labels.time.text_dates import read_texts
 from pandas_hp._typing import Array, Floats, Ints
