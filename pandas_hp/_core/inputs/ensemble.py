@@ -57,6 +57,13 @@ def equivalent_line(pull: Array, root: Array) -> tuple[Floats, Floats]:
     return pull.real - slope * mean_lead.real, slope
 
 
+def _lanes(rows: int) -> Floats:
+    """Scratch rows of one lane per model, each in one line of the processor's cache."""
+    space = np.empty((rows + 1) * kernels.MODELS)
+    skip = -space.ctypes.data // 8 % kernels.MODELS
+    return space[skip : skip + rows * kernels.MODELS].reshape(rows, kernels.MODELS)
+
+
 class Constants:
     """What the kernel needs for each distinct lambda of a block. `kinds` says whose it is."""
 
@@ -187,11 +194,10 @@ class Ensemble:
             *(values, weights, breaks, starts.astype(np.int64), stops.astype(np.int64)),
             *(constants.kinds, constants.years, constants.tables, constants.season_lines),
             np.empty((kernels.WORK_ROWS, longest)),
-            np.empty((kernels.GAIN_ROWS * longest, kernels.MODELS)),
-            np.empty((longest, kernels.MODELS)),
+            *map(_lanes, (kernels.GAIN_ROWS * longest, longest, kernels.QUEUE_ROWS)),
             *(results, patterns, np.empty((count, 4, 0)) if lines is None else lines),
         )
-        pattern, error = patterns[:, 1], np.einsum("nm->n", results[:, -1])
+        pattern, error = patterns[:, 1], results[:, -1, 0]
         return Outlook(results[:, :-1], pattern, error, constants, constants.kinds)
 
     @lazy

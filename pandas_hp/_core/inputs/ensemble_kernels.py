@@ -27,6 +27,10 @@ GROWTH_TO_LEVEL, GROWTH_TO_SLOPE, GAP_TO_LEVEL, GAP_TO_SLOPE = range(10, 14)
 # much of the forecast comes from the adjusted values.
 _VALUE, _WEIGHT, _BREAK, _FILLED, _ADJUSTED, _SHARE, WORK_ROWS = range(7)
 GAIN_ROWS = 6
+# A queued date has a row for each of the four states, and these. `_VOTES` first holds the one-step
+# errors, and `_NUMBERS` is the share, the noisiness and the least error.
+_ERRORS, _VOTES, _NUMBERS, _QUEUED = range(4, 8)
+QUEUE_ROWS = 32 * _QUEUED
 
 _CLIP, _SKIP = 3.0, 8.0
 # The half-lives of the mean surprise, and of the record of errors.
@@ -156,6 +160,53 @@ def _gains(series: Floats, year: float, table: Floats, gains: Floats) -> None:
 
 
 @bare
+def _vote(
+    queue: Floats, count: int, top: int, is_last: bool, table: Floats, result: Floats, lines: Floats
+) -> None:
+    """Weigh the models at the queued rows, from row `top` on, and add up what they expect.
+
+    A row takes a long chain of divisions. In three short loops the rows overlap.
+    """
+    zero = zeros(_WIDTH)
+    for place in range(count):
+        at = _QUEUED * place
+        best = smallest(load(queue, at + _ERRORS, zero))
+        # Noise adds the same to every model's errors and hides their differences. Where it makes
+        # one-step errors larger than a random walk's would be, the differences count for more.
+        queue[at + _NUMBERS, 1] = max(smallest(load(queue, at + _VOTES, zero)) / best, 1.0)
+        queue[at + _NUMBERS, 2] = best
+    for place in range(count):
+        at = _QUEUED * place
+        noisiness, best = queue[at + _NUMBERS, 1], queue[at + _NUMBERS, 2]
+        votes = best / muladd(load(queue, at + _ERRORS, zero) - best, noisiness * noisiness, best)
+        for _ in range(3):
+            votes = votes * votes
+        store(queue, at + _VOTES, votes)
+    for place in range(count):
+        at, t = _QUEUED * place, top + place
+        votes = load(queue, at + _VOTES, zero)
+        share = queue[at + _NUMBERS, 0] / lane_sum(votes)
+        # Noise averages out of a trend, so its part of the error is left out.
+        error = lane_sum(votes * load(queue, at + _ERRORS, zero)) / queue[at + _NUMBERS, 1] * share
+        level, drift = load(queue, at, zero), load(queue, at + 1, zero)
+        growth, gap = load(queue, at + 2, zero), load(queue, at + 3, zero)
+        if lines.shape[1]:
+            to_level = muladd(growth, load(table, GROWTH_TO_LEVEL, zero), level)
+            to_slope = muladd(growth, load(table, GROWTH_TO_SLOPE, zero), drift)
+            to_level = muladd(gap, load(table, GAP_TO_LEVEL, zero), to_level)
+            to_slope = muladd(gap, load(table, GAP_TO_SLOPE, zero), to_slope)
+            lines[0, t] += share * lane_sum(votes * to_level)
+            lines[1, t] += share * lane_sum(votes * to_slope)
+            lines[2, t] += error
+            lines[3, t] += share * lane_sum(votes * (level + gap))
+        if is_last and place == count - 1:
+            result[4, 0] += error
+            for state in range(4):
+                weighted = votes * share * load(queue, at + state, zero)
+                store(result, state, weighted + load(result, state, zero))
+
+
+@bare
 def _follow_models(
     series: Floats,
     rows: int,
@@ -164,6 +215,7 @@ def _follow_models(
     table: Floats,
     gains: Floats,
     waiting: Floats,
+    queue: Floats,
     result: Floats,
     lines: Floats,
 ) -> None:
@@ -173,7 +225,7 @@ def _follow_models(
     scale_fade, error_fade = 0.5 ** (1 / (year * _SCALE_YEARS)), 0.5 ** (1 / (year * _ERROR_YEARS))
     level = drift = growth = gap = clipped = unclipped = step_errors = year_errors = skips = zero
     steps, years, root_of_year = 0.0, 0.0, np.sqrt(year)
-    seen = anchored = slot = 0
+    seen = anchored = slot = queued = 0
     broken = True
     for t in range(rows):
         level = level + (drift + growth)
@@ -221,36 +273,22 @@ def _follow_models(
         store(waiting, slot, muladd(gap, load(table, YEAR_OF_GAP, zero), ahead))
         slot = slot + 1 if slot + 1 < lag else 0
 
-        share = series[_SHARE, t] if adjusted else 1 - series[_SHARE, t]
         is_last = t == series.shape[1] - 1
-        if share == 0 or not (is_last or lines.shape[1]):
-            continue
-        # The one-step errors count as one more year-ahead error, and stand in until there are any.
-        stand_in = step_errors * (root_of_year / max(steps, 1e-300))
-        errors = year_errors + stand_in + 1e-300
-        best = smallest(errors)
-        # Noise adds the same to every model's errors and hides their differences. Where it makes
-        # one-step errors larger than a random walk's would be, the differences count for more.
-        noisiness = max(smallest(stand_in) * (years + 1) / best, 1.0)
-        votes = best / muladd(errors - best, noisiness * noisiness, best)
-        for _ in range(3):
-            votes = votes * votes
-        share /= lane_sum(votes)
-        # Noise averages out of a trend, so its part of the error is left out.
-        errors = errors * (1 / ((years + 1) * noisiness))
-        if is_last:
-            for state, lanes in enumerate((level, drift, growth, gap, errors)):
-                store(result, state, muladd(votes * share, lanes, load(result, state, zero)))
-        if lines.shape[1]:
-            to_level = muladd(growth, load(table, GROWTH_TO_LEVEL, zero), level)
-            to_slope = muladd(growth, load(table, GROWTH_TO_SLOPE, zero), drift)
-            to_level = muladd(gap, load(table, GAP_TO_LEVEL, zero), to_level)
-            to_slope = muladd(gap, load(table, GAP_TO_SLOPE, zero), to_slope)
-            lines[0, t] += share * lane_sum(votes * to_level)
-            lines[1, t] += share * lane_sum(votes * to_slope)
-            lines[2, t] += share * lane_sum(votes * errors)
-            if np.isnan(value):
-                lines[3, t] += share * lane_sum(votes * (level + gap))
+        if is_last or lines.shape[1]:
+            # The one-step errors count as one more year-ahead error, and stand in for the first.
+            stand_in = step_errors * (root_of_year / max(steps, 1e-300))
+            at = _QUEUED * queued
+            store(queue, at, level)
+            store(queue, at + 1, drift)
+            store(queue, at + 2, growth)
+            store(queue, at + 3, gap)
+            store(queue, at + _ERRORS, muladd(year_errors + stand_in, 1 / (years + 1), 1e-300))
+            queue[at + _NUMBERS, 0] = series[_SHARE, t] if adjusted else 1 - series[_SHARE, t]
+            store(queue, at + _VOTES, stand_in)
+            queued += 1
+            if t == rows - 1 or _QUEUED * queued == len(queue):
+                _vote(queue, queued, t + 1 - queued, is_last, table, result, lines)
+                queued = 0
 
 
 def _outlooks(
@@ -266,6 +304,7 @@ def _outlooks(
     work: Floats,
     gains: Floats,
     waiting: Floats,
+    queue: Floats,
     results: Floats,
     patterns: Floats,
     lines: Floats,
@@ -300,7 +339,9 @@ def _outlooks(
             patterns[column, 1, lead] = effect * series[_SHARE, rows - 1]
         for copy in range(2 if seasonal_rows == rows or own_lines.shape[1] else 1):
             length, result = seasonal_rows if copy else rows, results[column]
-            _follow_models(series, length, copy > 0, year, table, gains, waiting, result, own_lines)
+            _follow_models(
+                series, length, copy > 0, year, table, gains, waiting, queue, result, own_lines
+            )
 
 
 @cache
@@ -309,5 +350,5 @@ def outlook_kernel() -> Any:
     return typed_kernel(
         _outlooks,
         *(reading(2), reading(2), reading(2, numba.bool_), whole, whole, whole, reading(1)),
-        *(writing(ndim, layout="C") for ndim in (3, 3, 2, 2, 2, 3, 3, 3)),
+        *(writing(ndim, layout="C") for ndim in (3, 3, 2, 2, 2, 2, 3, 3, 3)),
     )

@@ -39,7 +39,7 @@ class EnsembleExtension(Extension, Shortcut):
     """The extension by fixed models, weighted by their record on the adjusted signal."""
 
     caption = "ensemble extension"
-    block_cells = 120_000
+    block_cells = 400_000
 
     def shortest(self, job: Job) -> int:
         return 3
