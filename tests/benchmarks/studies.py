@@ -34,12 +34,20 @@ def _first_published(cycles):
     return cycles.bfill(axis=1).iloc[:, 0]
 
 
+def releases_and_surveys(folder):
+    """US output by release, and the levels that professional forecasters expected then."""
+    releases = pd.read_csv(folder / "us_gdp_vintages.csv", index_col="quarter")
+    growth = pd.read_csv(folder / "us_gdp_spf.csv").pivot(index="quarter", columns="survey")
+    growth = growth["growth"]
+    return releases, releases.ffill().iloc[-1][growth.columns] * np.exp(growth.cumsum() / 100)
+
+
 def vintages():
     """Each remedy's first estimate of the US output gap against today's plain estimate."""
     path = SHARED / "data" / "us_gdp_vintages.csv"
     if not path.exists():
         return f"Skipped: {path} is absent. Set PANDAS_HP_REFERENCE to the folder above data/."
-    releases = pd.read_csv(path, index_col="quarter")
+    releases, surveys = releases_and_surveys(path.parent)
     today = releases.iloc[:, -1]
     extended = {"extend": "arima"}
     remedies = {
@@ -50,7 +58,11 @@ def vintages():
         "boost=bic": {"boost": "bic"},
         "boost=adf": {"boost": "adf"},
         "nowcast": {"nowcast": releases},
+        "ensemble": {"extend": "ensemble"},
+        "ensemble, surveys": {"extend": "ensemble", "forecasts": surveys},
+        "surveys": {"forecasts": surveys},
         "extend": extended,
+        "extend, surveys": {**extended, "forecasts": surveys},
         "extend, ARIMA(1,1,0)": {**extended, "model": pandas_hp.Arima((1, 1, 0), drift=True)},
         "extend, trendcycle": {**extended, "input": "trendcycle"},
         "extend, nowcast": {**extended, "nowcast": releases},

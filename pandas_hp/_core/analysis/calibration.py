@@ -57,9 +57,12 @@ def _shocks(root: complex, length: int, pairs: int) -> Floats:
 
 def _profile(future: Future, root: complex) -> Floats:
     """The sd of each date's revision, if the series is a random walk with steps of sd one."""
-    start, job = future.last_used + 1, future.job
+    start, job = future.last + 1, future.job
     length, pairs = len(future.today) - start, 1 if job.has_only(Breaks) else _PAIRS
     walks = _shocks(root, length, pairs).cumsum(axis=0)
+    # The steps that were taken at last dates of weight zero all shift the future alike.
+    unseen = np.full((length, 1), math.sqrt(future.last - future.last_used))
+    walks = np.hstack([walks, unseen])
     paths = window_of(np.hstack([walks, walks.cumsum(axis=0)]), -start, length, 0.0)
     changes = future.cycles(paths, future.eventually) ** 2
     walk, lasting = (half.sum(axis=1) for half in np.hsplit(changes, 2))

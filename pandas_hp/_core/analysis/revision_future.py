@@ -9,6 +9,7 @@ from pandas_hp._core.cutting import window_of
 from pandas_hp._core.filters.hp import HPSolution, as_hp, extension_length
 from pandas_hp._core.filters.hp_held import held_job
 from pandas_hp._core.inputs.preparation import Adjustment, Extension, Replacement
+from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.run import TwoSidedRun
 from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.spans import usable
@@ -55,6 +56,8 @@ class Future:
         rows = np.arange(top, bottom)
         self.today = window_of(~np.isnan(solution.inputs.series[:, column]), top, bottom, False)
         self.eventually = self.today | (rows < first) | (rows > last)
+        # Last values of weight zero say nothing of the future, but will not change themselves.
+        self._known = ((rows > used[-1]) & (rows <= last))[:, None]
         job = job.cropped(top, bottom)
         if (weights := job.weights) is not None:
             is_unobserved = window_of(np.isnan(sample.x[:, [column]]), top, bottom, True)
@@ -62,22 +65,25 @@ class Future:
         job = job.without(Adjustment, Extension, Replacement)
         self.job = replace(job, horizon=0, weights=weights)
 
-    def cycles(self, paths: Floats, present: Bools, weights: Floats | None = None) -> Floats:
+    def _run(self, job: Job, paths: Floats, present: Bools) -> TwoSidedRun:
+        count = paths.shape[1]
+        values = np.asfortranarray(np.where(present[:, None], paths, np.nan))
+        return TwoSidedRun(values, job.take(np.zeros(count, np.int64), count))
+
+    def cycles(self, paths: Floats, present: Bools) -> Floats:
         """The cycle of each path, when it is seen at the rows that are `present`."""
-        count, job = paths.shape[1], self.job
-        values = paths.copy(order="F")
-        values[~present] = np.nan
-        job = job if weights is None else replace(job, weights=weights)
-        return TwoSidedRun(values, job.take(np.zeros(count, np.int64), count)).field("cycle")
+        return self._run(self.job, np.where(self._known, 0, paths), present).field("cycle")
 
     def last_weights(self, present: Bools) -> Floats:
         """The weight of each row in the last date's cycle, if the filter is symmetric."""
-        impulse = (np.arange(len(present)) == self.last).astype(float)[:, None]
-        weights = None
-        if self.job.weights is not None:
-            weights = np.maximum(self.job.weights, _NO_WEIGHT * impulse)
-        response = np.nan_to_num(self.cycles(impulse, present, weights))
-        return (response if weights is None else response * weights / weights[self.last])[:, 0]
+        impulse, job = (np.arange(len(present)) == self.last).astype(float)[:, None], self.job
+        if job.weights is not None:
+            job = replace(job, weights=np.maximum(job.weights, _NO_WEIGHT * impulse))
+        run = self._run(job, impulse, present)
+        response, weights = np.nan_to_num(run.field("cycle")), as_hp(run.solve()).smoother.weights
+        if weights is not None:
+            response *= weights / weights[self.last]
+        return np.where(self._known, 0, response)[:, 0]
 
     def on_data_rows(self, values: Floats) -> Floats:
         """With zeros in the rows that are too early to be revised."""

@@ -132,6 +132,8 @@ def _gains(series: Floats, year: float, table: Floats, gains: Floats) -> None:
     dd, gg = load(table, DRIFT_VARIANCE, zero), load(table, GROWTH_VARIANCE, zero)
     cc = load(table, GAP_VARIANCE, zero)
     growth_shock, gap_shock = gg * (1.0 - keep_g * keep_g), cc * (1.0 - keep_c * keep_c)
+    # The first row is predicted like any other, which adds this back.
+    dd = dd - load(table, STEP_VARIANCE, zero)
     shock, broken = 1 / year, True
     for t in range(series.shape[1]):
         with_d, with_g = ld + dd + dg, lg + dg + gg

@@ -52,13 +52,14 @@ def _concurrent(
     for column in range(values.shape[1]):
         own = settings[kinds[column]]
         shock, r11, r12, r22, w11, w12, w22 = own[0], own[1], own[2], own[3], own[4], own[5], own[6]
+        walk_step = own[7]
         for rung in range(len(backcasts)):
             begin, end, first = bounds[rung, column], bounds[rung + 1, column], firsts[column]
             # The state is the trend and its change. The past is the future seen in a mirror.
             level, slope = backcasts[rung, 0, column], -backcasts[rung, 1, column]
             p11, p12, p22 = r11 * doubt, -r12 * doubt, r22 * doubt
             # In a hole, a copy of the filter goes on with the forecasts for observations.
-            a = b = q11 = q12 = q22 = k1 = k2 = g11 = g12 = g21 = g22 = sd = 0.0
+            a = b = q11 = q12 = q22 = k1 = k2 = g11 = g12 = g21 = g22 = sd = unseen = 0.0
             # After backcasts the gains stand still, until a row has another weight than one.
             is_steady = doubt == 1
             for t in range(first, end if begin < end else first):
@@ -86,7 +87,8 @@ def _concurrent(
                     inverse = 1 / (s11 * s22 - s12 * s12)
                     g11, g12 = (q11 * s22 - q12 * s12) * inverse, (q12 * s11 - q11 * s12) * inverse
                     g21, g22 = (q12 * s22 - q22 * s12) * inverse, (q22 * s11 - q12 * s12) * inverse
-                    sd = np.sqrt(g11 * (g11 * w11 + 2 * g12 * w12) + g12 * g12 * w22)
+                    unseen = unseen + walk_step if is_hole or weight == 0 else 0.0
+                    sd = np.sqrt(g11 * (g11 * (w11 + unseen) + 2 * g12 * w12) + g12 * g12 * w22)
                 if is_hole:
                     a, b = a + k1 * (value - a), b + k2 * (value - a)
                 else:
@@ -125,7 +127,10 @@ def concurrent(ensemble: Ensemble, with_backcasts: bool = True) -> Concurrent:
         ensemble.values,
         np.empty((0, 0)) if ensemble.weights is None else ensemble.weights,
         *(first.astype(np.int64), bounds.astype(np.int64), backcasts, ensemble.every_origin()),
-        *(constants.kinds, np.column_stack([1 / constants.lamb, line.T, walk])),
+        *(
+            constants.kinds,
+            np.column_stack([1 / constants.lamb, line.T, walk, 1 / constants.years]),
+        ),
         1.0 if with_backcasts else _UNHEEDED,
         out,
     )

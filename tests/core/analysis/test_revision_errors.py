@@ -6,6 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 from pandas_hp import Arima
+from pandas_hp.errors import LimitError
 from tests.core.analysis.support import AIRLINE
 from tests.oracles import close, gdp, quarterly, walks
 
@@ -77,3 +78,41 @@ def test_a_restricted_cycle_is_not_revised():
     result = gdp().hp.restrict(cycle={"2009Q3": -2}).decompose(model=RANDOM_WALK)
     close(result.revision_se.iloc[-1], 0)
     assert result.revision_se.iloc[-8] > 0.05
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"extend": "arima"},
+        {"input": "trendcycle"},
+        {"weights": {"1968Q2": 0.2, "1968Q4": 0}, "breaks": ["1967Q1"]},
+        {"boost": 3},
+        {"endpoints": "bruchez"},
+        {"smooth": "1 year"},
+    ],
+)
+def test_one_sided_errors_from_the_weights_equal_those_from_each_shock(options):
+    series, model = gdp()[:42].mask(np.arange(42) == 36), Arima((0, 1, 1))
+    errors = series.hp.decompose(one_sided=True, min_periods=36, model=model, **options).revision_se
+    for stop in (40, 42):
+        expected = series[:stop].hp.decompose(model=model, **options).revision_se
+        close(errors.iloc[stop - 1], expected.iloc[-1], 1e-7)
+
+
+def test_one_sided_errors_that_need_each_of_very_many_shocks_are_refused():
+    series = gdp()[:30].hp.decompose(1e10, one_sided=True, smooth="1 year")
+    with pytest.raises(LimitError, match="the limit is 1,500"):
+        series.revision_se  # noqa: B018
+
+
+def test_last_values_of_weight_zero_are_revised_with_the_trend():
+    frame = quarterly(np.random.default_rng(2).normal(0.8, 1, (140, 4000)).cumsum(axis=0))
+    weights = pd.Series(~frame.index.isin(frame.index[77:80]), frame.index, float)
+    revisions = (
+        frame.hp.cycle(weights=weights).iloc[79] - frame[:80].hp.cycle(weights=weights).iloc[79]
+    )
+    series = frame[0][:80]
+    unit = series.hp.arima(RANDOM_WALK, weights=weights).report["sigma"].item()
+    error = series.hp.decompose(weights=weights, model=RANDOM_WALK).revision_se.iloc[-1]
+    assert error / unit == pytest.approx(revisions.std(), rel=0.04)

@@ -1,0 +1,92 @@
+"""Calibrated bands, and the ensemble's own revision_se."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from pandas_hp._core.analysis.calibration import _margins
+from pandas_hp.errors import DataError
+from tests.benchmarks.end_point_panels import covered, read_panel
+from tests.core.inputs.support import GROWTH_AR1
+from tests.oracles import close, gdp, quarterly, walks
+from tests.reference import shared
+
+FILTERS = [{}, {"extend": "ensemble"}, {"extend": "arima", "model": GROWTH_AR1}]
+
+
+def half_width(result, level=0.95):
+    return result.bands(level, "calibrated").upper - result.cycle
+
+
+@pytest.mark.parametrize("level", [0.01, 0.68, 0.95, 0.9999])
+def test_margins_against_scipys_t_distribution(level):
+    expected, margins = _margins(level)
+    reach = expected + margins
+    close(stats.t.cdf(reach - expected, 4) - stats.t.cdf(-reach - expected, 4), level, 1e-9)
+
+
+@pytest.mark.parametrize("options", FILTERS[:2])
+def test_coverage_of_simulated_revisions_at_every_date(options):
+    rng = np.random.default_rng(0)
+    growth = pd.DataFrame(rng.standard_t(4, (180, 300))).ewm(alpha=0.6).mean()
+    frame = quarterly((growth + 0.5).cumsum().to_numpy())
+    result = frame[:120].hp.decompose(**options)
+    revisions = (frame.hp.cycle()[:120] - result.cycle).abs()[-20:]
+    # The bands are made for real series, which are harder to forecast than these.
+    assert (revisions <= half_width(result)[-20:]).mean(axis=1).between(0.92, 1).all()
+    assert (revisions <= half_width(result, 0.5)[-20:]).mean(axis=1).between(0.4, 0.8).all()
+
+
+@pytest.mark.parametrize("options", FILTERS[:2])
+def test_coverage_on_a_panel_that_was_held_out(options):
+    panel = read_panel(shared("panels/q_eurostat_gdp.csv"))
+    assert 0.88 <= covered(panel, 0.95, **options).mean() <= 0.97
+    assert 0.63 <= covered(panel, 0.68, **options).mean() <= 0.73
+
+
+def test_the_ensembles_revision_se_is_that_of_a_random_walk():
+    frame = quarterly(np.random.default_rng(1).normal(size=(260, 500)).cumsum(axis=0))
+    result = frame[:200].hp.decompose(extend="ensemble")
+    actual = (frame.hp.cycle()[:200] - result.cycle).std(axis=1)
+    for row in (-1, -4):
+        assert result.revision_se.iloc[row].mean() == pytest.approx(actual.iloc[row], rel=0.15)
+
+
+@pytest.mark.parametrize("options", [*FILTERS, {"boost": 2}, {"breaks": ["1964Q1"]}])
+def test_one_sided_bands_are_those_of_each_prefix(options):
+    series = gdp()[:40].mask(np.arange(40) == 27)
+    options = {"weights": {"1966Q2": 0.3, "1966Q3": 0}, **options}
+    widths = half_width(series.hp.decompose(one_sided=True, **options))
+    for stop in (31, 32, 40):
+        close(
+            widths.iloc[stop - 1], half_width(series[:stop].hp.decompose(**options)).iloc[-1], 1e-6
+        )
+
+
+@pytest.mark.parametrize("options", FILTERS[:2])
+def test_a_series_that_moves_has_a_band_at_every_date(options):
+    rows = np.arange(150.0)
+    shapes = {"step": rows > 148, "early": rows > 2, "line": rows, "walk": walks(150, 1)[:, 0]}
+    frame = pd.DataFrame(shapes, pd.period_range("1870", periods=150, freq="Y"), dtype=float)
+    result = frame.hp.decompose(**options)
+    assert (half_width(result, 0.68) > 0).all().all()
+    assert (half_width(result, 0.95) > half_width(result, 0.68)).all().all()
+    close(
+        half_width((1e6 * frame["walk"]).hp.decompose(**options)) / 1e6, half_width(result)["walk"]
+    )
+
+
+def test_a_restricted_gap_is_not_revised_and_forecasts_do_not_narrow_the_band():
+    pinned = gdp().hp.restrict(cycle={"2009Q3": -3}).decompose(extend="ensemble")
+    assert half_width(pinned).iloc[-1] < 1e-6 < half_width(pinned).iloc[-4]
+    steady = gdp().iloc[-1] + 0.7 * np.arange(1, 41)
+    with_forecasts, without = (
+        half_width(gdp().hp.decompose(extend="ensemble", forecasts=own)) for own in (steady, None)
+    )
+    close(with_forecasts, without, 1e-6)
+
+
+def test_a_straight_trend_has_no_band():
+    with pytest.raises(DataError, match="revisions never settle"):
+        gdp().hp.decompose(np.inf).bands(kind="calibrated")

@@ -1,0 +1,39 @@
+"""Which band a user gets, in what units, and how it prints."""
+
+import numpy as np
+import pytest
+
+from pandas_hp.datasets import us_macro
+from pandas_hp.errors import OptionError
+from tests.oracles import close, gdp
+
+Z95 = 1.959963984540054
+
+
+def test_the_default_kind_follows_the_filter():
+    result = gdp().hp.decompose(extend="ensemble")
+    assert (result.bands().kind, gdp().hp.decompose().bands().kind) == ("calibrated", "revision")
+    close(result.bands(kind="revision").upper, result.cycle + Z95 * result.revision_se)
+
+
+def test_bands_of_the_trend_and_of_growth_have_their_units():
+    frame = us_macro().iloc[:, :2]
+    logged, plain = frame
+    result = frame.hp.decompose(log={logged: True, plain: False})
+    trend, error = result.bands(of="trend"), Z95 * result.trend_se
+    close(100 * np.log(trend.upper / result.trend)[logged], error[logged])
+    close((result.trend - trend.lower)[plain], error[plain])
+    close(result.bands(of="growth").lower, result.growth - Z95 * result.growth_se)
+    with pytest.raises(OptionError, match="of='trend' and kind='revision'"):
+        result.bands(kind="revision", of="trend")
+
+
+def test_repr_is_a_short_table_and_computes_nothing_lazy():
+    heading, *table = repr(gdp().hp.decompose().bands(0.9, "filter")).splitlines()
+    assert heading == "90% filter band of the cycle"
+    assert table[0].split() == ["lower", "upper"]
+    assert len(table) < 10
+    array = gdp().to_timestamp().rename_axis("time").to_xarray().chunk()
+    bands = array.hp.decompose(extend="ensemble").bands()
+    assert repr(bands).endswith("DataArray (time: 203)")
+    close(bands.upper, gdp().hp.decompose(extend="ensemble").bands().upper)
