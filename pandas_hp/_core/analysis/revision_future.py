@@ -67,7 +67,7 @@ class Future:
 
     def _run(self, job: Job, paths: Floats, present: Bools) -> TwoSidedRun:
         count = paths.shape[1]
-        values = np.asfortranarray(np.where(present[:, None], paths, np.nan))
+        values = np.asfortranarray(np.where(present.reshape(len(paths), -1), paths, np.nan))
         return TwoSidedRun(values, job.take(np.zeros(count, np.int64), count))
 
     def cycles(self, paths: Floats, present: Bools) -> Floats:
