@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -143,7 +143,7 @@ class Canvas:
 
     def finish(self, keyed: Legend | None = None) -> "Figure":
         """Write the words, add one legend, of `keyed` or of what is labelled; give the figure."""
-        figure = cast("Figure", self._axes[0].figure.figure)
+        figure = self._axes[0].figure.figure
         if self._sharex:
             self._share_dates()
         self._write_headings(figure)
@@ -208,7 +208,7 @@ def line_style(place: int) -> dict[str, Any]:
 
 def say(ax: "Axes", text: str) -> None:
     """In place of lines that cannot be drawn."""
-    middle = {"ha": "center", "va": "center", "transform": ax.transAxes}
+    middle: dict[str, Any] = {"ha": "center", "va": "center", "transform": ax.transAxes}
     ax.text(0.5, 0.5, textwrap.fill(text, 44), fontsize=SMALL, color=GREY, **middle, **LITERAL)
 
 

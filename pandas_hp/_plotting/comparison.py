@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp._plotting import canvas, timeline
-from pandas_hp._plotting.canvas import GREY, PALE, SMALL, Canvas
+from pandas_hp._plotting.canvas import GREY, PALE, SMALL, Canvas, Legend
 from pandas_hp._plotting.picking import Selection, chosen_places, title_of
 from pandas_hp._plotting.rows import name_rows
 from pandas_hp._results.compare import MEASURES, aligned, methods_of
 from pandas_hp.errors import OptionError
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -35,7 +36,7 @@ def draw_cycles(
     cycles = aligned(methods, selection.places)[:, first:]
     x = timeline.coordinates(axis, axis.rows)[first:]
     sheet = Canvas(axes, len(picked), ["cycle"], sharex=sharex, sharey=sharey)
-    keyed = {}
+    keyed: dict[int, tuple[Artist, str]] = {}
     for one, (ax,), own in zip(picked, sheet.cells, cycles.transpose(2, 0, 1), strict=True):
         ax.axhline(0, color=GREY, linewidth=0.8)
         missing = []
@@ -43,7 +44,9 @@ def draw_cycles(
             if np.isnan(cycle).all():
                 missing.append(str(method.name))
                 continue
-            weight = {"linewidth": 1.1} if place else {"linewidth": 1.8, "zorder": 2.5}
+            weight: dict[str, Any] = (
+                {"linewidth": 1.1} if place else {"linewidth": 1.8, "zorder": 2.5}
+            )
             canvas.line(ax, x, cycle, label=str(method.name), **weight, **canvas.line_style(place))
             keyed[place] = ax.lines[-1], str(method.name)
         sheet.heading(ax, one.title, f"No cycle from {', '.join(missing)}." if missing else "")
@@ -67,10 +70,12 @@ def draw_table(table: pd.DataFrame, series: Any, axes: list["Axes"] | None) -> "
     heights = rows + 0.6 * ((kinds + 0.5) / len(names) - 0.5)
     sheet = Canvas(axes, 1, measures, stacked=False, height=1.5 + 0.4 * max(len(chosen), 2))
     for ax, measure in zip(sheet.cells[0], measures, strict=True):
-        values, keyed = table[measure].to_numpy(float), []
+        values = table[measure].to_numpy(float)
+        keyed: Legend = []
         for kind, name in enumerate(names):
             own = (kinds == kind) & (rows >= 0)
-            style = canvas.line_style(kind) | {"linestyle": "none", "markersize": 4.5}
+            style = canvas.line_style(kind)
+            style.update(linestyle="none", markersize=4.5)
             marker = _MARKERS[(kind + kind // len(_MARKERS)) % len(_MARKERS)]
             keyed.append((ax.plot(values[own], heights[own], marker=marker, **style)[0], str(name)))
         name_rows(ax, len(chosen), lambda row: title_of(labels[chosen[row]], labels.names))

@@ -103,7 +103,8 @@ def _columns_of(array: Any, panel: Any, columns: Ints) -> Any:
         values = np.ma.filled(array.compute(), np.nan)
         return values.reshape(*values.shape[: values.ndim - len(panel.shape)], -1)[..., columns]
     cells = [array[(..., *map(int, np.unravel_index(own, panel.shape)))] for own in columns]
-    return np.ma.filled(np.stack(cells, axis=-1).compute(), np.nan)
+    still_lazy: Any = np.stack(cells, axis=-1)
+    return np.ma.filled(still_lazy.compute(), np.nan)
 
 
 class _Some(Panel):

@@ -12,6 +12,7 @@ from pandas_hp._checks import conflict
 from pandas_hp._core.spans import ends
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.containers.panel import Panel, dates_at, listed
+from pandas_hp._labels.options.estimates import same_frequency
 from pandas_hp._results.decomposition import Decomposition
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import OptionError
@@ -67,7 +68,8 @@ class Method:
             why = "the groups have their own times. Compare one group at a time"
             raise conflict("uneven", "compare()", why)
         own, other = self.call.source.panels[0].axis, first.call.source.panels[0].axis
-        if own.calendar.per_year != other.calendar.per_year and own.is_dated and other.is_dated:
+        are_alike = same_frequency(own.calendar.per_year, other.calendar.per_year)
+        if own.is_dated and other.is_dated and not are_alike:
             raise OptionError(
                 f"{self.name!r} and {first.name!r} are of different frequencies. Resample one's "
                 "cycle, and pass that in place of the result."

@@ -6,58 +6,20 @@ import sys
 
 import cftime
 import dask
-import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 from matplotlib import dates, pyplot
-from matplotlib.text import Text
 from numpy.testing import assert_allclose, assert_array_equal
 
 import pandas_hp
 from pandas_hp import plot
 from pandas_hp.errors import DataError, LimitError, OptionError, SkippedSeriesWarning
+from tests.plotting.support import GDP, US, drawn, grid, lines, titles, words
 
-matplotlib.use("Agg")
-US = pandas_hp.datasets.us_macro()
-GDP = US["gdp"]
 WALK = 50 + np.random.default_rng(0).normal(size=40).cumsum()
 QUICK = {"part": "cycle", "bands": None}
-
-
-@pytest.fixture(autouse=True)
-def _closed_figures():
-    yield
-    pyplot.close("all")
-
-
-def lines(ax, label):
-    return [line for line in ax.lines if line.get_label() == label]
-
-
-def drawn(ax, label):
-    (line,) = lines(ax, label)
-    return np.asarray(line.get_ydata())
-
-
-def words(figure):
-    return " ".join(" ".join(text.get_text() for text in figure.findobj(Text)).split())
-
-
-def titles(figure):
-    return [ax.get_title("left").replace("\n", " ") for ax in figure.axes if ax.get_title("left")]
-
-
-def grid(lazy=False):
-    values = np.random.default_rng(1).normal(size=(48, 6, 8)).cumsum(axis=0)
-    coords = {
-        "time": pd.date_range("2000", periods=48, freq="MS"),
-        "lat": np.linspace(-25, 25, 6),
-        "lon": np.arange(8) * 45.0,
-    }
-    array = xr.DataArray(values, coords, name="sst", attrs={"units": "K"})
-    return array.chunk(lat=2, lon=4) if lazy else array
 
 
 @pytest.mark.parametrize(
@@ -306,3 +268,83 @@ def test_without_matplotlib_the_module_imports_and_drawing_names_the_extra():
     )
     stderr = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
     assert "ImportError: Plots need matplotlib" in stderr and "pandas_hp[plot]" in stderr
+
+
+def test_the_default_band_is_the_calibrated_one_or_else_the_filters_own():
+    assert "95% calibrated band" in words(GDP.hp.plot(log=True))
+    result = GDP.hp.beveridge_nelson(log=True)
+    (ax,) = result.plot(part="cycle").axes
+    assert "95% filter band" in words(ax.figure)
+    assert_allclose(
+        ax.collections[0].get_paths()[0].vertices[:, 1].max(),
+        result.bands(kind="filter").upper.max(),
+    )
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "bk"}, {"one_sided": True}])
+def test_other_filters_and_their_revisions_are_drawn(options):
+    result = GDP.hp.bandpass(log=True, **options)
+    top, bottom = result.plot().axes
+    assert_allclose(drawn(top, "Trend"), result.trend)
+    assert_allclose(drawn(bottom, "Cycle"), result.cycle, atol=1e-9)
+    if "one_sided" not in options:
+        history = result.revisions(start="2000")
+        first = drawn(history.plot().axes[0], "First estimate")
+        assert_allclose(first, history.concurrent["2000":], atol=1e-9)
+
+
+def test_small_multiples_say_once_what_they_have_in_common():
+    figure = US.hp.plot(dict.fromkeys(US, 1600) | {"cpi": 100}, log=True, boost=2, **QUICK)
+    text = words(figure)
+    assert (text.count("HP filter"), text.count("boosted"), text.count("λ = 100.")) == (1, 1, 1)
+    assert text.count("Percent of trend") == 3
+
+
+def test_small_multiples_share_dates_and_on_request_like_scales():
+    data = US[["gdp", "investment", "unemployment"]].assign(gdp=GDP["1990":])
+    log = {"gdp": True, "investment": True, "unemployment": False}
+    gdp, investment, jobs = data.hp.plot(log=log, sharey=True, **QUICK).axes
+    assert gdp.get_xlim() == jobs.get_xlim() and dates.num2date(gdp.get_xlim()[0]).year < 1960
+    assert gdp.get_ylim() == investment.get_ylim() != jobs.get_ylim()
+    assert gdp.get_ylim()[0] < np.nanmin(drawn(investment, "Cycle"))
+    gdp, investment, _ = data.hp.plot(log=log, sharex=False, **QUICK).axes
+    assert gdp.get_xlim() != investment.get_xlim() and gdp.get_ylim() != investment.get_ylim()
+
+
+def test_dates_of_no_and_of_little_weight_are_marked():
+    weights = pd.Series(1.0, GDP.index)
+    weights["2008"], weights["1975Q1"] = 0, 0.1
+    top, bottom = GDP.hp.plot(weights=weights, bands=None).axes
+    assert_allclose(drawn(top, "Weight zero"), GDP["2008"])
+    assert_allclose(drawn(bottom, "Little weight"), GDP.hp.cycle(weights=weights)[["1975Q1"]])
+    assert "weight" not in words(GDP.hp.plot(bands=None)).lower()
+
+
+def uneven(seed, count=80):
+    rng = np.random.default_rng(seed)
+    ages = pd.Index(rng.gamma(1, 1, count).cumsum(), name="age")
+    return pd.Series(np.sin(ages / 9) + rng.uniform(-0.1, 0.1, count), ages)
+
+
+def test_uneven_observations_are_points_and_spikes_are_marked():
+    record = uneven(0)
+    record.iloc[[20, 50]] += 3
+    result = record.hp.decompose(uneven=True, cutoff=15, robust=True)
+    top, bottom = result.plot().axes
+    (points,) = lines(top, "Observed")
+    assert points.get_linestyle() == "None"
+    assert_allclose(points.get_data(), [record.index, record])
+    assert_allclose(drawn(top, "Little weight"), record.iloc[[20, 50]])
+    edge = top.collections[0].get_paths()[0].vertices[:, 1]
+    assert_allclose(edge.max(), result.bands(of="trend").upper.max())
+    assert (top.get_xlabel(), bottom.get_xlabel()) == ("", "age")
+
+
+def test_groups_are_drawn_at_their_own_times():
+    records = {"long": uneven(1), "short": uneven(2, 30)}
+    result = pd.concat(records, names=["core"]).hp.decompose(uneven=True, cutoff=15, envelope=0.9)
+    for ax, (name, record) in zip(result.plot(part="trend").axes, records.items(), strict=True):
+        assert_allclose(lines(ax, "Trend")[0].get_data(), [record.index, result.trend[name]])
+        assert_allclose(drawn(ax, "Little weight"), record[result.cycle[name] <= 0])
+    with pytest.raises(OptionError, match="kind='overlay' and uneven"):
+        result.plot(kind="overlay")
