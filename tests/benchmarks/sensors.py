@@ -1,10 +1,13 @@
 """Uneven times, other orders, reweighting and the V-curve, on 400 x 4,000 with a tenth missing."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from scipy.interpolate import make_smoothing_spline
 from whittaker_eilers import WhittakerSmoother
 
+from pandas_hp.errors import BoundaryWarning
 from tests.benchmarks.timing import Table, one_thread, seconds
 
 ROWS, SERIES, LAMB = 400, 4_000, 1600.0
@@ -35,6 +38,7 @@ def with_whittaker(times, columns):
 
 def main():
     one_thread()
+    warnings.simplefilter("ignore", BoundaryWarning)
     rng, table = np.random.default_rng(0), Table()
     even = panel(rng)
     times = rng.uniform(0.2, 1.8, ROWS).cumsum()

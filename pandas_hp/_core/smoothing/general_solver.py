@@ -61,7 +61,8 @@ class GeneralSolver:
         order, (rows, columns) = self._order, values.shape
         noted = (order + 1) * (order if self._is_uneven or kernel is any_order.variances else 1)
         needed = (any_order.TILES + noted) * rows
-        width = WIDE if columns >= 4 and needed <= _MOST_TILE_ROWS else 1
+        lanes = reweighting.LANES if kernel is reweighting.reweight else WIDE
+        width = lanes if columns >= 4 and needed <= _MOST_TILE_ROWS else 1
         scratch = _aligned(needed + reweighting.LEDGER_ROWS, width)
         tiles = scratch[: any_order.TILES * rows].reshape(any_order.TILES, rows, width)
         steps = tiles[any_order.DISTANCES] if self._is_uneven else None

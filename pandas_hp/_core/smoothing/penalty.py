@@ -196,10 +196,12 @@ class Penalty(Screen):
         if limit == np.inf or (self.times is None and sample.job.rows <= 2 * limit):
             return
         step, used = self.typical_step(), usable(sample.x, sample.job.weights)
-        weights = self.weighted(sample.x, sample.job.weights)
-        total = used.sum(axis=0) if weights is None else np.where(used, weights, 0).sum(axis=0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            cutoff = 2 * np.pi * (lamb * step * used.sum(axis=0) / total) ** (0.5 / self.order)
+        cutoff, weights = self.cutoff, sample.job.weights
+        if cutoff is None:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                if weights is not None:
+                    lamb = lamb * used.sum(axis=0) / np.where(used, weights, 0).sum(axis=0)
+                cutoff = 2 * np.pi * (lamb * step) ** (0.5 / self.order)
         sample.findings.fail_at_first(
             self._since_last(used) > limit * np.maximum(cutoff, 2 * step),
             "the gap before ",

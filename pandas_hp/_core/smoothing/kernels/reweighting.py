@@ -22,6 +22,7 @@ from pandas_hp._core.smoothing.kernels.lanes import (
     if_less,
     keep_compact,
     load,
+    most,
     store,
     zeros,
 )
@@ -34,7 +35,7 @@ _BISQUARE_WIDTH = 6.0
 # Beside the size of the trend, a smaller cycle is rounding error, and has no side.
 _ROUNDING = 1e-12
 # Weights have settled when no factor moves by more than this, and no value changes sides.
-_SETTLED = 5e-3
+_SETTLED = 0.01
 # After this many guesses at a median, bisection takes over.
 _GUESSES = 5
 # The median can swing between two values for ever. From these rounds on it is damped, then held.
@@ -47,6 +48,9 @@ _PEAK = 5**-0.5
 _PEAK_PULL = _PEAK * (1 - _PEAK**2) ** 2
 # That start ends when no weight changes by more than this factor.
 _CALM = 1.5
+
+# With so many tiles in use, this many series at a time stay in the cache.
+LANES = 8
 
 # Rows of the ledger, which holds a number for each lane.
 _COLUMN, _Q, _OFFSET, _LAST, _COUNT, _ROUND, _TYPICAL, _MOVING, _STARTING = range(9)
@@ -63,13 +67,13 @@ def _measure_cycles(
     for t in range(y.shape[0]):
         fitted, weight = load(trend, t, zero), load(prior, t, zero)
         cycle = load(y, t, zero) - fitted
-        size = if_less(0.0, weight, if_less(cycle, 0.0, zero - cycle, cycle), np.nan)
+        size = if_less(0.0, weight, most(cycle, zero - cycle), np.nan)
         store(sizes, t, size)
         total = total + if_equal(size, size, size, 0.0)
         top = if_less(top, size, size, top)
-        fitted = if_less(0.0, weight, if_less(fitted, 0.0, zero - fitted, fitted), 0.0)
+        fitted = if_less(0.0, weight, most(fitted, zero - fitted), 0.0)
         level = if_less(level, fitted, fitted, level)
-    level = level + 0.01 * if_less(offset, 0.0, zero - offset, offset)
+    level = level + 0.01 * most(offset, zero - offset)
     return total, top, level * _ROUNDING + 1e-300
 
 
@@ -131,7 +135,7 @@ def _update_weights(
         store(before, t, old)
         store(w, t, weight)
         change = weight - old
-        change = if_less(change, 0.0, zero - change, change) - given * tolerance
+        change = most(change, zero - change) - given * tolerance
         moved = if_less(moved, change, change, moved)
     return moved
 
