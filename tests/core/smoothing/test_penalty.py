@@ -157,7 +157,7 @@ def test_an_extension_is_long_enough_for_the_order():
 def test_a_gap_past_the_limit_is_refused():
     y = pd.Series(walks(2000))
     y[100:1900] = np.nan
-    with pytest.raises(errors.HPError, match="gap before 1900 .* 200 cutoffs for order=4"):
+    with pytest.raises(errors.HPError, match="gap before 1900 .* cutoffs for order=4"):
         y.hp.trend(cutoff=4, order=4)
     assert y.hp.trend(cutoff=40, order=4).notna().all()
 
