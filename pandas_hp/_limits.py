@@ -16,7 +16,7 @@ ADDED_CELLS = 200_000_000
 # The lambdas that estimate_lambda tries.
 GRID = 1_000
 # The longest gap between observations that keeps seven digits of the trend, by order.
-GAP_IN_CUTOFFS = {3: 2_000, 4: 200}
+GAP_IN_CUTOFFS = {3: 500, 4: 100}
 
 # These two are lambdas of order 2. Other orders have the same cutoffs as their limits.
 EXTENDED_LAMBDA = 1e20
