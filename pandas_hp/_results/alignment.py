@@ -94,6 +94,9 @@ def _counterparts(panel: Panel, call: Call) -> Iterator[tuple[Computation, Ints]
     keys = series_keys(panel)
     for computation in call.computations:
         columns = pd.Index(series_keys(computation.panel)).get_indexer(keys)
+        if call.source.is_single and panel.is_single and getattr(panel, "variable", None) is None:
+            # Two releases of one series often have the names of the releases.
+            columns = np.zeros(1, np.int64)
         if (columns >= 0).any():
             yield computation, columns
 

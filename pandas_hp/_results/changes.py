@@ -1,5 +1,6 @@
 """Why the cycle moved between two rounds."""
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -23,6 +24,7 @@ from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.spans import ends
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.series_keys import series_keys
 from pandas_hp._options import Options
 from pandas_hp._results.alignment import aligned, differing_options, share_a_series
 from pandas_hp._results.base import Result
@@ -104,24 +106,27 @@ def changes_between(now: Call, before: Call) -> Changes[Any]:
         raise OptionError(
             "The two results have no series in common. Give the series the same names in both."
         )
-    held: Options = {}
-    if estimates_anything(before.job):
-        if before.job.one_sided:
-            why = (
-                "each date has estimates of its own. Give the parameters, so that none is estimated"
-            )
-            raise conflict("one_sided", "changes_since()", why)
-        held = {"estimates": estimates_of(before), "refit": False}
-
-    def with_figures(panel: Panel, options: Options, job: Job) -> Job:
-        return job.having(NewFigures(aligned(now, "observed", panel, job.rows)))
-
-    revised = before.varied(with_figures, on_new_figures, **held)
-
-    def with_cycles(panel: Panel, options: Options, job: Job) -> Job:
-        cycles = (aligned(call, "cycle", panel, job.rows) for call in (before, revised, now))
-        return job.having(OtherCycles(*cycles))
-
-    call = now.varied(with_cycles, **held)
+    if not estimates_anything(before.job):
+        held_before = held_now = Options()
+    elif before.job.one_sided:
+        why = "each date has estimates of its own. Give the parameters, so that none is estimated"
+        raise conflict("one_sided", "changes_since()", why)
+    else:
+        old = renamed = estimates_of(before)
+        if now.source.is_single and before.source.is_single:
+            keys = series_keys(now.source.panels[0])
+            renamed = replace(old, _series=dict(zip(keys, old._series.values(), strict=False)))
+        held_before, held_now = ({"estimates": one, "refit": False} for one in (old, renamed))
+    revised = before.varied(partial(_with_figures, now), on_new_figures, **held_before)
+    call = now.varied(partial(_with_cycles, (before, revised, now)), **held_now)
+    call.described = now.described
     call.prepare()
     return Changes(call)
+
+
+def _with_figures(now: Call, panel: Panel, options: Options, job: Job) -> Job:
+    return job.having(NewFigures(aligned(now, "observed", panel, job.rows)))
+
+
+def _with_cycles(calls: tuple[Call, ...], panel: Panel, options: Options, job: Job) -> Job:
+    return job.having(OtherCycles(*(aligned(call, "cycle", panel, job.rows) for call in calls)))

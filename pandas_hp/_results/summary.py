@@ -34,7 +34,11 @@ def dated_table(call: Call, work: Callable[[Run], dict[str, Array]]) -> pd.DataF
 def _latest(band: Band | None, run: Run) -> dict[str, Array]:
     cycle = run.field("cycle")
     rows = ends(~np.isnan(cycle + run.sample.x))[1]
+    findings, known = run.findings, set(run.findings.partial)
     width = np.nan if band is None else at_rows(band.half_width(run), rows)
+    # One series without a band is no reason to withhold the table.
+    for column in findings.partial.keys() - known:
+        findings.doubt(column, *findings.partial.pop(column))
     latest, year = at_rows(cycle, rows), round(run.job.per_year or 0)
     return {
         "date": rows,

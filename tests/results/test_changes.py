@@ -1,5 +1,7 @@
 """The parts of a revision, against the three runs that define them."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -127,3 +129,9 @@ def test_what_is_the_same_filter_and_what_cannot_be_split():
             now.changes_since(last)
     with pytest.raises(TypeError, match="Decomposition"):
         last.changes_since(pd.Series([1.0]))
+
+
+def test_two_releases_of_one_series_may_have_other_names_and_the_result_pickles():
+    last, now = OLD["gdp"].hp.decompose("reml"), NEW["gdp"].hp.decompose("reml")
+    renamed = NEW["gdp"].rename("2009Q4").hp.decompose("reml").changes_since(last)
+    close(pickle.loads(pickle.dumps(renamed)).to_frame(), now.changes_since(last).to_frame(), 0)

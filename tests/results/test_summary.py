@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 import pandas_hp
+from pandas_hp.errors import HPWarning
 from tests.oracles import close
 
 PANEL = pandas_hp.datasets.us_macro()[["gdp", "investment"]].rename_axis(columns="name")
@@ -39,3 +40,10 @@ def test_bounds_on_long_data_carry_the_keys():
     frame, band = result.to_frame(["cycle", "lower", "upper"]), PANEL.hp.decompose(log=True).bands()
     close(frame["upper"].unstack("name"), band.upper, 1e-9)
     close(result.to_dataset("lower")["lower"], band.lower, 1e-9)
+
+
+def test_a_series_too_short_for_a_band_keeps_its_row():
+    result = PANEL.assign(young=PANEL["gdp"][-6:]).hp.decompose(log=True)
+    with pytest.warns(HPWarning, match="young.*needs 12"):
+        table = result.summary()
+    assert table["cycle"].notna().all() and table["upper"].isna().tolist() == [False, False, True]

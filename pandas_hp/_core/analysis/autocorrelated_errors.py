@@ -39,4 +39,6 @@ def _standard_errors(run: TwoSidedRun) -> Floats:
         for column in columns[capped]:
             note = "the cycle is too persistent to tell from trend, so its errors may be too small"
             run.findings.note(column, note)
+    # At lambda zero the trend is the data, and there is no noise.
+    sizes[:, smoother.lamb == 0] = 0
     return np.sqrt(variances.clip(min=0) * sizes).transpose(0, 2, 1)
