@@ -62,7 +62,6 @@ class ArrayPanel(Panel):
         self._dims, self._coords = array.dims, array.coords.to_dataset()
         self._named = self._coords if named is None else named
         self._name, self.attrs = array.name, dict(array.attrs)
-        self._attrs = self.attrs
         self._unit = pint_unit(array.variable.data)
         data = numbers.transpose(dim, *self.space).data
         self.is_lazy = hasattr(data, "dask")

@@ -95,7 +95,7 @@ class Panel:
         label = plain(self.index[column])
         return "the series" if self.is_single and label == 0 else f"series {label!r}"
 
-    def render(self, message: Message, column: int = 0) -> str:
+    def render(self, message: Message, column: int) -> str:
         """A message about one series, with its rows written as dates."""
         return "".join(
             part if isinstance(part, str) else self.axis_of(column).date(part) for part in message
