@@ -16,6 +16,8 @@ TO_MONDAY = 3
 _FEBRUARY_29 = 59
 # Offsets do their sums with Python's dates, which end in the year 9999.
 _OFFSET_YEARS = 7000
+# Further before the sample, where options only need to know that they miss it, rows are estimated.
+_ROWS_BEFORE = 2000
 
 
 @dataclass
@@ -202,8 +204,9 @@ class ByOffset(Calendar):
         step = YEAR * DAY / (self.per_year or 1)
         guess = np.floor((positions - self.known[0]) / step).astype(np.int64)
         # The grid reaches a little past a guess, since steps vary.
-        margin = 3 + np.abs(guess).max() // 10 + int(14 * DAY / step)
-        low, grid = self._grid(int(guess.min() - margin), int(guess.max() + margin))
+        near = np.append(guess[guess < len(self.known) + 1.2 * _limits.HORIZON], 0)
+        slack = 3 + int(14 * DAY / step)
+        low, grid = self._grid(int(1.1 * near.min()) - slack, int(1.1 * near.max()) + slack)
         if self.ends:
             rows = low + (grid // DAY).searchsorted(positions // DAY)
         else:
@@ -225,7 +228,7 @@ class ByOffset(Calendar):
         per_year = self.per_year or 1
         most = int(min(2 * _limits.HORIZON, _OFFSET_YEARS * per_year))
         # At least one step, since pandas 2 cannot take none of some offsets.
-        before = min(max(-low, 1), most, int(1500 * per_year))
+        before = min(max(-low, 1), _ROWS_BEFORE, int(1500 * per_year))
         after = min(max(high + 1 - len(self.known), 1), most)
         first, last = self.known[[0, -1]].view("M8[us]")
         earlier = pd.date_range(end=first, periods=before + 1, freq=self.offset, unit="us")

@@ -134,7 +134,10 @@ def _read_present(labels: pd.Index, hints: _Hints) -> Stamps | None:
         return None
     items = labels.to_numpy(object)
     if is_model_date(items[0]):
-        return ModelMoments(items)
+        readable = np.array([type(item) is type(items[0]) for item in items])
+        moments = ModelMoments(items[readable])
+        moments.readable = None if readable.all() else readable
+        return moments
     inferred = pd.api.types.infer_dtype(items)
     if inferred in ("integer", "floating", "mixed-integer-float"):
         fits = inferred == "integer" and max(map(abs, items)) < 2**62
