@@ -8,12 +8,13 @@ import pandas as pd
 
 from pandas_hp import _limits
 from pandas_hp._labels.time.frequency import YEAR
-from pandas_hp._labels.time.stamps import DAY, Moments, Stamps
+from pandas_hp._labels.time.stamps import DAY, ModelMoments, Moments, Stamps
 from pandas_hp._typing import Array, Ints
 
 # 1970-01-01 was a Thursday.
 TO_MONDAY = 3
 _FEBRUARY_29 = 59
+_SCALES = {"": "numbers", "M": "months", "D": "days", "us": "ticks"}
 # Offsets do their sums with Python's dates, which end in the year 9999.
 _OFFSET_YEARS = 7000
 # Further before the sample, where options only need to know that they miss it, rows are estimated.
@@ -36,7 +37,7 @@ class Calendar:
     unit: ClassVar[str] = ""  # the scale, as NumPy's unit of dates
 
     def position(self, stamps: Stamps) -> Array:
-        return stamps.numbers
+        return getattr(stamps, _SCALES[self.unit])
 
     def rows_at(self, positions: Array) -> Ints:
         """The rows whose periods hold these positions."""
@@ -83,9 +84,6 @@ class Monthly(Calendar):
     offset: pd.DateOffset | None = None
     unit = "M"
 
-    def position(self, stamps: Stamps) -> Array:
-        return stamps.months
-
     @property
     def has_periods(self) -> bool:
         return True
@@ -96,9 +94,6 @@ class Daily(Calendar):
     """Days and weeks."""
 
     unit = "D"
-
-    def position(self, stamps: Stamps) -> Array:
-        return stamps.days
 
     @property
     def has_periods(self) -> bool:
@@ -111,18 +106,12 @@ class Ticking(Calendar):
 
     unit = "us"
 
-    def position(self, stamps: Stamps) -> Array:
-        return stamps.ticks
-
 
 @dataclass
 class Business(Calendar):
     """Monday to Friday, counted from 1970. A weekend day counts as the Monday after it."""
 
     unit = "D"
-
-    def position(self, stamps: Stamps) -> Array:
-        return stamps.days
 
     def rows_at(self, positions: Array) -> Ints:
         week, weekday = np.divmod(positions + TO_MONDAY, 7)
@@ -148,7 +137,7 @@ class Restarting(Calendar):
     unit = "D"
 
     def position(self, stamps: Stamps) -> Array:
-        return stamps.days
+        return ordinary_days(stamps, self.cycle)
 
     def rows_at(self, positions: Array) -> Ints:
         cycles, days = days_into(positions, self.cycle, self.skips_leap_day)
@@ -173,6 +162,17 @@ def _bounds(cycles: Ints, cycle: str) -> tuple[Ints, Ints]:
     """The first day of years or months, and their lengths."""
     edges = np.stack([cycles, cycles + 1]).view(f"M8[{cycle}]").astype("M8[D]").view(np.int64)
     return edges[0], edges[1] - edges[0]
+
+
+def ordinary_days(stamps: Stamps, cycle: str) -> Ints:
+    """Days since 1970. A model's date counts as the day as far into the same year or month."""
+    if not isinstance(stamps, ModelMoments):
+        return stamps.days
+    first, length = _bounds(stamps.months // 12 if cycle == "Y" else stamps.months, cycle)
+    if cycle == "Y":
+        return first + np.array([date.dayofyr - 1 for date in stamps.dates], np.int64)
+    into = [31 if date.day == date.daysinmonth else date.day - 1 for date in stamps.dates]
+    return first + np.minimum(into, length - 1)
 
 
 def days_into(days: Ints, cycle: str, skips_leap_day: bool = False) -> tuple[Ints, Ints]:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_hp._labels.time.calendar import TO_MONDAY, Calendar, Monthly, Ticking
+from pandas_hp._labels.time.calendar import TO_MONDAY, Calendar, Monthly, Restarting, Ticking, days_into
 from pandas_hp._labels.time.packed_dates import Packing
 from pandas_hp._labels.time.reading import as_datetimes, read_stamps
-from pandas_hp._labels.time.stamps import Moments, Months, Numbers, Stamps, is_model_date
+from pandas_hp._labels.time.stamps import ModelMoments, Moments, Months, Numbers, Stamps, is_model_date
 from pandas_hp._labels.time.text_dates import Spelling, spelled_like
 from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import LimitError, OptionError
@@ -143,6 +143,14 @@ def _last_weekday(months: Array) -> Array:
 
 def _shifted_model_date(recent: pd.Index, calendar: Calendar, steps: int) -> Any:
     last = recent[-1]
+    if isinstance(calendar, Restarting):
+        mark = calendar.marks(calendar.rows_of(ModelMoments(np.array([last]))) + steps)
+        cycle, days = (int(own[0]) for own in days_into(mark, calendar.cycle))
+        year, month = (cycle, 0) if calendar.cycle == "Y" else divmod(cycle, 12)
+        first = last.replace(year=1970 + year, month=month + 1, day=1)
+        if calendar.cycle == "M" and days_into(mark + 1, "M")[1][0] == 0:
+            days = first.daysinmonth - 1
+        return first + dt.timedelta(days=days)
     if not isinstance(calendar, Monthly):
         unit = "microseconds" if isinstance(calendar, Ticking) else "days"
         return last + dt.timedelta(**{unit: steps * int(calendar.step)})

@@ -13,6 +13,7 @@ from pandas_hp._labels.time.calendar import (
     Restarting,
     Ticking,
     days_into,
+    ordinary_days,
 )
 from pandas_hp._labels.time.frequency import (
     BUSINESS_DAILY,
@@ -157,7 +158,7 @@ def _by_days(dates: Moments, per_year: float | None) -> Calendar | None:
             return calendar
     if least == most or (not (gaps % usual).any() and _is_regular(days // usual)):
         return Daily(dates.days_in_year / usual, first - usual // 2, usual, usual // 2)
-    for calendar in _restarting(days, usual, per_year) if is_real and len(days) > FEW else ():
+    for calendar in _restarting(dates, usual, per_year) if len(days) > FEW else ():
         calendar = from_first(calendar, dates)
         if _is_regular(calendar.rows_of(dates)) or agree(per_year or 0, calendar.period):
             return calendar
@@ -170,9 +171,10 @@ def _by_days(dates: Moments, per_year: float | None) -> Calendar | None:
     return None
 
 
-def _restarting(days: Ints, usual: int, per_year: float | None) -> list[Calendar]:
+def _restarting(dates: Stamps, usual: int, per_year: float | None) -> list[Calendar]:
     """The calendars on which every date is one of the same few days of its month or year."""
     found: list[Calendar] = []
+    days = ordinary_days(dates, "M")
     into = days_into(days, "M")[1]
     is_last = days_into(days + 1, "M")[1] == 0
     marks = np.unique(np.where(is_last, _LAST_DAY, into))
@@ -180,15 +182,16 @@ def _restarting(days: Ints, usual: int, per_year: float | None) -> list[Calendar
     if 1 < len(marks) <= min(6, len(days) - 2) and lengths.max() < 1.6 * lengths.min():
         starts = np.append(0, marks[:-1] + 1) if is_last.any() else marks - marks[0]
         found.append(Restarting(12.0 * len(marks), 0, 1, 0, "M", tuple(starts), tuple(marks)))
+    days, days_in_year = ordinary_days(dates, "Y"), int(dates.days_in_year)
     for step in {usual, round(YEAR / (per_year or 1))} & set(range(2, _SHORTEST_MONTH)):
         for skips_leap_day in (False, True):
             into = days_into(days, "Y", skips_leap_day)[1]
             phase = int(into[0] % step)
             if (into % step != phase).any() or into.max() > 364:
                 continue
-            marks = np.arange(phase, 365, step)
+            marks = np.arange(phase, days_in_year, step)
             # A stub at the end of the year that has no date belongs to the period before it.
-            if 2 * (365 - marks[-1] + phase) <= step and marks[-1] > into.max():
+            if 2 * (days_in_year - marks[-1] + phase) <= step and marks[-1] > into.max():
                 marks = marks[:-1]
             # Aqua's composites start half a period after Terra's. Other stamps lie inside theirs.
             starts = marks if 2 * phase == step and step > 8 else marks - phase

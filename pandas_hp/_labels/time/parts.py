@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.time import names
+from pandas_hp._labels.time.frequency import months_in
 from pandas_hp._labels.time.reading import WHOLE_YEARS, read_stamps
 from pandas_hp._labels.time.stamps import Moments
 from pandas_hp._labels.time.text_dates import month_names_like
@@ -85,6 +86,14 @@ def _roles(parts: Sequence[pd.Index]) -> tuple[list[str | None], list[Floats]]:
     return roles, numbers
 
 
+def _are_whole_dates(level: pd.Index) -> bool:
+    """A quick test for the usual index, whose dates are finer than years and need no more."""
+    if isinstance(level, pd.PeriodIndex):
+        return months_in(level.freq) < 12
+    is_stamped = isinstance(level, pd.DatetimeIndex) and len(level) > 1
+    return is_stamped and abs((level[1] - level[0]).days) < 360
+
+
 def _is_plainly(role: str, level: pd.Index, numbers: Floats) -> bool:
     """Whether a level is that part of a date beyond doubt: M1 may be money, and Q1 a quartile."""
     if np.nanmax(numbers) > (366 if role == "day" else _LARGEST[role]):
@@ -98,7 +107,9 @@ def _is_plainly(role: str, level: pd.Index, numbers: Floats) -> bool:
 
 def date_parts(candidates: Sequence[pd.Index]) -> list[int]:
     """The places of the levels that together spell a date; none if that is not plain."""
-    places = []
+    places: list[int] = []
+    if any(map(_are_whole_dates, candidates)):
+        return places
     for place, level in enumerate(candidates):
         role, numbers = _read(level)
         if role and _is_plainly(role, level, numbers):
@@ -109,6 +120,8 @@ def date_parts(candidates: Sequence[pd.Index]) -> list[int]:
 
 def split_doubt(levels: Sequence[pd.Index]) -> str | None:
     """A warning, if a level beside the years may count parts of the year rather than series."""
+    if any(map(_are_whole_dates, levels)):
+        return None
     years = [_are_years(level) for level in levels]
     for level, is_years in zip(levels, years, strict=True):
         if any(years) and not is_years and _may_split_years(level):

@@ -111,6 +111,10 @@ def _periods(labels: pd.PeriodIndex) -> Stamps:
         months = Months(labels.asi8 * (length // offset.n) + (last_month - 12), length)
         months.shift = last_month - 12
         return months
+    if isinstance(offset, pd.offsets.Day) and offset.n == 1:
+        moments = Moments(labels.asi8.view("M8[D]").astype("M8[s]"))
+        moments.span = DAY
+        return moments
     span = ((labels[0] + 1).start_time - labels[0].start_time) // pd.Timedelta(1, "us")
     # A week is stamped in its middle, so that each of its days is nearest to that stamp.
     moments = _moments(labels.to_timestamp() + pd.Timedelta(days=span // DAY // 2))

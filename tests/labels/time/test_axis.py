@@ -47,6 +47,10 @@ def restarting(days, cycle="YS", start="2003-10-01"):
     return index[index >= start][:COUNT]
 
 
+def in_model(kind, days):
+    return xr.CFTimeIndex([kind(day.year, day.month, day.day) for day in days])
+
+
 def lamb_at(per_year):
     return 1600 * (per_year / 4) ** 4
 
@@ -91,6 +95,14 @@ SPELLINGS = {
         pd.to_datetime("2004" + restarting(range(0, 365, 5), start="2003").strftime("-%m-%d")),
         lamb_at(73),
     ),
+    **{
+        f"{name} on {kind.__name__}": (in_model(kind, days), lamb_at(per_year))
+        for kind in (cftime.DatetimeJulian, cftime.DatetimeNoLeap)
+        for name, days, per_year in [
+            ("8 days", restarting(range(0, 365, 8), start="2005-10-01"), 46),
+            ("dekads", restarting([0, 10, 20], "MS"), 36),
+        ]
+    },
     "stata's weeks": (restarting(range(0, 364, 7)), lamb_at(52)),
     "stata's weeks as text": (
         pd.Index([f"{2020 + k // 52}w{k % 52 + 1}" for k in range(30, 30 + COUNT)]),
