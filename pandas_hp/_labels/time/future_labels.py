@@ -6,10 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_hp._labels.time.calendar import TO_MONDAY, Calendar, Monthly, Restarting, Ticking, days_into
+from pandas_hp._labels.time.calendar import (
+    TO_MONDAY,
+    Calendar,
+    Monthly,
+    Restarting,
+    Ticking,
+    days_into,
+)
 from pandas_hp._labels.time.packed_dates import Packing
 from pandas_hp._labels.time.reading import as_datetimes, read_stamps
-from pandas_hp._labels.time.stamps import ModelMoments, Moments, Months, Numbers, Stamps, is_model_date
+from pandas_hp._labels.time.stamps import (
+    ModelMoments,
+    Moments,
+    Months,
+    Numbers,
+    Stamps,
+    is_model_date,
+)
 from pandas_hp._labels.time.text_dates import Spelling, spelled_like
 from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import LimitError, OptionError

@@ -21,7 +21,7 @@ from pandas_hp._labels.time.frequency import (
     YEAR,
 )
 from pandas_hp._labels.time.stamps import DAY, Elapsed, Moments, Months, Numbers, Stamps
-from pandas_hp._typing import Array, Ints
+from pandas_hp._typing import Array
 
 # Dates count as regular if this share of them is one period after the one before.
 _REGULAR_SHARE = 0.4
@@ -128,7 +128,7 @@ def _by_moments(dates: Moments, per_year: float | None) -> Calendar | None:
         calendar = _by_months(dates) if may_be_months else None
         if calendar and not (is_even and calendar.rows_of(dates)[-1] > gaps.size):
             return calendar
-    if (not is_even or least >= DAY) and (calendar := _by_days(dates, per_year)):
+    if (not is_even or least % DAY == 0) and (calendar := _by_days(dates, per_year)):
         return calendar
     step = least if is_even else _mode(gaps)
     if is_even or (not (gaps % step).any() and _is_regular(ticks // step)):

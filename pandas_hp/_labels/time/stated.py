@@ -90,6 +90,8 @@ def _rules_out(found: Calendar, dates: Stamps, per_year: float) -> bool:
         return True
     if isinstance(found, Business | Restarting | ByOffset):
         return False
+    if isinstance(found, Ticking):
+        return found.step < DAY
     # Days that only happen to fall one in each week or month may well be sparse days.
     if type(dates) is Moments and isinstance(found, Monthly):
         return bool(dates.side_of_month() or np.ptp(days_into(dates.days, "M")[1]) <= 2)

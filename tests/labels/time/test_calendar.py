@@ -208,6 +208,11 @@ def test_sparse_days_that_look_weekly_or_monthly():
         close(line.hp.cycle(10, freq="D"), 0, atol=1e-8)
 
 
+def test_even_steps_leave_no_holes_without_a_freq():
+    series = walk(pd.DatetimeIndex(pd.date_range("2020", periods=20, freq="36h").values))
+    close(series.hp.trend(100), dense_trend(series, 100))
+
+
 def test_jitter_points_to_uneven():
     seconds = np.arange(30) * 60 + np.random.default_rng(0).uniform(0, 5, 30)
     with pytest.raises(DateError, match="uneven=True"):
