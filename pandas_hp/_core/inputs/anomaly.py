@@ -5,21 +5,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pandas_hp._core.cutting import by_date
-from pandas_hp._core.filters.hp_estimation import lambdas
+from pandas_hp._core.filters.hp import EndWeights, HPSolution
+from pandas_hp._core.filters.hp_estimation import estimate
 from pandas_hp._core.inputs.preparation import Adjustment, Inputs
 from pandas_hp._core.inputs.seasonal_means import Seasons, complete_means, joint_means
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut
 from pandas_hp._core.smoothing import solver
-from pandas_hp._core.smoothing.penalty import lambda_for_frequency
-from pandas_hp._core.smoothing.smoother import SMALLEST_LAMBDA, Smoother
+from pandas_hp._core.smoothing.boosting import Boost
+from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, lambda_for_frequency, penalty_of
+from pandas_hp._core.smoothing.restrictions import Restrictions
+from pandas_hp._core.smoothing.reweighting import Reweighting
+from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._typing import Floats, Ints
 
-# An estimated lambda and the means depend on each other, and take turns until both stand still.
-_MOST_TURNS = 12
-_SETTLED = 1e-6
+# An estimated lambda and robust weights depend on the means, and take turns with them until the
+# means move by less than this share of the largest anomaly.
+_MOST_TURNS = 20
+_SETTLED = 1e-8
 # Complete series share one matrix of seasons by seasons, up to this size.
 _MOST_SHARED_SEASONS = 366
 _UNSETTLED = "its calendar means did not converge at so small a lambda. Use a longer cutoff"
@@ -29,8 +34,8 @@ _UNSETTLED = "its calendar means did not converge at so small a lambda. Use a lo
 class Anomaly(Adjustment, Shortcut):
     """`seasons` numbers each row's place in the year, alike for all series.
 
-    The means are fitted together with the HP trend of the job's lambda, weights and breaks. Under
-    another filter that lambda is the frequency's default.
+    The means are fitted together with the HP trend of the job's lambda, order, weights and breaks.
+    Under another filter that lambda is the frequency's default.
     """
 
     seasons: Ints = by_date(0, known_ahead=True)
@@ -42,26 +47,38 @@ class Anomaly(Adjustment, Shortcut):
         return 2 * job.period
 
     def before_model(self, inputs: Inputs) -> Signal:
-        job, seasons = inputs.job, Seasons(self.seasons[:, 0])
-        per_year, smoothness = job.per_year or job.period, job.find(Smoothness)
-        default = np.full(inputs.series.shape[1], lambda_for_frequency(per_year))
-        weights = job.weights
-        if weights is not None:
-            weights = np.where(np.isnan(inputs.sample.clean), 1, weights)
-        lamb = default if smoothness is None else smoothness.given(inputs.sample)
-        for _ in range(_MOST_TURNS):
-            lamb = np.where(lamb >= 0, lamb, default)
-            floored = np.maximum(lamb, SMALLEST_LAMBDA)
-            smoother = Smoother(inputs.trusted(inputs.series), weights, floored, inputs.breaks)
+        job, sample, seasons = inputs.job, inputs.sample, Seasons(self.seasons[:, 0])
+        data, penalty, smoothness = (
+            inputs.trusted(inputs.series),
+            penalty_of(job),
+            job.find(Smoothness),
+        )
+        per_year = job.per_year or job.period
+        default = np.full(data.shape[1], lambda_for_frequency(per_year, penalty.order))
+
+        def fitted(lamb: Floats, weights: Floats | None) -> Floats:
+            lamb = penalty.floored(np.where(lamb >= 0, lamb, default))
+            if weights is not None:
+                weights = np.where(np.isnan(sample.clean + weights), 1, weights)
+            smoother = Smoother(data, weights, lamb, inputs.breaks, penalty)
             means, unsettled = joint_means(smoother, seasons, per_year)
-            anomalies = seasons.subtract(inputs.series, means)
-            if smoothness is None or smoothness.rule is None:
-                break
-            previous, lamb = lamb, _estimated_lambdas(anomalies, inputs.sample)
-            if np.allclose(np.where(lamb >= 0, lamb, default), previous, _SETTLED, 0):
-                break
-        for column in np.flatnonzero(unsettled):
-            inputs.sample.findings.doubt(column, _UNSETTLED)
+            for column in np.flatnonzero(unsettled):
+                sample.findings.doubt(column, _UNSETTLED)
+            return means
+
+        means = fitted(default if smoothness is None else smoothness.given(sample), job.weights)
+        anomalies = seasons.subtract(inputs.series, means)
+        if smoothness and (smoothness.rule or job.has(Reweighting, EndWeights)):
+            size = np.fmax.reduce(np.abs(anomalies), axis=0)
+            is_moving = sample.live()
+            for _ in range(_MOST_TURNS):
+                solution = _plain_solution(anomalies, sample)
+                moves = (fitted(solution.estimated.lamb, solution.weights) - means) * is_moving
+                means = means + moves
+                anomalies = seasons.subtract(inputs.series, means)
+                is_moving &= (np.abs(moves) > _SETTLED * size).any(axis=0)
+                if not is_moving.any():
+                    break
         return Signal(anomalies, 0, means[seasons.numbers])
 
     def covers(self, job: Job) -> bool:
@@ -86,9 +103,10 @@ class Anomaly(Adjustment, Shortcut):
         return True
 
 
-def _estimated_lambdas(anomalies: Floats, sample: Sample) -> Floats:
-    """What the job's rule makes of these anomalies, at the observed dates."""
-    job = sample.job
+def _plain_solution(anomalies: Floats, sample: Sample) -> HPSolution:
+    """The filter of the observed anomalies, for the lambdas and weights that it arrives at."""
+    job = sample.job.without(Restrictions, Boost)
     parts = tuple(part for part in job.parts if not part.alters_data and not part.uses_model)
     plain = replace(job, parts=parts, log=np.zeros_like(job.log), faults=None)
-    return lambdas(Inputs(Sample(np.where(np.isnan(sample.x), np.nan, anomalies), plain)))
+    inputs = Inputs(Sample(np.where(np.isnan(sample.x), np.nan, anomalies), plain))
+    return HPSolution(inputs, estimate(inputs))

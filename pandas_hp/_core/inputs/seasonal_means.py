@@ -53,12 +53,12 @@ class Seasons:
 def joint_means(smoother: Smoother, seasons: Seasons, per_year: float) -> tuple[Floats, Bools]:
     """Each series' means, NaN for a season without data; and whether they failed to converge."""
     data = smoother.data
-    counts = seasons.totals(np.asarray(smoother.used, float))
+    counts = seasons.totals(0 * data + 1)
     with np.errstate(invalid="ignore", divide="ignore"):
         means = seasons.totals(data) / counts
     anomalies = seasons.subtract(data, means)
     size = np.fmax.reduce(np.abs(anomalies), axis=0, initial=0)
-    columns = np.flatnonzero(size > 0)
+    columns = np.flatnonzero((size > 0) & smoother.used.any(axis=0))
     unsettled = np.zeros(len(size), bool)
     if columns.size:
         every = slice(None) if len(columns) == len(size) else columns
@@ -80,9 +80,10 @@ class _Equations:
         # Far from ends and holes, the equations only scale each harmonic by the cycle's gain.
         count = len(seasons.sizes)
         turns = np.pi * np.arange(count // 2 + 1)[:, None]
-        roughness = (2 * np.sin(turns / per_year)) ** 4
+        roughness = (2 * np.sin(turns / per_year)) ** (2 * smoother.penalty.order)
         # A wave is rougher where rows skip seasons, as business days do, or repeat them.
-        roughness += (turns / count) ** 2 / 3 * (1 - min(count / per_year, per_year / count))
+        mismatch = 1 - min(count / per_year, per_year / count)
+        roughness += (turns / count) ** 2 / 3 * mismatch
         roughness[0] = roughness.max()
         typical_weight = self._masses.sum(axis=0) / used.sum(axis=0)
         self._inverse_gains = 1 + typical_weight / smoother.lamb / roughness.clip(min=1e-30)

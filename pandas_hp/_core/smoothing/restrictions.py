@@ -6,25 +6,32 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from pandas_hp import _limits
 from pandas_hp._core.cutting import Columns, Prefixes, by_series
 from pandas_hp._core.findings import Message, joined
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut, restore_units, to_filtered_units
 from pandas_hp._core.smoothing import solver
+from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.kernels.low_rank import add_product
 from pandas_hp._core.smoothing.lambda_search import Likelihood
-from pandas_hp._core.smoothing.smoother import SMALLEST_LAMBDA, Smoother, spread
+from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA
+from pandas_hp._core.smoothing.smoother import Smoother, spread
 from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._core.smoothing.stiff_restrictions import StiffSystem, independent_rows
 from pandas_hp._core.spans import ends
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
+from pandas_hp.errors import LimitError
 
 TREND, CYCLE, GROWTH, MATRIX = "trend", "cycle", "growth", "matrix"
 _LEAVE = ". Restrict another period, or leave this series out"
 _BATCH_CELLS = 2_000_000
 _REFINEMENTS = 4
 _RANK_TOLERANCE = 1e-13
+# A direction in which the trend gives way this much less than in another has lost half its digits.
+_STIFF = 1e-8
 _ROUNDING = 2e-15
 _MISS_TOLERANCE = 1e-12
 
@@ -103,6 +110,16 @@ class Restrictions(Shortcut):
         return True
 
 
+class _System(NamedTuple):
+    """The restrictions of some series. Each array's first axis runs over those."""
+
+    matrix: Floats  # (restrictions x time)
+    shapes: Floats  # how the trend gives way to each row of the matrix
+    looseness: Floats  # the scaled variance of each restriction; zero where it is hard
+    precision: Floats  # their joint precision
+    sound_rank: Ints  # in how many directions that is accurate
+
+
 class Restrictor:
     """The restrictions of a block whose signal starts `origin` rows before the data."""
 
@@ -116,6 +133,7 @@ class Restrictor:
         active = ~np.isnan(restrictions.targets) & sample.live()
         self.kept = np.flatnonzero(active.any(axis=1))
         self.rules = [restrictions.rules[index] for index in self.kept]
+        _check_size(job, len(self.rules), len(signal))
         self._active = active[self.kept]
         targets, sds = restrictions.targets[self.kept], restrictions.sds[self.kept]
         self._is_cycle = np.array([rule.kind == CYCLE for rule in self.rules], bool)
@@ -193,10 +211,7 @@ class Restrictor:
         for start in range(0, len(columns), size):
             yield columns[start : start + size], columns[start : start + size]
 
-    def _system(
-        self, smoother: Smoother, solved: Ints, noise: Floats | None
-    ) -> tuple[Floats, Floats, Floats, Floats]:
-        """The rows, how the trend gives way to each, their looseness and their joint precision."""
+    def _system(self, smoother: Smoother, solved: Ints, noise: Floats | None) -> _System:
         matrix = self._matrix(solved)
         shapes = smoother.take(solved).inverse_times(matrix)
         covariance = matrix @ shapes.transpose(0, 2, 1)
@@ -211,15 +226,34 @@ class Restrictor:
         size = np.sqrt(covariance[:, slots, slots].clip(min=0))
         size[size == 0] = np.inf
         outer = size[:, :, None] * size[:, None, :]
+        gives, directions = np.linalg.eigh(covariance / outer)
+        largest = gives[:, -1:]
         # The pseudo-inverse makes repeats harmless, and leaves a contradiction as a residual.
-        precision = np.linalg.pinv(covariance / outer, _RANK_TOLERANCE, hermitian=True) / outer
-        return matrix, shapes, looseness, precision
+        inverses = 1 / np.where(gives > _RANK_TOLERANCE * largest, gives, np.inf)
+        precision = directions * inverses[:, None] @ directions.transpose(0, 2, 1) / outer
+        return _System(matrix, shapes, looseness, precision, (gives > _STIFF * largest).sum(axis=1))
+
+    def _stiff_systems(
+        self, system: _System, smoother: Smoother, solved: Ints
+    ) -> dict[int, StiffSystem]:
+        """By their place in `solved`, the series for which the precision will not do."""
+        found = {}
+        is_doubtful = system.sound_rank < self._active[:, solved].sum(axis=0)
+        for place in np.flatnonzero(is_doubtful & np.isfinite(smoother.lamb[solved])):
+            matrix, looseness = system.matrix[place], system.looseness[place]
+            kept = independent_rows(matrix, looseness)
+            if len(kept) > system.sound_rank[place]:
+                found[place] = StiffSystem(smoother.take(solved[[place]]), matrix, looseness, kept)
+                system.precision[place] = 0
+        return found
 
     def impose(self, trend: Floats, smoother: Smoother, noise: Floats | None) -> None:
         """Move `trend`, in place. `noise` is the scaled variance that soft restrictions need."""
         self._imposed = []
         for columns, solved in self._batches(smoother):
-            matrix, shapes, looseness, precision = self._system(smoother, solved, noise)
+            system = self._system(smoother, solved, noise)
+            stiff = self._stiff_systems(system, smoother, solved)
+            matrix, shapes, looseness, precision, _ = system
             part: Columns = slice(None) if len(columns) == trend.shape[1] else columns
             touched = np.flatnonzero(matrix.any(axis=(0, 1)))
             matrix, active = matrix[..., touched], self._active[:, part]
@@ -232,8 +266,12 @@ class Restrictor:
             pull, miss = np.zeros(goal.shape), goal - reached
             for _ in range(_REFINEMENTS):
                 step = _apply(precision, miss)
-                pull += step
                 _add_shapes(trend, part, shapes, step)
+                for place, own in stiff.items():
+                    sharing = slice(None) if len(solved) == 1 else slice(place, place + 1)
+                    change, step[:, sharing] = own.solve(miss[:, sharing])
+                    trend[:, columns[sharing]] += change
+                pull += step
                 reached = _apply(matrix, _rows(trend, touched, part))
                 miss = goal - reached - looseness.T * pull
                 if (np.abs(miss) <= _ROUNDING * size).all():
@@ -267,8 +305,8 @@ class Restrictor:
     def narrow(self, variances: Floats, smoother: Smoother, noise: Floats | None) -> None:
         """Take what the restrictions reveal off (2 x series x time) variances, in place."""
         for columns, solved in self._batches(smoother):
-            _, shapes, _, precision = self._system(smoother, solved, noise)
-            variances[:, columns] -= spread(shapes, precision)
+            system = self._system(smoother, solved, noise)
+            variances[:, columns] -= spread(system.shapes, system.precision)
 
     def describe(self, column: int) -> Message:
         moves = zip(self.rules, *self.moves[:, :, column], strict=True)
@@ -276,6 +314,18 @@ class Restrictor:
             (f"{rule.label}: {before:.6g} -> {after:.6g}",)
             for rule, before, after in moves
             if not np.isnan(before)
+        )
+
+
+def _check_size(job: Job, count: int, length: int) -> None:
+    """The options were held to this limit on the data's rows, but an extension adds to those."""
+    if length > job.rows and (breaks := job.find(Breaks)):
+        count += 2 * int(breaks.marks.sum(axis=0).max())
+    if length > job.rows and count * length > _limits.RESTRICTION_CELLS:
+        raise LimitError(
+            f"At this lambda the extended series has {length:,} periods, and restrictions and "
+            f"breaks times periods is past the limit of {_limits.RESTRICTION_CELLS:,}. Use a "
+            "shorter cutoff, or leave extend out."
         )
 
 

@@ -87,6 +87,22 @@ def test_an_estimated_lambda_reproduces_its_result():
     close(frame.hp.trend(result.lamb, input="anomaly"), result.trend, 1e-6)
 
 
+@pytest.mark.parametrize("order", [1, 3, 4])
+def test_other_orders(order):
+    series = monthly(1)[0].mask(np.arange(100) % 17 == 5)
+    trend, _ = dense_fit(series.to_numpy(), series.index.month, 500, order=order)
+    close(series.hp.trend(500, order=order, input="anomaly"), trend, 1e-7)
+
+
+@pytest.mark.parametrize("option", [{"robust": True}, {"envelope": 0.8}, {"endpoints": "bruchez"}])
+def test_the_means_use_the_weights_that_the_filter_ends_with(option):
+    series = monthly(1, 200)[0] + np.random.default_rng(1).normal(size=200)
+    series.iloc[50] += 40
+    result = series.hp.decompose(1000, input="anomaly", **option)
+    pulls = (result.cycle * result.weights).groupby(series.index.month).sum()
+    close(pulls, 0, 1e-4)
+
+
 def test_totals_and_differences_match_pandas():
     x = ragged_walks(50, 19, seed=4, holes=0.3)
     seasons = Seasons(np.random.default_rng(5).choice([0, 1, 2, 4], size=50))

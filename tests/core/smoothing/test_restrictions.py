@@ -1,12 +1,14 @@
 """Restrictions on the trend, against dense algebra."""
 
+import mpmath
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
+from scipy.interpolate import CubicSpline
 
-from pandas_hp import Arima
-from pandas_hp.errors import DataError, OptionError, SkippedSeriesWarning
+from pandas_hp import Arima, _limits
+from pandas_hp.errors import DataError, LimitError, OptionError, SkippedSeriesWarning
 from tests.oracles import (
     close,
     dense_restricted,
@@ -171,3 +173,64 @@ def test_julios_case():
         log=True, extend="arima", input="trendcycle", horizon=9
     )
     close([cycle[year].mean() for year in gaps], list(gaps.values()))
+
+
+def precise_restricted(y, lamb, rows, targets, looseness, start=None):
+    """Lagrange's equations in 60 digits. A jump at `start` is a further unknown, free of cost."""
+    n, count = len(y), len(rows)
+    jump = np.zeros((n, 0)) if start is None else np.arange(n)[:, None] >= start
+    with mpmath.workdps(60):
+        bends = np.diff(np.hstack([np.eye(n), -1.0 * jump]), 2, axis=0)
+        size = bends.shape[1]
+        rest = np.zeros((size + count, size + count))
+        rest[:n, :n], rest[size:, size:] = np.diag(~np.isnan(y)), -np.diag(looseness)
+        rest[size:, :n], rest[:n, size:] = rows, rows.T
+        matrix = mpmath.matrix(np.pad(bends.T @ bends, (0, count))) * lamb + mpmath.matrix(rest)
+        right = np.r_[np.nan_to_num(y), np.zeros(size - n), targets]
+        return np.array(mpmath.lu_solve(matrix, mpmath.matrix(right)).tolist(), float)[:n, 0]
+
+
+@pytest.mark.parametrize("lamb", [1e11, 3.7e16, 1e25])
+@pytest.mark.parametrize("kind", ["trend", "growth", "break", "soft"])
+def test_close_restrictions_on_a_stiff_trend(lamb, kind):
+    series = quarterly(walks(36))
+    series.iloc[[4, 20]] = np.nan
+    places, targets = np.array([8, 9, 10, 13, 15, 16]), np.array([1, 2, 1.5, 0, -1, 3])
+    rows, looseness = np.eye(36)[places], np.zeros(6)
+    given = pd.Series(targets, series.index[places])
+    start = 25 if kind == "break" else None
+    accessor = series.hp.restrict(**{"growth" if kind == "growth" else "trend": given})
+    if kind == "growth":
+        rows = 4 * (rows - np.eye(36)[places - 1])
+    if kind == "soft":
+        accessor = accessor.restrict(trend={series.index[30]: 5}, sd=1e-8)
+        line = np.polyval(
+            np.polyfit(*np.array([np.arange(36), series])[:, series.notna()], 1), range(36)
+        )
+        noise = ((series - line) ** 2).sum() / 32
+        rows, targets = np.vstack([rows, np.eye(36)[30]]), np.r_[targets, 5]
+        looseness = np.r_[looseness, 1e-16 / noise]
+    expected = precise_restricted(series.to_numpy(), lamb, rows, targets, looseness, start)
+    options = {} if start is None else {"breaks": series.index[[start]]}
+    close(accessor.trend(lamb, **options), expected, 1e-6 if kind == "soft" else 1e-9)
+
+
+def test_200_restrictions_on_hours_give_a_natural_spline():
+    """At so large a lambda the data hardly count, and the least bend is nearly a cubic spline's."""
+    frame = pd.DataFrame(walks(2000, 2), pd.date_range("2020", periods=2000, freq="h"))
+    frame.iloc[77, 1] = np.nan
+    places = np.linspace(0, 1999, 200).astype(int)
+    trend = frame.hp.restrict(trend=frame.iloc[places]).trend()
+    close(trend.iloc[places], frame.iloc[places])
+    close(trend, CubicSpline(places, frame.iloc[places], bc_type="natural")(range(2000)), 0.05)
+    # Between restrictions the first-order condition leaves fourth differences of cycle / lambda.
+    free = np.setdiff1d(np.arange(2, 1998), places)
+    close(np.diff(trend, 4, axis=0)[free - 2], 0, 1e-11)
+    with pytest.raises(DataError, match="contradict"):
+        frame.hp.restrict(trend=frame.iloc[places]).restrict(cycle={frame.index[0]: 1}).trend()
+
+
+def test_an_extension_counts_towards_the_limit(monkeypatch):
+    monkeypatch.setattr(_limits, "RESTRICTION_CELLS", 500)
+    with pytest.raises(LimitError, match="extended series"):
+        gdp().hp.restrict(cycle={"1982": 1}).trend(extend="arima", model=GROWTH_AR1)

@@ -1,0 +1,100 @@
+"""Restrictions that lie close together beside the cutoff, where the trend barely wants to bend.
+
+The trend's covariance at such dates is singular to rounding error, so the usual low-rank correction
+loses its digits. The sparse equations of the whole problem keep them.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._typing import Floats, Ints
+
+_REPEATED = 1e-10
+_REFINEMENTS = 2
+
+
+def independent_rows(matrix: Floats, looseness: Floats) -> Ints:
+    """The soft restrictions, and those hard ones that do not follow from the others."""
+    from scipy.linalg.lapack import dpstrf
+
+    rows = matrix[:, matrix.any(axis=0)]
+    lengths = np.linalg.norm(rows, axis=1)
+    hard = np.flatnonzero((lengths > 0) & (looseness == 0))
+    if hard.size:
+        units = rows[hard] / lengths[hard, None]
+        _, order, rank, _ = dpstrf(units @ units.T, _REPEATED)
+        hard = hard[order[:rank] - 1]
+    return np.union1d(hard, np.flatnonzero((lengths > 0) & (looseness > 0)))
+
+
+def _bends(length: int, order: int, starts: Ints) -> Any:
+    """The penalised differences, from the trend and then its jumps at the rows `starts`."""
+    from scipy import sparse
+
+    identity = sparse.identity(length, format="csr")
+    # A jump excuses the first difference into its row.
+    bends = sparse.hstack([identity[1:] - identity[:-1], -identity[1:, starts]], "csr")
+    for _ in range(order - 1):
+        bends = bends[1:] - bends[:-1]
+    return bends
+
+
+class StiffSystem:
+    """One series' filter and its `kept` restrictions, factored.
+
+    The unknowns are the change in the trend, that in its jumps, its bends and the multipliers.
+    Only the data place a curve that costs no bend and that no restriction sees, such as a constant
+    under restrictions on growth. Their pull would be lost in rounding, so each such curve is pinned
+    at one row, and the pins are then moved to where the data want them.
+    """
+
+    def __init__(self, smoother: Smoother, matrix: Floats, looseness: Floats, kept: Ints) -> None:
+        from scipy import linalg, sparse
+        from scipy.sparse.linalg import splu
+
+        lamb, order, length = smoother.lamb[0], smoother.penalty.order, matrix.shape[1]
+        self._kept, self._shock, self._length = kept, min(1 / lamb, 1), length
+        given = 1.0 if smoother.weights is None else smoother.weights
+        weights = np.where(smoother.used, given, 0)[:, 0]
+        starts = np.flatnonzero(0 if smoother.breaks is None else smoother.breaks)
+        rows = sparse.csr_matrix(matrix)[kept]
+
+        powers = np.linspace(-1, 1, length)[:, None] ** np.arange(order)
+        free = np.hstack([powers, np.arange(length)[:, None] >= starts])
+        free = free @ linalg.null_space(rows @ free / np.asarray(abs(rows).sum(axis=1)), _REPEATED)
+        pins = free.shape[1]
+        if pins:
+            places = linalg.qr(free.T, mode="r", pivoting=True)[1][:pins]
+            rows = sparse.vstack([sparse.identity(length, format="csr")[places], rows], "csr")
+        rows.resize(rows.shape[0], length + len(starts))
+
+        bends = _bends(length, order, starts)
+        pulls = sparse.diags(np.pad(weights / lamb, (0, len(starts))))
+        slack = sparse.diags(np.pad(looseness[kept] / self._shock, (pins, 0)))
+        unit = sparse.identity(length - order)
+        blocks = [[pulls, bends.T, rows.T], [bends, -unit, None], [rows, None, -slack]]
+        self._equations = sparse.bmat(blocks, "csc")
+        self._factor = splu(self._equations)
+        self._data_pull = free.T * weights
+        self._of_pins = self._solved(np.eye(pins + len(kept), pins))
+
+    def _solved(self, targets: Floats) -> Floats:
+        """The unknowns, for columns of targets for the last equations."""
+        wanted = np.pad(targets, ((self._equations.shape[0] - len(targets), 0), (0, 0)))
+        found = self._factor.solve(wanted)
+        for _ in range(_REFINEMENTS):
+            found += self._factor.solve(wanted - self._equations @ found)
+        return found
+
+    def solve(self, miss: Floats) -> tuple[Floats, Floats]:
+        """The change in the trend that makes up each column of misses, and each one's pull."""
+        kept, trend = self._kept, slice(self._length)
+        found = self._solved(miss[kept])
+        if self._data_pull.size:
+            pulls = (self._data_pull @ part[trend] for part in (self._of_pins, found))
+            found -= self._of_pins @ np.linalg.solve(*pulls)
+        pull = np.zeros(miss.shape)
+        pull[kept] = -found[-len(kept) :] / self._shock
+        return found[trend], pull
