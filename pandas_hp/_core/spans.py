@@ -35,14 +35,17 @@ def ends(present: Bools) -> tuple[Ints, Ints]:
 def survey(values: Floats, weights: Floats | None) -> Span:
     """What the solver finds out in passing, without the smoothing."""
     rows, columns = values.shape
-    finite = np.isfinite(values)
+    # Both are finite only for a complete series, and these reductions are numpy's quickest.
+    extremes = np.array([values.min(axis=0, initial=np.inf), values.max(axis=0, initial=-np.inf)])
     first, last = np.zeros(columns, np.int64), np.full(columns, rows - 1)
     observed, overflow = np.full(columns, rows), np.zeros(columns, np.int64)
-    partial = np.flatnonzero(~finite.all(axis=0))
-    if partial.size:
-        present = ~np.isnan(values)[:, partial]
+    partial = np.flatnonzero(~np.isfinite(extremes).all(axis=0))
+    if partial.size and rows:
+        some = values if partial.size == columns else values[:, partial]
+        present = ~np.isnan(some)
         first[partial], last[partial] = ends(present)
         observed[partial] = present.sum(axis=0)
-        overflow[partial] = (present != finite[:, partial]).any(axis=0)
+        extremes[:, partial] = np.fmin.reduce(some, axis=0), np.fmax.reduce(some, axis=0)
+        overflow[partial] = np.isinf(extremes[:, partial]).any(axis=0)
     used = observed if weights is None else usable(values, weights).sum(axis=0)
-    return Span(first, last, observed, used, overflow)
+    return Span(first, last, observed, used, overflow, extremes)

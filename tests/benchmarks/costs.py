@@ -1,0 +1,49 @@
+"""Awkward calls whose cost must follow their rows, each in a process with 6 GB to address."""
+
+import subprocess
+import sys
+
+from tests.benchmarks.timing import Table, duration
+
+SETUP = """
+import resource, time
+resource.setrlimit(resource.RLIMIT_AS, (6_000_000 * 1024,) * 2)
+import numpy as np, pandas as pd, pandas_hp
+from pandas_hp.errors import LimitError
+pandas_hp.set_options(threads=1)
+hours = pd.date_range("2020", periods=2000, freq="h")
+y = pd.Series(np.random.default_rng(0).normal(size=2000).cumsum(), hours)
+dates = hours[5::10]
+def work(dates):
+    return {call}
+work(dates[:3])
+began = time.perf_counter()
+try:
+    result = work(dates)
+    assert np.isfinite(result).all() and ({check})
+    outcome = "right"
+except LimitError:
+    outcome = "refused"
+print(outcome, time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+# Under a free jump at each break, the cycle adds up to zero between any two.
+LEVEL = "result.groupby(hours.isin(dates).cumsum()).sum().iloc[1:-1].abs().max() < 1e-7"
+MET = "np.allclose(result[dates], y[dates], rtol=0, atol=1e-9)"
+CALLS = {
+    "200 breaks, extended": ('y.hp.cycle(breaks=dates, extend="arima")', LEVEL),
+    "… their `trend_se`": ('y.hp.decompose(breaks=dates, extend="arima").trend_se', "True"),
+    "200 restrictions": ("y.hp.restrict(trend=y[dates]).trend()", MET),
+    "… extended": ('y.hp.restrict(trend=y[dates]).trend(extend="arima")', MET),
+    "… 100, extended": ('y.hp.restrict(trend=y[(dates := dates[:100])]).trend(extend="arima")', "True"),
+}
+
+if __name__ == "__main__":
+    table = Table()
+    for name, (call, check) in CALLS.items():
+        command = [sys.executable, "-c", SETUP.format(call=call, check=check)]
+        done = subprocess.run(command, stdout=subprocess.PIPE, text=True)
+        outcome, took, peak = done.stdout.split() or ("failed", 0, 0)
+        result = f"{outcome}, process peak {int(peak) / 1024:.0f} MB"
+        work, target = f"2,000 hours, {name}", "right or refused"
+        table.row(work, duration(float(took)), "", result, target, not done.returncode)
+    table.finish()
