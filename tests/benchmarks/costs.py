@@ -31,10 +31,12 @@ LEVEL = "result.groupby(hours.isin(dates).cumsum()).sum().iloc[1:-1].abs().max()
 MET = "np.allclose(result[dates], y[dates], rtol=0, atol=1e-9)"
 CALLS = {
     "200 breaks, extended": ('y.hp.cycle(breaks=dates, extend="arima")', LEVEL),
-    "… their `trend_se`": ('y.hp.decompose(breaks=dates, extend="arima").trend_se', "True"),
+    "their `trend_se`": (
+        'y.hp.decompose(breaks=dates, extend="arima").trend_se',
+        "(result > 0).all()",
+    ),
     "200 restrictions": ("y.hp.restrict(trend=y[dates]).trend()", MET),
-    "… extended": ('y.hp.restrict(trend=y[dates]).trend(extend="arima")', MET),
-    "… 100, extended": ('y.hp.restrict(trend=y[(dates := dates[:100])]).trend(extend="arima")', "True"),
+    "the same, extended": ('y.hp.restrict(trend=y[dates]).trend(extend="arima")', MET),
 }
 
 if __name__ == "__main__":

@@ -21,13 +21,12 @@ from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._typing import Floats, Ints
 
-# An estimated lambda and robust weights depend on the means, and take turns with them until the
-# means move by less than this share of the largest anomaly.
 _MOST_TURNS = 20
-_SETTLED = 1e-8
+# Moves of the means from one turn to the next, as shares of the largest anomaly.
+_SETTLED, _NEARLY_SETTLED = 1e-10, 1e-5
 # Complete series share one matrix of seasons by seasons, up to this size.
 _MOST_SHARED_SEASONS = 366
-_UNSETTLED = "its calendar means did not converge at so small a lambda. Use a longer cutoff"
+_NOT_CONVERGED = "its calendar means did not converge at so small a lambda. Use a longer cutoff"
 
 
 @dataclass(frozen=True)
@@ -47,39 +46,13 @@ class Anomaly(Adjustment, Shortcut):
         return 2 * job.period
 
     def before_model(self, inputs: Inputs) -> Signal:
-        job, sample, seasons = inputs.job, inputs.sample, Seasons(self.seasons[:, 0])
-        data, penalty, smoothness = (
-            inputs.trusted(inputs.series),
-            penalty_of(job),
-            job.find(Smoothness),
-        )
-        per_year = job.per_year or job.period
-        default = np.full(data.shape[1], lambda_for_frequency(per_year, penalty.order))
-
-        def fitted(lamb: Floats, weights: Floats | None) -> Floats:
-            lamb = penalty.floored(np.where(lamb >= 0, lamb, default))
-            if weights is not None:
-                weights = np.where(np.isnan(sample.clean + weights), 1, weights)
-            smoother = Smoother(data, weights, lamb, inputs.breaks, penalty)
-            means, unsettled = joint_means(smoother, seasons, per_year)
-            for column in np.flatnonzero(unsettled):
-                sample.findings.doubt(column, _UNSETTLED)
-            return means
-
-        means = fitted(default if smoothness is None else smoothness.given(sample), job.weights)
-        anomalies = seasons.subtract(inputs.series, means)
+        job, seasons = inputs.job, Seasons(self.seasons[:, 0])
+        smoothness = job.find(Smoothness)
+        lamb = np.nan if smoothness is None else smoothness.given(inputs.sample)
+        means = _means(inputs, seasons, lamb, job.weights)
         if smoothness and (smoothness.rule or job.has(Reweighting, EndWeights)):
-            size = np.fmax.reduce(np.abs(anomalies), axis=0)
-            is_moving = sample.live()
-            for _ in range(_MOST_TURNS):
-                solution = _plain_solution(anomalies, sample)
-                moves = (fitted(solution.estimated.lamb, solution.weights) - means) * is_moving
-                means = means + moves
-                anomalies = seasons.subtract(inputs.series, means)
-                is_moving &= (np.abs(moves) > _SETTLED * size).any(axis=0)
-                if not is_moving.any():
-                    break
-        return Signal(anomalies, 0, means[seasons.numbers])
+            means = _settled(inputs, seasons, means)
+        return Signal(seasons.subtract(inputs.series, means), 0, means[seasons.numbers])
 
     def covers(self, job: Job) -> bool:
         is_simple = job.weights is None and not job.one_sided and job.has_only(Anomaly)
@@ -101,6 +74,42 @@ class Anomaly(Adjustment, Shortcut):
         seasons.subtract(x, complete_means(x, work, seasons, float(lamb[0])), work)
         smoothness.sweep(sample, work, cycle, out)
         return True
+
+
+def _means(
+    inputs: Inputs, seasons: Seasons, lamb: Floats | float, weights: Floats | None
+) -> Floats:
+    """Where lambda is NaN, the frequency's default stands in. Forecasts have weight one."""
+    job, sample, data = inputs.job, inputs.sample, inputs.trusted(inputs.series)
+    penalty, per_year = penalty_of(job), job.per_year or job.period
+    default = np.full(data.shape[1], lambda_for_frequency(per_year, penalty.order))
+    floored = penalty.floored(np.where(lamb >= 0, lamb, default))
+    if weights is not None:
+        weights = np.where(np.isnan(sample.clean + weights), 1, weights)
+    smoother = Smoother(data, weights, floored, inputs.breaks, penalty)
+    means, failed = joint_means(smoother, seasons, per_year)
+    for column in np.flatnonzero(failed):
+        sample.findings.doubt(column, _NOT_CONVERGED)
+    return means
+
+
+def _settled(inputs: Inputs, seasons: Seasons, means: Floats) -> Floats:
+    """The means after taking turns with what depends on them: an estimated lambda, or weights."""
+    is_moving = inputs.sample.live()
+    for _ in range(_MOST_TURNS):
+        anomalies = seasons.subtract(inputs.series, means)
+        solution = _plain_solution(anomalies, inputs.sample)
+        moves = _means(inputs, seasons, solution.estimated.lamb, solution.weights) - means
+        means = np.where(is_moving, means + moves, means)
+        size = np.fmax.reduce(np.abs(anomalies), axis=0)
+        is_moving &= (np.abs(moves) > _SETTLED * size).any(axis=0)
+        if not is_moving.any():
+            return means
+    for column in np.flatnonzero(is_moving & (np.abs(moves) > _NEARLY_SETTLED * size).any(axis=0)):
+        inputs.sample.findings.note(
+            column, f"its calendar means still moved after {_MOST_TURNS} fits"
+        )
+    return means
 
 
 def _plain_solution(anomalies: Floats, sample: Sample) -> HPSolution:

@@ -303,10 +303,11 @@ class Restrictor:
             )
 
     def narrow(self, variances: Floats, smoother: Smoother, noise: Floats | None) -> None:
-        """Take what the restrictions reveal off (2 x series x time) variances, in place."""
+        """Take what the restrictions reveal off (2 x series x time) variances, at the data."""
+        rows = slice(self._origin, self._origin + self._job.rows)
         for columns, solved in self._batches(smoother):
             system = self._system(smoother, solved, noise)
-            variances[:, columns] -= spread(system.shapes, system.precision)
+            variances[:, columns, rows] -= spread(system.shapes[..., rows], system.precision)
 
     def describe(self, column: int) -> Message:
         moves = zip(self.rules, *self.moves[:, :, column], strict=True)

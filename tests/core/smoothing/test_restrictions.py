@@ -204,10 +204,8 @@ def test_close_restrictions_on_a_stiff_trend(lamb, kind):
         rows = 4 * (rows - np.eye(36)[places - 1])
     if kind == "soft":
         accessor = accessor.restrict(trend={series.index[30]: 5}, sd=1e-8)
-        line = np.polyval(
-            np.polyfit(*np.array([np.arange(36), series])[:, series.notna()], 1), range(36)
-        )
-        noise = ((series - line) ** 2).sum() / 32
+        seen = np.flatnonzero(series.notna())
+        noise = np.polyfit(seen, series.iloc[seen], 1, full=True)[1][0] / (len(seen) - 2)
         rows, targets = np.vstack([rows, np.eye(36)[30]]), np.r_[targets, 5]
         looseness = np.r_[looseness, 1e-16 / noise]
     expected = precise_restricted(series.to_numpy(), lamb, rows, targets, looseness, start)
