@@ -99,7 +99,7 @@ class HPAccessor(Generic[Data]):
     def _part(self, name: str, lamb: Any, options: Mapping[str, Any]) -> Data:
         is_bare = options.keys() <= {"log"} and not (self._restrictions or self._equations)
         if is_bare and isinstance(self._obj, pd.Series | pd.DataFrame):
-            from pandas_hp._labels.one_series import filtered
+            from pandas_hp._labels.clean_data import filtered
 
             result = filtered(self._obj, name == "cycle", lamb, options.get("log", False))
             if result is not None:

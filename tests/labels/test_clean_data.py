@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_hp._labels.one_series import filtered
+from pandas_hp._labels.clean_data import filtered
 from pandas_hp.errors import HPError
 from tests.oracles import quarterly, walks
 
