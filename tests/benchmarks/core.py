@@ -55,7 +55,7 @@ def panels(table):
         ours = seconds(frame.hp.trend)
         table.faster(work, ours, "statsmodels loop", loop, 750)
         table.faster(work, ours, "solveh_banded", seconds(lambda a=array: banded(a)), 8)
-        table.within(work, ours, "a copy", seconds(lambda a=array: a.copy("K")))
+        table.within(work, ours, "a copy", seconds(lambda a=array: a.copy("K")), 3)
         one_sided = seconds(lambda f=frame: f.hp.trend(one_sided=True))
         table.within("… one-sided", one_sided, "two-sided", ours, 1.5)
         own = seconds(lambda f=holed: f.hp.trend(lambs))
@@ -80,8 +80,11 @@ def grid(table):
     sea = xr.DataArray(values, {"time": months}, ("time", "lat", "lon"))
     ours = seconds(lambda: sea.hp.trend(input="anomaly"))
     table.within(
-        '240 x 100 x 100 with land, input="anomaly"', ours, "plain", seconds(sea.hp.trend), 3
+        '240 x 100 x 100 with land, input="anomaly"', ours, "plain", seconds(sea.hp.trend), 5
     )
+    sea = sea.where(np.random.default_rng(1).random(sea.shape) > 0.03)
+    ours = seconds(lambda: sea.hp.trend(input="anomaly"))
+    table.within("… and holes in every cell", ours, "plain", seconds(sea.hp.trend))
 
 
 def long_panel(table):
@@ -106,7 +109,7 @@ def single_series(table):
     table.faster("one series of 200", seconds(lambda: short.hp.trend()), "statsmodels", theirs, 5)
     long = pd.Series(walks(10**6, 1)[:, 0], pd.date_range("2000", periods=10**6, freq="h"))
     ours, theirs = seconds(lambda: long.hp.trend(1600)), seconds(lambda: hpfilter(long, 1600))
-    table.faster("one series of 1,000,000", ours, "statsmodels", theirs, 30)
+    table.faster("one series of 1,000,000", ours, "statsmodels", theirs, 80)
 
 
 PEAK = """

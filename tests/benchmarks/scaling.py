@@ -1,12 +1,16 @@
-"""Every method at ten times its usual length, and at ten times its usual number of series."""
+"""Every method at ten times its usual length, and at ten times its usual number of series.
 
+Words on the command line pick the methods whose names hold them.
+"""
+
+import sys
 import tracemalloc
 import warnings
 
 import numpy as np
 import pandas as pd
 
-from pandas_hp import Arima
+from pandas_hp import Arima, Estimates
 from tests.benchmarks.core import walks
 from tests.benchmarks.timing import duration, one_thread, seconds
 
@@ -26,6 +30,21 @@ def releases(frame):
     rows = np.arange(len(y))[:, None]
     table = np.where(rows < known, y[:, None] + (rows == known - 1) * np.sin(known), np.nan)
     return pd.DataFrame(table, frame.index, frame.index[known - 1] + 1)
+
+
+def at_odd_times(frame):
+    times = np.random.default_rng(2).exponential(size=len(frame)).cumsum()
+    return frame.set_axis(times).hp.trend(cutoff=40, uneven=True)
+
+
+def next_round(frame):
+    last = frame.iloc[:-1].hp.decompose(model=AIRLINE, **MODIFIED)
+    held = Estimates.from_json(last.estimates.to_json())
+    return frame.hp.decompose(estimates=held, **MODIFIED).changes_since(last).total
+
+
+def with_calendar(frame):
+    return frame.hp.cycle(model=Arima((0, 1, 1), (0, 1, 1), calendar="auto"), **MODIFIED)
 
 
 # The call, and its usual rows and series.
@@ -54,13 +73,28 @@ METHODS = {
     "response": (lambda d: d.hp.response(), 240, 5),
     "turning_points": (lambda d: d.hp.turning_points(), 240, 1_000),
     "stylized_facts": (lambda d: d.hp.stylized_facts(reference=0), 240, 500),
+    "ensemble": (lambda d: d.hp.cycle(extend="ensemble"), 240, 50),
+    "calibrated bands": (lambda d: d.hp.decompose().bands(kind="calibrated").upper, 240, 20),
+    "uneven": (at_odd_times, 240, 1_000),
+    "order=3": (lambda d: d.hp.trend(order=3), 240, 1_000),
+    "robust": (lambda d: d.hp.trend(robust=True), 240, 200),
+    "envelope": (lambda d: d.hp.trend(envelope=0.9), 240, 200),
+    "gcv": (lambda d: d.hp.trend("gcv"), 240, 50),
+    "vcurve": (lambda d: d.hp.trend("vcurve"), 240, 50),
+    'noise="ar"': (lambda d: d.hp.decompose(noise="ar").growth_se, 240, 100),
+    "anomaly, ragged": (lambda d: d.shift().hp.cycle(input="anomaly"), 240, 1_000),
+    "bandpass, cf": (lambda d: d.hp.bandpass().cycle, 240, 1_000),
+    "bandpass, bk": (lambda d: d.hp.bandpass(method="bk").cycle, 240, 1_000),
+    "beveridge_nelson": (lambda d: d.hp.beveridge_nelson().cycle, 240, 10),
+    "calendar": (with_calendar, 240, 20),
+    "estimates, changes_since": (next_round, 240, 10),
 }
 
 
 def cost(work, rows, columns):
     values = walks(rows, columns) + np.random.default_rng(1).normal(size=(rows, columns))
     frame = pd.DataFrame(values, pd.period_range("1700", periods=rows, freq="Q"))
-    time = seconds(lambda: work(frame), 0.3)
+    time = seconds(lambda: work(frame), 0.1)
     tracemalloc.start()
     work(frame)
     peak = tracemalloc.get_traced_memory()[1]
@@ -74,6 +108,8 @@ if __name__ == "__main__":
     print("| method | usual size | time | 10x length: time, memory | 10x series: time, memory |")
     print("| --- | --- | --- | --- | --- |")
     for name, (work, rows, columns) in METHODS.items():
+        if not any(word in name for word in sys.argv[1:] or [""]):
+            continue
         usual = cost(work, rows, columns)
         growth = [
             cost(work, *size) / usual for size in ((10 * rows, columns), (rows, 10 * columns))

@@ -59,7 +59,7 @@ class Anomaly(Adjustment, Shortcut):
         return is_simple and job.period <= _MOST_SHARED_SEASONS
 
     def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
-        """A grid whose cells are complete or empty, at one lambda."""
+        """A grid at one lambda, whose complete cells share their equations."""
         x, smoothness = sample.x, sample.job.get(Smoothness)
         lamb, (rows, columns) = smoothness.lamb, x.shape
         # The shared matrix costs as much as the means of a few series.
@@ -67,13 +67,22 @@ class Anomaly(Adjustment, Shortcut):
             return False
         work = np.empty_like(x)
         span = solver.smooth_into(work, x, None, lamb, cycle=True)
-        if rows < sample.needed or span.overflow.any() or (span.observed % rows).any():
+        if rows < sample.needed or span.overflow.any():
             return False
         sample.screen(span)
         seasons = Seasons(self.seasons[:, 0])
-        seasons.subtract(x, complete_means(x, work, seasons, float(lamb[0])), work)
-        smoothness.sweep(sample, work, cycle, out)
+        means = complete_means(x, work, seasons, float(lamb[0]))
+        if (holed := np.flatnonzero((span.observed < rows) & sample.live())).size:
+            smoother = Smoother(x[:, holed], None, lamb[holed], None)
+            means[:, holed], failed = joint_means(smoother, seasons, _per_year(sample.job))
+            for column in holed[failed]:
+                sample.findings.doubt(column, _NOT_CONVERGED)
+        smoothness.sweep(sample, seasons.subtract(x, means, work), cycle, out)
         return True
+
+
+def _per_year(job: Job) -> float:
+    return job.per_year or job.period
 
 
 def _means(
@@ -81,7 +90,7 @@ def _means(
 ) -> Floats:
     """Where lambda is NaN, the frequency's default stands in. Forecasts have weight one."""
     job, sample, data = inputs.job, inputs.sample, inputs.trusted(inputs.series)
-    penalty, per_year = penalty_of(job), job.per_year or job.period
+    penalty, per_year = penalty_of(job), _per_year(job)
     default = np.full(data.shape[1], lambda_for_frequency(per_year, penalty.order))
     floored = penalty.floored(np.where(lamb >= 0, lamb, default))
     if weights is not None:

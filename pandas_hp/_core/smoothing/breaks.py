@@ -112,7 +112,7 @@ class Steps:
     def jumps_from(self, plain_cycle: Floats) -> Floats:
         """The size of each break, (series x breaks)."""
         evidence = self._sums_from_each_break(plain_cycle)
-        return np.linalg.solve(self.information, evidence[..., None])[..., 0]
+        return np.asarray(np.linalg.solve(self.information, evidence[..., None])[..., 0], float)
 
     def cycle_of(self, jumps: Floats) -> Floats:
         """What the plain filter leaves of steps of these sizes."""

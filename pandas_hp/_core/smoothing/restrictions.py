@@ -198,7 +198,7 @@ class Restrictor:
         columns = np.flatnonzero(self._active.any(axis=0))
         if not columns.size:
             return
-        traits = [smoother.lamb[None], self._active]
+        traits: list[Floats | Bools] = [smoother.lamb[None], self._active]
         if not self._is_complete:
             traits.append(np.isnan(smoother.data))
         traits += [trait for trait in (smoother.weights, smoother.breaks) if trait is not None]
@@ -243,7 +243,8 @@ class Restrictor:
             matrix, looseness = system.matrix[place], system.looseness[place]
             kept = independent_rows(matrix, looseness)
             if len(kept) > system.sound_rank[place]:
-                found[place] = StiffSystem(smoother.take(solved[[place]]), matrix, looseness, kept)
+                own = smoother.take(solved[[place]])
+                found[int(place)] = StiffSystem(own, matrix, looseness, kept)
                 system.precision[place] = 0
         return found
 

@@ -49,9 +49,9 @@ def test_means_and_trend_solve_one_problem(lamb, seed):
 
 @pytest.mark.parametrize("order", ["C", "F"])
 @pytest.mark.parametrize("lamb", [1, 129_600, np.inf])
-def test_a_grid_with_land_equals_its_cells(order, lamb):
+def test_a_grid_with_land_and_ice_equals_its_cells(order, lamb):
     frame = monthly(37)
-    frame.iloc[:, 5:25] = np.nan
+    frame.iloc[:, 5:25] = frame.iloc[::12, 30] = frame.iloc[:9, 31] = np.nan
     grid = pd.DataFrame(np.asarray(frame, order=order), frame.index, copy=False)
     singly = frame.apply(lambda cell: cell.hp.trend(lamb, input="anomaly"))
     close(grid.hp.trend(lamb, input="anomaly"), singly)
