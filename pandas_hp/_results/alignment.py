@@ -64,11 +64,11 @@ def differing_options(now: Call, before: Call) -> Iterator[str]:
             yield name
     if not _equal(now.judgement.restrictions, before.judgement.restrictions):
         yield "restrict"
-    settings = [
+    mine, theirs = [
         [(one.on, one.method, len(one.exog), {0: one.weight, 1: one.slope}) for one in equations]
         for equations in (now.judgement.equations, before.judgement.equations)
     ]
-    if not _equal(*settings):
+    if not _equal(mine, theirs):
         yield "multivariate"
     for computation in now.computations:
         for other, columns in _counterparts(computation.panel, before):

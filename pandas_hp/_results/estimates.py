@@ -21,7 +21,7 @@ from pandas_hp._typing import Array
 
 
 def _rules(job: Job) -> list[str | None]:
-    return [part and part.rule for part in (job.find(Smoothness), job.find(Boost))]
+    return [None if part is None else part.rule for part in (job.find(Smoothness), job.find(Boost))]
 
 
 def estimates_anything(job: Job) -> bool:
