@@ -38,7 +38,6 @@ Result = TypeVar("Result")
 AnyRun = TypeVar("AnyRun", bound=Run)
 # The kind of run that a call starts, which its caller knows.
 Started = TypeVar("Started", bound=Run)
-Tabulate = Callable[[Run], dict[str, Array]]
 
 _NO_JUDGEMENT = Judgement()
 
