@@ -272,7 +272,9 @@ class HPSolution(Solution):
         columns = np.flatnonzero(self.sample.live() & enough)
         variances = np.full((2, *everything.data.T.shape), np.nan)
         if columns.size:
-            variances[:, columns] = everything.take(columns).variances()
+            # An extension's rows hold no observation, and can be many more than the data's.
+            rows = slice(self.signal.origin, self.signal.origin + self.job.rows)
+            variances[:, columns, rows] = everything.cropped(rows).take(columns).variances()
         if self.restrictor is not None:
             self.restrictor.narrow(variances, everything, self.noise)
         return variances.clip(min=0)

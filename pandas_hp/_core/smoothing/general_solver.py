@@ -68,7 +68,7 @@ class GeneralSolver:
         steps = tiles[any_order.DISTANCES] if self._is_uneven else None
         if steps is not None and self._distances.shape[1] == 1:
             steps[:] = self._distances
-        any_order.compiled(kernel, order, self._is_uneven, width)(
+        work = (
             values,
             _NOTHING if weights is None else weights,
             self._distances,
@@ -78,8 +78,8 @@ class GeneralSolver:
             scratch[any_order.TILES * rows :],
             (0,) * order,
             (0,) * width,
-            *own,
         )
+        any_order.compiled(kernel, order, self._is_uneven, width)(work, *own)
 
     def smooth(
         self,

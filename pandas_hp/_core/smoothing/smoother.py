@@ -36,6 +36,12 @@ class Smoother:
             self.data[:, columns], weights, lamb, breaks, self.penalty.take(columns, len(lamb))
         )
 
+    def cropped(self, rows: slice) -> "Smoother":
+        weights = None if self.weights is None else self.weights[rows]
+        breaks = None if self.breaks is None else self.breaks[rows]
+        penalty = self.penalty.cropped(rows.start, rows.stop)
+        return Smoother(self.data[rows], weights, self.lamb, breaks, penalty)
+
     def with_lambdas(self, lamb: Floats) -> "Smoother":
         return Smoother(self.data, self.weights, lamb, self.breaks, self.penalty)
 

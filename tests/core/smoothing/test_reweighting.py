@@ -56,7 +56,8 @@ def test_every_series_of_a_panel_settles_as_it_would_alone():
     frame = pd.DataFrame(with_gaps(walks(70, 40) + rng.standard_t(2, (70, 40))).round(1))
     frame[[0, 17, 18]] = np.nan
     result = frame.hp.decompose(1600, robust=True)
-    np.testing.assert_allclose(result.weights, result.cycle.apply(bisquare), atol=0.02)
+    expected = result.cycle.dropna(axis=1, how="all").apply(bisquare).reindex_like(frame)
+    np.testing.assert_allclose(result.weights, expected, atol=0.02)
     alone = frame.apply(lambda column: column.hp.decompose(1600, robust=True).weights)
     pd.testing.assert_frame_equal(result.weights, alone, check_exact=True)
 

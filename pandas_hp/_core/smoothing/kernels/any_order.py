@@ -1,9 +1,4 @@
-"""Kernels for a penalty of any order, on even or uneven times. They take tiles of series.
-
-All start with the same arguments: the panels of values, weights (or no rows) and distances (or no
-rows; one column if shared); q, (trials x series); the scratch `tiles`; the tile of distances, or
-None; `notes`; and two tuples whose lengths are the order and the number of lanes.
-"""
+"""Kernels for a penalty of any order, on even or uneven times. They take tiles of series."""
 
 from collections.abc import Callable
 from functools import cache
@@ -26,7 +21,11 @@ from pandas_hp._core.smoothing.kernels.tracing import largest
 from pandas_hp._jit import bare, reading, typed_kernel, writing
 from pandas_hp._typing import Floats
 
-# A kernel's own arguments are compiled as they are annotated. These two are written to.
+# Every kernel's first argument: the panels of values, weights (or no rows) and distances (or no
+# rows; one column if shared); q, (trials x series); the scratch `tiles`; the tile of distances, or
+# None; `notes`; and two tuples whose lengths are the order and the number of lanes.
+Work = tuple[Floats, Floats, Floats, Floats, Floats, Any, Floats, tuple[int, ...], tuple[int, ...]]
+# Its other arguments are compiled as they are annotated. These two are written to.
 Result = Annotated[Floats, "a panel"]
 Results = Annotated[Floats, "a stack of panels"]
 
@@ -125,23 +124,11 @@ def sweep(tiles: Floats, steps: Any, notes: Floats, q: Any, last: Any, order: An
 
 
 def fit(
-    values: Floats,
-    weights: Floats,
-    distances: Floats,
-    q: Floats,
-    tiles: Floats,
-    steps: Any,
-    notes: Floats,
-    order: tuple[int, ...],
-    width: tuple[int, ...],
-    out: Result,
-    slopes: Result,
-    cycle: bool,
-    misfits: Result,
-    roughnesses: Result,
+    work: Work, out: Result, slopes: Result, cycle: bool, misfits: Result, roughnesses: Result
 ) -> None:
     """Write the last trial's trend or cycle, and its slopes; and score every trial."""
     keep_compact()
+    values, weights, distances, q, tiles, steps, notes, order, width = work
     zero = zeros(width)
     y, w, level = tiles[Y], tiles[W], tiles[LEVEL]
     for left in range(0, values.shape[1], len(width)):
@@ -163,20 +150,10 @@ def fit(
         _give(tiles[SLOPE], slopes, left, zero)
 
 
-def likelihood(
-    values: Floats,
-    weights: Floats,
-    distances: Floats,
-    q: Floats,
-    tiles: Floats,
-    steps: Any,
-    notes: Floats,
-    order: tuple[int, ...],
-    width: tuple[int, ...],
-    out: Results,
-) -> None:
+def likelihood(work: Work, out: Results) -> None:
     """Write the objective, the determinant, its rescalings and the last precisions, by trial."""
     keep_compact()
+    values, weights, distances, q, tiles, steps, _, order, width = work
     zero = zeros(width)
     y, w = tiles[Y], tiles[W]
     for left in range(0, values.shape[1], len(width)):
@@ -191,21 +168,20 @@ def likelihood(
                 _record(results[item], out[item], trial, left, tiles)
 
 
-def one_sided(
-    values: Floats,
-    weights: Floats,
-    distances: Floats,
-    q: Floats,
-    tiles: Floats,
-    steps: Any,
-    notes: Floats,
-    order: tuple[int, ...],
-    width: tuple[int, ...],
-    early_weights: Floats,
-    out: Result,
-) -> None:
+@bare
+def _level_repeats(level: Floats, steps: Any, zero: Any) -> None:
+    """Give every row the level of the last one at its time."""
+    keep_compact()
+    if steps is not None:
+        for t in range(level.shape[0] - 1, 0, -1):
+            own, later = load(level, t - 1, zero), load(level, t, zero)
+            store(level, t - 1, if_less(0.0, load(steps, t, zero), own, later))
+
+
+def one_sided(work: Work, early_weights: Floats, out: Result) -> None:
     """Write the trend at each date from the data up to it, later repeats of its time included."""
     keep_compact()
+    values, weights, distances, q, tiles, steps, _, order, width = work
     zero = zeros(width)
     y, w, level, early = tiles[Y], tiles[W], tiles[LEVEL], tiles[PRIOR]
     for left in range(0, values.shape[1], len(width)):
@@ -221,28 +197,14 @@ def one_sided(
             coasted = algebra.coast(state, steps, t)
             state = algebra.choose(zero, load(w, t, zero), algebra.solve(so_far), coasted)
             store(level, t, state[0] + offset)
-        if steps is not None:
-            for t in range(y.shape[0] - 1, 0, -1):
-                own_level, next_level = load(level, t - 1, zero), load(level, t, zero)
-                store(level, t - 1, if_less(0.0, load(steps, t, zero), own_level, next_level))
+        _level_repeats(level, steps, zero)
         _give(level, out, left, zero)
 
 
-def variances(
-    values: Floats,
-    weights: Floats,
-    distances: Floats,
-    q: Floats,
-    tiles: Floats,
-    steps: Any,
-    notes: Floats,
-    order: tuple[int, ...],
-    width: tuple[int, ...],
-    levels: Result,
-    slopes: Result,
-) -> None:
+def variances(work: Work, levels: Result, slopes: Result) -> None:
     """Write the variances of the level and the slope. Order 1 has its change from before."""
     keep_compact()
+    values, weights, distances, q, tiles, steps, notes, order, width = work
     zero = zeros(width)
     w, level, slope = tiles[W], tiles[LEVEL], tiles[SLOPE]
     for left in range(0, values.shape[1], len(width)):
@@ -265,8 +227,8 @@ def compiled(function: Callable[..., None], order: int, uneven: bool, width: int
     tile = writing(2, layout="C")
     scratch = writing(3, layout="C"), tile if uneven else numba.types.none, tile
     counts = [numba.types.UniTuple(numba.int64, count) for count in (order, width)]
-    shared = *[reading(2)] * 4, *scratch, *counts
+    work = numba.types.Tuple((*[reading(2)] * 4, *scratch, *counts))
     kinds: dict[object, Any] = {Result: writing(2), Results: writing(3), Floats: reading(2)}
     kinds |= {bool: numba.boolean, float: numba.float64}
-    own = list(function.__annotations__.values())[len(shared) : -1]
-    return typed_kernel(function, *shared, *(kinds[annotation] for annotation in own))
+    own = list(function.__annotations__.values())[1:-1]
+    return typed_kernel(function, work, *(kinds[annotation] for annotation in own))

@@ -14,6 +14,7 @@ from pandas_hp._core.smoothing.kernels.any_order import (
     SPARE,
     Result,
     W,
+    Work,
     Y,
     sweep,
 )
@@ -220,15 +221,7 @@ def _bisquare_reach(sizes: Floats, ledger: Floats, total: Any, top: Any, roundin
 
 
 def reweight(
-    values: Floats,
-    weights: Floats,
-    distances: Floats,
-    q: Floats,
-    tiles: Floats,
-    steps: Any,
-    notes: Floats,
-    order: tuple[int, ...],
-    width: tuple[int, ...],
+    work: Work,
     out: Result,
     unsettled: Result,
     robust: bool,
@@ -238,6 +231,7 @@ def reweight(
 ) -> None:
     """Write the weights at which each series settles, and a positive number if it does not."""
     keep_compact()
+    values, weights, distances, q, tiles, steps, notes, order, width = work
     zero, rows = zeros(width), values.shape[0]
     y, w, level, prior, spare = tiles[Y], tiles[W], tiles[LEVEL], tiles[PRIOR], tiles[SPARE]
     # The sweep has no more use for its notes by the time the cycles are measured.
