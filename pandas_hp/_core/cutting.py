@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import MISSING, dataclass, field, fields
+from functools import cache
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -52,6 +53,11 @@ class Prefixes(NamedTuple):
     series_first: Ints  # the whole series' first observation, which a window may have dropped
 
 
+@cache
+def _layouts(kind: type["Cuttable"]) -> list[tuple[str, _Layout | None]]:
+    return [(item.name, item.metadata.get("layout")) for item in fields(kind)]
+
+
 @dataclass(frozen=True)
 class Cuttable:
     """A record whose arrays are declared `by_series` or `by_date`. It may hold more such records.
@@ -62,18 +68,21 @@ class Cuttable:
     def _rebuilt(
         self, change: Callable[[Array, _Layout], Array], descend: Callable[["Cuttable"], "Cuttable"]
     ) -> Self:
-        def rebuilt(value: Any, layout: _Layout | None) -> Any:
-            if type(value) is tuple:
-                return tuple(rebuilt(item, layout) for item in value)
-            if isinstance(value, Cuttable):
-                return descend(value)
-            if layout is None and isinstance(value, np.ndarray):
-                raise TypeError(f"{type(self).__name__} must declare how its arrays are cut")
-            return value if value is None or layout is None else change(value, layout)
-
         copy = object.__new__(type(self))
-        for item in fields(self):
-            vars(copy)[item.name] = rebuilt(getattr(self, item.name), item.metadata.get("layout"))
+        for name, layout in _layouts(type(self)):  # type: ignore[arg-type]
+            value = getattr(self, name)
+            if layout is not None and value is not None:
+                is_many = type(value) is tuple
+                value = (
+                    tuple(change(x, layout) for x in value) if is_many else change(value, layout)
+                )
+            elif isinstance(value, Cuttable):
+                value = descend(value)
+            elif type(value) is tuple and value and isinstance(value[0], Cuttable):
+                value = tuple(map(descend, value))
+            elif isinstance(value, np.ndarray):
+                raise TypeError(f"{type(self).__name__} must declare how its arrays are cut")
+            vars(copy)[name] = value
         return copy
 
     def map_arrays(self, change: Callable[[Any], Any]) -> Self:

@@ -107,7 +107,8 @@ class Job(Cuttable):
 
     def having(self, *parts: Part) -> "Job":
         """The job with these parts in place of any of the same class."""
-        kept = (part for part in self.parts if type(part) not in map(type, parts))
+        kinds = set(map(type, parts))
+        kept = (part for part in self.parts if type(part) not in kinds)
         return replace(self, parts=(*kept, *parts))
 
     @lazy
@@ -134,7 +135,8 @@ class Job(Cuttable):
         return None if window is None else window.length
 
     def cropped(self, start: int, stop: int) -> Self:
-        return replace(super().cropped(start, stop), rows=stop - start)
+        job = super().cropped(start, stop)
+        return job if job.rows == stop - start else replace(job, rows=stop - start)
 
     def two_sided(self) -> "Job":
         return replace(self.without(ReplayPart), one_sided=False, faults=None)

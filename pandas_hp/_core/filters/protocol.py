@@ -8,10 +8,11 @@ from pandas_hp._core.fields import FIELDS
 from pandas_hp._core.inputs.preparation import Inputs
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job, Part
+from pandas_hp._lazy import Remembers
 from pandas_hp._typing import Array, Floats
 
 
-class Solution:
+class Solution(Remembers):
     """A filter applied to a block. Results are on the data's rows and in the filtered units.
 
     The pipeline crops them to each series' span, and blanks the series that failed.

@@ -110,19 +110,23 @@ class FieldSupplier(Part):
         raise NotImplementedError
 
 
+def _short_waves(solution: Solution) -> Floats:
+    return solution.short_waves()
+
+
 def _trendcycle(solution: Solution) -> Floats:
-    return solution.on_data_rows(solution.signal.values) - solution.short_waves()
+    return solution.on_data_rows(solution.signal.values) - solution.once(_short_waves)
 
 
 def _where_observed(solution: Solution, pattern: Floats | None) -> Floats:
-    has_none = np.isnan(solution.sample.x + solution.short_waves())
+    has_none = np.isnan(solution.sample.x + solution.once(_short_waves))
     return np.where(has_none, np.nan, 0 if pattern is None else pattern)
 
 
 def _irregular(solution: Solution) -> Floats:
     pattern, filtered = solution.signal.seasonal, solution.on_data_rows(solution.signal.values)
     adjusted = solution.sample.x - (0 if pattern is None else pattern)
-    return adjusted - filtered + solution.short_waves()
+    return adjusted - filtered + solution.once(_short_waves)
 
 
 _FROM_SOLUTION = {
