@@ -128,8 +128,9 @@ def _measures(cycle: Floats, base: Floats, panel: Panel) -> dict[str, Any]:
         "latest": cycle[last, np.arange(len(last))],
         "correlation": facts["correlations"][0],
         "sign_agreement": agreement,
-        "start": dates_at(panel, np.where(last < 0, -1, first)),
-        "end": dates_at(panel, last),
+        # As objects, since pandas warns when a table with a column of dates is rounded.
+        "start": pd.Series(dates_at(panel, np.where(last < 0, -1, first)), dtype=object),
+        "end": pd.Series(dates_at(panel, last), dtype=object),
     }
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.fft import irfft, rfft
 from statsmodels.tsa.filters.bk_filter import bkfilter
 from statsmodels.tsa.filters.cf_filter import cffilter
 
@@ -26,12 +27,11 @@ def main():
         theirs = seconds(lambda peer=peer: peer(values))
         table.faster(f"{name}, 240 x 5,000", ours, "statsmodels", theirs, 4)
 
-    # Ten times the length would take a quadratic method a hundred times as long.
+    # A quadratic method would take thousands of times as long as the transforms.
     long = pd.Series(np.random.default_rng(0).normal(size=1_000_000).cumsum())
-    times = [
-        seconds(lambda own=own: own.hp.bandpass(6, 32).cycle) for own in (long, long[:100_000])
-    ]
-    table.within("Christiano-Fitzgerald, a million dates", times[0], "100,000", times[1], 25)
+    ours = seconds(lambda: long.hp.bandpass(6, 32).cycle)
+    theirs = seconds(lambda: irfft(rfft(long.to_numpy(), 2 * len(long))))
+    table.within("Christiano-Fitzgerald, a million dates", ours, "an FFT and back", theirs, 5)
 
     real = 100 * np.log(pandas_hp.datasets.us_macro())
     for name, data in (("US series of 203", real), ("random walks of 240", panel.iloc[:, :50])):

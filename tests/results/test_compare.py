@@ -35,7 +35,7 @@ def results_of(data, **options):
 def test_each_series_is_measured_on_its_own_common_dates():
     results = results_of(PANEL)
     table = pandas_hp.compare(results)
-    assert table.index.names == ["series", "method"]
+    assert table.round(2).index.names == ["series", "method"]
     assert table.index.tolist() == [(name, method) for name in PANEL for method in results]
     for name in PANEL:
         cycles = {method: result.cycle[name] for method, result in results.items()}

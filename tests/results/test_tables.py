@@ -2,7 +2,9 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
+from pandas_hp.errors import OptionError
 from tests.oracles import close, quarterly
 
 
@@ -23,3 +25,12 @@ def test_turning_points_and_facts_by_group():
     close(facts.xs("gdp", level="column")["corr(0)"], [1, 1])
     close(wide["jobs"].hp.stylized_facts(reference=wide["gdp"], lags=2), facts.loc[[("x", "jobs")]])
     close(long.hp.stylized_facts(reference="y").loc["y", "relative_sd"], [1, 1])
+
+
+def test_uneven_times_have_turning_points_but_no_response():
+    ages = np.random.default_rng(0).gamma(4, 0.25, 60).cumsum()
+    record = pd.Series(np.sin(ages / 4), ages)
+    turns = record.hp.turning_points(uneven=True, cutoff=200, rule="kaiser-maravall")
+    close(turns["date"], 2 * np.pi * np.arange(1, 10, 2), 1.5)
+    with pytest.raises(OptionError, match=r"uneven and response\(\)"):
+        record.hp.response(uneven=True, cutoff=20)

@@ -41,6 +41,8 @@ class BandPass(Filter, Shortcut):
     def waves(self, block: Bridged, low: float, high: float, out: Floats) -> Floats:
         """Fill and return `out`."""
         series = block.values, block.first, block.last
+        if not out.size:
+            return out
         if self.lags is None:
             out[:] = bandpass_waves.christiano_fitzgerald(*series, low, high)
         else:
@@ -52,7 +54,7 @@ class BandPass(Filter, Shortcut):
 
     def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
         block, low = Bridged(sample.clean, sample), self.low if cycle else _SHORTEST_WAVE
-        if sample.job.one_sided:
+        if sample.job.one_sided and out.size:
             out[:] = bandpass_waves.one_sided(block.values, block.first, low, self.high)
             out[(~np.isnan(sample.clean)).cumsum(axis=0) < sample.needed] = np.nan
         else:

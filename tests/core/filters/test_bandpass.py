@@ -166,3 +166,8 @@ def test_baxter_and_kings_first_estimate_comes_late_and_moves_only_with_the_data
     }
     found = result.revisions(vintages=pd.DataFrame(releases).rename(columns=str)).concurrent
     close(found.dropna(), [peer(own, "bk", lags=4).iloc[-5] for own in releases.values()])
+
+
+@pytest.mark.parametrize("one_sided", [False, True])
+def test_no_dates_give_no_rows(one_sided):
+    assert gdp()[:0].hp.bandpass(6, 32, one_sided=one_sided).to_frame().empty
