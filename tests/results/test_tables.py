@@ -31,6 +31,6 @@ def test_uneven_times_have_turning_points_but_no_response():
     ages = np.random.default_rng(0).gamma(4, 0.25, 60).cumsum()
     record = pd.Series(np.sin(ages / 4), ages)
     turns = record.hp.turning_points(uneven=True, cutoff=200, rule="kaiser-maravall")
-    close(turns["date"], 2 * np.pi * np.arange(1, 10, 2), 1.5)
+    close(turns["date"], np.arange(2 * np.pi, ages[-3], 4 * np.pi), 1)
     with pytest.raises(OptionError, match=r"uneven and response\(\)"):
         record.hp.response(uneven=True, cutoff=20)
