@@ -17,7 +17,6 @@ from pandas_hp._typing import Floats
 
 Data = TypeVar("Data")
 
-BAND_ERRORS = {"revision": "revision_se", "filter": "trend_se"}
 BAND_KINDS = "calibrated", "revision", "filter"
 _ROWS_SHOWN, _COLUMNS_SHOWN = 6, 8
 
@@ -46,11 +45,6 @@ class Bands(Generic[Data]):
         return f"{heading}\n{text}"
 
 
-def band_multiple(level: float) -> float:
-    """How many standard errors each way cover the probability `level`."""
-    return NormalDist().inv_cdf(0.5 + share("level", level, 0.95) / 2)
-
-
 @dataclass(frozen=True)
 class Band:
     """The band that a user asked for. `lower` and `upper` compute its edges from any run."""
@@ -69,7 +63,7 @@ class Band:
     def half_width(self, run: Run) -> Floats:
         if self.kind == "calibrated":
             return calibrated_half_width(run, self.level)
-        return band_multiple(self.level) * run.field(self.needs)
+        return NormalDist().inv_cdf(0.5 + self.level / 2) * run.field(self.needs)
 
     def lower(self, run: Run) -> Floats:
         return self._shifted(run, -self.half_width(run))
@@ -100,6 +94,10 @@ def choose_band(
 
 def bands(call: Call, level: float, kind: str | None, of: str = "cycle") -> Bands[Any]:
     band = choose_band(call, level, kind, of)
+    option = ruled_out_by(call, band.needs)
+    if option and band.kind != "filter" and not ruled_out_by(call, "trend_se"):
+        why = "that filter has no model of revisions. Use kind='filter', or of='trend'"
+        raise conflict(f"bands(kind={band.kind!r})", option, why)
     require(call, band.needs)
     # The edges of the trend and of growth have the units of those fields.
     names = ("lower", "upper") if band.of == "cycle" else (f"{band.of}_lower", f"{band.of}_upper")

@@ -16,6 +16,7 @@ from pandas_hp._core.job import Job
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.containers.snapshot import snapshot
 from pandas_hp._labels.options.resolve import RESOLVERS
 from pandas_hp._labels.options.vintages import past_forecasts_for, releases_for
 from pandas_hp._options import Options
@@ -49,7 +50,7 @@ class Revisions(Result, Generic[Data]):
     1.5
     """
 
-    _releases: list[pd.Index]
+    _vintages: Any
 
     @property
     def concurrent(self) -> Data:
@@ -67,8 +68,9 @@ class Revisions(Result, Generic[Data]):
         return self._call.per_series(history.rmse, "rmse")
 
     def _release_labels(self, computation: Computation) -> pd.Index:
-        if self._releases:
-            return self._releases[self._call.computations.index(computation)].rename("release")
+        if self._vintages is not None:
+            _, dates = releases_for(computation.panel, self._vintages, "vintages")
+            return dates.index.rename("release")
         axis = computation.panel.axis
         return axis.labels_at(np.arange(computation.job.first_replayed, axis.rows)).rename(
             "release"
@@ -150,6 +152,25 @@ class Revisions(Result, Generic[Data]):
         return table
 
 
+def _one_sided(
+    start: Any, vintages: Any, forecasts: Any, panel: Panel, options: Options, job: Job
+) -> Job:
+    job = replace(job, one_sided=True, first_replayed=panel.axis.first_row(start))
+    if vintages is None:
+        return job
+    tables, dates = releases_for(panel, vintages, "vintages")
+    if forecasts is None:
+        return job.having(history.Vintages(tables))
+    made = past_forecasts_for(panel, forecasts, dates)
+    rows = max([job.rows, *(own.last_row(slice(None)) + 1 for own in made if own is not None)])
+    panel.check_reach(rows, "forecasts")
+    job = replace(job, rows=rows, period=max(job.period, panel.axis.calendar.period))
+    if "input" in options:
+        # An adjustment must know the seasons of the added rows.
+        job = RESOLVERS["input"](panel, options, job)
+    return job.having(history.Vintages(tables, made))
+
+
 def replayed(call: Call, start: Any, vintages: Any, forecasts: Any) -> Revisions[Any]:
     """The history of a kept call's filter, on today's data cut short or on true releases."""
     why = "it replays what was known at each date"
@@ -158,25 +179,7 @@ def replayed(call: Call, start: Any, vintages: Any, forecasts: Any) -> Revisions
     if vintages is None and (forecasts is not None or "nowcast" in call.options):
         name = "nowcast" if forecasts is None else "forecasts"
         raise conflict(name, "revisions()", f"{why}, so {name} needs vintages=")
-    releases: list[pd.Index] = []
-
-    def one_sided(panel: Panel, options: Options, job: Job) -> Job:
-        job = replace(job, one_sided=True, first_replayed=panel.axis.first_row(start))
-        if vintages is None:
-            return job
-        tables, dates = releases_for(panel, vintages, "vintages")
-        releases.append(dates.index)
-        if forecasts is None:
-            return job.having(history.Vintages(tables))
-        made = past_forecasts_for(panel, forecasts, dates)
-        rows = max(job.rows, *(own.last_row(slice(None)) + 1 for own in made if own is not None))
-        panel.check_reach(rows, "forecasts")
-        job = replace(job, rows=rows, period=max(job.period, panel.axis.calendar.period))
-        if "input" in options:
-            # An adjustment must know the seasons of the added rows.
-            job = RESOLVERS["input"](panel, options, job)
-        return job.having(history.Vintages(tables, made))
-
-    replay = call.varied(one_sided, history.History)
+    vintages, forecasts = snapshot(vintages), snapshot(forecasts)
+    replay = call.varied(partial(_one_sided, start, vintages, forecasts), history.History)
     replay.prepare()
-    return Revisions(replay, _releases=releases)
+    return Revisions(replay, _vintages=vintages)

@@ -24,6 +24,7 @@ from pandas_hp._core.inputs.preparation import Extension
 from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._core.smoothing.breaks import Breaks
+from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._core.spans import usable
 from pandas_hp._typing import Array, Floats, Ints
 
@@ -79,7 +80,7 @@ def _futures(run: TwoSidedRun) -> dict[int, Future]:
     futures, shared = {}, dict[object, Future]()
     for column in map(int, np.flatnonzero(sample.live())):
         reason = "it needs 3 observations" if sample.span.used[column] < 3 else None
-        if is_revisable(run, column, "revision band", reason):
+        if is_revisable(run, column, solution.estimated.lamb[column], "revision band", reason):
             holes = np.isnan(sample.x[:, column]).tobytes()
             key = (solution.estimated.lamb[column], holes) if is_simple else column
             if key not in shared:
@@ -129,12 +130,20 @@ def _two_sided(run: TwoSidedRun) -> Spread:
 
 def _one_sided(run: OneSidedRun) -> Spread:
     job, sample = run.job, run.sample
-    if job.has_only(EnsembleExtension) and fits_one_pass(sample, revised=True):
+    spread = Spread(*np.full((2, *sample.x.shape), np.nan))
+    if not job.get(Smoothness).rule:
+        # Find out at once what every prefix would.
+        lamb = job.get(Smoothness).lamb
+        live = np.flatnonzero(sample.live())
+        refused = [one for one in live if not is_revisable(run, one, lamb[one], "revision band")]
+        if len(refused) == len(live):
+            return spread
+    if job.has_only(EnsembleExtension) and fits_one_pass(sample):
         found = one_pass(sample)
+        found.scale[:, refused] = np.nan
         expected = sample.x - found.trend - run.field("cycle")
         seen = usable(sample.clean, job.weights).cumsum(axis=0)
         return Spread(expected, _widened(found.scale, seen, ensemble_of(run.inputs).years))
-    spread = Spread(*np.full((2, *sample.x.shape), np.nan))
 
     def read(prefixes: TwoSidedRun, top: int, columns: Ints, stops: Ints) -> None:
         for values, part in zip(spread, _two_sided(prefixes), strict=True):

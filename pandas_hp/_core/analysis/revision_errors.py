@@ -82,7 +82,7 @@ def _errors(run: TwoSidedRun, variances: Variances | None = None) -> Floats:
         reason = models.problems.get(column)
         if sample.span.used[column] < needed[column]:
             reason = f"its ARIMA model needs {needed[column]} observations"
-        if is_revisable(run, column, "revision_se", reason):
+        if is_revisable(run, column, solution.estimated.lamb[column], "revision_se", reason):
             future = Future(solution, column)
             path, lead = _shock_path(job, models, column, len(future.today))
             variance = (variances or _variances)(future, path, lead)

@@ -10,7 +10,7 @@ from pandas_hp._core.filters.hp import HPSolution, as_hp, extension_length
 from pandas_hp._core.filters.hp_held import held_job
 from pandas_hp._core.inputs.preparation import Adjustment, Extension, Replacement
 from pandas_hp._core.job import Job
-from pandas_hp._core.pipeline.run import TwoSidedRun
+from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.spans import usable
 from pandas_hp._typing import Bools, Floats
@@ -19,10 +19,12 @@ _SETTLED = 1e-7
 _NO_WEIGHT = 1e-30
 
 
-def is_revisable(run: TwoSidedRun, column: int, result: str, reason: str | None = None) -> bool:
+def is_revisable(
+    run: Run, column: int, lamb: float, result: str, reason: str | None = None
+) -> bool:
     """Whether a series has this result. If not, for `reason` or for its lambda, record why."""
     most = penalty_of(run.job).of_like_cutoff(_limits.REVISED_LAMBDA)
-    if not reason and as_hp(run.solve()).estimated.lamb[column] > most:
+    if not reason and lamb > most:
         reason = f"with lambda above {most:g} revisions never settle"
     if reason:
         run.findings.partial.setdefault(column, (f"there is no {result}: {reason}",))

@@ -10,8 +10,7 @@ import numpy as np
 
 from pandas_hp import _limits
 from pandas_hp._core.inputs import ensemble_kernels as kernels
-from pandas_hp._core.smoothing.penalty import cutoffs_for_lambdas, hp_root
-from pandas_hp._core.smoothing.smoother import SMALLEST_LAMBDA
+from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, cutoffs_for_lambdas, hp_root
 from pandas_hp._core.spans import ends, usable
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints

@@ -11,6 +11,7 @@ from pandas_hp._core.inputs.preparation import Extension, Inputs
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut
+from pandas_hp._core.smoothing.penalty import cutoffs_for_lambdas
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._core.spans import usable
 from pandas_hp._typing import Array, Floats, Ints
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 # Below this lambda the filter's root is too small to split a path into a level and a slope.
 _LEAST_IN_ONE_PASS = 1e-3
+# A cutoff of up to twice this raises no doubt, however short the series.
+_STIFF_YEARS = 25
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class EnsembleExtension(Extension, Shortcut):
         return 3
 
     def extended(self, inputs: Inputs, before: Ints, after: Ints) -> Signal:
+        _doubt_stiff_trends(inputs.sample, ensemble_of(inputs))
         values = ensemble_of(inputs).extended(before, after)
         return inputs.signal._replace(values=values, origin=int(before.max()))
 
@@ -106,10 +110,22 @@ def ensemble_of(inputs: Inputs, observed_only: bool = False) -> "Ensemble":
     return ensemble
 
 
-def fits_one_pass(sample: Sample, revised: bool = False) -> bool:
-    """Whether every lambda can be extended or, if asked, has revisions that settle."""
+def _doubt_stiff_trends(sample: Sample, ensemble: "Ensemble") -> None:
+    """The backcasts and the forecasts have their own slopes, and a stiff trend cuts the corner."""
+    first, last = ensemble.span
+    longest = 2 * np.maximum(last + 1 - first, _STIFF_YEARS * ensemble.years)
+    is_stiff = (cutoffs_for_lambdas(ensemble.lamb) > longest) & np.isfinite(ensemble.lamb)
+    for column in np.flatnonzero(is_stiff & sample.live()):
+        sample.findings.doubt(
+            column,
+            "its cutoff is over twice its length, so the ensemble's forecasts set its trend more "
+            "than its data do. Lower lamb or cutoff, or leave extend out",
+        )
+
+
+def fits_one_pass(sample: Sample) -> bool:
     lamb = sample.job.get(Smoothness).lamb
-    most = _limits.REVISED_LAMBDA if revised else _limits.EXTENDED_LAMBDA
+    most = _limits.EXTENDED_LAMBDA
     return bool(((lamb >= _LEAST_IN_ONE_PASS) & (lamb <= most))[sample.live()].all())
 
 
@@ -121,6 +137,8 @@ def one_pass(sample: Sample) -> "Concurrent":
     job = sample.job
     lamb = job.get(Smoothness).lamb
     ensemble = Ensemble(sample.clean, job.weights, None, lamb, job.per_year, job.period)
+    if job.has(Extension):
+        _doubt_stiff_trends(sample, ensemble)
     found = concurrent(ensemble, with_backcasts=job.has(Extension))
     if np.max(sample.needed) > 3:
         is_early = usable(sample.clean, job.weights).cumsum(axis=0) < sample.needed

@@ -87,6 +87,7 @@ def test_a_restricted_gap_is_not_revised_and_forecasts_do_not_narrow_the_band():
     close(with_forecasts, without, 1e-6)
 
 
-def test_a_straight_trend_has_no_band():
+@pytest.mark.parametrize("one_sided", [False, True])
+def test_a_straight_trend_has_no_band(one_sided):
     with pytest.raises(DataError, match="revisions never settle"):
-        gdp().hp.decompose(np.inf).bands(kind="calibrated")
+        gdp().hp.decompose(np.inf, one_sided=one_sided).bands(kind="calibrated")

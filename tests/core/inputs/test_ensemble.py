@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from pandas_hp._core.inputs.ensemble import _MODELS
+from pandas_hp.errors import HPWarning
 from tests.benchmarks.end_point_panels import error_ratios, read_panel
 from tests.oracles import close, dense_trend, gdp, quarterly, walks
 from tests.reference import shared
@@ -156,6 +157,12 @@ def test_a_small_weight_is_nearly_none():
 def test_a_series_that_was_flat_learns_its_new_slope():
     series = quarterly(np.maximum(np.arange(-40.0, 40), 0))
     assert abs(series.hp.cycle(**ENSEMBLE).iloc[-1]) < 0.3
+
+
+@pytest.mark.parametrize("one_sided", [False, True])
+def test_a_trend_that_the_forecasts_decide_is_in_doubt(one_sided):
+    with pytest.warns(HPWarning, match="cutoff is over twice its length"):
+        gdp().hp.cycle(1e10, one_sided=one_sided, **ENSEMBLE)
 
 
 def test_on_white_noise_it_beats_the_plain_filter():
