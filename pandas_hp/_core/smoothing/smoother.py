@@ -5,7 +5,6 @@ import numpy as np
 from pandas_hp._core.cutting import Columns
 from pandas_hp._core.smoothing.breaks import Steps
 from pandas_hp._core.smoothing.penalty import SECOND_DIFFERENCES, Penalty
-from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA as SMALLEST_LAMBDA
 from pandas_hp._core.spans import usable
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
