@@ -96,7 +96,7 @@ class Estimates:
         if path is None:
             return text
         target = Path(path).expanduser().resolve()
-        draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+        draft = target.with_name(f".{target.name[:40]}.{uuid.uuid4().hex}.tmp")
         try:
             with draft.open("x", encoding="utf-8") as file:
                 file.write(text)
@@ -108,10 +108,12 @@ class Estimates:
         return None
 
     @classmethod
-    def from_json(cls, source: str | os.PathLike[str] | IO[Any]) -> Self:
+    def from_json(cls, source: str | bytes | os.PathLike[str] | IO[Any]) -> Self:
         """Read what :meth:`to_json` wrote: from a path, an open file, or the text itself."""
         text: str | bytes
-        if isinstance(source, str) and source.lstrip()[:1] in ("{", "[", ""):
+        if isinstance(source, str) and source.lstrip("\ufeff \t\r\n")[:1] in ("{", "[", ""):
+            text, name = source.lstrip("\ufeff"), "The text"
+        elif isinstance(source, bytes):
             text, name = source, "The text"
         elif isinstance(source, str | os.PathLike):
             text, name = Path(source).expanduser().read_bytes(), f"The file {os.fspath(source)!r}"

@@ -128,7 +128,8 @@ def checked(
         if name not in accepted.__annotations__ and not (
             name == "lamb" and accepted is FilterOptions
         ):
-            raise conflict(f"{name}=", f"{method}()", "the option has no meaning there")
+            call = method if method.endswith(")") else f"{method}()"
+            raise conflict(f"{name}=", call, "the option has no meaning there")
         options[name] = value
     if len(options) + len(carried) > 1:
         _check_pairs(options, {*options, *carried})

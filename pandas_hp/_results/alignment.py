@@ -1,12 +1,14 @@
 """Two results side by side: whether their options agree, and one's values on the other's dates."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pandas_hp._arima.spec import Arima
 from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.call import Call
@@ -35,6 +37,10 @@ def _equal(one: Any, other: Any, by_series: bool = False) -> bool:
         return is_whole and all(_equal(one[key], other[key], by_series=True) for key in common)
     if isinstance(one, list | tuple) and isinstance(other, list | tuple):
         return len(one) == len(other) and all(map(_equal, one, other))
+    if isinstance(one, Arima) and isinstance(other, Arima):
+        # The values of the user's regressors are data, which gain dates like any other.
+        mine, theirs = ({getattr(e, "name", e) for e in x.calendar or ()} for x in (one, other))
+        return mine == theirs and replace(one, calendar=None) == replace(other, calendar=None)
     if hasattr(one, "equals"):
         return type(one) is type(other) and one.equals(other)
     one, other = (x.toarray() if hasattr(x, "toarray") else x for x in (one, other))

@@ -220,3 +220,14 @@ def test_calendar_coefficients_are_held():
     now = series.hp.decompose(input="adjusted", estimates=stored(last))
     close(now.calendar[:"1995"], last.calendar, 1e-12)
     assert last.calendar.abs().max() > 0
+
+
+def test_a_given_number_of_passes_is_used_again():
+    result = PANEL.hp.decompose(500, boost=3, log=True)
+    close(PANEL.hp.cycle(log=True, estimates=stored(result)), result.cycle, 1e-8)
+
+
+def test_the_text_may_be_bytes_or_begin_with_a_byte_order_mark():
+    estimates = PANEL.hp.decompose().estimates
+    text = estimates.to_json()
+    assert Estimates.from_json(text.encode()) == Estimates.from_json("\ufeff" + text) == estimates

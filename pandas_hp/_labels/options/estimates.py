@@ -48,7 +48,9 @@ def with_stored_rules(options: Options) -> Options:
     if options.get("lamb") is None and options.get("cutoff") is None:
         options["lamb"] = settings.lambda_rule
     if options.get("boost") is None:
-        options["boost"] = settings.boost_rule
+        # Without a rule, one number of passes was given for all series.
+        passes = (one.passes for one in estimates._series.values())
+        options["boost"] = settings.boost_rule or next(passes, None)
     return options
 
 

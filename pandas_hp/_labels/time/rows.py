@@ -16,6 +16,8 @@ from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import LimitError, OptionError
 
 _RECENT = 24
+# The cftime calendars whose months are our own.
+_REAL_CALENDARS = "standard", "proleptic_gregorian"
 
 
 class LabelledRows:
@@ -121,11 +123,10 @@ class LabelledRows:
     def day_bounds(self, rows: Ints, option: str = "This option") -> tuple[Array, Array]:
         """The first and the last day of each row's period, also outside the sample."""
         calendar, stamps, rows = self.calendar, self.stamps, np.asarray(rows, np.int64)
-        if (
-            not calendar.unit
-            or isinstance(stamps, ModelMoments)
-            or getattr(stamps, "is_fiscal", False)
-        ):
+        is_unreal = isinstance(stamps, ModelMoments) and not (
+            calendar.unit == "M" and stamps.dates[0].calendar in _REAL_CALENDARS
+        )
+        if not calendar.unit or is_unreal or getattr(stamps, "is_fiscal", False):
             raise OptionError(
                 f"{option} needs to know the days of each period, which labels like "
                 f"{self.date(0)} do not tell. Give the data a DatetimeIndex or a PeriodIndex."

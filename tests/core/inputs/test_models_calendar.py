@@ -213,3 +213,25 @@ def test_a_model_keeps_its_own_copy_of_a_regressor():
     own[:] = 0
     assert model == Arima(calendar=[HOLIDAYS]) != Arima(calendar=own)
     assert len({model, Arima(calendar=HOLIDAYS.to_frame())}) == 1
+
+
+@pytest.mark.parametrize("calendar", ["standard", "proleptic_gregorian"])
+def test_cftime_dates_on_the_real_calendar_have_its_weekdays(calendar):
+    pytest.importorskip("cftime")
+    dates = xr.date_range("2005", periods=144, freq="MS", calendar=calendar, use_cftime=True)
+    model = replace(AIRLINE, calendar=["workdays"])
+    found = xr.DataArray(sales().to_numpy(), {"time": dates}).hp.decompose(model=model, **MODIFIED)
+    close(found.calendar, sales().hp.decompose(model=model, **MODIFIED).calendar, 1e-8)
+
+
+def test_a_regressor_that_gained_dates_is_no_other_option():
+    def result(last, holidays):
+        model = replace(AIRLINE, calendar=["workdays", holidays[:last]])
+        return sales()[:last].hp.decompose(model=model, **MODIFIED)
+
+    before, now = result("2015", HOLIDAYS), result("2016", HOLIDAYS)
+    changes = now.changes_since(before)
+    close(changes.total, now.cycle - before.cycle, 1e-8)
+    close(changes.revised_data.dropna(), np.zeros(132), 1e-8)
+    with pytest.raises(OptionError, match="differ in model"):
+        result("2016", HOLIDAYS.rename("strikes")).changes_since(before)
