@@ -217,7 +217,8 @@ class ArrayPanel(Panel):
 
     def _axis_units(self) -> object:
         """Of a numeric axis. "days since 1950" counts days."""
-        times = self._coords[self.dim]
+        if (times := self._coords.get(self.dim)) is None:
+            return None
         units = pint_unit(times.data) or times.attrs.get("units")
         return units and str(units).split(" since ")[0]
 

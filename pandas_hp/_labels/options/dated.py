@@ -137,7 +137,8 @@ def marked_dates(panel: Panel, value: Any, option: str) -> Bools:
 
 
 def _first_row(axis: TimeAxis, date: object, option: str) -> int:
-    first, _ = axis.span_of(date, option)
+    # A sensor is seldom changed at the very time of an observation.
+    first, _ = axis.span_of(date, option, may_be_empty=axis.is_uneven)
     if not 0 < first < axis.rows:
         raise OptionError(
             f"{date!r} in {option} is not inside the data: a break is the first date of the new "

@@ -107,7 +107,7 @@ def build_job(panel: Panel, options: Options, steps: Sequence[Resolver], has_ban
         one_sided=options.get("one_sided", False),
         parts=(CodeCheck(),),
     )
-    if has_bands or options.keys() & {"model", "extend", "input"}:
+    if (has_bands and "uneven" not in options) or options.keys() & {"model", "extend", "input"}:
         job = with_models(panel, options, job)
     for resolve in (*steps, *(RESOLVERS[name] for name in RESOLVERS if name in options)):
         job = resolve(panel, options, job)

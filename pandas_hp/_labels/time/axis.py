@@ -55,7 +55,7 @@ class TimeAxis(LabelledRows):
                 stamps = periods if self._rows_in(periods) >= _COARSER else stamps
         return self._spans(stamps, option)
 
-    def span_of(self, key: object, option: str) -> tuple[int, int]:
+    def span_of(self, key: object, option: str, may_be_empty: bool = False) -> tuple[int, int]:
         """The first and last row of a date, a period or a (first, last) pair."""
         if isinstance(key, slice):
             key = key.start, key.stop
@@ -65,7 +65,7 @@ class TimeAxis(LabelledRows):
             first, last = self._span_of_one(key[0], option)[0], self._span_of_one(key[1], option)[1]
         else:
             first, last = self._span_of_one(key, option)
-        if last < first:
+        if last < first and not may_be_empty:
             raise OptionError(f"{key!r} in {option} covers no period of the data.")
         return first, last
 

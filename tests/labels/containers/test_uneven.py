@@ -97,6 +97,24 @@ def test_a_break_starts_at_each_groups_first_time_from_its_date(long):
         close(together[site.index], alone)
 
 
+def test_a_break_between_two_times_starts_at_the_later(long):
+    y = long.set_index("day")["y"]
+    later = y.index[y.index > 70.5].min()
+    close(y.hp.trend(300, breaks=70.5, uneven=True), y.hp.trend(300, breaks=later, uneven=True))
+    with pytest.raises(OptionError, match="not inside the data"):
+        y.hp.trend(300, breaks=500.0, uneven=True)
+
+
+def test_a_dimension_without_labels_counts_its_rows():
+    y = walks(20)
+    trend = xr.DataArray(y, dims="time").hp.trend(300, uneven=True)
+    close(trend, make_smoothing_spline(np.arange(20), y, lam=300)(np.arange(20)))
+
+
+def test_no_arima_model_is_fitted_to_uneven_times(long):
+    assert long.hp.decompose(300, **KEYS).model is None
+
+
 def test_times_are_not_guessed(long):
     with pytest.raises(OptionError, match="time="):
         long.hp.trend(300, columns="y", by="site", uneven=True)
