@@ -63,6 +63,8 @@ def differing_options(now: Call, before: Call) -> Iterator[str]:
         names -= {"model"}
     for name in sorted(names):
         one, other = now.options.get(name), before.options.get(name)
+        if name == "breaks":
+            one, other = (np.ravel(x).tolist() if np.isscalar(x) else x for x in (one, other))
         is_data = name in _DATA or (name == "weights" and _holds_data(one) and _holds_data(other))
         if (one is None) != (other is None) or not (
             is_data or _equal(one, other, by_series=name in ("model", "breaks"))

@@ -231,3 +231,11 @@ def test_the_text_may_be_bytes_or_begin_with_a_byte_order_mark():
     estimates = PANEL.hp.decompose().estimates
     text = estimates.to_json()
     assert Estimates.from_json(text.encode()) == Estimates.from_json("\ufeff" + text) == estimates
+
+
+@pytest.mark.parametrize(
+    "labels", [(1959 + np.arange(203) / 4).round(2), US.index.year * 10 + US.index.quarter]
+)
+def test_outliers_keep_their_dates_under_other_labels(labels):
+    result = PANEL.set_axis(pd.Index(labels, name="quarter")).hp.decompose(**MODIFIED)
+    close(PANEL.hp.cycle(**MODIFIED, estimates=stored(result)), result.cycle, 1e-8)

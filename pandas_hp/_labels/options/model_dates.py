@@ -21,6 +21,9 @@ def date_of(axis: TimeAxis, row: int) -> Hashable:
     """A row's date as text or a number, which names it in a longer or shorter sample too."""
     (label,) = axis.labels_at(np.array([row])).tolist()
     date = plain_date(label) if axis.is_dated else label
+    if not isinstance(date, str) and axis.calendar.unit == "M" and axis.calendar.step < 12:
+        # A month written as 1990.083 or 199002 would mean nothing beside other labels.
+        return str(axis.day_bounds(np.array([row]))[0][0])
     # Among hours midnight keeps its time, since a bare day stands for all of them.
     if isinstance(date, str) and (axis.calendar.per_year or 0) <= 366:
         return date.removesuffix(" 00:00:00")
@@ -95,6 +98,10 @@ class Placer:
     def _on_rows(self, regressor: Regressor) -> Floats:
         name = f"the calendar regressor {regressor.name!r}"
         dates = pd.Index(regressor.dates)
+        if self.axis.is_dated and dates.equals(pd.RangeIndex(len(dates))):
+            raise OptionError(
+                f"The data have dates, but {name} has labels like {dates[0]}. Give it dates."
+            )
         if self.axis.stamps is None and dates.dtype.kind != "i" and self.axis.labels.is_unique:
             # Labels that are neither dates nor steps have a row only if the data have them.
             rows = self.axis.labels.get_indexer(dates)
