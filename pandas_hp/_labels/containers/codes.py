@@ -1,5 +1,6 @@
 """Numbers that attributes declare to be no measurements: fill values, packing and flags."""
 
+import re
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -17,12 +18,17 @@ _PACKING = "scale_factor", "add_offset", "_Unsigned"
 _FLAGS = "flag_values", "flag_masks", "flag_meanings"
 # These describe the stored numbers, and are false of any result.
 STORAGE = *_MISSING, *_PACKING, *_FLAGS, "valid_range", "valid_min", "valid_max", "actual_range"
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE)
 _NO_UNITS = "", "1", "none", "unitless", "dimensionless", "flag", "bit field", "n/a"
 
 
 def _numbers(attrs: Attrs, name: str) -> Array:
+    given = attrs.get(name, ())
+    if name in _MISSING and isinstance(given, str):
+        # Words, such as "NA", cannot be among numbers.
+        given = _NUMBER.findall(given)
     try:
-        return np.ravel(np.asarray(attrs.get(name, ()), np.float64))
+        return np.ravel(np.asarray(given, np.float64))
     except (TypeError, ValueError):
         raise DataError(
             f"The attribute {name}={attrs[name]!r} is not a number. Correct it, or delete it."

@@ -90,6 +90,6 @@ def refuse_idle_model(job: Job, serves_bands: bool) -> None:
     if not job.uses_model and (job.get(ModelChoice).removes or not serves_bands):
         raise conflict(
             "model",
-            f"input={adjustment_of(job).name!r} without extend='arima'",
+            f"input={adjustment_of(job).name!r}",
             "nothing would use the model. Add extend='arima' or input='trendcycle'",
         )

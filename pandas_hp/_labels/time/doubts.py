@@ -1,6 +1,7 @@
 """Warnings for labels that look like time, but whose rows only count in their order."""
 
 import re
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -8,9 +9,11 @@ import pandas as pd
 
 from pandas_hp._labels.time import names
 from pandas_hp._labels.time.frequency import looks_like_lambda
+from pandas_hp._labels.time.parts import ROMANS, date_parts, joined_parts
 from pandas_hp._labels.time.reading import WHOLE_YEARS
 from pandas_hp._labels.time.stamps import Months, Stamps, shown
-from pandas_hp._typing import Array, Bools
+from pandas_hp._typing import Array, Bools, Ints
+from pandas_hp.errors import DateError
 
 # Months, counted in days, differ by this much, and so may rounded numbers.
 _SAME_STEP = 0.12
@@ -18,6 +21,11 @@ _YEAR = re.compile(r"(?<!\d)(?:1[7-9]|2[0-2])\d\d(?!\d)")
 _DIGITS = re.compile(r"[0-9]{1,18}")
 _WORD = re.compile(r"[^\W\d_]+")
 _TIME_CODES = {"q", "t", "m", "w", "h", "s", "fy", "cy"}
+_CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?")
+_SHORT_MONTH = re.compile(r"\d\d[-/]\d\d")
+_ROMAN = re.compile(r"\b(?:I{1,3}|IV)\b")
+# A count of these may start afresh once it has come this far.
+_LAST = {"quarter": 4, "month": 12, "week": 52, "day": 28, "day of year": 365, "hour": 23}
 
 
 def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None) -> str | None:
@@ -28,8 +36,10 @@ def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None)
         )
     if stamps is not None:
         return _about_short_counts(labels, stamps) if per_year is None else None
-    if len(labels) < 3 or isinstance(labels, pd.MultiIndex):
+    if len(labels) < 3:
         return None
+    if isinstance(labels, pd.MultiIndex):
+        return _about_levels(labels)
     if isinstance(labels, pd.RangeIndex) and labels.step > 0:
         return None
     labels = labels.dropna()
@@ -43,6 +53,31 @@ def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None)
     if values.dtype.kind in "iuf":
         return _about_numbers(labels, values)
     return _about_text(labels) if values.dtype.kind in "OU" else None
+
+
+def doubt_within(labels: pd.Index, group: Ints) -> str | None:
+    """The same for the undated labels of a long table, whose groups each count their own rows."""
+    if isinstance(labels, pd.RangeIndex):
+        return None
+    codes, values = pd.factorize(labels)
+    if values.dtype.kind in "iuf" and not (len(values) and _are_times(values.rename(labels.name))):
+        return None
+    order = group.argsort(kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
+    distinct = {codes[rows].tobytes(): rows for rows in groups if group[rows[:1]].sum() >= 0}
+    doubts = (doubt_about(labels[rows], None, None) for rows in distinct.values())
+    return next(filter(None, doubts), None)
+
+
+def _about_levels(labels: pd.MultiIndex) -> str | None:
+    """A dimension that was stacked from the parts of a date."""
+    if len(date_parts(labels.levels)) == labels.nlevels:
+        with suppress(DateError):
+            dates = joined_parts([labels.get_level_values(at) for at in range(labels.nlevels)])
+            known = ~dates.isna()
+            if known.sum() > 2:
+                return _about(labels[known], np.diff(dates[known].asi8), True)
+    return None
 
 
 def _about_short_counts(labels: pd.Index, stamps: Stamps) -> str | None:
@@ -66,9 +101,17 @@ def _about_numbers(labels: pd.Index, values: pd.Index) -> str | None:
     gaps = np.diff(numbers)
     if gaps[0] > 0 and (gaps == gaps[0]).all():
         return None
-    is_time = not names.is_other_measure(labels.name) and (
-        names.is_time_name(labels.name) or _start_with_years(numbers)
-    )
+    if _are_rounded_steps(numbers):
+        return None
+    is_time = _are_times(values)
+    if last := _LAST.get(names.part_named(labels.name) or ""):
+        gaps[(numbers[:-1] >= last) & np.isin(numbers[1:], (0, 1))] = 1
+    years, counts = np.divmod(numbers, 100)
+    if is_time and _are_years(years) and np.ptp(years) and not (counts % 1).any():
+        # Numbers such as 202052 are a year and a count, if that starts afresh each year.
+        firsts = counts[1:][np.diff(years) != 0]
+        if (firsts == 1).all() and counts.max() <= 73:
+            return _about_years(labels, np.diff(years), [f"{count:.0f}" for count in counts])
     # Sorting a table, or picking its rows, leaves such row numbers behind.
     is_leftover = gaps.min() <= 0 or np.median(gaps) == 1 or gaps.max() <= 2 * gaps.min()
     if is_leftover and values.dtype.kind != "f" and names.is_unnamed(labels.name) and not is_time:
@@ -76,17 +119,34 @@ def _about_numbers(labels: pd.Index, values: pd.Index) -> str | None:
     return _about(labels, gaps, is_time)
 
 
-def _start_with_years(numbers: Array) -> bool:
-    """Whether numbers may be years, years with further digits, or seconds since 1970."""
-    low, high = numbers.min(), numbers.max()
-    are_years = [
-        WHOLE_YEARS[0] <= low / scale and high / scale <= WHOLE_YEARS[1] for scale in (1, 100)
-    ]
-    return any(are_years) or low > 1e7
+def _are_rounded_steps(numbers: Array) -> bool:
+    """Whether ascending fractions are even steps, but for the decimals that were cut off."""
+    digits = next((n for n in range(7) if np.allclose(numbers.round(n), numbers, 0, 1e-9)), 0)
+    unit, gaps = 10.0**-digits, np.diff(numbers)
+    drift = np.abs(numbers - np.linspace(numbers[0], numbers[-1], len(numbers))).max()
+    return bool(digits and gaps.min() > 1.99 * unit and max(np.ptp(gaps), drift) < 1.01 * unit)
+
+
+def _are_years(numbers: Array) -> bool:
+    return bool(WHOLE_YEARS[0] <= numbers.min() <= numbers.max() <= WHOLE_YEARS[1])
+
+
+def _are_times(values: pd.Index) -> bool:
+    """Whether numbers are named as time, or may be years, packed dates or seconds since 1970."""
+    numbers = values.to_numpy(np.float64)
+    look_dated = _are_years(numbers) or _are_years(numbers / 100) or numbers.min() > 1e7
+    return names.is_time_name(values.name) or (
+        look_dated and not names.is_other_measure(values.name)
+    )
 
 
 def _about_text(labels: pd.Index) -> str | None:
     texts = [str(label) for label in labels]
+    clocks = list(filter(None, map(_CLOCK.fullmatch, texts)))
+    if len(clocks) == len(texts) and any(int(clock[2]) not in range(1, 13) for clock in clocks):
+        seconds = np.array([clock.groups("0") for clock in clocks]).astype(np.int64) @ [3600, 60, 1]
+        steps = np.diff(seconds)
+        return _about(labels, np.where(steps < -43_200, steps + 86_400, steps), True)
     years = [_YEAR.search(text) for text in texts]
     if 2 * sum(map(bool, years)) > len(texts):
         found = list(filter(None, years))
@@ -105,10 +165,11 @@ def _about_text(labels: pd.Index) -> str | None:
         steps = (steps + 50) % 100 - 50 if "fy" in pattern.lower() else steps
         return _about(labels, steps, True) if is_time else None
     is_split_year = (np.diff(fields) % 100 == 1).all()
-    if not (is_time or is_split_year or _TIME_CODES & set(names.words_of(pattern))):
-        return None
     # Of two short numbers, the year is the one that changes less often.
     year = int(np.count_nonzero(gaps, axis=0).argmin())
+    is_time |= all(map(_SHORT_MONTH.fullmatch, texts)) and fields[:, 1 - year].max() == 12
+    if not (is_time or is_split_year or _TIME_CODES & set(names.words_of(pattern))):
+        return None
     return _about_years(
         labels, (gaps[:, year] + 50) % 100 - 50, list(map(str, fields[:, 1 - year]))
     )
@@ -131,6 +192,8 @@ def _about_years(labels: pd.Index, gaps: Array, rests: list[str]) -> str | None:
     months = [max(map(names.month_number, _WORD.findall(rest)[:1]), default=0) for rest in rests]
     if all(months) and not any(map(_DIGITS.search, rests)):
         return _about(labels, (np.diff(months) + 5) % 12 - 5 + 12 * (gaps > 1), True)
+    if all(map(_ROMAN.search, rests)):
+        rests = [str(ROMANS[_ROMAN.findall(rest)[0]]) for rest in rests]
     numbers = [tuple(map(int, _DIGITS.findall(_with_month_numbers(rest)))) for rest in rests]
     numbers = numbers if all(numbers) else [()] * len(rests)
     back = within & np.array([after < before for before, after in pairwise(numbers)])
@@ -146,6 +209,7 @@ def _about_years(labels: pd.Index, gaps: Array, rests: list[str]) -> str | None:
         is_off = within & ((steps != steps[within].min()) | (steps == 0))
         # Some years have one more week than others.
         is_off |= ~within & (counts[:-1] < counts.max() - (counts.max() > 13))
+        is_off |= ~within & (counts[1:] > steps[within].min())
     turns = codes[1:][~within]
     is_off[~within] |= (turns != turns[:1]) | (gaps[~within] > 1)
     return _message(labels, is_off, "unevenly spaced") if is_off.any() else None
@@ -166,12 +230,9 @@ def _message(labels: pd.Index, is_wrong: Bools, fault: str) -> str:
     place = int(is_wrong.argmax())
     name = "" if labels.name is None else f" of {labels.name!r}"
     cure = "Convert them to dates"
-    if labels.dtype.kind in "iufm":
+    if labels.dtype.kind == "m" or (labels.dtype.kind in "iuf" and not _are_years(labels // 100)):
         cure = "Pass uneven=True to take them as they are"
-    if (
-        labels.dtype.kind in "iu"
-        and WHOLE_YEARS[0] <= labels.min() <= labels.max() <= WHOLE_YEARS[1]
-    ):
+    if labels.dtype.kind in "iu" and _are_years(labels.to_numpy()):
         cure = "If they are years, pass freq='Y'. Otherwise pass uneven=True"
     return (
         f"The labels{name} are {fault} ({shown(labels[place + 1])} follows "

@@ -25,6 +25,8 @@ _OTHER_WORDS = "wavelength wavelengths wavenumber wave wl wvl lambda nm frequenc
 _OTHER_WORDS += "depth height altitude alt elevation distance level lev plev pressure hpa x y z m "
 _OTHER_WORDS += "wellenlange longueur onde onda tiefe profondeur "
 _OTHER_WORDS += "km easting northing position band channel shift age bp"
+# Beside these, "month" or "year" is the unit of a length, and no part of a date.
+_LENGTH_WORDS = {"maturity", "tenor", "horizon", "lead", "lag", "ahead", "duration", "term", "age"}
 _ROW_NUMBERS = r"index|idx|id|row|rowid|rownames|level_\d+|unnamed: \d+|"
 
 MONTH_NAMES = tuple(
@@ -78,10 +80,16 @@ def words_of(name: Hashable) -> tuple[str, ...]:
 def part_named(name: Hashable) -> str | None:
     """The one part of a date that a name such as "Jahr" or "fiscal_quarter" stands for."""
     words = words_of(name)
+    if is_length_name(name):
+        return None
     if "".join(words) in _PART_OF_WORD:
         return _PART_OF_WORD["".join(words)]
     parts = {_PART_OF_WORD[word] for word in words if word in _PART_OF_WORD}
     return parts.pop() if len(parts) == 1 else None
+
+
+def is_length_name(name: Hashable) -> bool:
+    return len(words := words_of(name)) > 1 and not _LENGTH_WORDS.isdisjoint(words)
 
 
 def is_year_name(name: Hashable) -> bool:

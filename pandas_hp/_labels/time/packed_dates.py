@@ -60,7 +60,7 @@ _PACKINGS = (
 
 
 def packing_of(
-    numbers: Array, per_year: float | None, is_time: bool
+    numbers: Array, per_year: float | None, is_time: bool, as_time: bool
 ) -> tuple[Packing, Array] | None:
     """How `numbers` pack dates, and those dates, if they can hardly be anything else."""
     for packing in (Packing(2, 3), *_PACKINGS) if per_year == 4 else _PACKINGS:
@@ -71,6 +71,10 @@ def packing_of(
         # A count, or a decimal year, would not start afresh at the turn of each year.
         restarts = (years != years[0]).any() and len(np.unique(years)) <= gaps.size
         is_named = packing.length and not packing.is_decimal and per_year == 12 / packing.length
+        # 202004 may be a quarter or an April. Only a later month, or the user, can tell.
+        if packing == Packing(2, 1) and restarts and not (is_named or as_time):
+            restarts = (numbers % 100).max() not in (2, 4)
+            is_time &= restarts
         is_named = is_named or (is_time and packing == Packing(2, 1))
         # Ten digits may be seconds since 1970, but no count looks like the other long dates.
         if packing.digits in (4, 8, 10) or is_named or (restarts and np.ptp(gaps) > 1e-3):

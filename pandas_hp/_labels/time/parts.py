@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.time import names
 from pandas_hp._labels.time.frequency import months_in
-from pandas_hp._labels.time.reading import WHOLE_YEARS, read_stamps
+from pandas_hp._labels.time.reading import WHOLE_YEARS, looks_dated, read_stamps
 from pandas_hp._labels.time.stamps import Moments
 from pandas_hp._labels.time.text_dates import month_names_like
 from pandas_hp._typing import Floats, Ints
@@ -31,9 +33,10 @@ _SECONDS_IN = {"hour": 3600, "minute": 60, "second": 1}
 _MONTHS_IN = {"half": 6, "quarter": 3, "month": 1}
 _LETTERS = {"y": "year", "h": "half", "s": "half", "q": "quarter", "m": "month", "w": "week"}
 _CODE = re.compile(r"\s*([^\W\d]*)[\s.]*(\d{1,4})(?:\.0)?\s*(q?)\s*", re.IGNORECASE)
+_CLOCK = re.compile(r"(?:0 days )?\d\d?:\d\d(?::\d\d)?")
 _PART_WORDS = {"season", "dekad", "pentad", "term"}
 _SEASONS = {"djf", "mam", "jja", "son", "winter", "spring", "summer", "autumn", "fall"}
-_ROMANS = {"I": 1, "II": 2, "III": 3, "IV": 4}
+ROMANS = {"I": 1, "II": 2, "III": 3, "IV": 4}
 _DAYS = [{"year", "month", "day"}, {"year", "day of year"}, {"date"}]
 _PERIODS = [{"year"}, *({"year", role} for role in ("week", *_MONTHS_IN))]
 
@@ -47,7 +50,7 @@ def _read_item(item: object) -> tuple[str | None, float]:
         return role, float(code[2]) if role or word in ("", "t", "k") else np.nan
     if month := names.month_number(text):
         return "month", month
-    return None, _ROMANS.get(text.strip(), np.nan)
+    return None, ROMANS.get(text.strip(), np.nan)
 
 
 def _read(part: pd.Index) -> tuple[str | None, Floats]:
@@ -119,7 +122,15 @@ def date_parts(candidates: Sequence[pd.Index]) -> list[int]:
 
 
 def split_doubt(levels: Sequence[pd.Index]) -> str | None:
-    """A warning, if a level beside the years may count parts of the year rather than series."""
+    """A warning, if a level beside the dates may count parts of their periods, not series."""
+    for dates, level in permutations(levels, 2):
+        if _may_split_periods(dates, level):
+            return (
+                "The index seems to split the date over two levels, but each of "
+                f"{level[:1].tolist()[0]!r}, ... is filtered as a series of its own. If they are "
+                "parts of the date, join the levels into one. If they are series, pass the level "
+                "as by=."
+            )
     if any(map(_are_whole_dates, levels)):
         return None
     years = [_are_years(level) for level in levels]
@@ -134,6 +145,25 @@ def split_doubt(levels: Sequence[pd.Index]) -> str | None:
     return None
 
 
+def _may_split_periods(dates: pd.Index, level: pd.Index) -> bool:
+    """Whether `level` holds the hours or clock times of days, or the days of months."""
+    if len(level) < 2 or len(dates) < 2:
+        return False
+    role = "hour" if _CLOCK.fullmatch(str(level[1])) else names.part_named(level.name)
+    if (
+        names.is_length_name(level.name)
+        or role not in ("hour", "day")
+        or not looks_dated(dates[:60])
+    ):
+        return False
+    with suppress(DateError):
+        stamps = read_stamps(dates[:60])
+        if role == "day":
+            return stamps is not None and np.diff(np.sort(stamps.months)).min(initial=1) > 0
+        return isinstance(stamps, Moments) and not (stamps.wall - stamps.wall.astype("M8[D]")).any()
+    return False
+
+
 def _are_years(level: pd.Index) -> bool:
     if _read(level)[0] == "year":
         return True
@@ -145,6 +175,8 @@ def _are_years(level: pd.Index) -> bool:
 
 
 def _may_split_years(level: pd.Index) -> bool:
+    if names.is_length_name(level.name) or "id" in names.words_of(level.name):
+        return False
     role, numbers = _read(level)
     counts = [set(range(1, count + 1)) for count in (4, 12, 13, 24, 36, 52, 53)]
     if names.is_time_name(level.name) or _PART_WORDS & set(names.words_of(level.name)):

@@ -194,7 +194,7 @@ def _read_packed(numbers: Array, hints: _Hints) -> Stamps | None:
     dates = packing.unpacked(numbers) if isinstance(packing, Packing) else None
     if dates is None:
         is_time = hints.as_time or names.is_time_name(hints.name)
-        packing, dates = packing_of(numbers, hints.per_year, is_time) or (None, None)
+        packing, dates = packing_of(numbers, hints.per_year, is_time, hints.as_time) or (None, None)
     if dates is None or not isinstance(packing, Packing):
         return None
     stamps: Stamps = Months(dates.view(np.int64), packing.length)

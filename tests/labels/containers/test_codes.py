@@ -58,8 +58,8 @@ def test_packed_weights_are_unpacked():
 def test_doubtful_attributes_are_named():
     with pytest.warns(HPWarning, match="unpacked already"):
         stored("float64", 0.5, scale_factor=0.01).hp.trend(10)
-    with pytest.raises(DataError, match="missing_value='none'"):
-        stored("int16", 0, missing_value="none").hp.trend(10)
+    with pytest.raises(DataError, match="scale_factor='none'"):
+        stored("int16", 0, scale_factor="none").hp.trend(10)
 
 
 @pytest.mark.parametrize("flags", [{"flag_values": [0, 1]}, {"flag_masks": [1], "units": "1"}])
@@ -83,3 +83,9 @@ def test_a_long_table_honours_its_codes():
     long.attrs = {"nodata": -1}
     trend = long.hp.trend(columns="y", by="unit", time="quarter")
     close(trend[20:], dense_trend(series.where(series > 0), 1600))
+
+
+@pytest.mark.parametrize(("text", "hole"), [("NA", 2.0), ("-9999.f", -9999), ("-1, -2", -2)])
+def test_missing_values_described_in_words(text, hole):
+    array = xr.DataArray([0.0, 1, hole, 3, 4], dims="time", attrs={"missing_value": text})
+    np.testing.assert_allclose(array.hp.trend(10), range(5), atol=1e-12)

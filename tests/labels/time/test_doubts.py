@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 from pandas_hp.errors import HPWarning, OptionError
 from tests.oracles import close, dense_trend, walks
@@ -39,7 +40,11 @@ MONTHS = pd.date_range("2020", periods=12, freq="MS").strftime("%b")
         ([1990, 1991, 1993, 1994], "1993 follows 1991"),
         (pd.RangeIndex(2020, 2000, -1), "out of order"),
         ([202001, 202002, 202004, 202005], "202004 follows 202002"),
-        ([202050, 202051, 202052, 202101], "202101 follows 202052"),
+        ([202049, 202051, 202052, 202101, 202102], "202051 follows 202049"),
+        ([201901, 201902, 201903, 202001, 202002, 202003, 202004], "202001 follows 201903"),
+        (["09:00", "09:30", "10:30", "11:00"], "10:30 follows 09:30"),
+        (["10/98", "11/98", "12/98", "02/99", "03/99"], "uneven"),
+        (pd.Index([11, 12, 2, 3], name="month"), "out of order"),
         ([1_600_000_000 + 60 * k for k in (0, 1, 2, 4, 5)], "uneven"),
         ([0, 1, 2, 10, 50, 51, 200], "uneven"),
         ([0, 1, 2, 10, 50.5, 51, 200], "uneven=True"),
@@ -66,6 +71,12 @@ def test_doubtful_labels_warn(labels, words):
         ["FY98", "FY99", "FY00"],
         MONTHS,
         list("qwerty"),
+        [201950, 201951, 201952, 202001, 202002],
+        [100 * year + quarter for year in (2019, 2020) for quarter in (1, 2, 3, 4)],
+        [f"{roman} кв. {year}" for year in (2019, 2020) for roman in ("I", "II", "III", "IV")],
+        ["23:00", "23:30", "00:00", "00:30"],
+        pd.Index([11, 12, 1, 2], name="month"),
+        pd.Index((np.arange(30) / 12).round(2)),
         [0, 1, 2, 4, 5, 6, 9],
         [5, 2, 7, 0, 1],
         [3, 23, 43, 62, 81],
@@ -82,3 +93,46 @@ def test_other_labels_count_in_their_order(labels):
     close(series.hp.trend(100), dense_trend(series, 100))
     with pytest.raises(OptionError, match="freq="):
         series.hp.trend()
+
+
+@pytest.mark.parametrize("last", [[1990, 1991, 1993, 1994], TERMS[3::-1]])
+def test_the_labels_of_each_group_are_looked_at(last):
+    first = TERMS[:4] if last[0] in TERMS else [1990, 1991, 1992, 1993]
+    table = pd.DataFrame({"group": list("aaaabbbb"), "value": walks(8)}, first + last)
+    for layout in (table, table.set_index("group", append=True)):
+        with pytest.warns(HPWarning, match="even steps"):
+            layout.hp.trend(100, by="group")
+    table.set_axis(first * 2).hp.trend(100, by="group")
+    table.set_axis([0, 1, 2, 90, 3, 40, 41, 95]).hp.trend(100, by="group")
+
+
+def test_a_dimension_stacked_from_years_and_months():
+    table = xr.DataArray(walks(3, 12), {"year": [2019, 2020, 2021], "month": range(1, 13)})
+    close(table.stack(time=["year", "month"]).hp.trend(100), dense_trend(table.values.ravel(), 100))
+    with pytest.warns(HPWarning, match="out of order"):
+        table.stack(time=["month", "year"]).hp.trend(100)
+
+
+@pytest.mark.parametrize(
+    ("dates", "parts"),
+    [
+        (pd.date_range("2020", periods=5), pd.Index(range(24), name="hour")),
+        (pd.date_range("2020", periods=5).date, ["06:00", "18:00"]),
+        (pd.period_range("2020", periods=5, freq="M"), pd.Index(range(1, 29), name="day")),
+    ],
+)
+def test_hours_beside_days_and_days_beside_months(dates, parts):
+    series = pd.Series(walks(5 * len(parts)), pd.MultiIndex.from_product([dates, parts]))
+    with pytest.warns(HPWarning, match="split the date"):
+        series.hp.trend(100)
+    series.hp.trend(100, by=series.index.names[1] or 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "labels"),
+    [("maturity_months", [3, 6, 12]), ("horizon_quarter", [1, 2, 3, 4]), ("id", range(1, 13))],
+)
+def test_lengths_and_numbers_beside_years_tell_series_apart(name, labels):
+    index = pd.MultiIndex.from_product([range(1990, 2000), labels], names=["year", name])
+    series = pd.Series(walks(len(index)), index)
+    close(series.hp.trend(100).unstack(), series.unstack().hp.trend(100))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pandas_hp._labels.containers.frames.layout import Key, Layout
 from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.doubts import doubt_within
 from pandas_hp._labels.time.reading import read_stamps
 from pandas_hp._labels.time.stamps import Moments
 from pandas_hp._labels.time.uneven import UnevenAxis
@@ -82,7 +83,7 @@ class Rows:
         self.layout, self.by, self.time = layout, layout.by, layout.time
         self.per_year = per_year
         if self.by:
-            self._place_in_groups(uneven, observed)
+            self._place_in_groups(index, uneven, observed)
             return
         labels = index if self.time is None else self.time.labels()
         self.axis = self.dates = (
@@ -91,12 +92,17 @@ class Rows:
             else TimeAxis(labels, per_year, as_time=self.time is not None, observed=observed)
         )
 
-    def _place_in_groups(self, uneven: bool, observed: Callable[[], Bools]) -> None:
+    def _place_in_groups(
+        self, index: pd.Index, uneven: bool, observed: Callable[[], Bools]
+    ) -> None:
         self.group, self.groups = grouped(self.by)
         self.group_count = len(self.groups)
         if self.time is None:
             rows = count_within(self.group)
             self.dates = TimeAxis(pd.RangeIndex(rows.max(initial=-1) + 1), self.per_year)
+            free = set(range(index.nlevels)) - {key.level for key in self.by}
+            if len(free) == 1 and not self.dates.doubt:
+                self.dates.doubt = doubt_within(index.get_level_values(free.pop()), self.group)
         else:
             codes, labels = self.time.factorized()
 
