@@ -131,7 +131,7 @@ def _read_present(labels: pd.Index, hints: _Hints) -> Stamps | None:
     if kind in "iuf":
         return _read_numbers(labels.to_numpy(np.float64 if kind == "f" else np.int64), hints)
     if kind == "m":
-        elapsed = Elapsed(labels.to_numpy("m8[us]").view(np.int64))
+        elapsed = Elapsed(labels.to_numpy())
         elapsed.is_guess = not hints.as_time
         return elapsed
     if kind not in "OU":

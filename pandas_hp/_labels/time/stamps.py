@@ -55,6 +55,11 @@ class Stamps:
         """What tells the stamps apart, and orders them."""
         return self.months
 
+    @property
+    def past_ticks(self) -> Array | float:
+        """What `ticks` round away, in microseconds. Uneven times need it."""
+        return 0.0
+
     def take(self, places: Ints | Bools) -> Self:
         part = copy.copy(self)
         part.readable = None
@@ -96,9 +101,13 @@ class Numbers(Stamps):
 class Elapsed(Numbers):
     """Timedeltas, as microseconds."""
 
-    def __init__(self, ticks: Ints) -> None:
-        super().__init__(ticks, False)
-        self.ticks = ticks
+    def __init__(self, lengths: Array) -> None:
+        self.lengths, self.ticks = lengths, lengths.astype("m8[us]", copy=False).view(np.int64)
+        super().__init__(self.ticks, False)
+
+    @property
+    def past_ticks(self) -> Array | float:
+        return _past_ticks(self.lengths)
 
 
 class Moments(Stamps):
@@ -132,6 +141,10 @@ class Moments(Stamps):
                     )
         return self.absolute.astype("M8[us]", copy=False).view(np.int64)
 
+    @property
+    def past_ticks(self) -> Array | float:
+        return _past_ticks(self.absolute)
+
     @lazy
     def numbers(self) -> Array:
         years = self.wall.astype("M8[Y]")
@@ -162,6 +175,10 @@ class ModelMoments(Moments):
         seconds = np.array([d.hour * 3600 + d.minute * 60 + d.second for d in dates], np.int64)
         self.ticks = self.days * DAY + seconds * 1_000_000
 
+    @property
+    def past_ticks(self) -> Array | float:
+        return np.array([date.microsecond for date in self.dates])
+
     @lazy
     def numbers(self) -> Array:
         days = np.array([date.dayofyr - 1 + date.hour / 24 for date in self.dates])
@@ -171,6 +188,10 @@ class ModelMoments(Moments):
         if all(date.day == 1 for date in self.dates):
             return -1
         return int(all(date.day == date.daysinmonth for date in self.dates))
+
+
+def _past_ticks(times: Array) -> Array | float:
+    return times.view(np.int64) % 1000 / 1000 if np.datetime_data(times.dtype)[0] == "ns" else 0.0
 
 
 def is_model_date(value: object) -> bool:

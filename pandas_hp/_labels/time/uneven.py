@@ -105,16 +105,17 @@ class UnevenAxis(TimeAxis):
     def _times(self, stamps: Stamps, option: str = "") -> Floats:
         if self.units_per_year is None:
             return stamps.numbers.astype(np.float64)
+        rest = stamps.past_ticks
         if stamps is not self.stamps:
             stamps = self._on_own_clock(keys.started(stamps), option)
-        return (keys.started(stamps).ticks - self._first_tick) / DAY
+        return (keys.started(stamps).ticks - self._first_tick + rest) / DAY
 
 
 def _read(labels: pd.Index) -> Stamps:
     numbers = pd.Index(labels.to_numpy()) if isinstance(labels, pd.CategoricalIndex) else labels
     numbers = numbers.infer_objects()
     if numbers.dtype.kind not in "iuf":
-        stamps = read_stamps(labels, as_time=True)
+        stamps = read_stamps(numbers if numbers.dtype.kind == "m" else labels, as_time=True)
         if stamps is None:
             example = f" like {labels[0]!r}" if len(labels) else ""
             raise DateError(

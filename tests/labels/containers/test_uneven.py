@@ -115,6 +115,16 @@ def test_no_arima_model_is_fitted_to_uneven_times(long):
     assert long.hp.decompose(300, **KEYS).model is None
 
 
+@pytest.mark.parametrize("start", [pd.Timedelta(-3_000), START, START.tz_localize("Asia/Tokyo")])
+def test_nanoseconds_count(start):
+    nanoseconds, y = np.random.default_rng(0).integers(1, 700, 30).cumsum(), walks(30)
+    times = start + pd.to_timedelta(nanoseconds, "ns")
+    spline = make_smoothing_spline(nanoseconds, y, lam=1e8)
+    result = pd.Series(y, times).hp.decompose(1e8 / 86_400e9**3, uneven=True)
+    close(result.trend, spline(nanoseconds))
+    close(result.trend_at(times[:5] + pd.Timedelta(1)), spline(nanoseconds[:5] + 1))
+
+
 def test_times_are_not_guessed(long):
     with pytest.raises(OptionError, match="time="):
         long.hp.trend(300, columns="y", by="site", uneven=True)
