@@ -134,7 +134,7 @@ def _one_sided(run: OneSidedRun) -> Spread:
     if not job.get(Smoothness).rule:
         # Find out at once what every prefix would.
         lamb = job.get(Smoothness).lamb
-        live = np.flatnonzero(sample.live())
+        live = np.flatnonzero(sample.live()).tolist()
         refused = [one for one in live if not is_revisable(run, one, lamb[one], "revision band")]
         if len(refused) == len(live):
             return spread
