@@ -11,6 +11,7 @@ from pandas_hp._core.filters.hp_held import held_job
 from pandas_hp._core.inputs.preparation import Adjustment, Extension, Replacement
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
+from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.spans import usable
 from pandas_hp._typing import Bools, Floats
@@ -60,6 +61,9 @@ class Future:
         self.eventually = self.today | (rows < first) | (rows > last)
         # Last values of weight zero say nothing of the future, but will not change themselves.
         self._known = ((rows > used[-1]) & (rows <= last))[:, None]
+        if (breaks := solution.inputs.breaks) is not None:
+            # A break after the series' end must not cut it off from its future.
+            job = job.having(Breaks(breaks[:, [column]]))
         job = job.cropped(top, bottom)
         if (weights := job.weights) is not None:
             is_unobserved = window_of(np.isnan(sample.x[:, [column]]), top, bottom, True)

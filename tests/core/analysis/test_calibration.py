@@ -91,3 +91,16 @@ def test_a_restricted_gap_is_not_revised_and_forecasts_do_not_narrow_the_band():
 def test_a_straight_trend_has_no_band(one_sided):
     with pytest.raises(DataError, match="revisions never settle"):
         gdp().hp.decompose(np.inf, one_sided=one_sided).bands(kind="calibrated")
+
+
+@pytest.mark.parametrize("options", FILTERS)
+@pytest.mark.parametrize("one_sided", [False, True])
+def test_a_later_break_does_not_narrow_the_bands(options, one_sided):
+    frame = quarterly(np.random.default_rng(0).normal(size=(40, 2)).cumsum(axis=0))
+    frame.iloc[29:, 1] = np.nan
+    broken, whole = (
+        frame.hp.decompose(one_sided=one_sided, **options, **own)
+        for own in ({"breaks": [frame.index[30]]}, {})
+    )
+    close(half_width(broken).iloc[:29, 1], half_width(whole).iloc[:29, 1], 1e-6)
+    close(broken.revision_se.iloc[:29, 1], whole.revision_se.iloc[:29, 1], 1e-6)
