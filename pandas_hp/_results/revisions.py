@@ -12,6 +12,7 @@ import xarray as xr
 from pandas_hp import _limits
 from pandas_hp._checks import conflict, whole
 from pandas_hp._core.analysis import revision_history as history
+from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.job import Job
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
@@ -155,7 +156,10 @@ class Revisions(Result, Generic[Data]):
 def _one_sided(
     start: Any, vintages: Any, forecasts: Any, panel: Panel, options: Options, job: Job
 ) -> Job:
-    job = replace(job, one_sided=True, first_replayed=panel.axis.first_row(start))
+    # Today's forecasts give way to those of each release.
+    job = replace(
+        job.without(Forecasts), one_sided=True, first_replayed=panel.axis.first_row(start)
+    )
     if vintages is None:
         return job
     tables, dates = releases_for(panel, vintages, "vintages")
@@ -176,6 +180,9 @@ def replayed(call: Call, start: Any, vintages: Any, forecasts: Any) -> Revisions
     why = "it replays what was known at each date"
     if "horizon" in call.options:
         raise conflict("horizon", "revisions()", why)
+    if "forecasts" in call.options and forecasts is None:
+        way_out = "Leave today's forecasts out, or pass past ones with vintages= and forecasts="
+        raise conflict("forecasts", "revisions()", f"{why}. {way_out}")
     if vintages is None and (forecasts is not None or "nowcast" in call.options):
         name = "nowcast" if forecasts is None else "forecasts"
         raise conflict(name, "revisions()", f"{why}, so {name} needs vintages=")

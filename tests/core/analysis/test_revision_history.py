@@ -57,6 +57,19 @@ def test_each_release_is_filtered_with_its_own_forecasts(options):
         close(found.final, gdp().hp.cycle(**own_options))
 
 
+@pytest.mark.parametrize("today", [[2000.0] * 3, {"2011": 2000.0}])
+def test_todays_forecasts_never_reach_past_releases(today):
+    result, releases = gdp().hp.decompose(forecasts=today), _releases()
+    for given in (None, releases):
+        with pytest.raises(OptionError, match="Leave today's forecasts out"):
+            result.revisions(vintages=given)
+    name = releases.columns[-1]
+    past = {"vintages": releases, "forecasts": pd.DataFrame({name: [950.0]}, [name])}
+    found, expected = result.revisions(**past), gdp().hp.revisions(**past)
+    close(found.concurrent, expected.concurrent)
+    close(found.final, expected.final)
+
+
 def test_past_forecasts_need_releases_that_match():
     table = pd.DataFrame({"1990Q1": [900.0]}, ["1990Q1"])
     with pytest.raises(OptionError, match="forecasts needs vintages="):
