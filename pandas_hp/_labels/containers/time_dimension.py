@@ -8,7 +8,7 @@ import xarray as xr
 
 from pandas_hp._labels.containers.panel import listed
 from pandas_hp._labels.time.axis import TimeAxis
-from pandas_hp._labels.time.reading import looks_dated
+from pandas_hp._labels.time.reading import likeliest_time, looks_dated
 from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._typing import Bools
 from pandas_hp.errors import DateError, OptionError
@@ -47,6 +47,8 @@ def time_dimension(obj: Labelled, dim: Hashable | None) -> Hashable:
     dims = list(obj.dims)
     # Floats between 1000 and 3000 are as likely to be metres or hectopascals as years.
     found = dims if len(dims) == 1 else dated_dimensions(obj, False) or dated_dimensions(obj, True)
+    if len(found) > 1:
+        found = [found[place] for place in likeliest_time([obj.get_index(own) for own in found])]
     if len(found) == 1:
         return found[0]
     raise OptionError(

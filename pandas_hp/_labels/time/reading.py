@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -86,6 +86,27 @@ def looks_dated(labels: pd.Index) -> bool:
     except DateError:
         return True
     return stamps is not None and stamps.is_dated
+
+
+def likeliest_time(candidates: Sequence[pd.Index]) -> list[int]:
+    """The places of the dated `candidates`, less mere numbers if plain dates stand beside them.
+
+    County codes may look like packed dates, and a level "period" may hold the years of baselines.
+    """
+    places = list(range(len(candidates)))
+    plain = [place for place in places if not _may_be_codes(candidates[place])]
+    if len(plain) != 1:
+        return places
+    rivals = [candidates[place].name for place in places if place not in plain]
+    is_named = str(candidates[plain[0]].name).lower() in ("time", "date")
+    return plain if is_named or not any(map(names.is_time_name, rivals)) else places
+
+
+def _may_be_codes(labels: pd.Index) -> bool:
+    if names.is_year_name(labels.name) or str(labels.name).lower() == "time":
+        return False
+    is_packed = all(re.fullmatch(_PACKED, str(label)) for label in labels[:10])
+    return is_packed or labels.dtype.kind in "iu"
 
 
 def _moments(labels: pd.DatetimeIndex) -> Moments:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from pandas_hp.errors import HPWarning, OptionError
+from pandas_hp.errors import DateError, HPWarning, OptionError
 from tests.oracles import close, dense_trend, walks
 
 TERMS = [f"{term} {year}" for year in (2019, 2020, 2021) for term in ("Spring", "Summer", "Fall")]
@@ -136,3 +136,22 @@ def test_lengths_and_numbers_beside_years_tell_series_apart(name, labels):
     index = pd.MultiIndex.from_product([range(1990, 2000), labels], names=["year", name])
     series = pd.Series(walks(len(index)), index)
     close(series.hp.trend(100).unstack(), series.unstack().hp.trend(100))
+
+
+@pytest.mark.parametrize(
+    ("name", "codes"),
+    [
+        ("county", [19011, 19013, 20011]),
+        (None, ["19011", "19013", "20011"]),
+        ("period", [1990, 2000]),
+    ],
+)
+def test_codes_that_look_like_dates_give_way_to_real_ones(name, codes):
+    dates = pd.date_range("2020", periods=12, freq="MS", name="date")
+    frame = pd.DataFrame(walks(12, len(codes)), dates, pd.Index(codes, name=name))
+    close(frame.stack().hp.trend().unstack(), frame.hp.trend())
+    close(xr.DataArray(frame).hp.trend(), frame.hp.trend())
+    with pytest.raises(DateError, match="Several"):
+        frame.set_axis(range(2001, 2001 + len(codes)), axis=1).rename_axis(
+            index="vintage", columns="period"
+        ).stack().hp.trend()

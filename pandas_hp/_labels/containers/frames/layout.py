@@ -9,7 +9,7 @@ import pandas as pd
 from pandas_hp._labels.containers.panel import listed, plain
 from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.time.parts import date_parts, joined_parts, split_doubt
-from pandas_hp._labels.time.reading import looks_dated
+from pandas_hp._labels.time.reading import likeliest_time, looks_dated
 from pandas_hp._typing import Ints
 from pandas_hp.errors import DateError, HPWarning, OptionError
 
@@ -160,6 +160,8 @@ def _time_levels(
     if parts := date_parts([index.levels[level] for level in free]):
         return joined_key([level_key(index, free[part]) for part in parts])
     dated = [level for level in free if looks_dated(index.levels[level])]
+    if len(dated) > 1:
+        dated = [dated[place] for place in likeliest_time([index.levels[at] for at in dated])]
     if not dated and (uneven or per_year == 1):
         kinds = "iufm" if uneven else "iu"
         dated = [level for level in free if index.levels[level].dtype.kind in kinds]
