@@ -16,8 +16,12 @@ from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.sample import restore_units
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
+from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._typing import Floats
 from pandas_hp.errors import LimitError
+
+# In lengths of the record. A time much further off would cost the others their digits.
+_FURTHEST = 1_000_000
 
 
 def _trend_at(times: Floats, run: Run) -> Floats:
@@ -45,6 +49,13 @@ def trend_at(call: Call, times: Any) -> Any:
     def source_for(computation: Computation) -> FieldSource:
         panel = computation.panel
         axis = panel.dates if panel.dates.is_uneven else panel.axis
-        return partial(_trend_at, axis.times_of(labels, "trend_at"))
+        found = axis.times_of(labels, "trend_at")
+        first, last = axis.times[[0, -1]] if isinstance(axis, UnevenAxis) else (0, axis.rows)
+        if (too_far := np.abs(found - first) > _FURTHEST * ((last - first) or np.inf)).any():
+            raise LimitError(
+                f"The time {labels[too_far][0]} in trend_at is over {_FURTHEST:,} times the "
+                "record's length from it. Check its units."
+            )
+        return partial(_trend_at, found)
 
     return call.field_at("trend", labels, source_for)

@@ -61,3 +61,5 @@ def test_refusals():
         result.trend_at(range(10**12))
     with pytest.raises(OptionError, match="one_sided and trend_at"):
         FRAME.hp.decompose(500, uneven=True, one_sided=True).trend_at(DAILY)
+    with pytest.raises(LimitError, match="Check its units"):
+        FRAME.set_axis(DAYS).hp.decompose(500, uneven=True).trend_at([3, 1e30])

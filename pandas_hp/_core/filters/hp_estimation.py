@@ -9,7 +9,7 @@ from pandas_hp._core.inputs.preparation import Inputs
 from pandas_hp._core.smoothing import lambda_search
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.equations import Equation, Fit, System, Unfit, parameter_table
-from pandas_hp._core.smoothing.fit_criteria import criteria_for
+from pandas_hp._core.smoothing.fit_criteria import criteria_for, passed_a_dip
 from pandas_hp._core.smoothing.lambda_search import LIKELIHOODS, Criteria, Likelihood, Peak
 from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.restrictions import Restrictions
@@ -178,6 +178,13 @@ class Evidence:
         if self._grid is not None or self._rule == "vcurve":
             for column in columns[(peak.place == peak.grid[[0, -1]]).any(axis=0)]:
                 self._findings.note(column, "the estimate of lambda is at an end of the grid")
+        if self._grid is None and self._rule == "vcurve":
+            for column in columns[passed_a_dip(peak)]:
+                self._findings.note(
+                    column,
+                    "the V-curve has another dip at a smaller lambda, which keeps shorter waves, "
+                    "such as seasons, in the trend. estimate_lambda(grid=) chooses between them",
+                )
         return lamb
 
     def _fit_at(self, lamb: Floats) -> tuple[Floats, Floats]:

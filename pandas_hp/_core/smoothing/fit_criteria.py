@@ -7,9 +7,11 @@ import numpy as np
 from pandas_hp._core.smoothing.lambda_search import Criteria, Likelihood, Peak
 from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
-from pandas_hp._typing import Floats, Ints
+from pandas_hp._typing import Bools, Floats, Ints
 
 _V_CURVE_POINTS = 31
+# The curve has a dip of its own where it rises again by this share.
+_DIP_DEPTH = 0.2
 
 
 class _OfTheFit(Criteria):
@@ -79,6 +81,13 @@ class VCurve(_OfTheFit):
             order = self.smoother.penalty.order
             return self.best_on(v_curve_grid(*self.range, order)[:, columns], columns)
         return super().peak(columns, grid)
+
+
+def passed_a_dip(peak: Peak) -> Bools:
+    """Whether a V-curve has another clear dip, at a smaller lambda than the one chosen."""
+    distance = -peak.values
+    has_risen = distance > (1 + _DIP_DEPTH) * np.fmin.accumulate(distance, axis=0)
+    return (has_risen & (peak.grid < peak.place)).any(axis=0)
 
 
 def criteria_for(smoother: Smoother, method: str, envelope: float | None) -> Criteria:

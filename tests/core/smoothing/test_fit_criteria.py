@@ -102,3 +102,11 @@ def test_the_world_food_programmes_results(column, envelope, power):
     lamb = ndvi.hp.estimate_lambda("vcurve", grid=grid, envelope=envelope)
     assert np.log10(lamb) == pytest.approx(power)
     assert (ndvi.hp.trend(lamb, envelope=envelope) - table[column]).abs().max() < 1e-8
+
+
+def test_a_v_curve_with_two_dips_says_so():
+    t, noise = np.arange(420), np.random.default_rng(0).normal(0, 0.3, 420)
+    slow = 3 * np.sin(t / 60) + noise
+    frame = pd.DataFrame({"one": slow, "two": slow + np.sin(2 * np.pi * t / 23)})
+    report = frame.hp.decompose("vcurve").report
+    assert report["note"].str.contains("another dip").tolist() == [False, True]
