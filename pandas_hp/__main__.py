@@ -1,5 +1,7 @@
 """``python -m pandas_hp``: the last gaps of the US sample data, plain and modified."""
 
+import gc
+
 import pandas as pd
 
 import pandas_hp
@@ -26,4 +28,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    # The process is about to end, so sorting through what the compiler leaves would be wasted.
+    gc.disable()
     main()
+    gc.freeze()

@@ -5,11 +5,23 @@ wrong in this module, on import or in use, ends in numba's own compiler, which o
 """
 
 import gc
-from typing import Any
+import inspect
+import operator
+from functools import cache
+from typing import Any, ClassVar
 
 from llvmlite.binding import Linkage
 from numba import types
-from numba.core import cgutils, codegen, compiler, errors, ir, lowering, typed_passes
+from numba.core import (
+    cgutils,
+    codegen,
+    compiler,
+    errors,
+    ir,
+    lowering,
+    typed_passes,
+    untyped_passes,
+)
 from numba.core.compiler_machinery import register_pass
 
 _DEFAULT_FLAGS = compiler.Flags().values()
@@ -20,6 +32,29 @@ class _Flags(compiler.Flags):
 
     def values(self) -> dict[str, Any]:
         return _DEFAULT_FLAGS | self._values
+
+
+def _are_numbers(kinds: Any) -> bool:
+    return all(isinstance(kind, types.Number | types.Boolean) for kind in kinds)
+
+
+class _Typing:
+    """numba's typing context, which here types each operation on plain numbers only once."""
+
+    _known: ClassVar[dict[Any, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, named: Any) -> Any:
+        if named or isinstance(function, types.Dispatcher) or not _are_numbers(arguments):
+            return self._context.resolve_function_type(function, arguments, named)
+        if (key := (function, *arguments)) not in self._known:
+            self._known[key] = self._context.resolve_function_type(function, arguments, named)
+        return self._known[key]
 
 
 class _Library(codegen.JITCodeLibrary):
@@ -33,7 +68,20 @@ class _Library(codegen.JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr and "pandas_hp" in function.name:
                 function.linkage = Linkage.internal
+        self._run_passes()
+
+    def _run_passes(self) -> None:
         super()._optimize_final_module()
+
+
+class _SmallLibrary(_Library):
+    """Short loops gain nothing from LLVM's higher levels."""
+
+    def _run_passes(self) -> None:
+        passes = self._codegen._module_pass_manager(opt=1, loop_vectorize=False)
+        # Newer numbas give the passes together with their builder.
+        manager, *builder = passes if isinstance(passes, tuple) else (passes,)
+        manager.run(self._final_module, *builder)
 
 
 class _InnerLibrary(_Library):
@@ -52,11 +100,32 @@ def _no_entry(*_: object) -> object:
 
 
 class _Lower(lowering.Lower):
-    """Writes fewer LLVM instructions for the two commonest statements."""
+    """Takes fewer steps, and writes fewer LLVM instructions, for the commonest statements."""
 
-    def lower_inst(self, statement: Any) -> None:
-        if not isinstance(statement, ir.Del) or self._is_counted(statement.value):
-            super().lower_inst(statement)
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        self._emitter = cache(self.context.get_function)
+
+    def lower_block(self, block: Any) -> None:
+        # numba also words each statement in case it fails. Its own compiler does that if one does.
+        self.pre_block(block)
+        for statement in block.body:
+            self.loc = statement.loc
+            if isinstance(statement, ir.Assign):
+                name = statement.target.name
+                self.storevar(self.lower_assign(self.typeof(name), statement), name)
+            elif not isinstance(statement, ir.Del) or self._is_counted(statement.value):
+                self.lower_inst(statement)
+        self.post_block(block)
+
+    def lower_binop(self, result: Any, expression: Any, operation: Any) -> Any:
+        call = self.fndesc.calltypes[expression]
+        # A power may have a quicker form for its constant exponent.
+        if operation is operator.pow or not _are_numbers(call.args):
+            return super().lower_binop(result, expression, operation)
+        operands = list(map(self._cast_var, (expression.lhs, expression.rhs), call.args))
+        value = self._emitter(operation, call)(self.builder, operands)
+        return self.context.cast(self.builder, value, call.return_type, result)
 
     def _is_counted(self, name: str) -> bool:
         model = self.context.data_model_manager[self.typeof(name)]
@@ -119,6 +188,7 @@ class Quick(compiler.Compiler):
     """Compiles a kernel to the same effect as numba's own compiler, sooner."""
 
     lowering: type = _Lowering
+    library: type = _Library
 
     def __init__(self, *arguments: Any, **named: Any) -> None:
         super().__init__(*arguments, **named)
@@ -142,17 +212,22 @@ class Quick(compiler.Compiler):
     def define_pipelines(self) -> list[Any]:
         state = self.state
         is_inner = state.flags.no_cpython_wrapper
-        library = _InnerLibrary if is_inner else _Library
+        library = _InnerLibrary if is_inner else self.library
         state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
+        state.typingctx, target = _Typing(state.typingctx), state.targetctx
+        state.targetctx = target.subtarget(get_abi_sizeof=cache(target.get_abi_sizeof))
         if is_inner:
-            state.targetctx = state.targetctx.subtarget(get_executable=_no_entry)
+            state.targetctx.get_executable = _no_entry
         (pipeline,) = super().define_pipelines()
-        # The rewrites fuse array expressions, of which kernels have none.
+        # These fuse array expressions, of which kernels have none, and inline inner functions.
+        idle = [typed_passes.NopythonRewrites]
+        if not any(map(inspect.iscode, state.func_id.code.co_consts)):
+            idle.append(untyped_passes.InlineClosureLikes)
         pipeline.passes = [
             (self.lowering if step is typed_passes.NativeLowering else step, description)
             for step, description in pipeline.passes
-            if step is not typed_passes.NopythonRewrites
+            if step not in idle
         ]
         pipeline.finalize()
         return [pipeline]
@@ -162,3 +237,4 @@ class Small(Quick):
     """Also tells LLVM to aim at size, and so to unroll and vectorise nothing."""
 
     lowering = _LoweringForSize
+    library = _SmallLibrary
