@@ -10,11 +10,25 @@ from pandas_hp._core.sample import Sample, Screen, restore_units
 from pandas_hp._core.spans import Span, usable
 from pandas_hp._typing import Bools, Floats
 
+_FEW = 5
 _NINES = 99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99
-_LONG_NINES = 99999, 99999.9, 999999, 9999999, 99999999, 999999999
+_LONG_NINES = 99999, 99999.9, 99999.99, 999999, 9999999, 99999999, 999999999, 9.99e8, 9.99e33
 # The ends of integer and float types, netCDF's default, and what climate archives use.
-_FILLS = 32767, 32768, 65535, 2**31, 1e20, 1e30, 1e35, 1e36, 1e38, 9.969209968386869e36
-_OTHERS = 777.7, 7777, 888, 888.8, 8888, float(np.finfo(np.float32).max)
+_FILLS = 32767, 32768, 65535, 2**31, 1e20, 1e30, 1e33, 1e34, 1e35, 1e36, 1e38, 9.969209968386869e36
+_OTHERS = (
+    777,
+    777.7,
+    6999,
+    7777,
+    7999,
+    888,
+    888.8,
+    8888,
+    9990,
+    9998,
+    3.4e38,
+    float(np.finfo(np.float32).max),
+)
 # In single precision, in which many files store them.
 _CODES = np.array([*_NINES, *_LONG_NINES, *_FILLS, *_OTHERS], np.float32)
 # Each code's bits leave their own remainder, so one look in this table replaces a search.
@@ -32,14 +46,18 @@ def is_code(values: Floats) -> Bools:
 
 def may_be_sparse(span: Span) -> Bools:
     """Half of a series' steps are two rows or more only if they average one and a half."""
-    return (2 * (span.last - span.first) >= 3 * (span.observed - 1)) & (span.observed > 5)
+    return (2 * (span.last - span.first) >= 3 * (span.observed - 1)) & (span.observed > _FEW)
 
 
 def _is_far_outside(code: float, others: Floats) -> bool:
     if not others.size:
         return code < 0 or code >= 9999
+    # Flows and amounts can have any range, but no sign.
+    if code < 0 <= others.min() and len(others) > _FEW:
+        return True
+    # Prices end in nines too, so a positive code must lie further off.
     distance = max(others.min() - code, code - others.max())
-    return distance > max(np.ptp(others) / 2, abs(code) / 4)
+    return distance > max(np.ptp(others) / 2, abs(code) / (4 if code < 0 else 2))
 
 
 @dataclass(frozen=True)
@@ -83,8 +101,10 @@ class SpacingCheck(Screen, ReplayPart):
 
     def screen(self, sample: Sample) -> None:
         for column in may_be_sparse(sample.span).nonzero()[0]:
-            step = np.median(np.diff(np.flatnonzero(~np.isnan(sample.x[:, column]))))
-            if step >= 2:
+            steps = np.diff(np.flatnonzero(~np.isnan(sample.x[:, column])))
+            step = np.median(steps)
+            # Holes at random in half of the rows are only holes.
+            if step >= 2 and ((steps > 1).mean() > 0.85 or steps.mean() >= 3):
                 sample.findings.doubt(
                     column,
                     f"it is sparse, with a value only every {step:g} periods, so its trend is "

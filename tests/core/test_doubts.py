@@ -21,7 +21,7 @@ CALLS = {
 }
 
 
-@pytest.mark.parametrize("code", [-99.99, -999, -9999, 9999, -32768, 1e20, 9.96921e36])
+@pytest.mark.parametrize("code", [-99.99, -999, -9999, 9999, -32768, 1e20, 9.96921e36, -1e34])
 @pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 def test_a_code_is_named_with_its_date(code, call):
     frame = quarterly(300 + walks(40, 5))
@@ -38,7 +38,9 @@ def test_a_code_under_logs_is_in_the_report_and_weight_zero_settles_it():
     assert series.hp.decompose(log=True, weights={"1961Q1": 0}).report["note"].item() == ""
 
 
-@pytest.mark.parametrize("values", [[90, 93, 91, 99], [-20, -70, -99, -5, 40], [99] * 5])
+@pytest.mark.parametrize(
+    "values", [[90, 93, 91, 99], [-20, -70, -99, -5, 40], [99] * 5, [999, 699, 649]]
+)
 def test_a_value_among_its_like_is_no_code(values):
     assert pd.Series(values, dtype=float).hp.decompose(10).report["note"].item() == ""
 
@@ -51,6 +53,16 @@ def test_a_quarterly_column_in_a_monthly_frame_is_named_and_the_advice_is_right(
         frame["gdp"].hp.cycle(log=True)
     close(frame["gdp"].dropna().hp.cycle(log=True).iloc[-1], -2.589931, 1e-6)
     close(frame["gdp"].hp.cycle(1600 * 3**3, log=True).iloc[-1], -2.589931, 1e-2)
+
+
+def test_a_negative_code_among_flows_of_a_wide_range():
+    with pytest.warns(HPWarning, match="-999 at 3"):
+        pd.Series([40, 900, 25_000, -999, 3000, 0, 700, 90]).hp.trend(10)
+
+
+def test_half_of_the_rows_missing_at_random_is_not_sparse():
+    frame = quarterly(walks(200, 20)).mask(np.random.default_rng(0).random((200, 20)) < 0.5)
+    assert (frame.hp.decompose().report["note"] == "").all()
 
 
 def test_one_long_hole_is_not_sparse():
