@@ -38,17 +38,17 @@ def _extremes(changes: Floats) -> tuple[Floats, Floats]:
     return np.fmin.reduce(changes, axis=1), np.fmax.reduce(changes, axis=1)
 
 
-def _runs_away(paths: Floats, reach: int, last: Ints, period: int) -> Bools:
-    """Whether the `reach` values after `last` leave the bounds that the data up to it set.
+def _runs_away(paths: Floats, reach: int, last: Ints, period: int, known: Ints) -> Bools:
+    """Whether the `reach` values after `last` leave the bounds that the data up to `known` set.
 
     Over one period, a third of the reach and all of it, they may move as the data have moved in
     such a time, and somewhat further. A move counts from any level of the last half year, so that
     the series may recover from a shock.
     """
     rows, dates = np.arange(len(paths))[:, None], np.arange(paths.shape[1])
-    data = np.where(dates <= last, paths, np.nan)
+    data = np.where(dates <= known, paths, np.nan)
     observed = (~np.isnan(data)).sum(axis=1)
-    recent = data[rows, last - np.arange((period + 1) // 2 + 1)]
+    recent = paths[rows, last - np.arange((period + 1) // 2 + 1)]
     least, most = _extremes(np.diff(data))
     away = np.zeros(len(paths), bool)
     for lead in (1, reach // 3, reach):
@@ -60,12 +60,24 @@ def _runs_away(paths: Floats, reach: int, last: Ints, period: int) -> Bools:
     return away
 
 
+def _moves_one_way(levels: Floats) -> Bools:
+    return np.abs(np.sign(np.diff(levels)).sum(axis=1)) == levels.shape[1] - 1
+
+
+def _carries_on(paths: Floats, reach: int, last: Ints, period: int) -> Bools:
+    """Whether the move of the last half reach goes on, further than the earlier data warrant."""
+    earlier = last - reach // 2
+    dates = np.hstack([earlier, last - 1, last, last + reach // 3]).clip(min=0)
+    is_one_way = _moves_one_way(np.take_along_axis(paths, dates, axis=1))
+    return is_one_way & _runs_away(paths, reach, last, period, earlier)
+
+
 def _explains_away(paths: Floats, outliers: Floats, last: Ints, period: int) -> Bools:
     """Whether the last year is nothing but outliers, though it moves steadily one way."""
     run = max(period, 3)
     dates = (last - np.arange(run + 1)).clip(min=0)
-    steps = np.sign(np.diff(np.take_along_axis(paths, dates, axis=1)))
-    return ((outliers > last - run).sum(axis=1) >= run) & (np.abs(steps.sum(axis=1)) == run)
+    is_one_way = _moves_one_way(np.take_along_axis(paths, dates, axis=1))
+    return is_one_way & ((outliers > last - run).sum(axis=1) >= run)
 
 
 def _found_outliers(fits: Fits, given: Fits) -> Bools:
@@ -94,7 +106,10 @@ def _implausible_ends(fits: Fits, given: Fits, values: Floats) -> Bools:
     )
     last = np.vstack([length - 1 - first, last])
     outliers = np.vstack([length - 1 - outliers, outliers])
-    bad = _runs_away(paths, reach, last, period) | _explains_away(paths, outliers, last, period)
+    bad = _runs_away(paths, reach, last, period, last)
+    bad |= _explains_away(paths, outliers, last, period)
+    # A slump that is under way must not vouch for its own continuation.
+    bad[len(fits) :] |= _carries_on(paths[len(fits) :], reach, last[len(fits) :], period)
     return bad.reshape(2, -1).T
 
 

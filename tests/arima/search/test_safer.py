@@ -86,6 +86,14 @@ def test_a_shock_that_follows_the_momentum_to_the_end_is_found(period, steps):
     assert np.median(np.sign(steps[0]) * (extended(fitted, x, after=4)[0][-1] - x[-1])) < 0
 
 
+@pytest.mark.parametrize(("country", "end"), [("IE", "2009Q1"), ("LV", "2009Q2")])
+def test_a_slump_is_not_carried_on_until_it_looks_like_a_boom(country, end):
+    table = pd.read_csv(shared("data/eurostat_gdp_panel.csv"), index_col=["geo", "quarter"])
+    gdp = table["gdp"][country]
+    final, plain = gdp.hp.cycle(log=True)[end], gdp[:end].hp.cycle(log=True)[end]
+    assert plain < gdp[:end].hp.cycle(**MODIFIED)[end] < final / 2 < 0
+
+
 def test_no_country_booms_in_the_lockdown():
     table = pd.read_csv(shared("data/eurostat_gdp_panel.csv"))
     panel = table.pivot(index="quarter", columns="geo", values="gdp")[:"2020Q2"]
