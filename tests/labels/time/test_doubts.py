@@ -155,3 +155,17 @@ def test_codes_that_look_like_dates_give_way_to_real_ones(name, codes):
         frame.set_axis(range(2001, 2001 + len(codes)), axis=1).rename_axis(
             index="vintage", columns="period"
         ).stack().hp.trend()
+
+
+@pytest.mark.parametrize("dates", [[1990, 1991, 1992, 1993], [199011, 199012, 199101, 199102]])
+def test_numbered_dates_in_a_column_that_was_overlooked(dates):
+    frame = pd.DataFrame({"TIME_PERIOD": dates, "hours": [2010, 1900, 1985, 1799], "v": walks(4)})
+    frame.assign(base_year=2015).hp.trend(100, columns="v")
+    with pytest.warns(HPWarning, match="time='TIME_PERIOD'"):
+        frame.iloc[[0, 2, 1, 3]].reset_index(drop=True).hp.trend(100, columns="v")
+
+
+def test_a_categorical_level_in_another_order_than_its_categories():
+    dates = pd.CategoricalIndex(["2020Q3", "2020Q1", "2021Q2", "2020Q2", "2020Q4"])
+    series = pd.Series(walks(5), dates)
+    close(pd.concat({"a": series, "b": series}).hp.trend()["b"], series.hp.trend())

@@ -21,11 +21,13 @@ from pandas_hp._labels.containers.frames import misread
 from pandas_hp._labels.containers.frames.layout import Key, Layout, Table, find_key, picked_columns
 from pandas_hp._labels.containers.frames.rows import Rows
 from pandas_hp._labels.containers.panel import plain
+from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.time.axis import TimeAxis
-from pandas_hp._labels.time.names import is_year_name
+from pandas_hp._labels.time.names import is_time_name, is_year_name
+from pandas_hp._labels.time.reading import looks_dated
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Ints
-from pandas_hp.errors import DataError, DateError, HPError, OptionError
+from pandas_hp.errors import DataError, DateError, HPError, HPWarning, OptionError
 
 _LARGE_FRAME = 4_000_000
 
@@ -116,6 +118,7 @@ class Columns:
             if not (rows.by or self._are_picked):
                 misread.refuse_dates_along_columns(frame)
             self._refuse_overlooked_dates(rows)
+            self._warn_of_numbered_dates(rows)
             if misread.separator_left_in(frame):
                 raise DataError("The rows have not been split into their fields.")
         if not self.places and (frame.shape[1] or misread.reading_hint(frame)):
@@ -140,6 +143,28 @@ class Columns:
                     f"The rows do not follow the dates in the column {name!r} one by one. If "
                     f"they are the time, pass time={name!r}, and by= if there are several "
                     "series; if not, drop that column."
+                )
+
+    def _warn_of_numbered_dates(self, rows: Rows) -> None:
+        """The same for whole numbers such as 1990 or 199001, which only may be dates."""
+        frame, dtypes = self._obj, self._all_dtypes
+        if rows.dates.is_uneven or dtypes.count(FLOAT64) == len(dtypes):
+            return
+        for place, dtype in enumerate(dtypes):
+            if dtype.kind not in "iu" or not is_time_name(frame.columns[place]):
+                continue
+            column = frame.iloc[:, place]
+            if place in self.passed or not looks_dated(pd.Index(column.dropna())):
+                continue
+            # Years that repeat are a base year, or only part of the date.
+            repeats = pd.MultiIndex.from_arrays([rows.group, column.array]).has_duplicates
+            if not repeats and not _follow_one_by_one(column, rows.group):
+                name = plain(column.name)
+                warn_caller(
+                    f"The column {name!r} may hold dates, but they are out of order or unevenly "
+                    "spaced, and the rows are filtered as even steps. If they are the time, pass "
+                    f"time={name!r}; if not, drop that column.",
+                    HPWarning,
                 )
 
     @lazy

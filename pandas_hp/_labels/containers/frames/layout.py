@@ -44,11 +44,11 @@ class Key(NamedTuple):
         """Each row's code, -1 if missing, and the distinct values."""
         source = self.source
         if isinstance(source, pd.MultiIndex):
-            source = pd.Categorical.from_codes(source.codes[self.level], source.levels[self.level])
+            source = pd.Categorical.from_codes(
+                source.codes[self.level], _uncategorized(source.levels[self.level])
+            )
         codes, values = pd.factorize(source)
-        values = pd.Index(values)
-        if isinstance(values, pd.CategoricalIndex):
-            values = values.categories[values.codes]
+        values = _uncategorized(pd.Index(values))
         if sort:
             try:
                 order = values.argsort()
@@ -56,6 +56,11 @@ class Key(NamedTuple):
                 order = values.astype(str).argsort()
             codes, values = np.append(order.argsort(), -1)[codes], values[order]
         return codes, values.rename(self.name)
+
+
+def _uncategorized(values: pd.Index) -> pd.Index:
+    """The values in their own order, which need not be that of their categories."""
+    return values.categories[values.codes] if isinstance(values, pd.CategoricalIndex) else values
 
 
 class Layout(NamedTuple):
