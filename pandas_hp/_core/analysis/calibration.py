@@ -30,7 +30,7 @@ from pandas_hp._typing import Array, Floats, Ints
 
 SD_PER_MEAN_ERROR = math.sqrt(math.pi / 2)
 # The t distribution's scale: fitted on four of the nine panels of tests/benchmarks/end_point.py.
-_CALIBRATED = 1.1
+_CALIBRATED = 1.09
 # A series this many years old has twice the variance, since its drift is still in doubt.
 _YOUNG_YEARS = 5.0
 # The share of the last date's variance that comes from lasting changes in growth. Without it the

@@ -10,6 +10,7 @@ import numpy as np
 
 from pandas_hp import _limits
 from pandas_hp._core.inputs import ensemble_kernels as kernels
+from pandas_hp._core.inputs.ensemble_seasons import WORK_ROWS
 from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, cutoffs_for_lambdas, hp_root
 from pandas_hp._core.spans import ends, usable
 from pandas_hp._lazy import lazy
@@ -96,7 +97,7 @@ class Outlook(NamedTuple):
 
     states: Floats  # (series x 4 x models): level, drift, growth and gap, times the model's weight
     pattern: Floats  # (series x seasons), from the next row on; zero if it is not seasonal
-    error: Floats  # the mean absolute error of its forecasts a year ahead, without the noise
+    error: Floats  # the mean absolute error of its forecasts a year ahead, less if it is noisy
     constants: Constants
     kinds: Ints
 
@@ -192,7 +193,7 @@ class Ensemble:
         kernels.outlook_kernel()(
             *(values, weights, breaks, starts.astype(np.int64), stops.astype(np.int64)),
             *(constants.kinds, constants.years, constants.tables, constants.season_lines),
-            np.empty((kernels.WORK_ROWS, longest)),
+            np.empty((WORK_ROWS, longest)),
             *map(_lanes, (kernels.GAIN_ROWS * longest, longest, kernels.QUEUE_ROWS)),
             *(results, patterns, np.empty((count, 4, 0)) if lines is None else lines),
         )

@@ -13,6 +13,14 @@ from pandas_hp._core.inputs.ensemble_lanes import (
     smallest,
     square_root,
 )
+from pandas_hp._core.inputs.ensemble_seasons import (
+    ADJUSTED,
+    BREAK,
+    SHARE,
+    VALUE,
+    WEIGHT,
+    follow_pattern,
+)
 from pandas_hp._core.smoothing.kernels.lanes import if_less, load, muladd, store, zeros
 from pandas_hp._jit import bare, reading, typed_kernel, writing
 from pandas_hp._typing import Bools, Floats, Ints
@@ -23,9 +31,6 @@ _WIDTH = (0,) * MODELS
 GROWTH_DECAY, GAP_DECAY, GROWTH_VARIANCE, GAP_VARIANCE, DRIFT_VARIANCE, STEP_VARIANCE = range(6)
 NOISE_VARIANCE, DIFFUSE, YEAR_OF_GROWTH, YEAR_OF_GAP = range(6, 10)
 GROWTH_TO_LEVEL, GROWTH_TO_SLOPE, GAP_TO_LEVEL, GAP_TO_SLOPE = range(10, 14)
-# The rows of the work space for one series. `_FILLED` has no holes or breaks, and `_SHARE` is how
-# much of the forecast comes from the adjusted values.
-_VALUE, _WEIGHT, _BREAK, _FILLED, _ADJUSTED, _SHARE, WORK_ROWS = range(7)
 GAIN_ROWS = 6
 # A queued date has a row for each of the four states, and these. `_VOTES` first holds the one-step
 # errors, and `_NUMBERS` is the share, the noisiness and the least error.
@@ -38,88 +43,6 @@ _SCALE_YEARS, _ERROR_YEARS = 5.0, 10.0
 # After a flat stretch the clipped scale is zero and could never grow. The unclipped one props it.
 _LEAST_SCALE = 0.2
 _LEAST_WEIGHT = 1e-6
-# A season's effect moves this share of the way to each year's figure, much as in X-11.
-_SEASON_GAIN = 0.25
-# A pattern's score must pass this many of its standard errors under no pattern, roughly two. It
-# counts in full from `_FULL_SCORE` above that.
-_CHANCE_SCORE, _FULL_SCORE = 0.5, 0.1
-
-
-@bare
-def _follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floats) -> int:
-    """Learn the seasonal pattern, year by year, from the distance to a centred one-year mean.
-
-    This fills the last three rows of `series`, and leaves each season's effect and its evidence in
-    `pattern`. Returns how many rows need forecasts of the adjusted values.
-    """
-    rows, period = series.shape[1], pattern.shape[1]
-    half, needed, season, done = period // 2, 0, 0, 0
-    past, learnt = period - half, 2 * half + period - 1
-    each, fade = 1 / period, 0.5 ** (1 / (_ERROR_YEARS * period))
-    # Days and weeks resemble their neighbours: a year gives twelve votes at most.
-    chance = _CHANCE_SCORE * np.sqrt(max(period / 12, 1.0))
-    shift = total = effects = score = miss = count = share = 0.0
-    broken = False
-    for t in range(rows):
-        broken = t > 0 and (broken or series[_BREAK, t] > 0)
-        # Nothing is learnt in a hole until it has ended.
-        for row in range(done, t + 1 if series[_WEIGHT, t] > 0 else done):
-            if row == t and not broken:
-                value = series[_VALUE, t] - shift
-            elif row > period:
-                value = (
-                    series[_FILLED, row - 1]
-                    + series[_FILLED, row - period]
-                    - series[_FILLED, row - period - 1]
-                )
-            else:
-                value = series[_FILLED, row - 1]
-                value += 0.0 if broken else (series[_VALUE, t] - shift - value) / (t + 1 - row)
-            series[_FILLED, row], before = value, total
-            total += value - (series[_FILLED, row - period] if row >= period else 0.0)
-            if row >= 2 * half:
-                mean = (total + (total if period % 2 else before)) * (each / 2)
-                distance, weight = (
-                    series[_FILLED, row - half] - mean,
-                    min(series[_WEIGHT, row - half], 1.0),
-                )
-                change = distance - pattern[0, past]
-                if pattern[1, past] > 0 and weight > 0:
-                    raw, left = abs(distance), abs(change + effects * each)
-                    # A bounded score, so that a year like 2020 cannot outvote the others.
-                    gain = (raw - left) / (raw + left + 1e-10 * abs(value) + 1e-300)
-                    if count >= period and abs(change) * count > _CLIP * miss:
-                        change = np.copysign(_CLIP * miss / count, change)
-                    score, miss = score * fade + weight * gain, miss * fade + weight * left
-                    count = count * fade + weight
-                if pattern[1, past] * _SEASON_GAIN >= 1:
-                    change *= weight * _SEASON_GAIN
-                elif pattern[1, past] > 0:
-                    change *= weight * max(1 / (pattern[1, past] + weight), _SEASON_GAIN)
-                pattern[0, past] += change
-                pattern[1, past] += weight
-                effects += change
-            past = past + 1 if past + 1 < period else 0
-        if series[_WEIGHT, t] > 0:
-            if done <= learnt <= t:
-                # Every season has an effect now, and none has counted yet: go back and apply them.
-                for row in range(t):
-                    series[_ADJUSTED, row] = series[_VALUE, row] - pattern[0, row % period]
-            shift = series[_VALUE, t] - series[_FILLED, t] if broken else shift
-            done, broken, share = t + 1, False, 0.0
-            if score * abs(score) > chance**2 * count:
-                share = min(1.0, (score - chance * np.sqrt(count)) / (count * _FULL_SCORE))
-        current = pattern[0, season]
-        series[_ADJUSTED, t], series[_SHARE, t] = series[_VALUE, t] - current, share
-        season = season + 1 if season + 1 < period else 0
-        needed = t + 1 if share > 0 else needed
-        if share > 0 and lines.shape[1]:
-            level = slope = 0.0
-            for lead in range(period):
-                effect = pattern[0, season + lead - period * (season + lead >= period)]
-                level, slope = level + to_line[0, lead] * effect, slope + to_line[1, lead] * effect
-            lines[0, t], lines[1, t], lines[3, t] = share * level, share * slope, share * current
-    return needed
 
 
 @bare
@@ -142,11 +65,11 @@ def _gains(series: Floats, year: float, table: Floats, gains: Floats) -> None:
         dd, dg, dc = dd + load(table, STEP_VARIANCE, zero), dg * keep_g, dc * keep_c
         gg, cc = gg * keep_g * keep_g + growth_shock, cc * keep_c * keep_c + gap_shock
         gc = gc * keep_g * keep_c
-        broken = broken or series[_BREAK, t] > 0
-        if series[_WEIGHT, t] == 0:
+        broken = broken or series[BREAK, t] > 0
+        if series[WEIGHT, t] == 0:
             continue
         # A weight below one must also tell on the models that have no noise of their own.
-        doubt = 1 / max(series[_WEIGHT, t], _LEAST_WEIGHT)
+        doubt = 1 / max(series[WEIGHT, t], _LEAST_WEIGHT)
         noise = load(table, NOISE_VARIANCE, zero) * doubt + shock * max(doubt - 1, 0.0)
         if broken:
             ll, ld, lg, lc, broken = cc + noise, zero - dc, zero - gc, zero - cc, False
@@ -188,8 +111,9 @@ def _vote(
         at, t = _QUEUED * place, top + place
         votes = load(queue, at + _VOTES, zero)
         share = queue[at + _NUMBERS, 0] / lane_sum(votes)
-        # Noise averages out of a trend, so its part of the error is left out.
-        error = lane_sum(votes * load(queue, at + _ERRORS, zero)) / queue[at + _NUMBERS, 1] * share
+        # Noise mostly averages out of a trend, so a noisy series' error counts for less.
+        error = share * lane_sum(votes * load(queue, at + _ERRORS, zero))
+        error /= np.sqrt(queue[at + _NUMBERS, 1])
         level, drift = load(queue, at, zero), load(queue, at + 1, zero)
         growth, gap = load(queue, at + 2, zero), load(queue, at + 3, zero)
         if lines.shape[1]:
@@ -223,7 +147,7 @@ def _follow_models(
 ) -> None:
     """Filter the first `rows` with every model, and add their share to `result` and `lines`."""
     zero = zeros(_WIDTH)
-    lag, source = int(year + 0.5), _ADJUSTED if adjusted else _VALUE
+    lag, source = int(year + 0.5), ADJUSTED if adjusted else VALUE
     scale_fade, error_fade = 0.5 ** (1 / (year * _SCALE_YEARS)), 0.5 ** (1 / (year * _ERROR_YEARS))
     level = drift = growth = gap = clipped = unclipped = step_errors = year_errors = skips = zero
     steps, years, root_of_year = 0.0, 0.0, np.sqrt(year)
@@ -232,8 +156,8 @@ def _follow_models(
     for t in range(rows):
         level = level + (drift + growth)
         growth, gap = growth * load(table, GROWTH_DECAY, zero), gap * load(table, GAP_DECAY, zero)
-        value, weight, at = series[source, t], min(series[_WEIGHT, t], 1.0), GAIN_ROWS * t
-        broken = broken or series[_BREAK, t] > 0
+        value, weight, at = series[source, t], min(series[WEIGHT, t], 1.0), GAIN_ROWS * t
+        broken = broken or series[BREAK, t] > 0
         if weight > 0 and broken:
             level, anchored, broken = value - gap, t, False
         elif weight > 0:
@@ -285,7 +209,7 @@ def _follow_models(
             store(queue, at + 2, growth)
             store(queue, at + 3, gap)
             store(queue, at + _ERRORS, muladd(year_errors + stand_in, 1 / (years + 1), 1e-300))
-            queue[at + _NUMBERS, 0] = series[_SHARE, t] if adjusted else 1 - series[_SHARE, t]
+            queue[at + _NUMBERS, 0] = series[SHARE, t] if adjusted else 1 - series[SHARE, t]
             store(queue, at + _VOTES, stand_in)
             queued += 1
             if t == rows - 1 or _QUEUED * queued == len(queue):
@@ -325,20 +249,20 @@ def _outlooks(
             weight = weights[start + t, column] if weights.shape[0] else 1.0
             weight = 0.0 if np.isnan(value) else weight
             is_break = 1.0 if breaks.shape[0] and breaks[start + t, column] else 0.0
-            is_known &= (weight == series[_WEIGHT, t]) & (is_break == series[_BREAK, t])
-            series[_VALUE, t], series[_WEIGHT, t], series[_BREAK, t] = value, weight, is_break
-            series[_SHARE, t] = 0.0
+            is_known &= (weight == series[WEIGHT, t]) & (is_break == series[BREAK, t])
+            series[VALUE, t], series[WEIGHT, t], series[BREAK, t] = value, weight, is_break
+            series[SHARE, t] = 0.0
         year, table = years[kind], tables[kind]
         if not is_known:
             _gains(series, year, table, gains)
             known_rows, known_kind = rows, kind
         seasonal_rows = 0
         if patterns.shape[2] > 1 and rows >= 2 * patterns.shape[2] - 1:
-            seasonal_rows = _follow_pattern(series, patterns[column], to_lines[kind], own_lines)
+            seasonal_rows = follow_pattern(series, patterns[column], to_lines[kind], own_lines)
         period = patterns.shape[2]
         for lead in range(period):
             effect = patterns[column, 0, (rows + lead) % period] if seasonal_rows == rows else 0.0
-            patterns[column, 1, lead] = effect * series[_SHARE, rows - 1]
+            patterns[column, 1, lead] = effect * series[SHARE, rows - 1]
         for copy in range(2 if seasonal_rows == rows or own_lines.shape[1] else 1):
             length, result = seasonal_rows if copy else rows, results[column]
             _follow_models(

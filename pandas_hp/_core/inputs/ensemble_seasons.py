@@ -1,0 +1,97 @@
+"""The ensemble's kernel for seasons, and the work space that it shares with the models' kernel."""
+
+import numpy as np
+
+from pandas_hp._jit import bare
+from pandas_hp._typing import Floats
+
+# The rows of the work space for one series. `_FILLED` has no holes or breaks, and `SHARE` is how
+# much of the forecast comes from the adjusted values.
+VALUE, WEIGHT, BREAK, _FILLED, ADJUSTED, SHARE, WORK_ROWS = range(7)
+
+# In mean misses, the most by which one year's figure can differ from its season's effect.
+_CLIP = 3.0
+# The half-life of the pattern's score.
+_SCORE_YEARS = 10.0
+# A season's effect moves this share of the way to each year's figure, much as in X-11.
+_SEASON_GAIN = 0.25
+# A pattern's score must pass this many of its standard errors under no pattern, roughly two. It
+# counts in full from `_FULL_SCORE` above that.
+_CHANCE_SCORE, _FULL_SCORE = 0.5, 0.1
+
+
+@bare
+def follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floats) -> int:
+    """Learn the seasonal pattern, year by year, from the distance to a centred one-year mean.
+
+    This fills the last three rows of `series`, and leaves each season's effect and its evidence in
+    `pattern`. Returns how many rows need forecasts of the adjusted values.
+    """
+    rows, period = series.shape[1], pattern.shape[1]
+    half, needed, season, done = period // 2, 0, 0, 0
+    past, learnt = period - half, 2 * half + period - 1
+    each, fade = 1 / period, 0.5 ** (1 / (_SCORE_YEARS * period))
+    # Days and weeks resemble their neighbours: a year gives twelve votes at most.
+    chance = _CHANCE_SCORE * np.sqrt(max(period / 12, 1.0))
+    shift = total = effects = score = miss = count = share = 0.0
+    broken = False
+    for t in range(rows):
+        broken = t > 0 and (broken or series[BREAK, t] > 0)
+        # Nothing is learnt in a hole until it has ended.
+        for row in range(done, t + 1 if series[WEIGHT, t] > 0 else done):
+            if row == t and not broken:
+                value = series[VALUE, t] - shift
+            elif row > period:
+                value = (
+                    series[_FILLED, row - 1]
+                    + series[_FILLED, row - period]
+                    - series[_FILLED, row - period - 1]
+                )
+            else:
+                value = series[_FILLED, row - 1]
+                value += 0.0 if broken else (series[VALUE, t] - shift - value) / (t + 1 - row)
+            series[_FILLED, row], before = value, total
+            total += value - (series[_FILLED, row - period] if row >= period else 0.0)
+            if row >= 2 * half:
+                mean = (total + (total if period % 2 else before)) * (each / 2)
+                distance, weight = (
+                    series[_FILLED, row - half] - mean,
+                    min(series[WEIGHT, row - half], 1.0),
+                )
+                change = distance - pattern[0, past]
+                if pattern[1, past] > 0 and weight > 0:
+                    raw, left = abs(distance), abs(change + effects * each)
+                    # A bounded score, so that a year like 2020 cannot outvote the others.
+                    gain = (raw - left) / (raw + left + 1e-10 * abs(value) + 1e-300)
+                    if count >= period and abs(change) * count > _CLIP * miss:
+                        change = np.copysign(_CLIP * miss / count, change)
+                    score, miss = score * fade + weight * gain, miss * fade + weight * left
+                    count = count * fade + weight
+                if pattern[1, past] * _SEASON_GAIN >= 1:
+                    change *= weight * _SEASON_GAIN
+                elif pattern[1, past] > 0:
+                    change *= weight * max(1 / (pattern[1, past] + weight), _SEASON_GAIN)
+                pattern[0, past] += change
+                pattern[1, past] += weight
+                effects += change
+            past = past + 1 if past + 1 < period else 0
+        if series[WEIGHT, t] > 0:
+            if done <= learnt <= t:
+                # Every season has an effect now, and none has counted yet: go back and apply them.
+                for row in range(t):
+                    series[ADJUSTED, row] = series[VALUE, row] - pattern[0, row % period]
+            shift = series[VALUE, t] - series[_FILLED, t] if broken else shift
+            done, broken, share = t + 1, False, 0.0
+            if score * abs(score) > chance**2 * count:
+                share = min(1.0, (score - chance * np.sqrt(count)) / (count * _FULL_SCORE))
+        current = pattern[0, season]
+        series[ADJUSTED, t], series[SHARE, t] = series[VALUE, t] - current, share
+        season = season + 1 if season + 1 < period else 0
+        needed = t + 1 if share > 0 else needed
+        if share > 0 and lines.shape[1]:
+            level = slope = 0.0
+            for lead in range(period):
+                effect = pattern[0, season + lead - period * (season + lead >= period)]
+                level, slope = level + to_line[0, lead] * effect, slope + to_line[1, lead] * effect
+            lines[0, t], lines[1, t], lines[3, t] = share * level, share * slope, share * current
+    return needed
