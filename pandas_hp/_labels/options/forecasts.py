@@ -13,10 +13,11 @@ from pandas_hp import _limits
 from pandas_hp._core.inputs.forecasts import Forecasts, Period
 from pandas_hp._core.job import Job
 from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.options.dated import as_floats, dated_values, side_by_side
 from pandas_hp._options import Options
 from pandas_hp._typing import Floats
-from pandas_hp.errors import HPError, LimitError, OptionError
+from pandas_hp.errors import HPError, HPWarning, LimitError, OptionError
 
 _OPTION = "forecasts"
 
@@ -58,7 +59,16 @@ def _long_periods(panel: Panel, labels: pd.Index) -> list[Period] | None:
     except HPError:
         # They may yet be the rows of a long table, or be refused in better words.
         return None
-    return list(zip(firsts.tolist(), lasts.tolist(), strict=True)) if any(lasts > firsts) else None
+    if any(lasts > firsts):
+        return list(zip(firsts.tolist(), lasts.tolist(), strict=True))
+    year = panel.axis.calendar.period
+    if year > 1 and set(np.diff(np.sort(firsts))) == {year} and labels.dtype.kind == "M":
+        warn_caller(
+            "The timestamps of forecasts are a year apart, and each is read as one period of the "
+            "data. Label annual means by year, as in {'2026': ...}, and single periods by period.",
+            HPWarning,
+        )
+    return None
 
 
 def _by_period(panel: Panel, value: Any) -> list[tuple[Period, Any]] | None:

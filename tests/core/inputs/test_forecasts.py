@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_hp.errors import DataError
+from pandas_hp.errors import DataError, HPWarning
 from tests.core.inputs.support import GROWTH_AR1
 from tests.oracles import close, dense_trend, gdp, quarterly, walks
 
@@ -72,6 +72,13 @@ def test_every_form_of_annual_forecasts_agrees():
     array = frame.to_timestamp().rename_axis(index="time").to_xarray().to_dataarray("series")
     given = table.rename_axis(index="year").to_xarray().to_dataarray("series")
     close(array.chunk(series=1).hp.cycle(forecasts=given).to_numpy().T, expected)
+
+
+def test_a_few_timestamps_a_year_apart_are_single_periods_with_a_warning():
+    given = pd.Series([950.0, 955], pd.to_datetime(["2010-01-01", "2011-01-01"]))
+    with pytest.warns(HPWarning, match="Label annual means by year"):
+        found = gdp().hp.cycle(forecasts=given)
+    close(found, gdp().hp.cycle(forecasts=given.to_period("Q")))
 
 
 def test_a_quarter_may_be_given_beside_its_year():
