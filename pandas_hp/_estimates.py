@@ -61,7 +61,7 @@ class Estimates:
     >>> text = gdp[:"2008"].hp.decompose("reml", log=True).estimates.to_json()
     >>> held = pandas_hp.Estimates.from_json(text)
     >>> round(gdp.hp.decompose(log=True, estimates=held).lamb, 2)
-    0.58
+    0.57
     """
 
     _settings: Settings

@@ -16,6 +16,7 @@ from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Complaints, Computation
+from pandas_hp._labels.containers.arrays import ArrayPanel
 from pandas_hp._labels.containers.panel import Panel, listed, plain
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._lazy import lazy
@@ -95,9 +96,9 @@ def title_of(label: Any, names: Any = ()) -> str:
     )
 
 
-def _columns_of(array: Any, panel: Any, columns: Ints) -> Any:
+def _columns_of(array: Any, panel: Panel, columns: Ints) -> Any:
     """A lazy array has the panel's own dimensions where others have one axis of series."""
-    if isinstance(array, np.ndarray):
+    if isinstance(array, np.ndarray) or not isinstance(panel, ArrayPanel):
         return array[..., columns] if array.shape[-1] > 1 else array
     if len(columns) > MOST_SERIES:
         values = np.ma.filled(array.compute(), np.nan)

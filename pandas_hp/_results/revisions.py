@@ -16,6 +16,7 @@ from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.job import Job
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
+from pandas_hp._labels.containers.arrays import ArrayPanel
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.snapshot import snapshot
 from pandas_hp._labels.options.resolve import RESOLVERS
@@ -78,7 +79,7 @@ class Revisions(Result, Generic[Data]):
         )
 
     def _triangle(self, computation: Computation) -> Any:
-        panel: Any = computation.panel
+        panel = computation.panel
         axis, releases = panel.axis, self._release_labels(computation)
         cells = axis.rows * len(releases)
         if cells * (1 if panel.is_lazy else panel.count) > _limits.TRIANGLE_CELLS:
@@ -89,7 +90,7 @@ class Revisions(Result, Generic[Data]):
         values = computation.field(methodcaller("triangle", len(releases)), cells)
         rows = np.flatnonzero(axis.label_of_row >= 0)
         dates = axis.labels_at(rows)
-        if not self._call.source.is_pandas:
+        if isinstance(panel, ArrayPanel):
             values = values.reshape(axis.rows, len(releases), *panel.shape)[rows]
             coords = {labels.name: labels for labels in (dates.rename(panel.dim), releases)}
             template = panel.restore_table({"": np.zeros(panel.count)})

@@ -13,7 +13,8 @@ from pandas_hp._core.inputs.preparation import Extension, Inputs
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job, Part
 from pandas_hp._core.smoothing.boosting import Boost, Boosted, boost, check_rule
-from pandas_hp._core.smoothing.equations import Equation, System
+from pandas_hp._core.smoothing.equation_system import System
+from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.interpolation import between_rows, spline_at
 from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.restrictions import Restrictions, Restrictor

@@ -8,7 +8,8 @@ import numpy as np
 from pandas_hp._core.inputs.preparation import Inputs
 from pandas_hp._core.smoothing import lambda_search
 from pandas_hp._core.smoothing.breaks import Breaks
-from pandas_hp._core.smoothing.equations import Equation, Fit, System, Unfit, parameter_table
+from pandas_hp._core.smoothing.equation_system import System, Unfit
+from pandas_hp._core.smoothing.equations import Equation, Fit, parameter_table
 from pandas_hp._core.smoothing.fit_criteria import criteria_for, passed_a_dip
 from pandas_hp._core.smoothing.lambda_search import LIKELIHOODS, Criteria, Likelihood, Peak
 from pandas_hp._core.smoothing.penalty import penalty_of

@@ -87,7 +87,7 @@ def passed_a_dip(peak: Peak) -> Bools:
     """Whether a V-curve has another clear dip, at a smaller lambda than the one chosen."""
     distance = -peak.values
     has_risen = distance > (1 + _DIP_DEPTH) * np.fmin.accumulate(distance, axis=0)
-    return (has_risen & (peak.grid < peak.place)).any(axis=0)
+    return np.asarray((has_risen & (peak.grid < peak.place)).any(axis=0))
 
 
 def criteria_for(smoother: Smoother, method: str, envelope: float | None) -> Criteria:

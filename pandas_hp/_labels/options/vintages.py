@@ -39,10 +39,12 @@ class Table(NamedTuple):
 
 
 def _days(labels: pd.Index) -> Array:
-    stamps: Any = read_stamps(labels, as_time=True, years=True)
+    stamps = read_stamps(labels, as_time=True, years=True)
     if stamps is None or stamps.readable is not None:
-        wrong = labels[0] if stamps is None else labels[~stamps.readable][0]
-        raise DataError(f"Cannot read {wrong!r} in the table of vintages as a date. {_SHAPE}")
+        first = 0 if stamps is None or stamps.readable is None else stamps.readable.argmin()
+        raise DataError(
+            f"Cannot read {labels[first]!r} in the table of vintages as a date. {_SHAPE}"
+        )
     if type(stamps) is Moments:
         return stamps.days.view("M8[D]")
     return stamps.months.view("M8[M]").astype("M8[D]")
