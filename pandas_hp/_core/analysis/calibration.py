@@ -139,11 +139,11 @@ def _one_sided(run: OneSidedRun) -> Spread:
         if len(refused) == len(live):
             return spread
     if job.has_only(EnsembleExtension) and fits_one_pass(sample):
-        found = one_pass(sample)
-        found.scale[:, refused] = np.nan
-        expected = sample.x - found.trend - run.field("cycle")
+        trend, _, scale = one_pass(sample)
+        scale[:, refused] = np.nan
+        expected = sample.x - trend - run.field("cycle")
         seen = usable(sample.clean, job.weights).cumsum(axis=0)
-        return Spread(expected, _widened(found.scale, seen, ensemble_of(run.inputs).years))
+        return Spread(expected, _widened(scale, seen, ensemble_of(run.inputs).years))
 
     def read(prefixes: TwoSidedRun, top: int, columns: Ints, stops: Ints) -> None:
         for values, part in zip(spread, _two_sided(prefixes), strict=True):

@@ -10,7 +10,7 @@ import numpy as np
 
 from pandas_hp import _limits
 from pandas_hp._core.inputs import ensemble_kernels as kernels
-from pandas_hp._core.inputs.ensemble_seasons import WORK_ROWS
+from pandas_hp._core.inputs.ensemble_seasons import ERROR, FITTED, WORK_ROWS
 from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, cutoffs_for_lambdas, hp_root
 from pandas_hp._core.spans import ends, usable
 from pandas_hp._lazy import lazy
@@ -97,14 +97,19 @@ class Outlook(NamedTuple):
 
     states: Floats  # (series x 4 x models): level, drift, growth and gap, times the model's weight
     pattern: Floats  # (series x seasons), from the next row on; zero if it is not seasonal
-    error: Floats  # the mean absolute error of its forecasts a year ahead, less if it is noisy
+    sums: Floats  # (series x results): what the kernel adds up over the models
     constants: Constants
     kinds: Ints
 
+    @property
+    def error(self) -> Floats:
+        """The mean absolute error of its forecasts a year ahead; less if the series is noisy."""
+        return self.sums[:, ERROR]
+
     def take(self, column: int) -> "Outlook":
         own = slice(column, column + 1)
-        states, pattern, error = self.states[own], self.pattern[own], self.error[own]
-        return Outlook(states, pattern, error, self.constants, self.kinds[own])
+        states, pattern, sums = self.states[own], self.pattern[own], self.sums[own]
+        return Outlook(states, pattern, sums, self.constants, self.kinds[own])
 
     def path(self, length: int) -> Floats:
         """So many forecasts of each series."""
@@ -127,12 +132,8 @@ class Outlook(NamedTuple):
 
     def line(self) -> Floats:
         """The level and the slope of the equivalent line: (2 x series)."""
-        constants, kinds = self.constants, self.kinds
-        loadings = constants.tables[:, kernels.GROWTH_TO_LEVEL :].reshape(-1, 2, 2, kernels.MODELS)
-        kinds = kinds if len(constants.lamb) > 1 else kinds[:1]
-        line = np.einsum("nspm,nsm->pn", loadings[kinds], self.states[:, 2:])
-        line += np.einsum("npm->pn", self.states[:, :2])
-        return line + np.einsum("npj,nj->pn", constants.season_lines[kinds], self.pattern)
+        to_lines = self.constants.season_lines[self.kinds]
+        return self.sums[:, :2].T + np.einsum("npj,nj->pn", to_lines, self.pattern)
 
 
 @dataclass
@@ -195,20 +196,19 @@ class Ensemble:
             *(constants.kinds, constants.years, constants.tables, constants.season_lines),
             np.empty((WORK_ROWS, longest)),
             *map(_lanes, (kernels.GAIN_ROWS * longest, longest, kernels.QUEUE_ROWS)),
-            *(results, patterns, np.empty((count, 4, 0)) if lines is None else lines),
+            *(results, patterns, np.empty((count, 0, 0)) if lines is None else lines),
         )
-        pattern, error = patterns[:, 1], results[:, -1, 0]
-        return Outlook(results[:, :-1], pattern, error, constants, constants.kinds)
+        return Outlook(results[:, :-1], patterns[:, 1], results[:, -1], constants, constants.kinds)
 
     @lazy
     def forward(self) -> Outlook:
         """The outlook after each series' last row."""
         return self._pass(self.row_of(1), self.span[1] + 1, False, None)
 
-    def every_origin(self) -> Floats:
-        """(series x 4 x time): the equivalent line's level and slope, the error, a hole's value."""
-        rows, count = self.values.shape
-        lines = np.zeros((count, 4, rows))
+    def every_origin(self, with_error: bool) -> Floats:
+        """The kernel's results after each row, (series x results x time), as far as needed."""
+        (rows, count), has_gaps = self.values.shape, self._used[1] is not None
+        lines = np.zeros((count, ERROR + 1 if with_error else FITTED + has_gaps, rows))
         self._pass(self.row_of(1), self.span[1] + 1, False, lines)
         return lines
 

@@ -16,6 +16,8 @@ from pandas_hp._core.inputs.ensemble_lanes import (
 from pandas_hp._core.inputs.ensemble_seasons import (
     ADJUSTED,
     BREAK,
+    ERROR,
+    FITTED,
     SHARE,
     VALUE,
     WEIGHT,
@@ -111,22 +113,28 @@ def _vote(
         at, t = _QUEUED * place, top + place
         votes = load(queue, at + _VOTES, zero)
         share = queue[at + _NUMBERS, 0] / lane_sum(votes)
-        # Noise mostly averages out of a trend, so a noisy series' error counts for less.
-        error = share * lane_sum(votes * load(queue, at + _ERRORS, zero))
-        error /= np.sqrt(queue[at + _NUMBERS, 1])
         level, drift = load(queue, at, zero), load(queue, at + 1, zero)
         growth, gap = load(queue, at + 2, zero), load(queue, at + 3, zero)
+        to_level = muladd(growth, load(table, GROWTH_TO_LEVEL, zero), level)
+        to_slope = muladd(growth, load(table, GROWTH_TO_SLOPE, zero), drift)
+        line_level = lane_sum(votes * muladd(gap, load(table, GAP_TO_LEVEL, zero), to_level))
+        line_slope = lane_sum(votes * muladd(gap, load(table, GAP_TO_SLOPE, zero), to_slope))
+        is_final, error = is_last and place == count - 1, 0.0
+        if is_final or len(lines) > ERROR:
+            # Noise mostly averages out of a trend, so a noisy series' error counts for less.
+            error = lane_sum(votes * load(queue, at + _ERRORS, zero))
+            error /= np.sqrt(queue[at + _NUMBERS, 1])
         if lines.shape[1]:
-            to_level = muladd(growth, load(table, GROWTH_TO_LEVEL, zero), level)
-            to_slope = muladd(growth, load(table, GROWTH_TO_SLOPE, zero), drift)
-            to_level = muladd(gap, load(table, GAP_TO_LEVEL, zero), to_level)
-            to_slope = muladd(gap, load(table, GAP_TO_SLOPE, zero), to_slope)
-            lines[0, t] += share * lane_sum(votes * to_level)
-            lines[1, t] += share * lane_sum(votes * to_slope)
-            lines[2, t] += error
-            lines[3, t] += share * lane_sum(votes * (level + gap))
-        if is_last and place == count - 1:
-            result[4, 0] += error
+            lines[0, t] += share * line_level
+            lines[1, t] += share * line_slope
+            if len(lines) > FITTED:
+                lines[FITTED, t] += share * lane_sum(votes * (level + gap))
+            if len(lines) > ERROR:
+                lines[ERROR, t] += share * error
+        if is_final:
+            result[4, 0] += share * line_level
+            result[4, 1] += share * line_slope
+            result[4, ERROR] += share * error
             for state in range(4):
                 weighted = votes * share * load(queue, at + state, zero)
                 store(result, state, weighted + load(result, state, zero))

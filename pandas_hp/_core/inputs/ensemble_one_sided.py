@@ -5,25 +5,18 @@ would. So a Kalman filter starts from the backcasts' line, and at each date meet
 """
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numba
 import numpy as np
 
 from pandas_hp._core.inputs.ensemble import FEWEST, Constants, Ensemble, equivalent_line
+from pandas_hp._core.inputs.ensemble_seasons import ERROR, FITTED
 from pandas_hp._jit import reading, typed_kernel, writing
 from pandas_hp._typing import Floats, Ints
 
 # Backcasts this many times as uncertain as usual leave the trend alone.
 _UNHEEDED = 1e10
-
-
-class Concurrent(NamedTuple):
-    """Each row's estimates from the data up to it, (time x series)."""
-
-    trend: Floats
-    change: Floats  # of the trend since the row before
-    scale: Floats  # the ensemble's year-ahead error, times the sd of a random walk's revision
 
 
 def _walk_covariance(constants: Constants) -> Floats:
@@ -75,7 +68,7 @@ def _concurrent(
                         p11, p12 = p11 + 2 * p12 + p22, p12 + p22
                         q11, q12 = q11 + 2 * q12 + q22, q12 + q22
                     if is_hole:
-                        value, weight = lines[column, 3, t], 1.0
+                        value, weight = lines[column, FITTED, t], 1.0
                     else:
                         q11, q12, q22 = p11, p12, p22
                     kept = 1 / (1 + weight * q11)
@@ -97,8 +90,9 @@ def _concurrent(
                 if t >= begin:
                     to_level, to_slope = lines[column, 0, t] - a, lines[column, 1, t] - b
                     out[0, column, t] = a + g11 * to_level + g12 * to_slope
-                    out[1, column, t] = b + g21 * to_level + g22 * to_slope
-                    out[2, column, t] = lines[column, 2, t] * sd
+                    if len(out) > 1:
+                        out[1, column, t] = b + g21 * to_level + g22 * to_slope
+                        out[2, column, t] = lines[column, ERROR, t] * sd
 
 
 @cache
@@ -109,9 +103,11 @@ def _kernel() -> Any:
     return typed_kernel(_concurrent, *arguments, *settings, writing(3))
 
 
-def concurrent(ensemble: Ensemble, with_backcasts: bool = True) -> Concurrent:
+def concurrent(ensemble: Ensemble, with_backcasts: bool, trend_only: bool) -> Floats:
     """What extending and filtering each prefix gives at its last row, from three observations on.
 
+    The result is (3 x time x series): the trend, its change since the row before, and the
+    ensemble's error times the sd of a random walk's revision.
     The ensemble must have no breaks, and lambdas that can be extended.
     """
     constants, (first, last) = ensemble.constants, ensemble.span
@@ -122,11 +118,16 @@ def concurrent(ensemble: Ensemble, with_backcasts: bool = True) -> Concurrent:
     size, slope_gain = np.abs(constants.roots) ** 2, np.abs(1 - constants.roots) ** 2
     line = np.array([1 - size, -slope_gain, slope_gain * (1 - size + slope_gain)]) / size
     walk = _walk_covariance(constants).reshape(-1, 4)[:, [0, 1, 3]]
-    out = np.full((3, *ensemble.values.T.shape), np.nan)
+    out = np.full((1 if trend_only else 3, *ensemble.values.T.shape), np.nan)
     _kernel()(
         ensemble.values,
         np.empty((0, 0)) if ensemble.weights is None else ensemble.weights,
-        *(first.astype(np.int64), bounds.astype(np.int64), backcasts, ensemble.every_origin()),
+        *(
+            first.astype(np.int64),
+            bounds.astype(np.int64),
+            backcasts,
+            ensemble.every_origin(not trend_only),
+        ),
         *(
             constants.kinds,
             np.column_stack([1 / constants.lamb, line.T, walk, 1 / constants.years]),
@@ -134,4 +135,4 @@ def concurrent(ensemble: Ensemble, with_backcasts: bool = True) -> Concurrent:
         1.0 if with_backcasts else _UNHEEDED,
         out,
     )
-    return Concurrent(*out.transpose(0, 2, 1))
+    return out.transpose(0, 2, 1)

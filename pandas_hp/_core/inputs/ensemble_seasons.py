@@ -8,6 +8,9 @@ from pandas_hp._typing import Floats
 # The rows of the work space for one series. `_FILLED` has no holes or breaks, and `SHARE` is how
 # much of the forecast comes from the adjusted values.
 VALUE, WEIGHT, BREAK, _FILLED, ADJUSTED, SHARE, WORK_ROWS = range(7)
+# Each date's results are the equivalent line's level and slope and, if there are rows for them, the
+# value that fills a hole and the ensemble's mean error.
+FITTED, ERROR = 2, 3
 
 # In mean misses, the most by which one year's figure can differ from its season's effect.
 _CLIP = 3.0
@@ -93,5 +96,7 @@ def follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floa
             for lead in range(period):
                 effect = pattern[0, season + lead - period * (season + lead >= period)]
                 level, slope = level + to_line[0, lead] * effect, slope + to_line[1, lead] * effect
-            lines[0, t], lines[1, t], lines[3, t] = share * level, share * slope, share * current
+            lines[0, t], lines[1, t] = share * level, share * slope
+            if len(lines) > FITTED:
+                lines[FITTED, t] = share * current
     return needed

@@ -18,7 +18,6 @@ from pandas_hp._typing import Array, Floats, Ints
 
 if TYPE_CHECKING:
     from pandas_hp._core.inputs.ensemble import Ensemble
-    from pandas_hp._core.inputs.ensemble_one_sided import Concurrent
 
 # Below this lambda the filter's root is too small to split a path into a level and a slope.
 _LEAST_IN_ONE_PASS = 1e-3
@@ -64,7 +63,7 @@ class EnsembleExtension(Extension, Shortcut):
     def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
         if not fits_one_pass(sample):
             return False
-        trend = one_pass(sample).trend
+        (trend,) = one_pass(sample, trend_only=True)
         if cycle:
             np.subtract(sample.x, trend, out=out)
         else:
@@ -129,8 +128,8 @@ def fits_one_pass(sample: Sample) -> bool:
     return bool(((lamb >= _LEAST_IN_ONE_PASS) & (lamb <= most))[sample.live()].all())
 
 
-def one_pass(sample: Sample) -> "Concurrent":
-    """The ensemble's one-sided estimates. A plain job gets its forecasts but no backcasts."""
+def one_pass(sample: Sample, trend_only: bool = False) -> Floats:
+    """The result of `concurrent` on a sample. A plain job gets forecasts but no backcasts."""
     from pandas_hp._core.inputs.ensemble import Ensemble
     from pandas_hp._core.inputs.ensemble_one_sided import concurrent
 
@@ -139,9 +138,8 @@ def one_pass(sample: Sample) -> "Concurrent":
     ensemble = Ensemble(sample.clean, job.weights, None, lamb, job.per_year, job.period)
     if job.has(Extension):
         _doubt_stiff_trends(sample, ensemble)
-    found = concurrent(ensemble, with_backcasts=job.has(Extension))
+    found = concurrent(ensemble, job.has(Extension), trend_only)
     if np.max(sample.needed) > 3:
         is_early = usable(sample.clean, job.weights).cumsum(axis=0) < sample.needed
-        for values in found:
-            values[is_early] = np.nan
+        found[:, is_early] = np.nan
     return found
