@@ -68,6 +68,7 @@ def _note_extremes(y: Floats, state: Floats, top: int, zero: Any) -> None:
 def _forward(
     source: Floats,
     tile: Floats,
+    target: Floats,
     state: Floats,
     gains: Floats,
     start: int,
@@ -94,8 +95,9 @@ def _forward(
             prefetch(source, t, WIDE + 7)
             prefetch(source, t, WIDE + 15)
         else:
-            prefetch(source, WIDE * t, WIDE)
-            prefetch(source, WIDE * t + 8, WIDE)
+            # Columns are one run of memory. This pass fetches the run that the next will write.
+            prefetch(target, WIDE * t, 0)
+            prefetch(target, WIDE * t + 8, 0)
             if (t & 3 == 0) & (t + 12 < rows):
                 turn_in(source, tile, t + 8, zero)
         if (t & 3 == 0) & (t + 4 < rows):
@@ -109,6 +111,15 @@ def _forward(
         store(tile, t, v * gains[row, 2])
     store(state, _POISON, m - m)
     return at
+
+
+@partial(inner, _nrt=False, forceinline=True)
+def _give(tile: Floats, target: Floats, source: Floats, top: int, cycle: bool, zero: Any) -> None:
+    """Write the four rows from `top` of the tile's cycle, or of its trend, into columns."""
+    if cycle:
+        turn_out(tile, target, top, zero, None)
+    else:
+        turn_out(tile, target, top, zero, source)
 
 
 @bare
@@ -133,32 +144,34 @@ def _backward(
     rows = len(source)
     # Squares are turned a little after they are written, so that the stores have arrived.
     top = rows - 4
-    for t in range(rows - 1, -1 if by_columns is None else -5, -1):
-        if t >= 2:
-            u, row = load(tile, t, zero), np.uint64(at)
-            if not one_sided:
-                u = muladd(-gains[row, 1], r2, muladd(-gains[row, 0], r1, u))
-                r1 = r1 + u
-                r2 = r2 + r1
-            at = stop - 1 if (at == start) & (t > start) else at - 1
-        else:
-            # The poison blanks the empty series.
-            u = (r2 if t == 0 else zero - (r1 + r2)) - load(state, _POISON, zero)
+    for t in range(rows - 1, 1, -1):
+        u, row = load(tile, t, zero), np.uint64(at)
+        if not one_sided:
+            u = muladd(-gains[row, 1], r2, muladd(-gains[row, 0], r1, u))
+            r1 = r1 + u
+            r2 = r2 + r1
+        at = stop - 1 if (at == start) & (t > start) else at - 1
         if by_columns is None:
             prefetch(target, t, WIDE + 7)
             prefetch(target, t, WIDE + 15)
             store(target, t, u * h if cycle else load(source, t, zero) - u * h)
         else:
-            prefetch(target, WIDE * t, WIDE)
-            prefetch(target, WIDE * t + 8, WIDE)
-            if t >= 0:
-                store(tile, t, u * h)
+            prefetch(source, WIDE * (rows - 1 - t), WIDE)
+            prefetch(source, WIDE * (rows - 1 - t) + 8, WIDE)
+            store(tile, t, u * h)
             if t + 4 == top:
-                if cycle:
-                    turn_out(tile, target, top, zero, None)
-                else:
-                    turn_out(tile, target, top, zero, source)
-                top = top - 4 if top >= 4 else 0
+                _give(tile, target, source, top, cycle, zero)
+                top -= 4
+    for t in range(2):
+        # The poison blanks the empty series.
+        u = (r2 if t == 0 else zero - (r1 + r2)) - load(state, _POISON, zero)
+        if by_columns is None:
+            store(target, t, u * h if cycle else load(source, t, zero) - u * h)
+        else:
+            store(tile, t, u * h)
+    if by_columns is not None:
+        for late in range(top, -4, -4):
+            _give(tile, target, source, late if late > 0 else 0, cycle, zero)
 
 
 def _smooth(
@@ -199,7 +212,7 @@ def _smooth(
             start, stop = _tabulate_gains(gains, h, q)
         source, target = values[:, left:], out[:, left:]
         tile = scratch[STATE_ROWS:] if wide > 1 else target
-        at = _forward(source, tile, scratch, gains, start, stop, zero, by_columns)
+        at = _forward(source, tile, target, scratch, gains, start, stop, zero, by_columns)
 
         for lane in range(wide):
             is_empty = scratch[_LOWEST, lane] > scratch[_HIGHEST, lane]
