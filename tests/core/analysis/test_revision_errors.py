@@ -55,8 +55,9 @@ def test_revisions_of_a_daily_lambda_match_theory():
     [
         {},
         {"extend": "arima"},
-        {"endpoints": "bruchez"},
-        {"boost": 2},
+        # These two follow each shock through the filter, which a short reach makes quick.
+        {"endpoints": "bruchez", "lamb": 30},
+        {"boost": 2, "lamb": 30},
         {"input": "trendcycle"},
         {"input": "trendcycle", "extend": "arima"},
     ],
