@@ -9,7 +9,7 @@ from statsmodels.tsa.arima_process import arma_acovf
 
 from pandas_hp import theory
 from pandas_hp._arima.spec import Arima
-from pandas_hp._core.inputs.seasonal import x11_weights
+from pandas_hp._core.inputs.adjustment.x11 import x11_weights
 from pandas_hp.errors import LimitError, OptionError
 from pandas_hp.theory import Cycle
 from tests.core.panels import dense_cycle_matrix

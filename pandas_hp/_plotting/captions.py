@@ -6,7 +6,7 @@ import numpy as np
 
 from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.findings import Message
-from pandas_hp._core.inputs.anomaly import Anomaly
+from pandas_hp._core.inputs.adjustment.anomaly import Anomaly
 from pandas_hp._core.pipeline.report import latest_inputs
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._results.bands import Band

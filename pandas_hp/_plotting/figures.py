@@ -8,7 +8,7 @@ from pandas_hp._plotting import overview, rows
 from pandas_hp._plotting.canvas import Canvas, given_axes
 from pandas_hp._plotting.changes import draw_by_date, draw_latest
 from pandas_hp._plotting.fan import Fan
-from pandas_hp._plotting.parts import Parts
+from pandas_hp._plotting.lines import Lines
 from pandas_hp._plotting.picking import MOST_SERIES, Selection
 from pandas_hp._results.bands import BAND_KINDS, Band, choose_band
 from pandas_hp._results.base import ruled_out_by
@@ -56,7 +56,7 @@ def decomposition(
         return sheet.finish(overview.KINDS[kind](sheet, sheet.cells[0][0], cycles))
 
     selection = Selection(call, series, units, or_else=_FOR_MANY)
-    lines = [Parts(picked, start) for picked in selection.each()]
+    lines = [Lines(picked, start) for picked in selection.each()]
     if axes is not None and len(axes) == len(lines):
         parts = parts[-1:]
     # Around scattered points a band shows nothing, so it goes around their trend.

@@ -17,6 +17,7 @@ from pandas_hp._core.analysis.response import chunks
 from pandas_hp._core.analysis.revision_future import Future, is_revisable
 from pandas_hp._core.cutting import Prefixes
 from pandas_hp._core.filters.hp import SmoothedCycle, as_hp
+from pandas_hp._core.inputs.adjustment.x11 import x11_adjusted
 from pandas_hp._core.inputs.extension import EnsembleExtension
 from pandas_hp._core.inputs.models import ModelChoice
 from pandas_hp._core.inputs.preparation import adjustment_of
@@ -103,8 +104,6 @@ def _shock_path(job: Job, models: "Models", column: int, lags: int) -> tuple[Flo
     series = np.zeros((start + lags + lead, 2))
     series[start:, 0] = models.psi(column, lags + lead)
     if adjustment.name == "x11":
-        from pandas_hp._core.inputs.seasonal import x11_adjusted
-
         adjusted = x11_adjusted(series, job.period)
     else:
         from pandas_hp._arima.models import signal

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import polynomial
 
-from pandas_hp._core.inputs.seasonal import x11_weights
+from pandas_hp._core.inputs.adjustment.x11 import x11_weights
 from pandas_hp._typing import Array, Floats
 from pandas_hp.errors import OptionError
 

@@ -17,7 +17,7 @@ from pandas_hp._core.spans import usable
 from pandas_hp._typing import Array, Floats, Ints
 
 if TYPE_CHECKING:
-    from pandas_hp._core.inputs.ensemble import Ensemble
+    from pandas_hp._core.inputs.ensemble.outlook import Ensemble
 
 # Below this lambda the filter's root is too small to split a path into a level and a slope.
 _LEAST_IN_ONE_PASS = 1e-3
@@ -88,7 +88,7 @@ EXTENSIONS: dict[str, Extension] = {"arima": ArimaExtension(), "ensemble": Ensem
 
 
 def _ensemble(inputs: Inputs) -> "Ensemble":
-    from pandas_hp._core.inputs.ensemble import Ensemble
+    from pandas_hp._core.inputs.ensemble.outlook import Ensemble
 
     job, values = inputs.job, inputs.signal.values
     weights = job.weights
@@ -130,8 +130,8 @@ def fits_one_pass(sample: Sample) -> bool:
 
 def one_pass(sample: Sample, trend_only: bool = False) -> Floats:
     """The result of `concurrent` on a sample. A plain job gets forecasts but no backcasts."""
-    from pandas_hp._core.inputs.ensemble import Ensemble
-    from pandas_hp._core.inputs.ensemble_one_sided import concurrent
+    from pandas_hp._core.inputs.ensemble.one_sided import concurrent
+    from pandas_hp._core.inputs.ensemble.outlook import Ensemble
 
     job = sample.job
     lamb = job.get(Smoothness).lamb

@@ -67,7 +67,7 @@ class Forecasts(Replacement):
 
     def _fill(self, sample: Sample, series: Floats, future: Floats, means: Floats) -> None:
         """Put into `future` a path from each series' end to that of its last period."""
-        from pandas_hp._core.inputs.ensemble import Ensemble
+        from pandas_hp._core.inputs.ensemble.outlook import Ensemble
 
         job, breaks = sample.job, sample.job.find(Breaks)
         year = job.per_year or 4.0

@@ -1,4 +1,4 @@
-"""One-sided runs: each prefix of a series goes through the pipeline as a series of its member."""
+"""One-sided runs: each prefix of a series goes through the pipeline as a series of its own."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -10,10 +10,12 @@ from pandas_hp._checks import conflict
 from pandas_hp._core.analysis.autocorrelated_errors import AutocorrelatedErrors
 from pandas_hp._core.analysis.revision_errors import RevisionErrors
 from pandas_hp._core.doubts import CodeCheck, SpacingCheck
-from pandas_hp._core.inputs.anomaly import Anomaly
+from pandas_hp._core.inputs.adjustment.anomaly import Anomaly
+from pandas_hp._core.inputs.adjustment.components import ModelAdjusted, TrendCycle
+from pandas_hp._core.inputs.adjustment.stl import Stl
+from pandas_hp._core.inputs.adjustment.x11 import X11
 from pandas_hp._core.inputs.extension import EXTENSIONS
 from pandas_hp._core.inputs.nowcasts import Nowcasts
-from pandas_hp._core.inputs.seasonal_adjustment import X11, ModelAdjusted, Stl, TrendCycle
 from pandas_hp._core.job import Job, Window
 from pandas_hp._core.pipeline.one_sided import check_replayable
 from pandas_hp._core.sample import observations_needed, shortcut_for

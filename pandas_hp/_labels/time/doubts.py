@@ -9,8 +9,8 @@ import pandas as pd
 
 from pandas_hp._labels.time import names
 from pandas_hp._labels.time.frequency import looks_like_lambda
-from pandas_hp._labels.time.parts import ROMANS, date_parts, joined_parts
 from pandas_hp._labels.time.reading import WHOLE_YEARS
+from pandas_hp._labels.time.split_dates import ROMANS, date_parts, joined_parts
 from pandas_hp._labels.time.stamps import Months, Stamps, shown
 from pandas_hp._typing import Array, Bools, Ints
 from pandas_hp.errors import DateError

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_hp._core.inputs.ensemble import _MODELS
+from pandas_hp._core.inputs.ensemble.outlook import _MODELS
 from pandas_hp.errors import HPWarning
 from tests.benchmarks.end_point_panels import error_ratios, read_panel
 from tests.oracles import close, dense_trend, gdp, quarterly, walks

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.containers.frames.rows import Rows
-from pandas_hp._labels.time.parts import split_like
+from pandas_hp._labels.time.split_dates import split_like
 from pandas_hp._typing import Ints
 from pandas_hp.errors import OptionError
 

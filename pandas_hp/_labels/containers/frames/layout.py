@@ -8,8 +8,8 @@ import pandas as pd
 
 from pandas_hp._labels.containers.panel import listed, plain
 from pandas_hp._labels.containers.warn import warn_caller
-from pandas_hp._labels.time.parts import date_parts, joined_parts, split_doubt
 from pandas_hp._labels.time.reading import likeliest_time, looks_dated
+from pandas_hp._labels.time.split_dates import date_parts, joined_parts, split_doubt
 from pandas_hp._typing import Ints
 from pandas_hp.errors import DateError, HPWarning, OptionError
 

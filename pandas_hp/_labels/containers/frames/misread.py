@@ -5,8 +5,8 @@ import pandas as pd
 from pandas_hp._labels.containers.cells import is_date_column, is_numeric, read_cells
 from pandas_hp._labels.containers.panel import listed, plain
 from pandas_hp._labels.time.names import is_year_name, part_named
-from pandas_hp._labels.time.parts import date_parts
 from pandas_hp._labels.time.reading import looks_dated
+from pandas_hp._labels.time.split_dates import date_parts
 from pandas_hp._labels.time.text_dates import is_written_as_date
 from pandas_hp.errors import DataError, DateError
 

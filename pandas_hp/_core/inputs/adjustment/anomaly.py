@@ -7,8 +7,8 @@ import numpy as np
 from pandas_hp._core.cutting import by_date
 from pandas_hp._core.filters.hp import EndWeights, HPSolution
 from pandas_hp._core.filters.hp_estimation import estimate
+from pandas_hp._core.inputs.adjustment.calendar_means import Seasons, complete_means, joint_means
 from pandas_hp._core.inputs.preparation import Adjustment, Inputs
-from pandas_hp._core.inputs.seasonal_means import Seasons, complete_means, joint_means
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut

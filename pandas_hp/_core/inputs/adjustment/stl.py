@@ -1,15 +1,15 @@
-"""Seasonal adjustment without a model: linear X-11 and STL."""
+"""``input="stl"``: seasonal patterns that may drift, through holes too."""
 
 import math
-from functools import cache
+from dataclasses import dataclass
 
 import numpy as np
 
-from pandas_hp._core.contiguous import frozen
+from pandas_hp._core.inputs.preparation import Adjustment, Inputs
+from pandas_hp._core.inputs.signal import Signal, continued
+from pandas_hp._core.job import Job
 from pandas_hp._typing import Floats
-from pandas_hp.errors import OptionError
 
-_HENDERSON_TERMS = {4: 5, 12: 13}
 # STL costs (length x period); past this period its smoothers are evaluated on a coarser grid.
 _LONGEST_EXACT_STL_PERIOD = 60
 # How many periods STL's seasonal smoother spans. Days and weeks are many, so theirs is longer.
@@ -18,52 +18,24 @@ _YEARS_SMOOTHED, _DAYS_OR_WEEKS_SMOOTHED = 7, 15
 _DAYS = {365.25: 7, 365: 7, 366: 7, 360: 0, 365.25 * 5 / 7: 5, 261: 5, 260: 5, 252: 5, 250: 5}
 
 
-@cache
-def x11_weights(period: int) -> Floats:
-    """The symmetric weights of default additive X-11, from the series to the adjusted series."""
-    if period not in _HENDERSON_TERMS:
-        raise OptionError(
-            f"X-11 needs quarterly or monthly data, not {period} observations a year; "
-            'use input="stl".'
-        )
-    detrend = _complement(np.convolve(np.ones(period), np.ones(2)) / (2 * period))
-    first_seasonal = np.convolve(detrend, np.convolve(_across_years(3, period), detrend))
-    trend = np.convolve(_henderson(_HENDERSON_TERMS[period]), _complement(first_seasonal))
-    seasonal = np.convolve(detrend, np.convolve(_across_years(5, period), _complement(trend)))
-    return frozen(_complement(seasonal))
+@dataclass(frozen=True)
+class Stl(Adjustment):
+    """Seasonal-trend decomposition by loess (Cleveland and others 1990), of year, week and day."""
 
+    name = "stl"
+    caption = "adjusted by STL"
+    is_costly = True
 
-def _complement(weights: Floats) -> Floats:
-    """One minus a centred filter."""
-    result = -weights
-    result[len(result) // 2] += 1
-    return result
+    def shortest(self, job: Job) -> int:
+        return 2 * job.period
 
-
-def _across_years(terms: int, period: int) -> Floats:
-    """The 3 x `terms` moving average of one season's values."""
-    taps = np.convolve(np.ones(3), np.ones(terms)) / (3 * terms)
-    weights = np.zeros((len(taps) - 1) * period + 1)
-    weights[::period] = taps
-    return weights
-
-
-def _henderson(terms: int) -> Floats:
-    """Henderson's trend filter: the smoothest weights that leave a cubic unchanged."""
-    half = terms // 2
-    edge = half + 2
-    squares = np.arange(-half, half + 1.0) ** 2
-    weights = 3 * edge**2 - 16 - 11 * squares
-    for root in (edge - 1, edge, edge + 1):
-        weights *= root**2 - squares
-    return weights / weights.sum()
-
-
-def x11_adjusted(padded: Floats, period: int) -> Floats:
-    """Each column through the X-11 filter; NaN wherever the filter meets NaN or the edge."""
-    from scipy.ndimage import correlate1d
-
-    return correlate1d(padded, x11_weights(period), axis=0, mode="constant", cval=np.nan)
+    def before_model(self, inputs: Inputs) -> Signal:
+        series, job = inputs.series, inputs.job
+        shorter = periods_within_a_week(job.per_year or 1)
+        patterns = stl_patterns(inputs.trusted(series), job.period, shorter)
+        pairs = zip(patterns, [*shorter, job.period], strict=True)
+        total = np.sum([continued(pattern, series, period) for pattern, period in pairs], axis=0)
+        return Signal(series - total, 0, total)
 
 
 def periods_within_a_week(per_year: float) -> list[int]:

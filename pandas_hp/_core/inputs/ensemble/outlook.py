@@ -1,4 +1,4 @@
-"""Forecasts and backcasts from five fixed models, weighted by their record on each series.
+"""Forecasts and backcasts from eight fixed models, weighted by their record on each series.
 
 docs/method-ensemble.md has the method. Nothing is fitted, so one pass forecasts from every origin.
 """
@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pandas_hp import _limits
-from pandas_hp._core.inputs import ensemble_kernels as kernels
-from pandas_hp._core.inputs.ensemble_seasons import ERROR, FITTED, WORK_ROWS
+from pandas_hp._core.inputs.ensemble import kernels
+from pandas_hp._core.inputs.ensemble.seasons import ERROR, FITTED, WORK_ROWS
 from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, cutoffs_for_lambdas, hp_root
 from pandas_hp._core.spans import ends, usable
 from pandas_hp._lazy import lazy

@@ -31,7 +31,7 @@ _FORECAST_DASHES = 0, (3, 1.5)
 _LITTLE = 1 / 3
 
 
-class Parts:
+class Lines:
     """One series' lines, computed before any figure exists."""
 
     def __init__(self, picked: Picked, start: Any) -> None:

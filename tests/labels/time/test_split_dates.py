@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_hp._labels.time.parts import date_parts, joined_parts, split_doubt, split_like
+from pandas_hp._labels.time.split_dates import date_parts, joined_parts, split_doubt, split_like
 from pandas_hp.errors import DateError, HPWarning
 from tests.oracles import walks
 

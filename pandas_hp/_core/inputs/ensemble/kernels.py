@@ -6,14 +6,14 @@ from typing import Any
 import numba
 import numpy as np
 
-from pandas_hp._core.inputs.ensemble_lanes import (
+from pandas_hp._core.inputs.ensemble.lanes import (
     absolute,
     any_less,
     lane_sum,
     smallest,
     square_root,
 )
-from pandas_hp._core.inputs.ensemble_seasons import (
+from pandas_hp._core.inputs.ensemble.seasons import (
     ADJUSTED,
     BREAK,
     ERROR,

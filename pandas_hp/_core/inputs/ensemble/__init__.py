@@ -1,0 +1,1 @@
+"""``extend="ensemble"``: fixed models, weighted by their record on each series."""
