@@ -14,10 +14,11 @@ from pandas_hp.errors import DataError, HPWarning
 Attrs = Mapping[Hashable, Any]
 
 _MISSING = "_FillValue", "missing_value", "nodata", "nodatavals"
-_PACKING = "scale_factor", "add_offset", "_Unsigned"
+PACKING = "scale_factor", "add_offset", "_Unsigned"
+ENCODING = *_MISSING, *PACKING
 _FLAGS = "flag_values", "flag_masks", "flag_meanings"
 # These describe the stored numbers, and are false of any result.
-STORAGE = *_MISSING, *_PACKING, *_FLAGS, "valid_range", "valid_min", "valid_max", "actual_range"
+STORAGE = *ENCODING, *_FLAGS, "valid_range", "valid_min", "valid_max", "actual_range"
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE)
 _NO_UNITS = "", "1", "none", "unitless", "dimensionless", "flag", "bit field", "n/a"
 
@@ -35,7 +36,7 @@ def _numbers(attrs: Attrs, name: str) -> Array:
         ) from None
 
 
-def missing_codes(attrs: Attrs, dtype: np.dtype) -> Array:
+def _missing_codes(attrs: Attrs, dtype: np.dtype) -> Array:
     """The values that stand for "missing" in data of `dtype`."""
     codes = np.concatenate([_numbers(attrs, name) for name in _MISSING])
     # In single precision, -99.99 is stored as another number than the attribute may hold.
@@ -50,12 +51,12 @@ def _packing(attrs: Attrs) -> tuple[float, float]:
 
 def decoded(stored: Any, attrs: Attrs, name: Hashable) -> Any:
     """A numpy or dask array, with NaN for its fill values and its packing undone."""
-    if attrs.keys().isdisjoint((*_MISSING, *_PACKING)):
+    if attrs.keys().isdisjoint(ENCODING):
         return stored
     values = stored
     if stored.dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true":
         values = stored.astype(f"u{stored.dtype.itemsize}")
-    if (codes := missing_codes(attrs, stored.dtype)).size:
+    if (codes := _missing_codes(attrs, stored.dtype)).size:
         values = np.where(np.isin(stored, codes) | np.isin(values, codes), np.nan, values)
     scale, offset = _packing(attrs)
     if (scale, offset) == (1, 0):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
 from pandas_hp._core.fields import Field
-from pandas_hp._labels.containers.codes import STORAGE, Attrs
+from pandas_hp._labels.containers.codes import PACKING, STORAGE, Attrs
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._typing import Bools
@@ -54,7 +54,7 @@ def rate_unit(axis: TimeAxis, axis_units: object = None) -> object:
 
 def true_attrs(attrs: Attrs, meaning: Meaning, per: object) -> dict[Hashable, Any]:
     """A copy of the data's attributes, with those that state the units made true of the result."""
-    attrs = copy.deepcopy(dict(attrs))
+    attrs = copy.deepcopy({name: item for name, item in attrs.items() if name not in PACKING})
     if meaning.is_level:
         return attrs
     attrs.pop("standard_name", None)

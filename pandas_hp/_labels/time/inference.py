@@ -128,7 +128,9 @@ def _by_moments(dates: Moments, per_year: float | None) -> Calendar | None:
         calendar = _by_months(dates) if may_be_months else None
         if calendar and not (is_even and calendar.rows_of(dates)[-1] > gaps.size):
             return calendar
-    if (not is_even or least % DAY == 0) and (calendar := _by_days(dates, per_year)):
+    # Steps of 36 hours also fall on distinct days, but are not days with holes.
+    is_exact = least % DAY and not (gaps % least).any() and _is_regular(ticks // least)
+    if not is_exact and (calendar := _by_days(dates, per_year)):
         return calendar
     step = least if is_even else _mode(gaps)
     if is_even or (not (gaps % step).any() and _is_regular(ticks // step)):

@@ -89,3 +89,13 @@ def test_a_long_table_honours_its_codes():
 def test_missing_values_described_in_words(text, hole):
     array = xr.DataArray([0.0, 1, hole, 3, 4], dims="time", attrs={"missing_value": text})
     np.testing.assert_allclose(array.hp.trend(10), range(5), atol=1e-12)
+
+
+@pytest.mark.parametrize("dtype", ["int16", "Int16", "float32"])
+def test_pandas_data_are_unpacked_once(dtype):
+    raw = pd.Series([100, 200, -3000, 400, 500], dtype=dtype)
+    raw.attrs = {"_FillValue": -3000, "scale_factor": 0.01, "add_offset": 3, "source": "MODIS"}
+    trend = raw.hp.trend(10)
+    close(trend.astype(float), [4, 5, 6, 7, 8], 1e-6)
+    close(trend.hp.trend(10).astype(float), [4, 5, 6, 7, 8], 1e-6)
+    assert trend.attrs["source"] == "MODIS"

@@ -282,3 +282,11 @@ def test_a_stretch_keeps_the_calendar(freq, spell):
     assert part.positions.tolist() == [0, 1, 3]
     assert part.labels_at(np.arange(6)).equals(labels[2:8])
     assert part.span_of(labels[9], "weights") == (7, 7)
+
+
+@pytest.mark.parametrize("step", ["18h", "30h", "36h", "60h", "180h"])
+def test_steps_that_are_no_whole_days_keep_their_length_through_holes(step):
+    line = pd.Series(np.arange(40.0), pd.date_range("2020", periods=40, freq=step))
+    result = line.drop(line.index[[5, 17]]).hp.decompose(100)
+    assert result.report["holes"].item() == 2
+    assert result.cycle.abs().max() < 1e-12

@@ -16,7 +16,7 @@ from pandas_hp._labels.containers.cells import (
     is_numeric,
     read_cells,
 )
-from pandas_hp._labels.containers.codes import missing_codes
+from pandas_hp._labels.containers.codes import ENCODING, decoded
 from pandas_hp._labels.containers.frames import misread
 from pandas_hp._labels.containers.frames.layout import Key, Layout, Table, find_key, picked_columns
 from pandas_hp._labels.containers.frames.rows import Rows
@@ -180,12 +180,14 @@ class Columns:
     def numbers(self, rows: Rows) -> Any:
         """(input rows x columns), without a copy where that is possible."""
         numbers = self._stored(rows)
-        if not (self._obj.attrs and missing_codes(self._obj.attrs, FLOAT64).size):
+        if self._obj.attrs.keys().isdisjoint(ENCODING):
             return numbers
         numbers = np.array(numbers[:, :], np.float64)
-        for column, dtype in zip(numbers.T, self.dtypes, strict=True):
-            stored = FLOAT32 if getattr(dtype, "numpy_dtype", dtype) == FLOAT32 else FLOAT64
-            column[np.isin(column, missing_codes(self._obj.attrs, stored))] = np.nan
+        for number, (column, dtype) in enumerate(zip(numbers.T, self.dtypes, strict=True)):
+            is_single = getattr(dtype, "numpy_dtype", dtype) == FLOAT32
+            is_whole = isinstance(dtype, np.dtype) and dtype.kind == "i"
+            stored = column.astype(dtype if is_whole else FLOAT32 if is_single else FLOAT64)
+            column[:] = decoded(stored, self._obj.attrs, self._column(number).name)
         return numbers
 
     def _stored(self, rows: Rows) -> Any:
