@@ -3,6 +3,7 @@
 import itertools
 import warnings
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -133,6 +134,11 @@ CONTAINERS: dict[str, Callable] = {
 }
 
 
+@cache
+def alone(name):
+    return np.asarray(cycle_of(panel(), OPTIONS[name]))
+
+
 @pytest.fixture(autouse=True)
 def _corners_are_expected():
     with warnings.catch_warnings():
@@ -156,8 +162,7 @@ def test_a_pair_works_everywhere_or_is_refused_by_name(pair):
         close(outcome, outcomes[0], 1e-9)
     for name, other in (pair, pair[::-1]):
         if name not in NEUTRAL and not OPTIONS[name].items() <= OPTIONS[other].items():
-            without = np.asarray(cycle_of(panel(), OPTIONS[other]))
-            assert not np.array_equal(without, outcomes[0], equal_nan=True), f"{name} was ignored"
+            assert not np.array_equal(alone(other), outcomes[0], True), f"{name} was ignored"
 
 
 GIVEN = Arima((1, 1, 0), drift=True, ar=[0.3])

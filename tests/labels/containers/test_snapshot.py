@@ -1,5 +1,7 @@
 """A result never follows later edits to its data or to its options."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -22,7 +24,8 @@ def relabel(frame):
 
 
 def shorten(frame):
-    frame.drop(frame.index[:4], inplace=True)
+    with warnings.catch_warnings(action="ignore"):  # pandas is retiring inplace=
+        frame.drop(frame.index[:4], inplace=True)
 
 
 @pytest.mark.parametrize("edit", [swap_columns, overwrite, relabel, shorten])
