@@ -44,7 +44,7 @@ class BandPass(Filter, Shortcut):
         if not out.size:
             return out
         if self.lags is None:
-            out[:] = bandpass_waves.christiano_fitzgerald(*series, low, high)
+            bandpass_waves.christiano_fitzgerald(*series, low, high, out)
         else:
             bandpass_waves.baxter_king(*series, low, high, self.lags, out)
         return out

@@ -22,9 +22,11 @@ def ideal_weights(low: float, high: float, count: int) -> Floats:
     return 2 / low * np.sinc(2 * lags / low) - 2 / high * np.sinc(2 * lags / high)
 
 
-def christiano_fitzgerald(x: Floats, first: Ints, last: Ints, low: float, high: float) -> Floats:
+def christiano_fitzgerald(
+    x: Floats, first: Ints, last: Ints, low: float, high: float, out: Floats
+) -> None:
     """Less the line through its ends, a random walk's best forecast and backcast are zero."""
-    return _around_the_chord(x, first, last, ideal_weights(low, high, len(x)))
+    _around_the_chord(x, first, last, ideal_weights(low, high, len(x)), out)
 
 
 def baxter_king(
@@ -34,8 +36,9 @@ def baxter_king(
     weights = ideal_weights(low, high, lags + 1)
     weights -= (2 * weights.sum() - weights[0]) / (2 * lags + 1)
     if lags > _MOST_SUMMED_LAGS:
-        waves, rows = _around_the_chord(x, first, last, weights), np.arange(len(x))[:, None]
-        out[:] = np.where((rows >= first + lags) & (rows <= last - lags), waves, np.nan)
+        _around_the_chord(x, first, last, weights, out)
+        rows = np.arange(len(x))[:, None]
+        out[(rows < first + lags) | (rows > last - lags)] = np.nan
         return
     by_series = x.strides[0] < x.strides[1] or x.shape[1] == 1
     table, target = (x.T, out.T) if by_series else (x, out)
@@ -50,7 +53,7 @@ def baxter_king(
     out[:lags] = out[-lags:] = np.nan
 
 
-def _around_the_chord(x: Floats, first: Ints, last: Ints, weights: Floats) -> Floats:
+def _around_the_chord(x: Floats, first: Ints, last: Ints, weights: Floats, out: Floats) -> None:
     """Apply symmetric `weights` to each series less its chord, and to zeros outside it."""
     from scipy.fft import irfft, next_fast_len, rfft
 
@@ -59,16 +62,21 @@ def _around_the_chord(x: Floats, first: Ints, last: Ints, weights: Floats) -> Fl
     gain = 2 * rfft(weights, size).real - weights[0]
     start, end = x[first, np.arange(width)], x[last, np.arange(width)]
     slope = (end - start) / np.maximum(last - first, 1)
-    waves, step = np.empty((width, length)), max(1, _CELLS_IN_CACHE // size)
+    step, rows = min(width, max(1, _CELLS_IN_CACHE // size)), np.arange(float(length))
+    padded, is_ragged = np.zeros((step, size)), last - first < length - 1
     for at in range(0, width, step):
-        own = slice(at, at + step)
+        own, series = slice(at, at + step), padded[: width - at]
         rest = x.T[own] - start[own, None]
-        rest -= slope[own, None] * (np.arange(float(length)) - first[own, None])
-        outside = np.isnan(rest)
-        rest[outside] = 0
-        waves[own] = irfft(rfft(rest, size) * gain, size)[:, :length]
-        waves[own][outside] = np.nan
-    return waves.T
+        has_gaps = is_ragged[own].any()
+        chord = slope[own, None] * (rows - first[own, None] if has_gaps else rows)
+        np.subtract(rest, chord, out=series[:, :length])
+        if has_gaps:
+            series[np.isnan(series)] = 0
+        spectrum = rfft(series)
+        spectrum *= gain
+        out.T[own] = irfft(spectrum, size, overwrite_x=True)[:, :length]
+        if has_gaps:
+            out.T[own][np.isnan(rest)] = np.nan
 
 
 def one_sided(x: Floats, first: Ints, low: float, high: float) -> Floats:
