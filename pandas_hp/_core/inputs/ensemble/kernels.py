@@ -35,7 +35,7 @@ NOISE_VARIANCE, DIFFUSE, YEAR_OF_GROWTH, YEAR_OF_GAP = range(6, 10)
 GROWTH_TO_LEVEL, GROWTH_TO_SLOPE, GAP_TO_LEVEL, GAP_TO_SLOPE = range(10, 14)
 GAIN_ROWS = 6
 # A queued date has a row for each of the four states, and these. `_VOTES` first holds the one-step
-# errors, and `_NUMBERS` is the share, the noisiness and the least error.
+# errors, and `_NUMBERS` is the share, the noisiness, the least error and the row.
 _ERRORS, _VOTES, _NUMBERS, _QUEUED = range(4, 8)
 QUEUE_ROWS = 32 * _QUEUED
 
@@ -88,9 +88,9 @@ def _gains(series: Floats, year: float, table: Floats, gains: Floats) -> None:
 
 @bare
 def _vote(
-    queue: Floats, count: int, top: int, is_last: bool, table: Floats, result: Floats, lines: Floats
+    queue: Floats, count: int, is_last: bool, table: Floats, result: Floats, lines: Floats
 ) -> None:
-    """Weigh the models at the queued rows, from row `top` on, and add up what they expect.
+    """Weigh the models at the queued rows, and add up what they expect.
 
     A row takes a long chain of divisions. In three short loops the rows overlap.
     """
@@ -110,7 +110,8 @@ def _vote(
             votes = votes * votes
         store(queue, at + _VOTES, votes)
     for place in range(count):
-        at, t = _QUEUED * place, top + place
+        at = _QUEUED * place
+        t = np.uint64(queue[at + _NUMBERS, 3])
         votes = load(queue, at + _VOTES, zero)
         share = queue[at + _NUMBERS, 0] / lane_sum(votes)
         level, drift = load(queue, at, zero), load(queue, at + 1, zero)
@@ -208,7 +209,8 @@ def _follow_models(
         slot = slot + 1 if slot + 1 < lag else 0
 
         is_last = t == series.shape[1] - 1
-        if is_last or lines.shape[1]:
+        share = series[SHARE, t] if adjusted else 1 - series[SHARE, t]
+        if is_last or (lines.shape[1] and (share > 0 or t == rows - 1)):
             # The one-step errors count as one more year-ahead error, and stand in for the first.
             stand_in = step_errors * (root_of_year / max(steps, 1e-300))
             at = _QUEUED * queued
@@ -217,11 +219,11 @@ def _follow_models(
             store(queue, at + 2, growth)
             store(queue, at + 3, gap)
             store(queue, at + _ERRORS, muladd(year_errors + stand_in, 1 / (years + 1), 1e-300))
-            queue[at + _NUMBERS, 0] = series[SHARE, t] if adjusted else 1 - series[SHARE, t]
+            queue[at + _NUMBERS, 0], queue[at + _NUMBERS, 3] = share, t
             store(queue, at + _VOTES, stand_in)
             queued += 1
             if t == rows - 1 or _QUEUED * queued == len(queue):
-                _vote(queue, queued, t + 1 - queued, is_last, table, result, lines)
+                _vote(queue, queued, is_last, table, result, lines)
                 queued = 0
 
 
