@@ -6,6 +6,9 @@ import numpy as np
 
 from pandas_hp._typing import Bools, Floats, Ints
 
+# From this many dates and series on, a kernel repays its compile time.
+_MANY = 100
+
 
 class Span(NamedTuple):
     """Where each series lies. An empty one has first 0 and last -1."""
@@ -32,11 +35,20 @@ def ends(present: Bools) -> tuple[Ints, Ints]:
     return first, np.where(present[first, np.arange(len(first))], last, -1)
 
 
+def _extremes(values: Floats) -> Floats:
+    """(2 x series). Both are finite only for a complete series."""
+    rows, columns = values.shape
+    if min(rows, columns) >= _MANY and values.strides[0] == values.itemsize == 8:
+        from pandas_hp._core.smoothing.kernels.extremes import finite_extremes
+
+        return finite_extremes(values)
+    return np.array([values.min(axis=0, initial=np.inf), values.max(axis=0, initial=-np.inf)])
+
+
 def survey(values: Floats, weights: Floats | None) -> Span:
     """What the solver finds out in passing, without the smoothing."""
     rows, columns = values.shape
-    # Both are finite only for a complete series, and these reductions are numpy's quickest.
-    extremes = np.array([values.min(axis=0, initial=np.inf), values.max(axis=0, initial=-np.inf)])
+    extremes = _extremes(values)
     first, last = np.zeros(columns, np.int64), np.full(columns, rows - 1)
     observed, overflow = np.full(columns, rows), np.zeros(columns, np.int64)
     partial = np.flatnonzero(~np.isfinite(extremes).all(axis=0))

@@ -6,13 +6,6 @@ from typing import Any
 import numba
 import numpy as np
 
-from pandas_hp._core.inputs.ensemble.lanes import (
-    absolute,
-    any_less,
-    lane_sum,
-    smallest,
-    square_root,
-)
 from pandas_hp._core.inputs.ensemble.seasons import (
     ADJUSTED,
     BREAK,
@@ -22,6 +15,13 @@ from pandas_hp._core.inputs.ensemble.seasons import (
     VALUE,
     WEIGHT,
     follow_pattern,
+)
+from pandas_hp._core.smoothing.kernels.across_lanes import (
+    absolute,
+    any_less,
+    lane_sum,
+    smallest,
+    square_root,
 )
 from pandas_hp._core.smoothing.kernels.lanes import if_less, load, muladd, store, zeros
 from pandas_hp._jit import bare, reading, typed_kernel, writing

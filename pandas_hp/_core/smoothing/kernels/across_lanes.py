@@ -1,4 +1,4 @@
-"""The operations on lanes that only the ensemble needs, most of them across the lanes."""
+"""Further operations on lanes, most of them across the lanes."""
 
 from typing import Any
 

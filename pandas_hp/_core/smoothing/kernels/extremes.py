@@ -1,0 +1,38 @@
+"""The lowest and highest value of contiguous columns in one pass, which numpy does in two."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from pandas_hp._core.smoothing.kernels.across_lanes import lane_sum, smallest
+from pandas_hp._core.smoothing.kernels.lanes import least, load, most, muladd, zeros
+from pandas_hp._jit import reading, typed_kernel, writing
+from pandas_hp._typing import Floats
+
+_LANES = 8
+_WIDTH = (0,) * _LANES
+
+
+def _extremes(series: Floats, out: Floats) -> None:
+    zero, last = zeros(_WIDTH), series.shape[1] - _LANES
+    for own in range(len(series)):
+        low, high, poison = zero + np.inf, zero - np.inf, zero
+        for start in range(0, last + _LANES, _LANES):
+            values = load(series[:, start if start < last else last :], own, zero)
+            low, high = least(values, low), most(values, high)
+            poison = muladd(values, zero, poison)
+        out[0, own] = smallest(low) + lane_sum(poison)
+        out[1, own] = lane_sum(poison) - smallest(zero - high)
+
+
+@cache
+def _kernel() -> Any:
+    return typed_kernel(_extremes, reading(2), writing(2))
+
+
+def finite_extremes(values: Floats) -> Floats:
+    """(2 x series), NaN for a series with any value that is not finite. It needs eight rows."""
+    out = np.empty((2, values.shape[1]))
+    _kernel()(values.T, out)
+    return out
