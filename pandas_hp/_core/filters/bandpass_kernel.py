@@ -37,9 +37,9 @@ def symmetric_average(values: Floats, weights: Floats, stride: int, out: Floats)
 
 
 # Only numba's own, slower compiler goes on to vectorise the loop that it has unrolled.
-@partial(kernel, compiler="numba")
+@partial(kernel, compiler="numba", fastmath={"contract"})
 def unrolled_average(values: Floats, weights: tuple[float, ...], out: Floats) -> None:
-    """The same for a stride of one and a few lags, in two thirds of the time.
+    """The same for a stride of one and a few lags, in half the time.
 
     `weights` run from the farthest lag to lag 1. A tuple's length is part of its type, so the loop
     over them is unrolled.
