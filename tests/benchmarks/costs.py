@@ -44,6 +44,10 @@ CALLS = {
     ),
     "200 restrictions": ("y.hp.restrict(trend=y[dates]).trend()", MET),
     "the same, extended": ('y.hp.restrict(trend=y[dates]).trend(extend="arima")', MET),
+    "150 of them, extended": (
+        'y.hp.restrict(trend=y[dates[:150]]).trend(extend="arima")',
+        MET.replace("[dates]", "[dates[:150]]"),
+    ),
 }
 
 

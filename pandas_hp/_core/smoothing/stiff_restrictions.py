@@ -7,12 +7,15 @@ loses its digits. The sparse equations of the whole problem keep them.
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pandas_hp._core.smoothing.smoother import Smoother
-from pandas_hp._typing import Floats, Ints
+from pandas_hp._typing import Bools, Floats, Ints
 
 _REPEATED = 1e-10
 _REFINEMENTS = 2
+# Unknowns outside the restricted dates go to a banded solver if there are more than this.
+_LONG_TAILS = 50_000
 
 
 def independent_rows(matrix: Floats, looseness: Floats) -> Ints:
@@ -41,6 +44,14 @@ def _bends(length: int, order: int, starts: Ints) -> Any:
     return bends
 
 
+def _tail_unknowns(is_tail: Bools, order: int, jumps: int) -> Ints:
+    """The trend at these rows and each bend that feels it, in the order of time."""
+    trend = np.flatnonzero(is_tail)
+    bends = np.flatnonzero(sliding_window_view(is_tail, order + 1).any(axis=1))
+    unknowns = np.append(trend, len(is_tail) + jumps + bends)
+    return unknowns[np.append(trend, bends + order / 2).argsort(kind="stable")]
+
+
 class StiffSystem:
     """One series' filter and its `kept` restrictions, factored.
 
@@ -54,12 +65,17 @@ class StiffSystem:
         from scipy import linalg, sparse
         from scipy.sparse.linalg import splu
 
+        from pandas_hp._core.smoothing.banded_tails import FactorWithTails
+
         lamb, order, length = smoother.lamb[0], smoother.penalty.order, matrix.shape[1]
         self._kept, self._shock, self._length = kept, min(1 / lamb, 1), length
         given = 1.0 if smoother.weights is None else smoother.weights
         weights = np.where(smoother.used, given, 0)[:, 0]
         starts = np.flatnonzero(0 if smoother.breaks is None else smoother.breaks)
         rows = sparse.csr_matrix(matrix)[kept]
+        touched = np.append(rows.indices, starts)
+        is_tail = np.ones(length, bool)
+        is_tail[max(touched.min() - order - 1, 0) : touched.max() + order + 1] = False
 
         powers = np.linspace(-1, 1, length)[:, None] ** np.arange(order)
         free = np.hstack([powers, np.arange(length)[:, None] >= starts])
@@ -67,6 +83,7 @@ class StiffSystem:
         pins = free.shape[1]
         if pins:
             places = linalg.qr(free.T, mode="r", pivoting=True)[1][:pins]
+            is_tail[places] = False
             rows = sparse.vstack([sparse.identity(length, format="csr")[places], rows], "csr")
         rows.resize(rows.shape[0], length + len(starts))
 
@@ -76,7 +93,9 @@ class StiffSystem:
         unit = sparse.identity(length - order)
         blocks = [[pulls, bends.T, rows.T], [bends, -unit, None], [rows, None, -slack]]
         self._equations = sparse.bmat(blocks, "csc")
-        self._factor = splu(self._equations)
+        tails = _tail_unknowns(is_tail, order, len(starts))
+        is_long = len(tails) > _LONG_TAILS
+        self._factor = FactorWithTails(self._equations, tails) if is_long else splu(self._equations)
         self._data_pull = free.T * weights
         self._of_pins = self._solved(np.eye(pins + len(kept), pins))
 

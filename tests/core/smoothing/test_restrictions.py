@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.interpolate import CubicSpline
 
 from pandas_hp import Arima, _limits
+from pandas_hp._core.smoothing import restrictions, stiff_restrictions
 from pandas_hp.errors import DataError, LimitError, OptionError, SkippedSeriesWarning
 from tests.oracles import (
     close,
@@ -192,7 +193,9 @@ def precise_restricted(y, lamb, rows, targets, looseness, start=None):
 
 @pytest.mark.parametrize("lamb", [1e11, 3.7e16, 1e25])
 @pytest.mark.parametrize("kind", ["trend", "growth", "break", "soft"])
-def test_close_restrictions_on_a_stiff_trend(lamb, kind):
+@pytest.mark.parametrize("long_tails", [0, 1000], ids=["banded tails", "all sparse"])
+def test_close_restrictions_on_a_stiff_trend(lamb, kind, long_tails, monkeypatch):
+    monkeypatch.setattr(stiff_restrictions, "_LONG_TAILS", long_tails)
     series = quarterly(walks(36))
     series.iloc[[4, 20]] = np.nan
     places, targets = np.array([8, 9, 10, 13, 15, 16]), np.array([1, 2, 1.5, 0, -1, 3])
@@ -232,3 +235,16 @@ def test_an_extension_counts_towards_the_limit(monkeypatch):
     monkeypatch.setattr(_limits, "RESTRICTION_CELLS", 500)
     with pytest.raises(LimitError, match="extended series"):
         gdp().hp.restrict(cycle={"1982": 1}).trend(extend="arima", model=GROWTH_AR1)
+
+
+@pytest.mark.parametrize("kind", ["trend", "growth"])
+def test_long_extensions_of_a_stiff_trend_are_solved_as_a_band(kind, monkeypatch):
+    monkeypatch.setattr(restrictions, "_STIFF", 0.1)
+    series = pd.Series(walks(300))
+    accessor = series.hp.restrict(**{kind: series.diff()[[100, 101, 103, 200]]})
+    options = {"lamb": 1e12, "extend": "arima", "model": GROWTH_AR1, "horizon": 5}
+    banded = accessor.trend(**options)
+    monkeypatch.setattr(stiff_restrictions, "_LONG_TAILS", np.inf)
+    sparse = accessor.trend(**options)
+    close(banded, sparse, 1e-7)
+    assert not banded.equals(sparse)
