@@ -95,8 +95,10 @@ def test_boosted_production():
 
 
 def test_vintages_as_ragged_columns():
-    cycles = read("us_gdp_vintages", index_col=0).hp.cycle(log=True)
-    close(cycles.loc["2008Q4", ["2009Q1", "2024Q1"]], [-2.017827, -1.076765], 1e-6)
+    releases = read("us_gdp_vintages", index_col=0)
+    cycles = releases.hp.cycle(log=True)
+    for release in ("2009Q1", "2024Q1"):
+        close(cycles[release].dropna(), peer_cycle(releases[release].dropna(), 1600), 1e-8)
 
 
 def test_eurostat_panel():

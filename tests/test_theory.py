@@ -1,3 +1,8 @@
+"""What theory says of a filter under a known model.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
+
 from types import SimpleNamespace
 
 import numpy as np

@@ -51,8 +51,9 @@ def test_a_quarterly_column_in_a_monthly_frame_is_named_and_the_advice_is_right(
         frame.hp.cycle(log=True)
     with pytest.warns(HPWarning, match="every 3 periods"):
         frame["gdp"].hp.cycle(log=True)
-    close(frame["gdp"].dropna().hp.cycle(log=True).iloc[-1], -2.589931, 1e-6)
-    close(frame["gdp"].hp.cycle(1600 * 3**3, log=True).iloc[-1], -2.589931, 1e-2)
+    quarters = GDP.hp.cycle(log=True).iloc[-1]
+    close(frame["gdp"].dropna().hp.cycle(log=True).iloc[-1], quarters)
+    close(frame["gdp"].hp.cycle(1600 * 3**3, log=True).iloc[-1], quarters, 1e-2)
 
 
 def test_a_negative_code_among_flows_of_a_wide_range():

@@ -1,4 +1,7 @@
-"""Component models and component series, against their definitions."""
+"""Component models and component series, against their definitions.
+
+The airline model's figures come from a separate NumPy prototype that was matched to X-13.
+"""
 
 import itertools
 

@@ -1,4 +1,7 @@
-"""The revision still to come, against theory and simulation."""
+"""The revision still to come, against theory and simulation.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
 
 import numpy as np
 import pandas as pd

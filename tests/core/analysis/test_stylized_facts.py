@@ -1,3 +1,5 @@
+"""The business-cycle table, against pandas' own moments."""
+
 import numpy as np
 import pandas as pd
 import pytest

@@ -1,3 +1,5 @@
+"""Peaks and troughs, and how two datings agree."""
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal

@@ -1,4 +1,7 @@
-"""The plain filter, against dense and 60-digit solves."""
+"""The plain filter, against dense and 60-digit solves.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,7 @@
-"""Extension by ARIMA forecasts and backcasts."""
+"""Extension by ARIMA forecasts and backcasts.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
 
 import numpy as np
 import pytest

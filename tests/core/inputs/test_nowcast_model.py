@@ -1,3 +1,5 @@
+"""The model of data revisions."""
+
 import numpy as np
 import pandas as pd
 import pytest

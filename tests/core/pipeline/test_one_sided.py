@@ -1,4 +1,7 @@
-"""A one-sided value is the last of the same call on the past."""
+"""A one-sided value is the last of the same call on the past.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
 
 import numpy as np
 import pytest

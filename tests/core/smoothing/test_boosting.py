@@ -1,4 +1,7 @@
-"""The boosted filter, and the smoothed cycle."""
+"""The boosted filter, and the smoothed cycle.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
 
 import numpy as np
 import pandas as pd

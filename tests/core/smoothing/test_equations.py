@@ -1,4 +1,7 @@
-"""The multivariate filter, against dense algebra."""
+"""The multivariate filter, against dense algebra.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,7 @@
-"""Estimates of lambda, against dense likelihoods and Schlicht's simulation."""
+"""Estimates of lambda, against dense likelihoods and Schlicht's simulation.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
 
 import numpy as np
 import pandas as pd

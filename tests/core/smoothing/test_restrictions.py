@@ -1,4 +1,7 @@
-"""Restrictions on the trend, against dense algebra."""
+"""Restrictions on the trend, against dense algebra.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
 
 import mpmath
 import numpy as np

@@ -1,4 +1,7 @@
-"""The standard errors of the trend and its growth."""
+"""The standard errors of the trend and its growth.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
 
 import numpy as np
 import pandas as pd

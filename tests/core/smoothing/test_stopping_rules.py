@@ -1,3 +1,8 @@
+"""When boosting stops.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
+
 import numpy as np
 import pandas as pd
 import pytest

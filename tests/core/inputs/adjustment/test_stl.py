@@ -1,3 +1,5 @@
+"""STL, against statsmodels and known patterns."""
+
 import numpy as np
 import pandas as pd
 import pytest

@@ -1,3 +1,8 @@
+"""The linear X-11 filter.
+
+Figures to six places were worked out from the method's formulas, apart from this package.
+"""
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
