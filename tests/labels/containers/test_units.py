@@ -1,5 +1,6 @@
 """The units of results: CF attributes, pandas attributes and pint."""
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
@@ -49,7 +50,8 @@ def test_pint_xarray(lazy):
         ("growth", "delta_degree_Celsius / year"),
     ):
         part = getattr(result, name)
-        assert str(part.pint.units) == units and (part.chunks is not None) == lazy
+        assert str(part.pint.units) == units
+        assert isinstance(part.data.magnitude, np.ndarray) != lazy
         close(part.pint.magnitude, getattr(plain.hp.decompose(), name))
     assert str(data.to_dataset().hp.cycle(log=True, horizon=1)["t"].pint.units) == "percent"
     assert len(result.report) == 2
