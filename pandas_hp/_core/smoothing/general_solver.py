@@ -9,12 +9,12 @@ import numpy as np
 from pandas_hp._core.smoothing.kernels import any_order, reweighting
 from pandas_hp._core.smoothing.kernels.information import RESCALE
 from pandas_hp._core.smoothing.kernels.sweeps import WIDE
+from pandas_hp._core.smoothing.solver import scratch_rows
 from pandas_hp._typing import Bools, Floats
 
 _NOTHING = np.empty((0, 0))
 # Longer series go one at a time, so that the scratch space stays small beside the data.
 _MOST_TILE_ROWS = 400_000
-_CACHE_LINE = 8
 # For steps near one, this is a lambda of zero to all digits, whatever the weights.
 _NO_STIFFNESS = 1e-80
 
@@ -24,12 +24,6 @@ class Scores(NamedTuple):
 
     misfit: Floats  # the sum of the squares of weight times cycle
     roughness: Floats  # the penalty when lambda is one, for steps near one
-
-
-def _aligned(rows: int, width: int) -> Floats:
-    memory = np.zeros(rows * width + _CACHE_LINE)
-    skip = -memory.ctypes.data // 8 % _CACHE_LINE
-    return memory[skip : skip + rows * width].reshape(rows, width)
 
 
 class GeneralSolver:
@@ -63,7 +57,8 @@ class GeneralSolver:
         needed = (any_order.TILES + noted) * rows
         lanes = reweighting.LANES if kernel is reweighting.reweight else WIDE
         width = lanes if columns >= 4 and needed <= _MOST_TILE_ROWS else 1
-        scratch = _aligned(needed + reweighting.LEDGER_ROWS, width)
+        scratch = scratch_rows(needed + reweighting.LEDGER_ROWS, width)
+        scratch.fill(0)
         tiles = scratch[: any_order.TILES * rows].reshape(any_order.TILES, rows, width)
         steps = tiles[any_order.DISTANCES] if self._is_uneven else None
         if steps is not None and self._distances.shape[1] == 1:

@@ -12,6 +12,7 @@ from pandas_hp import _limits
 from pandas_hp._core.inputs.ensemble import kernels
 from pandas_hp._core.inputs.ensemble.seasons import ERROR, FITTED, WORK_ROWS
 from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, cutoffs_for_lambdas, hp_root
+from pandas_hp._core.smoothing.solver import scratch_rows
 from pandas_hp._core.spans import ends, usable
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
@@ -55,13 +56,6 @@ def equivalent_line(pull: Array, root: Array) -> tuple[Floats, Floats]:
     mean_lead = 1 / (1 - root)
     slope = pull.imag / mean_lead.imag
     return pull.real - slope * mean_lead.real, slope
-
-
-def _lanes(rows: int) -> Floats:
-    """Scratch rows of one lane per model, each in one line of the processor's cache."""
-    space = np.empty((rows + 1) * kernels.MODELS)
-    skip = -space.ctypes.data // 8 % kernels.MODELS
-    return space[skip : skip + rows * kernels.MODELS].reshape(rows, kernels.MODELS)
 
 
 class Constants:
@@ -191,11 +185,12 @@ class Ensemble:
         results = np.zeros((count, 5, kernels.MODELS))
         patterns = np.zeros((count, 2, period))
         longest = int((stops - starts).max(initial=0))
+        sizes = kernels.GAIN_ROWS * longest, longest, kernels.QUEUE_ROWS
         kernels.outlook_kernel()(
             *(values, weights, breaks, starts.astype(np.int64), stops.astype(np.int64)),
             *(constants.kinds, constants.years, constants.tables, constants.season_lines),
             np.empty((WORK_ROWS, longest)),
-            *map(_lanes, (kernels.GAIN_ROWS * longest, longest, kernels.QUEUE_ROWS)),
+            *(scratch_rows(size, kernels.MODELS) for size in sizes),
             *(results, patterns, np.empty((count, 0, 0)) if lines is None else lines),
         )
         return Outlook(results[:, :-1], patterns[:, 1], results[:, -1], constants, constants.kinds)

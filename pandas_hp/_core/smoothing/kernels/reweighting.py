@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pandas_hp._core.smoothing.kernels.across_lanes import absolute
 from pandas_hp._core.smoothing.kernels.any_order import (
     DISTANCES,
     LEVEL,
@@ -23,7 +24,6 @@ from pandas_hp._core.smoothing.kernels.lanes import (
     if_less,
     keep_compact,
     load,
-    most,
     store,
     zeros,
 )
@@ -68,13 +68,13 @@ def _measure_cycles(
     for t in range(y.shape[0]):
         fitted, weight = load(trend, t, zero), load(prior, t, zero)
         cycle = load(y, t, zero) - fitted
-        size = if_less(0.0, weight, most(cycle, zero - cycle), np.nan)
+        size = if_less(0.0, weight, absolute(cycle), np.nan)
         store(sizes, t, size)
         total = total + if_equal(size, size, size, 0.0)
         top = if_less(top, size, size, top)
-        fitted = if_less(0.0, weight, most(fitted, zero - fitted), 0.0)
+        fitted = if_less(0.0, weight, absolute(fitted), 0.0)
         level = if_less(level, fitted, fitted, level)
-    level = level + 0.01 * most(offset, zero - offset)
+    level = level + 0.01 * absolute(offset)
     return total, top, level * _ROUNDING + 1e-300
 
 
@@ -136,7 +136,7 @@ def _update_weights(
         store(before, t, old)
         store(w, t, weight)
         change = weight - old
-        change = most(change, zero - change) - given * tolerance
+        change = absolute(change) - given * tolerance
         moved = if_less(moved, change, change, moved)
     return moved
 
