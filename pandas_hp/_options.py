@@ -10,7 +10,7 @@ from pandas_hp.errors import OptionError
 
 LAMBDA_RULES = "reml", "ml", "moments", "gcv", "vcurve"
 BOOST_RULES = "bic", "adf"
-INPUTS = "series", "trendcycle", "adjusted", "x11", "stl", "anomaly"
+INPUTS = "series", "trendcycle", "adjusted", "x11", "stl", "anomaly", "harmonic"
 # The options that say where the series and the dates lie.
 PANDAS_LAYOUT = "columns", "by", "time", "numeric_only"
 LAYOUT = *PANDAS_LAYOUT, "dim"
@@ -34,13 +34,15 @@ class DataOptions(TypedDict, total=False):
 
 
 class InputOptions(DataOptions, total=False):
-    input: Literal["series", "trendcycle", "adjusted", "x11", "stl", "anomaly"]
+    input: Literal["series", "trendcycle", "adjusted", "x11", "stl", "anomaly", "harmonic"]
+    seasons: Any
     model: Any
 
 
 class EstimateOptions(InputOptions, total=False):
     weights: Any
     breaks: Any
+    exog: Any
     nowcast: Any
     uneven: bool
     order: int
@@ -62,6 +64,8 @@ class FilterOptions(EstimateOptions, total=False):
     cutoff: Any
     extend: Literal["arima", "ensemble"] | None
     forecasts: Any
+    forecasts_as: Literal["level", "growth", "total"]
+    baseline: Any
     horizon: int | None
     endpoints: Literal["standard", "bruchez"]
     one_sided: bool
@@ -77,6 +81,7 @@ _ALL = frozenset({*FilterOptions.__annotations__, "lamb"})
 _CHOICES = {
     "input": INPUTS,
     "noise": ("white", "ar"),
+    "forecasts_as": ("level", "growth", "total"),
     "endpoints": ("standard", "bruchez"),
     "errors": ("raise", "coerce"),
     "extend": ("arima", "ensemble"),
@@ -87,6 +92,7 @@ _DEFAULTS = {
     "errors": "raise",
     "model": "auto",
     "noise": "white",
+    "forecasts_as": "level",
 }
 _COUNTS = {
     "horizon": (0, _limits.HORIZON),
@@ -95,7 +101,7 @@ _COUNTS = {
     "boost": (1, _limits.BOOST_PASSES),
 }
 _HIGHEST_ORDER = 4
-_NEED_A_CALENDAR = "freq", "extend", "input", "model", "forecasts", "nowcast", "horizon"
+_NEED_A_CALENDAR = "freq", "extend", "model", "forecasts", "nowcast", "horizon"
 _AHEAD = "a one-sided filter knows nothing past each date"
 _CONFLICTS = (
     ("lamb", "cutoff", "each sets the smoothness; give one"),
@@ -173,6 +179,9 @@ def _check_pairs(options: Options, present: set[str]) -> None:
     for one, other, why in _CONFLICTS:
         if one in present and other in present:
             raise conflict(one, other, why)
+    if "uneven" in present and options.get("input", "harmonic") != "harmonic":
+        why = "it needs evenly spaced periods. Use input='harmonic'"
+        raise conflict("uneven", f"input={options['input']!r}", why)
     if options.get("boost") == "bic":
         for other in present & {"endpoints", "breaks", "order", "uneven", "robust", "envelope"}:
             way_out = "a number" if "uneven" in present else "'adf' or a number"

@@ -35,6 +35,14 @@ def run_page(page):
         assert not report, "".join(report)
 
 
+def run_as_printed(page):
+    try:
+        with pd.option_context(*DISPLAY), pandas_hp.set_options(threads=None, progress=False):
+            run_page(page)
+    finally:
+        pyplot.close("all")
+
+
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))],
@@ -42,11 +50,7 @@ def run_page(page):
 )
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    try:
-        with pd.option_context(*DISPLAY), pandas_hp.set_options(threads=None, progress=False):
-            run_page(page)
-    finally:
-        pyplot.close("all")
+    run_as_printed(page)
 
 
 def test_a_wrong_output_is_caught(tmp_path):

@@ -12,14 +12,14 @@ import numpy as np
 import pytest
 
 import pandas_hp
-from pandas_hp import _jit
+from pandas_hp._compile import jit
 
-CALLEE = """from pandas_hp._jit import bare
+CALLEE = """from pandas_hp._compile.jit import bare
 @bare
 def number():
     return {}
 """
-CALLER = """from pandas_hp._jit import kernel
+CALLER = """from pandas_hp._compile.jit import kernel
 from pandas_hp.callee import number
 @kernel
 def answer():
@@ -32,10 +32,10 @@ print(answer(), len(answer.stats.cache_hits))
 
 @pytest.fixture
 def install(tmp_path):
-    """A package of the real `_jit` and two tiny kernels."""
+    """A package of the real `jit` and two tiny kernels."""
     package = tmp_path / "pandas_hp"
     package.mkdir()
-    for source in Path(pandas_hp.__file__).parent.glob("_jit*.py"):
+    for source in Path(pandas_hp.__file__).parent.glob("jit*.py"):
         shutil.copy(source, package)
     (package / "__init__.py").touch()
     (package / "callee.py").write_text(CALLEE.format(1))
@@ -74,24 +74,24 @@ def used_shortcuts(compiled):
 
 
 def test_internals_that_fail_in_use_cost_only_time(monkeypatch):
-    from pandas_hp import _jit_shortcuts
+    from pandas_hp._compile import shortcuts
 
-    quick = numba.njit(last_plus_first, **_jit._COMPILERS["quick"])
+    quick = numba.njit(last_plus_first, **jit._COMPILERS["quick"])
     assert quick(np.ones((2, 3))) == 8 and used_shortcuts(quick)
-    monkeypatch.setattr(_jit_shortcuts._Lower, "_element", None)
-    slow = numba.njit(last_plus_first, **_jit._COMPILERS["quick"])
+    monkeypatch.setattr(shortcuts._Lower, "_element", None)
+    slow = numba.njit(last_plus_first, **jit._COMPILERS["quick"])
     assert slow(np.ones((2, 3))) == 8 and not used_shortcuts(slow)
     assert gc.isenabled()
 
 
 def test_the_shortcuts_keep_bounds_checks():
-    checked = numba.njit(last_plus_first, boundscheck=True, **_jit._COMPILERS["quick"])
+    checked = numba.njit(last_plus_first, boundscheck=True, **jit._COMPILERS["quick"])
     with pytest.raises(IndexError):
         checked(np.ones((2, 4))[:, ::2])
 
 
 def test_the_notice_leaves_other_numba_code_alone(capsys):
-    import pandas_hp._arima.compiling  # noqa: F401
+    import pandas_hp._compile.small  # noqa: F401
 
     made = {}
     exec("def double(x): return 2 * x", made)

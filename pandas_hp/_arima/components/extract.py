@@ -9,7 +9,6 @@ import math
 
 import numpy as np
 
-from pandas_hp._arima.compiling import bare, inner, kernel
 from pandas_hp._arima.components.spectra import one_sided_part
 from pandas_hp._arima.fitting.algebra import degree, dot, solve
 from pandas_hp._arima.fitting.kalman import Filter, complete_gains, expand, whiten
@@ -23,6 +22,7 @@ from pandas_hp._arima.layout import (
     SEASONAL_DIFF,
     THETA,
 )
+from pandas_hp._compile.small import bare, inner, kernel
 from pandas_hp._typing import Bools, Floats, Ints
 
 MARGIN_PER_STATE = 3

@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from pandas_hp._arima.compiling import bare, inner, kernel
 from pandas_hp._arima.fitting.algebra import (
     confine_roots,
     degree,
@@ -33,6 +32,7 @@ from pandas_hp._arima.layout import (
     TRANSITORY,
     TREND,
 )
+from pandas_hp._compile.small import bare, inner, kernel
 from pandas_hp._typing import Bools, Floats, Ints
 
 MA_LIMIT = 0.99

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pandas_hp._arima.compiling import bare, inner, vectorised
+from pandas_hp._compile.small import bare, inner, vectorised
 from pandas_hp._typing import Array, Floats
 
 

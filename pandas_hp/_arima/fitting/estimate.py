@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from pandas_hp._arima.compiling import bare, inner, kernel
 from pandas_hp._arima.fitting.kalman import Filter, pull_back, whiten
 from pandas_hp._arima.fitting.optimise import coarsen, maximise, reflect_roots
 from pandas_hp._arima.fitting.outliers import critical_value, propose_outlier, standard_errors
@@ -31,6 +30,7 @@ from pandas_hp._arima.layout import (
     TOO_MANY_TERMS,
     UNSEEN_SEASON,
 )
+from pandas_hp._compile.small import bare, inner, kernel
 from pandas_hp._typing import Floats, Ints
 
 # Log-likelihood that a fit may leave ungained: when models are compared, and in the end.

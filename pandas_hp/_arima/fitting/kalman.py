@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pandas_hp._arima.compiling import bare, inner
 from pandas_hp._arima.fitting.algebra import degree, solve
 from pandas_hp._arima.layout import (
     DIFF,
@@ -22,6 +21,7 @@ from pandas_hp._arima.layout import (
     STATIONARY,
     THETA,
 )
+from pandas_hp._compile.small import bare, inner
 from pandas_hp._typing import Floats, Ints
 
 

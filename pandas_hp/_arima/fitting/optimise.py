@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from pandas_hp._arima.compiling import bare, inner
 from pandas_hp._arima.fitting.algebra import confine_roots, dot, select, solve
 from pandas_hp._arima.fitting.kalman import Filter
 from pandas_hp._arima.fitting.regression import Regression, add_term, regress
 from pandas_hp._arima.layout import FIXED, MA, PERIOD, SMA
+from pandas_hp._compile.small import bare, inner
 from pandas_hp._typing import Floats, Ints
 
 _DIFFERENCE_STEP = 1e-6

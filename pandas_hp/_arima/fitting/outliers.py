@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from pandas_hp._arima.compiling import bare, inner
 from pandas_hp._arima.fitting.algebra import select
 from pandas_hp._arima.fitting.kalman import Filter, pull_back
 from pandas_hp._arima.fitting.regression import Regression, decay_rate
 from pandas_hp._arima.layout import AO, DRIFT, FULL, LS, PERIOD, TC, THETA
+from pandas_hp._compile.small import bare, inner
 from pandas_hp._typing import Floats, Ints
 
 # So many last dates are too few to show whether the model's momentum has carried a shock on.

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from pandas_hp._arima.compiling import bare
 from pandas_hp._arima.fitting.algebra import add_multiple, dot
 from pandas_hp._arima.fitting.kalman import Filter, complete_gains, expand, gapped_gains, whiten
 from pandas_hp._arima.layout import AO, CALENDAR, DIFF, DRIFT, LS, NEGLIGIBLE, PERIOD, SEASONAL_DIFF
+from pandas_hp._compile.small import bare
 from pandas_hp._typing import Floats, Ints
 
 

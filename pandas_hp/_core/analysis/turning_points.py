@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pandas_hp._compile.jit import inner, kernel
 from pandas_hp._core.contiguous import frozen
-from pandas_hp._jit import inner, kernel
 from pandas_hp._typing import Array, Bools, Floats, Ints
 from pandas_hp.errors import OptionError
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from pandas_hp._jit import kernel
+from pandas_hp._compile.jit import kernel
 from pandas_hp._typing import Floats
 
 _STRETCH = 1024

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from pandas_hp._jit import bare, kernel
+from pandas_hp._compile.jit import bare, kernel
 from pandas_hp._typing import Floats
 
 FIRST_DELTA, DELTA_STEP, LAST_DELTA = 0.01, 0.0005, 1.0

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from pandas_hp._compile.jit import inner, kernel
 from pandas_hp._core.contiguous import frozen
-from pandas_hp._jit import inner, kernel
 from pandas_hp._typing import Bools, Floats
 
 # A regressor whose own variation is below this share of the data's size is rounding error.

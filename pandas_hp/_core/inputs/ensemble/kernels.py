@@ -6,6 +6,15 @@ from typing import Any
 import numba
 import numpy as np
 
+from pandas_hp._compile.across_lanes import (
+    absolute,
+    any_less,
+    lane_sum,
+    smallest,
+    square_root,
+)
+from pandas_hp._compile.jit import bare, reading, typed_kernel, writing
+from pandas_hp._compile.lanes import if_less, load, muladd, store, zeros
 from pandas_hp._core.inputs.ensemble.seasons import (
     ADJUSTED,
     BREAK,
@@ -16,15 +25,6 @@ from pandas_hp._core.inputs.ensemble.seasons import (
     WEIGHT,
     follow_pattern,
 )
-from pandas_hp._core.smoothing.kernels.across_lanes import (
-    absolute,
-    any_less,
-    lane_sum,
-    smallest,
-    square_root,
-)
-from pandas_hp._core.smoothing.kernels.lanes import if_less, load, muladd, store, zeros
-from pandas_hp._jit import bare, reading, typed_kernel, writing
 from pandas_hp._typing import Bools, Floats, Ints
 
 MODELS = 8

@@ -10,9 +10,9 @@ from typing import Any
 import numba
 import numpy as np
 
+from pandas_hp._compile.jit import reading, typed_kernel, writing
 from pandas_hp._core.inputs.ensemble.outlook import FEWEST, Constants, Ensemble, equivalent_line
 from pandas_hp._core.inputs.ensemble.seasons import ERROR, FITTED
-from pandas_hp._jit import reading, typed_kernel, writing
 from pandas_hp._typing import Floats, Ints
 
 # Backcasts this many times as uncertain as usual leave the trend alone.

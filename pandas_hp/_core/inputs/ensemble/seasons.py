@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pandas_hp._jit import bare
+from pandas_hp._compile.jit import bare
 from pandas_hp._typing import Floats
 
 # The rows of the work space for one series. `_FILLED` has no holes or breaks, and `SHARE` is how

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import numba
 import numpy as np
 
-from pandas_hp._core.smoothing.kernels import information as algebra
-from pandas_hp._core.smoothing.kernels.lanes import (
+from pandas_hp._compile.jit import bare, reading, typed_kernel, writing
+from pandas_hp._compile.lanes import (
     if_equal,
     if_less,
     keep_compact,
@@ -16,9 +16,9 @@ from pandas_hp._core.smoothing.kernels.lanes import (
     store,
     zeros,
 )
+from pandas_hp._compile.tracing import largest
+from pandas_hp._core.smoothing.kernels import information as algebra
 from pandas_hp._core.smoothing.kernels.sweeps import copy_tile
-from pandas_hp._core.smoothing.kernels.tracing import largest
-from pandas_hp._jit import bare, reading, typed_kernel, writing
 from pandas_hp._typing import Floats
 
 # Every kernel's first argument: the panels of values, weights (or no rows) and distances (or no

@@ -10,7 +10,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from pandas_hp._core.smoothing.kernels.lanes import (
+from pandas_hp._compile.jit import bare, inner, reading, typed_kernel, writing
+from pandas_hp._compile.lanes import (
     keep_compact,
     least,
     load,
@@ -31,7 +32,6 @@ from pandas_hp._core.smoothing.kernels.sweeps import (
     WIDE,
     advance,
 )
-from pandas_hp._jit import bare, inner, reading, typed_kernel, writing
 from pandas_hp._typing import Floats, Ints
 
 # Rows of the tile that holds one number per series.

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pandas_hp._core.smoothing.kernels.across_lanes import lane_sum, smallest
-from pandas_hp._core.smoothing.kernels.lanes import least, load, most, muladd, zeros
-from pandas_hp._jit import reading, typed_kernel, writing
+from pandas_hp._compile.across_lanes import lane_sum, smallest
+from pandas_hp._compile.jit import reading, typed_kernel, writing
+from pandas_hp._compile.lanes import least, load, most, muladd, zeros
 from pandas_hp._typing import Floats
 
 _LANES = 8

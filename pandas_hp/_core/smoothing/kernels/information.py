@@ -12,7 +12,7 @@ lose nothing to cancellation. An observation has precision w, and the shocks var
 from math import factorial
 from typing import Any
 
-from pandas_hp._core.smoothing.kernels.tracing import Number, Tile, Value, if_below, traced
+from pandas_hp._compile.tracing import Number, Tile, Value, if_below, traced
 
 Vector = list[Number]
 Equations = list[Vector]

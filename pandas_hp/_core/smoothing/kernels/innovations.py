@@ -6,8 +6,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from pandas_hp._core.smoothing.kernels.lanes import if_less, load, muladd, store, zeros
-from pandas_hp._jit import reading, typed_kernel, writing
+from pandas_hp._compile.jit import reading, typed_kernel, writing
+from pandas_hp._compile.lanes import if_less, load, muladd, store, zeros
 from pandas_hp._typing import Floats
 
 # The product of the variances is kept within this factor of one, which saves a log per date.

@@ -6,9 +6,9 @@ from typing import Any
 import numba
 import numpy as np
 
-from pandas_hp._core.smoothing.kernels.lanes import load, muladd, prefetch, store, zeros
+from pandas_hp._compile.jit import reading, typed_kernel, writing
+from pandas_hp._compile.lanes import load, muladd, prefetch, store, zeros
 from pandas_hp._core.smoothing.kernels.sweeps import WIDE
-from pandas_hp._jit import reading, typed_kernel, writing
 from pandas_hp._typing import Floats
 
 # Past this many cells, `right` falls out of the nearest cache from one row to the next. Rows then

@@ -9,8 +9,8 @@ from typing import Any
 
 import numba
 
+from pandas_hp._compile.jit import bare, reading, typed_kernel, writing
 from pandas_hp._core.smoothing.kernels.sweeps import ABSENT
-from pandas_hp._jit import bare, reading, typed_kernel, writing
 from pandas_hp._typing import Floats, Ints
 
 _P11, _P12, _P22, _K1, _K2, _INVERSE, _LEVEL, _ERROR = range(8)

@@ -7,7 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from pandas_hp._core.smoothing.kernels.across_lanes import absolute
+from pandas_hp._compile.across_lanes import absolute
+from pandas_hp._compile.jit import bare
+from pandas_hp._compile.lanes import (
+    if_equal,
+    if_less,
+    keep_compact,
+    load,
+    store,
+    zeros,
+)
+from pandas_hp._compile.tracing import largest
 from pandas_hp._core.smoothing.kernels.any_order import (
     DISTANCES,
     LEVEL,
@@ -19,16 +29,6 @@ from pandas_hp._core.smoothing.kernels.any_order import (
     Y,
     sweep,
 )
-from pandas_hp._core.smoothing.kernels.lanes import (
-    if_equal,
-    if_less,
-    keep_compact,
-    load,
-    store,
-    zeros,
-)
-from pandas_hp._core.smoothing.kernels.tracing import largest
-from pandas_hp._jit import bare
 from pandas_hp._typing import Floats
 
 # A weight falls to zero at this many times the median absolute cycle, as in STL.

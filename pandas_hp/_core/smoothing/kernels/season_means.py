@@ -5,7 +5,8 @@ from typing import Any
 
 import numba
 
-from pandas_hp._core.smoothing.kernels.lanes import (
+from pandas_hp._compile.jit import bare, reading, typed_kernel, writing
+from pandas_hp._compile.lanes import (
     if_equal,
     keep_compact,
     load,
@@ -14,7 +15,6 @@ from pandas_hp._core.smoothing.kernels.lanes import (
     zeros,
 )
 from pandas_hp._core.smoothing.kernels.sweeps import WIDE, copy_tile
-from pandas_hp._jit import bare, reading, typed_kernel, writing
 from pandas_hp._typing import Floats, Ints
 
 

@@ -11,7 +11,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from pandas_hp._core.smoothing.kernels.lanes import (
+from pandas_hp._compile.jit import bare, reading, typed_kernel, writing
+from pandas_hp._compile.lanes import (
     if_equal,
     if_less,
     keep_compact,
@@ -24,7 +25,6 @@ from pandas_hp._core.smoothing.kernels.lanes import (
     turn_out,
     zeros,
 )
-from pandas_hp._jit import bare, reading, typed_kernel, writing
 from pandas_hp._typing import Floats, Ints
 
 WIDE = 16

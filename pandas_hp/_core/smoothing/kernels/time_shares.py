@@ -5,7 +5,7 @@ from typing import Any
 
 import numba
 
-from pandas_hp._jit import reading, typed_kernel, writing
+from pandas_hp._compile.jit import reading, typed_kernel, writing
 from pandas_hp._typing import Bools, Floats
 
 

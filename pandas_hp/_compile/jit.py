@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numba
 
 try:
-    from pandas_hp._jit_shortcuts import Quick, Small
+    from pandas_hp._compile.shortcuts import Quick, Small
 
     _COMPILERS = {"quick": {"pipeline_class": Quick}, "small": {"pipeline_class": Small}}
 except Exception:
@@ -28,7 +28,7 @@ _OWN_IMPORT = re.compile(
 @cache
 def _source(module: str) -> tuple[bytes, list[str]]:
     """The text of a module of this package, and the names in the package that it imports."""
-    path = Path(__file__).parents[1].joinpath(*module.split(".")).with_suffix(".py")
+    path = Path(__file__).parents[2].joinpath(*module.split(".")).with_suffix(".py")
     text = path.read_bytes() if path.is_file() else b""
     return text, [
         name.decode()

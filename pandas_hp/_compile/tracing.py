@@ -14,7 +14,7 @@ from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from pandas_hp._core.smoothing.kernels.lanes import Lanes
+from pandas_hp._compile.lanes import Lanes
 
 
 class Value:

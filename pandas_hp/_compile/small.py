@@ -9,31 +9,31 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from pandas_hp import _jit
+from pandas_hp._compile import jit
 
 _KERNELS: list[Any] = []
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A kernel that Python calls, cached on disk."""
-    _KERNELS.append(_jit.kernel(function, "small"))
+    _KERNELS.append(jit.kernel(function, "small"))
     return _KERNELS[-1]
 
 
 def inner(function: Callable[..., Any]) -> Any:
     """A kernel that only other kernels call."""
-    return _jit.inner(function, "small", _nrt=True)
+    return jit.inner(function, "small", _nrt=True)
 
 
 def bare(function: Callable[..., Any]) -> Any:
     """An inner kernel that neither makes nor is returned an array, and so counts no references."""
-    return _jit.inner(function, "small", _nrt=False)
+    return jit.inner(function, "small", _nrt=False)
 
 
 def vectorised(function: Callable[..., Any]) -> Any:
     """A bare kernel with a long loop, whose sums may be reordered to run in SIMD lanes."""
     # numba's own compiler vectorises it now, before it is inlined in a caller that aims at size.
-    return _jit.inner(function, "numba", fastmath={"reassoc", "contract"}, _nrt=False)
+    return jit.inner(function, "numba", fastmath={"reassoc", "contract"}, _nrt=False)
 
 
 # Only the notice is lost on a numba whose events are different.
