@@ -6,11 +6,12 @@ that everything here is finite on the whole unit circle.
 
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
+from numpy.typing import ArrayLike
 
+from pandas_hp._arima.spec import Arima
 from pandas_hp._core.inputs.adjustment.x11 import x11_weights
 from pandas_hp._typing import Array, Floats
 from pandas_hp.errors import OptionError
@@ -21,7 +22,7 @@ _UNIT_ROOT = 1e-5
 _MA_LIMIT = 0.99
 
 
-def multiply(*factors: Any) -> Floats:
+def multiply(*factors: ArrayLike) -> Floats:
     return reduce(np.convolve, factors, np.ones(1))
 
 
@@ -72,8 +73,8 @@ class Transfer:
 
 
 @dataclass(frozen=True)
-class Signal:
-    """A component of the series: its best estimate, and its own model less its unit roots."""
+class Component:
+    """A component of the series: its best estimate, and its ARMA model once differenced."""
 
     estimate: Transfer
     ar: Floats
@@ -81,10 +82,13 @@ class Signal:
     var: float
 
 
+Signal = Component
+
+
 class Process:
     """A seasonal ARIMA model whose coefficients are all given, with shocks of variance one."""
 
-    def __init__(self, model: Any, period: int) -> None:
+    def __init__(self, model: Arima, period: int) -> None:
         if getattr(model, "order", None) is None:
             raise OptionError(
                 "The model must be fully specified, such as Arima(order=(0, 1, 1), ma=[-0.4])."
@@ -108,23 +112,23 @@ class Process:
         if max(roots[1::2]) > 1 + _UNIT_ROOT:
             raise OptionError("ma and sma must have no root inside the unit circle.")
         self.within_ma_limit = max(roots[1::2]) <= _MA_LIMIT + 1e-12
-        self.ar = multiply(factors[0], self._in_years(factors[2]))
-        self.ma = multiply(factors[1], self._in_years(factors[3]))
+        self.ar = multiply(factors[0], self._at_seasonal_lags(factors[2]))
+        self.ma = multiply(factors[1], self._at_seasonal_lags(factors[3]))
         self.annual_sums = multiply(*[np.ones(period)] * self.seasonal_d)
 
-    def _in_years(self, factor: Floats) -> Floats:
+    def _at_seasonal_lags(self, factor: Floats) -> Floats:
         spread = np.zeros((len(factor) - 1) * self.period + 1)
         spread[:: self.period] = factor
         return spread
 
-    def series(self) -> Signal:
+    def series(self) -> Component:
         if self.seasonal_d:
             raise OptionError(
                 "With a seasonal difference the cycle of the series itself has infinite variance; "
                 'use input="trendcycle", "adjusted" or "x11".'
             )
-        itself = Transfer(self.unit_roots, self.ma, self.ar, np.ones(1), np.ones(1))
-        return Signal(itself, self.ar, self.ma, 1.0)
+        unchanged = Transfer(self.unit_roots, self.ma, self.ar, np.ones(1), np.ones(1))
+        return Component(unchanged, self.ar, self.ma, 1.0)
 
     def through_x11(self) -> Transfer:
         weights = x11_weights(self.period)
@@ -134,7 +138,7 @@ class Process:
         one = np.ones(1)
         return Transfer(self.unit_roots, ma, self.ar, one, one, lead=len(weights) // 2)
 
-    def component(self, name: str) -> Signal:
+    def component(self, name: str) -> Component:
         """The canonical "trendcycle" or "adjusted" component, with its Wiener-Kolmogorov filter."""
         from pandas_hp._arima.components.canonical import component_models
 
@@ -147,18 +151,19 @@ class Process:
                 "This model has no admissible decomposition into trend-cycle, seasonal and "
                 'irregular; use input="series" or another model.'
             )
-        own = models.get(name)
-        if own is None or own.var == 0:
+        model = models.get(name)
+        if model is None or model.var == 0:
             raise OptionError(f'This model has no {name} component; use input="series".')
-        own_ar = _divide(np.asarray(own.ar, dtype=float), differences(self.unit_roots))
-        own_ma = np.asarray(own.ma, dtype=float)
-        others_ar = _divide(multiply(self.ar, self.annual_sums), own_ar)
-        forward_ma = multiply(own_ma, others_ar)
-        estimate = Transfer(self.unit_roots, own_ma, own_ar, forward_ma, self.ma, float(own.var))
-        return Signal(estimate, own_ar, own_ma, float(own.var))
+        component_ar = _divide(np.asarray(model.ar, dtype=float), differences(self.unit_roots))
+        component_ma = np.asarray(model.ma, dtype=float)
+        others_ar = _divide(multiply(self.ar, self.annual_sums), component_ar)
+        forward_ma = multiply(component_ma, others_ar)
+        var = float(model.var)
+        estimate = Transfer(self.unit_roots, component_ma, component_ar, forward_ma, self.ma, var)
+        return Component(estimate, component_ar, component_ma, var)
 
 
-def _given(model: Any, name: str, count: int) -> Floats:
+def _given(model: Arima, name: str, count: int) -> Floats:
     values = getattr(model, name, None)
     coefficients = np.atleast_1d(np.asarray(() if values is None else values, dtype=float))
     if coefficients.shape != (count,) or not np.isfinite(coefficients).all():
