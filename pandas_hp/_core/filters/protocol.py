@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pandas_hp._core.estimable import Estimable
 from pandas_hp._core.fields import FIELDS
 from pandas_hp._core.inputs.preparation import Inputs
 from pandas_hp._core.inputs.signal import Signal
@@ -46,6 +47,10 @@ class Solution(Remembers):
     def optional_field(self, name: str) -> Floats:
         """One of the filter's `optional_fields`."""
         raise NotImplementedError
+
+    def fitted_parts(self) -> list[Estimable]:
+        """The filter's parts that have parameters, with the estimates of this run filled in."""
+        return []
 
     def report(self, top: int) -> dict[str, Array]:
         """The filter's columns of the report. The block starts at row `top` of the data."""

@@ -1,13 +1,17 @@
 """The boosted filter (Phillips and Shi 2021): refilter the cycle until a rule says stop."""
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from pandas_hp import _limits
+from pandas_hp._checks import whole
 from pandas_hp._core.cutting import by_series
-from pandas_hp._core.job import Job, Part
+from pandas_hp._core.estimable import Estimable, Stored
+from pandas_hp._core.job import Job
 from pandas_hp._core.sample import TO_ESTIMATE, Sample
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.spans import ends, usable
@@ -17,13 +21,29 @@ MOST_PASSES = 100  # under a stopping rule
 
 
 @dataclass(frozen=True)
-class Boost(Part):
+class Boost(Estimable):
     """Each series' number of passes. The stopping `rule` decides where that is zero."""
 
     passes: Ints = by_series()
     rule: str | None = None
 
     caption = "boosted"
+    stored_as = "passes"
+
+    def is_estimated(self, job: Job) -> bool:
+        return self.rule is not None
+
+    def exported(self, column: int) -> Stored:
+        return int(self.passes[column])
+
+    def holding(self, stored: Sequence[Stored], refit: bool) -> Self:
+        if refit or self.rule is None:
+            return self
+        return replace(self, passes=np.array([passes or 0 for passes in stored], np.int64))
+
+    @classmethod
+    def check_stored(cls, stored: Stored) -> None:
+        whole("passes", stored, 1, _limits.BOOST_PASSES)
 
     def shortest(self, job: Job) -> int:
         if self.rule != "adf":
