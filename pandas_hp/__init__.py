@@ -3,9 +3,11 @@
 import importlib as _importlib
 import typing as _typing_module
 
-from pandas_hp import _accessor, _tree, datasets, errors
-from pandas_hp._accessor import HPAccessor, hp
+from pandas_hp import _register, datasets, errors
+from pandas_hp._accessor import HPAccessor
 from pandas_hp._arima.spec import Arima
+from pandas_hp._hpfilter import hpfilter
+from pandas_hp._register import hp
 from pandas_hp._settings import set_options
 
 if _typing_module.TYPE_CHECKING:
@@ -32,6 +34,7 @@ __all__ = [
     "datasets",
     "errors",
     "hp",
+    "hpfilter",
     "plot",
     "set_options",
     "theory",
@@ -49,7 +52,7 @@ _ON_FIRST_USE = {
 
 
 def __getattr__(name: str) -> object:
-    if name in ("plot", "theory"):
+    if name in ("plot", "sklearn", "theory"):
         return _importlib.import_module(f"{__name__}.{name}")
     if name in _ON_FIRST_USE:
         return getattr(_importlib.import_module(f"{__name__}.{_ON_FIRST_USE[name]}"), name)
@@ -60,5 +63,4 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-_accessor.register()
-_tree.register()
+_register.register()

@@ -1,29 +1,40 @@
 """The ``.hp`` accessor. What computes is imported on first use, so that importing is quick."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, Unpack, overload
 
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from pandas_hp import _limits
 from pandas_hp._checks import conflict, flag, one_of, whole
-from pandas_hp._options import (
-    LAMBDA_RULES,
+from pandas_hp._option_types import (
+    DECLARED,
     ArimaOptions,
     DataOptions,
-    EstimateOptions,
+    Date,
+    Duration,
     FilterOptions,
-    HamiltonOptions,
-    Options,
-    checked,
+    Lambda,
+    LambdaOptions,
+    LambdaRule,
+    OneColumnOptions,
+    OtherFilterOptions,
+    PerDate,
+    PerSeries,
+    RateOptions,
+    Regressors,
+    shows_options,
 )
+from pandas_hp._options import LAMBDA_RULES, RATE_DEFAULTS, Options, checked
 from pandas_hp.errors import OptionError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from scipy.sparse import sparray, spmatrix
 
     from pandas_hp._labels.call import Call
     from pandas_hp._labels.options.judgement import Restriction, SideEquation
@@ -33,6 +44,8 @@ if TYPE_CHECKING:
     from pandas_hp._results.revisions import Revisions
 
 Data = TypeVar("Data", bound=pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset)
+
+_MAIN_OPTIONS = "cutoff", "log", "one_sided", "extend", "input", "weights", "breaks", "by", "time"
 
 
 class HPAccessor(Generic[Data]):
@@ -47,8 +60,19 @@ class HPAccessor(Generic[Data]):
         self._restrictions: tuple[Restriction, ...] = ()
         self._equations: tuple[SideEquation, ...] = ()
 
-    def _carried(self) -> list[str]:
-        return ["restrict"] * bool(self._restrictions) + ["multivariate"] * bool(self._equations)
+    def _chained(self) -> list[str]:
+        """The earlier calls that this accessor came from."""
+        calls = {"restrict": self._restrictions, "multivariate": self._equations}
+        return [name for name, arguments in calls.items() if arguments]
+
+    def _checked(
+        self, method: str, given: Mapping[str, object], accepted: type, chained: Sequence[str] = ()
+    ) -> Options:
+        return checked(method, given, accepted, chained)
+
+    def _refuse_chained(self, method: str, why: str) -> None:
+        for name in self._chained():
+            raise conflict(name, method, why)
 
     def _call(self, options: Options, *, keep: bool = False, has_bands: bool = False) -> "Call":
         """A call of the HP filter, with options that have been checked."""
@@ -59,19 +83,21 @@ class HPAccessor(Generic[Data]):
         judgement = Judgement(self._restrictions, self._equations)
         return Call(self._obj, options, hodrick_prescott, judgement, keep=keep, has_bands=has_bands)
 
-    def _checked(self, method: str, lamb: Any, options: Mapping[str, Any]) -> Options:
+    def _filter_options(self, method: str, lamb: Lambda, options: Mapping[str, object]) -> Options:
         given = {"lamb": lamb, **options}
         if given.get("estimates") is not None:
             from pandas_hp._labels.options.estimates import with_stored_rules
 
             given = with_stored_rules(given)
-        return checked(method, given, FilterOptions, self._carried())
+        return self._checked(method, given, FilterOptions, self._chained())
 
-    def _filter(self, method: str, lamb: Any, options: Mapping[str, Any], **how: bool) -> "Call":
-        return self._call(self._checked(method, lamb, options), **how)
+    def _filter(
+        self, method: str, lamb: Lambda, options: Mapping[str, object], **how: bool
+    ) -> "Call":
+        return self._call(self._filter_options(method, lamb, options), **how)
 
     def _cycles(
-        self, method: str, of: str, lamb: Any, options: Mapping[str, Any], **how: bool
+        self, method: str, of: str, lamb: Lambda, options: Mapping[str, object], **how: bool
     ) -> "Call":
         """A call of the filter, or with ``of="series"`` one that takes the data as they are."""
         from pandas_hp._labels.call import Call
@@ -79,26 +105,24 @@ class HPAccessor(Generic[Data]):
         if of == "cycle":
             return self._filter(method, lamb, options, **how)
         method = f'{method}(of="series")'
-        for name in self._carried():
-            raise conflict(name, method, "nothing is filtered")
-        return Call(self._obj, checked(method, {"lamb": lamb, **options}, DataOptions), None)
+        self._refuse_chained(method, "nothing is filtered")
+        return Call(self._obj, self._checked(method, {"lamb": lamb, **options}, DataOptions), None)
 
-    def _rival(
-        self, name: str, method: "Resolver", options: Mapping[str, Any]
+    def _other_filter(
+        self, name: str, method: "Resolver", options: Mapping[str, object]
     ) -> "Decomposition[Data]":
         """The result of another filter, which `method` adds to each job."""
         from pandas_hp._labels.call import Call
         from pandas_hp._results.decomposition import Decomposition
 
-        for carried in self._carried():
-            raise conflict(name, carried, "only the HP filter has an objective to add it to")
-        call = Call(self._obj, checked(name, options, HamiltonOptions), method, keep=True)
+        self._refuse_chained(name, "only the HP filter has an objective to add it to")
+        call = Call(self._obj, self._checked(name, options, OtherFilterOptions), method, keep=True)
         call.prepare()
         return Decomposition(call)
 
-    def _part(self, name: str, lamb: Any, options: Mapping[str, Any]) -> Data:
-        is_bare = options.keys() <= {"log"} and not (self._restrictions or self._equations)
-        if is_bare and isinstance(self._obj, pd.Series | pd.DataFrame):
+    def _trend_or_cycle(self, name: str, lamb: Lambda, options: Mapping[str, object]) -> Data:
+        is_plain = options.keys() <= {"log"} and not (self._restrictions or self._equations)
+        if is_plain and isinstance(self._obj, pd.Series | pd.DataFrame):
             from pandas_hp._labels.clean_data import filtered
 
             result = filtered(self._obj, name == "cycle", lamb, options.get("log", False))
@@ -107,14 +131,31 @@ class HPAccessor(Generic[Data]):
         return self._filter(name, lamb, options).field(name)
 
     def __repr__(self) -> str:
-        carried = "".join(f".{name}(...)" for name in self._carried())
-        return f"<{type(self._obj).__name__}.hp{carried}>"
+        calls = "".join(f".{name}(...)" for name in self._chained())
+        return f"<{type(self._obj).__name__}.hp{calls}>"
 
-    def trend(self, lamb: Any = None, **options: Unpack[FilterOptions]) -> Data:
+    @overload
+    def trend(
+        self, lamb: Lambda = None, *, columns: str | int, **options: Unpack[OneColumnOptions]
+    ) -> pd.Series: ...
+    @overload
+    def trend(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Data: ...
+    @shows_options(_MAIN_OPTIONS)
+    def trend(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Any:
         """The trend, in the data's units and container.
 
         It minimises ``sum(w * (y - trend)**2) + lamb * sum(diff(trend, 2)**2)`` (Hodrick and
-        Prescott 1997). Holes get a trend. See :meth:`decompose` for the options.
+        Prescott 1997). Missing dates inside a series get a trend.
+
+        Each value uses later data too, and moves when new data arrive. For a backtest or a
+        forecasting feature that is look-ahead: pass ``one_sided=True``.
+
+        The main options follow; :meth:`decompose` describes them all.
+
+        Parameters
+        ----------
+        lamb : float, per series, or a rule such as "reml"
+            The smoothness. By default it follows the dates: 1600 for quarters.
 
         Examples
         --------
@@ -125,12 +166,29 @@ class HPAccessor(Generic[Data]):
         2009Q3    7.39
         Freq: Q-DEC, Name: unemployment, dtype: float64
         """
-        return self._part("trend", lamb, options)
+        return self._trend_or_cycle("trend", lamb, options)
 
-    def cycle(self, lamb: Any = None, **options: Unpack[FilterOptions]) -> Data:
+    @overload
+    def cycle(
+        self, lamb: Lambda = None, *, columns: str | int, **options: Unpack[OneColumnOptions]
+    ) -> pd.Series: ...
+    @overload
+    def cycle(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Data: ...
+    @shows_options(_MAIN_OPTIONS)
+    def cycle(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Any:
         """The data less the trend, in the data's container; in percent under ``log=True``.
 
-        Holes get no cycle. See :meth:`decompose` for the options.
+        Missing dates inside a series get no cycle.
+
+        Each value uses later data too, and moves when new data arrive. For a backtest or a
+        forecasting feature that is look-ahead: pass ``one_sided=True``.
+
+        The main options follow; :meth:`decompose` describes them all.
+
+        Parameters
+        ----------
+        lamb : float, per series, or a rule such as "reml"
+            The smoothness. By default it follows the dates: 1600 for quarters.
 
         Examples
         --------
@@ -141,88 +199,38 @@ class HPAccessor(Generic[Data]):
         2009Q3   -2.59
         Freq: Q-DEC, Name: gdp, dtype: float64
         """
-        return self._part("cycle", lamb, options)
+        return self._trend_or_cycle("cycle", lamb, options)
 
+    @overload
     def decompose(
-        self, lamb: Any = None, **options: Unpack[FilterOptions]
-    ) -> "Decomposition[Data]":
+        self, lamb: Lambda = None, *, columns: str | int, **options: Unpack[OneColumnOptions]
+    ) -> "Decomposition[pd.Series]": ...
+    @overload
+    def decompose(
+        self, lamb: Lambda = None, **options: Unpack[FilterOptions]
+    ) -> "Decomposition[Data]": ...
+    @shows_options(DECLARED)
+    def decompose(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Any:
         """The trend, the cycle, their standard errors and a report, from one fit.
 
-        "Per series" below means a mapping, Series or DataArray keyed by column, by group or by
-        ``(group, column)``. Any two options work together or raise an error that names both.
+        ``PerSeries`` is a mapping, Series or DataArray keyed by column, by group or by
+        ``(group, column)``. ``PerDate`` is keyed by date, or shaped like the data. Any two options
+        work together, or raise an error that names both.
 
         Parameters
         ----------
         lamb : float, per series, or {"reml", "ml", "moments", "gcv", "vcurve"}
             The smoothness, from 0 to infinity, or how to estimate it. By default
             ``1600 * (f / 4)**4`` for f observations a year (Ravn and Uhlig 2002).
-        cutoff : float or str, or per series
-            Instead of `lamb`: the period of half gain, in observations or like "8 years".
-        freq : str, pandas offset or float
-            The frequency, like "Q" or the observations a year, where the labels do not say.
-        log : bool, or per series
-            Filter ``100 * ln(x)``.
-        weights : per date, or shaped like the data
-            A Series, an array, a column's name, or a mapping like ``{"2020": 0}`` that leaves
-            other dates at 1. An observation of weight 0 keeps its cycle but pulls nothing.
-        breaks : dates, or dates per series
-            The first dates of new levels. The jumps are estimated and reported.
-        extend : {None, "ensemble", "arima"}
-            Add forecasts and backcasts until the filter has converged (Kaiser and Maravall 1999),
-            from a weighted set of fixed models or from the series' ARIMA model.
-        forecasts : future values, by date or as a list that follows each series' end
-            Appended to the data before anything else; `extend` goes on from there. A key longer
-            than the data's periods, like "2026" on quarters, is a mean that a smooth path meets.
-        input : {"series", "trendcycle", "adjusted", "x11", "stl", "anomaly"}
-            What is filtered: the series, its model's trend-cycle, or the series seasonally
-            adjusted by the model, by linear X-11, by STL, or by taking off calendar means.
-        model : "auto", Arima, an earlier fit or result, a statsmodels result, or per series
-            The ARIMA model behind `extend`, `input` and ``revision_se``.
-        nowcast : table of vintages, or one per series
-            Replace the figures still to be revised by their expected final values (Julio 2011).
-        horizon : int
-            Append this many periods after each series' last observation.
-        endpoints : {"standard", "bruchez"}
-            "bruchez" weights the two dates at each end by 1/3 and 2/3 (Bruchez 2003).
-        one_sided : bool
-            Each date's value is the last of the same call on the data up to it.
-        window : int
-            With `one_sided`, use only the last so many periods.
-        min_periods : int
-            The fewest observations of positive weight that give a result. By default what the
-            method needs: 3 for the plain filter, where it may be lowered to 1.
-        boost : int or {"bic", "adf"}
-            The passes of the boosted filter, or the rule that stops it (Phillips and Shi 2021).
-        smooth : float or str
-            A second, shorter cutoff that takes the noise out of the cycle.
-        uneven : bool
-            Take times, ages or depths as they are, repeats too. The trend is the smoothing spline.
-            `lamb` or `cutoff` must be given, in the axis's units: days for dates.
-        order : {1, 2, 3, 4}
-            The difference that is penalised. `cutoff` and the default keep their period.
-        robust : bool
-            Reweight until spikes no longer pull the trend. They stay in the cycle.
-        envelope : float
-            The weight above the trend, with the rest below it: 0.9 rides over cloudy values.
-        noise : {"white", "ar"}
-            Whether ``trend_se`` and ``growth_se`` allow for an autocorrelated cycle.
-        estimates : Estimates
-            Use these, and estimate only for the series that they lack.
-        refit : bool
-            Keep the orders, regressors and outliers of `estimates`, estimate all else again, and
-            seek outliers at new dates only.
-        columns : label or list of labels
-            The columns to filter. One label gives a Series.
-        by, time : column, index level or array
-            What tells the series apart, and the dates, in a long table. Either may be a list,
-            as in ``time=["year", "month"]``.
-        numeric_only : bool
-            Leave out the columns that are not numbers.
-        dim : str
-            The xarray dimension to filter along. By default the only time dimension.
-        errors : {"raise", "coerce"}
-            Whether a series that cannot be filtered is an error, or NaN with one warning for the
-            call and the reason in ``report``.
+
+        Examples
+        --------
+        >>> import pandas_hp
+        >>> gdp = pandas_hp.datasets.us_macro()["gdp"]
+        >>> gdp.hp.decompose(log=True).to_frame().tail(1).round(2)
+                 observed     trend  cycle
+        quarter
+        2009Q3   12990.34  13331.18  -2.59
         """
         from pandas_hp._results.decomposition import Decomposition
 
@@ -230,21 +238,49 @@ class HPAccessor(Generic[Data]):
         call.prepare()
         return Decomposition(call)
 
-    def plot(self, lamb: Any = None, **options: Any) -> "Figure":
+    @shows_options(**RATE_DEFAULTS)
+    def rate(
+        self, per: Duration = "year", level: float = 0.95, **options: Unpack[RateOptions]
+    ) -> Any:
+        """The slope of a straight line through each series, with an error that can be published.
+
+        The seasons of dated data are removed, and the error allows for slow natural variability.
+        ``input="series"`` and ``noise="white"`` switch these off.
+
+        Parameters
+        ----------
+        per : "year", "decade" or a duration
+            The time that the rate refers to. On an axis without dates it is one unit of the axis.
+        level : float
+            The probability that the interval covers the true rate.
+
+        Returns
+        -------
+        A DataFrame with a row per series, or for xarray data a Dataset without time: ``rate``, its
+        standard error ``se``, the interval ``lower`` and ``upper``, the p-value ``p`` of no trend,
+        ``q``, which is ``p`` adjusted for testing all the series (Benjamini and Hochberg 1995),
+        and ``nobs``.
+        """
+        from pandas_hp._results.rates import rate
+
+        self._refuse_chained("rate()", "the rate comes from the data alone")
+        return rate(self._obj, self._checked("rate", options, RateOptions), per, level)
+
+    def plot(self, lamb: Lambda = None, **options: Any) -> "Figure":
         """``decompose(...).plot(...)``. It takes the options of both."""
         from pandas_hp._results.decomposition import Decomposition
 
-        names = options.keys() & FilterOptions.__annotations__
-        filtering = {name: options.pop(name) for name in names}
+        filtering = {name: options.pop(name) for name in options.keys() & DECLARED}
         # Nothing is solved here: the plot runs only the series that it draws.
         return Decomposition(self._filter("plot", lamb, filtering, has_bands=True)).plot(**options)
 
+    @shows_options()
     def hamilton(
         self,
         h: int | None = None,
         p: int | None = None,
         random_walk: bool = False,
-        **options: Unpack[HamiltonOptions],
+        **options: Unpack[OtherFilterOptions],
     ) -> "Decomposition[Data]":
         """Hamilton's (2018) alternative: the cycle is what could not be foreseen `h` periods ago.
 
@@ -269,15 +305,16 @@ class HPAccessor(Generic[Data]):
 
         if flag("random_walk", random_walk) and p is not None:
             raise conflict("p", "random_walk", "a random walk has no lags to choose")
-        return self._rival("hamilton", partial(hamilton, h, p, bool(random_walk)), options)
+        return self._other_filter("hamilton", partial(hamilton, h, p, bool(random_walk)), options)
 
+    @shows_options()
     def bandpass(
         self,
-        low: float | str | None = None,
-        high: float | str | None = None,
+        low: Duration | None = None,
+        high: Duration | None = None,
         method: Literal["cf", "bk"] = "cf",
         lags: int | None = None,
-        **options: Unpack[HamiltonOptions],
+        **options: Unpack[OtherFilterOptions],
     ) -> "Decomposition[Data]":
         """The waves whose periods lie between `low` and `high`, as the cycle.
 
@@ -304,15 +341,16 @@ class HPAccessor(Generic[Data]):
         """
         from pandas_hp._labels.options.rivals import bandpass
 
-        return self._rival("bandpass", partial(bandpass, low, high, method, lags), options)
+        return self._other_filter("bandpass", partial(bandpass, low, high, method, lags), options)
 
+    @shows_options()
     def beveridge_nelson(
         self,
         delta: float | None = None,
         p: int | None = None,
         mean: Literal["dynamic", "sample", "zero"] = "dynamic",
         version: Literal[2018, 2025] = 2025,
-        **options: Unpack[HamiltonOptions],
+        **options: Unpack[OtherFilterOptions],
     ) -> "Decomposition[Data]":
         """Kamber, Morley and Wong's filter: the trend is where the series is expected to settle.
 
@@ -342,16 +380,17 @@ class HPAccessor(Generic[Data]):
         from pandas_hp._labels.options.rivals import beveridge_nelson
 
         resolve = partial(beveridge_nelson, delta, p, mean, version)
-        return self._rival("beveridge_nelson", resolve, options)
+        return self._other_filter("beveridge_nelson", resolve, options)
 
+    @shows_options()
     def estimate_lambda(
         self,
-        method: Literal["reml", "ml", "moments", "gcv", "vcurve"] | None = None,
+        method: LambdaRule | None = None,
         pooled: bool = False,
         details: bool = False,
         *,
-        grid: Any = None,
-        **options: Unpack[EstimateOptions],
+        grid: ArrayLike | None = None,
+        **options: Unpack[LambdaOptions],
     ) -> Any:
         """Estimate lambda: the cycle's variance over the trend shocks' (Schlicht 2004).
 
@@ -391,10 +430,9 @@ class HPAccessor(Generic[Data]):
             method = "moments" if by_moments else "reml"
         rule = one_of("method", method, LAMBDA_RULES)
         if self._equations and (rule not in ("reml", "moments") or (rule == "moments" and pooled)):
-            raise conflict(
-                "multivariate", f"{'pooled ' * pooled}method={rule!r}", "use method='reml'"
-            )
-        given = checked("estimate_lambda", options, EstimateOptions) | {"lamb": rule}
+            asked = f"pooled method={rule!r}" if pooled else f"method={rule!r}"
+            raise conflict("multivariate", asked, "use method='reml'")
+        given = self._checked("estimate_lambda", options, LambdaOptions) | {"lamb": rule}
         call = self._call(given if grid is None else given | {"grid": grid})
         estimate = lambdas.pooled if flag("pooled", pooled) else lambdas.per_series
         return estimate(call, flag("details", details))
@@ -402,12 +440,12 @@ class HPAccessor(Generic[Data]):
     def restrict(
         self,
         *,
-        trend: Any = None,
-        cycle: Any = None,
-        growth: Any = None,
-        sd: Any = None,
-        matrix: Any = None,
-        values: Any = None,
+        trend: "PerDate | None" = None,
+        cycle: "PerDate | None" = None,
+        growth: "PerDate | None" = None,
+        sd: "PerDate | None" = None,
+        matrix: "ArrayLike | sparray | spmatrix | None" = None,
+        values: "PerDate | None" = None,
     ) -> "HPAccessor[Data]":
         """A new accessor whose trend obeys what you know from elsewhere (Julio 2011).
 
@@ -442,9 +480,9 @@ class HPAccessor(Generic[Data]):
             raise OptionError("matrix= and values= go together: matrix @ trend = values.")
         given = {"trend": trend, "cycle": cycle, "growth": growth, "matrix": values}
         new = [
-            Restriction(kind, own, sd, matrix if kind == "matrix" else None)
-            for kind, own in given.items()
-            if own is not None
+            Restriction(kind, targets, sd, matrix if kind == "matrix" else None)
+            for kind, targets in given.items()
+            if targets is not None
         ]
         if not new:
             raise OptionError("restrict() needs trend=, cycle=, growth=, or matrix= and values=.")
@@ -454,10 +492,10 @@ class HPAccessor(Generic[Data]):
 
     def multivariate(
         self,
-        z: Any,
-        weight: Any = None,
-        slope: Any = None,
-        exog: Any = None,
+        z: PerDate,
+        weight: float | PerSeries | None = None,
+        slope: float | PerSeries | None = None,
+        exog: "Regressors | None" = None,
         on: Literal["trend", "cycle"] = "trend",
         method: Literal["reml", "moments"] = "reml",
         *,
@@ -495,7 +533,9 @@ class HPAccessor(Generic[Data]):
         """
         from pandas_hp._labels.options.judgement import SideEquation, exog_terms
 
-        terms = (*exog_terms(exog), *[1.0] * flag("constant", constant))
+        terms = tuple(exog_terms(exog))
+        if flag("constant", constant):
+            terms += (1.0,)
         side, rule = (
             one_of("on", on, ("trend", "cycle")),
             one_of("method", method, ("reml", "moments")),
@@ -505,7 +545,8 @@ class HPAccessor(Generic[Data]):
         accessor._equations = (*self._equations, equation)
         return accessor
 
-    def arima(self, model: Any = "auto", **options: Unpack[ArimaOptions]) -> "ArimaFit[Data]":
+    @shows_options()
+    def arima(self, model: object = "auto", **options: Unpack[ArimaOptions]) -> "ArimaFit[Data]":
         """Fit the seasonal ARIMA model that ``extend`` and ``input`` would use for each series.
 
         Restrictions and other equations act on the filter, not on this model.
@@ -518,17 +559,18 @@ class HPAccessor(Generic[Data]):
         from pandas_hp._labels.options.models import models_alone
         from pandas_hp._results.fitted import ArimaFit, fit
 
-        given = checked("arima", options, ArimaOptions) | {"model": model}
+        given = self._checked("arima", options, ArimaOptions) | {"model": model}
         call = Call(self._obj, given, models_alone, keep=True)
         call.prepare(fit)
         return ArimaFit(call)
 
+    @shows_options()
     def revisions(
         self,
-        lamb: Any = None,
+        lamb: Lambda = None,
         *,
-        start: Any = None,
-        vintages: Any = None,
+        start: Date = None,
+        vintages: pd.DataFrame | PerSeries | None = None,
         **options: Unpack[FilterOptions],
     ) -> "Revisions[Data]":
         """Compare each date's first estimate of the cycle with today's, under these options.
@@ -545,7 +587,7 @@ class HPAccessor(Generic[Data]):
         """
         from pandas_hp._results.revisions import replayed
 
-        given = self._checked("revisions", lamb, options)
+        given = self._filter_options("revisions", lamb, options)
         if "one_sided" in given:
             raise conflict("one_sided", "revisions()", "it replays what was known at each date")
         forecasts = given.pop("forecasts", None)
@@ -554,8 +596,8 @@ class HPAccessor(Generic[Data]):
     def nowcast(
         self,
         *,
-        log: Any = False,
-        freq: Any = None,
+        log: bool | PerSeries = False,
+        freq: str | float | None = None,
         horizon: int = 0,
         mature: int = 12,
         order: int = 1,
@@ -591,10 +633,7 @@ class HPAccessor(Generic[Data]):
         from pandas_hp._labels.time.frequency import frequency_from
         from pandas_hp._results.nowcasts import nowcast
 
-        for name in self._carried():
-            raise conflict(
-                name, "nowcast()", "nothing is filtered; pass nowcast= to cycle or trend"
-            )
+        self._refuse_chained("nowcast()", "nothing is filtered; pass nowcast= to cycle or trend")
         return nowcast(
             self._obj,
             None if freq is None else frequency_from(freq),
@@ -605,9 +644,10 @@ class HPAccessor(Generic[Data]):
             order=whole("order", order, 0, _limits.NOWCAST_PERIODS),
         )
 
+    @shows_options()
     def turning_points(
         self,
-        lamb: Any = None,
+        lamb: Lambda = None,
         *,
         rule: Literal["bry-boschan", "kaiser-maravall"] = "bry-boschan",
         of: Literal["cycle", "series"] = "cycle",
@@ -643,11 +683,12 @@ class HPAccessor(Generic[Data]):
         of_ = one_of("of", of, ("cycle", "series"))
         return turning_points(self._cycles("turning_points", of_, lamb, options), rule, of_)
 
+    @shows_options()
     def stylized_facts(
         self,
-        lamb: Any = None,
+        lamb: Lambda = None,
         *,
-        reference: Any = None,
+        reference: Hashable | pd.Series | xr.DataArray = None,
         lags: int = 4,
         of: Literal["cycle", "series"] = "cycle",
         **options: Unpack[FilterOptions],
@@ -685,12 +726,13 @@ class HPAccessor(Generic[Data]):
         call = self._cycles("stylized_facts", of_, lamb, options, keep=True)
         return stylized_facts(call, reference, lags)
 
+    @shows_options()
     def response(
         self,
-        lamb: Any = None,
+        lamb: Lambda = None,
         *,
-        at: Any = -1,
-        periods: Any = None,
+        at: Date = -1,
+        periods: ArrayLike | None = None,
         **options: Unpack[FilterOptions],
     ) -> pd.DataFrame:
         """The weights, gain and phase of the filter that the options describe, at one date.
@@ -730,26 +772,3 @@ class HPAccessor(Generic[Data]):
                 "nowcast", "response()", "a nowcast is not a filter of the latest release"
             )
         return response(call, at, periods)
-
-
-def hp(obj: Data) -> HPAccessor[Data]:
-    """``obj.hp`` with its type, for type checkers and editors.
-
-    Examples
-    --------
-    >>> import pandas_hp
-    >>> pandas_hp.hp(pandas_hp.datasets.us_macro()).trend().shape
-    (203, 7)
-    """
-    if not isinstance(obj, pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset):
-        raise TypeError(
-            f"hp() takes a Series, DataFrame, DataArray or Dataset, not {type(obj).__name__}."
-        )
-    return HPAccessor(obj)
-
-
-def register() -> None:
-    pd.api.extensions.register_series_accessor("hp")(HPAccessor)
-    pd.api.extensions.register_dataframe_accessor("hp")(HPAccessor)
-    xr.register_dataarray_accessor("hp")(HPAccessor)
-    xr.register_dataset_accessor("hp")(HPAccessor)

@@ -1,99 +1,34 @@
-"""The options that the methods share: their types, and the checks that need no data."""
+"""The checks of a call's options that need no data."""
 
 import difflib
-from collections.abc import Collection, Hashable, Mapping
-from typing import Any, Literal, TypedDict
+from collections.abc import Collection, Mapping
+from typing import Any, Literal, get_args, get_origin
 
 from pandas_hp import _limits
 from pandas_hp._checks import conflict, flag, one_of, share, whole
+from pandas_hp._option_types import DECLARED, FilterOptions, LambdaRule, RateOptions
 from pandas_hp.errors import OptionError
-
-LAMBDA_RULES = "reml", "ml", "moments", "gcv", "vcurve"
-BOOST_RULES = "bic", "adf"
-INPUTS = "series", "trendcycle", "adjusted", "x11", "stl", "anomaly", "harmonic"
-# The options that say where the series and the dates lie.
-PANDAS_LAYOUT = "columns", "by", "time", "numeric_only"
-LAYOUT = *PANDAS_LAYOUT, "dim"
 
 # The options that differ from their defaults, by name.
 Options = dict[str, Any]
 
 
-class DataOptions(TypedDict, total=False):
-    """How to read the data. Every method takes these."""
-
-    freq: str | float | None
-    log: Any
-    min_periods: int | None
-    columns: Any
-    by: Any
-    time: Any
-    numeric_only: bool
-    dim: Hashable | None
-    errors: Literal["raise", "coerce"]
+def _literals(kind: object) -> tuple[str, ...]:
+    if get_origin(kind) is Literal:
+        return get_args(kind)
+    return tuple(text for member in get_args(kind) for text in _literals(member))
 
 
-class InputOptions(DataOptions, total=False):
-    input: Literal["series", "trendcycle", "adjusted", "x11", "stl", "anomaly", "harmonic"]
-    seasons: Any
-    model: Any
+_CHOICES = {name: _literals(kind) for name, (kind, _) in DECLARED.items() if _literals(kind)}
+LAMBDA_RULES: tuple[str, ...] = get_args(LambdaRule)
+BOOST_RULES, INPUTS = _CHOICES["boost"], _CHOICES["input"]
+DEFAULTS = {"lamb": None} | {name: option.default for name, (_, option) in DECLARED.items()}
+# rate() removes seasons and allows for persistence unless it is told not to.
+RATE_DEFAULTS = {"input": None, "noise": "ar"}
+# The options that say where the series and the dates lie. Only groupby sets "dropna".
+PANDAS_LAYOUT = "columns", "by", "time", "numeric_only", "dropna"
+LAYOUT = *PANDAS_LAYOUT, "dim"
 
-
-class EstimateOptions(InputOptions, total=False):
-    weights: Any
-    breaks: Any
-    exog: Any
-    nowcast: Any
-    uneven: bool
-    order: int
-    robust: bool
-    envelope: float | None
-
-
-class ArimaOptions(DataOptions, total=False):
-    weights: Any
-    breaks: Any
-
-
-class HamiltonOptions(InputOptions, total=False):
-    one_sided: bool
-    window: int | None
-
-
-class FilterOptions(EstimateOptions, total=False):
-    cutoff: Any
-    extend: Literal["arima", "ensemble"] | None
-    forecasts: Any
-    forecasts_as: Literal["level", "growth", "total"]
-    baseline: Any
-    horizon: int | None
-    endpoints: Literal["standard", "bruchez"]
-    one_sided: bool
-    window: int | None
-    boost: int | Literal["bic", "adf"] | None
-    smooth: float | str | None
-    noise: Literal["white", "ar"]
-    estimates: Any
-    refit: bool
-
-
-_ALL = frozenset({*FilterOptions.__annotations__, "lamb"})
-_CHOICES = {
-    "input": INPUTS,
-    "noise": ("white", "ar"),
-    "forecasts_as": ("level", "growth", "total"),
-    "endpoints": ("standard", "bruchez"),
-    "errors": ("raise", "coerce"),
-    "extend": ("arima", "ensemble"),
-}
-_DEFAULTS = {
-    "input": "series",
-    "endpoints": "standard",
-    "errors": "raise",
-    "model": "auto",
-    "noise": "white",
-    "forecasts_as": "level",
-}
 _COUNTS = {
     "horizon": (0, _limits.HORIZON),
     "window": (1, None),
@@ -119,17 +54,19 @@ _CONFLICTS = (
 
 
 def checked(
-    method: str, given: Mapping[str, Any], accepted: type, carried: Collection[str] = ()
+    method: str, given: Mapping[str, object], accepted: type, chained: Collection[str] = ()
 ) -> Options:
-    """The options that differ from their defaults. `carried` names what the accessor holds."""
-    options = {}
+    """The options that differ from their defaults. `chained` names earlier calls, like restrict."""
+    options: Options = {}
     for name, value in given.items():
-        if name not in _ALL:
-            near = difflib.get_close_matches(name, _ALL, 1, 0.5)
+        if name not in DEFAULTS:
+            near = difflib.get_close_matches(name, DEFAULTS, 1, 0.5)
             hint = f" Did you mean {near[0]!r}?" if near else ""
             raise TypeError(f"{method}() got an unexpected keyword argument {name!r}.{hint}")
-        value = _normal(name, value)
-        if value is None:
+        if value is None or (value := _standardised(name, value)) is None:
+            continue
+        is_default = type(value) is type(DEFAULTS[name]) and value == DEFAULTS[name]
+        if is_default and not (accepted is RateOptions and name in RATE_DEFAULTS):
             continue
         if name not in accepted.__annotations__ and not (
             name == "lamb" and accepted is FilterOptions
@@ -137,49 +74,46 @@ def checked(
             call = method if method.endswith(")") else f"{method}()"
             raise conflict(f"{name}=", call, "the option has no meaning there")
         options[name] = value
-    if len(options) + len(carried) > 1:
-        _check_pairs(options, {*options, *carried})
+    if len(options) + len(chained) > 1:
+        _check_pairs(options, {*options, *chained})
     if "window" in options and "one_sided" not in options and method != "revisions":
         raise OptionError("window= needs one_sided=True: it is the past that each date sees.")
     if "refit" in options and "estimates" not in options:
         raise OptionError("refit=True needs estimates=: they are what it updates.")
+    if "forecasts_as" in options and "forecasts" not in options:
+        raise OptionError("forecasts_as= needs forecasts=: it says what they state.")
     return options
 
 
-def _normal(name: str, value: Any) -> Any:
-    """The value in its standard form; None for a default."""
-    if value is None:
-        return None
-    if name in _CHOICES:
-        value = one_of(name, value, _CHOICES[name])
-    elif name in ("one_sided", "numeric_only", "uneven", "robust", "refit"):
-        return flag(name, value) or None
-    elif name == "boost" and isinstance(value, str):
-        return one_of(name, value, BOOST_RULES)
-    elif name == "envelope":
-        return share(name, value, 0.9)
-    elif name == "order":
-        order = whole(name, value, 1)
-        if order > _HIGHEST_ORDER:
-            raise OptionError(f"order must be 1, 2, 3 or 4, not {value!r}.")
-        return None if order == 2 else order
-    elif name in _COUNTS:
+def _standardised(name: str, value: object) -> object:
+    """The checked value in its standard form. A horizon of zero becomes None."""
+    if name in _CHOICES and (isinstance(value, str) or name not in _COUNTS):
+        return one_of(name, value, _CHOICES[name])
+    if name in _COUNTS:
         return whole(name, value, *_COUNTS[name]) or None
-    elif name == "lamb" and isinstance(value, str):
+    if name in DECLARED and DECLARED[name][0] is bool:
+        return flag(name, value)
+    if name == "envelope":
+        return share(name, value, 0.9)
+    if name == "order":
+        if (order := whole(name, value, 1)) > _HIGHEST_ORDER:
+            raise OptionError(f"order must be 1, 2, 3 or 4, not {value!r}.")
+        return order
+    if name == "lamb" and isinstance(value, str):
         if value.lower() not in LAMBDA_RULES:
             raise OptionError(
                 f"lamb must be a number or one of {', '.join(map(repr, LAMBDA_RULES))}, not "
                 f"{value!r}. Only lamb is positional; a period such as '8 years' goes in cutoff=."
             )
         return value.lower()
-    return None if isinstance(value, str) and value == _DEFAULTS.get(name) else value
+    return value
 
 
 def _check_pairs(options: Options, present: set[str]) -> None:
     for one, other, why in _CONFLICTS:
         if one in present and other in present:
             raise conflict(one, other, why)
-    if "uneven" in present and options.get("input", "harmonic") != "harmonic":
+    if "uneven" in present and options.get("input", "series") not in ("series", "harmonic"):
         why = "it needs evenly spaced periods. Use input='harmonic'"
         raise conflict("uneven", f"input={options['input']!r}", why)
     if options.get("boost") == "bic":

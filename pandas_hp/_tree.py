@@ -5,7 +5,7 @@ from typing import Any, Unpack
 import xarray as xr
 
 from pandas_hp._accessor import HPAccessor
-from pandas_hp._options import FilterOptions
+from pandas_hp._option_types import FilterOptions, Lambda, shows_options
 
 
 class TreeAccessor:
@@ -18,11 +18,13 @@ class TreeAccessor:
     def __init__(self, tree: "xr.DataTree") -> None:
         self._tree = tree
 
-    def trend(self, lamb: Any = None, **options: Unpack[FilterOptions]) -> "xr.DataTree":
+    @shows_options()
+    def trend(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> "xr.DataTree":
         """The trend of every variable along time."""
         return self._filtered("trend", {"lamb": lamb, **options})
 
-    def cycle(self, lamb: Any = None, **options: Unpack[FilterOptions]) -> "xr.DataTree":
+    @shows_options()
+    def cycle(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> "xr.DataTree":
         """The cycle of every variable along time."""
         return self._filtered("cycle", {"lamb": lamb, **options})
 
@@ -30,14 +32,8 @@ class TreeAccessor:
         # Loaded on first use, which keeps the import of the package short.
         from pandas_hp._labels.containers.tree import filtered_tree
 
-        def one_node(dataset: xr.Dataset, **own: Any) -> xr.Dataset:
-            filtered: xr.Dataset = getattr(HPAccessor(dataset), method)(**own)
+        def one_node(dataset: xr.Dataset, **node_options: Any) -> xr.Dataset:
+            filtered: xr.Dataset = getattr(HPAccessor(dataset), method)(**node_options)
             return filtered
 
         return filtered_tree(self._tree, one_node, options)
-
-
-def register() -> None:
-    """Older releases of xarray have no DataTree."""
-    if hasattr(xr, "register_datatree_accessor"):
-        xr.register_datatree_accessor("hp")(TreeAccessor)

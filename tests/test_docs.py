@@ -11,7 +11,7 @@ import pytest
 from matplotlib import pyplot
 
 import pandas_hp
-from pandas_hp._options import FilterOptions
+from pandas_hp._option_types import FilterOptions
 
 matplotlib.use("Agg")
 ROOT = Path(__file__).parents[1]

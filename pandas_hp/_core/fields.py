@@ -7,11 +7,11 @@ class Field(NamedTuple):
     """What a result means.
 
     Under ``log`` a "level" is in the data's units, a "difference" in percent, and a "rate" in
-    percent a year. A "number" has no units.
+    percent a year. A "number" has no units, and a "percent" is one with or without ``log``.
     """
 
     title: str
-    units: Literal["level", "difference", "rate", "number"]
+    units: Literal["level", "difference", "rate", "number", "percent"]
     in_holes: bool = False  # whether a date without a value has one
     family: str = ""  # fields of one family come from the same fit, and are replayed together
     is_optional: bool = False  # whether only some filters have it
@@ -33,6 +33,7 @@ DECOMPOSITION = {
     "revision_se": Field("standard error of the revision to come", "difference", is_optional=True),
     "calendar": Field("calendar effects", "difference", False, REMOVED),
     "weights": Field("weight", "number", is_optional=True),
+    "explained": Field("effect of the regressors", "difference", is_optional=True),
 }
 CHANGES = {
     "total": Field("change in the cycle", "difference"),
@@ -52,6 +53,9 @@ FIELDS = {
     "concurrent": Field("concurrent", "difference"),
     "final": Field("final", "difference"),
     "forecast": Field("forecast", "level"),
+    "residuals": Field("one-step forecast error", "difference"),
+    "adjusted": Field("seasonally adjusted", "level"),
+    "percent_gap": Field("gap in percent of the trend", "percent"),
 }
 
 

@@ -15,6 +15,7 @@ from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.inputs.models import ModelChoice
 from pandas_hp._core.inputs.preparation import Extension
+from pandas_hp._core.pipeline.batch import FieldSource
 from pandas_hp._core.pipeline.report import restriction_moves, smoothness
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing.restrictions import Restrictions
@@ -32,7 +33,7 @@ from pandas_hp._results.revisions import Revisions, replayed
 from pandas_hp._results.summary import summary
 from pandas_hp._results.trend_at import trend_at
 from pandas_hp._results.views import Sources, as_dataset, as_frame
-from pandas_hp._typing import Array, Ints
+from pandas_hp._typing import Array, Floats, Ints
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,6 +49,32 @@ def _duration(run: Run) -> dict[str, Array]:
     duration = revision_to_come(latest).duration
     run.findings.partial = latest.findings.partial | run.findings.partial
     return {"revision_duration": duration}
+
+
+def _adjusted(run: Run) -> Floats:
+    values, seasonal = run.sample.values, run.field("seasonal")
+    factor = np.exp(np.where(run.job.log, -seasonal / 100, 0))
+    return np.where(run.job.log, values * factor, values - seasonal)
+
+
+def _percent_gap(run: Run) -> Floats:
+    cycle, trend, log = run.field("cycle"), run.field("trend"), run.job.log
+    has_no_meaning = (trend <= 0) & ~np.isnan(cycle)
+    for column in np.flatnonzero(has_no_meaning.any(axis=0)):
+        row = int(has_no_meaning[:, column].argmax())
+        why = " is not positive, so percent_gap is missing there. Use cycle for such a series"
+        run.findings.doubt(column, "the trend at ", row, why)
+    ratio = cycle / np.where(trend > 0, trend, np.nan)
+    return 100 * np.where(log, np.expm1(np.where(log, cycle, 0) / 100), ratio)
+
+
+_DERIVED = {"adjusted": _adjusted, "percent_gap": _percent_gap}
+# The edges of the default bands, and what each is an edge of.
+_EDGES = {
+    **dict.fromkeys(("lower", "upper"), "cycle"),
+    **dict.fromkeys(("trend_lower", "trend_upper"), "trend"),
+    **dict.fromkeys(("growth_lower", "growth_upper"), "growth"),
+}
 
 
 class Decomposition(Result, Generic[Data]):
@@ -105,6 +132,34 @@ class Decomposition(Result, Generic[Data]):
     def irregular(self) -> Data:
         """All else that was removed: noise, removed outliers, expected data revisions."""
         return self._field("irregular")
+
+    @property
+    def adjusted(self) -> Data:
+        """The data without ``seasonal``, in the data's units."""
+        return self._call.field("adjusted", _adjusted)
+
+    @property
+    def percent_gap(self) -> Data:
+        """The cycle in percent of the trend, as institutions publish it.
+
+        Under ``log=True`` it is ``100 * (exp(cycle / 100) - 1)``, else ``100 * cycle / trend``.
+        """
+        return self._call.field("percent_gap", _percent_gap)
+
+    @property
+    def explained(self) -> Data:
+        """The joint effect of the regressors in ``exog``, which is a part of ``cycle``."""
+        return self._field("explained")
+
+    @property
+    def regression(self) -> pd.DataFrame:
+        """A row per series and regressor in ``exog``: ``name``, ``coef``, ``se`` and ``t``.
+
+        With ``noise="ar"`` the standard errors allow for a persistent cycle.
+        """
+        from pandas_hp._results.regression import regression
+
+        return regression(self._call)
 
     @property
     def growth(self) -> Data:
@@ -228,25 +283,26 @@ class Decomposition(Result, Generic[Data]):
                 job.uses_model and job.get(ModelChoice).removes
             )
             fields = (*_PARTS, *_REMOVED) if removes else _PARTS
-        band = choose_band(self._call)
-        known: Sources = {name: name for name in DECOMPOSITION} | {
-            "lower": band.lower,
-            "upper": band.upper,
-        }
-        names = [
-            one_of("fields", name, known)
-            for name in ([fields] if isinstance(fields, str) else fields)
-        ]
-        for name in names:
-            require(self._call, name if name in DECOMPOSITION else band.needs)
-        return {name: known[name] for name in names}
+        known = [*DECOMPOSITION, *_DERIVED, *_EDGES]
+        sources: dict[str, FieldSource] = {}
+        for asked in [fields] if isinstance(fields, str) else fields:
+            name = one_of("fields", asked, known)
+            if name in _EDGES:
+                band = choose_band(self._call, of=_EDGES[name])
+                require(self._call, band.needs)
+                sources[name] = band.lower if name.endswith("lower") else band.upper
+            else:
+                require(self._call, name)
+                sources[name] = _DERIVED.get(name, name)
+        return sources
 
     def to_frame(self, fields: Sequence[str] | None = None) -> pd.DataFrame:
         """The parts side by side, indexed by date and any groups.
 
         Several columns give two column levels, the part first. By default the parts are
         ``observed``, ``trend`` and ``cycle``, and the other three if anything was removed.
-        `fields` names others, which include ``lower`` and ``upper`` of the default :meth:`bands`.
+        `fields` names any parts. ``lower`` and ``upper`` are the edges of the default
+        :meth:`bands`, and ``trend_lower`` and ``trend_upper`` those of ``bands(of="trend")``.
         """
         return as_frame(self._call, self._sources(fields))
 

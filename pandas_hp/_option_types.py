@@ -1,0 +1,389 @@
+"""Each shared option, declared once: its type, its default and its description.
+
+Type checkers read these classes. `shows_options` puts the same declarations into the methods'
+signatures and docstrings, and `_options.py` checks calls against them.
+"""
+
+import inspect
+import textwrap
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from datetime import timedelta
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    Literal,
+    NamedTuple,
+    TypeAlias,
+    TypedDict,
+    TypeVar,
+    get_args,
+)
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+if TYPE_CHECKING:
+    from pandas_hp._estimates import Estimates
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+LambdaRule: TypeAlias = Literal["reml", "ml", "moments", "gcv", "vcurve"]
+# Text like "2020Q1", a year, a Period, a Timestamp, a cftime date: any label of a time axis.
+Date: TypeAlias = Hashable
+Dates: TypeAlias = Sequence[Date] | pd.Index | np.ndarray
+Duration: TypeAlias = float | str | timedelta | np.timedelta64
+# Values keyed by column, by group, by (group, column) or by grid cell.
+PerSeries: TypeAlias = Mapping[Any, Any] | pd.Series | xr.DataArray | xr.Dataset
+# Values keyed by date, shaped like the data, or in a named column.
+PerDate: TypeAlias = "PerSeries | pd.DataFrame | xr.DataTree | ArrayLike"
+# A column's label, an index level, or a value for each row.
+RowKey: TypeAlias = Hashable | pd.Series | pd.Index | np.ndarray
+Lambda: TypeAlias = float | LambdaRule | PerSeries | None
+Regressors: TypeAlias = "PerDate | Sequence[PerDate]"
+
+
+class Option(NamedTuple):
+    default: object
+    description: str
+
+
+class _Log(TypedDict, total=False):
+    log: Annotated[
+        "bool | PerSeries",
+        Option(False, "Filter ``100 * ln(x)``, so that the cycle is about in percent."),
+    ]
+
+
+class _Cutoff(TypedDict, total=False):
+    cutoff: Annotated[
+        "Duration | PerSeries | None",
+        Option(
+            None,
+            "Instead of `lamb`: the period of the wave that is split equally between trend and "
+            'cycle, in observations or like "8 years".',
+        ),
+    ]
+
+
+class _OneSided(TypedDict, total=False):
+    one_sided: Annotated[
+        bool, Option(False, "Compute each date's value from the data up to that date only.")
+    ]
+    window: Annotated[
+        int | None, Option(None, "With `one_sided`, use only the last so many periods.")
+    ]
+
+
+class _EndOfSample(TypedDict, total=False):
+    extend: Annotated[
+        Literal["ensemble", "arima"] | None,
+        Option(
+            None,
+            "Filter the series with forecasts and backcasts added, which makes the last values "
+            "more reliable (Kaiser and Maravall 1999). They come from a weighted average of simple "
+            "models, or from the series' ARIMA model.",
+        ),
+    ]
+    forecasts: Annotated[
+        "PerDate | None",
+        Option(
+            None,
+            "Your own future values: by date, or a list that follows each series' end. `extend` "
+            'continues from them. A key longer than the data\'s periods, like "2026" on quarters, '
+            "is met by a smooth path.",
+        ),
+    ]
+    forecasts_as: Annotated[
+        Literal["level", "growth", "total"],
+        Option(
+            "level",
+            "What a forecast states: the period's mean, its growth in percent over the period "
+            "before, or its sum.",
+        ),
+    ]
+    horizon: Annotated[
+        int | None, Option(None, "Append this many periods after each series' last observation.")
+    ]
+    endpoints: Annotated[
+        Literal["standard", "bruchez"],
+        Option(
+            "standard", '"bruchez" weights the two dates at each end by 1/3 and 2/3 (Bruchez 2003).'
+        ),
+    ]
+
+
+class _Seasons(TypedDict, total=False):
+    input: Annotated[
+        Literal["series", "trendcycle", "adjusted", "x11", "stl", "anomaly", "harmonic"],
+        Option(
+            "series",
+            "What is filtered: the series; its ARIMA model's trend-cycle; or the series seasonally "
+            "adjusted by that model, by linear X-11, by STL, by calendar means, or by sines and "
+            "cosines.",
+        ),
+    ]
+    seasons: Annotated[
+        "Duration | Sequence[Duration] | Mapping[Any, int] | None",
+        Option(
+            None,
+            'The patterns that "stl", "anomaly" and "harmonic" remove: "year", "week", "day" or '
+            'periods like "12.42 hours". For "harmonic", a mapping also gives the number of '
+            "harmonics of each (3 by default).",
+        ),
+    ]
+
+
+class _Model(TypedDict, total=False):
+    # Fitted statsmodels results are accepted too, and have no type that we could name.
+    model: Annotated[
+        object,
+        Option(
+            "auto",
+            "The ARIMA model behind `extend`, `input` and ``revision_se``: an ``Arima``, an "
+            "earlier fit or result, a statsmodels result, or one of these per series.",
+        ),
+    ]
+
+
+class _Weights(TypedDict, total=False):
+    weights: Annotated[
+        "PerDate | None",
+        Option(
+            None,
+            "How much each observation counts: a Series, an array, a column's name, or a mapping "
+            'like ``{"2020": 0}`` that leaves other dates at 1. An observation of weight 0 has a '
+            "cycle but no effect on the trend.",
+        ),
+    ]
+    breaks: Annotated[
+        "Date | Dates | PerSeries | None",
+        Option(None, "The first dates of new levels. The jumps are estimated and reported."),
+    ]
+
+
+class _Regression(TypedDict, total=False):
+    exog: Annotated[
+        "Regressors | None",
+        Option(
+            None,
+            "Regressors that explain a part of the cycle, fitted together with the trend. A "
+            "DataFrame's columns are shared by all series; each item of a list is one regressor, "
+            "shared or per series.",
+        ),
+    ]
+    robust: Annotated[
+        bool,
+        Option(False, "Lower the weights of spikes, which then stay in the cycle."),
+    ]
+    uneven: Annotated[
+        bool,
+        Option(
+            False,
+            "Take times, ages or depths as they are, repeats too. The trend is then the smoothing "
+            "spline, and needs `lamb` or `cutoff` in the axis's units (days for dates).",
+        ),
+    ]
+
+
+class _Objective(TypedDict, total=False):
+    order: Annotated[
+        int,
+        Option(2, "Which difference of the trend is penalised, 1 to 4. The cutoff stays the same."),
+    ]
+    envelope: Annotated[
+        float | None,
+        Option(
+            None,
+            "The weight of values above the trend; those below get one minus it. With 0.9 the "
+            "trend follows the top of a record that clouds pull down.",
+        ),
+    ]
+    nowcast: Annotated[
+        "pd.DataFrame | PerSeries | None",
+        Option(
+            None,
+            "A table of past releases. Figures that will still be revised are replaced by their "
+            "expected final values (Julio 2011).",
+        ),
+    ]
+
+
+class _Refinements(TypedDict, total=False):
+    boost: Annotated[
+        int | Literal["bic", "adf"] | None,
+        Option(
+            None,
+            "The passes of the boosted filter, or the rule that stops it (Phillips and Shi 2021).",
+        ),
+    ]
+    smooth: Annotated[
+        "Duration | None",
+        Option(None, "A second, shorter cutoff that takes the noise out of the cycle."),
+    ]
+    baseline: Annotated[
+        "Date | Dates | None",
+        Option(
+            None,
+            'A period like ``("1850", "1900")``. The trend is measured from each series\' mean '
+            "there.",
+        ),
+    ]
+
+
+class _Noise(TypedDict, total=False):
+    noise: Annotated[
+        Literal["white", "ar"],
+        Option("white", 'With "ar", standard errors allow for a cycle that is persistent.'),
+    ]
+
+
+class _Stored(TypedDict, total=False):
+    estimates: Annotated[
+        "Estimates | None",
+        Option(None, "Use these earlier estimates. Series that they lack are estimated afresh."),
+    ]
+    refit: Annotated[
+        bool,
+        Option(
+            False,
+            "Keep the model orders, regressors and older outliers of `estimates`, and estimate "
+            "all else again. Outliers are sought from two years before the earlier sample's end.",
+        ),
+    ]
+
+
+class _Reading(TypedDict, total=False):
+    freq: Annotated[
+        "str | float | pd.offsets.BaseOffset | None",
+        Option(
+            None, 'The frequency, like "Q" or observations a year, where the labels do not say.'
+        ),
+    ]
+    min_periods: Annotated[
+        int | None,
+        Option(
+            None,
+            "The fewest observations of positive weight that give a result. By default what the "
+            "method needs: 3 for the plain filter, where it may be lowered to 1.",
+        ),
+    ]
+    by: Annotated[
+        "RowKey | Sequence[RowKey] | None",
+        Option(None, "In a long table, the columns, levels or arrays that tell the series apart."),
+    ]
+    time: Annotated[
+        "RowKey | Sequence[RowKey] | None",
+        Option(None, 'The column or level of dates, or their parts, like ``["year", "month"]``.'),
+    ]
+    numeric_only: Annotated[bool, Option(False, "Leave out the columns that are not numbers.")]
+    dim: Annotated[
+        "Hashable | None",
+        Option(None, "The xarray dimension to filter along. By default the only time dimension."),
+    ]
+    errors: Annotated[
+        Literal["raise", "coerce"],
+        Option(
+            "raise",
+            "Whether a series that cannot be filtered is an error, or NaN with a warning and the "
+            "reason in ``report``.",
+        ),
+    ]
+
+
+class _Columns(TypedDict, total=False):
+    columns: Annotated[
+        "Hashable | Sequence[Hashable] | pd.Index | None",
+        Option(None, "The columns to filter. One label gives a Series."),
+    ]
+
+
+class DataOptions(_Log, _Reading, _Columns):
+    """How to read the data. Every method takes these."""
+
+
+class ArimaOptions(_Log, _Weights, _Reading, _Columns):
+    """The options of ``arima``."""
+
+
+class RateOptions(_Log, _Seasons, _Noise, _Regression, _Weights, _Reading, _Columns):
+    """The options of ``rate``."""
+
+
+class LambdaOptions(_Log, _Seasons, _Model, _Weights, _Regression, _Objective, _Reading, _Columns):
+    """The options of ``estimate_lambda``."""
+
+
+class OtherFilterOptions(_Log, _OneSided, _Seasons, _Model, _Stored, _Reading, _Columns):
+    """The options of ``hamilton``, ``bandpass`` and ``beveridge_nelson``."""
+
+
+class OneColumnOptions(
+    _Cutoff,
+    _Log,
+    _OneSided,
+    _EndOfSample,
+    _Seasons,
+    _Model,
+    _Weights,
+    _Regression,
+    _Objective,
+    _Refinements,
+    _Noise,
+    _Stored,
+    _Reading,
+):
+    """The HP filter's options without ``columns``, for the overloads that return a Series."""
+
+
+class FilterOptions(OneColumnOptions, _Columns):
+    """The options of the HP filter."""
+
+
+# Each option's type and `Option`.
+DECLARED: dict[str, tuple[Any, Option]] = {
+    name: get_args(annotated) for name, annotated in FilterOptions.__annotations__.items()
+}
+
+
+def _type_text(kind: Any) -> str:
+    return getattr(kind, "__forward_arg__", None) or inspect.formatannotation(kind)
+
+
+def shows_options(
+    described: Collection[str] = (), **defaults: object
+) -> Callable[[Method], Method]:
+    """Show a method's ``**options: Unpack[...]`` one by one in its signature, for help().
+
+    The options that are `described` are added to the Parameters of its docstring. `defaults` are
+    those that differ for this method.
+    """
+
+    def show(method: Method) -> Method:
+        signature = inspect.signature(method)
+        *named, rest = signature.parameters.values()
+        (accepted,) = get_args(rest.annotation)
+        keywords = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=defaults.get(name, DECLARED[name][1].default),
+                annotation=_type_text(DECLARED[name][0]),
+            )
+            for name in accepted.__annotations__
+        ]
+        method.__signature__ = signature.replace(parameters=[*named, *keywords])  # type: ignore[attr-defined]
+        entries = "".join(
+            f"{name} : {_type_text(DECLARED[name][0])}, default {DECLARED[name][1].default!r}\n"
+            + textwrap.indent(textwrap.fill(DECLARED[name][1].description, 88), "    ")
+            + "\n"
+            for name in described
+        )
+        if entries and method.__doc__:
+            text = inspect.cleandoc(method.__doc__)
+            method.__doc__ = text.replace("\nExamples\n", f"{entries}\nExamples\n")
+        return method
+
+    return show
