@@ -20,7 +20,7 @@ def test_import_loads_nothing_heavy():
     assert not {"numba", "statsmodels", "matplotlib", "tqdm"} & set(loaded)
 
 
-def test_works_where_no_cache_can_be_written():
+def test_works_where_no_cache_can_be_written(tmp_path):
     code = """
 import numba.core.caching, pandas_hp
 def refuse(self):
@@ -32,7 +32,7 @@ print(pandas_hp.datasets.us_macro()["gdp"].hp.cycle(log=True).iloc[-1])
 from pandas_hp._core.smoothing.kernels.complete import complete_kernel
 assert complete_kernel(1, False).stats.cache_path is None
 """
-    close(float(run_python(code)), -2.589931, 1e-6)
+    close(float(run_python(code, NUMBA_CACHE_DIR=str(tmp_path))), -2.589931, 1e-6)
 
 
 def test_the_demo_prints_both_gaps(capsys):

@@ -1,34 +1,25 @@
 """Compilers that skip work which numba repeats, or which these kernels do not need.
 
-All use of numba's compiler internals is here. They may change with any release, so whatever goes
-wrong in this module, on import or in use, ends in numba's own compiler, which only takes longer.
+They rely on numba's internals, which may change with any release. After any exception in this
+module, on import or in use, numba's own compiler takes over, which only takes longer.
 """
 
 import gc
 import inspect
 import operator
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any
 
 from llvmlite.binding import Linkage
 from numba import types
-from numba.core import (
-    cgutils,
-    codegen,
-    compiler,
-    errors,
-    ir,
-    lowering,
-    typed_passes,
-    untyped_passes,
-)
+from numba.core import cgutils, codegen, compiler, ir, lowering, typed_passes, untyped_passes
 from numba.core.compiler_machinery import register_pass
 
 _DEFAULT_FLAGS = compiler.Flags().values()
 
 
 class _Flags(compiler.Flags):
-    """numba compares flags at each operator that it types, and reads them one by one."""
+    """Faster to compare than numba's flags, which it does for every operator that it types."""
 
     def values(self) -> dict[str, Any]:
         return _DEFAULT_FLAGS | self._values
@@ -39,12 +30,15 @@ def _are_numbers(kinds: Any) -> bool:
 
 
 class _Typing:
-    """numba's typing context, which here types each operation on plain numbers only once."""
+    """numba's typing context, but it types each operation on plain numbers once per function.
 
-    _known: ClassVar[dict[Any, Any]] = {}
+    The memory must not outlive the function: typing `max`, say, also selects its implementation,
+    and the one selected last may have been compiled with a user's `fastmath`.
+    """
 
     def __init__(self, context: Any) -> None:
         self._context = context
+        self._known: dict[tuple[object, ...], object] = {}
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._context, name)
@@ -64,7 +58,7 @@ class _Library(codegen.JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        # A private callee can lose its unused arguments, and goes away once it is inlined.
+        # A private callee can lose its unused arguments, and is deleted once it is inlined.
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr and "pandas_hp" in function.name:
                 function.linkage = Linkage.internal
@@ -79,7 +73,7 @@ class _SmallLibrary(_Library):
 
     def _run_passes(self) -> None:
         passes = self._codegen._module_pass_manager(opt=1, loop_vectorize=False)
-        # Newer numbas give the passes together with their builder.
+        # Newer versions of numba give the passes together with their builder.
         manager, *builder = passes if isinstance(passes, tuple) else (passes,)
         manager.run(self._final_module, *builder)
 
@@ -95,7 +89,7 @@ class _InnerLibrary(_Library):
 
 
 def _no_entry(*_: object) -> object:
-    """numba files a compiled function under its Python entry, which must be a new built-in."""
+    """A dummy Python entry point. numba uses it as a key, and requires a distinct built-in."""
     return [].copy
 
 
@@ -107,14 +101,14 @@ class _Lower(lowering.Lower):
         self._emitter = cache(self.context.get_function)
 
     def lower_block(self, block: Any) -> None:
-        # numba also words each statement in case it fails. Its own compiler does that if one does.
+        # numba prepares an error message for every statement. The fallback compiler still does.
         self.pre_block(block)
         for statement in block.body:
             self.loc = statement.loc
             if isinstance(statement, ir.Assign):
                 name = statement.target.name
                 self.storevar(self.lower_assign(self.typeof(name), statement), name)
-            elif not isinstance(statement, ir.Del) or self._is_counted(statement.value):
+            elif not isinstance(statement, ir.Del) or self._is_reference_counted(statement.value):
                 self.lower_inst(statement)
         self.post_block(block)
 
@@ -127,7 +121,7 @@ class _Lower(lowering.Lower):
         value = self._emitter(operation, call)(self.builder, operands)
         return self.context.cast(self.builder, value, call.return_type, result)
 
-    def _is_counted(self, name: str) -> bool:
+    def _is_reference_counted(self, name: str) -> bool:
         model = self.context.data_model_manager[self.typeof(name)]
         return self.context.enable_nrt and model.contains_nrt_meminfo()
 
@@ -142,17 +136,21 @@ class _Lower(lowering.Lower):
             and [types.unliteral(one) for one in kinds] == [types.int64] * kind.ndim
         ):
             return None
-        builder, value, at = self.builder, self.loadvar(array.name), self.loadvar(index.name)
+        builder, value, indices = self.builder, self.loadvar(array.name), self.loadvar(index.name)
         get = self.context.data_model_manager[kind].get
         shape = cgutils.unpack_tuple(builder, get(builder, value, "shape"))
         strides = None
         if kind.layout == "A":
             strides = cgutils.unpack_tuple(builder, get(builder, value, "strides"))
-        at = cgutils.unpack_tuple(builder, at) if isinstance(index_kind, types.BaseTuple) else [at]
-        place = get(builder, value, "data"), shape, strides, kind.layout, at
+        indices = (
+            cgutils.unpack_tuple(builder, indices)
+            if isinstance(index_kind, types.BaseTuple)
+            else [indices]
+        )
+        layout = get(builder, value, "data"), shape, strides, kind.layout, indices
         checked = self.context.enable_boundscheck
         return cgutils.get_item_pointer2(
-            self.context, builder, *place, wraparound=True, boundscheck=checked
+            self.context, builder, *layout, wraparound=True, boundscheck=checked
         )
 
     def lower_getitem(self, result: Any, expression: Any, array: Any, index: Any, call: Any) -> Any:
@@ -185,7 +183,7 @@ class _LoweringForSize(typed_passes.NativeLowering):
 
 
 class Quick(compiler.Compiler):
-    """Compiles a kernel to the same effect as numba's own compiler, sooner."""
+    """Compiles a kernel to the same effect as numba's own compiler, in less time."""
 
     lowering: type = _Lowering
     library: type = _Library
@@ -201,8 +199,6 @@ class Quick(compiler.Compiler):
         try:
             self.state.flags = _Flags(self.state.flags)
             return super().compile_extra(function)
-        except errors.TypingError:
-            raise
         except Exception:
             return self._plain().compile_extra(function)
         finally:
@@ -221,20 +217,20 @@ class Quick(compiler.Compiler):
             state.targetctx.get_executable = _no_entry
         (pipeline,) = super().define_pipelines()
         # These fuse array expressions, of which kernels have none, and inline inner functions.
-        idle = [typed_passes.NopythonRewrites]
+        skipped = [typed_passes.NopythonRewrites]
         if not any(map(inspect.iscode, state.func_id.code.co_consts)):
-            idle.append(untyped_passes.InlineClosureLikes)
+            skipped.append(untyped_passes.InlineClosureLikes)
         pipeline.passes = [
             (self.lowering if step is typed_passes.NativeLowering else step, description)
             for step, description in pipeline.passes
-            if step not in idle
+            if step not in skipped
         ]
         pipeline.finalize()
         return [pipeline]
 
 
 class Small(Quick):
-    """Also tells LLVM to aim at size, and so to unroll and vectorise nothing."""
+    """Also tells LLVM to optimise for size, and so to unroll and vectorise nothing."""
 
     lowering = _LoweringForSize
     library = _SmallLibrary
