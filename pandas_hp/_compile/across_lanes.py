@@ -1,4 +1,4 @@
-"""Further operations on lanes, most of them across the lanes."""
+"""Functions of SIMD values, and reductions over their lanes."""
 
 from typing import Any
 
@@ -47,6 +47,8 @@ smallest = _across_lanes(
 
 @intrinsic
 def any_less(typing: Any, a: Any, b: Any) -> Any:
+    """Whether a < b in any lane."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         bits = ir.IntType(a.count)
         flags = builder.bitcast(builder.fcmp_ordered("<", *values), bits)

@@ -1,8 +1,9 @@
 """A SIMD value for kernels: one float per series, held in registers.
 
-LLVM's loop vectoriser gives up on recursions with this many arrays, so the kernels say what they
-mean. Every operation acts on each lane alone and rounds the same at any width, which is why a
-series' result does not depend on its neighbours.
+A lane is one position in a vector register. A tile is a (time x lanes) block of series. LLVM does
+not vectorise recursions with this many arrays, so the kernels use vector operations explicitly.
+Each acts on every lane separately and rounds the same at any width, so a series' result does not
+depend on its neighbours. The arguments typed `Any` are numba's and llvmlite's untyped objects.
 """
 
 import operator
@@ -122,18 +123,18 @@ if_equal = _selection("==")
 
 
 def _extreme(comparison: str) -> Any:
-    def choose(typing: Any, new: Any, kept: Any) -> Any:
+    def choose(typing: Any, new: Any, so_far: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             return builder.select(builder.fcmp_ordered(comparison, *values), *values)
 
-        return new(new, kept), emit
+        return new(new, so_far), emit
 
     return intrinsic(choose)
 
 
-# (new, kept), lane by lane. A new NaN changes nothing.
-least = _extreme("<")
-most = _extreme(">")
+# A running minimum or maximum of (new, so_far), lane by lane. A NaN in `new` is ignored.
+minimum = _extreme("<")
+maximum = _extreme(">")
 
 
 def _address(context: Any, builder: Any, kind: Any, value: Any, row: Any, column: Any) -> Any:
@@ -143,7 +144,7 @@ def _address(context: Any, builder: Any, kind: Any, value: Any, row: Any, column
     return builder.gep(builder.bitcast(array.data, _BYTES), [offset])
 
 
-def _run_at(
+def _vector_pointer(
     context: Any, builder: Any, kind: Any, value: Any, at: list[Any], count: int, axis: int = 1
 ) -> Any:
     """A pointer to `count` floats that lie side by side along `axis`, from position `at`."""
@@ -164,7 +165,9 @@ def load(typing: Any, array: Any, row: Any, like: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         at = [values[1], values[1].type(0)]
-        return builder.load(_run_at(context, builder, array, values[0], at, like.count), align=8)
+        return builder.load(
+            _vector_pointer(context, builder, array, values[0], at, like.count), align=8
+        )
 
     return like(array, types.intp, like), emit
 
@@ -175,7 +178,7 @@ def store(typing: Any, array: Any, row: Any, lanes: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         at = [values[1], values[1].type(0)]
-        target = _run_at(context, builder, array, values[0], at, lanes.count)
+        target = _vector_pointer(context, builder, array, values[0], at, lanes.count)
         builder.store(values[2], target, align=8)
 
     return types.void(array, types.intp, lanes), emit
@@ -184,15 +187,15 @@ def store(typing: Any, array: Any, row: Any, lanes: Any) -> Any:
 def _squares(
     context: Any, builder: Any, kind: Any, value: Any, top: Any, count: int, axis: int
 ) -> Iterator[list[Any]]:
-    """For each 4 x 4 square in the four rows from `top`, pointers to its runs along `axis`."""
+    """For each 4 x 4 square in the four rows from `top`, pointers to its vectors along `axis`."""
     for left in range(0, count, 4):
         offsets = [(step, left) if axis else (0, left + step) for step in range(4)]
         corners = [[builder.add(top, top.type(down)), top.type(column)] for down, column in offsets]
-        yield [_run_at(context, builder, kind, value, at, 4, axis) for at in corners]
+        yield [_vector_pointer(context, builder, kind, value, at, 4, axis) for at in corners]
 
 
-def _transposed(builder: Any, runs: list[Any]) -> list[Any]:
-    a, b, c, d = (builder.load(run, align=8) for run in runs)
+def _transposed(builder: Any, pointers: list[Any]) -> list[Any]:
+    a, b, c, d = (builder.load(pointer, align=8) for pointer in pointers)
     return [
         _shuffle(builder, _shuffle(builder, a, c, half), _shuffle(builder, b, d, half), picks)
         for half in ([0, 1, 4, 5], [2, 3, 6, 7])
@@ -201,22 +204,22 @@ def _transposed(builder: Any, runs: list[Any]) -> list[Any]:
 
 
 @intrinsic
-def turn_in(typing: Any, source: Any, tile: Any, top: Any, like: Any) -> Any:
+def transpose_in(typing: Any, source: Any, tile: Any, top: Any, like: Any) -> Any:
     """Copy the four rows from `top`, out of contiguous columns into contiguous rows."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         columns = _squares(context, builder, source, values[0], values[2], like.count, axis=0)
         rows = _squares(context, builder, tile, values[1], values[2], like.count, axis=1)
         for sources, targets in zip(columns, rows, strict=True):
-            for moved, run in zip(_transposed(builder, sources), targets, strict=True):
-                builder.store(moved, run, align=8)
+            for moved, pointer in zip(_transposed(builder, sources), targets, strict=True):
+                builder.store(moved, pointer, align=8)
 
     return types.void(source, tile, types.intp, like), emit
 
 
 @intrinsic
-def turn_out(typing: Any, tile: Any, target: Any, top: Any, like: Any, base: Any) -> Any:
-    """The reverse of `turn_in`. With a `base` of contiguous columns, it writes base - tile."""
+def transpose_out(typing: Any, tile: Any, target: Any, top: Any, like: Any, base: Any) -> Any:
+    """The reverse of `transpose_in`. With a `base` of contiguous columns, it writes base - tile."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         where = values[2], like.count
@@ -227,16 +230,18 @@ def turn_out(typing: Any, tile: Any, target: Any, top: Any, like: Any, base: Any
             moved = _transposed(builder, sources)
             if base != types.none:
                 pairs = zip(next(bases), moved, strict=True)
-                moved = [builder.fsub(builder.load(run, align=8), part) for run, part in pairs]
-            for part, run in zip(moved, targets, strict=True):
-                builder.store(part, run, align=8)
+                moved = [
+                    builder.fsub(builder.load(pointer, align=8), part) for pointer, part in pairs
+                ]
+            for part, pointer in zip(moved, targets, strict=True):
+                builder.store(part, pointer, align=8)
 
     return types.void(tile, target, types.intp, like, base), emit
 
 
 @intrinsic
 def prefetch(typing: Any, array: Any, row: Any, column: Any) -> Any:
-    """Ask for an element's cache line ahead of use. Harmless past the array's end."""
+    """Load an element's cache line ahead of its use. Harmless past the array's end."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         shape = ir.FunctionType(ir.VoidType(), [_BYTES, _INT32, _INT32, _INT32])

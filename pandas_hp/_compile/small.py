@@ -1,7 +1,7 @@
-"""How the ARIMA kernels are compiled, and the word that tells the user about the wait.
+"""How the ARIMA kernels are compiled, and the notice that tells the user about the wait.
 
 Their loops run over a dozen lags at most. LLVM would unroll and vectorise each of them anew in
-every caller, which gains nothing and adds half to the compile time, so it is told to aim at size.
+every caller, which gains nothing and adds half to the compile time, so it optimises for size.
 """
 
 import sys
@@ -26,22 +26,22 @@ def inner(function: Callable[..., Any]) -> Any:
 
 
 def bare(function: Callable[..., Any]) -> Any:
-    """An inner kernel that neither makes nor is returned an array, and so counts no references."""
+    """An inner kernel without reference counts: neither it nor its callees may return an array."""
     return jit.inner(function, "small", _nrt=False)
 
 
 def vectorised(function: Callable[..., Any]) -> Any:
     """A bare kernel with a long loop, whose sums may be reordered to run in SIMD lanes."""
-    # numba's own compiler vectorises it now, before it is inlined in a caller that aims at size.
+    # numba's own compiler vectorises it now, before it is inlined in a caller optimised for size.
     return jit.inner(function, "numba", fastmath={"reassoc", "contract"}, _nrt=False)
 
 
-# Only the notice is lost on a numba whose events are different.
+# If numba's event interface changes, only the notice is lost.
 with suppress(Exception):
     from numba.core import event
 
     class _Notice(event.Listener):
-        """numba raises its compile event only when the cache on disk has nothing to offer.
+        """numba raises its compile event only when the kernel is not in the cache on disk.
 
         It raises it for the user's own functions too, so nothing here may fail.
         """
@@ -55,6 +55,6 @@ with suppress(Exception):
                     sys.stderr.write("pandas_hp: compiling the ARIMA routines, once (about 15 s)\n")
 
         def on_end(self, ended: Any) -> None:
-            """The wait is over, which needs no word."""
+            """numba requires this method."""
 
     event.register("numba:compile", _Notice())

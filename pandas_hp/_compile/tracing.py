@@ -1,8 +1,8 @@
 """Small algebra in plain Python, written out as straight SIMD code when a kernel is compiled.
 
 numba keeps a matrix in registers only if each entry has a name. A `traced` function instead runs
-once, at compile time, on stand-ins that emit an instruction for each operation. Its loops and
-lists cost nothing when the kernel runs, so one text serves every order of the penalty.
+once, at compile time, on symbolic values that emit an instruction for each operation. Its loops
+and lists cost nothing when the kernel runs, so one function serves every order of the penalty.
 """
 
 import inspect
@@ -18,7 +18,7 @@ from pandas_hp._compile.lanes import Lanes
 
 
 class Value:
-    """Stands for one float per series. Arithmetic with a plain 0 or 1 emits nothing."""
+    """A symbolic float per series. Arithmetic with a plain 0 or 1 emits nothing."""
 
     def __init__(self, builder: Any, code: Any, factors: tuple[Any, Any] | None = None) -> None:
         self.builder, self.code, self._factors = builder, code, factors
@@ -74,19 +74,19 @@ Number = Value | float
 
 def if_below(a: Number, b: Number, then: Number, otherwise: Number) -> Value:
     """`then` in the lanes where a < b."""
-    any_one = a if isinstance(a, Value) else b
-    assert isinstance(any_one, Value)
-    builder, (left, right, yes, no) = any_one.builder, map(any_one.code_of, (a, b, then, otherwise))
+    symbol = a if isinstance(a, Value) else b
+    assert isinstance(symbol, Value)
+    builder, (left, right, yes, no) = symbol.builder, map(symbol.code_of, (a, b, then, otherwise))
     return Value(builder, builder.select(builder.fcmp_ordered("<", left, right), yes, no))
 
 
 class Tile:
-    """Stands for an array with a series in each lane, and `count` rows for each date."""
+    """A symbolic array with a series in each lane, and `count` rows for each date."""
 
     def __init__(self, context: Any, kind: Any, array: Any, like: Value) -> None:
         self._context, self._kind, self._array, self._like = context, kind, array, like
 
-    def _place(self, date: Any, count: int, item: int) -> Any:
+    def _pointer(self, date: Any, count: int, item: int) -> Any:
         context, builder = self._context, self._like.builder
         row = builder.add(builder.mul(date, date.type(count)), date.type(item))
         array = context.make_array(self._kind)(context, builder, self._array)
@@ -97,13 +97,13 @@ class Tile:
 
     def read(self, date: Any, count: int = 1) -> list[Number]:
         builder = self._like.builder
-        places = (self._place(date, count, item) for item in range(count))
-        return [Value(builder, builder.load(place, align=8)) for place in places]
+        pointers = (self._pointer(date, count, item) for item in range(count))
+        return [Value(builder, builder.load(pointer, align=8)) for pointer in pointers]
 
     def write(self, date: Any, numbers: list[Number]) -> None:
         for item, number in enumerate(numbers):
-            place = self._place(date, len(numbers), item)
-            self._like.builder.store(self._like.code_of(number), place, align=8)
+            pointer = self._pointer(date, len(numbers), item)
+            self._like.builder.store(self._like.code_of(number), pointer, align=8)
 
 
 def _lanes_in(kinds: Any) -> Any:
@@ -115,13 +115,13 @@ def _lanes_in(kinds: Any) -> Any:
 
 
 def _trace(function: Callable[..., Any], context: Any, builder: Any, kinds: Any, codes: Any) -> Any:
-    """Run `function` on stand-ins for its arguments. Returns the result's type and code."""
+    """Run `function` on symbolic arguments. Returns the result's type and code."""
     lanes = _lanes_in(kinds)
     like = Value(builder, ir.Constant(context.get_value_type(lanes), None))
 
-    def stand_in(kind: Any, code: Any) -> Any:
+    def symbolic(kind: Any, code: Any) -> Any:
         if isinstance(kind, types.BaseTuple):
-            return list(map(stand_in, kind, cgutils.unpack_tuple(builder, code)))
+            return list(map(symbolic, kind, cgutils.unpack_tuple(builder, code)))
         if isinstance(kind, types.Array):
             return Tile(context, kind, code, like)
         if isinstance(kind, types.NoneType):
@@ -135,7 +135,7 @@ def _trace(function: Callable[..., Any], context: Any, builder: Any, kinds: Any,
         kind = types.BaseTuple.from_types([part[0] for part in parts])
         return kind, context.make_tuple(builder, kind, [part[1] for part in parts])
 
-    return packed(function(*map(stand_in, kinds, codes)))
+    return packed(function(*map(symbolic, kinds, codes)))
 
 
 def traced(function: Callable[..., Any]) -> Any:
@@ -144,16 +144,18 @@ def traced(function: Callable[..., Any]) -> Any:
     def typed(typing: Any, *kinds: Any) -> Any:
         from numba.core.registry import cpu_target
 
-        # A rehearsal, in a module that is thrown away, shows the type of the result.
+        # A dry run, in a module that is then discarded, gives the type of the result.
         context = cpu_target.target_context
-        outline = context.call_conv.get_function_type(types.none, ())
-        builder = ir.IRBuilder(ir.Function(ir.Module(), outline, "rehearsal").append_basic_block())
-        blanks = [ir.Constant(context.get_value_type(kind), None) for kind in kinds]
+        function_type = context.call_conv.get_function_type(types.none, ())
+        builder = ir.IRBuilder(
+            ir.Function(ir.Module(), function_type, "dry_run").append_basic_block()
+        )
+        zeros = [ir.Constant(context.get_value_type(kind), None) for kind in kinds]
 
         def emit(context: Any, builder: Any, signature: Any, codes: Any) -> Any:
             return _trace(function, context, builder, kinds, codes)[1]
 
-        return _trace(function, context, builder, kinds, blanks)[0](*kinds), emit
+        return _trace(function, context, builder, kinds, zeros)[0](*kinds), emit
 
     names = "typing", *inspect.signature(function).parameters
     typed.__name__ = function.__name__
@@ -168,10 +170,10 @@ def largest(typing: Any, lanes: Any) -> Any:
     """The greatest number in any lane."""
 
     def emit(context: Any, builder: Any, signature: Any, codes: Any) -> Any:
-        most = ir.DoubleType()(float("-inf"))
+        greatest = ir.DoubleType()(float("-inf"))
         for lane in range(lanes.count):
             one = builder.extract_element(codes[0], ir.IntType(32)(lane))
-            most = builder.select(builder.fcmp_ordered("<", most, one), one, most)
-        return most
+            greatest = builder.select(builder.fcmp_ordered("<", greatest, one), one, greatest)
+        return greatest
 
     return types.float64(lanes), emit

@@ -8,22 +8,16 @@ import numba
 import numpy as np
 
 from pandas_hp._compile.jit import bare, reading, typed_kernel, writing
-from pandas_hp._compile.lanes import (
-    if_equal,
-    if_less,
-    keep_compact,
-    load,
-    store,
-    zeros,
-)
+from pandas_hp._compile.lanes import if_equal, if_less, keep_compact, load, store, zeros
 from pandas_hp._compile.tracing import largest
 from pandas_hp._core.smoothing.kernels import information as algebra
 from pandas_hp._core.smoothing.kernels.sweeps import copy_tile
 from pandas_hp._typing import Floats
 
-# Every kernel's first argument: the panels of values, weights (or no rows) and distances (or no
-# rows; one column if shared); q, (trials x series); the scratch `tiles`; the tile of distances, or
-# None; `notes`; and two tuples whose lengths are the order and the number of lanes.
+# Every kernel's first argument: the panels of values, weights (or no rows) and time steps (or no
+# rows; one column if shared); q = 1 / lambda, (trials x series); the scratch `tiles`; the tile of
+# time steps, or None; `saved`, which the forward pass fills for the backward pass; and two tuples
+# whose lengths are the order and the number of lanes.
 Work = tuple[Floats, Floats, Floats, Floats, Floats, Any, Floats, tuple[int, ...], tuple[int, ...]]
 # Its other arguments are compiled as they are annotated. These two are written to.
 Result = Annotated[Floats, "a panel"]
@@ -31,53 +25,54 @@ Results = Annotated[Floats, "a stack of panels"]
 
 Y, W, DISTANCES, LEVEL, SLOPE, PRIOR, SPARE = range(7)
 TILES = 7
-# A weight below any that users may give. It lets a date without an observation carry a force.
+# A weight below any that users may give. With it, a date without an observation can have a
+# right-hand side, as products with the inverse matrix need.
 FAINT = 2.0**-250
 
 
 @bare
-def _take(panel: Floats, left: int, tile: Floats, zero: Any) -> None:
+def _read_tile(panel: Floats, base: int, tile: Floats, zero: Any) -> None:
     keep_compact()
-    part = panel[:, left : left + tile.shape[1]]
+    part = panel[:, base : base + tile.shape[1]]
     copy_tile(part, tile[:, : part.shape[1]], zero)
 
 
 @bare
-def _give(tile: Floats, panel: Floats, left: int, zero: Any) -> None:
+def _write_tile(tile: Floats, panel: Floats, base: int, zero: Any) -> None:
     keep_compact()
-    part = panel[:, left : left + tile.shape[1]]
+    part = panel[:, base : base + tile.shape[1]]
     copy_tile(tile[: part.shape[0], : part.shape[1]], part, zero)
 
 
 @bare
-def _lanes_of(table: Floats, row: int, left: int, tiles: Floats, zero: Any) -> Any:
+def _read_lanes(table: Floats, row: int, base: int, tiles: Floats, zero: Any) -> Any:
     keep_compact()
     for lane in range(tiles.shape[2]):
-        tiles[SPARE, 0, lane] = table[row, min(left + lane, table.shape[1] - 1)]
+        tiles[SPARE, 0, lane] = table[row, min(base + lane, table.shape[1] - 1)]
     return load(tiles[SPARE], 0, zero)
 
 
 @bare
-def _record(lanes: Any, table: Floats, row: int, left: int, tiles: Floats) -> None:
+def _write_lanes(lanes: Any, table: Floats, row: int, base: int, tiles: Floats) -> None:
     keep_compact()
     store(tiles[SPARE], 0, lanes)
-    for lane in range(min(tiles.shape[2], table.shape[1] - left)):
-        table[row, left + lane] = tiles[SPARE, 0, lane]
+    for lane in range(min(tiles.shape[2], table.shape[1] - base)):
+        table[row, base + lane] = tiles[SPARE, 0, lane]
 
 
 @bare
 def _load(
-    values: Floats, weights: Floats, distances: Floats, left: int, tiles: Floats, zero: Any
+    values: Floats, weights: Floats, distances: Floats, base: int, tiles: Floats, zero: Any
 ) -> tuple[Any, Any]:
-    """Fill the tiles. Returns each series' first value, which is taken off it, and last row."""
+    """Fill the tiles. Returns each series' first value, which is subtracted, and last row."""
     keep_compact()
     y, w, weighted = tiles[Y], tiles[W], weights.shape[0] > 0
-    _take(values, left, y, zero)
+    _read_tile(values, base, y, zero)
     if weighted:
-        _take(weights, left, w, zero)
+        _read_tile(weights, base, w, zero)
     if distances.shape[1] > 1:
-        _take(distances, left, tiles[DISTANCES], zero)
-    for lane in range(values.shape[1] - left, y.shape[1]):
+        _read_tile(distances, base, tiles[DISTANCES], zero)
+    for lane in range(values.shape[1] - base, y.shape[1]):
         for t in range(y.shape[0]):
             y[t, lane] = np.nan
     offset = last = count = zero
@@ -90,24 +85,24 @@ def _load(
         last = if_less(0.0, weight, zero + t, last)
         store(w, t, weight)
         store(y, t, value - offset)
-    empty = if_less(0.0, count, 0.0, np.nan)
-    return offset + empty, if_less(0.0, count, last, y.shape[0] - 1.0)
+    nan_if_empty = if_less(0.0, count, 0.0, np.nan)
+    return offset + nan_if_empty, if_less(0.0, count, last, y.shape[0] - 1.0)
 
 
 @bare
-def sweep(tiles: Floats, steps: Any, notes: Floats, q: Any, last: Any, order: Any) -> Any:
+def sweep(tiles: Floats, steps: Any, saved: Floats, q: Any, last: Any, order: Any) -> Any:
     """Fill the tiles of level and slope. Returns the trend's roughness."""
     keep_compact()
     y, w, level, slope = tiles[Y], tiles[W], tiles[LEVEL], tiles[SLOPE]
     rows, zero = y.shape[0], last * 0.0
     earliest = int(-largest(zero - last))
-    known = algebra.ignorance(order, zero)
-    final = algebra.solve(known)
+    equations = algebra.diffuse(order, zero)
+    final = algebra.solve(equations)
     for t in range(rows):
-        known = algebra.step_forward(known, y, w, steps, t, q, notes)
+        equations = algebra.step_forward(equations, y, w, steps, t, q, saved)
         if t >= earliest:
-            final = algebra.choose(last, zero + t, final, algebra.solve(known))
-    # Each series turns back at its own end: far past it, the trend is large and has few digits.
+            final = algebra.choose(last, zero + t, final, algebra.solve(equations))
+    # The backward pass starts at each series' last observation: extrapolating first loses digits.
     state, roughness = final, zero
     for t in range(rows - 1, -1, -1):
         if t >= earliest:
@@ -115,9 +110,9 @@ def sweep(tiles: Floats, steps: Any, notes: Floats, q: Any, last: Any, order: An
         store(level, t, state[0])
         if steps is not None:
             store(slope, t, algebra.slope_of(state))
-        state, roughness = algebra.step_back(state, roughness, steps, t, q, notes)
+        state, roughness = algebra.step_back(state, roughness, steps, t, q, saved)
     for t in range(earliest + 1, rows):
-        final = algebra.choose(last, zero + t, algebra.coast(final, steps, t), final)
+        final = algebra.choose(last, zero + t, algebra.extrapolate(final, steps, t), final)
         store(level, t, if_less(last, t, final[0], load(level, t, zero)))
         store(slope, t, if_less(last, t, algebra.slope_of(final), load(slope, t, zero)))
     return roughness * q
@@ -128,26 +123,26 @@ def fit(
 ) -> None:
     """Write the last trial's trend or cycle, and its slopes; and score every trial."""
     keep_compact()
-    values, weights, distances, q, tiles, steps, notes, order, width = work
+    values, weights, distances, q, tiles, steps, saved, order, width = work
     zero = zeros(width)
     y, w, level = tiles[Y], tiles[W], tiles[LEVEL]
-    for left in range(0, values.shape[1], len(width)):
-        offset, last = _load(values, weights, distances, left, tiles, zero)
+    for base in range(0, values.shape[1], len(width)):
+        offset, last = _load(values, weights, distances, base, tiles, zero)
         for trial in range(q.shape[0]):
-            own = _lanes_of(q, trial, left, tiles, zero)
-            roughness = sweep(tiles, steps, notes, own, last, order)
+            lane_q = _read_lanes(q, trial, base, tiles, zero)
+            roughness = sweep(tiles, steps, saved, lane_q, last, order)
             if misfits.shape[0]:
                 misfit = zero
                 for t in range(y.shape[0]):
-                    pull = load(w, t, zero) * (load(y, t, zero) - load(level, t, zero))
-                    misfit = misfit + if_equal(pull, pull, pull * pull, 0.0)
-                _record(misfit, misfits, trial, left, tiles)
-                _record(roughness, roughnesses, trial, left, tiles)
+                    weighted = load(w, t, zero) * (load(y, t, zero) - load(level, t, zero))
+                    misfit = misfit + if_equal(weighted, weighted, weighted * weighted, 0.0)
+                _write_lanes(misfit, misfits, trial, base, tiles)
+                _write_lanes(roughness, roughnesses, trial, base, tiles)
         for t in range(out.shape[0]):
             trend = load(level, t, zero)
             store(level, t, load(y, t, zero) - trend if cycle else trend + offset)
-        _give(level, out, left, zero)
-        _give(tiles[SLOPE], slopes, left, zero)
+        _write_tile(level, out, base, zero)
+        _write_tile(tiles[SLOPE], slopes, base, zero)
 
 
 def likelihood(work: Work, out: Results) -> None:
@@ -156,26 +151,26 @@ def likelihood(work: Work, out: Results) -> None:
     values, weights, distances, q, tiles, steps, _, order, width = work
     zero = zeros(width)
     y, w = tiles[Y], tiles[W]
-    for left in range(0, values.shape[1], len(width)):
-        _load(values, weights, distances, left, tiles, zero)
+    for base in range(0, values.shape[1], len(width)):
+        _load(values, weights, distances, base, tiles, zero)
         for trial in range(q.shape[0]):
-            own = _lanes_of(q, trial, left, tiles, zero)
-            known, sums = algebra.ignorance(order, zero), (zero, zero + 1.0, zero)
+            lane_q = _read_lanes(q, trial, base, tiles, zero)
+            equations, sums = algebra.diffuse(order, zero), (zero, zero + 1.0, zero)
             for t in range(y.shape[0]):
-                known, sums = algebra.step_likelihood(known, sums, y, w, steps, t, own)
-            results = sums + algebra.precisions(known)
+                equations, sums = algebra.step_likelihood(equations, sums, y, w, steps, t, lane_q)
+            results = sums + algebra.precisions(equations)
             for item in range(len(results)):
-                _record(results[item], out[item], trial, left, tiles)
+                _write_lanes(results[item], out[item], trial, base, tiles)
 
 
 @bare
 def _level_repeats(level: Floats, steps: Any, zero: Any) -> None:
-    """Give every row the level of the last one at its time."""
+    """Where a time repeats, give all its rows the level of the last one."""
     keep_compact()
     if steps is not None:
         for t in range(level.shape[0] - 1, 0, -1):
-            own, later = load(level, t - 1, zero), load(level, t, zero)
-            store(level, t - 1, if_less(0.0, load(steps, t, zero), own, later))
+            current, later = load(level, t - 1, zero), load(level, t, zero)
+            store(level, t - 1, if_less(0.0, load(steps, t, zero), current, later))
 
 
 def one_sided(work: Work, early_weights: Floats, out: Result) -> None:
@@ -184,41 +179,43 @@ def one_sided(work: Work, early_weights: Floats, out: Result) -> None:
     values, weights, distances, q, tiles, steps, _, order, width = work
     zero = zeros(width)
     y, w, level, early = tiles[Y], tiles[W], tiles[LEVEL], tiles[PRIOR]
-    for left in range(0, values.shape[1], len(width)):
-        offset, _ = _load(values, weights, distances, left, tiles, zero)
-        own = _lanes_of(q, 0, left, tiles, zero)
+    for base in range(0, values.shape[1], len(width)):
+        offset, _ = _load(values, weights, distances, base, tiles, zero)
+        lane_q = _read_lanes(q, 0, base, tiles, zero)
         if early_weights.shape[0]:
-            _take(early_weights, left, early, zero)
+            _read_tile(early_weights, base, early, zero)
         latest = early if early_weights.shape[0] else w
-        known = so_far = algebra.ignorance(order, zero)
-        state = algebra.solve(known)
+        equations = so_far = algebra.diffuse(order, zero)
+        state = algebra.solve(equations)
         for t in range(y.shape[0]):
-            known, so_far = algebra.step_one_sided(known, so_far, y, w, latest, steps, t, own)
-            coasted = algebra.coast(state, steps, t)
-            state = algebra.choose(zero, load(w, t, zero), algebra.solve(so_far), coasted)
+            equations, so_far = algebra.step_one_sided(
+                equations, so_far, y, w, latest, steps, t, lane_q
+            )
+            predicted = algebra.extrapolate(state, steps, t)
+            state = algebra.choose(zero, load(w, t, zero), algebra.solve(so_far), predicted)
             store(level, t, state[0] + offset)
         _level_repeats(level, steps, zero)
-        _give(level, out, left, zero)
+        _write_tile(level, out, base, zero)
 
 
 def variances(work: Work, levels: Result, slopes: Result) -> None:
-    """Write the variances of the level and the slope. Order 1 has its change from before."""
+    """Write the variances of the level and the slope. For order 1 the slope is the change."""
     keep_compact()
-    values, weights, distances, q, tiles, steps, notes, order, width = work
+    values, weights, distances, q, tiles, steps, saved, order, width = work
     zero = zeros(width)
     w, level, slope = tiles[W], tiles[LEVEL], tiles[SLOPE]
-    for left in range(0, values.shape[1], len(width)):
-        _load(values, weights, distances, left, tiles, zero)
-        own = _lanes_of(q, 0, left, tiles, zero)
-        known = later = algebra.ignorance(order, zero)
+    for base in range(0, values.shape[1], len(width)):
+        _load(values, weights, distances, base, tiles, zero)
+        lane_q = _read_lanes(q, 0, base, tiles, zero)
+        equations = later = algebra.diffuse(order, zero)
         for t in range(w.shape[0]):
-            known = algebra.step_precision(known, w, steps, t, own, notes)
+            equations = algebra.step_precision(equations, w, steps, t, lane_q, saved)
         for t in range(w.shape[0] - 1, -1, -1):
-            later, of_level, of_slope = algebra.step_variances(later, w, steps, t, own, notes)
+            later, of_level, of_slope = algebra.step_variances(later, w, steps, t, lane_q, saved)
             store(level, t, of_level)
             store(slope, t, of_slope)
-        _give(level, levels, left, zero)
-        _give(slope, slopes, left, zero)
+        _write_tile(level, levels, base, zero)
+        _write_tile(slope, slopes, base, zero)
 
 
 @cache
@@ -230,5 +227,5 @@ def compiled(function: Callable[..., None], order: int, uneven: bool, width: int
     work = numba.types.Tuple((*[reading(2)] * 4, *scratch, *counts))
     kinds: dict[object, Any] = {Result: writing(2), Results: writing(3), Floats: reading(2)}
     kinds |= {bool: numba.boolean, float: numba.float64}
-    own = list(function.__annotations__.values())[1:-1]
-    return typed_kernel(function, work, *(kinds[annotation] for annotation in own))
+    annotations = list(function.__annotations__.values())[1:-1]
+    return typed_kernel(function, work, *(kinds[annotation] for annotation in annotations))

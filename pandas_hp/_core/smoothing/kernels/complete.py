@@ -1,7 +1,8 @@
 """The solver for series without holes or weights, which share their gains with their neighbours.
 
-It does the arithmetic of `sweeps`, to the bit, but reads and writes the panel in place. Each step
-of a recursion waits for the one before, and the moving of data is done in that wait.
+It does the arithmetic of `sweeps` to the bit, with the same symbols, but reads and writes the panel
+in place. Each step of the recursion depends on the one before, which leaves the processor idle, so
+the loops transpose and prefetch data between the steps.
 """
 
 from functools import cache, partial
@@ -13,14 +14,14 @@ import numpy as np
 from pandas_hp._compile.jit import bare, inner, reading, typed_kernel, writing
 from pandas_hp._compile.lanes import (
     keep_compact,
-    least,
     load,
-    most,
+    maximum,
+    minimum,
     muladd,
     prefetch,
     store,
-    turn_in,
-    turn_out,
+    transpose_in,
+    transpose_out,
     zeros,
 )
 from pandas_hp._core.smoothing.kernels.sweeps import (
@@ -34,14 +35,15 @@ from pandas_hp._core.smoothing.kernels.sweeps import (
 )
 from pandas_hp._typing import Floats, Ints
 
-# Rows of the tile that holds one number per series.
-_OFFSET, _POISON, _LOWEST, _HIGHEST = range(4)
+# Rows of `state`, which holds one number per series. _NAN_FLAG is 0 if the series is complete and
+# finite, and otherwise NaN.
+_OFFSET, _NAN_FLAG, _LOWEST, _HIGHEST = range(4)
 STATE_ROWS = 4
 
 
 @bare
 def _tabulate_gains(gains: Floats, h: float, q: float) -> tuple[int, int]:
-    """Fill in the gains until they repeat exactly. Returns the rows that go round from there."""
+    """Fill in the Kalman gains until they repeat exactly. Returns the rows that repeat."""
     keep_compact()
     p11, p12, p22 = h, h, h + h + q
     start, seen11, seen12, seen22 = 2, p11, p12, p22
@@ -55,13 +57,13 @@ def _tabulate_gains(gains: Floats, h: float, q: float) -> tuple[int, int]:
 
 
 @partial(inner, _nrt=False, forceinline=True)
-def _note_extremes(y: Floats, state: Floats, top: int, zero: Any) -> None:
-    """Of the four rows from `top`. The recursion leaves no registers to keep them in."""
+def _update_extremes(y: Floats, state: Floats, top: int, zero: Any) -> None:
+    """Update the minimum and maximum with four rows. They stay in memory, to spare registers."""
     a, b = load(y, top, zero), load(y, top + 1, zero)
     c, d = load(y, top + 2, zero), load(y, top + 3, zero)
     low, high = load(state, _LOWEST, zero), load(state, _HIGHEST, zero)
-    store(state, _LOWEST, least(d, least(c, least(b, least(a, low)))))
-    store(state, _HIGHEST, most(d, most(c, most(b, most(a, high)))))
+    store(state, _LOWEST, minimum(d, minimum(c, minimum(b, minimum(a, low)))))
+    store(state, _HIGHEST, maximum(d, maximum(c, maximum(b, maximum(a, high)))))
 
 
 @bare
@@ -82,44 +84,46 @@ def _forward(
     if by_columns is not None:
         y = tile
         for top in (0, 4, 8, rows):
-            turn_in(source, tile, top if top < rows - 4 else rows - 4, zero)
+            transpose_in(source, tile, top if top < rows - 4 else rows - 4, zero)
     store(state, _LOWEST, zero + np.inf)
     store(state, _HIGHEST, zero - np.inf)
     for top in (0, rows - 4):
-        _note_extremes(y, state, top, zero)
+        _update_extremes(y, state, top, zero)
     store(state, _OFFSET, load(y, 0, zero))
     m = s = load(y, 1, zero) - load(y, 0, zero)
-    at = 1
+    gain_row = 1
     for t in range(2, rows):
         if by_columns is None:
             prefetch(source, t, WIDE + 7)
             prefetch(source, t, WIDE + 15)
         else:
-            # Columns are one run of memory. This pass fetches the run that the next will write.
+            # The columns are contiguous. Prefetch those that the backward pass will write.
             prefetch(target, WIDE * t, 0)
             prefetch(target, WIDE * t + 8, 0)
             if (t & 3 == 0) & (t + 12 < rows):
-                turn_in(source, tile, t + 8, zero)
+                transpose_in(source, tile, t + 8, zero)
         if (t & 3 == 0) & (t + 4 < rows):
-            _note_extremes(y, state, t, zero)
-        at = at + 1 if at + 1 < stop else start
-        row = np.uint64(at)
+            _update_extremes(y, state, t, zero)
+        gain_row = gain_row + 1 if gain_row + 1 < stop else start
+        row = np.uint64(gain_row)
         m = m + s
         v = (load(y, t, zero) - load(state, _OFFSET, zero)) - m
         m = muladd(gains[row, 0], v, m)
         s = muladd(gains[row, 1], v, s)
         store(tile, t, v * gains[row, 2])
-    store(state, _POISON, m - m)
-    return at
+    store(state, _NAN_FLAG, m - m)
+    return gain_row
 
 
 @partial(inner, _nrt=False, forceinline=True)
-def _give(tile: Floats, target: Floats, source: Floats, top: int, cycle: bool, zero: Any) -> None:
+def _write_rows(
+    tile: Floats, target: Floats, source: Floats, top: int, cycle: bool, zero: Any
+) -> None:
     """Write the four rows from `top` of the tile's cycle, or of its trend, into columns."""
     if cycle:
-        turn_out(tile, target, top, zero, None)
+        transpose_out(tile, target, top, zero, None)
     else:
-        turn_out(tile, target, top, zero, source)
+        transpose_out(tile, target, top, zero, source)
 
 
 @bare
@@ -129,7 +133,7 @@ def _backward(
     target: Floats,
     state: Floats,
     gains: Floats,
-    at: int,
+    gain_row: int,
     start: int,
     stop: int,
     h: float,
@@ -142,15 +146,15 @@ def _backward(
     keep_compact()
     r1 = r2 = zero
     rows = len(source)
-    # Squares are turned a little after they are written, so that the stores have arrived.
+    # Rows are transposed a few steps after they are written, when the stores have completed.
     top = rows - 4
     for t in range(rows - 1, 1, -1):
-        u, row = load(tile, t, zero), np.uint64(at)
+        u, row = load(tile, t, zero), np.uint64(gain_row)
         if not one_sided:
             u = muladd(-gains[row, 1], r2, muladd(-gains[row, 0], r1, u))
             r1 = r1 + u
             r2 = r2 + r1
-        at = stop - 1 if (at == start) & (t > start) else at - 1
+        gain_row = stop - 1 if (gain_row == start) & (t > start) else gain_row - 1
         if by_columns is None:
             prefetch(target, t, WIDE + 7)
             prefetch(target, t, WIDE + 15)
@@ -160,18 +164,18 @@ def _backward(
             prefetch(source, WIDE * (rows - 1 - t) + 8, WIDE)
             store(tile, t, u * h)
             if t + 4 == top:
-                _give(tile, target, source, top, cycle, zero)
+                _write_rows(tile, target, source, top, cycle, zero)
                 top -= 4
     for t in range(2):
-        # The poison blanks the empty series.
-        u = (r2 if t == 0 else zero - (r1 + r2)) - load(state, _POISON, zero)
+        # Subtracting the NaN flag marks the empty series as missing.
+        u = (r2 if t == 0 else zero - (r1 + r2)) - load(state, _NAN_FLAG, zero)
         if by_columns is None:
             store(target, t, u * h if cycle else load(source, t, zero) - u * h)
         else:
             store(tile, t, u * h)
     if by_columns is not None:
-        for late in range(top, -4, -4):
-            _give(tile, target, source, late if late > 0 else 0, cycle, zero)
+        for last_top in range(top, -4, -4):
+            _write_rows(tile, target, source, last_top if last_top > 0 else 0, cycle, zero)
 
 
 def _smooth(
@@ -194,50 +198,50 @@ def _smooth(
     """
     keep_compact()
     rows, columns = values.shape
-    zero, wide = zeros(width), len(width)
-    factored = h = np.nan
-    start = stop = undone = misses = pause = 0
-    for edge in range(0, columns, wide):
-        left = edge if edge + wide <= columns else columns - wide
-        pause -= 1
-        undone += 1
-        is_alike = pause < 0
-        for lane in range(wide):
-            is_alike &= lamb[left + lane] == lamb[left]
-        if not is_alike:
+    zero, lanes = zeros(width), len(width)
+    gains_lamb = h = np.nan
+    start = stop = remaining = failures = to_skip = 0
+    for edge in range(0, columns, lanes):
+        base = edge if edge + lanes <= columns else columns - lanes
+        to_skip -= 1
+        remaining += 1
+        shares_gains = to_skip < 0
+        for lane in range(lanes):
+            shares_gains &= lamb[base + lane] == lamb[base]
+        if not shares_gains:
             continue
-        if factored != lamb[left]:
-            factored = lamb[left]
-            h, q = (factored, 1.0) if factored < 1 else (1.0, 1 / factored)
+        if gains_lamb != lamb[base]:
+            gains_lamb = lamb[base]
+            h, q = (gains_lamb, 1.0) if gains_lamb < 1 else (1.0, 1 / gains_lamb)
             start, stop = _tabulate_gains(gains, h, q)
-        source, target = values[:, left:], out[:, left:]
-        tile = scratch[STATE_ROWS:] if wide > 1 else target
-        at = _forward(source, tile, target, scratch, gains, start, stop, zero, by_columns)
+        source, target = values[:, base:], out[:, base:]
+        tile = scratch[STATE_ROWS:] if lanes > 1 else target
+        gain_row = _forward(source, tile, target, scratch, gains, start, stop, zero, by_columns)
 
-        for lane in range(wide):
+        for lane in range(lanes):
             is_empty = scratch[_LOWEST, lane] > scratch[_HIGHEST, lane]
-            is_alike &= is_empty | (scratch[_POISON, lane] == 0)
-        if not is_alike:
-            # Holes come in company, so each further miss leaves more tiles untried.
-            pause = misses
-            misses += 1
+            shares_gains &= is_empty | (scratch[_NAN_FLAG, lane] == 0)
+        if not shares_gains:
+            # Series with holes tend to be neighbours, so skip more tiles after each failure.
+            to_skip = failures
+            failures += 1
             continue
-        misses = 0
-        undone -= 1
-        for lane in range(wide):
-            count, column = rows if scratch[_POISON, lane] == 0 else 0, np.uint64(left + lane)
+        failures = 0
+        remaining -= 1
+        for lane in range(lanes):
+            count, column = rows if scratch[_NAN_FLAG, lane] == 0 else 0, np.uint64(base + lane)
             summary[FIRST, column], summary[LAST, column] = 0, count - 1
             summary[OBSERVED, column] = summary[USED, column] = count
             summary[OVERFLOW, column] = 0
-            extremes[0, column] = scratch[_LOWEST, lane] + scratch[_POISON, lane]
-            extremes[1, column] = scratch[_HIGHEST, lane] + scratch[_POISON, lane]
+            extremes[0, column] = scratch[_LOWEST, lane] + scratch[_NAN_FLAG, lane]
+            extremes[1, column] = scratch[_HIGHEST, lane] + scratch[_NAN_FLAG, lane]
         _backward(
             source,
             tile,
             target,
             scratch,
             gains,
-            at,
+            gain_row,
             start,
             stop,
             h,
@@ -246,13 +250,13 @@ def _smooth(
             zero,
             by_columns,
         )
-    return undone
+    return remaining
 
 
 @cache
 def complete_kernel(width: int, by_columns: bool) -> Any:
     """The solver compiled for tiles of `width` series, with contiguous columns or rows."""
-    flag, whole, table = numba.boolean, numba.int64, writing(2, layout="C")
-    arrays = reading(2), reading(1), writing(2), writing(2, whole, "C"), table, table, table
-    layout = numba.types.UniTuple(whole, width), flag if by_columns else numba.types.none
+    flag, integer, table = numba.boolean, numba.int64, writing(2, layout="C")
+    arrays = reading(2), reading(1), writing(2), writing(2, integer, "C"), table, table, table
+    layout = numba.types.UniTuple(integer, width), flag if by_columns else numba.types.none
     return typed_kernel(_smooth, *arrays, flag, flag, *layout)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pandas_hp._compile.across_lanes import lane_sum, smallest
 from pandas_hp._compile.jit import reading, typed_kernel, writing
-from pandas_hp._compile.lanes import least, load, most, muladd, zeros
+from pandas_hp._compile.lanes import load, maximum, minimum, muladd, zeros
 from pandas_hp._typing import Floats
 
 _LANES = 8
@@ -16,14 +16,15 @@ _WIDTH = (0,) * _LANES
 
 def _extremes(series: Floats, out: Floats) -> None:
     zero, last = zeros(_WIDTH), series.shape[1] - _LANES
-    for own in range(len(series)):
-        low, high, poison = zero + np.inf, zero - np.inf, zero
+    for row in range(len(series)):
+        low, high, nan_flag = zero + np.inf, zero - np.inf, zero
         for start in range(0, last + _LANES, _LANES):
-            values = load(series[:, start if start < last else last :], own, zero)
-            low, high = least(values, low), most(values, high)
-            poison = muladd(values, zero, poison)
-        out[0, own] = smallest(low) + lane_sum(poison)
-        out[1, own] = lane_sum(poison) - smallest(zero - high)
+            values = load(series[:, start if start < last else last :], row, zero)
+            low, high = minimum(values, low), maximum(values, high)
+            # Zero times a value is NaN unless the value is finite.
+            nan_flag = muladd(values, zero, nan_flag)
+        out[0, row] = smallest(low) + lane_sum(nan_flag)
+        out[1, row] = lane_sum(nan_flag) - smallest(zero - high)
 
 
 @cache

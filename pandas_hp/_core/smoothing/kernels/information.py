@@ -1,7 +1,7 @@
 """One date's algebra for a penalty of any order k: the information filter in factored form.
 
 The state x is the trend and its first k - 1 forward differences, or derivatives on uneven times.
-What the data say about it is k equations, ``x[i] + u[i, i+1:] @ x[i+1:] = b[i]`` with precision
+The information about it is k equations, ``x[i] + u[i, i+1:] @ x[i+1:] = b[i]`` with precision
 d[i], each kept as the row ``[d, *u, b]``. Rotations without square roots (Gentleman 1973) update
 them. Precisions are only added and multiplied, so long holes, near repeats and an infinite lambda
 lose nothing to cancellation. An observation has precision w, and the shocks variance q = 1 / lamb.
@@ -18,8 +18,8 @@ Vector = list[Number]
 Equations = list[Vector]
 Shock = tuple[Vector, Number]  # its direction in the state, and its variance when lambda is one
 
-# The precision of knowing nothing. It keeps 0 / 0 away and is lost in any real weight.
-_IGNORANCE = 2.0**-500
+# The precision of the diffuse prior. It avoids 0 / 0 and is negligible beside any real weight.
+_DIFFUSE = 2.0**-500
 # A product of many variances is kept within this factor of one, which saves a log per date.
 RESCALE = 2.0**400
 
@@ -28,8 +28,8 @@ def _dot(left: Vector, right: Vector, start: Number = 0) -> Number:
     return sum((a * b for a, b in zip(left, right, strict=False)), start)
 
 
-def _motion(order: int, steps: Tile | None, date: Any) -> tuple[Vector, list[Shock]]:
-    """What each higher entry of the state adds to an entry over a step, and the step's shocks."""
+def _transition(order: int, steps: Tile | None, date: Any) -> tuple[Vector, list[Shock]]:
+    """The superdiagonals of a step's transition matrix, which are constant, and its shocks."""
     if steps is None:
         last: Vector = [float(i == order - 1) for i in range(order)]
         return [1], [(last, 1)]
@@ -45,86 +45,88 @@ def _motion(order: int, steps: Tile | None, date: Any) -> tuple[Vector, list[Sho
     # White noise in the k-th derivative has an independent part along each Legendre polynomial.
     shocks = []
     for degree in range(order):
-        own = moment(degree, degree)
+        leading = moment(degree, degree)
         direction = [
-            powers[power - degree] * (moment(power, degree) / own) if power > degree else 1
+            powers[power - degree] * (moment(power, degree) / leading) if power > degree else 1
             for power in range(order - 1, degree - 1, -1)
         ]
-        shocks.append((direction, powers[2 * degree + 1] * (own**2 * (2 * degree + 1))))
+        shocks.append((direction, powers[2 * degree + 1] * (leading**2 * (2 * degree + 1))))
     return [powers[n] * (1 / factorial(n)) for n in range(1, order)], shocks
 
 
-def _absorb(known: Equations, row: Vector, weight: Number) -> tuple[Equations, Number]:
+def _add_equation(equations: Equations, row: Vector, weight: Number) -> tuple[Equations, Number]:
     """Add an equation on the last entries of x. Also returns its weighted squared residual."""
-    skipped = len(known) + 1 - len(row)
-    updated = known[:skipped]
-    for precision, *own in known[skipped:]:
+    skipped = len(equations) + 1 - len(row)
+    updated = equations[:skipped]
+    for precision, *old in equations[skipped:]:
         lead, *row = row
-        pull = weight * lead
-        total = precision + pull * lead
+        weighted = weight * lead
+        total = precision + weighted * lead
         inverse = 1 / total
-        kept, taken = precision * inverse, pull * inverse
-        updated.append([total, *(taken * b + kept * a for a, b in zip(own, row, strict=True))])
-        row, weight = [b - lead * a for a, b in zip(own, row, strict=True)], weight * kept
+        cosine, sine = precision * inverse, weighted * inverse
+        updated.append([total, *(sine * b + cosine * a for a, b in zip(old, row, strict=True))])
+        row, weight = [b - lead * a for a, b in zip(old, row, strict=True)], weight * cosine
     return updated, weight * row[0] * row[0]
 
 
-def _observe(known: Equations, value: Number, weight: Number) -> tuple[Equations, Number]:
-    return _absorb(known, [1, *[0] * (len(known) - 1), if_below(0, weight, value, 0)], weight)
+def _observe(equations: Equations, value: Number, weight: Number) -> tuple[Equations, Number]:
+    return _add_equation(
+        equations, [1, *[0] * (len(equations) - 1), if_below(0, weight, value, 0)], weight
+    )
 
 
-def _loosen(known: Equations, shock: Shock, q: Number) -> tuple[Equations, Vector, Number]:
-    """Let a shock move the state.
+def _add_shock(equations: Equations, shock: Shock, q: Number) -> tuple[Equations, Vector, Number]:
+    """Add the variance of one shock to the state.
 
-    Also returns a row [*u, b] for which the likeliest shock is its variance times ``u @ x - b``,
+    Also returns a row [*u, b] for which the smoothed shock is its variance times ``u @ x - b``,
     and the factor by which the system's determinant grows.
     """
     direction, variance = shock[0], shock[1] * q
-    known, moved = list(known), len(direction)
-    total: Vector = [0] * (len(known) + 1 - moved)
+    equations, length = list(equations), len(direction)
+    total: Vector = [0] * (len(equations) + 1 - length)
     growth: Number = 1
     inverse: Number = 1
-    for i in reversed(range(moved)):
-        precision, *own = known[i]
-        felt = _dot(own, direction[i + 1 :], direction[i])
-        pull, share = precision * felt, variance * felt
-        back, kept = share * inverse, precision * growth
-        growth = growth + share * pull
+    for i in reversed(range(length)):
+        precision, *row = equations[i]
+        loading = _dot(row, direction[i + 1 :], direction[i])
+        weighted, covariance = precision * loading, variance * loading
+        gain, scaled = covariance * inverse, precision * growth
+        growth = growth + covariance * weighted
         inverse = 1 / growth
-        known[i] = [kept * inverse, *(a - back * b for a, b in zip(own, total, strict=True))]
-        total = [pull, *(b + pull * a for a, b in zip(own, total, strict=True))]
-    return known, [entry * inverse for entry in total], growth
+        equations[i] = [scaled * inverse, *(a - gain * b for a, b in zip(row, total, strict=True))]
+        total = [weighted, *(b + weighted * a for a, b in zip(row, total, strict=True))]
+    return equations, [entry * inverse for entry in total], growth
 
 
-def _advance(
-    known: Equations, steps: Tile | None, date: Any, q: Number
+def _predict(
+    equations: Equations, steps: Tile | None, date: Any, q: Number
 ) -> tuple[Equations, Vector, Number]:
-    """Carry the equations on to `date`. Also returns what `_loosen` does, for all the shocks."""
-    drift, shocks = _motion(len(known), steps, date)
-    moved = []
-    for precision, *coefficients, target in known:
+    """The prediction step to `date`. Also returns what `_add_shock` does, for all the shocks."""
+    transition, shocks = _transition(len(equations), steps, date)
+    predicted = []
+    for precision, *coefficients, target in equations:
         row: Vector = [1]
         for coefficient in coefficients:
-            row.append(_dot([-entry for entry in reversed(row)], drift, coefficient))
-        moved.append([precision, *row[1:], target])
-    notes: Vector = []
+            row.append(_dot([-entry for entry in reversed(row)], transition, coefficient))
+        predicted.append([precision, *row[1:], target])
+    shock_rows: Vector = []
     growth: Number = 1
     for shock in shocks:
-        moved, note, factor = _loosen(moved, shock, q)
-        notes, growth = notes + note, growth * factor
-    return moved, notes, growth
+        predicted, shock_row, factor = _add_shock(predicted, shock, q)
+        shock_rows, growth = shock_rows + shock_row, growth * factor
+    return predicted, shock_rows, growth
 
 
-def _solve(known: Equations) -> Vector:
+def _solve(equations: Equations) -> Vector:
     state: Vector = []
-    for _, *coefficients, target in reversed(known):
+    for _, *coefficients, target in reversed(equations):
         state.insert(0, _dot([-entry for entry in coefficients], state, target))
     return state
 
 
-def _coast(state: Vector, steps: Tile | None, date: Any) -> Vector:
-    drift, _ = _motion(len(state), steps, date)
-    return [_dot(drift, state[i + 1 :], entry) for i, entry in enumerate(state)]
+def _extrapolate(state: Vector, steps: Tile | None, date: Any) -> Vector:
+    transition, _ = _transition(len(state), steps, date)
+    return [_dot(transition, state[i + 1 :], entry) for i, entry in enumerate(state)]
 
 
 def _choose(a: Number, b: Number, then: Any, otherwise: Any) -> Any:
@@ -133,15 +135,15 @@ def _choose(a: Number, b: Number, then: Any, otherwise: Any) -> Any:
     return [_choose(a, b, *pair) for pair in zip(then, otherwise, strict=True)]
 
 
-solve, coast = traced(_solve), traced(_coast)
+solve, extrapolate = traced(_solve), traced(_extrapolate)
 # (a, b, then, otherwise) for whole states: `then` in the lanes where a < b.
 choose = traced(_choose)
 
 
 @traced
-def ignorance(order: list[Any], zero: Value) -> Equations:
+def diffuse(order: list[Any], zero: Value) -> Equations:
     """The equations before any data, as many as the tuple `order` has items."""
-    return [[_IGNORANCE, *[0] * (len(order) - i)] for i in range(len(order))]
+    return [[_DIFFUSE, *[0] * (len(order) - i)] for i in range(len(order))]
 
 
 @traced
@@ -151,57 +153,57 @@ def slope_of(state: Vector) -> Number:
 
 @traced
 def step_forward(
-    known: Equations, y: Tile, w: Tile, steps: Tile | None, date: Any, q: Value, notes: Tile
+    equations: Equations, y: Tile, w: Tile, steps: Tile | None, date: Any, q: Value, saved: Tile
 ) -> Equations:
-    """Take in a date, and leave in `notes` what `step_back` needs."""
-    known, note, _ = _advance(known, steps, date, q)
-    notes.write(date, note)
-    return _observe(known, *y.read(date), *w.read(date))[0]
+    """Filter one date, and write to `saved` what `step_back` needs."""
+    equations, rows, _ = _predict(equations, steps, date, q)
+    saved.write(date, rows)
+    return _observe(equations, *y.read(date), *w.read(date))[0]
 
 
 @traced
 def step_back(
-    state: Vector, roughness: Number, steps: Tile | None, date: Any, q: Value, notes: Tile
+    state: Vector, roughness: Number, steps: Tile | None, date: Any, q: Value, saved: Tile
 ) -> tuple[Vector, Number]:
     """The smoothed state at the date before, and `roughness` plus this step's penalty."""
     order = len(state)
-    drift, shocks = _motion(order, steps, date)
-    note = notes.read(date, len(shocks) * (order + 1))
+    transition, shocks = _transition(order, steps, date)
+    rows = saved.read(date, len(shocks) * (order + 1))
     for direction, variance in reversed(shocks):
-        note, (*coefficients, target) = note[: -order - 1], note[-order - 1 :]
-        pull = _dot(coefficients, state, -target)
-        size = variance * q * pull
-        roughness = roughness + size * pull
-        moved = [entry - size * part for entry, part in zip(state, direction, strict=False)]
+        rows, (*coefficients, target) = rows[: -order - 1], rows[-order - 1 :]
+        score = _dot(coefficients, state, -target)
+        shock = variance * q * score
+        roughness = roughness + shock * score
+        moved = [entry - shock * part for entry, part in zip(state, direction, strict=False)]
         state = moved + state[len(moved) :]
     earlier: Vector = []
     for entry in reversed(state):
-        earlier.insert(0, _dot([-part for part in earlier], drift, entry))
+        earlier.insert(0, _dot([-part for part in earlier], transition, entry))
     return earlier, roughness
 
 
 @traced
 def step_likelihood(
-    known: Equations, sums: Vector, y: Tile, w: Tile, steps: Tile | None, date: Any, q: Value
+    equations: Equations, sums: Vector, y: Tile, w: Tile, steps: Tile | None, date: Any, q: Value
 ) -> tuple[Equations, Vector]:
-    """Take in a date. `sums` are the objective, the determinant and how often that was rescaled."""
-    known, _, growth = _advance(known, steps, date, q)
-    known, square = _observe(known, *y.read(date), *w.read(date))
+    """Filter one date. `sums` are the objective, the determinant and its count of rescalings."""
+    equations, _, growth = _predict(equations, steps, date, q)
+    equations, square = _observe(equations, *y.read(date), *w.read(date))
     product, rescalings = sums[1] * growth, sums[2]
     for _ in range(2):
         rescalings = rescalings + if_below(1, product, 1, 0)
         product = product * if_below(1, product, 1 / RESCALE, 1)
-    return known, [sums[0] + square, product, rescalings]
+    return equations, [sums[0] + square, product, rescalings]
 
 
 @traced
-def precisions(known: Equations) -> Vector:
-    return [row[0] for row in known]
+def precisions(equations: Equations) -> Vector:
+    return [row[0] for row in equations]
 
 
 @traced
 def step_one_sided(
-    known: Equations,
+    equations: Equations,
     so_far: Equations,
     y: Tile,
     w: Tile,
@@ -210,56 +212,56 @@ def step_one_sided(
     date: Any,
     q: Value,
 ) -> tuple[Equations, Equations]:
-    """Take in a date. `so_far` gives the latest time its `early` weights in place of `w`."""
-    known = _advance(known, steps, date, q)[0]
+    """Filter one date. `so_far` is the same, but with the `early` weights at the latest time."""
+    equations = _predict(equations, steps, date, q)[0]
     value = y.read(date)[0]
-    after = _observe(known, value, *w.read(date))[0]
+    after = _observe(equations, value, *w.read(date))[0]
     if steps is None:
         return after, after
-    so_far = _choose(0, steps.read(date)[0], known, so_far)
+    so_far = _choose(0, steps.read(date)[0], equations, so_far)
     return after, _observe(so_far, value, *early.read(date))[0]
 
 
 @traced
 def step_precision(
-    known: Equations, w: Tile, steps: Tile | None, date: Any, q: Value, notes: Tile
+    equations: Equations, w: Tile, steps: Tile | None, date: Any, q: Value, saved: Tile
 ) -> Equations:
-    """Take in a date's weight, and leave the equations in `notes` for `step_variances`."""
-    before = known[0][0]
-    known = _observe(_advance(known, steps, date, q)[0], 0, *w.read(date))[0]
-    notes.write(date, [before, *(entry for row in known for entry in row[:-1])])
-    return [[*row[:-1], 0] for row in known]
+    """Filter one date's weight, and write the equations to `saved` for `step_variances`."""
+    before = equations[0][0]
+    equations = _observe(_predict(equations, steps, date, q)[0], 0, *w.read(date))[0]
+    saved.write(date, [before, *(entry for row in equations for entry in row[:-1])])
+    return [[*row[:-1], 0] for row in equations]
 
 
 @traced
 def step_variances(
-    later: Equations, w: Tile, steps: Tile | None, date: Any, q: Value, notes: Tile
+    later: Equations, w: Tile, steps: Tile | None, date: Any, q: Value, saved: Tile
 ) -> tuple[Equations, Number, Number]:
-    """Join what the dates after `date` say with the rest, and carry it to the date before.
+    """One step of the backward filter. `later` holds the information from after `date`.
 
     Also returns the variances of the level and the slope. Order 1 has no slope in its state, and
     gives the variance of its change since the date before.
     """
     order = len(later)
-    before, *note = notes.read(date, 1 + order * (order + 1) // 2)
-    entries = iter(note)
-    known = [[*(next(entries) for _ in range(order - i)), 0] for i in range(order)]
+    before, *rows = saved.read(date, 1 + order * (order + 1) // 2)
+    entries = iter(rows)
+    equations = [[*(next(entries) for _ in range(order - i)), 0] for i in range(order)]
     for precision, *row in later:
-        known = _absorb(known, [1, *row], precision)[0]
+        equations = _add_equation(equations, [1, *row], precision)[0]
     variances: Vector = [0, 0]
     for j in range(order):
-        column = _solve([[*row[:-1], float(i == j)] for i, row in enumerate(known)])
+        column = _solve([[*row[:-1], float(i == j)] for i, row in enumerate(equations)])
         for i, entry in enumerate(column[:2]):
-            variances[i] = variances[i] + entry * entry * (1 / known[j][0])
-    drift, shocks = _motion(order, steps, date)
+            variances[i] = variances[i] + entry * entry * (1 / equations[j][0])
+    transition, shocks = _transition(order, steps, date)
     later = _observe(later, 0, *w.read(date))[0]
     if order == 1:
         variances[1] = 1 / (1 / (shocks[0][1] * q) + 1 / (1 / before + 1 / later[0][0]))
     for shock in shocks:
-        later = _loosen(later, shock, q)[0]
+        later = _add_shock(later, shock, q)[0]
     earlier = []
     for precision, *coefficients, _ in later:
         row = [1, *coefficients]
-        moved = [_dot(row[:j][::-1], drift, row[j]) for j in range(1, len(row))]
+        moved = [_dot(row[:j][::-1], transition, row[j]) for j in range(1, len(row))]
         earlier.append([precision, *moved, 0])
     return earlier, variances[0], variances[1]

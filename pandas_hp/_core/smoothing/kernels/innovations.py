@@ -1,4 +1,7 @@
-"""The kernel for the likelihood: one forward pass over a series, with a lambda in each lane."""
+"""The kernel for the likelihood: one forward pass over a series, with a lambda in each lane.
+
+The symbols are those of `sweeps`.
+"""
 
 from functools import cache
 from typing import Any
@@ -33,7 +36,7 @@ def _innovations(
         scale, q = if_less(lamb, 1.0, lamb, 1.0), if_less(lamb, 1.0, 1.0, 1.0 / lamb)
         m = s = p11 = p12 = p22 = total = rescaled = zero
         product = zero + 1.0
-        seen = a = 0
+        seen = first_row = 0
         offset = 0.0
         for t in range(rows):
             value = values[t, column]
@@ -62,13 +65,13 @@ def _innovations(
                     0.0, step, 1 / RESCALE, if_less(step, 0.0, RESCALE, 1.0)
                 )
             elif seen == 1:
-                d = float(t - a)
+                d = float(t - first_row)
                 m = zero + (value - offset)
                 s = m / d
                 p22 = (p11 + h + q * (d * (d + 1) * (2 * d + 1) / 6)) / (d * d)
                 p11, p12 = h, h / d
             else:
-                a, offset, p11 = t, value, h
+                first_row, offset, p11 = t, value, h
             seen += 1
         store(squares, item, total)
         store(products, item, product)

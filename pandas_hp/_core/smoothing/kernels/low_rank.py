@@ -11,8 +11,8 @@ from pandas_hp._compile.lanes import load, muladd, prefetch, store, zeros
 from pandas_hp._core.smoothing.kernels.sweeps import WIDE
 from pandas_hp._typing import Floats
 
-# Past this many cells, `right` falls out of the nearest cache from one row to the next. Rows then
-# go in bands, which share each part of it.
+# Past this many cells, `right` no longer stays in the L1 cache from one row to the next. Rows are
+# then processed in bands, so that each part of it is loaded once per band.
 _CACHED_CELLS = 4096
 _BAND = 12
 _AHEAD = 6 * WIDE
@@ -20,10 +20,10 @@ _AHEAD = 6 * WIDE
 
 def _add(out: Floats, left: Floats, right: Floats, width: tuple[int, ...]) -> None:
     zero = zeros(width)
-    whole = out.shape[1] - out.shape[1] % len(width)
+    vector_columns = out.shape[1] - out.shape[1] % len(width)
     band = _BAND if right.size > _CACHED_CELLS else 1
     for top in range(0, out.shape[0], band):
-        for start in range(0, whole, len(width)):
+        for start in range(0, vector_columns, len(width)):
             target, factors = out[:, start:], right[:, start:]
             for row in range(top, min(top + band, out.shape[0])):
                 prefetch(target, row, _AHEAD)
@@ -33,7 +33,7 @@ def _add(out: Floats, left: Floats, right: Floats, width: tuple[int, ...]) -> No
                     total = muladd(left[row, term], load(factors, term, zero), total)
                 store(target, row, total)
     for row in range(out.shape[0]):
-        for column in range(whole, out.shape[1]):
+        for column in range(vector_columns, out.shape[1]):
             for term in range(right.shape[0]):
                 out[row, column] += left[row, term] * right[term, column]
 

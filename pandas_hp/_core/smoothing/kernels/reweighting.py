@@ -1,6 +1,6 @@
-"""The kernel that filters and reweights until they agree: against spikes, or over clouds.
+"""Iteratively reweighted smoothing: bisquare weights for outliers, asymmetric ones for envelopes.
 
-Series need very different numbers of rounds, so a lane takes a new one as soon as its own settles.
+The number of iterations varies widely, so a lane takes the next series as soon as one converges.
 """
 
 from typing import Any
@@ -9,14 +9,7 @@ import numpy as np
 
 from pandas_hp._compile.across_lanes import absolute
 from pandas_hp._compile.jit import bare
-from pandas_hp._compile.lanes import (
-    if_equal,
-    if_less,
-    keep_compact,
-    load,
-    store,
-    zeros,
-)
+from pandas_hp._compile.lanes import if_equal, if_less, keep_compact, load, store, zeros
 from pandas_hp._compile.tracing import largest
 from pandas_hp._core.smoothing.kernels.any_order import (
     DISTANCES,
@@ -33,28 +26,28 @@ from pandas_hp._typing import Floats
 
 # A weight falls to zero at this many times the median absolute cycle, as in STL.
 _BISQUARE_WIDTH = 6.0
-# Beside the size of the trend, a smaller cycle is rounding error, and has no side.
+# A cycle below this fraction of the trend is rounding error, and its sign is ignored.
 _ROUNDING = 1e-12
-# Weights have settled when no factor moves by more than this, and no value changes sides.
-_SETTLED = 0.01
+# Weights have converged when none changes by more than this, and no residual changes sign.
+_TOLERANCE = 0.01
 # After this many guesses at a median, bisection takes over.
 _GUESSES = 5
-# The median can swing between two values for ever. From these rounds on it is damped, then held.
-_DAMPED, _HELD = 6, 30
-# A spike this many widths out drags its neighbours past the width too, and once they have no
-# weight the trend may never find them again. Such a series starts with weights that stay positive.
+# The median can alternate between two values. From these iterations on it is damped, then fixed.
+_DAMPED, _FIXED = 6, 30
+# An outlier of this many bisquare widths moves the trend so far that its neighbours get zero weight
+# too, perhaps for good. Such a series starts with Huber-type weights, which stay positive.
 _GROSS = 3.0
-# Those follow the bisquare out to where its pull peaks, and then keep that pull.
+# Those equal the bisquare up to the peak of its influence function, which then stays constant.
 _PEAK = 5**-0.5
-_PEAK_PULL = _PEAK * (1 - _PEAK**2) ** 2
+_PEAK_INFLUENCE = _PEAK * (1 - _PEAK**2) ** 2
 # That start ends when no weight changes by more than this factor.
-_CALM = 1.5
+_STABLE_RATIO = 1.5
 
 # With so many tiles in use, this many series at a time stay in the cache.
 LANES = 8
 
-# Rows of the ledger, which holds a number for each lane.
-_COLUMN, _Q, _OFFSET, _LAST, _COUNT, _ROUND, _TYPICAL, _MOVING, _STARTING = range(9)
+# Rows of the ledger, which records the state of the iteration in each lane.
+_COLUMN, _Q, _OFFSET, _LAST, _COUNT, _ITERATION, _MEDIAN, _ACTIVE, _STARTING = range(9)
 LEDGER_ROWS = 9
 
 
@@ -62,20 +55,20 @@ LEDGER_ROWS = 9
 def _measure_cycles(
     y: Floats, prior: Floats, trend: Floats, offset: Any, sizes: Floats, zero: Any
 ) -> tuple[Any, Any, Any]:
-    """Fill `sizes` with absolute cycles. Returns their sum, their largest, and rounding error."""
+    """Fill `sizes` with absolute cycles. Returns their sum, maximum and rounding error."""
     keep_compact()
-    total = top = level = zero
+    total = greatest = level = zero
     for t in range(y.shape[0]):
         fitted, weight = load(trend, t, zero), load(prior, t, zero)
         cycle = load(y, t, zero) - fitted
         size = if_less(0.0, weight, absolute(cycle), np.nan)
         store(sizes, t, size)
         total = total + if_equal(size, size, size, 0.0)
-        top = if_less(top, size, size, top)
+        greatest = if_less(greatest, size, size, greatest)
         fitted = if_less(0.0, weight, absolute(fitted), 0.0)
         level = if_less(level, fitted, fitted, level)
     level = level + 0.01 * absolute(offset)
-    return total, top, level * _ROUNDING + 1e-300
+    return total, greatest, level * _ROUNDING + 1e-300
 
 
 @bare
@@ -86,14 +79,14 @@ def _median(sizes: Floats, count: Any, pivot: Any, high: Any) -> Any:
     half = count * 0.5
     guesses = 0
     while largest(high - low) > 0:
-        reached, below, above = zero, zero, zero + np.inf
+        greater, below, above = zero, zero, zero + np.inf
         for t in range(sizes.shape[0]):
             size = load(sizes, t, zero)
             # A missing size is NaN, which is on neither side.
-            reached = reached + if_less(pivot, size, 1.0, 0.0)
+            greater = greater + if_less(pivot, size, 1.0, 0.0)
             under, over = if_less(pivot, size, 0.0, size), if_less(pivot, size, size, np.inf)
             below, above = if_less(below, under, under, below), if_less(over, above, over, above)
-        excess = half - reached
+        excess = half - greater
         middle = if_less(0.0, excess, below, if_less(excess, 0.0, above, (below + above) * 0.5))
         found_low = if_less(0.5, excess, low, middle)
         found_high = if_less(excess, -0.5, high, middle)
@@ -121,28 +114,28 @@ def _update_weights(
     under: float,
     zero: Any,
 ) -> Any:
-    """Move `w` to `before`, and renew it. Returns a positive number where it has not settled."""
+    """Copy `w` to `before`, and update it. Returns a positive number unless it has converged."""
     keep_compact()
-    moved = zero
-    narrowness = 1.0 / width
-    tolerance = _SETTLED * (abs(over - under) if over != under else over)
+    excess = zero
+    inverse_width = 1.0 / width
+    tolerance = _TOLERANCE * (abs(over - under) if over != under else over)
     for t in range(y.shape[0]):
         given = load(prior, t, zero)
         cycle = load(y, t, zero) - load(trend, t, zero)
-        room = 1.0 - (cycle * narrowness) * (cycle * narrowness)
-        room = if_less(0.0, room, room, 0.0)
-        weight = given * if_less(rounding, cycle, over, zero + under) * (room * room)
+        root = 1.0 - (cycle * inverse_width) * (cycle * inverse_width)
+        root = if_less(0.0, root, root, 0.0)
+        weight = given * if_less(rounding, cycle, over, zero + under) * (root * root)
         old = load(w, t, zero)
         store(before, t, old)
         store(w, t, weight)
         change = weight - old
         change = absolute(change) - given * tolerance
-        moved = if_less(moved, change, change, moved)
-    return moved
+        excess = if_less(excess, change, change, excess)
+    return excess
 
 
 @bare
-def _soften(
+def _huber_weights(
     sizes: Floats,
     prior: Floats,
     w: Floats,
@@ -151,20 +144,22 @@ def _soften(
     starting: Any,
     side: float,
 ) -> Any:
-    """Keep a pull for far values in the `starting` lanes. Returns 1 where a weight still jumps."""
+    """Use Huber-type weights in the `starting` lanes. Returns 1 where a weight still jumps."""
     keep_compact()
     jumps = zero = starting * 0.0
     for t in range(sizes.shape[0]):
         size, old, weight = load(sizes, t, zero), load(before, t, zero), load(w, t, zero)
-        pull = load(prior, t, zero) * side * _PEAK_PULL * width / size
-        weight = if_less(0.0, starting, if_less(_PEAK * width, size, pull, weight), weight)
+        huber = load(prior, t, zero) * side * _PEAK_INFLUENCE * width / size
+        weight = if_less(0.0, starting, if_less(_PEAK * width, size, huber, weight), weight)
         store(w, t, weight)
-        jumps = if_less(old * _CALM, weight, 1.0, if_less(weight * _CALM, old, 1.0, jumps))
+        jumps = if_less(
+            old * _STABLE_RATIO, weight, 1.0, if_less(weight * _STABLE_RATIO, old, 1.0, jumps)
+        )
     return jumps
 
 
 @bare
-def _admit(
+def _load_lane(
     values: Floats,
     weights: Floats,
     distances: Floats,
@@ -190,80 +185,88 @@ def _admit(
         for t in range(y.shape[0]):
             tiles[DISTANCES, t, lane] = distances[t, column]
     ledger[_COLUMN, lane], ledger[_OFFSET, lane], ledger[_LAST, lane] = column, offset, last
-    ledger[_COUNT, lane], ledger[_ROUND, lane], ledger[_MOVING, lane] = count, 0, count
+    ledger[_COUNT, lane], ledger[_ITERATION, lane], ledger[_ACTIVE, lane] = count, 0, count
 
 
 @bare
-def _release(w: Floats, ledger: Floats, lane: int, out: Floats, unsettled: Floats) -> None:
+def _unload_lane(w: Floats, ledger: Floats, lane: int, out: Floats, unconverged: Floats) -> None:
     """Write the results of the series in a lane, if there is one."""
     keep_compact()
     column = int(ledger[_COLUMN, lane])
     if column >= 0:
-        unsettled[0, column] = ledger[_MOVING, lane]
+        unconverged[0, column] = ledger[_ACTIVE, lane]
         for t in range(w.shape[0]):
             out[t, column] = w[t, lane]
-    ledger[_COLUMN, lane], ledger[_MOVING, lane] = -1, 0
+    ledger[_COLUMN, lane], ledger[_ACTIVE, lane] = -1, 0
 
 
 @bare
-def _bisquare_reach(sizes: Floats, ledger: Floats, total: Any, top: Any, rounding: Any) -> Any:
+def _bisquare_width(sizes: Floats, ledger: Floats, total: Any, greatest: Any, rounding: Any) -> Any:
     """The size of cycle at which a weight falls to zero."""
     keep_compact()
-    done, count = load(ledger, _ROUND, top), load(ledger, _COUNT, top)
-    typical = load(ledger, _TYPICAL, top)
-    top = if_less(0.0, load(ledger, _MOVING, top), if_less(total, np.inf, top, 0.0), 0.0)
-    pivot = if_less(0.0, done, typical, 0.8 * total / count)
-    found = _median(sizes, count, pivot, top)
-    calmed = if_less(done, _DAMPED, found, if_less(done, _HELD, (found + typical) * 0.5, typical))
-    found = if_less(found * _CALM, typical, found, calmed)
-    store(ledger, _TYPICAL, found)
-    return if_less(found, rounding, rounding, found) * _BISQUARE_WIDTH
+    iteration, count = load(ledger, _ITERATION, greatest), load(ledger, _COUNT, greatest)
+    previous = load(ledger, _MEDIAN, greatest)
+    greatest = if_less(
+        0.0, load(ledger, _ACTIVE, greatest), if_less(total, np.inf, greatest, 0.0), 0.0
+    )
+    pivot = if_less(0.0, iteration, previous, 0.8 * total / count)
+    median = _median(sizes, count, pivot, greatest)
+    damped = if_less(
+        iteration, _DAMPED, median, if_less(iteration, _FIXED, (median + previous) * 0.5, previous)
+    )
+    median = if_less(median * _STABLE_RATIO, previous, median, damped)
+    store(ledger, _MEDIAN, median)
+    return if_less(median, rounding, rounding, median) * _BISQUARE_WIDTH
 
 
 def reweight(
     work: Work,
     out: Result,
-    unsettled: Result,
+    unconverged: Result,
     robust: bool,
     over: float,
     under: float,
-    most_rounds: float,
+    max_iterations: float,
 ) -> None:
-    """Write the weights at which each series settles, and a positive number if it does not."""
+    """Write each series' final weights, and a positive number if they did not converge."""
     keep_compact()
-    values, weights, distances, q, tiles, steps, notes, order, width = work
+    values, weights, distances, q, tiles, steps, saved, order, width = work
     zero, rows = zeros(width), values.shape[0]
     y, w, level, prior, spare = tiles[Y], tiles[W], tiles[LEVEL], tiles[PRIOR], tiles[SPARE]
-    # The sweep has no more use for its notes by the time the cycles are measured.
-    sizes, ledger = notes[:rows], notes[notes.shape[0] - LEDGER_ROWS :]
+    # The sweep no longer needs `saved` when the cycles are measured, so its memory is reused.
+    sizes, ledger = saved[:rows], saved[saved.shape[0] - LEDGER_ROWS :]
     store(ledger, _COLUMN, zero - 1.0)
     store(ledger, _LAST, zero + (rows - 1))
-    waiting = np.int64(0)
+    queued = np.int64(0)
     while True:
         for lane in range(len(width)):
-            if ledger[_MOVING, lane] > 0 and ledger[_ROUND, lane] < most_rounds:
+            if ledger[_ACTIVE, lane] > 0 and ledger[_ITERATION, lane] < max_iterations:
                 continue
-            _release(w, ledger, lane, out, unsettled)
-            while waiting < values.shape[1] and ledger[_COLUMN, lane] < 0:
-                _admit(values, weights, distances, waiting, tiles, ledger, lane, (over + under) / 2)
-                ledger[_Q, lane] = q[0, waiting]
-                waiting += 1
+            _unload_lane(w, ledger, lane, out, unconverged)
+            while queued < values.shape[1] and ledger[_COLUMN, lane] < 0:
+                _load_lane(
+                    values, weights, distances, queued, tiles, ledger, lane, (over + under) / 2
+                )
+                ledger[_Q, lane] = q[0, queued]
+                queued += 1
                 if ledger[_COUNT, lane] == 0:
-                    _release(w, ledger, lane, out, unsettled)
-        moving = load(ledger, _MOVING, zero)
-        if not largest(moving) > 0:
+                    _unload_lane(w, ledger, lane, out, unconverged)
+        active = load(ledger, _ACTIVE, zero)
+        if not largest(active) > 0:
             return
-        sweep(tiles, steps, notes, load(ledger, _Q, zero), load(ledger, _LAST, zero), order)
+        sweep(tiles, steps, saved, load(ledger, _Q, zero), load(ledger, _LAST, zero), order)
         offset = load(ledger, _OFFSET, zero)
-        total, top, rounding = _measure_cycles(y, prior, level, offset, sizes, zero)
-        reach = _bisquare_reach(sizes, ledger, total, top, rounding) if robust else zero + np.inf
-        done, starting = load(ledger, _ROUND, zero), load(ledger, _STARTING, zero)
-        starting = if_less(0.0, done, starting, if_less(_GROSS * reach, top, 1.0, 0.0))
-        moved = _update_weights(y, prior, level, w, spare, reach, rounding, over, under, zero)
-        moving = if_less(0.0, moving, moved + starting, 0.0)
-        if largest(starting * moving) > 0:
-            jumps = _soften(sizes, prior, w, spare, reach, starting, (over + under) / 2)
-            starting = if_less(done, _HELD, starting * jumps, 0.0)
+        total, greatest, rounding = _measure_cycles(y, prior, level, offset, sizes, zero)
+        cutoff = (
+            _bisquare_width(sizes, ledger, total, greatest, rounding) if robust else zero + np.inf
+        )
+        iteration, starting = load(ledger, _ITERATION, zero), load(ledger, _STARTING, zero)
+        starting = if_less(0.0, iteration, starting, if_less(_GROSS * cutoff, greatest, 1.0, 0.0))
+        excess = _update_weights(y, prior, level, w, spare, cutoff, rounding, over, under, zero)
+        active = if_less(0.0, active, excess + starting, 0.0)
+        if largest(starting * active) > 0:
+            jumps = _huber_weights(sizes, prior, w, spare, cutoff, starting, (over + under) / 2)
+            starting = if_less(iteration, _FIXED, starting * jumps, 0.0)
         store(ledger, _STARTING, starting)
-        store(ledger, _MOVING, moving)
-        store(ledger, _ROUND, done + 1.0)
+        store(ledger, _ACTIVE, active)
+        store(ledger, _ITERATION, iteration + 1.0)

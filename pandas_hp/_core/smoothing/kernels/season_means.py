@@ -6,27 +6,20 @@ from typing import Any
 import numba
 
 from pandas_hp._compile.jit import bare, reading, typed_kernel, writing
-from pandas_hp._compile.lanes import (
-    if_equal,
-    keep_compact,
-    load,
-    prefetch,
-    store,
-    zeros,
-)
+from pandas_hp._compile.lanes import if_equal, keep_compact, load, prefetch, store, zeros
 from pandas_hp._core.smoothing.kernels.sweeps import WIDE, copy_tile
 from pandas_hp._typing import Floats, Ints
 
 
 @bare
-def _fetch(panel: Floats, t: int, left: int) -> None:
-    """Ask for a row's worth of the tile after that at column `left`."""
+def _prefetch_next(panel: Floats, t: int, base: int) -> None:
+    """Prefetch as much as one row of the tile that follows the one at column `base`."""
     if panel.strides[1] == 8:
-        prefetch(panel, t, left + WIDE + 7)
-        prefetch(panel, t, left + WIDE + 15)
+        prefetch(panel, t, base + WIDE + 7)
+        prefetch(panel, t, base + WIDE + 15)
     else:
-        prefetch(panel, WIDE * t, left + WIDE)
-        prefetch(panel, WIDE * t + 8, left + WIDE)
+        prefetch(panel, WIDE * t, base + WIDE)
+        prefetch(panel, WIDE * t + 8, base + WIDE)
 
 
 def _sweep(
@@ -44,31 +37,35 @@ def _sweep(
     keep_compact()
     rows, columns = values.shape
     wide, zero = len(width), zeros(width)
-    tile, own = scratch[:rows], scratch[rows:]
-    for left in range(0, columns, wide):
-        lanes = wide if left + wide <= columns else columns - left
+    tile, by_season = scratch[:rows], scratch[rows:]
+    for base in range(0, columns, wide):
+        lanes = wide if base + wide <= columns else columns - base
         # Whole rows that are contiguous need no tile.
         is_direct = lanes == wide and (wide == 1 or values.strides[1] == out.strides[1] == 8)
-        source = values[:, left:] if is_direct else tile
+        source = values[:, base:] if is_direct else tile
         if not is_direct:
-            copy_tile(values[:, left : left + lanes], tile[:, :lanes], zero)
+            copy_tile(values[:, base : base + lanes], tile[:, :lanes], zero)
         if len(out):
-            copy_tile(table[:, left : left + lanes], own[:, :lanes], zero)
-            target = out[:, left:] if is_direct else tile
+            copy_tile(table[:, base : base + lanes], by_season[:, :lanes], zero)
+            target = out[:, base:] if is_direct else tile
             for t in range(rows):
-                _fetch(values, t, left)
-                _fetch(out, t, left)
-                store(target, t, load(source, t, zero) - load(own, seasons[t], zero))
+                _prefetch_next(values, t, base)
+                _prefetch_next(out, t, base)
+                store(target, t, load(source, t, zero) - load(by_season, seasons[t], zero))
             if not is_direct:
-                copy_tile(tile[:, :lanes], out[:, left : left + lanes], zero)
+                copy_tile(tile[:, :lanes], out[:, base : base + lanes], zero)
         else:
-            for season in range(len(own)):
-                store(own, season, zero)
+            for season in range(len(by_season)):
+                store(by_season, season, zero)
             for t in range(rows):
-                _fetch(values, t, left)
+                _prefetch_next(values, t, base)
                 season, value = seasons[t], load(source, t, zero)
-                store(own, season, load(own, season, zero) + if_equal(value, value, value, 0.0))
-            copy_tile(own[:, :lanes], table[:, left : left + lanes], zero)
+                store(
+                    by_season,
+                    season,
+                    load(by_season, season, zero) + if_equal(value, value, value, 0.0),
+                )
+            copy_tile(by_season[:, :lanes], table[:, base : base + lanes], zero)
 
 
 @cache

@@ -2,7 +2,9 @@
 
 The trend is a level m with slope s. An observation has variance h = min(lamb, 1) / weight and the
 slope's shock q = min(1, 1 / lamb): in these units lamb = 0 and lamb = inf need no special case.
-The state starts, exactly diffuse, from the first two observations, at rows a and b.
+The state starts, exactly diffuse, from the first two observations, at rows a and b. The other
+symbols are those of the Kalman filter and disturbance smoother: state covariance p, innovation v
+with variance f, gains k, smoothing error u and backward sums r.
 """
 
 from functools import cache
@@ -16,25 +18,26 @@ from pandas_hp._compile.lanes import (
     if_equal,
     if_less,
     keep_compact,
-    least,
     load,
-    most,
+    maximum,
+    minimum,
     muladd,
     store,
-    turn_in,
-    turn_out,
+    transpose_in,
+    transpose_out,
     zeros,
 )
 from pandas_hp._typing import Floats, Ints
 
+# The number of series in a wide tile.
 WIDE = 16
 
 # The variance of a missing observation. A power of two, so that it divides out exactly.
 ABSENT = 2.0**300
 
-# Rows of the tile that holds one number per series.
+# Rows of `state`, which holds one number per series. _NAN_FLAG is 0, or NaN after an overflow.
 _OFFSET, _LEVEL, _SLOPE, _P11, _P12, _P22, _A, _B, _SCALE, _SHOCK = range(10)
-_COUNT, _POISON, _R1, _R2, _VARIANCE_AT_A, _LOWEST, _HIGHEST = range(10, 17)
+_COUNT, _NAN_FLAG, _R1, _R2, _VARIANCE_AT_A, _LOWEST, _HIGHEST = range(10, 17)
 STATE_ROWS = 17
 
 # Rows of the summary.
@@ -56,11 +59,11 @@ def copy_tile(source: Floats, target: Floats, zero: Any) -> None:
     if columns == WIDE and source.strides[0] == 8 and target.strides[1] == 8:
         done = rows - rows % 4
         for t in range(0, done, 4):
-            turn_in(source, target, t, zero)
+            transpose_in(source, target, t, zero)
     elif columns == WIDE and source.strides[1] == 8 and target.strides[0] == 8:
         done = rows - rows % 4
         for t in range(0, done, 4):
-            turn_out(source, target, t, zero, None)
+            transpose_out(source, target, t, zero, None)
     for lane in range(columns):
         for t in range(done, rows):
             target[t, lane] = source[t, lane]
@@ -69,12 +72,12 @@ def copy_tile(source: Floats, target: Floats, zero: Any) -> None:
 @bare
 def advance(p11: Any, p12: Any, p22: Any, h: Any, q: Any) -> tuple[Any, ...]:
     """One step of the factorisation: the new covariance, the two gains and 1 / f."""
-    moved = p12 + p22
-    p11 = (p11 + p12) + moved
+    p12_ahead = p12 + p22
+    p11 = (p11 + p12) + p12_ahead
     inverse = 1.0 / (p11 + h)
     k1 = p11 * inverse
-    k2 = moved * inverse
-    return h * k1, h * k2, (p22 + q) - k2 * moved, k1, k2, inverse
+    k2 = p12_ahead * inverse
+    return h * k1, h * k2, (p22 + q) - k2 * p12_ahead, k1, k2, inverse
 
 
 @bare
@@ -90,12 +93,12 @@ def _sweep(
     one_sided: bool,
     zero: Any,
 ) -> None:
-    """Filter a tile in which each series has its own gains, from the row after its b."""
+    """Filter a tile in which the gains differ by series, each from the row after its b."""
     keep_compact()
     rows = y.shape[0]
     offset, b = load(state, _OFFSET, zero), load(state, _B, zero)
     scale, q = load(state, _SCALE, zero), load(state, _SHOCK, zero)
-    m = s = p11 = p12 = p22 = used = poison = zero
+    m = s = p11 = p12 = p22 = used = nan_flag = zero
     latest_start = 0
     for lane in range(y.shape[1]):
         if state[_B, lane] < rows:
@@ -107,7 +110,7 @@ def _sweep(
             weight = load(variances, t, zero)
             h = if_equal(value, value, if_less(0.0, weight, scale / weight, ABSENT), ABSENT)
             store(variances, t, h)
-            poison = poison + if_equal(value, value, value * 0.0, 0.0)
+            nan_flag = nan_flag + if_equal(value, value, value * 0.0, 0.0)
             used = used + if_equal(h, ABSENT, 0.0, 1.0)
         p11, p12, p22, k1, k2, inverse = advance(p11, p12, p22, h, q)
         m = m + s
@@ -124,24 +127,24 @@ def _sweep(
             p11 = if_equal(b, t, load(state, _P11, zero), p11)
             p12 = if_equal(b, t, load(state, _P12, zero), p12)
             p22 = if_equal(b, t, load(state, _P22, zero), p22)
-    store(state, _POISON, poison + m * 0.0)
+    store(state, _NAN_FLAG, nan_flag + m * 0.0)
     if weighted:
         store(state, _COUNT, used)
     r1 = r2 = zero
     for t in range(rows - 1, -1, -1):
-        value, kept = load(y, t, zero), load(errors, t, zero)
+        value, stored = load(y, t, zero), load(errors, t, zero)
         h = load(variances, t, zero) if weighted else if_equal(value, value, scale, ABSENT)
-        u = if_equal(h, ABSENT, 0.0, kept)
+        u = if_equal(h, ABSENT, 0.0, stored)
         if not one_sided:
             u = muladd(load(gain2, t, zero), r2, muladd(load(gain1, t, zero), r1, u))
             r1 = if_less(b, t, r1 + u, r1)
             r2 = if_less(b, t, r2 + r1, r2)
-        gap = u * h
-        filled = (kept - gap) + offset
+        residual = u * h
+        filled = (stored - residual) + offset
         if cycle:
-            result = if_equal(h, ABSENT, value - filled, gap)
+            result = if_equal(h, ABSENT, value - filled, residual)
         else:
-            result = if_equal(h, ABSENT, filled, value - gap)
+            result = if_equal(h, ABSENT, filled, value - residual)
         store(y, t, if_less(b, t, result, value))
     store(state, _R1, r1)
     store(state, _R2, r2)
@@ -193,18 +196,18 @@ def _finish_head(
             y[t, lane] = y[t, lane] - trend if cycle else trend
         return
     r1, r2 = state[_R1, lane], state[_R2, lane]
-    pull = r2 / (b - a)
-    gap = (0.0 - (r1 + pull)) * state[_P11, lane]
-    level = state[_LEVEL, lane] - gap
+    u_at_a = r2 / (b - a)
+    residual = (0.0 - (r1 + u_at_a)) * state[_P11, lane]
+    level = state[_LEVEL, lane] - residual
     slope = state[_SLOPE, lane] + state[_P12, lane] * r1 + state[_P22, lane] * r2
-    y[b, lane] = gap if cycle else y[b, lane] - gap
+    y[b, lane] = residual if cycle else y[b, lane] - residual
     for t in range(b - 1, top - 1, -1):
         if t >= a:
-            slope -= state[_SHOCK, lane] * (t - a + 1) * pull
+            slope -= state[_SHOCK, lane] * (t - a + 1) * u_at_a
         level -= slope
         if t == a:
-            gap = pull * state[_VARIANCE_AT_A, lane]
-            y[t, lane] = gap if cycle else offset - gap
+            residual = u_at_a * state[_VARIANCE_AT_A, lane]
+            y[t, lane] = residual if cycle else offset - residual
         else:
             y[t, lane] = y[t, lane] - (level + offset) if cycle else level + offset
 
@@ -234,16 +237,16 @@ def _smooth(
     tiles = scratch[STATE_ROWS:]
     y, errors, gain1 = tiles[:rows], tiles[rows : 2 * rows], tiles[2 * rows : 3 * rows]
     gain2, variances = tiles[3 * rows : 4 * rows], tiles[4 * rows :]
-    for left in range(0, columns, wide):
-        lanes = min(wide, columns - left)
+    for base in range(0, columns, wide):
+        lanes = min(wide, columns - base)
         is_done = True
         for lane in range(lanes):
-            is_done &= summary[USED, left + lane] != UNDONE
+            is_done &= summary[USED, base + lane] != UNDONE
         if is_done:
             continue
-        copy_tile(values[:, left : left + lanes], y[:, :lanes], zero)
+        copy_tile(values[:, base : base + lanes], y[:, :lanes], zero)
         if weighted:
-            copy_tile(weights[:, left : left + lanes], variances[:, :lanes], zero)
+            copy_tile(weights[:, base : base + lanes], variances[:, :lanes], zero)
         if lanes < wide:
             for t in range(rows):
                 for lane in range(lanes, wide):
@@ -252,15 +255,15 @@ def _smooth(
         for t in range(rows):
             value = load(y, t, zero)
             count = count + if_equal(value, value, 1.0, 0.0)
-            low, high = least(value, low), most(value, high)
+            low, high = minimum(value, low), maximum(value, high)
         store(state, _COUNT, count)
         store(state, _LOWEST, if_less(high, low, np.nan, low))
         store(state, _HIGHEST, if_less(high, low, np.nan, high))
 
         for lane in range(wide):
-            own = lamb[min(left + lane, columns - 1)]
-            state[_SCALE, lane] = min(own, 1.0)
-            state[_SHOCK, lane] = min(1.0 / own, 1.0)
+            lane_lamb = lamb[min(base + lane, columns - 1)]
+            state[_SCALE, lane] = min(lane_lamb, 1.0)
+            state[_SHOCK, lane] = min(1.0 / lane_lamb, 1.0)
             _start(y, variances, state, lane, weighted)
         for lane in range(lanes):
             first, last = 0, -1
@@ -270,17 +273,19 @@ def _smooth(
                     first += 1
                 while y[last, lane] != y[last, lane]:
                     last -= 1
-            summary[FIRST, left + lane], summary[LAST, left + lane] = first, last
-            summary[OBSERVED, left + lane] = int(state[_COUNT, lane])
+            summary[FIRST, base + lane], summary[LAST, base + lane] = first, last
+            summary[OBSERVED, base + lane] = int(state[_COUNT, lane])
 
         _sweep(y, variances, errors, gain1, gain2, state, weighted, cycle, one_sided, zero)
 
         for lane in range(lanes):
-            column = left + lane
+            column = base + lane
             used = int(state[_COUNT, lane])
             summary[USED, column] = used
             extremes[0, column], extremes[1, column] = state[_LOWEST, lane], state[_HIGHEST, lane]
-            summary[OVERFLOW, column] = summary[OBSERVED, column] > 0 and state[_POISON, lane] != 0
+            summary[OVERFLOW, column] = (
+                summary[OBSERVED, column] > 0 and state[_NAN_FLAG, lane] != 0
+            )
             top = max(summary[FIRST, column] - before, 0)
             bottom = min(summary[LAST, column] + after + 1, rows)
             if used < min_periods:
@@ -299,13 +304,13 @@ def _smooth(
                 y[t, lane] = np.nan
             for t in range(bottom, rows):
                 y[t, lane] = np.nan
-        copy_tile(y[:, :lanes], out[:, left : left + lanes], zero)
+        copy_tile(y[:, :lanes], out[:, base : base + lanes], zero)
 
 
 @cache
 def smoothing_kernel(width: int) -> Any:
     """The solver compiled for tiles of `width` series."""
-    panel, flag, whole = reading(2), numba.boolean, numba.int64
-    outputs = writing(2), writing(2, whole), writing(2), writing(2, layout="C")
-    settings = flag, flag, whole, whole, whole, numba.types.UniTuple(whole, width)
+    panel, flag, integer = reading(2), numba.boolean, numba.int64
+    outputs = writing(2), writing(2, integer), writing(2), writing(2, layout="C")
+    settings = flag, flag, integer, integer, integer, numba.types.UniTuple(integer, width)
     return typed_kernel(_smooth, panel, panel, reading(1), *outputs, *settings)

@@ -9,8 +9,8 @@ from pandas_hp._compile.jit import reading, typed_kernel, writing
 from pandas_hp._typing import Bools, Floats
 
 
-def _share_time(used: Bools, times: Floats, most: Floats, before: Floats, after: Floats) -> None:
-    """Write half the way to the neighbours, at most `most` each way, shared among repeats."""
+def _share_time(used: Bools, times: Floats, limit: Floats, before: Floats, after: Floats) -> None:
+    """Write half the distance to each neighbour, up to `limit`, shared among repeated times."""
     rows = used.shape[0]
     for column in range(used.shape[1]):
         start, behind = 0, 0.0
@@ -27,7 +27,7 @@ def _share_time(used: Bools, times: Floats, most: Floats, before: Floats, after:
                 stop += 1
             ahead = 0.0
             if stop < rows:
-                ahead = min((times[stop, column] - times[start, column]) / 2, most[column])
+                ahead = min((times[stop, column] - times[start, column]) / 2, limit[column])
             for row in range(start, stop):
                 if used[row, column]:
                     before[row, column], after[row, column] = behind / repeats, ahead / repeats
