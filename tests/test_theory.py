@@ -90,12 +90,12 @@ def test_a_random_walks_cycle():
 
 
 def test_the_plain_filter_is_best_for_its_own_model():
-    own = theory.implied_model(1600)
-    cycle = Cycle(arima(2, ma=own.ma[1:]), 1600)
+    stated = theory.implied_model(1600)
+    cycle = Cycle(arima(2, ma=stated.ma[1:]), 1600)
     assert cycle.revisions(0).loc[0].tolist() == six_places([0.339859] * 2)
     assert cycle.revision_duration.tolist() == [9, 9]
     # The smoother's variance factors, in the middle and at the end of a sample.
-    variances = cycle.error_sd()["plain"] ** 2 * own.var / 1600
+    variances = cycle.error_sd()["plain"] ** 2 * stated.var / 1600
     assert variances[["final", "total"]].tolist() == six_places([0.056076, 0.200556])
 
 
@@ -136,13 +136,13 @@ def airline_errors(variance, theta):
 
 def test_airline_through_the_trendcycle():
     cycle = Cycle(AIRLINE, period=4, input="trendcycle")
-    own, hp = cycle.component_model, theory.implied_model(1600)
-    assert_allclose(own.ar, hp.ma)
-    assert_allclose(own.ma, np.convolve([1, 1], [1, -0.881355]), atol=5e-7)
-    assert own.var == six_places(0.063936 * 1600 / hp.var)
+    stated, hp = cycle.component_model, theory.implied_model(1600)
+    assert_allclose(stated.ar, hp.ma)
+    assert_allclose(stated.ma, np.convolve([1, 1], [1, -0.881355]), atol=5e-7)
+    assert stated.var == six_places(0.063936 * 1600 / hp.var)
     # The reference figures rest on the trend-cycle's coefficients rounded to six places.
     assert airline_errors(0.063936, -0.881355) == six_places([0.510646, 0.663616, 0.837344])
-    exact = airline_errors(own.var * hp.var / 1600, own.ma[2])
+    exact = airline_errors(stated.var * hp.var / 1600, stated.ma[2])
     assert_allclose(cycle.error_sd()["extended"], exact, rtol=1e-9)
 
 
@@ -185,9 +185,9 @@ def test_revisions_match_dense_filtering_of_each_shock(model, source, ar, ma):
 )
 def test_model_spectrum_and_autocorrelations_agree(model, period, source):
     cycle = Cycle(model, 1600, period=period, input=source)
-    own = cycle.model
-    impulse = lfilter(own.ma, own.ar, np.arange(3000) == 0)
-    covariances = own.var * np.array([impulse[k:] @ impulse[: 3000 - k] for k in range(9)])
+    stated = cycle.model
+    impulse = lfilter(stated.ma, stated.ar, np.arange(3000) == 0)
+    covariances = stated.var * np.array([impulse[k:] @ impulse[: 3000 - k] for k in range(9)])
     assert_allclose(cycle.autocorrelations(8) * cycle.sd**2, covariances, rtol=1e-6)
     spectrum = cycle.spectrum(2000 / (np.arange(1000) + 0.5))
     assert spectrum.mean() == pytest.approx(covariances[0], rel=1e-6)
@@ -199,8 +199,8 @@ def test_model_spectrum_and_autocorrelations_agree(model, period, source):
 
 def test_the_unobserved_cycle_is_its_best_estimate_plus_the_final_error():
     cycle = Cycle(arima(1, 1, ar=[0.6], sma=[-0.5]), period=4, input="trendcycle")
-    own = cycle.component_model
-    variance = arma_acovf(own.ar, own.ma, 1, own.var)[0]
+    stated = cycle.component_model
+    variance = arma_acovf(stated.ar, stated.ma, 1, stated.var)[0]
     assert cycle.sd**2 + cycle.error_sd().loc["final", "plain"] ** 2 == pytest.approx(variance)
     assert_allclose(cycle.error_sd(10**5).loc["total"], cycle.error_sd().loc["final"])
 
@@ -248,3 +248,115 @@ def test_bad_requests_say_what_is_wrong(call, message):
 def test_a_filter_too_long_to_follow():
     with pytest.raises(LimitError):
         Cycle(WALK, 1e30).revisions(0)
+
+
+@pytest.mark.parametrize(
+    ("model", "source", "ar", "ma"),
+    [
+        (arima(0, ar=[0.8]), "series", [1, -0.8], [1]),
+        (WALK, "series", [1, -1], [1]),
+        (AIRLINE, "x11", [1, -1, 0, 0, -1, 1], [1, -0.4, 0, 0, -0.6, 0.24]),
+    ],
+)
+def test_the_loss_matches_dense_filtering_of_each_shock(model, source, ar, ma):
+    length, date = 500, 300
+    impulses = toeplitz(lfilter(ma, ar, np.eye(length)[0]), np.zeros(length))
+    if source == "x11":
+        weights = toeplitz(np.pad(x11_weights(4)[28:], (0, length - 29)))
+        impulses = weights @ impulses
+    dates = np.arange(date - 2, date + 1)
+    known = np.arange(length) <= dates[:, None]
+    final = dense_cycle_matrix(length, 100)[dates] @ impulses
+    plain = np.array([dense_cycle_matrix(t + 1, 100)[t] @ impulses[: t + 1] for t in dates])
+
+    def loss(cycle, filtered):
+        cycle, trend = cycle[:, 100:400], (filtered - cycle)[:, 100:400]
+        return (cycle[-1] ** 2).sum() + 100 * (np.diff(trend, 2, axis=0) ** 2).sum()
+
+    concurrent = [loss(known * cycle, known * impulses[dates]) for cycle in (plain, final)]
+    expected = [concurrent, [loss(final, impulses[dates])] * 2]
+    assert_allclose(Cycle(model, 100, period=4, input=source).loss(), expected, rtol=1e-7)
+
+
+def test_spectra_of_the_series_and_the_unobserved_cycle():
+    periods = np.array([2.5, 7, 30])
+    z = np.exp(2j * np.pi / periods)
+    expected = abs((1 - 0.4 * z) * (1 - 0.6 * z**4) / ((1 - z) * (1 - z**4))) ** 2
+    assert_allclose(Cycle(AIRLINE, period=4, input="x11").spectrum(periods, of="series"), expected)
+    walk, gain = Cycle(WALK, 1600), theory.gain(1600, periods)["cycle"]
+    assert_allclose(walk.spectrum(periods, of="component"), gain / abs(1 - z) ** 2)
+    assert walk.spectrum(np.inf, of="series").item() == np.inf
+
+
+AR2 = theory.LinearModel([1, -1.293, 0.49], [1], 1.0)
+RANDOM_TREND = theory.LinearModel([1, -1], [1], 0.1)
+SEASONAL = theory.LinearModel([1, 1, 1, 1], [1], 1.0)
+VARIANCES = {"var_cycle": 1, "var_trend": 1, "var_noise": 0}
+
+
+def test_autocorrelations_of_components_match_dense_filters():
+    length, middle = 800, slice(400, 409)
+    impulses = [
+        toeplitz(lfilter(part.ma, part.ar, np.eye(length)[0]), np.zeros(length)) * part.var**0.5
+        for part in (AR2, RANDOM_TREND, SEASONAL)
+    ]
+    true, series = impulses[0] @ impulses[0].T, sum(part @ part.T for part in impulses)
+    x11 = toeplitz(np.pad(x11_weights(4)[28:], (0, length - 29)))
+    hp = dense_cycle_matrix(length, 1600)[middle] @ x11
+    best = np.linalg.solve(series, true[:, middle]).T
+    covariances = np.array([true[400, middle], *((f @ series @ f.T)[0] for f in (hp, best))]).T
+    found = theory.component_autocorrelations(
+        AR2, [RANDOM_TREND, SEASONAL], 1600, lags=8, x11_period=4
+    )
+    assert_allclose(found, covariances / covariances[0], atol=1e-6)
+
+
+def test_the_trend_covariance_is_that_of_simulated_errors():
+    rng = np.random.default_rng(0)
+    trend = rng.normal(size=(12, 40_000)).cumsum(axis=0).cumsum(axis=0) / np.sqrt(5)
+    data = trend + rng.normal(size=trend.shape)
+    errors = data - dense_cycle_matrix(12, 5) @ data - trend
+    covariance = theory.trend_covariance(5, 12)
+    assert_allclose(covariance, np.cov(errors), atol=0.015)
+    assert_allclose(covariance, np.eye(12) - dense_cycle_matrix(12, 5), atol=1e-13)
+
+
+@pytest.mark.parametrize("weight", [0, 0.3, 2, 9])
+def test_the_multivariate_lambda_minimises_the_error(weight):
+    slope, var_cycle, var_trend, var_noise = 0.7, 4.0, 0.5, 2.0
+    k, second = 1 + weight * slope**2, np.diff(np.eye(30), 2, axis=0)
+
+    def mean_squared_error(lamb):
+        inverse = np.linalg.inv(k * np.eye(30) + lamb * second.T @ second)
+        noise = (var_cycle + (weight * slope) ** 2 * var_noise) * (inverse**2).sum()
+        return noise + var_trend * ((lamb * inverse @ second.T) ** 2).sum()
+
+    best = theory.multivariate_lambda(
+        weight, slope=slope, var_cycle=var_cycle, var_trend=var_trend, var_noise=var_noise
+    )
+    assert mean_squared_error(best) < min(mean_squared_error(best * f) for f in (0.999, 1.001))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: Cycle(arima(3), 1600).loss(), "up to 2"),
+        (lambda: Cycle(WALK, 1600).spectrum(of="trend"), "one of"),
+        (lambda: theory.trend_covariance(1600, 2), "from 3"),
+        (lambda: theory.component_autocorrelations(AR2, [SEASONAL], 1600), "seasonal unit root"),
+        (lambda: theory.component_autocorrelations(AR2, [], 1600, x11_period=5), "quarterly"),
+        (lambda: theory.component_autocorrelations(RANDOM_TREND, [], 1600), "stationary"),
+        (lambda: theory.component_autocorrelations(AR2, SEASONAL, 1600), "a list"),
+        (lambda: theory.component_autocorrelations(AIRLINE, [], 1600), "LinearModel"),
+        (lambda: theory.multivariate_lambda(-1, slope=1, **VARIANCES), "at least 0"),
+        (lambda: theory.multivariate_lambda(1, slope=1, **VARIANCES), "var_noise"),
+    ],
+)
+def test_bad_requests_for_the_papers_formulas(call, message):
+    with pytest.raises(OptionError, match=message):
+        call()
+
+
+def test_a_covariance_matrix_too_large_to_hold():
+    with pytest.raises(LimitError):
+        theory.trend_covariance(1600, 5001)

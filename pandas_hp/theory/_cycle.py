@@ -1,214 +1,26 @@
-"""What the HP filter does in theory, after Kaiser and Maravall (1999). No data are needed.
-
-Periods and lags count observations. B is the lag operator and F = 1/B. Everything describes the
-filter far from the start of a long sample.
-
-References
-----------
-Kaiser, R. and A. Maravall (1999), "Estimation of the business cycle: a modified Hodrick-Prescott
-filter", Spanish Economic Review 1, 175-206.
-"""
+"""The HP cycle of a series that follows a known ARIMA model."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pandas_hp._checks import as_number, whole
-from pandas_hp._core.analysis.transfer import Process, Signal, Transfer, differences, multiply
+from pandas_hp._arima.spec import Arima
+from pandas_hp._checks import one_of, whole
+from pandas_hp._core.analysis.transfer import Component, Process, Transfer, differences, multiply
 from pandas_hp._core.smoothing import penalty
 from pandas_hp._typing import Array, Floats
 from pandas_hp.errors import LimitError, OptionError
-
-__all__ = [
-    "Cycle",
-    "LinearModel",
-    "gain",
-    "implied_model",
-    "lambda_for_period",
-    "period_for_lambda",
-    "weights",
-]
+from pandas_hp.theory._filter import implied_model, period_index, weight_amplitude
+from pandas_hp.theory._models import MAX_LAGS, LinearModel, positive, spectrum_at
 
 _INPUTS = ("series", "x11", "adjusted", "trendcycle")
-# Weights on shocks are followed until they have shrunk by this factor.
+# Weights on shocks are computed until they have fallen by this factor.
 _NEGLIGIBLE = 1e-15
-_MAX_LAGS = 2**21
 _REVISION_COMPLETE = 0.95
-
-
-@dataclass(frozen=True, eq=False)
-class LinearModel:
-    """The model ``ar(B) x = ma(B) e``, for white noise e.
-
-    Attributes
-    ----------
-    ar, ma : numpy.ndarray
-        Whole polynomials in rising powers of B, from 1: ``[1, -1]`` is a first difference.
-    var : float
-        The variance of e.
-    """
-
-    ar: Floats
-    ma: Floats
-    var: float
-
-
-def lambda_for_period(period: float, *, integration: int | None = None) -> float:
-    """The lambda that puts the filter's cutoff, or the cycle's spectral peak, at `period`.
-
-    ``lamb = c / (2 sin(pi / period))^4``, with c = 1 for half gain and ``c = (4 - d) / d`` for
-    the peak.
-
-    Parameters
-    ----------
-    period : float
-        In observations, at least 2.
-    integration : {1, 2, 3}, optional
-        Place the spectral peak of the cycle of white noise integrated d times (1 is a random
-        walk) at `period`. By default, the gain is one half there.
-
-    Returns
-    -------
-    float
-
-    Examples
-    --------
-    >>> round(lambda_for_period(120), 1)  # ten years of months
-    133107.9
-    >>> round(lambda_for_period(32, integration=1))
-    2031
-    """
-    if not as_number(period) >= 2:
-        raise OptionError(f"period must be a number of observations, at least 2, not {period!r}.")
-    return _peak_factor(integration) * penalty.lambda_for_cutoff(float(period))
-
-
-def period_for_lambda(lamb: float, *, integration: int | None = None) -> float:
-    """The period of half gain, or of the cycle's spectral peak: `lambda_for_period` inverted.
-
-    ``period = pi / asin((c / lamb)^(1/4) / 2)``.
-
-    Parameters
-    ----------
-    lamb : float
-        At least c / 16, which gives the shortest period there is, 2.
-    integration : {1, 2, 3}, optional
-        As for `lambda_for_period`.
-
-    Returns
-    -------
-    float
-        In observations.
-
-    Examples
-    --------
-    >>> round(period_for_lambda(1600), 1)
-    39.7
-    >>> round(period_for_lambda(1600, integration=1), 1)
-    30.1
-    """
-    factor = _peak_factor(integration)
-    if not as_number(lamb) >= factor / 16:
-        raise OptionError(f"lamb must be at least {factor / 16:g} to have a period, not {lamb!r}.")
-    return penalty.cutoff_for_lambda(float(lamb) / factor)
-
-
-def gain(lamb: float, periods: ArrayLike | None = None) -> pd.DataFrame:
-    """The share of a wave's amplitude that goes to the trend and to the cycle.
-
-    The trend's gain is ``1 / (1 + lamb (2 sin(pi / period))^4)``; the cycle's is the rest.
-
-    Parameters
-    ----------
-    lamb : float
-        The smoothing parameter.
-    periods : array_like, optional
-        In observations, from 2 to infinity. By default, a logarithmic grid around the cutoff.
-
-    Returns
-    -------
-    pandas.DataFrame
-        Columns ``trend`` and ``cycle``, indexed by period.
-
-    Examples
-    --------
-    >>> gain(1600, [8, 32, 80]).round(3)
-            trend  cycle
-    period
-    8.0     0.002  0.998
-    32.0    0.297  0.703
-    80.0    0.943  0.057
-    """
-    lamb = _checked_lambda(lamb)
-    index = _period_index(periods, lamb)
-    odds = lamb * (2 * np.sin(np.pi / index.to_numpy())) ** 4
-    return pd.DataFrame({"trend": 1 / (1 + odds), "cycle": odds / (1 + odds)}, index=index)
-
-
-def weights(lamb: float, lags: int | None = None) -> pd.DataFrame:
-    """The symmetric (Wiener-Kolmogorov) weights of the trend and cycle on the series.
-
-    The trend's weight at lag j is ``Re(A r^|j|)``, where 1/r is a root of the MA polynomial of
-    `implied_model` and ``A = i r / (sqrt(lamb) (1 - r^2))``.
-
-    Parameters
-    ----------
-    lamb : float
-        The smoothing parameter.
-    lags : int, optional
-        How far to go each way. By default, until the weights have shrunk a million times.
-
-    Returns
-    -------
-    pandas.DataFrame
-        Columns ``trend`` and ``cycle``, indexed by lag from ``-lags`` to ``lags``.
-
-    Examples
-    --------
-    >>> weights(1600, 1).round(4)
-          trend   cycle
-    lag
-    -1   0.0554 -0.0554
-     0   0.0561  0.9439
-     1   0.0554 -0.0554
-    """
-    lamb = _checked_lambda(lamb)
-    lags = whole("lags", penalty.reach(lamb, 1e-6) if lags is None else lags, 0, _MAX_LAGS)
-    lag = np.arange(-lags, lags + 1)
-    trend = (_amplitude(lamb) * penalty.hp_root(lamb) ** np.abs(lag)).real
-    return pd.DataFrame({"trend": trend, "cycle": (lag == 0) - trend}, pd.Index(lag, name="lag"))
-
-
-def implied_model(lamb: float) -> LinearModel:
-    """The IMA(2, 2) model of a series for which the HP filter is the best (Wiener-Kolmogorov) one.
-
-    It is the sum of a trend whose second differences are white noise of variance 1, and a
-    white-noise cycle of variance `lamb`: ``var ma(B) ma(F) = 1 + lamb (1 - B)^2 (1 - F)^2``.
-
-    Parameters
-    ----------
-    lamb : float
-        The smoothing parameter.
-
-    Returns
-    -------
-    LinearModel
-
-    Examples
-    --------
-    >>> model = implied_model(1600)
-    >>> model.ma.round(4).tolist(), round(model.var, 1)
-    ([1.0, -1.7771, 0.7994], 2001.4)
-    """
-    lamb = _checked_lambda(lamb)
-    root = penalty.hp_root(lamb)
-    ma = np.array([1, -2 * root.real, abs(root) ** 2])
-    return LinearModel(differences(2), ma, lamb / abs(root) ** 2)
 
 
 class Cycle:
@@ -229,12 +41,12 @@ class Cycle:
         Observations in a year. Needed for seasonal models and for X-11.
     input : {"series", "x11", "adjusted", "trendcycle"}
         What is filtered: the series, the series adjusted by linear X-11, or the best estimate of
-        the model's own seasonally adjusted series or trend-cycle.
+        the model's seasonally adjusted series or trend-cycle.
 
     Examples
     --------
-    Filtering gives a random walk a cycle of seven and a half years, whose latest value the
-    plain filter revises by nearly as much as the cycle's own size:
+    The HP cycle of a random walk has a typical period of seven and a half years. The plain
+    filter's latest value is later revised by nearly one standard deviation of the cycle:
 
     >>> from pandas_hp import Arima
     >>> walk = Cycle(Arima(order=(0, 1, 0)), 1600)
@@ -250,7 +62,7 @@ class Cycle:
 
     def __init__(
         self,
-        model: Any,
+        model: Arima,
         lamb: float | None = None,
         *,
         period: int | None = None,
@@ -266,7 +78,7 @@ class Cycle:
             if period is None:
                 raise OptionError("Give lamb, or period (observations in a year) for its default.")
             lamb = penalty.lambda_for_frequency(period)
-        self._lamb = _checked_lambda(lamb)
+        self._lamb = positive("lamb", lamb)
         self._input = input
         self._description = f"{model!r}, {self._lamb:g}, period={period}, input={input!r}"
         self._process = Process(model, period or 1)
@@ -293,10 +105,10 @@ class Cycle:
     def component_model(self) -> LinearModel:
         """The model of the unobserved cycle that the filter estimates.
 
-        The cycle's spectrum is that of the input's own model times the cycle gain (not its
+        The cycle's spectrum is that of the input's model times the cycle gain (not its
         square), so the filter is the best estimator of it. For a trend-cycle with two differences,
         MA polynomial ma and variance V, it is ``h(B) c = ma(B) e`` with variance
-        ``V lamb / implied_model(lamb).var``. X-11 is taken to aim at the model's adjusted series.
+        ``V lamb / implied_model(lamb).var``. X-11 counts as an estimate of the adjusted series.
         """
         self._require_unit_roots(2, "The unobserved cycle")
         hp, signal = implied_model(self._lamb), self._signal
@@ -315,47 +127,51 @@ class Cycle:
 
         circle = self._circle
         step = 2 * np.pi / len(circle)
-        best = int(np.abs(self._response(circle[: len(circle) // 2 + 1], self._filtered)).argmax())
-        if best in (0, len(circle) // 2):
-            return 2.0 if best else math.inf
+        peak = int(np.abs(self._response(circle[: len(circle) // 2 + 1], self._filtered)).argmax())
+        if peak == 0:
+            return math.inf
+        if peak == len(circle) // 2:
+            return 2.0
         offset = minimize_scalar(
-            lambda shift: -abs(self._response(np.exp(-1j * step * (best + shift)), self._filtered)),
+            lambda shift: -abs(self._response(np.exp(-1j * step * (peak + shift)), self._filtered)),
             bounds=(-1, 1),
             options={"xatol": 1e-9},
         ).x
-        return float(len(circle) / (best + offset))
+        return float(len(circle) / (peak + offset))
 
-    def spectrum(self, periods: ArrayLike | None = None) -> pd.Series:
+    def spectrum(
+        self,
+        periods: ArrayLike | None = None,
+        *,
+        of: Literal["cycle", "component", "series"] = "cycle",
+    ) -> pd.Series:
         """The spectrum of the filter's output: the input's, times the squared cycle gain.
 
-        It is scaled so that its mean over frequencies is the variance; white noise has 1.
+        It is scaled so that its mean over frequencies is the variance; white noise has 1. The
+        result is indexed by period, so ``.plot(loglog=True)`` draws it.
 
         Parameters
         ----------
         periods : array_like, optional
             In observations, from 2 to infinity. By default, a logarithmic grid around the cutoff.
-
-        Returns
-        -------
-        pandas.Series
-            Indexed by period.
+        of : {"cycle", "component", "series"}
+            The filter's output, the unobserved cycle of `component_model`, or the series before
+            any filter. The series' spectrum is unbounded near its unit roots.
         """
-        index = _period_index(periods, self._lamb)
-        response = self._response(np.exp(-2j * np.pi / index.to_numpy()), self._filtered)
-        return pd.Series(np.abs(response) ** 2, index=index, name="spectrum")
+        index, process = period_index(periods, self._lamb), self._process
+        z = np.exp(-2j * np.pi / index.to_numpy())
+        of_what = one_of("of", of, ("cycle", "component", "series"))
+        if of_what == "cycle":
+            values = np.abs(self._response(z, self._filtered)) ** 2
+        elif of_what == "component":
+            values = spectrum_at(self.component_model, z)
+        else:
+            ar = multiply(differences(process.unit_roots), process.annual_sums, process.ar)
+            values = spectrum_at(LinearModel(ar, process.ma, 1.0), z)
+        return pd.Series(values, index=index, name="spectrum")
 
     def autocorrelations(self, lags: int = 20) -> pd.Series:
-        """The autocorrelations of the filter's output.
-
-        Parameters
-        ----------
-        lags : int
-            The last lag.
-
-        Returns
-        -------
-        pandas.Series
-            Indexed by lag, from 0.
+        """The autocorrelations of the filter's output, indexed by lag from 0 to `lags`.
 
         Examples
         --------
@@ -363,7 +179,7 @@ class Cycle:
         >>> Cycle(Arima(order=(0, 1, 0)), 1600).autocorrelations(3).round(2).tolist()
         [1.0, 0.72, 0.48, 0.29]
         """
-        count = whole("lags", lags, 0, _MAX_LAGS) + 1
+        count = whole("lags", lags, 0, MAX_LAGS) + 1
         values = _first(self._autocovariances, count) / self._autocovariances[0]
         return pd.Series(values, pd.RangeIndex(count, name="lag"), name="autocorrelation")
 
@@ -380,10 +196,6 @@ class Cycle:
         other : Cycle, optional
             The second cycle. By default, an independent one like this.
 
-        Returns
-        -------
-        float
-
         Examples
         --------
         >>> from pandas_hp import Arima
@@ -393,23 +205,23 @@ class Cycle:
         nobs = whole("nobs", nobs, least=1)
         if not isinstance(other, Cycle | None):
             raise OptionError(f"other must be a Cycle, not {type(other).__name__}.")
-        own = self._autocovariances
-        theirs = _first((other or self)._autocovariances, len(own))
-        return math.sqrt((2 * (own @ theirs) / (own[0] * theirs[0]) - 1) / nobs)
+        first = self._autocovariances
+        second = _first((other or self)._autocovariances, len(first))
+        return math.sqrt((2 * (first @ second) / (first[0] * second[0]) - 1) / nobs)
 
     def revisions(self, later: int | None = None) -> pd.DataFrame:
-        """The sd of the revision still to come, by the number of later observations in hand.
+        """The sd of the remaining revision, by the number of later observations available.
 
-        With the series extended by its model's forecasts, the estimate lacks only the shocks that
-        have not happened: after k more observations the variance is the sum over j > k of the
-        final cycle's squared weights on the shock j steps ahead. The plain filter adds an error
-        in the shocks already seen; its variance is infinite with more than two differences.
+        With the series extended by its model's forecasts, the revision depends only on future
+        shocks. After k more observations its variance is the sum over j > k of the final cycle's
+        squared weights on the shock j steps ahead. The plain filter also gives past shocks the
+        wrong weights, which adds a variance that is infinite with more than two differences.
         Seasonal adjustment uses the model's forecasts in both cases.
 
         Parameters
         ----------
         later : int, optional
-            The last row. By default, where the filter's weights have shrunk a hundred times.
+            The last row. By default, where the filter's weights have fallen by a factor of 100.
 
         Returns
         -------
@@ -417,7 +229,7 @@ class Cycle:
             Columns ``plain`` and ``extended``. Row 0 is the estimate at the end of the sample.
         """
         later = penalty.reach(self._lamb, 0.01) if later is None else later
-        count = whole("later", later, 0, _MAX_LAGS) + 1
+        count = whole("later", later, 0, MAX_LAGS) + 1
         table = {name: np.sqrt(_first(v, count)) for name, v in self._revision_variances.items()}
         if self._process.unit_roots > 2:
             table["plain"][:] = np.inf
@@ -444,9 +256,9 @@ class Cycle:
         return pd.Series(durations, name="revision_duration")
 
     def error_sd(self, later: int = 0) -> pd.DataFrame:
-        """How far the estimate is from the unobserved cycle of `component_model`.
+        """The sd of the error in estimating the unobserved cycle of `component_model`.
 
-        The final error is what remains when all later data are in. For the best estimator its
+        The final error remains when all later data are known. For the best estimator its
         variance is the mean over frequencies of ``gc (1 - gc / gy)``, with gc and gy the spectra
         of the cycle and the series. Except through X-11, the extended filter's total variance is
         the final plus the revision variance.
@@ -454,7 +266,7 @@ class Cycle:
         Parameters
         ----------
         later : int
-            Observations in hand after the date that is estimated.
+            Observations available after the date that is estimated.
 
         Returns
         -------
@@ -469,27 +281,60 @@ class Cycle:
         >>> Cycle(airline, period=4, input="trendcycle").error_sd()["extended"].round(2).to_dict()
         {'revision': 0.51, 'final': 0.66, 'total': 0.84}
         """
-        later = whole("later", later, 0, _MAX_LAGS)
+        later = whole("later", later, 0, MAX_LAGS)
         self._require_unit_roots(2, "The unobserved cycle")
         circle, final = self._circle, self._final_weights
-        best_response = self._response(circle, self._signal.estimate)
-        best = _shock_weights(best_response)
-        unavoidable = max(self._component_variance - best @ best, 0.0)
+        best = _shock_weights(self._response(circle, self._signal.estimate))
+        best_variance = max(self._component_variance - best @ best, 0.0)
 
         leads = np.arange(len(circle)) - len(circle) // 2
         extended = np.where(leads <= later, final, 0.0)
         plain = extended.copy()
-        gap = (penalty.hp_root(self._lamb) ** later * self._plain_gap).real
+        excess = (penalty.hp_root(self._lamb) ** later * self._extended_minus_plain).real
         first = min(later, len(circle))
-        seen = plain[first : first + len(gap)]
-        seen -= gap[: len(seen)]
+        on_past_shocks = plain[first : first + len(excess)]
+        on_past_shocks -= excess[: len(on_past_shocks)]
 
-        def spreads(estimate: Floats) -> Floats:
+        def error_sds(estimate: Floats) -> Floats:
             errors = np.array([final - estimate, best - final, best - estimate])
-            return np.sqrt((errors**2).sum(axis=1) + unavoidable * np.array([0, 1, 1]))
+            return np.sqrt((errors**2).sum(axis=1) + np.array([0, best_variance, best_variance]))
 
-        table = {"plain": spreads(plain), "extended": spreads(extended)}
+        table = {"plain": error_sds(plain), "extended": error_sds(extended)}
         return pd.DataFrame(table, index=["revision", "final", "total"])
+
+    def loss(self) -> pd.DataFrame:
+        """The expected HP objective per observation, ``cycle^2 + lamb ((1 - B)^2 trend)^2``.
+
+        The concurrent estimate of a date is the one made when that date is the last. A series of
+        concurrent trends is far less smooth than the final trend, so its loss is far larger.
+
+        Examples
+        --------
+        >>> from pandas_hp import Arima
+        >>> Cycle(Arima(order=(0, 1, 0)), 1600).loss().round(1)
+                    plain  extended
+        concurrent   71.5     804.7
+        final         2.2       2.2
+        """
+        self._require_unit_roots(2, "The trend's second difference")
+        z, lamb, cycle = self._circle, self._lamb, self._final_weights
+        trend_response = self._filtered.at(z) / (1 + lamb * np.abs(1 - z) ** 4)
+        curvature = _shock_weights((1 - z) ** (2 - self._process.unit_roots) * trend_response)
+
+        def objective(cycle: Floats, curvature: Floats) -> float:
+            return float(cycle @ cycle + lamb * (curvature @ curvature))
+
+        # The concurrent trend has no weight on future shocks. That changes the weights of its
+        # second difference on the last two shocks.
+        known = len(z) // 2 + 1
+        level_weights = curvature[: known - 2 : -1].cumsum().cumsum()
+        concurrent = curvature[:known].copy()
+        concurrent[-2:] = curvature[known - 2] - level_weights[-2], level_weights[-1]
+        excess = self._extended_minus_plain.real
+        plain = objective(cycle[:known] - excess, concurrent + np.diff(excess, 2, append=[0, 0]))
+        extended, final = objective(cycle[:known], concurrent), objective(cycle, curvature)
+        table = {"plain": [plain, final], "extended": [extended, final]}
+        return pd.DataFrame(table, index=["concurrent", "final"])
 
     def _require_unit_roots(self, most: int, subject: str) -> None:
         if self._process.unit_roots > most:
@@ -499,24 +344,24 @@ class Cycle:
             )
 
     @cached_property
-    def _signal(self) -> Signal:
+    def _signal(self) -> Component:
         if self._input == "series":
             return self._process.series()
         return self._process.component("trendcycle" if self._input == "trendcycle" else "adjusted")
 
     @cached_property
     def _circle(self) -> Array:
-        """Enough equally spaced values of B for the weights to die out before they wrap around."""
+        """Equally spaced points of the unit circle, enough for an FFT without aliasing."""
         decay = self._filtered.decay
         if self._input == "x11" and self._process.within_ma_limit:
             # The best estimator, against which errors are measured, divides by the MA polynomial.
             decay = max(decay, np.abs(np.roots(self._process.ma)).max(initial=0))
-        lags = max(penalty.reach(self._lamb, _NEGLIGIBLE), _lags_to_vanish(decay))
-        lags += self._filtered.degree + 8
-        if lags > _MAX_LAGS:
+        model_lags = math.ceil(math.log(_NEGLIGIBLE, decay)) if decay else 0
+        lags = max(penalty.reach(self._lamb, _NEGLIGIBLE), model_lags) + self._filtered.degree + 8
+        if lags > MAX_LAGS:
             raise LimitError(
                 f"This cycle depends on shocks {lags:,} steps away, and the limit is "
-                f"{_MAX_LAGS:,}. Lower lamb, or move the model's roots away from one."
+                f"{MAX_LAGS:,}. Lower lamb, or move the model's roots away from one."
             )
         size = 2 ** math.ceil(math.log2(2 * lags))
         return np.exp(-2j * np.pi * np.fft.fftfreq(size))
@@ -538,23 +383,23 @@ class Cycle:
     @property
     def _component_variance(self) -> float:
         signal, distance = self._signal, np.abs(1 - self._circle)
-        own = Transfer(0, signal.ma, signal.ar, np.ones(1), np.ones(1)).at(self._circle)
+        spectrum = spectrum_at(LinearModel(signal.ar, signal.ma, signal.var), self._circle)
         cycle_gain = distance ** (4 - 2 * self._process.unit_roots) / (1 / self._lamb + distance**4)
-        return signal.var * float(np.mean(cycle_gain * np.abs(own) ** 2))
+        return float(np.mean(cycle_gain * spectrum))
 
     @cached_property
-    def _plain_gap(self) -> Array:
+    def _extended_minus_plain(self) -> Array:
         """Complex weights g on the shocks up to the sample's end, oldest first.
 
-        With k later observations, the extended estimate less the plain one weighs them by
-        Re(r^k g). The plain filter is the extended filter of `implied_model`, so its revision is a
-        sum over that model's future shocks b, weighted by powers of r; unless that model is the
-        true one, part of this sum is predictable.
+        With k later observations, the extended cycle minus the plain one has the weights
+        Re(r^k g). The plain filter equals the filter extended by forecasts from `implied_model`,
+        so its revision is a sum of that model's future shocks, weighted by powers of r. Unless
+        that model is the true one, part of this sum is predictable, and g describes that part.
         """
         z, root = self._circle, penalty.hp_root(self._lamb)
         implied_shocks = (1 - z) ** (2 - self._process.unit_roots) * self._filtered.at(z)
         implied_shocks /= (1 - root * z) * (1 - root.conjugate() * z)
-        scale = -_amplitude(self._lamb) * root * (1 - root**2) * (1 - abs(root) ** 2)
+        scale = -weight_amplitude(self._lamb) * root * (1 - root**2) * (1 - abs(root) ** 2)
         response = scale / (1 - root) ** 2 * implied_shocks / (z - root)
         return np.fft.fftshift(np.fft.fft(response))[: len(z) // 2 + 1] / len(z)
 
@@ -564,54 +409,18 @@ class Cycle:
         extended = (future[::-1] ** 2).cumsum()[::-1]
         if self._process.unit_roots > 2:
             return {"plain": np.full_like(extended, np.inf), "extended": extended}
-        gap, powers = self._plain_gap, penalty.hp_root(self._lamb) ** np.arange(len(extended))
+        g = self._extended_minus_plain
+        powers = penalty.hp_root(self._lamb) ** np.arange(len(extended))
         # The sum of Re(p g)^2 over the weights g, for every power p at once.
-        excess = (np.abs(powers) ** 2 * np.vdot(gap, gap).real + (powers**2 * (gap @ gap)).real) / 2
+        excess = (np.abs(powers) ** 2 * np.vdot(g, g).real + (powers**2 * (g @ g)).real) / 2
         return {"plain": extended + np.maximum(excess, 0), "extended": extended}
 
 
 def _shock_weights(response: Array) -> Floats:
-    """Weights on shocks from the distant past to the distant future, the current one central."""
+    """Weights on shocks in time order, with the current shock at position ``len // 2``."""
     return np.fft.fftshift(np.fft.fft(response).real) / len(response)
 
 
 def _first(values: Floats, count: int) -> Floats:
-    """The first `count` terms of a sequence that has died out by its end."""
+    """The first `count` values, padded with zeros."""
     return np.pad(values[:count], (0, max(count - len(values), 0)))
-
-
-def _lags_to_vanish(decay: float) -> int:
-    return math.ceil(math.log(_NEGLIGIBLE) / math.log(decay)) if decay else 0
-
-
-def _amplitude(lamb: float) -> complex:
-    root = penalty.hp_root(lamb)
-    return 1j * root / (math.sqrt(lamb) * (1 - root**2))
-
-
-def _peak_factor(integration: int | None) -> float:
-    if integration is None:
-        return 1.0
-    if integration not in (1, 2, 3):
-        raise OptionError(
-            f"The cycle's spectrum has a peak for integration=1, 2 or 3, not {integration!r}."
-        )
-    return (4 - integration) / integration
-
-
-def _period_index(periods: ArrayLike | None, lamb: float) -> pd.Index:
-    if periods is None:
-        periods = np.geomspace(2, 10 * penalty.cutoff_for_lambda(max(lamb, 1.0)), 400)
-    try:
-        values = np.atleast_1d(np.asarray(periods, dtype=float))
-    except (TypeError, ValueError) as error:
-        raise OptionError(f"periods must be numbers of observations, not {periods!r}.") from error
-    if values.ndim > 1 or not (values >= 2).all():
-        raise OptionError("periods must be a flat list of numbers of observations, each 2 or more.")
-    return pd.Index(values, name="period")
-
-
-def _checked_lambda(lamb: Any) -> float:
-    if not 0 < as_number(lamb) < math.inf:
-        raise OptionError(f"lamb must be a positive, finite number, not {lamb!r}.")
-    return float(lamb)
