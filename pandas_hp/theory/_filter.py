@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pandas_hp._accessor import hp
+from pandas_hp._accessor import HPAccessor
 from pandas_hp._checks import as_number, whole
 from pandas_hp._core.smoothing import penalty
 from pandas_hp.errors import OptionError
@@ -164,7 +164,7 @@ def trend_covariance(lamb: float, nobs: int) -> pd.DataFrame:
     199  0.178  0.201
     """
     identity = np.eye(whole("nobs", nobs, 3, _MAX_COVARIANCE_ROWS))
-    inverse = hp(pd.DataFrame(identity)).trend(positive("lamb", lamb))
+    inverse = HPAccessor(pd.DataFrame(identity)).trend(positive("lamb", lamb))
     return (inverse + inverse.T) / 2
 
 
