@@ -9,7 +9,7 @@ RESTRICTION_CELLS = 200_000_000
 # Periods between a series' first and last date that have no row: this many, plus 100 per row.
 ABSENT_DATES = 1_000_000
 # Cells of a table's common calendar that have no row: this many, plus 20 per value.
-ABSENT_CELLS = 40_000_000
+ABSENT_CELLS = 200_000_000
 # Cells that appended periods add to a panel: this many, plus 20 per value.
 ADDED_CELLS = 200_000_000
 

@@ -80,7 +80,8 @@ def checked(
         raise OptionError("window= needs one_sided=True: it is the past that each date sees.")
     if "refit" in options and "estimates" not in options:
         raise OptionError("refit=True needs estimates=: they are what it updates.")
-    if "forecasts_as" in options and "forecasts" not in options:
+    # A Decomposition may be given its forecasts later, in revisions().
+    if "forecasts_as" in options and "forecasts" not in options and method != "decompose":
         raise OptionError("forecasts_as= needs forecasts=: it says what they state.")
     return options
 

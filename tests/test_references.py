@@ -17,7 +17,9 @@ def read(name, **options):
 
 def peer_cycle(series, lamb, log=True):
     series = series.dropna()
-    return pd.Series(hpfilter(100 * np.log(series) if log else series, lamb)[0])
+    values = 100 * np.log(series) if log else series
+    # The peer's rounding error grows with the level, on which the cycle does not depend.
+    return pd.Series(hpfilter(values - values.mean(), lamb)[0])
 
 
 def test_stata():

@@ -44,6 +44,8 @@ CHANGES = {
 FIELDS = {
     **DECOMPOSITION,
     **CHANGES,
+    "judgement": Field("change in the cycle from new judgement", "difference"),
+    "forecasts": Field("change in the cycle from new forecasts", "difference"),
     "lower": Field("lower", "difference"),
     "upper": Field("upper", "difference"),
     "trend_lower": Field("lower edge of the trend", "level", True),

@@ -1,7 +1,7 @@
 """One call of a method: its data, its options and its computations, with labels on the results."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
@@ -28,16 +28,15 @@ from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.containers.wording import in_short, worded_report
 from pandas_hp._labels.options.judgement import Judgement
 from pandas_hp._labels.options.resolve import Resolver, build_job, check_job
+from pandas_hp._labels.partition import Partition, Stretches
 from pandas_hp._lazy import lazy
 from pandas_hp._options import LAYOUT, Options
-from pandas_hp._typing import Array, Ints
+from pandas_hp._typing import Array, Bools, Ints
 from pandas_hp.errors import DataError, HPError, HPWarning, OptionError
 
 Result = TypeVar("Result")
 # The kind of run that the call starts, such as the history behind `revisions`.
 AnyRun = TypeVar("AnyRun", bound=Run)
-# The kind of run that a call starts, which its caller knows.
-Started = TypeVar("Started", bound=Run)
 
 _NO_JUDGEMENT = Judgement()
 
@@ -52,8 +51,8 @@ class Call:
     `method` adds the filter to each job, if there is one. With `keep`, results can be asked for
     later: the data are copied and the fits retained. `has_bands` is as in `build_job`.
 
-    A ragged long table is computed stretch by stretch, so that its cost follows its rows. Asking
-    for `computations` or `each` puts it on one calendar.
+    A ragged long table is computed in parts, so that its cost follows its rows; see `Partition`.
+    Asking for `computations` or `each` puts it on one calendar.
     """
 
     def __init__(
@@ -90,45 +89,49 @@ class Call:
 
     def _begin(self) -> None:
         self._whole: list[Computation] = []
-        self._stretches: list[Computation] = []
         # A restriction may count rows from the start of the whole calendar.
         if self.source.stretches and not self.judgement.restrictions:
             # An option that names a date outside some stretch needs the whole calendar too.
             with suppress(OptionError):
-                self._stretches = self._computations(self.source.stretches)
-        if not self._stretches:
-            self._whole = self._computations(self.source.panels)
+                self.partition: Partition = Stretches(self.source)
+                self.parts = self._computations(self.partition)
+                return
+        self.partition, self.parts = Partition(self.source), self.computations
 
-    def _computations(self, panels: Sequence[Panel]) -> list[Computation]:
+    def _computations(self, partition: Partition) -> list[Computation]:
         steps = [*filter(None, [self.method]), self.judgement.resolved]
         jobs, cells = [], 0
-        for panel in panels:
+        for panel in partition.panels:
             job = build_job(panel, self.options, steps, self._has_bands)
             for change in self._changes:
                 # A change may bring in arrays of the caller's, such as vintages.
                 job = change(panel, self.options, job).map_arrays(lambda array: array.copy())
                 check_job(panel, self.options, job)
             jobs.append(job)
-            if self.source.table is not None and self.source.stretches:
-                cells += job.rows * panel.count
-                self.source.table.check_size(cells)
+            cells += job.rows * panel.count
+            partition.check_size(cells)
         return [
             self.computation(panel, job, self._start, self._keep)
-            for panel, job in zip(panels, jobs, strict=True)
+            for panel, job in zip(partition.panels, jobs, strict=True)
         ]
 
     @property
     def computations(self) -> list[Computation]:
         """One for each of the source's panels."""
-        self._whole = self._whole or self._computations(self.source.panels)
+        self._whole = self._whole or self._computations(Partition(self.source))
         return self._whole
+
+    def members(self, panel: int) -> list[tuple[Computation, Ints, int]]:
+        """The computations that hold a panel, each with its series' numbers and its first row."""
+        return [(self.parts[at], ids, top) for at, ids, top in self.partition.members(panel)]
 
     def holder_of(self, panel: int, column: int) -> tuple[Computation, int]:
         """The computation that holds a series of one of the panels, and its place there."""
-        for computation, stretch in zip(self._stretches, self.source.stretches, strict=False):
-            if (places := np.flatnonzero(stretch.series == column)).size:
-                return computation, int(places[0])
-        return self.computations[panel], column
+        return next(
+            (computation, int(places[0]))
+            for computation, series, _ in self.members(panel)
+            if (places := np.flatnonzero(series == column)).size
+        )
 
     def computation(
         self,
@@ -162,10 +165,23 @@ class Call:
         other._begin()
         return other
 
+    def remade(
+        self,
+        options: Options,
+        method: Resolver | None,
+        change: Resolver,
+        start: Start | None = None,
+    ) -> "Call":
+        """A kept call of another filter on the same data, with no judgement and no warnings."""
+        other = copy.copy(self)
+        other.options, other.method, other.judgement = options, method, _NO_JUDGEMENT
+        other._complaints = Complaints("ignore")
+        return other.varied(change, start)
+
     @property
     def job(self) -> Job:
         """The first panel's job, for the settings that all share."""
-        return (self._stretches or self._whole)[0].job
+        return self.parts[0].job
 
     def each(self, work: Callable[[Computation], Result]) -> list[Result]:
         """`work` on every panel, with one warning for them all."""
@@ -175,35 +191,27 @@ class Call:
         self, computations: list[Computation], work: Callable[[Computation], Result]
     ) -> list[Result]:
         results = [work(computation) for computation in computations]
-        self._complaints.warn()
+        self.warn()
         return results
 
+    def warn(self) -> None:
+        """Give the warnings that the computations have saved up."""
+        self._complaints.warn()
+
     def each_part(self, work: Callable[[Computation], Result]) -> list[Result]:
-        """As `each`, but on the stretches of a ragged table, which have calendars of their own."""
-        return self._over(self._stretches or self._whole, work)
+        """As `each`, but on the parts of a ragged table, which have calendars of their own."""
+        return self._over(self.parts, work)
 
     def by_series(self, work: Callable[[Computation], Any]) -> Any:
         """One table from those that `work` gives for each part, with a row per series."""
-        parts = self.each_part(work)
-        if not self._stretches:
-            return self.source.join_tables(parts)
-        return pd.concat(parts).iloc[self._series_order]
-
-    @property
-    def _series_order(self) -> Ints:
-        """Each series' place among those of all stretches."""
-        return np.concatenate([stretch.series for stretch in self.source.stretches]).argsort()
+        return self.partition.tables(self.each_part(work))
 
     def prepare(self, work: Callable[[Run], object] = _prepare) -> None:
         self.each_part(lambda computation: computation.prepare(work))
 
-    def _meaning(self, name: str, like: str | None, horizon: int, *parts: Computation) -> Meaning:
+    def _meaning(self, name: str, like: str | None, horizon: int, log: Bools, job: Job) -> Meaning:
         field = FIELDS[like or name]._replace(title=FIELDS[name].title)
-        logs = [part.job.log for part in parts]
-        if len(parts) > 1:
-            logs = [np.broadcast_to(part.job.log, part.panel.count) for part in parts]
-        log = logs[0] if len(logs) == 1 else np.concatenate(logs)
-        return Meaning(name, field, horizon, log, partial(self._attrs, parts[0].job))
+        return Meaning(name, field, horizon, log, partial(self._attrs, job))
 
     def field(
         self,
@@ -224,17 +232,11 @@ class Call:
         def compute(part: Computation) -> Any:
             return part.field(source or name, part.panel.result_rows(ahead), part.panel.dtype)
 
-        results, table = self.each_part(compute), self.source.table
-        if table is None:
-            restored = [
-                part.panel.restore(values, self._meaning(name, like, ahead, part))
-                for part, values in zip(self._whole, results, strict=True)
-            ]
-            return self.source.join(restored, ahead)
-        meaning = self._meaning(name, like, ahead, *(self._stretches or self._whole))
-        if self._stretches:
-            return table.restore_stretches(results, meaning, keyed)
-        return table.restore(results[0], meaning, keyed)
+        jobs, describe = (
+            [part.job for part in self.parts],
+            partial(self._meaning, name, like, ahead),
+        )
+        return self.partition.field(self.each_part(compute), jobs, describe, keyed)
 
     def field_at(
         self, name: str, labels: pd.Index, source_for: Callable[[Computation], FieldSource]
@@ -243,15 +245,8 @@ class Call:
         results = self.each_part(
             lambda part: part.field(source_for(part), len(labels), part.panel.dtype)
         )
-        if self._stretches:
-            meaning = self._meaning(name, None, 0, *self._stretches)
-            values = np.hstack(results)[:, self._series_order]
-            return self.source.panels[0].restore_at(values, labels, meaning)
-        restored = [
-            part.panel.restore_at(values, labels, self._meaning(name, None, 0, part))
-            for part, values in zip(self._whole, results, strict=True)
-        ]
-        return self.source.join_at(restored)
+        jobs, describe = [part.job for part in self.parts], partial(self._meaning, name, None, 0)
+        return self.partition.field_at(results, jobs, describe, labels)
 
     def per_series(
         self, work: Callable[[AnyRun], dict[str, Array]], name: str, dtype: Any = float
@@ -260,9 +255,7 @@ class Call:
             values = computation.table(work, {name: dtype})[name]
             return computation.panel.restore_per_series(values, name)
 
-        if self._stretches:
-            return self.by_series(one)
-        return self.source.join_per_series(self.each(one))
+        return self.partition.per_series(self.each_part(one))
 
     def table(self, work: Callable[[Run], dict[str, Array]], dtypes: dict[str, Any]) -> Any:
         """Several values per series: a DataFrame for pandas, a Dataset for xarray."""
@@ -282,12 +275,7 @@ class Call:
             return ids[order], pd.DataFrame(columns).iloc[order].set_axis(panel.index[ids[order]])
 
         ids, parts = zip(*(self.each if whole else self.each_part)(one), strict=True)
-        if whole or not self._stretches:
-            table = self.source.join_tables(list(parts))
-        else:
-            series = [s.series[own] for s, own in zip(self.source.stretches, ids, strict=True)]
-            table = pd.concat([part for part in parts if len(part)] or parts[:1])
-            table = table.iloc[np.concatenate(series).argsort(kind="stable")]
+        table = (Partition(self.source) if whole else self.partition).long_tables(parts, ids)
         if self.source.is_single:
             return table.reset_index(drop=True)
         names = ["series" if name is None else name for name in table.index.names]
@@ -317,5 +305,11 @@ class Call:
 
 
 def as_attrs(described: dict[str, Any]) -> dict[str, Any]:
-    """netCDF has no booleans."""
-    return {f"hp_{k}": int(v) if isinstance(v, bool) else v for k, v in described.items()}
+    """netCDF has no booleans, and JSON no infinity."""
+
+    def storable(value: object) -> object:
+        if isinstance(value, float) and not np.isfinite(value):
+            return str(value)
+        return int(value) if isinstance(value, bool) else value
+
+    return {f"hp_{name}": storable(value) for name, value in described.items()}

@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pandas_hp._checks import conflict, one_of
+from pandas_hp._checks import one_of
 from pandas_hp._core.analysis.revision_errors import revision_to_come
 from pandas_hp._core.fields import DECOMPOSITION
-from pandas_hp._core.filters.hp import HodrickPrescott
-from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.inputs.models import ModelChoice
 from pandas_hp._core.inputs.preparation import Extension
@@ -342,16 +340,15 @@ class Decomposition(Result, Generic[Data]):
 
         Under ``one_sided`` they are those of the last date.
         """
-        if not self._call.job.has(HodrickPrescott):
-            why = "they are the HP filter's. The coefficients of this one are in report"
-            raise conflict("estimates", self._call.job.get(Filter).name, why)
         return estimates_of(self._call)
 
     def changes_since(self, previous: "Decomposition[Any]") -> Changes[Data]:
-        """Why the cycle differs from that of an earlier result, made with the same options.
+        """Why the cycle differs from that of an earlier result.
 
-        The old estimates go on the new figures for the old dates (``revised_data``), then on all
-        dates (``new_data``), and then give way to the new ones (``reestimation``).
+        The change is made in four steps: new figures for the old dates (``revised_data``), new
+        dates and forecasts (``new_data``), new estimates (``reestimation``), and new restrictions,
+        breaks, lambda or other options (``judgement``). The two results must agree in ``log`` and
+        in frequency.
         """
         if not isinstance(previous, Decomposition):
             raise TypeError(f"previous must be a Decomposition, not {type(previous).__name__}.")

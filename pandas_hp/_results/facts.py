@@ -8,18 +8,20 @@ import pandas as pd
 import xarray as xr
 
 from pandas_hp._checks import whole
+from pandas_hp._core.cutting import window_of
 from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._labels.call import Call
-from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import Panel, listed
 from pandas_hp._options import LAYOUT
 from pandas_hp._results.tables import joined_columns
-from pandas_hp._typing import Array, Floats, Ints
+from pandas_hp._typing import Array, Bools, Floats, Ints
 from pandas_hp.errors import OptionError
 
 _NORMAL_95 = 1.959963984540054
 _MOST_LAGS = 1000
+# A reference cycle: the calendar row at which it starts, and its values.
+Reference = tuple[int, Floats]
 
 
 def _cycles(run: Run) -> Floats:
@@ -27,21 +29,25 @@ def _cycles(run: Run) -> Floats:
     return run.field("cycle") if run.job.has(Filter) else run.sample.clean
 
 
-def _picked_cycles(wanted: Ints, run: Run, ids: Ints) -> dict[int, Floats]:
-    places = np.flatnonzero(np.isin(ids, wanted))
+def _picked_cycles(is_wanted: Bools, run: Run, ids: Ints) -> dict[int, Floats]:
+    places = np.flatnonzero(is_wanted[ids])
     return dict(zip(ids[places], _cycles(run)[:, places].T, strict=True)) if places.size else {}
 
 
-def _cycles_of(computation: Computation, ids: Ints) -> tuple[Floats, Ints]:
-    """The distinct cycles among `ids`, and the place of each id's among them."""
-    wanted, places = np.unique(ids, return_inverse=True)
-    parts = computation.collect(partial(_picked_cycles, wanted))
-    found = {key: cycle for part in parts for key, cycle in part.items()}
-    return np.column_stack([found[key] for key in wanted]), places
+def _cycles_of(call: Call, panel: int, wanted: Ints) -> dict[int, Reference]:
+    """The cycles of some series of one of the call's panels, by their numbers."""
+    is_wanted = np.isin(np.arange(call.source.panels[panel].count), wanted)
+    return {
+        series[place]: (first_row, cycle)
+        for part, series, first_row in call.members(panel)
+        for found in part.collect(partial(_picked_cycles, is_wanted[series]))
+        for place, cycle in found.items()
+    }
 
 
 def _partners(panel: Panel, reference: Any) -> Ints:
-    """Each series' reference: a named series, or its own group's or column's member of a kind."""
+    """Each series' reference: the one named, or the named column in the same group, or the
+    named group in the same column."""
     index = panel.index
     if reference is None:
         if panel.count > 1:
@@ -59,8 +65,9 @@ def _partners(panel: Panel, reference: Any) -> Ints:
     return named[places]
 
 
-def _reference_cycles(call: Call, computation: Computation, reference: Any) -> tuple[Floats, Ints]:
-    panel, source = computation.panel, call.source
+def _references(call: Call, number: int, reference: Any) -> tuple[dict[int, Reference], Ints]:
+    """The reference cycles for one of the call's panels, and the key of each series' own."""
+    panel, source = call.source.panels[number], call.source
     if isinstance(reference, pd.Series | xr.DataArray):
         options = {name: value for name, value in call.options.items() if name not in LAYOUT}
         outside = Call(reference, options, call.method)
@@ -69,24 +76,37 @@ def _reference_cycles(call: Call, computation: Computation, reference: Any) -> t
         cycle = outside.field("cycle", _cycles)
         cycle = cycle.to_series() if isinstance(cycle, xr.DataArray) else cycle
         rows = panel.axis.rows_of(cycle.index, "reference")
-        grid = np.full((computation.job.rows, 1), np.nan)
+        grid = np.full(panel.axis.rows + call.horizon, np.nan)
         inside = (rows >= 0) & (rows < len(grid))
-        grid[rows[inside], 0] = cycle.to_numpy(float, na_value=np.nan)[inside]
-        return grid, np.zeros(panel.count, np.int64)
+        grid[rows[inside]] = cycle.to_numpy(float, na_value=np.nan)[inside]
+        return {0: (0, grid)}, np.zeros(panel.count, np.int64)
     if source.dataset is None:
-        return _cycles_of(computation, _partners(panel, reference))
+        partners = _partners(panel, reference)
+        return _cycles_of(call, number, partners), partners
     if reference not in source.variables:
         raise OptionError(f"reference must be one of the variables {listed(source.variables)}.")
-    other = call.computations[source.variables.index(reference)]
-    if other.panel.count > 1 and not other.panel.index.equals(panel.index):
+    place = source.variables.index(reference)
+    other = source.panels[place]
+    if other.count > 1 and not other.index.equals(panel.index):
         raise OptionError(f"The variable {reference!r} lies on another grid than the others.")
-    return _cycles_of(other, np.arange(panel.count) % other.panel.count)
+    partners = np.arange(panel.count) % other.count
+    return _cycles_of(call, place, partners), partners
 
 
-def _facts(cycles: Floats, partner: Ints, lags: int, run: Run, ids: Ints) -> dict[str, Array]:
+def _facts(
+    references: dict[int, Reference], partners: Ints, first_row: int, lags: int, run: Run, ids: Ints
+) -> dict[str, Array]:
     from pandas_hp._core.analysis.stylized_facts import stylized_facts
 
-    found = stylized_facts(_cycles(run), cycles[:, partner[ids]], lags)
+    # Leads and lags also pair a series with the reference's dates outside this block's rows.
+    cycles = _cycles(run)
+    cycles = window_of(cycles, -lags, len(cycles) + lags, np.nan)
+    keys, places = np.unique(partners[ids], return_inverse=True)
+    moved = [
+        window_of(cycle, first_row - lags - start, first_row - lags - start + len(cycles), np.nan)
+        for start, cycle in map(references.__getitem__, keys)
+    ]
+    found = stylized_facts(cycles, np.column_stack(moved)[:, places], lags)
     correlations = zip(range(-lags, lags + 1), found["correlations"], strict=True)
     return {
         "": ids,
@@ -97,13 +117,13 @@ def _facts(cycles: Floats, partner: Ints, lags: int, run: Run, ids: Ints) -> dic
     }
 
 
-def stylized_facts(call: Call, reference: Any, lags: Any) -> pd.DataFrame:
-    lags = whole("lags", lags, 0, _MOST_LAGS)
-
-    def table(computation: Computation) -> pd.DataFrame:
-        cycles, partner = _reference_cycles(call, computation, reference)
-        parts = computation.collect(partial(_facts, cycles, partner, lags))
-        found = pd.DataFrame(joined_columns(parts, list(parts[0]))).set_index("").sort_index()
-        return found.set_axis(computation.panel.index)
-
-    return call.source.join_tables(call.each(table))
+def stylized_facts(call: Call, reference: Any, lags: int) -> pd.DataFrame:
+    lags, tables = whole("lags", lags, 0, _MOST_LAGS), []
+    for number in range(len(call.source.panels)):
+        references, partners = _references(call, number, reference)
+        for part, series, first_row in call.members(number):
+            blocks = part.collect(partial(_facts, references, partners[series], first_row, lags))
+            found = pd.DataFrame(joined_columns(blocks, list(blocks[0]))).set_index("").sort_index()
+            tables.append(found.set_axis(part.panel.index))
+    call.warn()
+    return call.partition.tables(tables)

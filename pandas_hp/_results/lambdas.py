@@ -18,7 +18,7 @@ from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._core.spans import ends
 from pandas_hp._labels.call import Call
-from pandas_hp._labels.computation import Computation, warn_caller
+from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import BoundaryWarning
 
@@ -41,8 +41,7 @@ def per_series(call: Call, details: bool) -> Any:
 
 def _sums(terms: Floats, pools: Ints, count: int, ids: Ints) -> Floats:
     """(rows x series) added up within each pool."""
-    own = pools[ids] if len(pools) > 1 else np.zeros(len(ids), np.int64)
-    return np.stack([terms[:, own == pool].sum(axis=1) for pool in range(count)], axis=1)
+    return np.stack([terms[:, pools[ids] == pool].sum(axis=1) for pool in range(count)], axis=1)
 
 
 def _criteria(grid: Floats, pools: Ints, count: int, run: Run, ids: Ints) -> Floats:
@@ -55,19 +54,23 @@ def _fits(pools: Ints, count: int, run: Run, ids: Ints) -> Floats:
     return _sums(np.where(fitted, [noise, loglik, fitted], 0), pools, count, ids)
 
 
-def _pooling_grid(job: Job) -> Floats:
+def _search_range(job: Job) -> tuple[Floats, Floats]:
+    penalty = penalty_of(job)
+    times = np.arange(job.rows)[:, None] if penalty.times is None else penalty.times
+    return lambda_search.search_range(penalty, penalty.extent(*ends(~np.isnan(times))), job.rows)
+
+
+def _pooling_grid(jobs: list[Job]) -> Floats:
     """The values of ln(lambda) at which every block reports its criteria."""
-    asked, penalty = job.get(Smoothness), penalty_of(job)
+    asked = jobs[0].get(Smoothness)
     if asked.grid is not None:
         return np.log(asked.grid)
-    times = np.arange(job.rows)[:, None] if penalty.times is None else penalty.times
-    extent = penalty.extent(*ends(~np.isnan(times)))
-    low, high = lambda_search.search_range(penalty, extent, job.rows)
+    low, high = map(np.concatenate, zip(*map(_search_range, jobs), strict=True))
     if asked.rule == "vcurve":
-        return np.median(v_curve_grid(low, high, penalty.order), axis=1)
-    step = _WIDE_POOLING_STEP if job.has(Equation) else _POOLING_STEP
+        return np.median(v_curve_grid(low, high, penalty_of(jobs[0]).order), axis=1)
+    step = _WIDE_POOLING_STEP if jobs[0].has(Equation) else _POOLING_STEP
     if asked.rule == "gcv":
-        # Further down, the criterion has no digits.
+        # At smaller lambdas the criterion is rounding error.
         return lambda_search.pooling_grid(low.min() + 4, high.max(), _WIDE_POOLING_STEP)
     return lambda_search.pooling_grid(low.min(), high.max(), step)
 
@@ -84,14 +87,14 @@ def _pooled(asked: Smoothness, grid: Floats, total: Floats) -> Floats:
     return found if asked.rule in lambda_search.LIKELIHOODS else found * [1, np.nan, np.nan]
 
 
-def _pooled_table(call: Call, details: bool, computation: Computation) -> dict[str, Array]:
-    panel, job = computation.panel, computation.job
+def _pooled_table(call: Call, details: bool, number: int) -> dict[str, Array]:
+    """The estimates for each pool of one of the call's panels."""
+    panel = call.source.panels[number]
     pools, labels = panel.pools()
-    count = 1 if labels is None else len(labels)
-    asked = job.get(Smoothness)
-    assert asked.rule
-    grid = _pooling_grid(job)
-    totals = sum(computation.collect(partial(_criteria, grid, pools, count)))
+    count, pools = 1 if labels is None else len(labels), np.broadcast_to(pools, panel.count)
+    parts = [(part, pools[series]) for part, series, _ in call.members(number)]
+    asked, grid = call.job.get(Smoothness), _pooling_grid([part.job for part, _ in parts])
+    totals = sum(sum(part.collect(partial(_criteria, grid, pool, count))) for part, pool in parts)
     lamb, *bounds = np.transpose(
         [
             _pooled(asked, grid, total[:-1]) if total[-1] else [np.nan] * 3
@@ -101,19 +104,20 @@ def _pooled_table(call: Call, details: bool, computation: Computation) -> dict[s
     boundary = ~((lamb > 0) & (lamb < np.inf))
     if not details:
         return {"lamb": lamb, "boundary": boundary}
-    # The first pass has already complained of any series that this one cannot fit.
-    fixed = job.having(
-        replace(asked, lamb=np.nan_to_num(lamb, nan=1, posinf=np.inf)[pools], rule=None)
-    )
-    noise, loglik, fitted = sum(
-        call.computation(panel, fixed, quiet=True).collect(partial(_fits, pools, count))
-    )  # type: ignore[misc]
+    sums = np.zeros((3, count))
+    for part, pool in parts:
+        fixed = replace(asked, lamb=np.nan_to_num(lamb, nan=1, posinf=np.inf)[pool], rule=None)
+        # The first pass has already warned of any series that this one cannot fit.
+        again = call.computation(part.panel, part.job.having(fixed), quiet=True)
+        sums += sum(again.collect(partial(_fits, pool, count)))
+    noise, loglik, fitted = sums
     return lambda_details(lamb, np.array(bounds), noise / fitted.clip(min=1), loglik, boundary)
 
 
 def pooled(call: Call, details: bool) -> Any:
-    found = [pd.DataFrame(part) for part in call.each(partial(_pooled_table, call, details))]
     source = call.source
+    found = [pd.DataFrame(_pooled_table(call, details, at)) for at in range(len(source.panels))]
+    call.warn()
     labels = (
         pd.Index(source.variables, name="variable")
         if source.variables

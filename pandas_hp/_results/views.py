@@ -31,15 +31,19 @@ def as_dataset(call: Call, fields: Sources) -> xr.Dataset:
     source = call.source
     if source.is_pandas:
         return xr.Dataset(
-            {name: call.each(partial(_as_dataarray, call, own))[0] for name, own in fields.items()},
+            {name: call.each(partial(_as_dataarray, call, how))[0] for name, how in fields.items()},
             attrs=as_attrs(call.described),
         )
-    parts = {name: call.field(name, own) for name, own in fields.items()}
+    parts = {name: call.field(name, how) for name, how in fields.items()}
     if source.dataset is None:
         return xr.Dataset(parts)
     rest = next(iter(parts.values())).drop_vars(source.variables)
     return rest.assign(
-        {f"{own}_{name}": part[own] for own in source.variables for name, part in parts.items()}
+        {
+            f"{variable}_{name}": part[variable]
+            for variable in source.variables
+            for name, part in parts.items()
+        }
     )
 
 
@@ -54,16 +58,16 @@ def _as_dataarray(call: Call, source: FieldSource, computation: Computation) -> 
     dates = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
     values = computation.field(source, rows)
     time = "time" if dates.name is None else dates.name
+    # As an array, zoned dates would become objects.
+    coordinate = {time: dates.rename(time) if getattr(dates, "tz", None) else dates.to_numpy()}
     if panel.is_single:
-        return xr.DataArray(values[:, 0], {time: dates.to_numpy()}, [time])
+        return xr.DataArray(values[:, 0], coordinate, [time])
     index = panel.index
     names = [
-        f"series{level or ''}" if own is None else own for level, own in enumerate(index.names)
+        f"series{level or ''}" if name is None else name for level, name in enumerate(index.names)
     ]
     if index.nlevels == 1:
-        return xr.DataArray(
-            values, {time: dates.to_numpy(), names[0]: index.to_numpy()}, [time, *names]
-        )
+        return xr.DataArray(values, coordinate | {names[0]: index.to_numpy()}, [time, *names])
     coords = xr.Coordinates.from_pandas_multiindex(index.set_names(names), "_series")
-    array = xr.DataArray(values, coords, [time, "_series"]).assign_coords({time: dates.to_numpy()})
+    array = xr.DataArray(values, coords, [time, "_series"]).assign_coords(coordinate)
     return array.unstack("_series")

@@ -59,7 +59,7 @@ def test_stretches_change_nothing(cut_up, options):
     whole = TABLE.hp.decompose(**options)
     cut_up()
     cut = TABLE.hp.decompose(**options)
-    assert len(cut._call._stretches) > 3
+    assert len(cut._call.parts) > 3
     for name in ("trend", "trend_se"):
         pd.testing.assert_frame_equal(getattr(cut, name), getattr(whole, name))
     pd.testing.assert_frame_equal(cut.to_frame(), whole.to_frame())
@@ -75,6 +75,10 @@ def test_stretches_change_nothing(cut_up, options):
         lambda data: data.hp.turning_points(10, rule="kaiser-maravall", **KEYS),
         lambda data: data.hp.response(10, at=-1, columns="y", periods=[8], **KEYS),
         lambda data: data.hp.stylized_facts(10, reference="y", lags=1, **KEYS),
+        lambda data: data.hp.stylized_facts(10, reference=12, lags=3, columns="y", **KEYS),
+        lambda data: data.hp.stylized_facts(10, reference=5, lags=3, columns="y", **KEYS),
+        lambda data: data.hp.stylized_facts(10, reference=BY_DATE, columns="y", **KEYS),
+        lambda data: data.drop(columns="w").hp.estimate_lambda(pooled=True, details=True, **KEYS),
         lambda data: data.hp.decompose(10, **KEYS).to_dataset().to_dataframe(),
         lambda data: data.hp.decompose(10, **KEYS).trend_at(["2000-03-01", "2001-01-01"]),
         lambda data: data.hp.trend(10, uneven=True, weights={"2000-03": 0.1}, **KEYS),
@@ -121,4 +125,10 @@ def test_memory_follows_the_rows(uneven):
 
 def test_work_that_needs_one_huge_calendar_is_refused():
     with pytest.raises(LimitError, match="common calendar"):
-        ragged(20_000, 3000, 4).hp.restrict(cycle={"2001-01-01": 0}).cycle(10, **KEYS)
+        ragged(80_000, 3000, 4).hp.restrict(cycle={"2001-01-01": 0}).cycle(10, **KEYS)
+
+
+def test_pooled_lambda_and_stylized_facts_need_no_common_calendar():
+    table, options = ragged(80_000, 3000, 8), {"columns": "y", **KEYS}
+    assert 0 < table.hp.estimate_lambda(pooled=True, **options) < np.inf
+    assert len(table.hp.stylized_facts(10, reference=1500, **options)) == 3001
