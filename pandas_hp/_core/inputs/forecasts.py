@@ -6,151 +6,180 @@ from typing import Self
 import numpy as np
 
 from pandas_hp._core.cutting import by_date, by_series
-from pandas_hp._core.findings import Message
+from pandas_hp._core.inputs.forecast_path import Period, Target, Unmet, path_through
 from pandas_hp._core.inputs.preparation import Replacement
-from pandas_hp._core.sample import Sample, restore_units
+from pandas_hp._core.sample import Sample, restore_units, to_filtered_units
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.penalty import lambda_for_frequency
-from pandas_hp._typing import Floats
+from pandas_hp._typing import Bools, Floats, Ints
 
-# A period's first and last row.
-Period = tuple[int, int]
-
-# In years, the half-life of a departure of growth from the ensemble's path.
-_HALF_LIFE = 0.5
-_MOST_STEPS = 50
-_MET = 1e-12
-_CONTRADICTED = 1e-8
+# A forecast is doubted if it moves this many times further than the series ever has in as long,
+_TIMES_THE_RECORD = 3
+# and also by more than this percentage of the last value, which the deepest recessions stay within.
+_PERCENT = 30
 
 
 @dataclass(frozen=True)
 class Forecasts(Replacement):
-    """`values` are in the data's units. They lie at their rows, or `follow` each series' end.
+    """`values` are for single rows: those where they lie, or if they `follow`, after a series' end.
 
-    `means`, (periods x series), are those of longer `periods`. A smooth path meets them.
+    `means`, (periods x series), are the figures for longer `periods`, which a smooth path meets.
+    `kind` is the option ``forecasts_as``.
     """
 
     values: Floats = by_date(np.nan)
     follow: bool = False
     periods: tuple[Period, ...] = ()
     means: Floats | None = by_series(default=None)
-    # Whether the path is zero, whatever the data, which keeps the filter linear.
-    is_held: bool = False
+    kind: str = "level"
+    # Whether every forecast counts as zero, which keeps the filter linear in the data.
+    is_zero: bool = False
 
     def without_levels(self) -> Self:
-        return replace(self, values=0 * self.values, is_held=True)
+        return replace(self, is_zero=True)
 
     def cropped(self, start: int, stop: int) -> Self:
         periods = tuple((first - start, last - start) for first, last in self.periods)
         return replace(super().cropped(start, stop), periods=periods)
 
+    def dated_after(self, last: Ints) -> Self:
+        """The forecasts on the rows that they mean, for series that end at the rows `last`."""
+        if not self.follow:
+            return self
+        steps = np.arange(len(self.values))[:, None] - last - 1
+        values = np.take_along_axis(self.values, steps.clip(min=0), 0)
+        return replace(self, values=np.where(steps >= 0, values, np.nan), follow=False)
+
+    def shifted(self, shift: Floats, log: Bools) -> Self:
+        """The forecasts of series whose level has moved by `shift`, in the filtered units."""
+        if self.kind == "growth":
+            return self
+        factor = np.exp(np.where(log, shift, 0) / 100)
+        offset, means = np.where(log, 0, shift), self.means
+        if means is not None:
+            means = means * factor + offset * self._rows_summed()
+        return replace(self, values=self.values * factor + offset, means=means)
+
+    def _rows_summed(self) -> Ints:
+        """For each period, how many times its mean the given figure is: (periods x 1)."""
+        counts = [last + 1 - first if self.kind == "total" else 1 for first, last in self.periods]
+        return np.array(counts)[:, None]
+
     def applied(self, sample: Sample, series: Floats) -> Floats:
-        findings, live, given = sample.findings, sample.live(), self.values
-        if self.follow:
-            steps = np.arange(len(given))[:, None] - sample.span.last - 1
-            given = np.where(steps >= 0, np.take_along_axis(given, steps.clip(min=0), 0), np.nan)
-        given = np.where(live, given, np.nan)
-        past = np.arange(len(given))[:, None] <= sample.span.last
-        findings.fail_at_first(
-            past & ~np.isnan(given),
-            "the forecast for ",
-            " is not after the last observation. Pass future values only",
-        )
-        findings.fail_at_first(np.isinf(given), "the forecast for ", " is infinite. Set it to NaN")
-        future = sample.transformed(given, "the forecast for ")
-        if self.means is not None:
-            self._fill(sample, series, future, self.means)
-        has_none = np.isnan(future).all(axis=0)
-        for column in np.flatnonzero(sample.live() & has_none):
-            findings.note(column, "no forecasts were given")
+        values, means = self._after_the_data(sample)
+        if self.is_zero:
+            future = self._zeros(sample, values, means)
+        else:
+            future = self._path(sample, series, values, means)
+            _doubt_implausible(sample, series, future, self.kind)
+        for column in np.flatnonzero(sample.live() & np.isnan(future).all(axis=0)):
+            sample.findings.note(column, "no forecasts were given")
         return np.where(sample.live(), np.where(np.isnan(future), series, future), np.nan)
 
-    def _fill(self, sample: Sample, series: Floats, future: Floats, means: Floats) -> None:
-        """Put into `future` a path from each series' end to that of its last period."""
+    def _after_the_data(self, sample: Sample) -> tuple[Floats, Floats]:
+        """`values` and `means`, without those for dates that each series already has."""
+        last, count = sample.span.last, len(sample.span.last)
+        values = self.dated_after(last).values
+        means = np.zeros((0, count)) if self.means is None else self.means / self._rows_summed()
+        figures = np.where(sample.live(), np.vstack([values, means]), np.nan)
+        ends = np.array([*range(len(values)), *(end for _, end in self.periods)])[:, None]
+        superseded = (ends <= last) & ~np.isnan(figures)
+        for column in np.flatnonzero(superseded.any(axis=0)):
+            latest = int(ends[superseded[:, column]].max())
+            sample.findings.note(column, "the data replace its forecasts up to ", latest)
+        figures[superseded] = np.nan
+        return figures[: len(values)], figures[len(values) :]
+
+    def _zeros(self, sample: Sample, values: Floats, means: Floats) -> Floats:
+        """Zero on the rows that `_path` would fill."""
+        rows, is_given = np.arange(len(values))[:, None], ~np.isnan(values)
+        ends = np.array([*range(len(values)), *(end for _, end in self.periods)])[:, None]
+        final = np.where(np.isnan(np.vstack([values, means])), -1, ends).max(axis=0)
+        is_unbroken = ~np.isnan(means).all(axis=0) | (self.kind == "growth")
+        is_filled = is_given | (is_unbroken & (rows > sample.span.last) & (rows <= final))
+        return np.where(is_filled, 0.0, np.nan)
+
+    def _path(self, sample: Sample, series: Floats, values: Floats, means: Floats) -> Floats:
+        """The forecasts for single rows, in the filtered units."""
+        job, findings = sample.job, sample.findings
+        findings.fail_at_first(np.isinf(values), "the forecast for ", " is infinite. Set it to NaN")
+        levels, rates = values, np.full(values.shape, np.nan)
+        if self.kind == "growth":
+            levels = _compounded(series, values, sample.span.last, job.log)
+            rates = np.where(np.isnan(levels), values, np.nan)
+        findings.fail_at_first(
+            (levels <= 0) & job.log,
+            "the forecast for ",
+            " is not positive, so it has no logarithm. For growth rates pass forecasts_as='growth'",
+        )
+        future = to_filtered_units(levels, job.log)
+        needs_path = sample.live() & ~np.isnan(np.vstack([rates, means])).all(axis=0)
+        if not needs_path.any():
+            return future
+
         from pandas_hp._core.inputs.ensemble.outlook import Ensemble
 
-        job, breaks = sample.job, sample.job.find(Breaks)
-        year = job.per_year or 4.0
+        year, breaks = job.per_year or 4.0, job.find(Breaks)
         lamb = np.full(series.shape[1], lambda_for_frequency(year))
         marks = None if breaks is None else breaks.marks
         outlook = Ensemble(series, job.weights, marks, lamb, year, job.period).forward
-        for column in map(int, np.flatnonzero(sample.live() & ~np.isnan(means).all(axis=0))):
-            start, log = int(sample.span.last[column]) + 1, bool(job.log[column])
-            fixed = np.flatnonzero(~np.isnan(future[:, column]))
-            targets = [((row, row), future[row, column]) for row in fixed.tolist()]
+        for column in map(int, np.flatnonzero(needs_path)):
+            targets = [
+                Target((row, row), figures[row], is_growth)
+                for figures, is_growth in ((levels[:, column], False), (rates[:, column], True))
+                for row in np.flatnonzero(~np.isnan(figures)).tolist()
+            ] + [
+                Target(period, mean, self.kind == "growth")
+                for period, mean in zip(self.periods, means[:, column], strict=True)
+                if not np.isnan(mean)
+            ]
+            start = int(sample.span.last[column]) + 1
+            stop = max(target.period[1] for target in targets) + 1
+            guess = outlook.take(column).path(stop - start)[:, 0]
             try:
-                for (first, last), mean in zip(self.periods, means[:, column], strict=True):
-                    if not np.isnan(mean):
-                        rest = 0.0
-                        if not self.is_held:
-                            rest = _rest_of(series[:start, column], (first, last), mean, log)
-                        targets.append(((max(first, start), last), rest))
-                stop = max(last for (_, last), _ in targets) + 1
-                path = outlook.take(column).path(stop - start)[:, 0] * (not self.is_held)
-                future[start:stop, column] = _bent(path, start, targets, log, year)
-            except _Unmet as unmet:
-                sample.findings.fail(column, *unmet.args)
+                future[start:stop, column] = path_through(
+                    series[:start, column], guess, targets, bool(job.log[column]), year
+                )
+            except Unmet as unmet:
+                findings.fail(column, *unmet.args)
+            if (first := min(target.period[0] for target in targets)) > start:
+                findings.note(column, "the ensemble fills the dates before ", first)
+        return future
 
 
-class _Unmet(Exception):
-    """No path can have these means. Its arguments are the message."""
+def _compounded(series: Floats, rates: Floats, last: Ints, log: Bools) -> Floats:
+    """The levels that growth rates give, from each series' end until the first missing rate."""
+    base = series[last, np.arange(len(last))]
+    restore_units(base, log)
+    is_future = np.arange(len(rates))[:, None] > last
+    with np.errstate(over="ignore", invalid="ignore"):
+        factors = np.where(is_future, 1 + rates / 100, 1).cumprod(axis=0)
+        return np.where(is_future, base * factors, np.nan)
 
 
-def _named(period: Period) -> Message:
-    return "the forecast for ", period[0], " to ", period[1]
-
-
-def _rest_of(past: Floats, period: Period, mean: float, log: bool) -> float:
-    """The mean of the period's unobserved rows, in the filtered units, that gives it this mean."""
-    (first, last), known = period, np.flatnonzero(~np.isnan(past))
-    if last < len(past):
-        raise _Unmet(*_named(period), " is not after the last observation. Pass future values only")
-    if first < known[0]:
-        raise _Unmet(*_named(period), " begins before the series. Pass it for later dates only")
-    if np.isinf(mean):
-        raise _Unmet(*_named(period), " is infinite. Set it to NaN")
-    # A hole in the observed part counts as the line between its neighbours.
-    observed = np.interp(np.arange(first, len(past)), known, past[known])
-    restore_units(observed, np.array(log))
-    rest = (mean * (last + 1 - first) - observed.sum()) / (last + 1 - first - len(observed))
-    if log and not rest > 0:
-        why = " needs values that are not positive, which have no logarithm"
-        raise _Unmet(*_named(period), why, ". Give the mean level, in the data's units")
-    return float(100 * np.log(rest) if log else rest)
-
-
-def _bent(
-    path: Floats, start: int, targets: list[tuple[Period, float]], log: bool, year: float
-) -> Floats:
-    """`path`, from row `start`, with the smoothest correction that gives it the target means.
-
-    The correction starts from zero, and its growth is a first-order autoregression whose shocks
-    are as small as they can be. The means of a logged path take a few linear steps.
-    """
-    from scipy.linalg import solve_banded
-
-    keep = 0.5 ** (1 / (_HALF_LIFE * year))
-    bands = np.array([[1.0], [-1 - keep], [keep]]) * np.ones(len(path))
-    rows = np.arange(start, start + len(path))
-    inside = np.array([(rows >= first) & (rows <= last) for (first, last), _ in targets])
-    wanted, counts = np.array([mean for _, mean in targets]), inside.sum(axis=1)
-    size = max(np.abs(wanted).max(), np.abs(path).max(), 100.0 * log)
-    correction = np.zeros(len(path))
-    for _ in range(_MOST_STEPS):
-        bent, slopes = path + correction, inside / counts[:, None]
-        reached = slopes @ bent
-        if log:
-            slopes = slopes * np.exp(inside * (bent - reached[:, None]) / 100)
-            reached = reached + 100 * np.log(slopes.sum(axis=1))
-            slopes /= slopes.sum(axis=1, keepdims=True)
-        misses = wanted - reached
-        if np.abs(misses).max() <= _MET * size:
-            break
-        effects = solve_banded((2, 0), bands, slopes.T[::-1])[::-1].T
-        shocks = np.linalg.lstsq(effects, misses + slopes @ correction, rcond=1e-11)[0]
-        correction = solve_banded((2, 0), bands, shocks)
-    if not np.abs(misses).max() <= _CONTRADICTED * size:
-        is_long = counts >= np.where(np.abs(misses) > _CONTRADICTED * size, counts, 0).max()
-        period = targets[int((np.abs(misses) * is_long).argmax())][0]
-        raise _Unmet(*_named(period), " contradicts those within it. Drop one of them")
-    return bent
+def _doubt_implausible(sample: Sample, series: Floats, future: Floats, kind: str) -> None:
+    """Warn of forecasts that lie much further from the last value than the series ever moved."""
+    last, log = sample.span.last, sample.job.log
+    top = int(last[sample.live()].min(initial=len(future) - 1)) + 1
+    latest, leads = series[last, np.arange(len(last))], np.arange(top, len(future))[:, None] - last
+    distance = np.abs(future[top:] - latest)
+    is_far = sample.live() & (distance > np.where(log, _PERCENT, np.abs(latest) * _PERCENT / 100))
+    for column in np.flatnonzero(is_far.any(axis=0)):
+        # The largest change over 1, 2, 4, ... rows. Past the series' length it doubles too.
+        history, records = series[sample.span.first[column] : last[column] + 1, column], [0.0]
+        steps = np.ceil(np.log2(leads[:, column].clip(min=1))).astype(np.int64)
+        for span in 2 ** np.arange(steps.max() + 1):
+            changes = np.abs(history[span:] - history[:-span])
+            records.append(
+                np.fmax.reduce(changes, initial=records[-1] * (1 if changes.size else 2))
+            )
+        record = np.array(records)[steps + 1]
+        wrong = is_far[:, column] & (distance[:, column] > _TIMES_THE_RECORD * record)
+        if wrong.any() and len(history) > 3:
+            sample.findings.doubt(
+                column,
+                "the forecast for ",
+                top + int(wrong.argmax()),
+                " is far from anything that the series has done. Check its units: it was read "
+                f"with forecasts_as={kind!r}, of 'level', 'growth' (in percent) and 'total'",
+            )

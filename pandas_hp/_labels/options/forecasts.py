@@ -1,6 +1,6 @@
 """The option ``forecasts``: values by date or in order, and means of longer periods."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any, NamedTuple
@@ -10,13 +10,15 @@ import pandas as pd
 import xarray as xr
 
 from pandas_hp import _limits
-from pandas_hp._core.inputs.forecasts import Forecasts, Period
+from pandas_hp._core.inputs.forecast_path import Period
+from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.job import Job
+from pandas_hp._labels.containers.arrays import ArrayPanel
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.options.dated import as_floats, dated_values, side_by_side
 from pandas_hp._options import Options
-from pandas_hp._typing import Floats
+from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import HPError, HPWarning, LimitError, OptionError
 
 _OPTION = "forecasts"
@@ -29,8 +31,43 @@ class _Dated(NamedTuple):
     means: dict[Period, Floats]
 
 
-def _is_bare(value: Any) -> bool:
+def _is_bare(value: object) -> bool:
     return isinstance(value, list | tuple | np.ndarray | Real)
+
+
+def _places(panel: Panel, keys: Iterable[Hashable]) -> Ints:
+    """Each series' place among the keys, or -1 if it has no forecasts.
+
+    Keys of other series are passed over only if none is left out: one could be misspelt.
+    """
+    keys = list(keys)
+    try:
+        return panel.match(keys, _OPTION, partial=False)
+    except OptionError:
+        return panel.match(keys, _OPTION, partial=True)
+
+
+def _by_column(panel: Panel, columns: list[Floats], places: Ints) -> Floats:
+    """The columns side by side, in the order of the series, with NaN for those at place -1."""
+    return side_by_side(panel, [*columns, np.full((1, 1), np.nan)], places, np.nan)
+
+
+def _with_every_series(panel: Panel, value: Any) -> Any:
+    """The part of the option that concerns this panel, with NaN for the cells that it omits."""
+    if isinstance(value, pd.DataFrame) and value.columns.isin(getattr(panel, "siblings", ())).any():
+        value = dict(value.items())
+    try:
+        value = panel.own_part(value, _OPTION)
+    except OptionError:
+        value = panel.own_part(value, _OPTION, partial=True)
+    if isinstance(value, xr.DataArray) and isinstance(panel, ArrayPanel):
+        for level, dim in enumerate(panel.space):
+            labels, given = panel.index.unique(level), value.indexes.get(dim)
+            if given is not None and given.is_unique and given.isin(labels).all():
+                value = (
+                    value.reindex({dim: labels.to_numpy()}) if len(given) < len(labels) else value
+                )
+    return {} if value is None else value
 
 
 def _in_order(panel: Panel, value: Any) -> Floats | None:
@@ -44,9 +81,7 @@ def _in_order(panel: Panel, value: Any) -> Floats | None:
     is_lists = isinstance(value, Mapping) and any(map(pd.api.types.is_list_like, value.values()))
     if is_lists and all(map(_is_bare, value.values())):
         columns = [as_floats(item, _OPTION).reshape(-1, 1) for item in value.values()]
-        return side_by_side(
-            panel, columns, panel.match(list(value), _OPTION, partial=False), np.nan
-        )
+        return _by_column(panel, columns, _places(panel, value))
     return None
 
 
@@ -57,7 +92,7 @@ def _long_periods(panel: Panel, labels: pd.Index) -> list[Period] | None:
     try:
         firsts, lasts = panel.axis.spans_of(labels, _OPTION)
     except HPError:
-        # They may yet be the rows of a long table, or be refused in better words.
+        # They may yet be the rows of a long table, or be refused later with a clearer message.
         return None
     if any(lasts > firsts):
         return list(zip(firsts.tolist(), lasts.tolist(), strict=True))
@@ -80,7 +115,7 @@ def _by_period(panel: Panel, value: Any) -> list[tuple[Period, Any]] | None:
     if isinstance(value, xr.DataArray):
         for dim, labels in value.indexes.items():
             if dim not in getattr(panel, "space", ()) and (found := _long_periods(panel, labels)):
-                return [(own, value.isel({dim: at}, drop=True)) for at, own in enumerate(found)]
+                return [(span, value.isel({dim: at}, drop=True)) for at, span in enumerate(found)]
     elif isinstance(value, pd.Series) and value.index.nlevels > 1:
         for level in reversed(range(value.index.nlevels)):
             if _long_periods(panel, value.index.unique(level)) and value.index.is_unique:
@@ -90,59 +125,117 @@ def _by_period(panel: Panel, value: Any) -> list[tuple[Period, Any]] | None:
         if value.ndim == 2 and value.shape[1] == 1 and panel.is_single:
             value = value.iloc[:, 0]
         if found := _long_periods(panel, value.index):
-            return [(own, value.iloc[at]) for at, own in enumerate(found)]
+            return [(span, value.iloc[at]) for at, span in enumerate(found)]
     return None
 
 
+def _names_series(panel: Panel, keys: Iterable[Hashable]) -> bool:
+    names = [one.keys for one in getattr(panel, "table", panel).key_sets]
+    return any(key in some for key in keys for some in (*names, getattr(panel, "siblings", ())))
+
+
+def _is_by_date(panel: Panel, value: Mapping[Hashable, Any]) -> bool:
+    """Whether a nested mapping has the dates outside and the series inside."""
+    inner = [item.keys() for item in value.values() if isinstance(item, Mapping | pd.Series)]
+    if _names_series(panel, value):
+        return False
+    return any(_names_series(panel, keys) for keys in inner) or any(
+        isinstance(item, xr.DataArray) and set(item.dims) <= set(getattr(panel, "space", ()))
+        for item in value.values()
+    )
+
+
+def _figures(panel: Panel, figure: Any) -> Floats:
+    """One period's forecast for each series, or one for all."""
+    figure = _with_every_series(panel, figure)
+    if isinstance(figure, Mapping | pd.Series):
+        numbers = np.append(as_floats(pd.Series(figure), _OPTION), np.nan)
+        return numbers[_places(panel, figure.keys())]
+    figure = np.nan if figure is pd.NA else figure
+    return as_floats(panel.per_series(figure, _OPTION), _OPTION).reshape(-1)
+
+
 def _dated(panel: Panel, value: Any) -> _Dated:
-    value = panel.own_part(value, _OPTION)
     if isinstance(value, Mapping) and not all(map(pd.api.types.is_scalar, value.values())):
-        return _by_series(panel, value)
-    if (figures := _by_period(panel, value)) is None:
+        if not _is_by_date(panel, value):
+            return _by_series(panel, value)
+        figures = [(panel.axis.span_of(key, _OPTION), item) for key, item in value.items()]
+    elif found := _by_period(panel, value):
+        figures = found
+    elif _omits_series(panel, value):
+        return _by_series(panel, dict(value.items()))
+    else:
         return _Dated(dated_values(panel, value, _OPTION), {})
     furthest = max(last + 1 for (_, last), _ in figures)
+    if furthest <= 0:
+        raise OptionError("forecasts lies outside the data: it ends before they begin.")
     panel.check_reach(furthest, _OPTION)
     means: dict[Period, Floats] = {}
     for (first, last), figure in figures:
-        dates = f"{panel.axis.date(first)} to {panel.axis.date(last)}"
-        if last < 0:
-            raise OptionError(f"{dates} in forecasts lies outside the data.")
         if (first, last) in means:
+            dates = f"{panel.axis.date(first)} to {panel.axis.date(last)}"
             raise OptionError(f"forecasts has two values for {dates}.")
-        figure = np.nan if figure is pd.NA else figure
-        means[first, last] = as_floats(panel.per_series(figure, _OPTION), _OPTION).reshape(-1)
-    values = np.full((max(furthest, panel.axis.rows), max(map(len, means.values()))), np.nan)
+        if last >= 0:
+            means[first, last] = _figures(panel, figure)
+    width = max(map(len, means.values()))
+    values = np.full((max(furthest, panel.axis.rows), width), np.nan)
     for first, last in list(means):
         if first == last:
             values[first] = means.pop((first, last))
-    return _Dated(values, means)
+    return _Dated(values, {period: np.resize(one, width) for period, one in means.items()})
 
 
-def _by_series(panel: Panel, value: Mapping[Any, Any]) -> _Dated:
-    place = panel.match(list(value), _OPTION, partial=False)
+def _omits_series(panel: Panel, value: object) -> bool:
+    """Whether it is a table with a column for some of the series."""
+    if not isinstance(value, pd.DataFrame) or value.index.nlevels > 1 or panel.is_single:
+        return False
+    is_wide = all(_names_series(panel, [name]) for name in value.columns)
+    return is_wide and bool((_places(panel, value.columns) < 0).any())
+
+
+def _as_wide(panel: Panel, value: Any, options: Options) -> Any:
+    """A long table of series, date and value, with a column per series. Anything else as it is."""
+    by = options.get("by")
+    by = by[0] if isinstance(by, list) and len(by) == 1 else by
+    if isinstance(value, pd.DataFrame) and value.shape[1] == 3 and by in list(value.columns):
+        others = list(value.columns.drop(by))
+        time = options["time"] if options.get("time") in others else others[0]
+        if value[others[1 - others.index(time)]].dtype.kind in "iuf":
+            value = value.set_index([by, time]).iloc[:, 0]
+    if isinstance(value, pd.Series) and value.index.nlevels == 2 and value.index.is_unique:
+        for level in (0, 1):
+            if _names_series(panel, value.index.unique(level)):
+                return value.unstack(level)
+    return value
+
+
+def _by_series(panel: Panel, value: Mapping[Hashable, Any]) -> _Dated:
+    places = _places(panel, value)
     parts = [_dated(panel, item) for item in value.values()]
     if any(part.values.shape[1:] != (1,) for part in parts):
         raise OptionError("Each value of the mapping forecasts must be one series.")
     periods = sorted({period for part in parts for period in part.means})
     means = {
-        period: np.hstack([part.means.get(period, np.nan) for part in parts])[place]
+        period: np.hstack([*(part.means.get(period, np.nan) for part in parts), np.nan])[places]
         for period in periods
     }
-    return _Dated(side_by_side(panel, [part.values for part in parts], place, np.nan), means)
+    return _Dated(_by_column(panel, [part.values for part in parts], places), means)
 
 
 def with_forecasts(panel: Panel, options: Options, job: Job) -> Job:
-    value = panel.own_part(options[_OPTION], _OPTION)
+    value = _with_every_series(panel, _as_wide(panel, options[_OPTION], options))
+    kind = options.get("forecasts_as", "level")
     if (values := _in_order(panel, value)) is not None:
-        part, rows = Forecasts(values, follow=True), panel.axis.rows + len(values)
+        part, rows = Forecasts(values, follow=True, kind=kind), panel.axis.rows + len(values)
     else:
         values, means = _dated(panel, value)
-        part, rows = Forecasts(values), len(values)
+        part, rows = Forecasts(values, kind=kind), len(values)
         if means:
             part = replace(part, periods=tuple(means), means=np.array(list(means.values())))
             _check_size(part, rows - min(first for first, _ in means), panel.axis.rows)
-            # The path keeps the series' seasonal pattern.
-            job = replace(job, period=max(job.period, panel.axis.calendar.period))
+    if part.periods or kind == "growth":
+        # The path between the forecasts keeps the series' seasonal pattern.
+        job = replace(job, period=max(job.period, panel.axis.calendar.period))
     panel.check_reach(rows, _OPTION)
     return replace(job, rows=max(job.rows, rows)).having(part)
 

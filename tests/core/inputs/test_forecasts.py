@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
-from pandas_hp.errors import DataError, HPWarning
+import pandas_hp
+from pandas_hp.errors import DataError, HPWarning, OptionError
 from tests.core.inputs.support import GROWTH_AR1
 from tests.oracles import close, dense_trend, gdp, quarterly, walks
 
@@ -24,13 +26,15 @@ def test_forecasts_are_appended_first(extend):
     close(gdp().hp.cycle(forecasts=future, **options), whole[:-3])
 
 
-def test_forecasts_follow_ragged_ends_and_may_not_overlap():
+def test_forecasts_follow_ragged_ends_and_give_way_to_the_data():
     frame = quarterly(walks(30, 2), columns=["a", "b"])
     frame.iloc[-4:, 1] = np.nan
     trend = frame.hp.trend(forecasts={"a": [60], "b": [61, 62]}, log=True)
     close(trend["b"][:26], np.exp(dense_trend(np.log([*frame["b"][:26], 61, 62]), 1600))[:26])
-    with pytest.raises(DataError, match="'a'.*forecast for 1966Q2 is not after"):
-        frame.hp.trend(forecasts={"1966Q2": 60})
+    result = frame.hp.decompose(forecasts={"1965Q3": 60, "1964": 1, "1950": 1})
+    close(result.trend["a"], frame["a"].hp.trend())
+    close(result.trend["b"], frame["b"].hp.trend(forecasts=[60]))
+    assert "data replace its forecasts up to 1965Q3" in result.report.loc["a", "note"]
 
 
 def path_of(series, forecasts, horizon, **options):
@@ -89,8 +93,8 @@ def test_a_quarter_may_be_given_beside_its_year():
 @pytest.mark.parametrize(
     ("forecasts", "reason"),
     [
-        ({"2008": 950}, "2008Q1 to 2008Q4 is not after the last observation"),
-        ({"2009": 950, "2009Q4": 900}, "2009Q4 to 2009Q4 contradicts"),
+        ({("1950", "2010"): 950}, "needs dates before the series"),
+        ({"2009": 950, "2009Q4": 900}, "2009Q1 to 2009Q4 contradicts"),
         ({"2009": 2.5}, "not positive"),
         ({"2010": np.inf}, "infinite"),
     ],
@@ -103,3 +107,71 @@ def test_means_that_cannot_be_met(forecasts, reason):
 def test_the_filters_weights_hold_the_path_fixed():
     coarse, fine = (gdp().hp.response(forecasts=own) for own in ({"2010": 950}, [950] * 5))
     close(coarse["value"], fine["value"])
+
+
+US = pandas_hp.datasets.us_macro()[["gdp", "consumption", "investment"]].rename_axis(columns="name")
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_growth_rates_and_totals_are_met(log):
+    level = US["gdp"]
+    options = {"log": log, "forecasts_as": "growth"}
+    path = path_of(level, [0.5, -1, 2], 3, **options)
+    close(100 * path.pct_change()[-3:], [0.5, -1, 2])
+    path = path_of(
+        level, {"2008": 9, "2009": -2.5, "2010": 2, "2011": 3, "2010Q2": 1}, 9, **options
+    )
+    close(100 * path.groupby(path.index.year).mean().pct_change()[-3:], [-2.5, 2, 3], 1e-7)
+    close(100 * path.pct_change()["2010Q2"], 1, 1e-7)
+    late = level.hp.decompose(forecasts={"2010Q2": 1}, horizon=3, **options)
+    close(100 * late.trendcycle.pct_change()["2010Q2"], 1, 1e-7)
+    assert "ensemble fills the dates before 2010Q2" in late.report["note"].item()
+    path = path_of(level, {"2009": 51_800, "2010": 53_000}, 5, log=log, forecasts_as="total")
+    close(path.groupby(path.index.year).sum()[-2:], [51_800, 53_000], 1e-6)
+
+
+@pytest.mark.parametrize("dates", [[2010, 2011], pd.period_range("2009Q4", periods=2, freq="Q")])
+def test_a_table_may_omit_series_and_nest_either_way(dates):
+    table = pd.DataFrame({"investment": [1.0, 2], "gdp": [0.5, 1]}, pd.Index(dates, name="quarter"))
+    options = {"log": True, "forecasts_as": "growth"}
+    right = US.apply(
+        lambda one: one.hp.cycle(
+            forecasts=table.get(one.name),
+            log=True,
+            forecasts_as="growth" if one.name in table else "level",
+        )
+    )
+    forms = table, table.to_dict(), table.to_dict("index"), table.stack(), table.T.stack()
+    long = US.stack().rename("y").reset_index()
+    array = xr.DataArray(US)
+    for given in forms:
+        close(US.hp.cycle(forecasts=given, **options), right)
+        close(array.to_dataset("name").hp.cycle(forecasts=given, **options).to_pandas(), right)
+    for given in (*forms, table.rename_axis(columns="name").stack().rename("y").reset_index()):
+        found = long.hp.cycle(by="name", time="quarter", columns="y", forecasts=given, **options)
+        close(found, right.to_numpy().ravel())
+    given = xr.DataArray(table.rename_axis(columns="name"))
+    close(array.chunk(name=2).hp.cycle(forecasts=given, **options), right)
+    with pytest.raises(OptionError, match="'gpd'"):
+        US.hp.cycle(forecasts=table.rename(columns={"gdp": "gpd"}), **options)
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize(
+    ("forecasts", "kind"),
+    [
+        ([0.5, 0.6], "level"),
+        ({"2010": 53_000}, "level"),
+        ({"2010": 13_300}, "total"),
+        ([13_000], "growth"),
+    ],
+)
+def test_forecasts_in_other_units_are_doubted(forecasts, kind, log):
+    with pytest.warns(HPWarning, match=f"forecast for 20.*forecasts_as='{kind}'"):
+        US["gdp"].hp.cycle(forecasts=forecasts, forecasts_as=kind, log=log)
+
+
+def test_what_really_happened_is_not_doubted():
+    for end in range(20, 190, 12):
+        US[:end].hp.cycle(forecasts=US[end : end + 12], log=True)
+    US.hp.cycle(forecasts=[-20, 15], forecasts_as="growth", log=True)
