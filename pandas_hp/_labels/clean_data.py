@@ -14,7 +14,7 @@ from pandas_hp._core.sample import Shortcut, restore_units, to_filtered_units
 from pandas_hp._core.smoothing.penalty import lambda_for_frequency
 from pandas_hp._core.smoothing.solver import smooth_into
 from pandas_hp._core.spans import Span
-from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.even import EvenAxis
 
 Table = TypeVar("Table", pd.Series, pd.DataFrame)
 
@@ -52,7 +52,7 @@ def filtered(table: Table, cycle: bool, lamb: object, log: object) -> Table | No
     if not (type(log) is bool and (is_number or lamb is None) and _is_clean(table)):
         return None
     values = table.values.reshape(len(table.index), -1)
-    axis = TimeAxis(table.index, None, observed=lambda: ~np.isnan(values).all(axis=1))
+    axis = EvenAxis(table.index, observed=lambda: ~np.isnan(values).all(axis=1))
     per_year = axis.calendar.per_year
     if axis.positions is not None or axis.doubt or not (is_number or per_year):
         return None

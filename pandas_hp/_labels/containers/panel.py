@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import xarray as xr
+from pandas.api.extensions import ExtensionArray
 
 from pandas_hp import _limits
 from pandas_hp._core.findings import Message
 from pandas_hp._labels.containers.codes import Attrs
 from pandas_hp._labels.containers.units import Meaning
 from pandas_hp._labels.time.axis import TimeAxis
-from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._lazy import lazy
-from pandas_hp._typing import Array, Floats, Ints
+from pandas_hp._typing import Array, Bools, Floats, Ints
 from pandas_hp.errors import LimitError, OptionError
 
 
@@ -62,6 +62,7 @@ class Panel:
     attrs: Attrs
     is_lazy = False
     has_own_times = False
+    doubts: Sequence[str] = ()  # warnings about the panel as a whole
     faults: Array | None = None
     dtype: np.dtype = np.dtype(np.float64)
 
@@ -81,10 +82,18 @@ class Panel:
         """The axis that dates one series' rows."""
         return self.axis
 
+    def labels_at(self, rows: Ints, columns: Ints) -> pd.Index:
+        """The label that each of these series gives to its row."""
+        return self.axis.labels_at(rows)
+
+    def date_axes(self) -> Sequence[tuple[TimeAxis, Ints | slice]]:
+        """`dates` as each series labels it: axes with the same row numbers, and their series."""
+        return [(self.dates, slice(None))]
+
     @property
     def times(self) -> Floats | None:
         """Under ``uneven``, (rows x series or 1): ascending, and NaN after a series' last row."""
-        return self.dates.times[:, None] if isinstance(self.dates, UnevenAxis) else None
+        return None if self.dates.times is None else self.dates.times[:, None]
 
     @lazy
     def index(self) -> pd.Index:
@@ -196,12 +205,7 @@ class Panel:
         length = max(self.dates.rows, int(rows.max(initial=0)) + 1)
         grid = np.full((length, values.shape[1]), np.nan)
         grid[rows[rows >= 0]] = values[rows >= 0]
-        if isinstance(self.dates, UnevenAxis):
-            # If no time has several values, each one serves all the observations at its time.
-            firsts = self.dates.times.searchsorted(self.dates.times)
-            if (firsts[rows[rows >= 0]] == rows[rows >= 0]).all():
-                return grid[firsts]
-        return grid
+        return self.dates.fill_repeats(grid, rows[rows >= 0])
 
     def result_rows(self, horizon: int) -> Ints | int:
         """The calendar rows that `restore` wants, in its order."""
@@ -231,21 +235,24 @@ class Panel:
         return np.zeros(1, np.int64), None
 
 
-def dates_at(panel: Panel, rows: Ints, columns: Ints | None = None) -> Any:
+def dates_at(panel: Panel, rows: Ints, columns: Ints | None = None) -> ExtensionArray:
     """The labels of `rows`; missing where a row is -1.
 
-    `columns` says whose row each is, which matters where groups have their own times.
+    `columns` says whose row each is, which matters where groups have their own dates.
     """
-    if not panel.has_own_times or columns is None:
-        return labels_or_missing(panel.axis, rows)
-    date_rows = panel.date_rows(slice(None))[rows, columns]
-    return labels_or_missing(panel.dates, np.where(rows < 0, -1, date_rows))
-
-
-def labels_or_missing(axis: TimeAxis, rows: Ints) -> Any:
     known = rows >= 0
-    labels = pd.Series(axis.labels_at(rows[known]) if known.any() else axis.labels[:0])
+    if not known.any():
+        return with_missing(panel.axis.labels[:0], known)
+    if columns is None:
+        return with_missing(panel.axis.labels_at(rows[known]), known)
+    return with_missing(panel.labels_at(rows[known], columns[known]), known)
+
+
+def with_missing(labels: pd.Index, known: Bools) -> ExtensionArray:
+    """`labels` in the places that are `known`, and missing values in the others."""
     if known.all():
-        return labels.array
-    labels = labels.astype("Int64") if labels.dtype.kind in "iu" else labels
-    return labels.set_axis(np.flatnonzero(known)).reindex(range(len(rows))).array
+        return pd.Series(labels).array
+    column = pd.Series(
+        labels, np.flatnonzero(known), "Int64" if labels.dtype.kind in "iu" else None
+    )
+    return column.reindex(range(len(known))).array

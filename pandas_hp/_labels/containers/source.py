@@ -19,10 +19,13 @@ from pandas_hp._labels.containers.time_dimension import (
     Labelled,
     bounds_of,
     lengthened,
-    time_axis,
+    read_axis,
     time_dimension,
 )
+from pandas_hp._labels.time.axis import Spacing
+from pandas_hp._labels.time.even import EvenAxis
 from pandas_hp._labels.time.frequency import frequency_from
+from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._options import PANDAS_LAYOUT
 from pandas_hp._typing import Bools
 from pandas_hp.errors import DataError, OptionError
@@ -56,24 +59,25 @@ class Source:
         self, obj: Table | Labelled, options: dict[str, Any], sides: tuple[str, ...]
     ) -> None:
         per_year = frequency_from(options["freq"]) if "freq" in options else None
-        uneven = bool(options.get("uneven"))
+        spacing = Spacing(UnevenAxis if options.get("uneven") else EvenAxis, per_year)
         if isinstance(obj, xr.DataArray | xr.Dataset):
             for name in options.keys() & PANDAS_LAYOUT:
                 raise OptionError(
                     f"{name}= is for pandas objects. For xarray, use dim= and .sel()."
                 )
             self.dim = time_dimension(obj, options.get("dim"))
-            self.panels = self._array_panels(obj, per_year, uneven, sides)
+            self.panels = self._array_panels(obj, spacing, sides)
         else:
             if "dim" in options:
                 raise OptionError("dim= is for xarray objects. For pandas, use time= and by=.")
             layout = {name: options[name] for name in PANDAS_LAYOUT if name in options}
-            self.table = FramePanel(obj, per_year, uneven, sides, **layout)
+            self.table = FramePanel(obj, spacing, sides, **layout)
             self.panels = [self.table]
+        doubts = [self.panels[0].dates.doubt, *(text for p in self.panels for text in p.doubts)]
+        # Warnings about the labels and the layout, which `Call` gives to the user.
+        self.doubts = list(dict.fromkeys(filter(None, doubts)))
 
-    def _array_panels(
-        self, obj: Labelled, per_year: float | None, uneven: bool, sides: tuple[str, ...]
-    ) -> list[Panel]:
+    def _array_panels(self, obj: Labelled, spacing: Spacing, sides: tuple[str, ...]) -> list[Panel]:
         dim, named = self.dim, None
         if isinstance(obj, xr.DataArray):
             arrays = [obj]
@@ -89,7 +93,7 @@ class Source:
             return reduce(np.logical_or, steps)
 
         is_lazy = any(one.chunks is not None for one in numbers)
-        axis = time_axis(obj, dim, per_year, uneven, None if is_lazy else observed)
+        axis = read_axis(obj, dim, spacing, None if is_lazy else observed)
         for array in arrays:
             warn_of_flags(array)
         return [

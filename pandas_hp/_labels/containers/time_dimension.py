@@ -1,16 +1,17 @@
 """The time dimension of an xarray object: finding it, reading it and making it longer."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from pandas_hp._labels.containers.panel import listed
-from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.axis import Spacing, TimeAxis
+from pandas_hp._labels.time.cf import cf_axis
+from pandas_hp._labels.time.even import EvenAxis
+from pandas_hp._labels.time.placing import Observed
 from pandas_hp._labels.time.reading import likeliest_time, looks_dated
-from pandas_hp._labels.time.uneven import UnevenAxis
-from pandas_hp._typing import Bools
 from pandas_hp.errors import DateError, OptionError
 
 Labelled = xr.DataArray | xr.Dataset
@@ -57,36 +58,37 @@ def time_dimension(obj: Labelled, dim: Hashable | None) -> Hashable:
     )
 
 
-def time_axis(
-    obj: Labelled,
-    dim: Hashable,
-    per_year: float | None,
-    uneven: bool,
-    observed: Callable[[], Bools] | None,
+def time_axis(  # TRANSITIONAL
+    obj: Labelled, dim: Hashable, per_year: float | None, uneven: bool, observed: None
+) -> TimeAxis:
+    return read_axis(obj, dim, Spacing(EvenAxis, per_year), observed)
+
+
+def read_axis(
+    obj: Labelled, dim: Hashable, spacing: Spacing, observed: Observed | None = None
 ) -> TimeAxis:
     """`observed` marks the steps that have a value; None if finding out would compute."""
     labels = labels_along(obj, dim)
-    if not uneven and dim in obj.coords and " since " in str(obj[dim].attrs.get("units")):
-        raise DateError(
-            f"The times along {dim!r} are still numbers of {obj[dim].attrs['units']}. Decode "
-            "them with xr.decode_cf, or open the file with decode_times=True."
-        )
     if labels is None:
         for name, coord in obj.coords.items():
             if coord.dims != (dim,):
                 continue
             is_dates = coord.dtype.kind in "MO" and looks_dated(coord.to_index())
-            if is_dates or (uneven and coord.dtype.kind in "iufm"):
+            if is_dates or coord.dtype.kind in spacing.kind.time_kinds:
                 raise DateError(
                     f"The dimension {dim!r} has no labels. If the coordinate {name!r} holds the "
                     f"times, make it the dimension with .swap_dims({{{dim!r}: {name!r}}})."
                 )
         labels = pd.RangeIndex(obj.sizes[dim], name=dim)
-    axis = (
-        UnevenAxis(labels, observed=observed)
-        if uneven
-        else TimeAxis(labels, per_year, observed=observed)
+    coordinate = obj[dim].variable
+    bounds = coordinate.attrs.get("bounds", coordinate.encoding.get("bounds"))
+    variables = obj.variables if isinstance(obj, xr.Dataset) else {}
+    edges = variables.get(bounds if isinstance(bounds, str) else f"{dim}_bnds")
+    is_pair = edges is not None and dim in edges.dims and edges.size == 2 * len(labels)
+    edges = (
+        edges.to_base_variable().transpose(dim, ...).data if edges is not None and is_pair else None
     )
+    axis = cf_axis(labels, spacing, observed, str(coordinate.attrs.get("units")), edges)
     rows = axis.positions
     if rows is None:
         return axis

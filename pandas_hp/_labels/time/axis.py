@@ -1,190 +1,221 @@
-"""The time axis: the rows that a date or period in an option means."""
+"""The interface of a time axis, which `EvenAxis` and `UnevenAxis` implement."""
+
+import copy
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.time import keys
-from pandas_hp._labels.time.calendar import Monthly, Ticking
-from pandas_hp._labels.time.rows import LabelledRows
-from pandas_hp._labels.time.stamps import DAY, Moments, Months, Numbers, Stamps, shown
-from pandas_hp._typing import Floats, Ints
-from pandas_hp.errors import HPError, OptionError
+from pandas_hp._labels.time.calendar import Business, Calendar
+from pandas_hp._labels.time.placing import Observed
+from pandas_hp._labels.time.stamps import ModelMoments, Stamps, shown
+from pandas_hp._lazy import lazy
+from pandas_hp._typing import Array, Floats, Ints
+from pandas_hp.errors import LimitError, OptionError
 
-# A period this many rows long, or more, is of a lower frequency than the rows.
-_COARSER = 1.2
+# The cftime calendars whose months are the real ones.
+_REAL_CALENDARS = "standard", "proleptic_gregorian"
 
 
-class TimeAxis(LabelledRows):
-    """The rows of the data in time order, and where other dates and periods lie among them."""
+class TimeAxis:
+    """The rows that are filtered, in time order, and the link between them and the labels.
+
+    `option` always names the option that a date came from, for error messages.
+    """
+
+    labels: pd.Index
+    stamps: Stamps | None  # None if the labels are undated, so that the rows count in their order
+    calendar: Calendar
+    positions: Ints | None  # each label's row, or -1 if it has none; None stands for 0, 1, 2, ...
+    rows: int
+    is_uneven = False
+    times: Floats | None = None  # each row's time, if the rows are not evenly spaced
+    units_per_year: float | None = None  # of `times`
+    doubt: str | None = None  # a warning that the rows may not be what the labels mean
+    dating_advice = ""  # where the dates may be, if the labels are undated
+    time_kinds = ""  # the kinds of NumPy type that this class takes as times even if undated
+
+    def __new__(cls, *args: object, **kwargs: object) -> Self:  # TRANSITIONAL
+        if cls is TimeAxis:
+            cls = next(kind for kind in cls.__subclasses__() if kind.__name__ == "EvenAxis")
+        return super().__new__(cls)
+
+    def __init__(
+        self,
+        labels: pd.Index,
+        per_year: float | None = None,
+        as_time: bool = False,
+        observed: Observed | None = None,
+        longest: Callable[[], pd.Index | None] | None = None,
+    ) -> None:
+        """`per_year` is the option ``freq``, and `as_time` says that ``time`` named the labels.
+
+        `observed` tells which labels have a value, and `longest` gives the labels of a long
+        table's longest group. They are functions because they are costly and seldom needed.
+        """
+        raise NotImplementedError
 
     def rows_of(self, labels: pd.Index, option: str) -> Ints:
         """The rows of another object's labels, which may lie outside this axis."""
-        if labels.equals(self.labels) and (self.row_of_label >= 0).all():
-            return self.row_of_label
-        if self.stamps is None:
-            return self._rows_of_undated(labels, option)
-        stamps = self._read(labels, option)
-        is_period = isinstance(stamps, Months) or getattr(stamps, "span", 0) > DAY
-        if is_period and self._rows_in(stamps) < _COARSER:
-            return self._spans(stamps, option)[0]
-        if not isinstance(stamps, Months):
-            rows = self.calendar.rows_of(self._on_own_clock(stamps, option))
-            gaps = np.diff(np.unique(rows)) if isinstance(self.calendar, Monthly) else rows[:0]
-            if not (gaps.size > 2 and 1 < gaps.min() == gaps.max()):
-                return rows
-        raise OptionError(
-            f"The dates of {option} ({shown(labels[0])}, ...) are of a lower frequency than "
-            "the data's. Put it on the data's dates first."
-        )
+        raise NotImplementedError
 
     def spans_of(self, labels: pd.Index, option: str) -> tuple[Ints, Ints]:
         """The first and last row of each label, which may be of a lower frequency than the data."""
-        if self.stamps is None or labels.equals(self.labels):
-            rows = self.rows_of(labels, option)
-            return rows, rows
-        stamps = self._read(labels, option)
-        # Timestamps stand for longer periods only if their frequency is beyond doubt.
-        if isinstance(stamps, Moments) and (len(labels) > 3 or getattr(labels, "freq", None)):
+        raise NotImplementedError
+
+    def times_of(self, times: object, option: str) -> Floats:
+        """One time or many, in the axis's units: those of `times`, or else rows."""
+        raise NotImplementedError
+
+    def labels_like(self, times: object, option: str = "times") -> pd.Index:
+        """One time or many as an index, with text turned into the data's kind of label."""
+        labels, data = keys.as_index(times).rename(self.labels.name), self.stamps
+        if data is None or not len(labels) or not isinstance(labels[0], str) or data.spelling:
+            return labels
+        return self._labels_of(self._read(labels, option), option).rename(labels.name)
+
+    def units_in_year(self, needed_for: str) -> float:
+        """The length of a year in the axis's units, or an error that says what needs it."""
+        raise NotImplementedError
+
+    def frequency(self, needed_for: str, or_else: str = "") -> float:
+        """Rows a year, or an error that says what needs them."""
+        raise OptionError(f"{needed_for} needs a calendar, so it does not work with uneven=True.")
+
+    def stretch(self, places: Ints, first: int = 0) -> Self:
+        """The axis of `labels[places]`, which all have a row. Row `first` becomes its row 0."""
+        raise NotImplementedError
+
+    def after_end(self, steps: Ints, labels: pd.Index | None = None) -> pd.Index:
+        """New labels, `steps` periods after the last. `labels` may be bounds of this axis."""
+        raise NotImplementedError
+
+    def rows_in_groups(self, date_rows: Ints, group: Ints) -> tuple["TimeAxis", Ints]:
+        """The axis on which a long table's groups lie side by side, and each entry's row there."""
+        return self, date_rows
+
+    def axes_of_groups(self, places: Ints, group: Ints) -> Sequence[tuple["TimeAxis", Ints]]:
+        """If groups label the same row differently: each way as an axis, with its groups.
+
+        `places` holds the place in `labels` of each entry of a long table.
+        """
+        return ()
+
+    def fill_repeats(self, grid: Floats, given: Ints) -> Floats:
+        """An option that has values in the rows `given`, copied to other rows of the same time."""
+        return grid
+
+    def _read(self, labels: pd.Index, option: str) -> Stamps:
+        raise NotImplementedError
+
+    def _span_of_date(self, key: object, option: str) -> tuple[int, int]:
+        raise NotImplementedError
+
+    def _labels_of(self, stamps: Stamps, option: str) -> pd.Index:
+        assert self.stamps is not None
+        stamps = keys.on_clock_of(self.stamps, keys.started(stamps), option, is_exact=True)
+        return keys.labels_of(stamps, self.stamps)
+
+    @property
+    def is_dated(self) -> bool:
+        return self.stamps is not None and self.stamps.is_dated
+
+    @lazy
+    def row_of_label(self) -> Ints:
+        return np.arange(self.rows, dtype=np.int64) if self.positions is None else self.positions
+
+    @lazy
+    def label_of_row(self) -> Ints:
+        """The place of each row's label; -1 for an absent date."""
+        places = np.full(self.rows + 1, -1, np.int64)
+        places[self.row_of_label] = np.arange(len(self.labels))
+        return places[:-1]
+
+    @lazy
+    def _date_texts(self) -> dict[int, str]:
+        return {}
+
+    def _with_labels(self, places: Ints) -> Self:
+        part = copy.copy(self)
+        for name in ("row_of_label", "label_of_row", "_date_texts", "periods"):
+            vars(part).pop(name, None)
+        part.labels, part.doubt = self.labels[places], None
+        if (stamps := self.stamps) is not None:
+            readable = stamps.readable
+            if readable is not None and readable[places].any():
+                places = readable.cumsum()[places[readable[places]]] - 1
+            elif readable is not None:
+                places = np.zeros(1, np.int64)
+            part.stamps = stamps.take(places)
+        return part
+
+    def labels_at(self, rows: Ints) -> pd.Index:
+        """The label of each row. A row that has none gets a new one in the same style."""
+        places = self.label_of_row[rows.clip(0, self.rows - 1)]
+        new = (places < 0) | (rows < 0) | (rows >= self.rows)
+        if not new.any():
+            return self.labels[places]
+        labels = self.labels[places[~new]].append(self.after_end(rows[new] - self.rows + 1))
+        return labels[np.argsort(np.argsort(new, kind="stable"), kind="stable")]
+
+    def date(self, row: int) -> str:
+        if row not in self._date_texts:
             try:
-                other = TimeAxis(labels, None)
-            except HPError:
-                other = self
-            calendar = other.calendar
-            if isinstance(calendar, Monthly) and other.rows == len(labels) and other is not self:
-                periods = Months(calendar.starts(other.row_of_label), int(calendar.step))
-                stamps = periods if self._rows_in(periods) >= _COARSER else stamps
-        return self._spans(stamps, option)
+                self._date_texts[row] = shown(self.labels_at(np.array([row], np.int64))[0])
+            except (OptionError, LimitError):
+                self._date_texts[row] = f"row {row}"
+        return self._date_texts[row]
 
     def span_of(self, key: object, option: str, may_be_empty: bool = False) -> tuple[int, int]:
         """The first and last row of a date, a period or a (first, last) pair."""
         if isinstance(key, slice):
             key = key.start, key.stop
-        if isinstance(key, tuple):
-            if len(key) != 2:
-                raise OptionError(f"{key!r} in {option} must be a date or a (first, last) pair.")
-            first, last = self._span_of_one(key[0], option)[0], self._span_of_one(key[1], option)[1]
-        else:
-            first, last = self._span_of_one(key, option)
+        if isinstance(key, tuple) and len(key) != 2:
+            raise OptionError(f"{key!r} in {option} must be a date or a (first, last) pair.")
+        dates = key if isinstance(key, tuple) else (key,)
+        for date in dates:
+            if isinstance(date, bool | tuple) or not pd.api.types.is_hashable(date):
+                raise OptionError(f"Cannot read {date!r} in {option} as a date.")
+        spans = [self._span_of_date(date, option) for date in dates]
+        first, last = spans[0][0], spans[-1][1]
         if last < first and not may_be_empty:
             raise OptionError(f"{key!r} in {option} covers no period of the data.")
         return first, last
 
     def first_row(self, start: object) -> int:
         """The row at which the option ``start`` begins."""
-        if isinstance(start, tuple | slice):
-            first = self.span_of(start, "start")[0]
-        else:
-            first = 0 if start is None else self._span_of_one(start, "start")[0]
+        is_date = not isinstance(start, tuple | slice)
+        first = 0 if start is None else self.span_of(start, "start", may_be_empty=is_date)[0]
         if first >= self.rows:
             raise OptionError(f"start={start!r} lies after the data.")
         return max(first, 0)
 
-    def times_of(self, times: object, option: str) -> Floats:
-        """One time or many, in rows and fractions of rows. A longer period lies at its start."""
-        labels = keys.as_index(times)
-        if not len(labels):
-            return np.zeros(0)
-        if self.stamps is None:
-            return self._times_of_undated(labels, option)
-        stamps = self._read(labels, option)
-        if self._is_one_row(stamps):
-            return self._spans(stamps, option)[0].astype(np.float64)
-        stamps = keys.on_clock_of(self.stamps, keys.started(stamps), option, is_exact=True)
-        rows = np.unique(self.calendar.rows_of(stamps))
-        rows = np.unique(np.concatenate([rows - 1, rows, rows + 1]))
-        near = keys.started(self._read(self.labels_at(rows), option))
-        if isinstance(stamps, Numbers) or isinstance(near, Numbers):
-            return np.interp(stamps.numbers, near.numbers, rows)
-        return np.interp(stamps.ticks - near.ticks[0], near.ticks - near.ticks[0], rows)
+    @lazy
+    def periods(self) -> Calendar:
+        """The calendar on which the dates in options are placed."""
+        return self.calendar
 
-    def labels_like(self, times: object, option: str = "times") -> pd.Index:
-        """One time or many as an index, with text turned into the data's own kind of label."""
-        labels, own = keys.as_index(times).rename(self.labels.name), self.stamps
-        if own is None or not len(labels) or not isinstance(labels[0], str) or own.spelling:
-            return labels
-        stamps = self._read(labels, option)
-        if self._is_one_row(stamps):
-            return self.labels_at(self._spans(stamps, option)[0])
-        stamps = keys.on_clock_of(own, keys.started(stamps), option, is_exact=True)
-        return keys.labels_of(stamps, own).rename(labels.name)
-
-    def _is_one_row(self, stamps: Stamps) -> bool:
-        return 0.99 <= self._rows_in(stamps) < _COARSER
-
-    def _times_of_undated(self, labels: pd.Index, option: str) -> Floats:
-        are_numbers = labels.dtype.kind in "iuf" and self.labels.dtype.kind in "iuf"
-        if not are_numbers or labels.isin(self.labels).all():
-            return self._rows_of_undated(labels, option).astype(np.float64)
-        numbers = labels.to_numpy(np.float64, na_value=np.nan)
-        gaps = np.diff(self.labels.to_numpy(np.float64, na_value=np.nan))
-        if not (gaps.size and gaps[0] and np.allclose(gaps, gaps[0], atol=0)):
-            raise OptionError(
-                f"{option} can lie between the data's labels only if these are evenly spaced. "
-                "Pass uneven=True."
-            )
-        if not np.isfinite(numbers).all():
-            raise OptionError(f"The times in {option} must be finite numbers.")
-        return (numbers - float(self.labels[0])) / gaps.mean()
-
-    def _span_of_one(self, key: object, option: str) -> tuple[int, int]:
-        if isinstance(key, bool | tuple) or not pd.api.types.is_hashable(key):
-            raise OptionError(f"Cannot read {key!r} in {option} as a date.")
-        if self.stamps is None:
-            row = int(self._rows_of_undated(pd.Index([key]), option)[0])
-            return row, row
-        stamps = self._read(keys.as_labels(key), option)
-        if isinstance(key, float) and isinstance(self.stamps, Numbers) and stamps.is_dated:
-            # Among decimal years, 2020.0 is one date, and 2020 the whole year.
-            stamps = Numbers(np.array([key]), True)
-        is_part = isinstance(stamps, Months) and 1 < stamps.length < 12
-        if is_part and isinstance(self.calendar, Monthly) and self._rows_in(stamps) < 0.99:
-            raise OptionError(f"{key!r} in {option} is shorter than one period of the data.")
-        first, last = self._spans(stamps, option)
-        return int(first[0]), int(last[0])
-
-    def _spans(self, stamps: Stamps, option: str) -> tuple[Ints, Ints]:
-        """A period covers the rows whose labels lie in it. A shorter one falls in a row."""
-        calendar, length = self.calendar, self._rows_in(stamps)
-        is_day = isinstance(stamps, Moments) and stamps.span <= DAY
-        if length < (_COARSER if is_day else 0.99):
-            rows = calendar.rows_of(self._on_own_clock(stamps, option))
-            return rows, rows
-        first, following = (
-            calendar.rows_from(self._on_own_clock(edge, option)) for edge in keys.edges_of(stamps)
+    def day_bounds(self, rows: Ints, option: str = "This option") -> tuple[Array, Array]:
+        """The first and the last day of each row's period, also outside the sample."""
+        calendar, stamps, rows = self.periods, self.stamps, np.asarray(rows, np.int64)
+        has_model_days = isinstance(stamps, ModelMoments) and not (
+            calendar.unit == "M" and stamps.dates[0].calendar in _REAL_CALENDARS
         )
-        return first, following - 1
-
-    def _rows_in(self, stamps: Stamps) -> float:
-        """About how many rows each of these labels is long."""
-        calendar = self.calendar
-        per_year = 12 / calendar.step if isinstance(calendar, Monthly) else calendar.per_year
-        return keys.span_in_years(stamps) * (per_year or 0)
-
-    def _read(self, labels: pd.Index, option: str) -> Stamps:
-        assert self.stamps is not None
-        stamps = keys.read_keys(labels, self.stamps, self.labels[0], option)
-        if isinstance(stamps, Numbers) and self.calendar.unit in ("D", "us"):
-            raise keys.unlike(labels, self.labels[0], option)
-        return stamps
-
-    def _on_own_clock(self, stamps: Stamps, option: str) -> Stamps:
-        assert self.stamps is not None
-        if isinstance(self.calendar, Monthly) and not getattr(stamps, "is_zoned", False):
-            return stamps
-        is_exact = self.is_uneven or isinstance(self.calendar, Ticking)
-        return keys.on_clock_of(self.stamps, stamps, option, is_exact)
-
-    def _rows_of_undated(self, labels: pd.Index, option: str) -> Ints:
-        if not self.labels.is_unique:
-            raise OptionError(f"{option} cannot be matched by label: the data's labels repeat.")
-        rows = self.labels.get_indexer(labels)
-        if (rows < 0).any() and labels.dtype.kind in "iu" and self.labels.dtype.kind in "iu":
-            last, following = self.after_end(np.arange(2))
-            steps, rest = np.divmod(labels.to_numpy() - last, following - last)
-            return np.where((rows < 0) & (rest == 0), self.rows - 1 + steps, rows)
-        if (rows < 0).any():
+        if not calendar.unit or has_model_days or getattr(stamps, "is_fiscal", False):
             raise OptionError(
-                f"{option} names {shown(labels[rows < 0][0])}, which is not a label of the data. "
-                "The data have no dates, so only their own labels can be used."
+                f"{option} needs to know the days of each period, which labels like "
+                f"{self.date(0)} do not tell. Give the data a DatetimeIndex or a PeriodIndex."
             )
-        return rows
+        first, following = (calendar.as_dates(calendar.starts(rows + step)) for step in (0, 1))
+        last = following - np.timedelta64(1, "us" if calendar.unit == "us" else "D")
+        last = first if isinstance(calendar, Business) else last
+        return first.astype("M8[D]"), last.astype("M8[D]")
+
+
+class Spacing(NamedTuple):
+    """What the options ``uneven`` and ``freq`` say: the class of the axis, and its frequency."""
+
+    kind: type[TimeAxis]
+    per_year: float | None

@@ -13,7 +13,7 @@ from pandas_hp._labels.time import inference, stated
 from pandas_hp._labels.time.calendar import Calendar, Monthly
 from pandas_hp._labels.time.names import is_year_name
 from pandas_hp._labels.time.reading import read_stamps
-from pandas_hp._labels.time.stamps import Stamps, shown
+from pandas_hp._labels.time.stamps import Moments, Stamps, shown
 from pandas_hp._typing import Bools, Ints
 from pandas_hp.errors import DateError, HPError, LimitError
 
@@ -167,10 +167,24 @@ def _empty_stamps(labels: pd.Index, places: Ints, like: Stamps) -> list[tuple[In
     return [found for half in halves for found in _empty_stamps(labels, half, like)]
 
 
-def place_like(labels: pd.Index, guide: Calendar) -> Placing:
-    """The labels on another axis' calendar, where several may share a row."""
+def place_groups(
+    labels: pd.Index, per_year: float | None, longest: pd.Index | None
+) -> Placing | None:
+    """The labels of a long table on the calendar of its `longest` group, if that has periods.
+
+    Groups may date one period on different days, so several labels can share a row.
+    """
+    if longest is None:
+        return None
     stamps = read(labels, None, as_time=True)
-    assert stamps is not None
+    if not isinstance(stamps, Moments) or stamps.readable is not None:
+        return None
+    try:
+        guide = _place_all(longest, per_year, as_time=True).calendar
+    except HPError:
+        return None
+    if not guide.has_periods:
+        return None
     if isinstance(guide, Monthly):
         # Series that stamp their periods in different months share those of the calendar year.
         anchored = inference.monthly(stamps, int(guide.step))
@@ -178,5 +192,4 @@ def place_like(labels: pd.Index, guide: Calendar) -> Placing:
             guide = replace(anchored, per_year=guide.per_year)
     rows = guide.rows_of(stamps)
     first = int(rows.min())
-    positions = among_labels(rows - first, stamps)
-    return Placing(stamps, guide.starting_at(first), positions, int(positions.max()) + 1)
+    return Placing(stamps, guide.starting_at(first), rows - first, int(rows.max()) + 1 - first)

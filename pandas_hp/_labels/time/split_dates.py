@@ -2,15 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.time import names
 from pandas_hp._labels.time.frequency import months_in
-from pandas_hp._labels.time.reading import WHOLE_YEARS, looks_dated, read_stamps
+from pandas_hp._labels.time.reading import WHOLE_YEARS, read_stamps
 from pandas_hp._labels.time.stamps import Moments
 from pandas_hp._labels.time.text_dates import month_names_like
 from pandas_hp._typing import Floats, Ints
@@ -121,72 +119,24 @@ def date_parts(candidates: Sequence[pd.Index]) -> list[int]:
     return places if len(places) > 1 and _is_complete(found) else []
 
 
-def split_doubt(levels: Sequence[pd.Index]) -> str | None:
-    """A warning, if a level beside the dates may count parts of their periods, not series."""
-    for dates, level in permutations(levels, 2):
-        if _may_split_periods(dates, level):
-            return (
-                "The index seems to split the date over two levels, but each of "
-                f"{level[:1].tolist()[0]!r}, ... is filtered as a series of its own. If they are "
-                "parts of the date, join the levels into one. If they are series, pass the level "
-                "as by=."
-            )
-    if any(map(_are_whole_dates, levels)):
-        return None
-    years = [_are_years(level) for level in levels]
-    for level, is_years in zip(levels, years, strict=True):
-        if any(years) and not is_years and _may_split_years(level):
-            return (
-                "The index seems to split the date over two levels, but each of "
-                f"{level[:1].tolist()[0]!r}, ... is filtered as an annual series. If they are "
-                "parts of the year, give the data dates, or whole years and a level named "
-                "'quarter', 'month' or 'week'. If they are series, pass the level as by=."
-            )
-    return None
-
-
-def _may_split_periods(dates: pd.Index, level: pd.Index) -> bool:
-    """Whether `level` holds the hours or clock times of days, or the days of months."""
-    if len(level) < 2 or len(dates) < 2:
-        return False
-    role = "hour" if _CLOCK.fullmatch(str(level[1])) else names.part_named(level.name)
-    if (
-        names.is_length_name(level.name)
-        or role not in ("hour", "day")
-        or not looks_dated(dates[:60])
-    ):
-        return False
-    with suppress(DateError):
-        stamps = read_stamps(dates[:60])
-        if role == "day":
-            return stamps is not None and np.diff(np.sort(stamps.months)).min(initial=1) > 0
-        return isinstance(stamps, Moments) and not (stamps.wall - stamps.wall.astype("M8[D]")).any()
-    return False
-
-
-def _are_years(level: pd.Index) -> bool:
-    if _read(level)[0] == "year":
-        return True
-    try:
-        stamps = read_stamps(level[:60])
-    except DateError:
-        return False
-    return stamps is not None and stamps.is_dated and set(np.diff(stamps.months)) == {12}
-
-
-def _may_split_years(level: pd.Index) -> bool:
-    if names.is_length_name(level.name) or "id" in names.words_of(level.name):
+def names_parts_of(per_year: float, level: pd.Index) -> bool:
+    """Whether the name or the labels of an index level say that it divides the dates' periods."""
+    words = names.words_of(level.name)
+    if len(level) < 2 or names.is_length_name(level.name) or "id" in words:
         return False
     role, numbers = _read(level)
-    counts = [set(range(1, count + 1)) for count in (4, 12, 13, 24, 36, 52, 53)]
-    if names.is_time_name(level.name) or _PART_WORDS & set(names.words_of(level.name)):
-        return True
-    if role or names.is_unnamed(level.name):
-        is_halves = role == "half" and str(level[0]).lower().startswith("h")
-        if is_halves or set(numbers) in counts:
-            return True
-    words = [(*names.words_of(label), "")[0] for label in level[:60]]
-    return len(words) > 2 and all(word in _SEASONS or names.month_number(word) for word in words)
+    role = "hour" if _CLOCK.fullmatch(str(level[1])) else role
+    if per_year != 1:
+        return per_year <= {"day": 12, "hour": 366}.get(role or "", 0)
+    first_words = [(*names.words_of(label), "")[0] for label in level[:60]]
+    is_count = set(numbers) in ({1, 2, 3, 4}, set(range(1, 13)))
+    return (
+        names.is_time_name(level.name)
+        or not _PART_WORDS.isdisjoint(words)
+        or (is_count and bool(role or names.is_unnamed(level.name)))
+        or set(map(str.lower, map(str, level))) == {"h1", "h2"}
+        or (len(level) > 2 and all(w in _SEASONS or names.month_number(w) for w in first_words))
+    )
 
 
 def _is_complete(roles: Sequence[str | None]) -> bool:

@@ -1,11 +1,11 @@
 """The axis of ``uneven=True``: one row for each observation, at its own time."""
 
-from typing import Self
+from typing import NoReturn, Self
 
 import numpy as np
 import pandas as pd
 
-from pandas_hp._labels.time import keys
+from pandas_hp._labels.time import keys, names
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._labels.time.calendar import Calendar
 from pandas_hp._labels.time.packed_dates import Packing
@@ -24,11 +24,19 @@ class UnevenAxis(TimeAxis):
     """
 
     is_uneven = True
+    time_kinds = "iufm"
     stamps: Stamps
+    times: Floats
 
-    def __init__(self, labels: pd.Index, observed: Observed | None = None) -> None:
-        self.labels, self.calendar, self.doubt = labels, Calendar(None), None
-        self._dates = {}
+    def __init__(
+        self,
+        labels: pd.Index,
+        per_year: float | None = None,
+        as_time: bool = False,
+        observed: Observed | None = None,
+        longest: object = None,
+    ) -> None:
+        self.labels, self.calendar = labels, Calendar(None)
         try:
             self.stamps = _read(labels)
         except DateError:
@@ -50,15 +58,37 @@ class UnevenAxis(TimeAxis):
         self.positions = None if is_plain else among_labels(rows, self.stamps)
 
     def times_of(self, times: object, option: str) -> Floats:
-        """One label or many, on the scale of `times`."""
         index = keys.as_index(times)
         return self._times(self._read(index, option), option) if len(index) else np.zeros(0)
 
-    def stretch(self, places: Ints) -> Self:
-        """The axis of `labels[places]`, whose times stay on the same scale."""
+    def stretch(self, places: Ints, first: int = 0) -> Self:
         part = self._with_labels(places)
         part._sort()
         return part
+
+    def units_in_year(self, needed_for: str) -> float:
+        if self.units_per_year is None and names.part_named(self.labels.name) != "year":
+            raise OptionError(
+                f"{needed_for} needs dates. On an axis of numbers, give it as a number in the "
+                "axis's own units."
+            )
+        return self.units_per_year or 1
+
+    def rows_in_groups(self, date_rows: Ints, group: Ints) -> tuple[TimeAxis, Ints]:
+        """Each group's observations get the rows 0, 1, 2, ... in time order."""
+        placed = np.flatnonzero(date_rows >= 0)
+        order = placed[date_rows[placed].argsort(kind="stable")]
+        rows = np.full(len(group), -1, np.int64)
+        rows[order] = count_within(group[order])
+        # Groups that all have the same times, each once, share an axis as columns do.
+        is_full = len(placed) == self.rows * (group.max(initial=-1) + 1)
+        if is_full and np.array_equal(rows, date_rows):
+            return self, rows
+        return ObservationNumbers(self, int(rows.max(initial=-1)) + 1), rows
+
+    def fill_repeats(self, grid: Floats, given: Ints) -> Floats:
+        firsts = self.times.searchsorted(self.times)
+        return grid[firsts] if (firsts[given] == given).all() else grid
 
     def after_end(self, steps: Ints, labels: pd.Index | None = None) -> pd.Index:
         raise OptionError(
@@ -78,9 +108,7 @@ class UnevenAxis(TimeAxis):
     def spans_of(self, labels: pd.Index, option: str) -> tuple[Ints, Ints]:
         return self._spans(self._read(labels, option), option)
 
-    def _span_of_one(self, key: object, option: str) -> tuple[int, int]:
-        if isinstance(key, bool | tuple) or not pd.api.types.is_hashable(key):
-            raise OptionError(f"Cannot read {key!r} in {option} as a date.")
+    def _span_of_date(self, key: object, option: str) -> tuple[int, int]:
         first, last = self.spans_of(keys.as_labels(key), option)
         return int(first[0]), int(last[0])
 
@@ -107,8 +135,35 @@ class UnevenAxis(TimeAxis):
             return stamps.numbers.astype(np.float64)
         rest = stamps.past_ticks
         if stamps is not self.stamps:
-            stamps = self._on_own_clock(keys.started(stamps), option)
+            stamps = keys.on_clock_of(self.stamps, keys.started(stamps), option, is_exact=True)
         return (keys.started(stamps).ticks - self._first_tick + rest) / DAY
+
+
+class ObservationNumbers(UnevenAxis):
+    """The axis of groups that each have their own times. Row i is each one's i-th observation.
+
+    It knows the units of the times, but no row has a date.
+    """
+
+    def __init__(self, dates: TimeAxis, rows: int) -> None:
+        vars(self).update(vars(dates), rows=rows)
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise OptionError(
+            "This needs dates that all series share, but under uneven=True these groups each have "
+            "their own. Select one group first."
+        )
+
+    date = labels_at = rows_of = spans_of = _refuse
+    times = label_of_row = row_of_label = property(_refuse)  # type: ignore[assignment]
+
+
+def count_within(group: Ints) -> Ints:
+    """How many earlier items belong to each item's group."""
+    order = group.argsort(kind="stable")
+    sizes, counts = np.bincount(group + 1), np.empty(len(group), np.int64)
+    counts[order] = np.arange(len(group)) - (sizes.cumsum() - sizes).repeat(sizes)
+    return counts
 
 
 def _read(labels: pd.Index) -> Stamps:

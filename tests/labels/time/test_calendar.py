@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
-from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.even import EvenAxis
 from pandas_hp._labels.time.seasons import seasons
 from pandas_hp.errors import DateError, HPWarning, OptionError
 from tests.oracles import close, dense_trend, walks
@@ -44,7 +44,7 @@ def walk(index):
 
 def pinned(series, key):
     """The labels at which a weight of 0 for `key` takes effect."""
-    first, last = TimeAxis(series.index, None).span_of(key, "weights")
+    first, last = EvenAxis(series.index, None).span_of(key, "weights")
     return series.index[first : last + 1]
 
 
@@ -55,7 +55,7 @@ def test_an_index_with_a_freq_is_even(freq):
     result = series.hp.decompose(100, horizon=6)
     close(result.trend[:60], dense_trend(series, 100))
     assert result.trend.index.equals(index)
-    assert TimeAxis(index, None).calendar.per_year == pytest.approx(OFFSETS[freq], rel=1e-3)
+    assert EvenAxis(index, None).calendar.per_year == pytest.approx(OFFSETS[freq], rel=1e-3)
     close(series[::-1].hp.trend(100), dense_trend(series, 100)[::-1])
     held = series.hp.restrict(trend={index[7]: 5, index[63]: 9}).trend(100, horizon=6)
     close(held.iloc[[7, 63]], [5, 9])
@@ -114,7 +114,7 @@ def test_a_day_falls_in_the_period_that_pandas_gives_it(freq, how):
     if freq.startswith("W") and how != "period":
         index = pd.date_range(index[0], periods=20, freq="7D" if how == "start" else freq)
     days = pd.date_range(periods[0].start_time, (periods[-1] + 2).end_time, freq="5D")
-    axis = TimeAxis(index, None)
+    axis = EvenAxis(index, None)
     assert (axis.rows_of(days, "z") == days.to_period(freq).asi8 - periods[0].ordinal).all()
     first, last = axis.day_bounds(np.arange(-2, 25))
     longer = pd.period_range(periods[0] - 2, periods=27)
@@ -145,7 +145,7 @@ def test_a_period_key_covers_its_own_bounds():
 def test_periods_match_the_stamps_that_lie_in_them(freq):
     index = pd.date_range("2015", periods=30, freq=freq)
     periods = index.to_period("M" if freq == "BME" else "W")
-    assert TimeAxis(index, None).rows_of(periods, "z").tolist() == list(range(30))
+    assert EvenAxis(index, None).rows_of(periods, "z").tolist() == list(range(30))
 
 
 def test_decimal_years_contradict_a_wrong_freq():
@@ -162,7 +162,7 @@ def test_no_date_is_placed_in_a_fiscal_year_of_unknown_start():
 
 
 def test_coarser_labels_give_spans():
-    axis = TimeAxis(pd.period_range("2020Q1", periods=10, freq="Q"), None)
+    axis = EvenAxis(pd.period_range("2020Q1", periods=10, freq="Q"), None)
     for years in (
         pd.Index([2022, 2023]),
         pd.period_range("2022", periods=2, freq="Y"),
@@ -174,9 +174,9 @@ def test_coarser_labels_give_spans():
 def test_arrow_keys_are_read_on_the_data_clock():
     hours = pd.date_range("2019-10-26 22:00", periods=30, freq="h", tz="Europe/Paris")
     arrow = pd.Index(hours, dtype="timestamp[us, tz=Europe/Paris][pyarrow]")
-    assert TimeAxis(arrow, None).span_of("2019-10-27", "weights") == (2, 26)
+    assert EvenAxis(arrow, None).span_of("2019-10-27", "weights") == (2, 26)
     months = pd.date_range("2019", periods=30, freq="MS", tz="Asia/Tokyo")
-    axis = TimeAxis(pd.Index(months, dtype="timestamp[ns, tz=Asia/Tokyo][pyarrow]"), None)
+    axis = EvenAxis(pd.Index(months, dtype="timestamp[ns, tz=Asia/Tokyo][pyarrow]"), None)
     assert axis.span_of(months[3].tz_convert("UTC"), "weights") == (3, 3)
     assert axis.span_of("2019-04", "weights") == (3, 3)
 
@@ -185,7 +185,7 @@ def test_arrow_keys_are_read_on_the_data_clock():
 def test_composites_have_a_season_each(step):
     days = pd.date_range("2003-04-01", "2009-12-30")
     index = days[((days.day_of_year - 1) % step == 0) & (days.day_of_year < 366)]
-    found = seasons(TimeAxis(index[:-9], None), len(index))
+    found = seasons(EvenAxis(index[:-9], None), len(index))
     assert (pd.factorize(found)[0] == pd.factorize(index.day_of_year)[0]).all()
     pattern = pd.Series(np.sin(index.day_of_year.to_numpy() ** 2.0), index)
     close(pattern.hp.cycle(100, input="anomaly"), 0, atol=1e-6)
@@ -278,7 +278,7 @@ def test_timedeltas_are_time():
 @pytest.mark.parametrize("spell", [pd.Index, lambda dates: dates.strftime("%d/%m/%Y %H:%M")])
 def test_a_stretch_keeps_the_calendar(freq, spell):
     labels = spell(pd.date_range("2001-01-12", periods=40, freq=freq))
-    part = TimeAxis(labels, None).stretch(np.array([2, 3, 5]))
+    part = EvenAxis(labels, None).stretch(np.array([2, 3, 5]))
     assert part.positions.tolist() == [0, 1, 3]
     assert part.labels_at(np.arange(6)).equals(labels[2:8])
     assert part.span_of(labels[9], "weights") == (7, 7)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_hp._labels.time.split_dates import date_parts, joined_parts, split_doubt, split_like
+from pandas_hp._labels.time.split_dates import date_parts, joined_parts, split_like
 from pandas_hp.errors import DateError, HPWarning
 from tests.oracles import walks
 
@@ -59,8 +59,7 @@ def test_what_is_no_date_is_missing():
 
 def test_unclear_parts():
     years, counts = pd.Index([2020, 2021], name="year"), pd.Index([1, 2, 3, 4])
-    assert date_parts([years, counts]) == [] and "split the date" in split_doubt([years, counts])
-    assert split_doubt([years, counts.rename("region")]) is None
+    assert date_parts([years, counts]) == []
     with pytest.raises(DateError, match="Cannot tell"):
         joined_parts([years.repeat(2), counts])
     with pytest.raises(DateError, match="may not start in January"):

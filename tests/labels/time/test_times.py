@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.even import EvenAxis
 from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp.errors import OptionError
 from tests.oracles import close
@@ -35,26 +35,26 @@ PARIS = pd.date_range("2021-03-27", periods=9, tz="Europe/Paris")
     ],
 )
 def test_fractions_of_rows(index, times, rows):
-    axis = TimeAxis(index, None)
+    axis = EvenAxis(index, None)
     close(axis.times_of(times, "times"), rows)
     assert axis.times_of(index[[5, 2]], "times").tolist() == [5, 2]
     close(axis.times_of(axis.labels_like(times), "times"), rows)
 
 
 def test_text_becomes_the_data_kind():
-    for axis in (TimeAxis(PARIS.rename("day"), None), UnevenAxis(PARIS.rename("day"))):
+    for axis in (EvenAxis(PARIS.rename("day"), None), UnevenAxis(PARIS.rename("day"))):
         labels = axis.labels_like(["2021-03-28 12:00"])
         assert labels.name == "day" and labels[0] == pd.Timestamp("2021-03-28 12:00+02:00")
-    assert TimeAxis(MODEL, None).labels_like("0001-02-16")[0] == cftime.Datetime360Day(1, 2, 16)
+    assert EvenAxis(MODEL, None).labels_like("0001-02-16")[0] == cftime.Datetime360Day(1, 2, 16)
     quarters = pd.period_range("2021Q1", periods=9, freq="Q")
-    assert TimeAxis(quarters, None).labels_like("2024Q1")[0] == pd.Period("2024Q1")
+    assert EvenAxis(quarters, None).labels_like("2024Q1")[0] == pd.Period("2024Q1")
 
 
 def test_dates_of_another_calendar_are_refused():
     with pytest.raises(OptionError, match="360_day calendar"):
-        TimeAxis(PARIS, None).times_of(MODEL, "times")
+        EvenAxis(PARIS, None).times_of(MODEL, "times")
 
 
 def test_uneven_numbers_have_nothing_between_them():
     with pytest.raises(OptionError, match="uneven=True"):
-        TimeAxis(pd.Index([0, 1, 5.5]), None).times_of(3.0, "times")
+        EvenAxis(pd.Index([0, 1, 5.5]), None).times_of(3.0, "times")

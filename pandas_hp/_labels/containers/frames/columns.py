@@ -20,14 +20,13 @@ from pandas_hp._labels.containers.codes import ENCODING, decoded
 from pandas_hp._labels.containers.frames import misread
 from pandas_hp._labels.containers.frames.layout import Key, Layout, Table, find_key, picked_columns
 from pandas_hp._labels.containers.frames.rows import Rows
-from pandas_hp._labels.containers.panel import plain
-from pandas_hp._labels.containers.warn import warn_caller
-from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.containers.panel import listed, plain
+from pandas_hp._labels.time.even import EvenAxis
 from pandas_hp._labels.time.names import is_time_name, is_year_name
 from pandas_hp._labels.time.reading import looks_dated
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Ints
-from pandas_hp.errors import DataError, DateError, HPError, HPWarning, OptionError
+from pandas_hp.errors import DataError, DateError, HPError, OptionError
 
 _LARGE_FRAME = 4_000_000
 
@@ -50,7 +49,7 @@ def _lies_apart(frame: pd.DataFrame) -> bool:
 def _follow_one_by_one(dates: pd.Series, group: Ints) -> bool:
     codes, labels = Key(dates.name, dates).factorized()
     try:
-        rows = np.append(TimeAxis(labels, None, True).row_of_label, -1)[codes]
+        rows = np.append(EvenAxis(labels, as_time=True).row_of_label, -1)[codes]
     except HPError:
         return False
     return bool((pd.Series(rows).groupby(group).diff().dropna() == 1).all())
@@ -66,6 +65,8 @@ class Columns:
         self._unread: list[tuple[int, Bools]] = []
         self.places: Sequence[int] = range(1)
         self.passed: list[int] = []
+        self.doubts: list[str] = []
+        self._stored_as_text: list[object] = []
         self.give_series = obj.ndim == 1
         if obj.ndim == 2:
             self._choose(layout, picks, numeric_only, sides)
@@ -91,14 +92,19 @@ class Columns:
         if self.passed:
             places = [place for place in places if place not in self.passed]
         if numeric_only:
-            places = [
-                place
-                for place in places
-                if is_numeric(dtypes[place]) or holds_only_numbers(frame.iloc[:, place])
-            ]
+            places = [at for at in places if is_numeric(dtypes[at]) or self._is_kept(at)]
         self.places = places
         self.dtypes = dtypes if isinstance(places, range) else [dtypes[place] for place in places]
         self._all_dtypes = dtypes
+
+    def _is_kept(self, place: int) -> bool:
+        """Whether ``numeric_only`` keeps a column that is not of a numeric type."""
+        column = self._obj.iloc[:, place]
+        if holds_only_numbers(column):
+            return True
+        if read_cells(sample := column.dropna().iloc[:200]) and not is_date_column(sample):
+            self._stored_as_text.append(column.name)
+        return False
 
     def observed(self) -> Bools:
         """The rows in which any filtered column has a value."""
@@ -113,59 +119,56 @@ class Columns:
         frame = self._obj
         if frame.ndim == 1:
             return
-        is_numbered = rows.dates.is_uneven and rows.time is None and frame.index.dtype.kind in "iu"
-        if rows.dates.stamps is None or (is_numbered and frame.index.name is None):
+        is_row_number = rows.time is None and frame.index.dtype.kind in "iu"
+        is_row_number &= frame.index.name is None and not rows.dates.is_dated
+        if rows.dates.stamps is None or is_row_number:
             if not (rows.by or self._are_picked):
                 misread.refuse_dates_along_columns(frame)
-            self._refuse_overlooked_dates(rows)
-            self._warn_of_numbered_dates(rows)
+            self._look_for_dates(rows)
             if misread.separator_left_in(frame):
                 raise DataError("The rows have not been split into their fields.")
+        advice = ""
+        if self._stored_as_text:
+            advice = (
+                f"numeric_only=True left out {listed(self._stored_as_text)}, where numbers are "
+                "stored as text. To filter them, leave it out and name the columns with columns=."
+            )
+            self.doubts.append(advice)
         if not self.places and (frame.shape[1] or misread.reading_hint(frame)):
-            raise DataError("There is no column of numbers to filter.")
+            raise DataError(f"There is no column of numbers to filter. {advice}".strip())
 
-    def _refuse_overlooked_dates(self, rows: Rows) -> None:
-        """Rows that count in their order must not have dates that say otherwise."""
+    def _look_for_dates(self, rows: Rows) -> None:
+        """Rows that count in their order must not have dates in a column that say otherwise."""
         frame, dtypes = self._obj, self._all_dtypes
-        labels = () if frame.columns.dtype.kind in "iuf" else frame.columns.tolist()
-        suspects = [place for place, label in enumerate(labels) if is_year_name(label)]
-        if dtypes.count(FLOAT64) < len(dtypes):
-            suspects += [place for place, dtype in enumerate(dtypes) if not is_numeric(dtype)]
-        for place in suspects:
-            column = frame.iloc[:, place]
-            if place in self.passed or not is_date_column(column):
-                continue
-            if place in self.places and not self._are_picked:
-                raise misread.text_column_error(column, has_time=False)
-            if rows.dates.is_uneven or not _follow_one_by_one(column, rows.group):
-                name = plain(column.name)
-                raise DateError(
-                    f"The rows do not follow the dates in the column {name!r} one by one. If "
-                    f"they are the time, pass time={name!r}, and by= if there are several "
-                    "series; if not, drop that column."
-                )
-
-    def _warn_of_numbered_dates(self, rows: Rows) -> None:
-        """The same for whole numbers such as 1990 or 199001, which only may be dates."""
-        frame, dtypes = self._obj, self._all_dtypes
-        if rows.dates.is_uneven or dtypes.count(FLOAT64) == len(dtypes):
+        is_in_order = rows.dates.stamps is None
+        if dtypes.count(FLOAT64) == len(dtypes) and frame.columns.dtype.kind in "iuf":
             return
-        for place, dtype in enumerate(dtypes):
-            if dtype.kind not in "iu" or not is_time_name(frame.columns[place]):
+        for place, (label, dtype) in enumerate(zip(frame.columns.tolist(), dtypes, strict=True)):
+            # Whole numbers such as 1990 or 199001 only may be dates, unless they are named "year".
+            is_unsure = is_numeric(dtype) and not is_year_name(label)
+            may_be_dates = not is_unsure or (dtype.kind in "iu" and is_time_name(label))
+            if place in self.passed or not may_be_dates:
                 continue
-            column = frame.iloc[:, place]
-            if place in self.passed or not looks_dated(pd.Index(column.dropna())):
+            column, name = frame.iloc[:, place], plain(label)
+            if not (
+                looks_dated(pd.Index(column.dropna())) if is_unsure else is_date_column(column)
+            ):
                 continue
+            if not is_unsure and place in self.places and not self._are_picked:
+                raise misread.text_column_error(column, has_time=False)
+            advice = f"If they are the time, pass time={name!r}"
+            if is_in_order and _follow_one_by_one(column, rows.group):
+                rows.dates.dating_advice = f" The column {name!r} holds dates. {advice}."
+                continue
+            problem = (
+                f"The rows do not follow the dates in the column {name!r} one by one. {advice}, "
+                "and by= if there are several series; if not, drop that column."
+            )
+            if not is_unsure:
+                raise DateError(problem)
             # Years that repeat are a base year, or only part of the date.
-            repeats = pd.MultiIndex.from_arrays([rows.group, column.array]).has_duplicates
-            if not repeats and not _follow_one_by_one(column, rows.group):
-                name = plain(column.name)
-                warn_caller(
-                    f"The column {name!r} may hold dates, but they are out of order or unevenly "
-                    "spaced, and the rows are filtered as even steps. If they are the time, pass "
-                    f"time={name!r}; if not, drop that column.",
-                    HPWarning,
-                )
+            if is_in_order and pd.MultiIndex.from_arrays([rows.group, column.array]).is_unique:
+                self.doubts.append(problem)
 
     @lazy
     def labels(self) -> pd.Index:

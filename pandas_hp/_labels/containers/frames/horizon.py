@@ -31,7 +31,7 @@ def carried_on(
     index: pd.Index, columns: dict[int, pd.Series], rows: Rows, added: Added
 ) -> tuple[pd.Index, dict[int, pd.Series]]:
     """The index and the passed-through columns, with the added rows."""
-    count, dates = len(added.row), rows.axis.labels_at(added.row)
+    count, dates = len(added.row), rows.labels_at(added.row, added.group)
     new = [(key, rows.groups.get_level_values(at)[added.group]) for at, key in enumerate(rows.by)]
     if rows.time is not None:
         parts = [part.labels().rename(part.name) for part in rows.time.parts]
@@ -42,7 +42,7 @@ def carried_on(
             "index levels, not as arrays."
         )
     in_columns = {key.column: labels for key, labels in new}
-    columns = {at: _extended(own, in_columns.get(at), count) for at, own in columns.items()}
+    columns = {at: _extended(column, in_columns.get(at), count) for at, column in columns.items()}
     in_levels = {key.level: labels for key, labels in new if key.level is not None}
     if not new:
         return _joined(index, dates), columns

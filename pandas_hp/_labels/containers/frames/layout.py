@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.containers.panel import listed, plain
-from pandas_hp._labels.containers.warn import warn_caller
+from pandas_hp._labels.time.axis import Spacing
 from pandas_hp._labels.time.reading import likeliest_time, looks_dated
-from pandas_hp._labels.time.split_dates import date_parts, joined_parts, split_doubt
+from pandas_hp._labels.time.split_dates import date_parts, joined_parts
 from pandas_hp._typing import Ints
-from pandas_hp.errors import DateError, HPWarning, OptionError
+from pandas_hp.errors import DateError, OptionError
 
 Table: TypeAlias = pd.Series | pd.DataFrame
 
@@ -133,33 +133,31 @@ def joined_key(parts: Sequence[Key]) -> Key:
     return Key("date", dates.rename("date"), parts=tuple(parts))
 
 
-def find_layout(obj: Table, by: Any, time: Any, per_year: float | None, uneven: bool) -> Layout:
-    index = obj.index
+def find_layout(obj: Table, by: object, time: object, spacing: Spacing) -> Layout:
+    index, time_kinds = obj.index, spacing.kind.time_kinds
+    year_kinds = "iu" if spacing.per_year == 1 else ""
     groups = [] if by is None else _keys(obj, by, "by")
     when = None if time is None else joined_key(_keys(obj, time, "time"))
     if isinstance(index, pd.MultiIndex):
-        when = when or _time_levels(index, groups, per_year, uneven)
+        when = when or _time_levels(index, groups, time_kinds or year_kinds)
         taken = {key.level for key in when.homes} if when else {None}
         if not groups and None not in taken:
             groups = [level_key(index, at) for at in range(index.nlevels) if at not in taken]
-            if time is None and len(taken) == 1 and (doubt := split_doubt(index.levels)):
-                warn_caller(doubt, HPWarning)
-    elif groups and when is None:
-        is_years = per_year == 1 and not index.is_unique
+    elif groups and when is None and all(key.level is None for key in groups):
         is_row_number = index.name is None and index.dtype.kind in "iu"
-        is_measured = uneven and index.dtype.kind in "iufm" and not is_row_number
-        is_free = all(key.level is None for key in groups)
-        if is_years or (is_measured and is_free) or looks_dated(index[:1000]):
+        is_measured = index.dtype.kind in time_kinds and not is_row_number
+        if is_measured or (year_kinds and not index.is_unique) or looks_dated(index[:1000]):
             when = level_key(index, 0)
-    if uneven and groups and when is None:
+    if time_kinds and groups and when is None:
         raise OptionError("uneven=True needs each row's time. Name its column with time=.")
     return Layout(groups, when)
 
 
-def _time_levels(
-    index: pd.MultiIndex, groups: Sequence[Key], per_year: float | None, uneven: bool
-) -> Key | None:
-    """The level or levels that hold the dates; None if each group's rows count in their order."""
+def _time_levels(index: pd.MultiIndex, groups: Sequence[Key], kinds: str) -> Key | None:
+    """The level or levels that hold the time; None if each group's rows count in their order.
+
+    If no level holds dates, one whose NumPy type is among `kinds` is the time.
+    """
     taken = {key.level for key in groups}
     free = [level for level in range(index.nlevels) if level not in taken]
     if parts := date_parts([index.levels[level] for level in free]):
@@ -167,8 +165,7 @@ def _time_levels(
     dated = [level for level in free if looks_dated(index.levels[level])]
     if len(dated) > 1:
         dated = [dated[place] for place in likeliest_time([index.levels[at] for at in dated])]
-    if not dated and (uneven or per_year == 1):
-        kinds = "iufm" if uneven else "iu"
+    if not dated:
         dated = [level for level in free if index.levels[level].dtype.kind in kinds]
     if len(dated) == 1:
         return level_key(index, dated[0])

@@ -1,14 +1,25 @@
 """Signs that a frame is not laid out as the call assumes, or that its file was misread."""
 
+from functools import partial
+
+import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.containers.cells import is_date_column, is_numeric, read_cells
+from pandas_hp._labels.containers.frames.layout import Key
+from pandas_hp._labels.containers.frames.rows import Rows
 from pandas_hp._labels.containers.panel import listed, plain
 from pandas_hp._labels.time.names import is_year_name, part_named
 from pandas_hp._labels.time.reading import looks_dated
-from pandas_hp._labels.time.split_dates import date_parts
+from pandas_hp._labels.time.split_dates import date_parts, names_parts_of
 from pandas_hp._labels.time.text_dates import is_written_as_date
+from pandas_hp._typing import Array
 from pandas_hp.errors import DataError, DateError
+
+# A year has at most 73 parts, its pentads.
+_MOST_PARTS = 73
+# In a random walk, the next quarter is half as far away as the next year.
+_CLOSER = 0.75
 
 
 def separator_left_in(frame: pd.DataFrame) -> str | None:
@@ -96,3 +107,57 @@ def text_column_error(column: pd.Series, has_time: bool) -> DataError:
         f"tells the series apart, pass by={name!r}; else leave it out with columns=[...] or "
         "numeric_only=True."
     )
+
+
+def split_date_doubt(rows: Rows, cells: Array) -> str | None:
+    """A warning if an index level that was taken for the groups may be a part of the date."""
+    per_year = rows.dates.calendar.per_year
+    if rows.time is None or rows.time.parts or per_year is None:
+        return None
+    for key in rows.by:
+        level = key.factorized()[1]
+        if names_parts_of(per_year, level) or (per_year == 1 and _are_seasons(rows, key, cells)):
+            name = "" if key.name is None else f" in {key.name!r}"
+            return (
+                "The index seems to split the date over two levels, but each of "
+                f"{listed(level, 2)}{name} is filtered as a series of its own. If they are parts "
+                "of the date, join the levels into one, or number them in a level named 'quarter', "
+                "'month' or 'week'. If they are series, pass the level as by=."
+            )
+    return None
+
+
+def _are_seasons(rows: Rows, key: Key, cells: Array) -> bool:
+    """Whether annual "series" are really the parts of a year, by the distances between values.
+
+    Seasons lie closer to the next season than to themselves a year later, and the last season is
+    as close to the first of the next year. Series that only move together fail the second test.
+    """
+    codes, parts = key.factorized()
+    if not 1 < len(parts) <= _MOST_PARTS or not cells.shape[1]:
+        return False
+    # With further keys, look at the rows that share them with the first row.
+    kept = rows.row >= 0
+    for other in rows.by:
+        if other is not key:
+            kept &= (other_codes := other.factorized()[0]) == other_codes[0]
+    grid = np.full((rows.axis.rows, len(parts)), np.nan)
+    grid[rows.row[kept], codes[kept]] = cells[:, :1][kept, 0]
+    grid = grid[np.isfinite(grid).all(axis=1)][-100:]
+    if len(grid) < 5:
+        return False
+    # Chance alone brings short series this close.
+    limit = _CLOSER * min(1, (grid.size / 40) ** 0.5)
+    with np.errstate(all="ignore"):
+        same_year = grid[:, None, :] - grid[:, :, None]
+        next_year = grid[1:, None, :] - grid[:-1, :, None]
+        # The root mean square sees a common trend, and the spread ignores a seasonal pattern.
+        for size in (lambda steps: np.sqrt((steps**2).mean(axis=0)), partial(np.std, axis=0)):
+            yearly = np.diag(size(next_year))
+            scale = np.minimum.outer(yearly, yearly)
+            others = np.diag(np.full(len(parts), np.inf))
+            nearest = (size(same_year) / scale + others).min(axis=0)
+            is_moving = yearly.min() > 1e-9 * np.abs(grid).max()
+            if is_moving and max(np.median(nearest), (size(next_year) / scale).min()) < limit:
+                return True
+    return False

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pandas_hp._labels.containers.frames.layout import Key, Layout, Table, find_key, joined_key
+from pandas_hp._labels.containers.frames.layout import Layout, Table, find_key, joined_key
 from pandas_hp._labels.containers.frames.rows import Rows, grouped
 from pandas_hp._labels.containers.panel import plain
-from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import OptionError
 
@@ -71,11 +70,13 @@ def by_keys(rows: Rows, labels: pd.Index, value: Table, layout: Layout, option: 
         if len(lacking := rows.groups.difference(names, sort=False)):
             raise OptionError(f"{option} has no value for {plain(lacking[0])!r}.")
         group = np.append(rows.groups.get_indexer(names), -1)[codes]
-    if isinstance(rows.dates, UnevenAxis):
-        row = _matching_rows(rows, rows.dates, group, layout.time, option)
-    else:
-        codes, dates = layout.time.factorized()
+    codes, dates = layout.time.factorized()
+    if rows.dates.times is None:
         row = np.append(_rows_of(rows, dates, option), -1)[codes]
+    else:
+        row = _rows_at_times(
+            rows, group, np.append(rows.dates.times_of(dates, option), np.nan)[codes]
+        )
     if value.ndim == 2:
         value = value.drop(columns=[key.name for key in layout.homes if key.column is not None])
         if value.shape[1] != 1:
@@ -94,14 +95,13 @@ def _rows_of(rows: Rows, dates: pd.Index, option: str) -> Ints:
     return axis.row_of_label if dates.equals(axis.labels) else axis.rows_of(dates, option)
 
 
-def _matching_rows(rows: Rows, axis: UnevenAxis, group: Ints, time: Key, option: str) -> Ints:
-    """On uneven times, a value goes to the observation of its group, time and turn at that time."""
+def _rows_at_times(rows: Rows, group: Ints, times: Floats) -> Ints:
+    """The n-th value of a group at a time goes to that group's n-th observation at that time."""
 
     def identities(group: Ints, times: Floats) -> pd.MultiIndex:
-        turn = pd.Series(group).groupby([group, times], dropna=False).cumcount()
-        return pd.MultiIndex.from_arrays([group, times, turn])
+        repeat = pd.Series(group).groupby([group, times], dropna=False).cumcount()
+        return pd.MultiIndex.from_arrays([group, times, repeat])
 
-    codes, dates = time.factorized()
-    given = identities(group, np.append(axis.times_of(dates, option), np.nan)[codes])
-    observations = identities(rows.group, np.append(axis.times, np.nan)[rows.date_row])
-    return np.append(rows.row, -1)[observations.get_indexer(given)]
+    assert rows.dates.times is not None
+    observations = identities(rows.group, np.append(rows.dates.times, np.nan)[rows.date_row])
+    return np.append(rows.row, -1)[observations.get_indexer(identities(group, times))]

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from pandas_hp._labels.containers.cells import FLOAT64, as_dtype, result_dtype
 from pandas_hp._labels.containers.frames.columns import Columns
 from pandas_hp._labels.containers.frames.horizon import Added, carried_on
 from pandas_hp._labels.containers.frames.layout import Table
 from pandas_hp._labels.containers.frames.rows import Rows
-from pandas_hp._labels.containers.panel import labels_or_missing
+from pandas_hp._labels.containers.panel import with_missing
 from pandas_hp._labels.containers.units import (
     Meaning,
     pint_unit,
@@ -36,8 +37,11 @@ def like_table(
     passed = [] if columns.give_series else columns.passed
     others = {place: obj.iloc[:, place] for place in passed}
     if keyed and (rows.by or rows.time):
-        dates = labels_or_missing(rows.dates, np.concatenate([rows.date_row, added.row]))
-        index, others = _key_index(rows, np.concatenate([rows.group, added.group]), dates), {}
+        group = np.concatenate([rows.group, added.group])
+        date_rows = np.concatenate([rows.date_row, added.row])
+        known = date_rows >= 0
+        dates = with_missing(rows.labels_at(date_rows[known], group[known]), known)
+        index, others = _key_index(rows, group, dates), {}
     elif count:
         index, others = carried_on(index, others, rows, added)
     result = _container(obj, rows, columns, values, index, others, meaning)
@@ -71,7 +75,7 @@ def at_labels(
     return _container(obj, rows, columns, values, index, others, meaning)
 
 
-def _key_index(rows: Rows, group: Ints, dates: Any) -> pd.Index:
+def _key_index(rows: Rows, group: Ints, dates: pd.Index | ExtensionArray) -> pd.Index:
     dates = pd.Index(dates, name=rows.dates.labels.name)
     if not rows.by:
         return dates

@@ -1,36 +1,29 @@
-"""Rows that lie nowhere, or twice, and groups that do not belong together."""
+"""Rows whose date is missing or repeated, and groups that do not belong together."""
 
 import unicodedata
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.containers.frames.rows import FEW_DATES, Rows
 from pandas_hp._labels.containers.panel import plain
-from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.time.stamps import shown
-from pandas_hp.errors import DataError, DateError, HPWarning
+from pandas_hp._typing import Array
+from pandas_hp.errors import DateError
 
 
 def _labels(rows: Rows) -> pd.Index:
     return rows.dates.labels if rows.time is None else rows.time.labels()[rows.members]
 
 
-def refuse_stray_values(rows: Rows, cells: Any) -> None:
-    """Refuse a value that has no date or no group, given the (table's rows x columns) numbers."""
-    stray = np.flatnonzero(rows.row < 0)
+def refuse_stray_values(rows: Rows, cells: Array) -> None:
+    """Refuse a value that has no date. A row that has no group only gets NaN, as in pandas."""
+    stray = np.flatnonzero((rows.row < 0) & (rows.group >= 0))
     filled = stray[~np.isnan(cells[:, :][stray]).all(axis=1)] if stray.size else stray
     if not filled.size:
         return
     row = int(filled[0])
-    if rows.group[row] < 0:
-        names = ", ".join(str(key.name) for key in rows.by)
-        raise DataError(
-            f"Row {row} has a value but no group ({names}). Fill the group in "
-            "(.ffill() does where only a group's first row names it), or drop the row."
-        )
     label = _labels(rows)[row]
     what = "no date" if pd.isna(label) else f"the date {label!r}, which cannot be read"
     raise DateError(
@@ -61,16 +54,16 @@ def refuse_repeats(rows: Rows) -> None:
 
 def refuse_mixed_frequencies(rows: Rows) -> None:
     """An annual series among quarterly ones would get a quarterly lambda in silence."""
-    if not rows.by or not rows.dates.is_dated or rows.dates.is_uneven or rows.per_year:
+    if not rows.by or rows.dates.calendar.per_year is None or rows.per_year:
         return
     taken = rows.taken
     for group in np.flatnonzero(~(taken[1:] & taken[:-1]).any(axis=0)):
-        own = np.flatnonzero(taken[:, group])
-        if len(own) > FEW_DATES:
-            dates = ", ".join(shown(label) for label in rows.axis.labels_at(own[:3]))
+        filled = np.flatnonzero(taken[:, group])
+        if len(filled) > FEW_DATES:
+            dates = ", ".join(shown(label) for label in rows.axis.labels_at(filled[:3]))
             raise DateError(
                 f"The group {plain(rows.groups[group])!r} ({dates}, ...) is of a lower "
-                "frequency than the others. Filter each frequency in a call of its own, or pass "
+                "frequency than the others. Filter each frequency in a call of its filled, or pass "
                 "uneven=True to take the times as they are."
             )
 
@@ -83,10 +76,10 @@ def _bare_spelling(label: Hashable) -> Hashable:
     return unicodedata.normalize("NFKC", label).casefold().strip().rstrip(".")
 
 
-def warn_of_two_spellings(rows: Rows) -> None:
+def two_spellings(rows: Rows) -> str | None:
     """Groups that look alike and share no date are most likely one series, cut in two."""
     if not rows.by or rows.groups.dtype.kind not in "OU":
-        return
+        return None
     names = rows.groups.tolist()
     firsts: dict[Hashable, int] = {}
     for group, name in enumerate(names):
@@ -95,10 +88,9 @@ def warn_of_two_spellings(rows: Rows) -> None:
             continue
         dates, others = (rows.date_row[rows.group == one] for one in (first, group))
         if not np.isin(dates[dates >= 0], others).any():
-            warn_caller(
+            return (
                 f"The groups {plain(names[first])!a} and {plain(name)!a} differ only in "
                 "spelling, and are filtered as two series. If they are one, spell them "
-                "alike, as .str.strip().str.upper() does for spaces and letter case.",
-                HPWarning,
+                "alike, as .str.strip().str.upper() does for spaces and letter case."
             )
-            return
+    return None

@@ -1,20 +1,17 @@
 """Where each row of a pandas object lies: its calendar row and, in a long panel, its group."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.containers.frames.layout import Key, Layout
-from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.axis import Spacing, TimeAxis
 from pandas_hp._labels.time.doubts import doubt_within
-from pandas_hp._labels.time.reading import read_stamps
-from pandas_hp._labels.time.stamps import Moments
-from pandas_hp._labels.time.uneven import UnevenAxis
+from pandas_hp._labels.time.uneven import ObservationNumbers, count_within
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
-from pandas_hp.errors import HPError, OptionError
 
 # So few dates say nothing certain about a frequency.
 FEW_DATES = 5
@@ -35,30 +32,6 @@ def grouped(keys: Sequence[Key]) -> tuple[Ints, pd.Index]:
     return combined, pd.MultiIndex.from_arrays(levels)
 
 
-def count_within(group: Ints) -> Ints:
-    """How many earlier items are of each item's group."""
-    return pd.Series(group).groupby(group).cumcount().to_numpy(np.int64)
-
-
-class _OwnTimes(UnevenAxis):
-    """The axis of groups that each have their own times. Row i is each one's i-th observation.
-
-    It knows the times' units, but no row has a date.
-    """
-
-    def __init__(self, dates: TimeAxis, rows: int) -> None:
-        vars(self).update(vars(dates), rows=rows)
-
-    def _refuse(self, *_: object, **__: object) -> NoReturn:
-        raise OptionError(
-            "This needs dates that all series share, but under uneven=True these groups each have "
-            "their own. Select one group first."
-        )
-
-    date = labels_at = rows_of = spans_of = _refuse
-    times = label_of_row = row_of_label = property(_refuse)  # type: ignore[assignment]
-
-
 class Rows:
     """The rows of a whole table, or those of some of its groups.
 
@@ -70,86 +43,52 @@ class Rows:
     group_count = 1
     first_date_row = 0
     has_own_times = False
+    doubt: str | None = None
     groups: pd.Index
+    label: Ints  # in a long table, the place of each row's label among those of `dates`
 
     def __init__(
-        self,
-        index: pd.Index,
-        layout: Layout,
-        per_year: float | None,
-        uneven: bool,
-        observed: Callable[[], Bools],
+        self, index: pd.Index, layout: Layout, spacing: Spacing, observed: Callable[[], Bools]
     ) -> None:
         self.layout, self.by, self.time = layout, layout.by, layout.time
-        self.per_year = per_year
-        if self.by:
-            self._place_in_groups(index, uneven, observed)
+        self.per_year, as_time = spacing.per_year, self.time is not None
+        if not self.by:
+            labels = index if self.time is None else self.time.labels()
+            self.axis = self.dates = spacing.kind(labels, self.per_year, as_time, observed)
             return
-        labels = index if self.time is None else self.time.labels()
-        self.axis = self.dates = (
-            UnevenAxis(labels, observed=observed)
-            if uneven
-            else TimeAxis(labels, per_year, as_time=self.time is not None, observed=observed)
-        )
-
-    def _place_in_groups(
-        self, index: pd.Index, uneven: bool, observed: Callable[[], Bools]
-    ) -> None:
         self.group, self.groups = grouped(self.by)
         self.group_count = len(self.groups)
         if self.time is None:
-            rows = count_within(self.group)
-            self.dates = TimeAxis(pd.RangeIndex(rows.max(initial=-1) + 1), self.per_year)
-            free = set(range(index.nlevels)) - {key.level for key in self.by}
-            if len(free) == 1 and not self.dates.doubt:
-                self.dates.doubt = doubt_within(index.get_level_values(free.pop()), self.group)
+            self.label = np.where(self.group < 0, -1, count_within(self.group))
+            self.dates = spacing.kind(pd.RangeIndex(self.label.max(initial=-1) + 1), self.per_year)
+            free = sorted(set(range(index.nlevels)) - {key.level for key in self.by})
+            self.doubt = doubt_within([index.get_level_values(at) for at in free], self.group)
         else:
-            codes, labels = self.time.factorized()
+            self._read_dates(self.time, spacing, observed)
+        self.date_row = np.append(self.dates.row_of_label, -1)[self.label]
+        self.axis, self.row = self.dates.rows_in_groups(self.date_row, self.group)
+        self.has_own_times = self.axis is not self.dates
 
-            def in_use() -> Bools:
-                return np.bincount(codes[observed()] + 1, minlength=len(labels) + 1)[1:] > 0
+    def _read_dates(self, time: Key, spacing: Spacing, observed: Callable[[], Bools]) -> None:
+        codes, labels = time.factorized()
+        if self.group.min(initial=0) < 0 <= self.group.max():
+            # Rows without a group are left out, so their dates must not shape the calendar.
+            codes = np.where(self.group < 0, -1, codes)
+            used = np.unique(codes[codes >= 0])
+            codes, labels = np.where(codes < 0, -1, used.searchsorted(codes)), labels[used]
 
-            if uneven:
-                self.dates = UnevenAxis(labels, observed=in_use)
-            else:
-                guide = self._guide(codes, labels, observed)
-                self.dates = TimeAxis(labels, self.per_year, True, guide, observed=in_use)
-            rows = np.append(self.dates.row_of_label, -1)[codes]
-        self.axis = self.dates
-        self.row = self.date_row = np.where(self.group < 0, -1, rows)
-        if uneven:
-            self._number_observations()
+        def in_use() -> Bools:
+            return np.bincount(codes[observed()] + 1, minlength=len(labels) + 1)[1:] > 0
 
-    def _number_observations(self) -> None:
-        """Give each group's observations the rows 0, 1, 2, ... in time order."""
-        placed = np.flatnonzero(self.date_row >= 0)
-        order = placed[self.date_row[placed].argsort(kind="stable")]
-        self.row = np.full(len(self.group), -1, np.int64)
-        self.row[order] = count_within(self.group[order])
-        length = int(self.row.max(initial=-1)) + 1
-        # Groups that all have the same times, each once, share an axis as columns do.
-        is_full = length == self.dates.rows and len(placed) == length * self.group_count
-        if not (is_full and np.array_equal(self.row, self.date_row)):
-            self.axis, self.has_own_times = _OwnTimes(self.dates, length), True
+        def longest() -> pd.Index | None:
+            sizes = np.bincount(self.group + 1)[1:]
+            if not sizes.size or not FEW_DATES < sizes.max() < len(labels):
+                return None
+            used = np.unique(codes[(self.group == sizes.argmax()) & observed()])
+            return labels[used[used >= 0]] if len(used) > FEW_DATES else None
 
-    def _guide(
-        self, codes: Ints, labels: pd.Index, observed: Callable[[], Bools]
-    ) -> TimeAxis | None:
-        """The longest group's axis, where groups may stamp one period on different days."""
-        sizes = np.bincount(self.group + 1)[1:]
-        if not sizes.size or not FEW_DATES < sizes.max() < len(labels):
-            return None
-        stamps = read_stamps(labels, as_time=True)
-        if not isinstance(stamps, Moments) or stamps.readable is not None:
-            return None
-        longest = np.unique(codes[(self.group == sizes.argmax()) & observed()])
-        if len(longest) <= FEW_DATES:
-            return None
-        try:
-            guide = TimeAxis(labels[longest[longest >= 0]], self.per_year, as_time=True)
-        except HPError:
-            return None
-        return guide if guide.calendar.has_periods else None
+        self.label = np.where(self.group < 0, -1, codes)
+        self.dates = spacing.kind(labels, self.per_year, True, in_use, longest)
 
     def part(self, groups: Ints, members: Ints) -> "Rows":
         """The rows `members` of these ascending groups, on as short an axis as holds them."""
@@ -158,14 +97,43 @@ class Rows:
             setattr(part, shared, getattr(self, shared))
         part.members, part.groups, part.group_count = members, self.groups[groups], len(groups)
         part.group = groups.searchsorted(self.group[members])
+        part.label = self.label[members]
         part.date_row, row = self.date_row[members], self.row[members]
         part.first_date_row = int(row.min()) if len(row) else 0
         part.row = row - part.first_date_row
         if self.has_own_times:
-            part.axis = _OwnTimes(self.dates, int(row.max(initial=0)) + 1)
+            part.axis = ObservationNumbers(self.dates, int(row.max(initial=0)) + 1)
         else:
-            part.axis = self.dates.stretch(np.unique(self.dates.label_of_row[row]))
+            places = np.unique(self.dates.label_of_row[row])
+            part.axis = self.dates.stretch(places, part.first_date_row)
         return part
+
+    @lazy
+    def group_axes(self) -> Sequence[tuple[TimeAxis, Ints]]:
+        """Axes with the row numbers of `dates` and their groups, if groups label rows differently.
+
+        One firm's year may end in June and another's in December.
+        """
+        if not self.by:
+            return ()
+        placed = self.row >= 0
+        return self.dates.axes_of_groups(self.label[placed], self.group[placed])
+
+    @lazy
+    def axis_number(self) -> Ints:
+        """The place of each group's axis in `group_axes`."""
+        numbers = np.zeros(self.group_count, np.int64)
+        for number, (_, groups) in enumerate(self.group_axes):
+            numbers[groups] = number
+        return numbers
+
+    def labels_at(self, date_rows: Ints, group: Ints) -> pd.Index:
+        """The label that each of these groups gives to its row of `dates`."""
+        if not (self.group_axes and len(group)):
+            return self.dates.labels_at(date_rows)
+        places = pd.Series(group).groupby(self.axis_number[group]).indices
+        parts = [self.group_axes[key][0].labels_at(date_rows[at]) for key, at in places.items()]
+        return parts[0].append(parts[1:])[np.concatenate(list(places.values())).argsort()]
 
     @lazy
     def row(self) -> Ints:
@@ -185,7 +153,7 @@ class Rows:
         return np.where(self.row < 0, -1, self.row * self.group_count + self.group)
 
     def _grid(self, items: Any, empty: Any) -> Array:
-        # One spare cell takes the rows that lie nowhere.
+        # A spare cell at the end takes the rows at -1.
         grid = np.full(self.axis.rows * self.group_count + 1, empty)
         grid[self.cell] = items
         return grid[:-1].reshape(self.axis.rows, self.group_count)

@@ -9,7 +9,7 @@ import pandas as pd
 from pandas_hp import _limits
 from pandas_hp._core.findings import message_array
 from pandas_hp._labels.containers.cells import FLOAT32, FLOAT64
-from pandas_hp._labels.containers.frames import options, restore, row_checks, stretches
+from pandas_hp._labels.containers.frames import misread, options, restore, row_checks, stretches
 from pandas_hp._labels.containers.frames.columns import Columns
 from pandas_hp._labels.containers.frames.horizon import Added, added_rows
 from pandas_hp._labels.containers.frames.layout import Table, find_layout
@@ -17,8 +17,7 @@ from pandas_hp._labels.containers.frames.options import Entries
 from pandas_hp._labels.containers.frames.rows import Rows
 from pandas_hp._labels.containers.panel import KeySet, Panel, key_set, level_key_sets
 from pandas_hp._labels.containers.units import Meaning
-from pandas_hp._labels.time.axis import TimeAxis
-from pandas_hp._labels.time.uneven import UnevenAxis
+from pandas_hp._labels.time.axis import Spacing, TimeAxis
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import LimitError
@@ -43,7 +42,7 @@ class _Groups(Panel):
 
     @property
     def table(self) -> "FramePanel":
-        # A reference to itself would keep a large table alive until the next garbage collection.
+        # Storing `self` would form a cycle, and keep a large table in memory for longer.
         return self._table or cast("FramePanel", self)
 
     @property
@@ -71,10 +70,27 @@ class _Groups(Panel):
         return np.where(rows < 0, np.nan, np.take_along_axis(table, rows, axis=0))
 
     def axis_of(self, column: int) -> TimeAxis:
-        if not self.has_own_times:
+        rows = self.rows
+        if self.has_own_times:
+            date_rows = self.date_rows(np.array([column]))
+            return type(self.dates)(self.dates.labels_at(date_rows[date_rows >= 0]))
+        if not rows.group_axes:
             return self.axis
-        rows = self.date_rows(np.array([column]))
-        return UnevenAxis(self.dates.labels_at(rows[rows >= 0]))
+        axis = rows.group_axes[rows.axis_number[column // self.width]][0]
+        return axis.stretch(np.arange(len(axis.labels)), rows.first_date_row)
+
+    def labels_at(self, rows: Ints, columns: Ints) -> pd.Index:
+        group = columns // self.width
+        if self.has_own_times:
+            return self.dates.labels_at(self.rows.date_grid[rows, group])
+        return self.rows.labels_at(rows + self.rows.first_date_row, group)
+
+    def date_axes(self) -> Sequence[tuple[TimeAxis, Ints | slice]]:
+        axes = [(axis, self._series_of(groups)) for axis, groups in self.rows.group_axes]
+        return axes or super().date_axes()
+
+    def _series_of(self, groups: Ints) -> Ints:
+        return (groups[:, None] * self.width + np.arange(self.width)).ravel()
 
     @property
     def times(self) -> Floats | None:
@@ -146,7 +162,7 @@ class Stretch(_Groups):
     def __init__(self, table: "FramePanel", rows: Rows) -> None:
         super().__init__(table, rows, table.rows.groups.get_indexer(rows.groups))
         # Its series' numbers in the whole table.
-        self.series = (self.group_numbers[:, None] * self.width + np.arange(self.width)).ravel()
+        self.series = self._series_of(self.group_numbers)
 
     @lazy
     def index(self) -> pd.Index:
@@ -169,18 +185,17 @@ class FramePanel(_Groups):
     def __init__(
         self,
         obj: Table,
-        per_year: float | None,
-        uneven: bool,
+        spacing: Spacing,
         side_columns: Sequence[str],
-        columns: Any = None,
-        by: Any = None,
-        time: Any = None,
+        columns: object = None,
+        by: object = None,
+        time: object = None,
         numeric_only: bool = False,
     ) -> None:
         self.obj = obj
-        layout = find_layout(obj, by, time, per_year, uneven)
+        layout = find_layout(obj, by, time, spacing)
         self.columns = Columns(obj, layout, columns, numeric_only, side_columns)
-        rows = Rows(obj.index, layout, per_year, uneven, self.columns.observed)
+        rows = Rows(obj.index, layout, spacing, self.columns.observed)
         self.columns.check(rows)
         self.cells = self.columns.numbers(rows)
         super().__init__(self, rows, np.arange(rows.group_count))
@@ -190,6 +205,10 @@ class FramePanel(_Groups):
         self.stretches = [Stretch(self, part) for part in stretches.cut(rows, self.width)]
         if not rows.are_in_place:
             self._check_rows()
+        doubts = [rows.doubt, *self.columns.doubts, row_checks.two_spellings(rows)]
+        if rows.by and by is None and time is None:
+            doubts.append(misread.split_date_doubt(rows, self.cells))
+        self.doubts = list(filter(None, doubts))
 
     def _check_rows(self) -> None:
         parts: Sequence[_Groups] = self.stretches or [self]
@@ -198,7 +217,6 @@ class FramePanel(_Groups):
         for part in parts:
             row_checks.refuse_repeats(part.rows)
             row_checks.refuse_mixed_frequencies(part.rows)
-        row_checks.warn_of_two_spellings(self.rows)
 
     def check_size(self, cells: int) -> None:
         """Refuse to lay the table's values out in so many cells that nearly all are empty."""
