@@ -1,68 +1,102 @@
 """Signs that a series is not what its user thinks. They give a warning and change no number."""
 
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 
 from pandas_hp._core.job import ReplayPart
 from pandas_hp._core.sample import Sample, Screen, restore_units
 from pandas_hp._core.spans import Span, usable
-from pandas_hp._typing import Bools, Floats
+from pandas_hp._typing import Array, Bools, Floats, Ints
 
 _FEW = 5
-_NINES = 99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99
-_LONG_NINES = 99999, 99999.9, 99999.99, 999999, 9999999, 99999999, 999999999, 9.99e8, 9.99e33
-# The ends of integer and float types, netCDF's default, and what climate archives use.
-_FILLS = 32767, 32768, 65535, 2**31, 1e20, 1e30, 1e33, 1e34, 1e35, 1e36, 1e38, 9.969209968386869e36
-_OTHERS = (
-    777,
-    777.7,
-    6999,
-    7777,
-    7999,
-    888,
-    888.8,
-    8888,
-    9990,
-    9998,
-    3.4e38,
-    float(np.finfo(np.float32).max),
-)
-# In single precision, in which many files store them.
-_CODES = np.array([*_NINES, *_LONG_NINES, *_FILLS, *_OTHERS], np.float32)
-# Each code's bits leave their own remainder, so one look in this table replaces a search.
-_SLOTS = next(n for n in count(len(_CODES)) if len(set(_CODES.view(np.uint32) % n)) == len(_CODES))
-_TABLE = np.full(_SLOTS, np.nan, np.float32)
-_TABLE[_CODES.view(np.uint32) % _SLOTS] = _CODES
+# Zero, or one digit followed by zeros. Measurements often take these values too.
+_ROUND = [digit * 10.0**power for digit in range(10) for power in range(20)]
+# Values that measurements seldom take: one digit repeated, as in 99.99 and 888; just below a round
+# number or the end of an integer type, as 6999 and 32767 are; and the fill values of floats.
+_UNUSUAL = [
+    *(
+        int(digit * count) / 10**decimals
+        for digit in "123456789"
+        for count in range(2, 10)
+        for decimals in range(min(count - 1, 4))
+    ),
+    *(1000 * digit - below for digit in range(1, 11) for below in (1, 2, 10)),
+    *(2**bits - below for bits in (8, 15, 16, 31, 32) for below in (0, 1, 2)),
+    *(mantissa * 10.0**power for mantissa in (1, 9.99) for power in range(20, 38)),
+    *(9.99e8, 1e38, 3.4e38, float(np.finfo(np.float32).max), 9.969209968386869e36),
+]
+# The smallest size of a hash table in which no two of these share a slot.
+_SLOTS = 11_599
 
 
-def is_code(values: Floats) -> Bools:
-    """Which values are the usual stand-ins for a missing one, of either sign."""
+def _slots(sizes: Array) -> Ints:
+    return sizes.view(np.uint32) % _SLOTS
+
+
+# In single precision, in which many files store their codes.
+_TABLE, _IS_UNUSUAL = np.full(_SLOTS, np.nan, np.float32), np.zeros(_SLOTS, bool)
+_CODES = np.array([*_ROUND, *_UNUSUAL], np.float32)
+_TABLE[_slots(_CODES)] = _CODES
+_IS_UNUSUAL[_slots(_CODES[len(_ROUND) :])] = _CODES[len(_ROUND) :] >= 99
+
+
+def _single(values: Floats) -> Array:
     with np.errstate(over="ignore"):
-        sizes = np.abs(values).astype(np.float32)
-    return _TABLE.take(sizes.view(np.uint32) % _SLOTS) == sizes
+        return np.abs(values).astype(np.float32)
 
 
-def may_be_sparse(span: Span) -> Bools:
-    """Half of a series' steps are two rows or more only if they average one and a half."""
-    return (2 * (span.last - span.first) >= 3 * (span.observed - 1)) & (span.observed > _FEW)
+def _is_round(values: Floats) -> Bools:
+    sizes = _single(values)
+    return _TABLE.take(_slots(sizes)) == sizes
 
 
-def _is_far_outside(code: float, others: Floats) -> bool:
+def _is_unusual(values: Floats) -> Bools:
+    return _is_round(values) & _IS_UNUSUAL.take(_slots(_single(values)))
+
+
+def may_hold_codes(values: Floats, extremes: Floats) -> Ints:
+    """The columns that may hold a code for a missing value, by their extremes and a few rows."""
+    is_round = _is_round(extremes)
+    columns = is_round.any(axis=0).nonzero()[0]
+    if not columns.size:
+        return columns
+    low, high = extremes = extremes[:, columns]
+    with np.errstate(all="ignore"):
+        share = (values[:: 1 + len(values) // 16, columns] - low) / (high - low)
+    # An extreme is not far outside the other values if one of them lies near it.
+    distance = np.array([share, 1 - share])
+    is_apart = ~((distance > 1e-9) & (distance < 2 / 3)).any(axis=1) & (high > low)
+    return columns[(_is_unusual(extremes) | (is_round[:, columns] & is_apart)).any(axis=0)]
+
+
+def _codes_in(values: Floats) -> list[float]:
+    """The round values that lie far outside the others. A plain one must lie further off."""
+    distinct = np.unique(values)
+    is_unusual = _is_unusual(distinct)
+    others = distinct[~is_unusual]
+    codes = [code for code in distinct[is_unusual] if _is_far_outside(code, others, len(values))]
+    if len(others) > 1 + _FEW:
+        for code, rest in ((others[0], others[1:]), (others[-1], others[:-1])):
+            if _is_round(np.array([code]))[0] and np.abs(rest - code).min() > 2 * np.ptp(rest):
+                codes.append(code)
+    return codes
+
+
+def _is_far_outside(code: float, others: Floats, count: int) -> bool:
     if not others.size:
         return code < 0 or code >= 9999
-    # Flows and amounts can have any range, but no sign.
-    if code < 0 <= others.min() and len(others) > _FEW:
+    # Flows and amounts can have any range, but are never negative.
+    if code < 0 <= others[0] and count > 1 + _FEW:
         return True
     # Prices end in nines too, so a positive code must lie further off.
-    distance = max(others.min() - code, code - others.max())
+    distance = max(others[0] - code, code - others[-1])
     return distance > max(np.ptp(others) / 2, abs(code) / (4 if code < 0 else 2))
 
 
 @dataclass(frozen=True)
 class CodeCheck(Screen, ReplayPart):
-    """Warns of values such as -999. Only a series whose extreme is one is looked at again."""
+    """Warns of a round value far outside all the others, such as -999, or 0 among kelvins."""
 
     is_swept = True
 
@@ -73,26 +107,29 @@ class CodeCheck(Screen, ReplayPart):
             extremes = np.array([end.reduce(sample.x, axis=0, initial=np.nan) for end in ends])
         if sample.job.log.any():
             restore_units(extremes := extremes.copy(), sample.job.log)
-        for column in np.flatnonzero(is_code(extremes).any(axis=0)):
+        for column in may_hold_codes(sample.values, extremes):
             values, weights = sample.values[:, column], sample.job.weights
             used = usable(values, None if weights is None else weights[:, column])
-            coded = used & is_code(values)
-            for code in np.unique(values[coded]):
-                if _is_far_outside(code, values[used & ~coded]):
-                    sample.findings.doubt(
-                        column,
-                        f"{code:.7g} at ",
-                        int((used & (values == code)).argmax()),
-                        " looks like a code for a missing value, and was filtered as a number. "
-                        "If it is one, set it to NaN",
-                    )
+            for code in _codes_in(values[used]):
+                sample.findings.doubt(
+                    column,
+                    f"{code:.7g} at ",
+                    int((used & (values == code)).argmax()),
+                    " looks like a code for a missing value, and was filtered as a number. "
+                    "If it is one, set it to NaN",
+                )
+
+
+def may_be_sparse(span: Span) -> Bools:
+    """The series whose observations are on average at least 1.85 rows apart."""
+    return (span.last - span.first >= 1.85 * (span.observed - 1)) & (span.observed > _FEW)
 
 
 @dataclass(frozen=True)
 class SpacingCheck(Screen, ReplayPart):
-    """Warns where a lambda chosen for the calendar meets a series that fills little of it.
+    """Warns of a series that is mostly holes, since lambda applies to the rows of the calendar.
 
-    With a value in every k-th row the trend is that of k times the lambda.
+    With a value in every k-th row, the trend is that of k times the lambda.
     """
 
     order: int = 2
@@ -102,12 +139,14 @@ class SpacingCheck(Screen, ReplayPart):
     def screen(self, sample: Sample) -> None:
         for column in may_be_sparse(sample.span).nonzero()[0]:
             steps = np.diff(np.flatnonzero(~np.isnan(sample.x[:, column])))
-            step = np.median(steps)
-            # Holes at random in half of the rows are only holes.
-            if step >= 2 and ((steps > 1).mean() > 0.85 or steps.mean() >= 3):
+            # One long gap does not make a series sparse, nor does losing half of it at random.
+            step = (steps.sum() - steps.max()) / (len(steps) - 1)
+            if step >= 2.75 or np.count_nonzero(steps > 1) > 0.85 * len(steps):
                 sample.findings.doubt(
                     column,
-                    f"it is sparse, with a value only every {step:g} periods, so its trend is "
-                    f"smoother than asked: the cutoff is {step ** (0.5 / self.order):.2f} times "
-                    "as long. Filter it on its own dates, as with .dropna(), or set lamb= yourself",
+                    f"it is mostly holes, with a value every {step:.3g} periods on average. Lambda "
+                    "applies to periods, not to observations, and the holes make the cutoff "
+                    f"{step ** (0.5 / self.order):.2f} times as long. Filter it on its own dates, "
+                    "with .dropna(), or row by row, with .reset_index(drop=True). To keep the "
+                    "holes, pass both lamb= and freq=",
                 )

@@ -1,4 +1,4 @@
-"""A short cut for the commonest call: the plain filter of a clean Series or DataFrame.
+"""A shortcut for the commonest call: the plain filter of a clean Series or DataFrame.
 
 Reading labels and options in full would take longer there than the filter does.
 """
@@ -8,13 +8,14 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from pandas_hp._core.doubts import is_code, may_be_sparse
+from pandas_hp._core.doubts import may_be_sparse, may_hold_codes
 from pandas_hp._core.pipeline.threads import available_threads
 from pandas_hp._core.sample import Shortcut, restore_units, to_filtered_units
 from pandas_hp._core.smoothing.penalty import lambda_for_frequency
 from pandas_hp._core.smoothing.solver import smooth_into
 from pandas_hp._core.spans import Span
 from pandas_hp._labels.time.even import EvenAxis
+from pandas_hp._typing import Floats
 
 Table = TypeVar("Table", pd.Series, pd.DataFrame)
 
@@ -36,12 +37,13 @@ def _is_clean(table: Table) -> bool:
     return table.dtypes.to_numpy().tolist().count(_FLOAT) == table.shape[1]
 
 
-def _needs_a_word(span: Span, rows: int, log: bool) -> bool:
+def _may_be_doubtful(span: Span, values: Floats, log: bool) -> bool:
     """Whether the full pipeline might warn of a series, or refuse it."""
     assert span.extremes is not None
-    if span.overflow.any() or is_code(np.exp(span.extremes / 100) if log else span.extremes).any():
+    extremes = np.exp(span.extremes / 100) if log else span.extremes
+    if span.overflow.any() or may_hold_codes(values, extremes).size:
         return True
-    if span.used.min() == rows:
+    if span.used.min() == len(values):
         return False
     return bool((((span.used > 0) & (span.used < 3)) | may_be_sparse(span)).any())
 
@@ -62,7 +64,7 @@ def filtered(table: Table, cycle: bool, lamb: object, log: object) -> Table | No
     lambs[:] = lamb if is_number else lambda_for_frequency(per_year or 0)
     x = to_filtered_units(values, _LOGGED) if log else values
     out = np.empty_like(x)
-    if _needs_a_word(smooth_into(out, x, None, lambs, cycle=cycle), len(x), log):
+    if _may_be_doubtful(smooth_into(out, x, None, lambs, cycle=cycle), values, log):
         return None
     if log and not cycle:
         restore_units(out, _LOGGED)

@@ -3,10 +3,11 @@
 import re
 from decimal import Decimal
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray, ExtensionDtype
 
 from pandas_hp._labels.containers.units import pint_unit
 from pandas_hp._labels.time.names import is_year_name
@@ -14,11 +15,14 @@ from pandas_hp._labels.time.reading import looks_dated
 from pandas_hp._labels.time.text_dates import is_written_as_date
 from pandas_hp._typing import Array, Floats
 
+Dtype: TypeAlias = np.dtype | ExtensionDtype
+
 FLOAT64, FLOAT32 = np.dtype(np.float64), np.dtype(np.float32)
 _NUMBER_LIKE = r"[-+\u2212(]?[$€£]?\s*\d[\d.,'\u2019\s]*(e[-+]?\d+)?\s*[%$€£)]?"
 # Not a year from 1800 on, nor a date packed into digits.
 _AMOUNT = rf"(?!(1[89]|2[01])\d\d(\d\d){{0,2}}(\.\d+)?$|\d\d?(\.\d\d?)?\.\d{{4}}$){_NUMBER_LIKE}"
-_MISSING_MARK = r"[.:\-\u2013\u2014*x?…]+|#.*|n[./]?[ad]\.?|null|none|nan|missing"
+_FLAG = r"\s*[(\[]?([a-z]{1,3}|\*+)[)\]]?"
+_MISSING_MARK = r"[.:\-\u2013\u2014*x?…]+|: [a-z]+|#.*|n[./]?[ad]\.?|null|none|nan|missing"
 
 
 class Cells(NamedTuple):
@@ -26,14 +30,14 @@ class Cells(NamedTuple):
     unread: Array | None = None  # the rows that hold something other than a number
 
 
-def is_numeric(dtype: Any) -> bool:
+def is_numeric(dtype: Dtype) -> bool:
     if isinstance(dtype, pd.SparseDtype):
         dtype = dtype.subtype
     is_decimal = isinstance(dtype, pd.ArrowDtype) and "decimal" in str(dtype)
     return dtype.kind in "iuf" or is_decimal or pint_unit(dtype) is not None
 
 
-def result_dtype(dtype: Any) -> Any:
+def result_dtype(dtype: Dtype) -> Dtype:
     single = getattr(dtype, "numpy_dtype", dtype) == FLOAT32
     if isinstance(dtype, pd.ArrowDtype):
         return pd.api.types.pandas_dtype("float32[pyarrow]" if single else "float64[pyarrow]")
@@ -44,7 +48,7 @@ def result_dtype(dtype: Any) -> Any:
     return FLOAT32 if single else FLOAT64
 
 
-def as_dtype(values: Floats, dtype: Any) -> Any:
+def as_dtype(values: Floats, dtype: Dtype) -> Array | ExtensionArray:
     """`values` as an array of `dtype`, in which NaN is missing."""
     if isinstance(dtype, np.dtype):
         return values.astype(dtype, copy=False)
@@ -63,7 +67,7 @@ def holds_only_numbers(column: pd.Series) -> bool:
 
 
 def is_date_column(column: pd.Series) -> bool:
-    """Whether a column that nobody called the time holds dates. Amounts count by its name only."""
+    """Whether a column holds dates. Numbers count as dates only in a column named `year`."""
     if is_numeric(column.dtype):
         return is_year_name(column.name)
     sample = column.dropna().iloc[:50]
@@ -99,7 +103,7 @@ def read_cells(column: pd.Series) -> Cells | None:
             meant_as_numbers += 1
         elif text != "":
             unread[place] = True
-            meant_as_numbers += bool(text and re.fullmatch(_NUMBER_LIKE, text, re.IGNORECASE))
+            meant_as_numbers += bool(re.fullmatch(f"(?i)[<>]?{_NUMBER_LIKE}({_FLAG})?", text or ""))
     marks = all(isinstance(item, str) and _is_missing_mark(item) for item in items[unread[:-1]])
     if unread.any() and not marks and 2 * meant_as_numbers < len(items):
         return None
@@ -132,7 +136,7 @@ def cure_for(item: object) -> str:
         return f"Pass thousands={grouped[1]!r}{decimal} to read_csv"
     if re.fullmatch(_NUMBER_LIKE, text, re.IGNORECASE):
         return "Write the column as plain numbers, with a minus sign for any that is negative"
-    if re.fullmatch(rf"{_NUMBER_LIKE}\s*[(\[]?([a-z]{{1,3}}|\*+)[)\]]?", text, re.IGNORECASE):
+    if re.fullmatch(_NUMBER_LIKE + _FLAG, text, re.IGNORECASE):
         return "It has a flag or a unit after it: strip that off, allowing for what it says"
     if any(map(str.isdigit, text)) and not _is_missing_mark(text):
         return "Correct the cell, or drop its row"

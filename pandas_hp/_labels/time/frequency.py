@@ -3,7 +3,6 @@
 import contextlib
 import datetime as dt
 import re
-import warnings
 from functools import lru_cache
 
 import numpy as np
@@ -24,6 +23,11 @@ _WORDS = {
     "D DAILY": YEAR,
     "H HOURLY": YEAR * 24,
 }
+# Older names of pandas frequencies, which pandas 2.2 warns of and pandas 3 refuses.
+_NEW_NAMES = {"T": "min", "L": "ms", "U": "us", "N": "ns", "AS": "YS", "BAS": "BYS"}
+_NEW_NAMES |= {"A": "YE", "BA": "BYE"}
+_NEW_NAMES |= {name: f"{name}E" for name in ("M", "Q", "Y", "BM", "BQ", "BY", "SM", "CBM")}
+_NEW_NAMES |= {name.upper(): name for name in ("h", "bh", "cbh", "min", "s", "us", "ns")}
 _MONTHS_IN = {"Month": 1, "Quarter": 3, "HalfYear": 6, "Year": 12}
 # Weekdays and leap years repeat after 28 years, and no holiday calendar starts this early.
 _CYCLE_START, _CYCLE_YEARS = pd.Timestamp("1701-01-03"), 28
@@ -57,26 +61,27 @@ def offset_from(value: object) -> pd.DateOffset | None:
     """A step forward in time, however pandas can spell it; None if `value` is none."""
     if not isinstance(value, str | dt.timedelta | np.timedelta64 | pd.offsets.BaseOffset):
         return None
-    with warnings.catch_warnings(action="ignore"):
-        for read in (_date_offset, _period_offset, lambda own: to_offset(pd.Timedelta(own))):
-            with contextlib.suppress(ValueError, TypeError, OverflowError, AttributeError):
-                offset = read(value)
-                return offset if offset.n > 0 and per_year_of(offset) > 0 else None
+    if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] in ("Y", "M"):
+        value = pd.offsets.MonthBegin(int(value.astype("m8[M]").astype(np.int64)))
+    elif isinstance(value, str):
+        # pandas would read a bare number as nanoseconds.
+        if not re.search("[a-zA-Z:]", value):
+            return None
+        value = re.sub(r"(?<![a-zA-Z])[a-zA-Z]+", _current_name, value.strip())
+    for read in (to_offset, lambda length: to_offset(pd.Timedelta(length))):
+        with contextlib.suppress(ValueError, TypeError, OverflowError, AttributeError):
+            offset = read(value)
+            return offset if offset.n > 0 and per_year_of(offset) > 0 else None
     return None
 
 
-def _date_offset(value: object) -> pd.DateOffset:
-    if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] in ("Y", "M"):
-        return pd.offsets.MonthBegin(int(value.astype("m8[M]").astype(np.int64)))
-    if isinstance(value, str) and not re.search("[a-zA-Z:]", value):
-        # pandas would read a bare number as nanoseconds.
-        return pd.offsets.Day(0)
-    return to_offset(value)
-
-
-def _period_offset(value: object) -> pd.DateOffset:
-    """Periods have words of their own, such as "Q-MAR", and pandas once wrote A for Y."""
-    return pd.PeriodDtype(re.sub(r"^(\d*)A(?=-|$)", r"\1Y", str(value).strip())).freq
+def _current_name(word: re.Match[str]) -> str:
+    """A unit as pandas spells it now, since warnings cannot be silenced safely among threads."""
+    name, is_iso_duration = word[0].upper(), word.string.startswith("P")
+    is_english = re.fullmatch("DAYS?|HOURS?|HR|SEC.*|(MI|NA)...*", name)
+    return (
+        word[0] if word[0] == "ms" or is_iso_duration or is_english else _NEW_NAMES.get(name, name)
+    )
 
 
 @lru_cache(256)

@@ -237,7 +237,9 @@ def _read_text(texts: list[str], hints: _Hints) -> Stamps | None:
     if 2 * sum(map(is_written_as_date, sample)) < len(sample):
         return None
     like = hints.like and (hints.like.spelling or Spelling())
-    dates, spelling = read_spelled(texts, like if isinstance(like, Spelling) else None)
+    dates, spelling = read_spelled(
+        texts, like if isinstance(like, Spelling) else None, hints.per_year
+    )
     readable = np.array([date is not None for date in dates])
     if not readable.any():
         if short := next(filter(has_short_year, sample), None):

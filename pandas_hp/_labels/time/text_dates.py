@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -49,6 +49,8 @@ _SPELLINGS = (
     rf"q{_QUARTER}{_GAP}{_FISCAL}",
 )
 _SHORT_YEAR = r"\d\d?[-/.]\d\d?[-/.]\d\d|(\d\d?[-\s])?(?P<name>[a-z]{3})[-\s]\d\d|\d\d:?q[1-4]"
+Matches = Sequence[re.Match[str] | None]
+
 _ROMANS = "i", "ii", "iii", "iv"
 _DAY = 86_400_000_000
 _EPOCH = dt.date(1970, 1, 1).toordinal()
@@ -60,6 +62,8 @@ class Spelling(NamedTuple):
     day_first: bool | None = None
     has_split_years: bool = False  # 2004-05 is a fiscal year, not May
     weeks_restart: bool = False  # 2020w1 is Stata's week from 1 January, not the ISO week
+    # With freq='Q', 2020:03 is a quarter. This holds such a text without digits, and "quarter".
+    counts: tuple[str, str] | None = None
 
 
 class TextDate(NamedTuple):
@@ -98,11 +102,11 @@ def _match(text: object, has_split_years: bool = False) -> re.Match[str] | None:
     return None
 
 
-def _having(matches: Iterable[re.Match[str] | None], group: str) -> list[re.Match[str]]:
+def _having(matches: Matches, group: str) -> list[re.Match[str]]:
     found = list(filter(None, matches))
     if not any(group in pattern.groupindex for pattern in {match.re for match in found}):
         return []
-    return [own for own in found if group in own.re.groupindex and own[group] is not None]
+    return [match for match in found if group in match.re.groupindex and match[group] is not None]
 
 
 def _has_split_years(texts: Sequence[object]) -> bool:
@@ -115,7 +119,7 @@ def _has_split_years(texts: Sequence[object]) -> bool:
     return is_no_month and all(map(_is_split_year, found))
 
 
-def _is_day_first(texts: Sequence[object], matches: Sequence[re.Match[str] | None]) -> bool | None:
+def _is_day_first(texts: Sequence[object], matches: Matches, per_year: float | None) -> bool | None:
     numeric = _having(matches, "left")
     day_first = next((match for match in numeric if int(match["left"]) > 12), None)
     month_first = next((match for match in numeric if int(match["right"]) > 12), None)
@@ -126,6 +130,10 @@ def _is_day_first(texts: Sequence[object], matches: Sequence[re.Match[str] | Non
             f"({month_first.string!r}) spellings. Write them all as YYYY-MM-DD."
         )
     if unclear and not (day_first or month_first):
+        # Months keep their day, and a few days or weeks keep their month.
+        is_fixed = [len({int(match[side]) for match in numeric}) == 1 for side in ("left", "right")]
+        if per_year and sum(is_fixed) == 1 and per_year > 1:
+            return is_fixed[0] == (per_year <= 12)
         stray = [text for text, match in zip(texts, matches, strict=True) if not match]
         first = f"The label {stray[0]!r} is no date: drop that row. " if stray else ""
         raise DateError(
@@ -135,10 +143,31 @@ def _is_day_first(texts: Sequence[object], matches: Sequence[re.Match[str] | Non
     return day_first is not None if day_first or month_first else None
 
 
-def _roles(match: re.Match[str], day_first: bool | None) -> dict[str, str]:
+def _roles(match: re.Match[str], spelling: Spelling) -> dict[str, str]:
     """The part of a date that each of a match's groups holds."""
-    swap = {"left": "day", "right": "month"} if day_first else {"left": "month", "right": "day"}
+    swap = dict(
+        zip(
+            ("left", "right"),
+            ("day", "month") if spelling.day_first else ("month", "day"),
+            strict=True,
+        )
+    )
+    if spelling.counts and _without_digits(match.string) == spelling.counts[0]:
+        swap["month"] = spelling.counts[1]
     return {group: swap.get(group, group) for group, text in match.groupdict().items() if text}
+
+
+def _without_digits(text: str) -> str:
+    return re.sub(r"[\d\s]", "", text)
+
+
+def _counts(matches: Matches, per_year: float | None) -> tuple[str, str] | None:
+    """`Spelling.counts`, if ``freq`` says that what look like months are quarters or halves."""
+    months = _having(matches, "month") if per_year in (2, 4) else []
+    numbers = {int(match["month"]) for match in months}
+    if 2 not in numbers or max(numbers) > (per_year or 0) or _having(months, "day"):
+        return None
+    return _without_digits(months[0].string), "quarter" if per_year == 4 else "half"
 
 
 def _microseconds(clock: str) -> int:
@@ -147,14 +176,17 @@ def _microseconds(clock: str) -> int:
 
 
 def _read(match: re.Match[str], spelling: Spelling) -> TextDate | None:
-    parts = {role: match[group] for group, role in _roles(match, spelling.day_first).items()}
+    parts = {role: match[group] for group, role in _roles(match, spelling).items()}
     year = int(parts["year"]) if "year" in parts else int(parts["opening"]) + 1
     january, is_fiscal = (year - 1970) * 12, "fiscal" in match.re.groupindex
     if "roman" in parts:
         parts["quarter"] = str(_ROMANS.index(bare(parts["roman"]).replace("\u0131", "i")) + 1)
     for role, length in (("quarter", 3), ("half", 6)):
         if role in parts:
-            return TextDate(january + (int(parts[role]) - 1) * length, length, is_fiscal=is_fiscal)
+            month = (int(parts[role]) - 1) * length
+            return (
+                TextDate(january + month, length, is_fiscal=is_fiscal) if 0 <= month < 12 else None
+            )
     if len(parts) == 1 or is_fiscal:
         return TextDate(january, 12, is_fiscal=is_fiscal)
     month = month_number(parts["name"]) if "name" in parts else int(parts.get("month", 0))
@@ -183,27 +215,34 @@ def _read(match: re.Match[str], spelling: Spelling) -> TextDate | None:
     return TextDate(months, 0, date.toordinal() - _EPOCH, clock, ahead, "zone" in parts, days)
 
 
-def _may_not_be_quarters(matches: Sequence[re.Match[str] | None]) -> bool:
+def _may_not_be_quarters(matches: Matches) -> bool:
     """T1 or II may count terms or halves, unless a fourth comes before the year turns."""
     terms = [match.groupdict() for match in _having(matches, "term")]
-    has_fourth = any((own.get("quarter") or own["roman"]).lower() in ("4", "iv") for own in terms)
-    return len({own["year"] for own in terms}) > 1 and not has_fourth
+    has_fourth = any(
+        (term.get("quarter") or term["roman"]).lower() in ("4", "iv") for term in terms
+    )
+    return len({term["year"] for term in terms}) > 1 and not has_fourth
 
 
 def read_spelled(
-    texts: Sequence[object], like: Spelling | None = None
+    texts: Sequence[object], like: Spelling | None = None, per_year: float | None = None
 ) -> tuple[list[TextDate | None], Spelling]:
     """Each text as a date, or None where it is not one. `like` is the spelling of other texts."""
     is_split = bool(like and like.has_split_years) or _has_split_years(texts)
     matches = [_match(text, is_split) for text in texts]
-    if like is None and _may_not_be_quarters(matches):
+    if like is None and per_year != 4 and _may_not_be_quarters(matches):
         return [None] * len(texts), Spelling()
     weeks = _having(matches, "week")
-    are_statas = all(re.fullmatch(r"\d{4}w(?!53)[1-9]\d?", week.string.strip()) for week in weeks)
+    are_stata_weeks = all(
+        re.fullmatch(r"\d{4}w(?!53)[1-9]\d?", week.string.strip()) for week in weeks
+    )
     spelling = Spelling(
-        _is_day_first(texts, matches) if like is None or like.day_first is None else like.day_first,
+        _is_day_first(texts, matches, per_year)
+        if like is None or like.day_first is None
+        else like.day_first,
         is_split or bool(_having(matches[:1], "opening")),
-        bool(weeks) and are_statas if like is None else like.weeks_restart,
+        bool(weeks) and are_stata_weeks if like is None else like.weeks_restart,
+        like.counts if like else _counts(matches, per_year),
     )
     return [match and _read(match, spelling) for match in matches], spelling
 
@@ -227,7 +266,9 @@ def month_names_like(examples: Sequence[str]) -> list[str]:
     seen = {month_number(name): name for name in examples}
     names = max(
         MONTH_NAMES,
-        key=lambda own: sum(bare(own[at - 1]).startswith(bare(name)) for at, name in seen.items()),
+        key=lambda months: sum(
+            bare(months[at - 1]).startswith(bare(name)) for at, name in seen.items()
+        ),
     )
     last, is_long = examples[-1], any(len(bare(name)) > 4 for name in examples)
     cased = str.upper if last.isupper() else str.lower if last.islower() else str.title
@@ -243,7 +284,7 @@ def spelled_like(examples: list[str], spelling: Spelling, dates: list[dt.datetim
     model = matches[-1]
     assert model is not None
     peers = [match for match in matches if match and match.re is model.re]
-    roles = _roles(model, spelling.day_first)
+    roles = _roles(model, spelling)
     widths = {group: min(len(peer[group] or "00") for peer in peers) for group in roles}
     names = month_names_like([peer["name"] for peer in peers]) if "name" in roles else []
 
@@ -272,11 +313,13 @@ def spelled_like(examples: list[str], spelling: Spelling, dates: list[dt.datetim
         return str(numbers[role]).zfill(widths[group]) if role in numbers else model[group]
 
     def spelled(date: dt.datetime) -> str:
-        # The words round a quarter may depend on it, as in "1st" and "2nd".
-        own = by_quarter.get(str((date.month + 2) // 3), model)
-        text = own.string
-        for group in sorted(filter(own.group, roles), key=own.start, reverse=True):
-            text = text[: own.start(group)] + written(date, group) + text[own.end(group) :]
+        # The words around a quarter may depend on its number, as in "1st" and "2nd".
+        template = by_quarter.get(str((date.month + 2) // 3), model)
+        text = template.string
+        for group in sorted(filter(template.group, roles), key=template.start, reverse=True):
+            text = (
+                text[: template.start(group)] + written(date, group) + text[template.end(group) :]
+            )
         return re.sub(r"(?i)(?<=\[yr)\d{4}", str(date.year), text)
 
     by_quarter = {peer["quarter"]: peer for peer in _having(peers, "quarter")}

@@ -68,6 +68,7 @@ class Layout(NamedTuple):
 
     by: list[Key]
     time: Key | None
+    dropna: bool = True  # otherwise a missing key is a group of its own
 
     @property
     def homes(self) -> list[Key]:
@@ -133,7 +134,7 @@ def joined_key(parts: Sequence[Key]) -> Key:
     return Key("date", dates.rename("date"), parts=tuple(parts))
 
 
-def find_layout(obj: Table, by: object, time: object, spacing: Spacing) -> Layout:
+def find_layout(obj: Table, by: object, time: object, spacing: Spacing, dropna: bool) -> Layout:
     index, time_kinds = obj.index, spacing.kind.time_kinds
     year_kinds = "iu" if spacing.per_year == 1 else ""
     groups = [] if by is None else _keys(obj, by, "by")
@@ -150,7 +151,7 @@ def find_layout(obj: Table, by: object, time: object, spacing: Spacing) -> Layou
             when = level_key(index, 0)
     if time_kinds and groups and when is None:
         raise OptionError("uneven=True needs each row's time. Name its column with time=.")
-    return Layout(groups, when)
+    return Layout(groups, when, dropna)
 
 
 def _time_levels(index: pd.MultiIndex, groups: Sequence[Key], kinds: str) -> Key | None:

@@ -66,7 +66,7 @@ def by_keys(rows: Rows, labels: pd.Index, value: Table, layout: Layout, option: 
     assert layout.time is not None
     group = np.zeros(len(value), np.int64)
     if rows.by:
-        codes, names = grouped(layout.by)
+        codes, names = grouped(layout.by, rows.layout.dropna)
         if len(lacking := rows.groups.difference(names, sort=False)):
             raise OptionError(f"{option} has no value for {plain(lacking[0])!r}.")
         group = np.append(rows.groups.get_indexer(names), -1)[codes]

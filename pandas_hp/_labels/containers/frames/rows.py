@@ -17,9 +17,12 @@ from pandas_hp._typing import Array, Bools, Floats, Ints
 FEW_DATES = 5
 
 
-def grouped(keys: Sequence[Key]) -> tuple[Ints, pd.Index]:
+def grouped(keys: Sequence[Key], dropna: bool) -> tuple[Ints, pd.Index]:
     """Each row's group, -1 if a key is missing, and the groups in sorted order."""
     parts = [key.factorized(sort=True) for key in keys]
+    for at, (codes, values) in enumerate(parts):
+        if not dropna and (codes < 0).any():
+            parts[at] = np.where(codes < 0, len(values), codes), values.insert(len(values), np.nan)
     if len(parts) == 1:
         return parts[0]
     combined = np.zeros(len(parts[0][0]), np.int64)
@@ -56,7 +59,7 @@ class Rows:
             labels = index if self.time is None else self.time.labels()
             self.axis = self.dates = spacing.kind(labels, self.per_year, as_time, observed)
             return
-        self.group, self.groups = grouped(self.by)
+        self.group, self.groups = grouped(self.by, layout.dropna)
         self.group_count = len(self.groups)
         if self.time is None:
             self.label = np.where(self.group < 0, -1, count_within(self.group))

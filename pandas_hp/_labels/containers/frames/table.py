@@ -191,9 +191,10 @@ class FramePanel(_Groups):
         by: object = None,
         time: object = None,
         numeric_only: bool = False,
+        dropna: bool = True,
     ) -> None:
         self.obj = obj
-        layout = find_layout(obj, by, time, spacing)
+        layout = find_layout(obj, by, time, spacing, dropna)
         self.columns = Columns(obj, layout, columns, numeric_only, side_columns)
         rows = Rows(obj.index, layout, spacing, self.columns.observed)
         self.columns.check(rows)
