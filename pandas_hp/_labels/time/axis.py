@@ -84,8 +84,8 @@ class TimeAxis:
         """Rows a year, or an error that says what needs them."""
         raise OptionError(f"{needed_for} needs a calendar, so it does not work with uneven=True.")
 
-    def stretch(self, places: Ints, first: int = 0) -> Self:
-        """The axis of `labels[places]`, which all have a row. Row `first` becomes its row 0."""
+    def stretch(self, places: Ints, first: int | None = None) -> Self:
+        """The axis of `labels[places]`, from row `first` or from the earliest of them."""
         raise NotImplementedError
 
     def after_end(self, steps: Ints, labels: pd.Index | None = None) -> pd.Index:

@@ -64,7 +64,8 @@ class EvenAxis(TimeAxis):
             + (DAY_NUMBERS if are_large else "")
         )
 
-    def stretch(self, places: Ints, first: int = 0) -> Self:
+    def stretch(self, places: Ints, first: int | None = None) -> Self:
+        first = int(self.row_of_label[places].min()) if first is None else first
         part, rows = self._with_labels(places), self.row_of_label[places] - first
         part.calendar, part.rows = self.calendar.starting_at(first), int(rows.max()) + 1
         is_plain = part.rows == len(rows) and (rows[1:] > rows[:-1]).all()
@@ -91,7 +92,7 @@ class EvenAxis(TimeAxis):
 
     def _restamped(self, places: Ints) -> Self:
         """The axis of `labels[places]` with the same row numbers, but the periods of its labels."""
-        part, step = self.stretch(places), int(self.calendar.step)
+        part, step = self.stretch(places, 0), int(self.calendar.step)
         assert part.stamps is not None
         dates = part.stamps.take(part.row_of_label.argsort())
         calendar = part.calendar

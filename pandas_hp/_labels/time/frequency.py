@@ -67,7 +67,7 @@ def offset_from(value: object) -> pd.DateOffset | None:
         # pandas would read a bare number as nanoseconds.
         if not re.search("[a-zA-Z:]", value):
             return None
-        value = re.sub(r"(?<![a-zA-Z])[a-zA-Z]+", _current_name, value.strip())
+        value = re.sub(r"([a-zA-Z]+)(-[\w-]+)?", _current_name, value.strip())
     for read in (to_offset, lambda length: to_offset(pd.Timedelta(length))):
         with contextlib.suppress(ValueError, TypeError, OverflowError, AttributeError):
             offset = read(value)
@@ -77,11 +77,11 @@ def offset_from(value: object) -> pd.DateOffset | None:
 
 def _current_name(word: re.Match[str]) -> str:
     """A unit as pandas spells it now, since warnings cannot be silenced safely among threads."""
-    name, is_iso_duration = word[0].upper(), word.string.startswith("P")
+    name, is_iso_duration = word[1].upper(), word.string.startswith("P")
     is_english = re.fullmatch("DAYS?|HOURS?|HR|SEC.*|(MI|NA)...*", name)
-    return (
-        word[0] if word[0] == "ms" or is_iso_duration or is_english else _NEW_NAMES.get(name, name)
-    )
+    if word[0] == "ms" or is_iso_duration or is_english:
+        return word[0]
+    return _NEW_NAMES.get(name, name) + (word[2] or "").upper()
 
 
 @lru_cache(256)

@@ -61,7 +61,7 @@ class UnevenAxis(TimeAxis):
         index = keys.as_index(times)
         return self._times(self._read(index, option), option) if len(index) else np.zeros(0)
 
-    def stretch(self, places: Ints, first: int = 0) -> Self:
+    def stretch(self, places: Ints, first: int | None = None) -> Self:
         part = self._with_labels(places)
         part._sort()
         return part

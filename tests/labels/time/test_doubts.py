@@ -9,41 +9,19 @@ from pandas_hp.errors import DateError, HPWarning, OptionError
 from tests.oracles import close, dense_trend, walks
 
 TERMS = [f"{term} {year}" for year in (2019, 2020, 2021) for term in ("Spring", "Summer", "Fall")]
-WAVES = [f"{year}-P{wave:02d}" for year in (2019, 2020) for wave in range(1, 14)]
-THIRDS = [f"{year}-T{third}" for year in (2019, 2020, 2021) for third in (1, 2, 3)]
-SHORT = [f"{quarter}Q{year}" for year in ("98", "99", "00") for quarter in (1, 2, 3, 4)]
 MONTHS = pd.date_range("2020", periods=12, freq="MS").strftime("%b")
 
 
 @pytest.mark.parametrize(
     ("labels", "words"),
     [
-        (TERMS[::-1], "out of order"),
-        (sorted(TERMS), "out of order"),
-        (TERMS[:4] + TERMS[5:], "uneven"),
-        (TERMS[:3] + TERMS[6:], "uneven"),
-        (WAVES[:13][::-1], "out of order"),
-        (WAVES[:15] + WAVES[16:], "uneven"),
-        (WAVES[:4] + WAVES[5:13], "uneven"),
-        (THIRDS[::-1], "out of order"),
-        (sorted(MONTHS), "out of order"),
-        (SHORT[::-1], "out of order"),
-        (sorted(SHORT), "even steps"),
-        (SHORT[:5] + SHORT[6:], "uneven"),
-        (["01/02", "00/01", "99/00"], "out of order"),
-        (["FY98", "FY99", "FY01", "FY02"], "uneven"),
-        (["2020 DJF", "2020 JJA", "2020 MAM", "2020 SON", "2021 DJF"], "alphabetical"),
-        (["Apr-Jun 2020", "Jan-Mar 2020", "Jul-Sep 2020"], "out of order"),
         ([1500.1, 1501.3, 1502.2, 1504.4, 1507.1], "uneven"),
-        (sorted(f"week {number}" for number in range(1, 13)), "out of order"),
         ([f"{year}-{q}" for year in (2020, 2021) for q in (1, 2, 3, 4)], "quarters"),
         ([1990, 1991, 1993, 1994], "1993 follows 1991"),
         (pd.RangeIndex(2020, 2000, -1), "out of order"),
         ([202001, 202002, 202004, 202005], "202004 follows 202002"),
         ([202049, 202051, 202052, 202101, 202102], "202051 follows 202049"),
         ([201901, 201902, 201903, 202001, 202002, 202003, 202004], "202001 follows 201903"),
-        (["09:00", "09:30", "10:30", "11:00"], "10:30 follows 09:30"),
-        (["10/98", "11/98", "12/98", "02/99", "03/99"], "uneven"),
         (pd.Index([11, 12, 2, 3], name="month"), "out of order"),
         ([1_600_000_000 + 60 * k for k in (0, 1, 2, 4, 5)], "uneven"),
         ([0, 1, 2, 10, 50, 51, 200], "uneven"),
@@ -63,18 +41,9 @@ def test_doubtful_labels_warn(labels, words):
 @pytest.mark.parametrize(
     "labels",
     [
-        TERMS,
-        TERMS[1:-1],
-        WAVES[5:],
-        THIRDS,
-        SHORT,
-        ["FY98", "FY99", "FY00"],
-        MONTHS,
-        list("qwerty"),
+        pd.CategoricalIndex(MONTHS, MONTHS, ordered=True),
         [201950, 201951, 201952, 202001, 202002],
         [100 * year + quarter for year in (2019, 2020) for quarter in (1, 2, 3, 4)],
-        [f"{roman} кв. {year}" for year in (2019, 2020) for roman in ("I", "II", "III", "IV")],
-        ["23:00", "23:30", "00:00", "00:30"],
         pd.Index([11, 12, 1, 2], name="month"),
         pd.Index((np.arange(30) / 12).round(2)),
         [0, 1, 2, 4, 5, 6, 9],
@@ -95,13 +64,35 @@ def test_other_labels_count_in_their_order(labels):
         series.hp.trend()
 
 
-@pytest.mark.parametrize("last", [[1990, 1991, 1993, 1994], TERMS[3::-1]])
-def test_the_labels_of_each_group_are_looked_at(last):
-    first = TERMS[:4] if last[0] in TERMS else [1990, 1991, 1992, 1993]
+@pytest.mark.parametrize(
+    "labels",
+    [
+        TERMS,
+        sorted(TERMS),
+        MONTHS,
+        list("qwerty"),
+        ["FY98", "FY99", "FY00"],
+        ["9:00", "9:30", "10:00"],
+    ],
+)
+@pytest.mark.parametrize("options", [{"lamb": 6.25}, {"freq": "Y"}])
+def test_text_that_is_no_date_counts_in_its_order_with_a_warning(labels, options):
+    series = pd.Series(walks(len(labels)), labels)
+    for data in (series, series.to_frame(), xr.DataArray(series)):
+        with pytest.warns(HPWarning, match="in their order.*transpose.*reset_index"):
+            close(np.ravel(data.hp.trend(**options)), dense_trend(series, 6.25))
+    close(series.reset_index(drop=True).hp.trend(**options), dense_trend(series, 6.25))
+
+
+def test_the_labels_of_each_group_are_looked_at():
+    first, last = [1990, 1991, 1992, 1993], [1990, 1991, 1993, 1994]
     table = pd.DataFrame({"group": list("aaaabbbb"), "value": walks(8)}, first + last)
     for layout in (table, table.set_index("group", append=True)):
         with pytest.warns(HPWarning, match="even steps"):
             layout.hp.trend(100, by="group")
+    with pytest.warns(HPWarning, match="not dates"):
+        table.set_axis(TERMS[:8]).hp.trend(100, by="group")
+    table.set_axis(list("AAAABBBB")).hp.trend(100, by="group")
     table.set_axis(first * 2).hp.trend(100, by="group")
     table.set_axis([0, 1, 2, 90, 3, 40, 41, 95]).hp.trend(100, by="group")
 

@@ -107,8 +107,7 @@ class Rows:
         if self.has_own_times:
             part.axis = ObservationNumbers(self.dates, int(row.max(initial=0)) + 1)
         else:
-            places = np.unique(self.dates.label_of_row[row])
-            part.axis = self.dates.stretch(places, part.first_date_row)
+            part.axis = self.dates.stretch(np.unique(self.dates.label_of_row[row]))
         return part
 
     @lazy

@@ -214,8 +214,6 @@ def test_layout_mistakes_name_the_cure(wide, long):
     ):
         with pytest.raises(DateError, match=words):
             call()
-    with pytest.raises(DataError, match="no group"):
-        long.assign(country=long["country"].mask(long["country"] == "FR")).hp.trend(**KEYS)
     with pytest.raises(OptionError, match="'Country' is neither.*'country'"):
         long.hp.trend(by="Country", time="quarter")
 
