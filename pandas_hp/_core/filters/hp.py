@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pandas_hp import _limits
+from pandas_hp._core.estimable import Estimable
 from pandas_hp._core.filters.hp_estimation import Estimated, Evidence, estimate, lambdas
 from pandas_hp._core.filters.protocol import Filter, Solution
 from pandas_hp._core.findings import message_array
@@ -13,6 +14,7 @@ from pandas_hp._core.inputs.preparation import Extension, Inputs
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job, Part
 from pandas_hp._core.smoothing.boosting import Boost, Boosted, boost, check_rule
+from pandas_hp._core.smoothing.design import Design, Steps
 from pandas_hp._core.smoothing.equation_system import System
 from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.interpolation import between_rows, spline_at
@@ -97,7 +99,7 @@ class HodrickPrescott(Filter):
     def rules_out(self, job: Job, field: str) -> str | None:
         if field in ("trend_se", "growth_se") and job.has(Boost):
             return "boost"
-        if field == "revision_se" and penalty_of(job).times is not None:
+        if field == "revision_se" and penalty_of(job).is_continuous:
             return "uneven"
         return "multivariate" if field == "revision_se" and job.has(Equation) else None
 
@@ -126,15 +128,18 @@ class HPSolution(Solution):
     Otherwise the smoother gives the trend or the cycle when asked.
     """
 
-    def __init__(self, inputs: Inputs, estimated: Estimated) -> None:
-        super().__init__(inputs, _extended(inputs, estimated.lamb))
+    def __init__(self, inputs: Inputs, estimated: Estimated, written_out: bool = False) -> None:
+        extension = inputs.job.find(Extension)
+        closed = None if extension is None or written_out else extension.closed_form(inputs)
+        super().__init__(inputs, closed[0] if closed else _extended(inputs, estimated.lamb))
+        self._is_closed_form = closed is not None
         job, sample, signal = self.job, self.sample, self.signal
         self.estimated, self.penalty = estimated, penalty_of(job)
         self.penalty.refuse_long_gaps(sample, estimated.lamb)
         self.smoother = smoother = self._smoother_of(signal.values)
         self.restrictor: Restrictor | None = None
         self.boosted: Boosted | None = None
-        self._trend: Floats | None = None
+        self._trend: Floats | None = closed[1] if closed else None
         if asked := job.find(Boost):
             observed = signal.on_own_rows(usable(sample.clean, job.weights), False)
             check_rule(asked.rule, sample)
@@ -180,7 +185,9 @@ class HPSolution(Solution):
         breaks = self._breaks
         if breaks is not None:
             breaks = breaks & (usable(observed, weights)[::-1].cumsum(axis=0)[::-1] > 0)
-        smoother = Smoother(observed, weights, self.estimated.lamb, breaks, self.penalty)
+        smoother = Smoother(
+            observed, weights, self.estimated.lamb, Design.of(Steps.at(breaks)), self.penalty
+        )
         found = reweighting.applied(smoother, self.sample)
         return np.where(np.isnan(observed), 1 if weights is None else weights, found)
 
@@ -195,7 +202,9 @@ class HPSolution(Solution):
                 system = System(data[:, column], own_weights, None, moved, column, self.penalty)
                 pooled[:, :, column] = system.pooled(fit)
             data, weights = pooled
-        return Smoother(data, weights, self.estimated.lamb, self._breaks, self.penalty)
+        return Smoother(
+            data, weights, self.estimated.lamb, Design.of(Steps.at(self._breaks)), self.penalty
+        )
 
     def trend(self) -> Floats:
         smoother = self.smoother
@@ -213,24 +222,25 @@ class HPSolution(Solution):
         On even dates they are fractional rows. Uneven ones are in the units of the penalty's, and
         may have a column for each series.
         """
+        if self._is_closed_form:
+            return HPSolution(self.inputs, self.estimated, written_out=True).trend_at(times)
         smoother, feed = self.smoother, self._feed()
-        if self.penalty.times is not None:
+        if self.penalty.is_continuous:
             return spline_at(smoother, feed, times[:, None] if times.ndim == 1 else times)
         trend = smoother.trend(feed) if self._trend is None else self._trend
-        shifts = smoother.shifts(feed)
+        shifts = smoother.fitted(feed)
         return between_rows(trend, shifts, self.penalty.order, times + self.signal.origin)
 
     def rate(self, changes: Floats) -> Floats:
         """Changes per row, or slopes on uneven times, in the units of growth."""
-        if self.penalty.times is None:
-            return self.after_the_first(changes * (self.job.per_year or 1))
-        rates = changes * (self.penalty.units_per_year or 1)
-        return self.after_the_first(rates) if self.penalty.order == 1 else rates
+        rates = changes * self.penalty.per_year(self.job)
+        is_derivative = self.penalty.is_continuous and self.penalty.order > 1
+        return rates if is_derivative else self.after_the_first(rates)
 
     def growth(self) -> Floats:
-        if self.penalty.times is None:
-            return super().growth()
-        return self.rate(self.smoother.slope(self._feed()))
+        if self.penalty.is_continuous:
+            return self.rate(self.smoother.slope(self._feed()))
+        return super().growth()
 
     def _rough_cycle(self) -> Floats:
         if self.boosted is not None:
@@ -242,10 +252,9 @@ class HPSolution(Solution):
     def _smoothed(self, cycle: Floats) -> Floats:
         if (smoothed := self.job.find(SmoothedCycle)) is None:
             return cycle
-        penalty, lamb = self.penalty, np.full(cycle.shape[1], smoothed.lamb)
-        if penalty.times is not None:
-            penalty = replace(penalty, cutoff=np.full(len(lamb), smoothed.period))
-        return cycle - penalty.smooth(cycle, penalty.weighted(cycle, None), lamb, cycle=True)
+        lamb = np.full(cycle.shape[1], smoothed.lamb)
+        penalty = self.penalty.with_cutoff(np.full(len(lamb), smoothed.period))
+        return cycle - penalty.solver.smooth(cycle, penalty.weighted(cycle, None), lamb, cycle=True)
 
     def cycle(self) -> Floats:
         return self.on_data_rows(self._smoothed(self._rough_cycle()))
@@ -269,7 +278,7 @@ class HPSolution(Solution):
     def scaled_variances(self) -> Floats:
         """Of the trend and of its change or slope, (2 x series x time), for a `noise` of one."""
         everything = self.observed_smoother
-        enough = everything.used.sum(axis=0) > self.penalty.order + everything.break_counts
+        enough = everything.used.sum(axis=0) > self.penalty.order + everything.term_counts
         columns = np.flatnonzero(self.sample.live() & enough)
         variances = np.full((2, *everything.data.T.shape), np.nan)
         if columns.size:
@@ -288,6 +297,14 @@ class HPSolution(Solution):
         errors = self.on_data_rows(np.sqrt(variances.T * self.noise))
         return errors if name == "trend_se" else self.rate(errors)
 
+    def fitted_parts(self) -> list[Estimable]:
+        job = self.job
+        parts: list[Estimable] = [replace(job.get(Smoothness), lamb=lambdas(self.inputs))]
+        if self.boosted is not None:
+            parts.append(replace(job.get(Boost), passes=self.boosted.passes))
+        equations = enumerate(job.every(Equation))
+        return parts + [one.fitted(index, self.estimated.equations) for index, one in equations]
+
     def report(self, top: int) -> dict[str, Array]:
         job, live, smoother = self.job, self.sample.live(), self.smoother
         columns = range(len(live))
@@ -299,7 +316,7 @@ class HPSolution(Solution):
         if self.boosted is not None:
             table["passes"] = np.where(live, self.boosted.passes, 0)
         if (breaks := self.inputs.breaks) is not None:
-            sizes = smoother.jumps(smoother.data) if smoother.breaks is not None else None
+            sizes = smoother.coefficients(smoother.data).T if smoother.design else None
             table["breaks"] = message_array(
                 dict(zip(np.flatnonzero(breaks[:, column]) + top, sizes[column], strict=False))
                 if sizes is not None and live[column]

@@ -8,8 +8,9 @@ import numpy as np
 from pandas_hp._core.inputs.preparation import Inputs
 from pandas_hp._core.smoothing import lambda_search
 from pandas_hp._core.smoothing.breaks import Breaks
+from pandas_hp._core.smoothing.design import Design, Steps
 from pandas_hp._core.smoothing.equation_system import System, Unfit
-from pandas_hp._core.smoothing.equations import Equation, Fit, parameter_table
+from pandas_hp._core.smoothing.equations import Equation, EquationFit, parameter_table
 from pandas_hp._core.smoothing.fit_criteria import criteria_for, passed_a_dip
 from pandas_hp._core.smoothing.lambda_search import LIKELIHOODS, Criteria, Likelihood, Peak
 from pandas_hp._core.smoothing.penalty import penalty_of
@@ -31,7 +32,7 @@ class Estimated(NamedTuple):
     """All that the HP filter of a block takes from the data before it is applied."""
 
     lamb: Floats  # as the solver gets it
-    equations: dict[int, Fit]  # by column
+    equations: dict[int, EquationFit]  # by column
     noise: Floats | None  # the cycle's scaled variance, if soft restrictions need it
 
 
@@ -78,9 +79,8 @@ class Evidence:
     def _smoother(self) -> Smoother:
         """The filter of the observed dates, before any reweighting and with no lambda yet."""
         weights = self._penalty.weighted(self._signal, self._job.weights)
-        return Smoother(
-            self._signal, weights, np.zeros(len(self._given)), self._breaks, self._penalty
-        )
+        design = Design.of(Steps.at(self._breaks))
+        return Smoother(self._signal, weights, np.zeros(len(self._given)), design, self._penalty)
 
     def _estimable(self, criteria: Criteria) -> Ints:
         unknown = np.isnan(self._given)
@@ -136,10 +136,10 @@ class Evidence:
                 self._findings.fail(column, *reason.args)
 
     @lazy
-    def fits(self) -> dict[int, tuple[System, Fit]]:
+    def fits(self) -> dict[int, tuple[System, EquationFit]]:
         """The multivariate system of each series that has one."""
 
-        def fit(column: int, system: System) -> tuple[System, Fit]:
+        def fit(column: int, system: System) -> tuple[System, EquationFit]:
             lamb = float(self._given[column])
             if self._rule is None or not np.isnan(lamb):
                 found = system.fit(lamb)
@@ -153,7 +153,7 @@ class Evidence:
 
         return dict(self._each_system(fit))
 
-    def _per_fit(self, read: Callable[[Fit], float]) -> Floats:
+    def _per_fit(self, read: Callable[[EquationFit], float]) -> Floats:
         values = np.full(len(self._given), np.nan)
         for column, (_, fit) in self.fits.items():
             values[column] = read(fit)

@@ -9,6 +9,7 @@ from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job, Part
 from pandas_hp._core.sample import Sample
 from pandas_hp._core.smoothing.breaks import Breaks, identified_breaks
+from pandas_hp._core.smoothing.design import Design, Steps
 from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.spans import usable
 from pandas_hp._lazy import Remembers, lazy
@@ -52,6 +53,10 @@ class Extension(Part):
         """The adjusted signal with so many values before each series' start and after its end."""
         raise NotImplementedError
 
+    def closed_form(self, inputs: "Inputs") -> tuple[Signal, Floats] | None:
+        """The signal and its HP trend on the data's rows, if no extension has to be written out."""
+        return None
+
     def report(self, inputs: "Inputs") -> dict[str, Array]:
         """Its columns of the report."""
         return {}
@@ -94,6 +99,10 @@ class Inputs(Remembers):
         used = usable(self.series, self.job.weights)
         spare = penalty_of(self.job).order
         return identified_breaks(breaks.marks, used, self.sample.findings, spare)
+
+    @lazy
+    def steps(self) -> Design | None:
+        return Design.of(Steps.at(self.breaks))
 
     @lazy
     def _before_model(self) -> Signal:

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pandas_hp._core.smoothing import lambda_search
-from pandas_hp._core.smoothing.equations import Equation, Fit
+from pandas_hp._core.smoothing.design import Design, Steps
+from pandas_hp._core.smoothing.equations import Equation, EquationFit
 from pandas_hp._core.smoothing.penalty import SECOND_DIFFERENCES, Penalty
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._lazy import lazy
@@ -58,6 +59,7 @@ class System:
         self._weights = present * (1.0 if weights is None else np.where(present, weights, 0))
         self._y = np.where(present, y, 0)
         self._breaks = None if breaks is None else breaks[:, None]
+        self._design = Design.of(Steps.at(self._breaks))
         inside = present.cumsum().astype(bool) & present[::-1].cumsum().astype(bool)[::-1]
         self.readings = []
         for number, equation in enumerate(equations, 1):
@@ -85,7 +87,7 @@ class System:
                 return f"equation {number} has {count} observations beside it and needs {needed}"
         return None
 
-    def _pooled(self, y: Floats, zs: Sequence[Floats], fit: Fit) -> tuple[Floats, Floats]:
+    def _pooled(self, y: Floats, zs: Sequence[Floats], fit: EquationFit) -> tuple[Floats, Floats]:
         """The weighted mean of all readings of the trend, and its weight."""
         total, weight = self._weights * y, self._weights.copy()
         for reading, z, alpha, beta in zip(self.readings, zs, fit.weights, fit.slopes, strict=True):
@@ -95,18 +97,20 @@ class System:
 
     def _smoother(self, mean: Floats, weight: Floats, lamb: float) -> Smoother:
         lambs = self._penalty.floored(np.array([lamb]))
-        return Smoother(mean[:, None], weight[:, None], lambs, self._breaks, self._penalty)
+        return Smoother(mean[:, None], weight[:, None], lambs, self._design, self._penalty)
 
-    def _residuals(self, y: Floats, zs: Sequence[Floats], trend: Floats, fit: Fit) -> list[Floats]:
+    def _residuals(
+        self, y: Floats, zs: Sequence[Floats], trend: Floats, fit: EquationFit
+    ) -> list[Floats]:
         return [
             np.where(reading.seen, z - beta * (y - trend if reading.on_cycle else trend), 0)
             for reading, z, beta in zip(self.readings, zs, fit.slopes, strict=True)
         ]
 
-    def _net(self, fit: Fit) -> list[Floats]:
+    def _net(self, fit: EquationFit) -> list[Floats]:
         return [r.z - gamma @ r.exog for r, gamma in zip(self.readings, fit.exog, strict=True)]
 
-    def _with_exog(self, fit: Fit) -> Fit:
+    def _with_exog(self, fit: EquationFit) -> EquationFit:
         """The exogenous coefficients that minimise the objective, which is quadratic in them."""
         if self._held is not None:
             return replace(fit, exog=self._held)
@@ -133,10 +137,10 @@ class System:
         gamma = np.linalg.lstsq(normal, products[0] / lengths, rcond=1e-12)[0] / lengths
         return replace(fit, exog=tuple(np.split(gamma, np.cumsum(sizes)[:-1])))
 
-    def pooled(self, fit: Fit) -> tuple[Floats, Floats]:
+    def pooled(self, fit: EquationFit) -> tuple[Floats, Floats]:
         return self._pooled(self._y, self._net(fit), fit)
 
-    def evaluated(self, fit: Fit) -> Fit:
+    def evaluated(self, fit: EquationFit) -> EquationFit:
         """`fit` with its exogenous coefficients, noise variance and likelihood."""
         fit = self._with_exog(fit)
         zs = self._net(fit)
@@ -151,7 +155,7 @@ class System:
         scale = min(smoother.lamb[0], 1)
         informative = fit.weights > 0
         own = self._weights[self._weights > 0]
-        unknowns = self._penalty.order + smoother.break_counts[0]
+        unknowns = self._penalty.order + smoother.term_counts[0]
         freedom = len(own) + self._counts[informative].sum() - unknowns
         total = max(scale * squares + disagreement, 1e-300)
         logs += np.log(weight[weight > 0]).sum() - np.log(own).sum()
@@ -240,7 +244,7 @@ class System:
         low, high = lambda_search.search_range(self._penalty, np.array([rows - 1.0]), rows)
         return float(low[0]), float(high[0])
 
-    def fit(self, lamb: float | None) -> Fit:
+    def fit(self, lamb: float | None) -> EquationFit:
         """Estimate what is left open, and lambda too if it is None."""
         starts = _LAMBDA_STARTS if lamb is None else (lamb,)
         moment_slopes: dict[int, float] = {}
@@ -251,14 +255,14 @@ class System:
         fits = [self.maximised(start, free=lamb is None) for start in starts]
         return replace(max(fits, key=lambda fit: fit.criterion), moment_slopes=moment_slopes)
 
-    def maximised(self, lamb: float, free: bool, near: Fit | None = None) -> Fit:
+    def maximised(self, lamb: float, free: bool, near: EquationFit | None = None) -> EquationFit:
         """The best fit at `lamb`, or from `lamb` on if it is free."""
         count = len(self.readings)
         given = np.array([[r.weight for r in self.readings], [r.slope for r in self.readings]])
         start = np.append(given.ravel(), lamb)
         open_ = np.append(np.isnan(given.ravel()), free)
         if not open_.any():
-            return self.evaluated(Fit(lamb, *given))
+            return self.evaluated(EquationFit(lamb, *given))
         from scipy.optimize import minimize
 
         # The search runs in logs of the weights and of lambda, and in standard errors of slopes.
@@ -275,12 +279,12 @@ class System:
         if free:
             bounds[-1] = (np.array(self.lambda_range) - math.log(lamb)) / unit
 
-        def at(point: Floats) -> Fit:
+        def at(point: Floats) -> EquationFit:
             moves = np.zeros(len(start))
             moves[open_] = point
             growth = np.exp(np.where(is_slope, 0, unit * moves))
             values = np.where(is_slope, start + step * moves, start * growth)
-            return self.evaluated(Fit(float(values[-1]), values[:count], values[count:-1]))
+            return self.evaluated(EquationFit(float(values[-1]), values[:count], values[count:-1]))
 
         origins = [np.zeros(open_.sum())]
         if near is not None:
@@ -309,7 +313,7 @@ class System:
                         corners.append(f"{names[index]} tends to {word}")
         return replace(best, corners=tuple(corners))
 
-    def profile(self, log_lambs: Floats, near: Fit | None = None) -> Floats:
+    def profile(self, log_lambs: Floats, near: EquationFit | None = None) -> Floats:
         """The criterion at each ln(lambda), with the other parameters at their best."""
         values = []
         for log_lamb in log_lambs:
@@ -317,7 +321,7 @@ class System:
             values.append(near.criterion)
         return np.array(values)
 
-    def interval(self, fit: Fit) -> list[float]:
+    def interval(self, fit: EquationFit) -> list[float]:
         """The 95% profile-likelihood interval of an estimated lambda."""
         from scipy.optimize import brentq
 

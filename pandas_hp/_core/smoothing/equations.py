@@ -8,14 +8,16 @@ from typing import Self
 import numpy as np
 
 from pandas_hp._core.cutting import by_date, by_series
+from pandas_hp._core.estimable import Estimable, Stored, check_number, check_numbers, checked_table
 from pandas_hp._core.findings import message_array
-from pandas_hp._core.job import Job, Part
+from pandas_hp._core.job import Job
 from pandas_hp._core.spans import ends
 from pandas_hp._typing import Array, Floats
+from pandas_hp.errors import OptionError
 
 
 @dataclass(frozen=True)
-class Equation(Part):
+class Equation(Estimable):
     """z = slope * (trend or cycle) + exog @ coefficients + noise. NaN marks what to estimate."""
 
     z: Floats = by_date(np.nan)
@@ -29,12 +31,14 @@ class Equation(Part):
 
     is_costly = True
     caption = "multivariate"
+    stored_as = "equations"
+    repeats = True
 
     def shortest(self, job: Job) -> int:
         return 3
 
     def within(self, series: Floats) -> Self:
-        """The equation from each series' first value to its last. An extension is no evidence."""
+        """The equation from each series' first value to its last, without any extension."""
         first, last = ends(~np.isnan(series))
         rows = np.arange(len(series))[:, None]
         return replace(self, z=np.where((rows >= first) & (rows <= last), self.z, np.nan))
@@ -42,9 +46,49 @@ class Equation(Part):
     def without_levels(self) -> Self:
         return replace(self, z=0 * self.z, coefficients=None)
 
+    def fitted(self, index: int, fits: Mapping[int, "EquationFit"]) -> Self:
+        """The job's equation number `index` with its estimates; NaN for a series without a fit."""
+        numbers = np.full((2 + len(self.exog), len(self.weight)), np.nan)
+        for column, fit in fits.items():
+            numbers[:, column] = fit.weights[index], fit.slopes[index], *fit.exog[index]
+        return replace(self, weight=numbers[0], slope=numbers[1], coefficients=numbers[2:])
+
+    def is_estimated(self, job: Job) -> bool:
+        return True
+
+    def exported(self, column: int) -> Stored:
+        if self.coefficients is None or np.isnan(self.weight[column]):
+            return None
+        weight, slope = float(self.weight[column]), float(self.slope[column])
+        return {"weight": weight, "slope": slope, "exog": self.coefficients[:, column].tolist()}
+
+    def holding(self, stored: Sequence[Stored], refit: bool) -> Self:
+        if refit:
+            return self
+        numbers = np.full((2 + len(self.exog), len(stored)), np.nan)
+        for column, record in enumerate(stored):
+            if record is None:
+                continue
+            if len(record["exog"]) != len(self.exog):
+                raise OptionError(
+                    "The estimates were made with other equations or regressors. Chain the same "
+                    "multivariate() calls, or leave estimates out."
+                )
+            numbers[:, column] = record["weight"], record["slope"], *record["exog"]
+        weight = np.where(np.isnan(self.weight), numbers[0], self.weight)
+        slope = np.where(np.isnan(self.slope), numbers[1], self.slope)
+        return replace(self, weight=weight, slope=slope, coefficients=numbers[2:])
+
+    @classmethod
+    def check_stored(cls, stored: Stored) -> None:
+        record = checked_table(stored, ("weight", "slope", "exog"))
+        check_number("weight", record["weight"], 0)
+        check_number("slope", record["slope"])
+        check_numbers("exog", record["exog"])
+
 
 @dataclass(frozen=True)
-class Fit:
+class EquationFit:
     """One series' parameters. `noise` is the cycle's variance in the solver's scaled units."""
 
     lamb: float
@@ -60,12 +104,12 @@ class Fit:
 
 
 def equation_suffix(index: int) -> str:
-    """What ends the names of an equation's columns. Those after the first are numbered."""
+    """The suffix of an equation's column names. Those after the first are numbered."""
     return f"_{index + 1}" if index else ""
 
 
 def parameter_table(
-    equations: Sequence[Equation], fits: Mapping[int, Fit], count: int, as_filtered: bool
+    equations: Sequence[Equation], fits: Mapping[int, EquationFit], count: int, as_filtered: bool
 ) -> dict[str, Array]:
     """The weights, slopes and regressors' coefficients of `count` series, of which some have fits.
 
@@ -73,18 +117,17 @@ def parameter_table(
     """
     table: dict[str, Array] = {}
     for index, equation in enumerate(equations):
-        numbers = np.full((2 + len(equation.exog), count), np.nan)
-        for column, fit in fits.items():
-            slopes = {} if as_filtered else fit.moment_slopes
-            slope = slopes.get(index, fit.slopes[index])
-            numbers[:, column] = fit.weights[index], slope, *fit.exog[index]
+        fitted = equation.fitted(index, fits)
+        assert fitted.coefficients is not None
+        for column, fit in () if as_filtered else fits.items():
+            fitted.slope[column] = fit.moment_slopes.get(index, fitted.slope[column])
         suffix = equation_suffix(index)
-        table |= {f"weight{suffix}": numbers[0], f"slope{suffix}": numbers[1]}
+        table |= {f"weight{suffix}": fitted.weight, f"slope{suffix}": fitted.slope}
         if equation.exog:
             table[f"exog{suffix}"] = message_array(
-                tuple(numbers[2:, column].tolist()) if column in fits else ()
+                tuple(fitted.coefficients[:, column].tolist()) if column in fits else ()
                 for column in range(count)
             )
-        named = zip(equation.names, numbers[2:], strict=True)
+        named = zip(equation.names, fitted.coefficients, strict=True)
         table |= {f"exog{suffix}_{name}": values for name, values in named}
     return table

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pandas_hp._core.smoothing import solver
 from pandas_hp._core.smoothing.kernels import any_order, reweighting
 from pandas_hp._core.smoothing.kernels.information import RESCALE
 from pandas_hp._core.smoothing.kernels.sweeps import WIDE
-from pandas_hp._core.smoothing.solver import scratch_rows
 from pandas_hp._typing import Bools, Floats
 
-_NOTHING = np.empty((0, 0))
+_UNUSED = np.empty((0, 0))
 # Longer series go one at a time, so that the scratch space stays small beside the data.
 _MOST_TILE_ROWS = 400_000
-# For steps near one, this is a lambda of zero to all digits, whatever the weights.
-_NO_STIFFNESS = 1e-80
+# With steps near one, this lambda gives the same result as zero, whatever the weights.
+_LEAST_LAMBDA = 1e-80
 
 
 class Scores(NamedTuple):
@@ -30,7 +30,7 @@ class GeneralSolver:
     """Penalises differences of `order`, or that derivative if given (rows x series) `times`."""
 
     def __init__(self, order: int, times: Floats | None) -> None:
-        self._order, self._distances, self._unit = order, _NOTHING, np.ones(1)
+        self._order, self._distances, self._unit = order, _UNUSED, np.ones(1)
         if times is not None:
             times = times[:, :1] if times.strides[1] == 0 else times
             distances = np.fmax(np.diff(times, axis=0, prepend=np.nan), 0)
@@ -42,7 +42,7 @@ class GeneralSolver:
         self._lambda_unit = self._unit ** (2 * order - 1)
 
     def _floored(self, lamb: Floats) -> Floats:
-        return np.maximum(lamb, _NO_STIFFNESS * self._lambda_unit)
+        return np.maximum(lamb, _LEAST_LAMBDA * self._lambda_unit)
 
     def _run(
         self,
@@ -50,14 +50,14 @@ class GeneralSolver:
         values: Floats,
         weights: Floats | None,
         lamb: Floats,
-        *own: object,
+        *arguments: object,
     ) -> None:
         order, (rows, columns) = self._order, values.shape
-        noted = (order + 1) * (order if self._is_uneven or kernel is any_order.variances else 1)
-        needed = (any_order.TILES + noted) * rows
+        saved = (order + 1) * (order if self._is_uneven or kernel is any_order.variances else 1)
+        needed = (any_order.TILES + saved) * rows
         lanes = reweighting.LANES if kernel is reweighting.reweight else WIDE
         width = lanes if columns >= 4 and needed <= _MOST_TILE_ROWS else 1
-        scratch = scratch_rows(needed + reweighting.LEDGER_ROWS, width)
+        scratch = solver.scratch_rows(needed + reweighting.LEDGER_ROWS, width)
         scratch.fill(0)
         tiles = scratch[: any_order.TILES * rows].reshape(any_order.TILES, rows, width)
         steps = tiles[any_order.DISTANCES] if self._is_uneven else None
@@ -65,7 +65,7 @@ class GeneralSolver:
             steps[:] = self._distances
         work = (
             values,
-            _NOTHING if weights is None else weights,
+            _UNUSED if weights is None else weights,
             self._distances,
             np.atleast_2d(self._lambda_unit / self._floored(lamb)),
             tiles,
@@ -74,7 +74,7 @@ class GeneralSolver:
             (0,) * order,
             (0,) * width,
         )
-        any_order.compiled(kernel, order, self._is_uneven, width)(work, *own)
+        any_order.compiled(kernel, order, self._is_uneven, width)(work, *arguments)
 
     def smooth(
         self,
@@ -87,7 +87,7 @@ class GeneralSolver:
     ) -> Floats:
         """The trend at every row, a polynomial outside the data; or the cycle."""
         out = np.empty_like(values) if out is None else out
-        self._run(any_order.fit, values, weights, lamb, out, _NOTHING, cycle, _NOTHING, _NOTHING)
+        self._run(any_order.fit, values, weights, lamb, out, _UNUSED, cycle, _UNUSED, _UNUSED)
         return out
 
     def slope(self, values: Floats, weights: Floats | None, lamb: Floats) -> Floats:
@@ -96,11 +96,11 @@ class GeneralSolver:
             trend = self.smooth(values, weights, lamb)
             return self._per_step(np.diff(trend, axis=0, prepend=np.nan), 1)
         out = np.empty_like(values)
-        self._run(any_order.fit, values, weights, lamb, _NOTHING, out, False, _NOTHING, _NOTHING)
+        self._run(any_order.fit, values, weights, lamb, _UNUSED, out, False, _UNUSED, _UNUSED)
         return out / self._unit
 
     def _per_step(self, changes: Floats, power: int) -> Floats:
-        """Changes over a power of their step's length. A repeat takes its first row's."""
+        """Changes divided by a power of the time step. Rows at one time share the first's value."""
         lengths = np.where(self._distances > 0, self._distances * self._unit, np.nan)
         rows = np.arange(len(changes))[:, None]
         arrival = np.maximum.accumulate(np.where(self._distances > 0, rows, 0), axis=0)
@@ -112,14 +112,14 @@ class GeneralSolver:
         """The trend at each time from the data up to it. The latest time has `early` weights."""
         out = np.empty_like(values)
         self._run(
-            any_order.one_sided, values, weights, lamb, _NOTHING if early is None else early, out
+            any_order.one_sided, values, weights, lamb, _UNUSED if early is None else early, out
         )
         return out
 
     def scores(self, values: Floats, weights: Floats | None, lambs: Floats) -> Scores:
         """How closely and how roughly the trend fits, for (trials x series) lambdas."""
         scores = Scores(np.empty(lambs.shape), np.empty(lambs.shape))
-        self._run(any_order.fit, values, weights, lambs, _NOTHING, _NOTHING, False, *scores)
+        self._run(any_order.fit, values, weights, lambs, _UNUSED, _UNUSED, False, *scores)
         return scores
 
     def reweighted(
@@ -175,7 +175,34 @@ class GeneralSolver:
         given = np.maximum(given, any_order.FAINT)
         scale = self._floored(lamb).clip(max=1)
         products = np.empty(vectors.shape)
+        # The inverse of W + lambda K'K times v is the trend of v / w.
         for which in range(vectors.shape[1]):
-            forces = vectors[:, which].T * scale
-            self.smooth(forces / given, given, lamb, out=products[:, which].T)
+            targets = vectors[:, which].T * scale
+            out = products[:, which].T
+            GeneralSolver.smooth(self, targets / given, given, lamb, out=out)
         return products
+
+
+class SecondDifferenceSolver(GeneralSolver):
+    """The usual filter, whose trend and likelihood have faster kernels of their own."""
+
+    def __init__(self) -> None:
+        super().__init__(2, None)
+
+    def smooth(
+        self,
+        values: Floats,
+        weights: Floats | None,
+        lamb: Floats,
+        *,
+        cycle: bool = False,
+        out: Floats | None = None,
+    ) -> Floats:
+        out = np.empty_like(values) if out is None else out
+        solver.smooth_into(out, values, weights, lamb, cycle=cycle, before=len(out), after=len(out))
+        return out
+
+    def sums_of_squares(
+        self, values: Floats, weights: Floats | None, lambs: Floats
+    ) -> tuple[Floats, Floats]:
+        return solver.sums_of_squares(values, weights, lambs)

@@ -27,10 +27,10 @@ def spline_at(smoother: Smoother, values: Floats, times: Floats) -> Floats:
         np.put_along_axis(longer, places[:rows], array, axis=0)
         return longer
 
-    shifts = smoother.shifts(values)
+    shifts = smoother.fitted(values)
     weights = None if smoother.weights is None else sorted_in(smoother.weights)
     penalty = replace(smoother.penalty, times=np.take_along_axis(merged, ranking, axis=0))
-    trend = penalty.smooth(sorted_in(values - shifts), weights, smoother.lamb)
+    trend = penalty.solver.smooth(sorted_in(values - shifts), weights, smoother.lamb)
     trend = np.take_along_axis(trend, places[rows:], axis=0)
     if smoother.breaks is not None:
         latest_row = np.maximum.accumulate(np.where(ranking < rows, ranking, 0), axis=0)

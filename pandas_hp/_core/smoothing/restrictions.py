@@ -201,10 +201,12 @@ class Restrictor:
         traits: list[Floats | Bools] = [smoother.lamb[None], self._active]
         if not self._is_complete:
             traits.append(np.isnan(smoother.data))
-        traits += [trait for trait in (smoother.weights, smoother.breaks) if trait is not None]
+        if smoother.weights is not None:
+            traits.append(smoother.weights)
         if self._job.has(Equation):
             traits.append(np.isnan(self._signal))
-        if not self.is_soft and all(_alike(trait, columns) for trait in traits):
+        is_shared = smoother.design is None or smoother.design.take(columns).is_shared
+        if is_shared and not self.is_soft and all(_alike(trait, columns) for trait in traits):
             yield columns, columns[:1]
             return
         size = max(1, _BATCH_CELLS // (len(self.rules) * len(self._signal)))

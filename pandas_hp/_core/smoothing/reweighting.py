@@ -11,7 +11,7 @@ from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._typing import Bools, Floats
 
 MOST_ROUNDS = 200
-_ROUNDS_OF_JUMPS = 50
+_ROUNDS_WITH_TERMS = 50
 # Between two breaks every value may look like a spike. This much weight still gives them a level.
 _LEAST_SHARE = 1e-9
 
@@ -25,8 +25,10 @@ class Reweighting(Part):
 
     @property
     def caption(self) -> str:
-        words = ["robust"] * self.robust
-        return ", ".join(words + [f"envelope {self.envelope}"] * (self.envelope is not None))
+        words = ["robust"] if self.robust else []
+        if self.envelope is not None:
+            words.append(f"envelope {self.envelope}")
+        return ", ".join(words)
 
     def shortest(self, job: Job) -> int:
         # At least half of the values keep a weight, and they must fix the trend.
@@ -34,23 +36,23 @@ class Reweighting(Part):
 
     def settled(self, smoother: Smoother) -> tuple[Floats, Bools]:
         """The weights that agree with their own trend, and the series for which none were found."""
-        solver, data, given = smoother.penalty.general(), smoother.data, smoother.weights
+        solver, data, given = smoother.penalty.solver, smoother.data, smoother.weights
         settings = given, smoother.lamb, self.robust, self.envelope, MOST_ROUNDS
-        if smoother.breaks is None:
+        if smoother.design is None:
             return solver.reweighted(data, *settings)
         least = _LEAST_SHARE * np.where(smoother.used, 1.0 if given is None else given, 0)
         spread = np.abs(np.where(smoother.used, smoother.cycle(data), 0)).sum(axis=0)
         tolerance = (1e-2 if self.robust else 1e-8) * spread / smoother.used.sum(axis=0).clip(min=1)
         tolerance += 1e-12 * np.abs(np.where(smoother.used, data, 0)).max(axis=0)
-        shifts = smoother.shifts(data)
-        for _ in range(_ROUNDS_OF_JUMPS):
-            weights, unsettled = solver.reweighted(data - shifts, *settings)
-            weights = np.where(smoother.break_counts > 0, np.maximum(weights, least), weights)
-            found = smoother.with_weights(weights).shifts(data)
-            moving = np.abs(found - shifts).max(axis=0) > tolerance
+        fitted = smoother.fitted(data)
+        for _ in range(_ROUNDS_WITH_TERMS):
+            weights, unsettled = solver.reweighted(data - fitted, *settings)
+            weights = np.where(smoother.term_counts > 0, np.maximum(weights, least), weights)
+            refitted = smoother.with_weights(weights).fitted(data)
+            moving = np.abs(refitted - fitted).max(axis=0) > tolerance
             if not moving.any():
                 break
-            shifts = np.where(moving, found, shifts)
+            fitted = np.where(moving, refitted, fitted)
         return weights, unsettled | moving
 
     def applied(self, smoother: Smoother, sample: Sample) -> Floats:

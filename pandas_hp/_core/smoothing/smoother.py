@@ -1,97 +1,241 @@
-"""The filter of a block as a linear operator: its penalty, weights, lambdas and breaks."""
+"""The filter of a block as a linear operator: its penalty, weights, lambdas and linear terms.
+
+With weights W, let S give the plain trend and M = W (I - S). The terms X have the coefficients
+b = (X'MX)^-1 X'My. The trend is S (y - Xb) plus the breaks' part of Xb.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pandas_hp._core.cutting import Columns
-from pandas_hp._core.smoothing.breaks import Steps
+from pandas_hp._core.smoothing import conjugate_gradients
+from pandas_hp._core.smoothing.calendar_means import CalendarMeans
+from pandas_hp._core.smoothing.design import Design, Steps, independent, is_alike
 from pandas_hp._core.smoothing.penalty import SECOND_DIFFERENCES, Penalty
 from pandas_hp._core.spans import usable
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
 
+# A term is not identified if the trend and earlier terms leave less than this share of its squares.
+_COLLINEAR = 1e-11
 
+
+@dataclass(eq=False)
 class Smoother:
     """Filters `data`, and anything else that is missing where `data` is."""
 
-    def __init__(
-        self,
-        data: Floats,
-        weights: Floats | None,
-        lamb: Floats,
-        breaks: Bools | None,
-        penalty: Penalty = SECOND_DIFFERENCES,
-    ) -> None:
-        self.data = data
-        self.weights = weights
-        self.breaks = breaks if breaks is not None and breaks.any() else None
-        self.penalty = penalty
-        self.lamb = lamb if breaks is None else penalty.floored(lamb)
+    data: Floats
+    weights: Floats | None
+    lamb: Floats
+    design: Design | None
+    penalty: Penalty = SECOND_DIFFERENCES
+
+    def __post_init__(self) -> None:
+        if self.design is not None:
+            self.lamb = self.penalty.floored(self.lamb)
 
     def take(self, columns: Columns) -> "Smoother":
         weights = None if self.weights is None else self.weights[:, columns]
-        breaks = None if self.breaks is None else self.breaks[:, columns]
-        lamb = self.lamb[columns]
-        return Smoother(
-            self.data[:, columns], weights, lamb, breaks, self.penalty.take(columns, len(lamb))
-        )
+        design, lamb = self.design and self.design.take(columns), self.lamb[columns]
+        penalty = self.penalty.take(columns, len(lamb))
+        return Smoother(self.data[:, columns], weights, lamb, design, penalty)
 
     def cropped(self, rows: slice) -> "Smoother":
+        if rows.stop - rows.start == len(self.data):
+            return self
         weights = None if self.weights is None else self.weights[rows]
-        breaks = None if self.breaks is None else self.breaks[rows]
+        design = self.design and self.design.on_rows(np.arange(rows.start, rows.stop)[:, None])
         penalty = self.penalty.cropped(rows.start, rows.stop)
-        return Smoother(self.data[rows], weights, self.lamb, breaks, penalty)
+        return Smoother(self.data[rows], weights, self.lamb, design, penalty)
 
     def with_lambdas(self, lamb: Floats) -> "Smoother":
-        return Smoother(self.data, self.weights, lamb, self.breaks, self.penalty)
+        return replace(self, lamb=lamb)
 
     def with_weights(self, weights: Floats | None) -> "Smoother":
-        return Smoother(self.data, weights, self.lamb, self.breaks, self.penalty)
+        return replace(self, weights=weights)
 
     @lazy
     def used(self) -> Bools:
         return usable(self.data, self.weights)
 
+    @property
+    def breaks(self) -> Bools | None:
+        """True at the first row of each new level."""
+        for group in self.design.groups if self.design else ():
+            if isinstance(group, Steps):
+                marks = np.diff(group.passed, axis=0, prepend=0) > 0
+                return np.broadcast_to(marks, self.data.shape)
+        return None
+
     @lazy
+    def term_counts(self) -> Ints:
+        """How many linear terms each series fits."""
+        counts = np.zeros(len(self.lamb), np.int64)
+        if self.design is None:
+            return counts
+        # The dummies of a pattern add up to a constant, which is the trend's.
+        return counts + self.design.kept.sum(axis=0) - sum(g.kept.any(axis=0) for g in self._means)
+
+    @property
     def break_counts(self) -> Ints:
-        if self.breaks is None:
-            return np.zeros(len(self.lamb), np.int64)
-        return self.breaks.sum(axis=0)
+        return self.term_counts
+
+    @lazy
+    def representative(self) -> "Smoother | None":
+        """One series' smoother, if it is also that of all others that have data."""
+        columns = np.flatnonzero(self.used.any(axis=0))
+        if len(self.lamb) == 1 or not columns.size:
+            return None
+        whole = slice(None) if len(columns) == len(self.lamb) else columns
+        traits = self.lamb, self._missing, self.weights, self.penalty.positions(len(self.data))
+        if not all(t is None or t.shape[-1] == 1 or is_alike(t[..., whole]) for t in traits):
+            return None
+        is_shared = self.design is None or self.design.take(whole).is_shared
+        return self.take(columns[:1]) if is_shared else None
+
+    # The plain filter, without the linear terms.
+
+    @lazy
+    def _missing(self) -> Bools:
+        return np.isnan(self.data)
+
+    def _masked(self, values: Floats) -> Floats:
+        return np.where(self._missing, np.nan, values)
+
+    def weighted(self, values: Floats | float = 1.0) -> Floats:
+        """The values times their weights; zero where there is no observation."""
+        return np.where(self.used, values if self.weights is None else values * self.weights, 0.0)
 
     def _plain(self, values: Floats, cycle: bool) -> Floats:
-        """The filter without its breaks."""
-        return self.penalty.smooth(values, self.weights, self.lamb, cycle=cycle)
+        return self.penalty.solver.smooth(values, self.weights, self.lamb, cycle=cycle)
+
+    # The coefficients.
 
     @lazy
-    def _steps(self) -> Steps:
-        assert self.breaks is not None
-        return Steps(self.breaks, np.isnan(self.data), self.used, self.weights, self._plain)
+    def _means(self) -> list[CalendarMeans]:
+        groups = self.design.groups if self.design else ()
+        return [group for group in groups if isinstance(group, CalendarMeans)]
 
-    def jumps(self, values: Floats) -> Floats:
-        """The size of each break, (series x breaks)."""
-        return self._steps.jumps_from(self._plain(values, True))
+    def _moments(self, values: Floats) -> Floats:
+        """X'M times the values."""
+        assert self.design is not None
+        return self.design.sums(self.weighted(self._plain(values, True)))
 
-    def shifts(self, values: Floats) -> Floats:
-        """What the breaks up to each row add to the trend."""
-        if self.breaks is None:
+    def _product(self, coefficients: Floats) -> Floats:
+        """X'MX times the coefficients."""
+        assert self.design is not None
+        return self._moments(self._masked(self.design.times(coefficients)))
+
+    def _unit(self, term: int) -> Floats:
+        assert self.design is not None
+        unit = np.zeros((len(self.design.kept), len(self.lamb)))
+        unit[term] = 1
+        return unit
+
+    @lazy
+    def information(self) -> Floats:
+        """X'MX as (series or 1 x terms x terms), with the identity for terms that are not kept."""
+        if self.representative:
+            return self.representative.information
+        assert self.design is not None
+        kept = (self.design.kept & self.used.any(axis=0)).T
+        count = kept.shape[1]
+        matrix = np.array([self._product(self._unit(term)) for term in range(count)]).T
+        return np.where(kept[:, :, None] & kept[:, None], matrix, np.eye(count))
+
+    @lazy
+    def covariance(self) -> Floats:
+        """The inverse of `information`, with zeros for terms that are not kept."""
+        if self.representative:
+            return self.representative.covariance
+        assert self.design is not None
+        return np.linalg.inv(self.information) * self.design.kept.T[:, None]
+
+    def _solve(self, moments: Floats, size: Floats | None = None) -> tuple[Floats, Bools]:
+        """(X'MX)^-1 times the moments, and the series for which that did not converge.
+
+        Calendar means can be thousands, so they are found by conjugate gradients, each step of
+        which is one filtering. Its tolerance is relative to `size`.
+        """
+        assert self.design is not None
+        if not self._means:
+            solution = np.matmul(self.covariance, moments.T[..., None])[..., 0].T
+            return solution, np.zeros(len(self.lamb), bool)
+        weights, order = self.weighted(), self.penalty.order
+        inverses = [means.preconditioner(weights, self.lamb, order) for means in self._means]
+        if others := Design.of(*self.design.groups[len(inverses) :]):
+            without_means = replace(self, design=others)
+            inverses.append(lambda part: without_means._solve(part)[0])
+        edges = np.cumsum([len(means.kept) for means in self._means])
+
+        def approximate(residual: Floats) -> Floats:
+            parts = zip(inverses, np.split(residual, edges), strict=False)
+            return np.vstack([inverse(part) for inverse, part in parts])
+
+        size = np.abs(approximate(moments)).max(axis=0) if size is None else size
+        size = np.where(size > 0, size, np.inf)
+        solution, failed = conjugate_gradients.solve(self._product, approximate, moments / size)
+        return solution * np.where(size < np.inf, size, 0), failed
+
+    def fit(self, values: Floats) -> tuple[Floats, Bools]:
+        """The (terms x series) coefficients, and the series for which they did not converge."""
+        if not self._means:
+            return self._solve(self._moments(values))
+        # The plain mean of each season is a good start.
+        means = self._means[-1]
+        totals = means.seasons.totals(self.weighted())
+        start = means.seasons.totals(self.weighted(values))
+        start /= np.where(means.kept & (totals > 0), totals, np.inf)
+        anomalies = means.seasons.subtract(values, start)
+        size = np.abs(anomalies).max(axis=0, initial=0, where=self.used)
+        coefficients, failed = self._solve(self._moments(anomalies), size)
+        assert self.design is not None
+        self.design.split(coefficients)[len(self._means) - 1][1][:] += start
+        return coefficients, failed
+
+    def coefficients(self, values: Floats) -> Floats:
+        return self.fit(values)[0]
+
+    def identified(self, least_share: Floats | float = _COLLINEAR) -> "Smoother":
+        """The smoother without the terms that the trend or earlier terms can reproduce."""
+        if self.design is None:
+            return self
+        # Only the penalty's null space takes over a term entirely, whatever lambda is.
+        stiff = self.with_lambdas(np.full(len(self.lamb), np.inf))
+        stiff = stiff.representative or stiff
+        least = np.broadcast_to(least_share * stiff.weighted().sum(axis=0), stiff._unit(0).shape)
+        kept = independent(stiff.information, least) & self.design.kept
+        return replace(self, design=self.design.keeping(kept))
+
+    # Trend and cycle.
+
+    def fitted(self, values: Floats) -> Floats:
+        """Xb, the effect of all linear terms."""
+        if self.design is None:
             return np.broadcast_to(0.0, values.shape)
-        totals = np.pad(self.jumps(values).cumsum(axis=1).T, ((1, 0), (0, 0)))
-        return np.take_along_axis(totals, self.breaks.cumsum(axis=0), axis=0)
+        return self.design.times(self.coefficients(values))
 
-    def slope(self, values: Floats) -> Floats:
-        """The derivative of a trend on uneven times, apart from its jumps."""
-        return self.penalty.general().slope(values - self.shifts(values), self.weights, self.lamb)
+    shifts = fitted
+
+    def _net(self, values: Floats) -> Floats:
+        return values if self.design is None else values - self.fitted(values)
 
     def trend(self, values: Floats) -> Floats:
-        trend = self._plain(values, False)
-        if self.breaks is not None:
-            trend += self._steps.cycle_of(self.jumps(values))
+        if self.design is None:
+            return self._plain(values, False)
+        coefficients = self.coefficients(values)
+        trend = self._plain(values - self.design.times(coefficients), False)
+        trend += self.design.shifts(coefficients)
         return trend
 
     def cycle(self, values: Floats) -> Floats:
-        cycle = self._plain(values, True)
-        if self.breaks is not None:
-            cycle -= self._steps.cycle_of(self._steps.jumps_from(cycle))
-        return cycle
+        """The values less the trend and all linear terms."""
+        return self._plain(self._net(values), True)
+
+    def slope(self, values: Floats) -> Floats:
+        """The trend's change per unit of time, apart from its jumps."""
+        return self.penalty.slope(self._net(values), self.weights, self.lamb)
 
     def on_a_line(self) -> Bools:
         """The series that leave no cycle at any lambda, to rounding error."""
@@ -103,50 +247,120 @@ class Smoother:
         return cycle <= (1e-14 if self.penalty.is_swept else 1e-12) * size
 
     def sums_of_squares(self, lambs: Floats) -> tuple[Floats, Floats]:
-        """As the solver's, with the breaks integrated out."""
-        if self.breaks is None:
-            return self.penalty.sums_of_squares(self.data, self.weights, lambs)
+        """As the solver's, with the linear terms integrated out."""
+        if self.design is None:
+            return self.penalty.solver.sums_of_squares(self.data, self.weights, lambs)
         lambs = self.penalty.floored(lambs)
-        squares, logs = self.penalty.sums_of_squares(self.data, self.weights, lambs)
+        squares, logs = self.penalty.solver.sums_of_squares(self.data, self.weights, lambs)
         for trial, lamb in enumerate(lambs):
-            at = self.with_lambdas(lamb)
-            jumps, information, scale = at.jumps(self.data), at._steps.information, lamb.clip(max=1)
-            squares[trial] -= np.einsum("na,nab,nb->n", jumps, information, jumps) / scale
-            logs[trial] += np.linalg.slogdet(information)[1] - self.break_counts * np.log(scale)
+            at, scale = self.with_lambdas(lamb), lamb.clip(max=1)
+            moments = at._moments(self.data)
+            squares[trial] -= (moments * at._solve(moments)[0]).sum(axis=0) / scale
+            logs[trial] += np.linalg.slogdet(at.information)[1] - self.term_counts * np.log(scale)
         return squares.clip(min=0), logs
 
+    # Variances, and the weights that estimates put on the data.
+
     @lazy
-    def _jump_covariance(self) -> Floats:
-        return np.linalg.inv(self._steps.information) * self.lamb.clip(max=1)[:, None, None]
+    def explicit(self) -> "Smoother":
+        """The smoother whose terms have a `covariance`: calendar means become dense columns."""
+        if self.design is None or not self._means:
+            return self
+        groups = (g.for_errors() if isinstance(g, CalendarMeans) else g for g in self.design.groups)
+        return replace(self, design=Design(*groups)).identified()
+
+    def trend_effect(self, coefficients: Floats) -> Floats:
+        """How the trend moves, at every row, if the coefficients rise by this much."""
+        assert self.design is not None
+        terms = self.design.times(coefficients)
+        # For breaks this is their cycle, which the solver gives without cancellation.
+        cycle = self._plain(self._masked(terms), True)
+        if self._missing.any():
+            np.copyto(cycle, terms - self._plain(self._masked(terms), False), where=self._missing)
+        return np.nan_to_num(cycle - (terms - self.design.shifts(coefficients)))
+
+    @lazy
+    def trend_effects(self) -> Floats:
+        """`trend_effect` of each term, (series x terms x time)."""
+        count = self.covariance.shape[1]
+        effects = np.empty((len(self.lamb), count, len(self.data)))
+        for term in range(count):
+            effects[:, term] = self.trend_effect(self._unit(term)).T
+        return effects
 
     def inverse_times(self, vectors: Floats) -> Floats:
         """The trend's covariance, in scaled units, times (series x vectors x time)."""
-        products = self.penalty.inverse_times(self.data, self.weights, self.lamb, vectors)
-        if self.breaks is not None:
-            cycles = self._steps.cycles.transpose(2, 0, 1)
-            products += vectors @ cycles.transpose(0, 2, 1) @ self._jump_covariance @ cycles
+        products = self.penalty.solver.inverse_times(self.data, self.weights, self.lamb, vectors)
+        if self.design is not None:
+            terms = self.explicit.representative or self.explicit
+            effects = terms.trend_effects
+            covariance = terms.covariance * terms.lamb.clip(max=1)[:, None, None]
+            products += vectors @ effects.transpose(0, 2, 1) @ covariance @ effects
         return products
 
+    def _independent_errors(self) -> Floats:
+        """(terms x terms x series) coefficients whose outer products add up to `covariance`."""
+        sizes, directions = np.linalg.eigh(self.covariance)
+        roots = (directions * np.sqrt(sizes.clip(min=0))[:, None]).T
+        return np.broadcast_to(roots, (*roots.shape[:2], len(self.lamb)))
+
     def variances(self) -> Floats:
-        """Of the trend, and of its change per row or its slope: (2 x series x time), scaled."""
-        result = self.penalty.variances(self.data, self.weights, self.lamb)
-        if self.breaks is None:
+        """Of the trend and of its growth per unit of time: (2 x series x time), scaled."""
+        if self.representative:
+            return self.representative.variances().repeat(len(self.lamb), axis=1)
+        result = self.penalty.solver.variances(self.data, self.weights, self.lamb)
+        if self.design is None:
             return result
-        of_jumps = self._steps.spread(self._jump_covariance)
-        if self.penalty.times is not None:
-            passed, solver = self.breaks.cumsum(axis=0), self.penalty.general()
-            steps = (np.where(self.used, passed > one, np.nan) for one in range(passed.max()))
-            slopes = np.array([solver.slope(step, self.weights, self.lamb) for step in steps])
-            of_jumps[1] = spread(slopes.transpose(2, 0, 1), self._jump_covariance)[0]
-        return result + of_jumps
+        terms = self.explicit
+        assert terms.design is not None
+        for error in terms._independent_errors() * np.sqrt(self.lamb.clip(max=1)):
+            effect = terms.trend_effect(error)
+            result[0] += effect.T**2
+            if self.penalty.is_continuous:
+                columns = self._masked(terms.design.times(error))
+                result[1] += self.penalty.slope(columns, self.weights, self.lamb).T ** 2
+            else:
+                result[1, :, 1:] += np.diff(effect.T) ** 2
+        return result
 
     def parameters(self) -> Floats:
-        """How many the trend spends in effect: the sum of each observation's pull on itself."""
-        variances = self.penalty.general().variances(self.data, self.weights, self.lamb)[0]
-        if self.breaks is not None:
-            variances += self._steps.spread(self._jump_covariance)[0]
-        weights = self.used if self.weights is None else np.where(self.used, self.weights, 0)
-        return np.einsum("tn,nt->n", weights, variances) / self.lamb.clip(max=1)
+        """The effective number of parameters: the trace of the hat matrix."""
+        if self.representative:
+            return self.representative.parameters().repeat(len(self.lamb))
+        variances = self.penalty.solver.variances(self.data, self.weights, self.lamb)[0]
+        trace = np.einsum("tn,nt->n", self.weighted(), variances) / self.lamb.clip(max=1)
+        if self.design is None:
+            return trace
+        terms = self.explicit
+        assert terms.design is not None
+        for error in terms._independent_errors():
+            cycle = self._plain(self._masked(terms.design.times(error)), True)
+            trace += self.weighted(cycle**2).sum(axis=0)
+        return trace + (self.term_counts - terms.term_counts)
+
+    def _weights_through_terms(self, combination: Floats) -> Floats:
+        """The weights, (series x time), that a combination of the coefficients puts on the data."""
+        assert self.design is not None
+        columns = self._masked(self.design.times(self._solve(combination)[0]))
+        return self.weighted(self._plain(columns, True)).T
+
+    def coefficient_weights(self, terms: Ints) -> Floats:
+        """The weights that these terms' coefficients put on the data, (series x terms x time)."""
+        if self.representative:
+            return self.representative.coefficient_weights(terms).repeat(len(self.lamb), axis=0)
+        return np.stack([self._weights_through_terms(self._unit(term)) for term in terms], axis=1)
+
+    def trend_weights(self, vectors: Floats) -> Floats:
+        """The weights on the data of (series x vectors x time) sums of the trend's values."""
+        lamb = self.penalty.floored(self.lamb)
+        weights = self.penalty.solver.inverse_times(self.data, self.weights, lamb, vectors)
+        weights *= (self.weighted() / lamb.clip(max=1)).T[:, None]
+        if (design := self.design) is not None:
+            for which in range(vectors.shape[1]):
+                of_steps = np.where(design.is_step, design.sums(vectors[:, which].T), 0)
+                of_plain = design.sums(weights[:, which].T)
+                weights[:, which] += self._weights_through_terms(of_steps - of_plain)
+        return weights
 
 
 def spread(shapes: Floats, covariance: Floats) -> Floats:

@@ -1,10 +1,14 @@
 """Lambda as a part of a job, and the single sweep that is the whole of a plain one."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from pandas_hp._core.cutting import by_series
+from pandas_hp._core.estimable import Estimable, Stored, check_number
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import TO_ESTIMATE, Sample, Screen, Shortcut
 from pandas_hp._core.smoothing import solver
@@ -16,12 +20,15 @@ from pandas_hp._typing import Floats
 
 
 @dataclass(frozen=True)
-class Smoothness(Screen, Shortcut):
+class Smoothness(Screen, Shortcut, Estimable):
     """Each series' lambda. A `rule` estimates those that are NaN."""
 
     lamb: Floats = by_series()
     rule: str | None = None
     grid: tuple[float, ...] | None = None  # the lambdas that the rule may try, ascending
+    is_default: bool = False  # whether the call named no lambda or cutoff
+
+    stored_as = "lambda"
 
     @property
     def is_swept(self) -> bool:
@@ -29,6 +36,25 @@ class Smoothness(Screen, Shortcut):
 
     def shortest(self, job: Job) -> int:
         return 1 if self.rule is None else TO_ESTIMATE
+
+    def is_estimated(self, job: Job) -> bool:
+        return self.rule is not None
+
+    def exported(self, column: int) -> Stored:
+        lamb = float(self.lamb[column])
+        return None if math.isnan(lamb) else "inf" if lamb == math.inf else lamb
+
+    def holding(self, stored: Sequence[Stored], refit: bool) -> Self:
+        is_open = self.is_default if self.rule is None else not refit
+        if not is_open:
+            return self
+        held = np.array([np.nan if lamb is None else float(lamb) for lamb in stored])
+        return replace(self, lamb=np.where(np.isnan(held), self.lamb, held))
+
+    @classmethod
+    def check_stored(cls, stored: Stored) -> None:
+        if stored != "inf":
+            check_number("lambda", stored, 0)
 
     def given(self, sample: Sample) -> Floats:
         """The lambdas as given. A straight line needs none, since all give it the same trend."""
@@ -77,16 +103,13 @@ class Smoothness(Screen, Shortcut):
         if penalty.is_swept:
             solver.smooth_into(out, values, weights, lamb, cycle=cycle, after=job.horizon)
         else:
-            penalty.general().smooth(values, weights, lamb, cycle=cycle, out=out)
+            penalty.solver.smooth(values, weights, lamb, cycle=cycle, out=out)
 
     def _write_one_sided(self, sample: Sample, lamb: Floats, cycle: bool, out: Floats) -> None:
         job, penalty, values = sample.job, penalty_of(sample.job), sample.clean
         trend = penalty.one_sided(values, job.weights, lamb)
         out[:] = values - trend if cycle else trend
-        used = usable(values, job.weights)
-        out[used.cumsum(axis=0) < sample.needed] = np.nan
-        if penalty.times is not None:
-            out[penalty.new_times(used).cumsum(axis=0) < max(penalty.order, 2)] = np.nan
+        out[usable(values, job.weights).cumsum(axis=0) < sample.needed] = np.nan
 
     def sweep(self, sample: Sample, values: Floats, cycle: bool, out: Floats) -> None:
         """Filter `values` in place of the sample's own, and screen the sample on the way."""

@@ -1,4 +1,4 @@
-"""The solver's entry points. Data are (time x series) with NaN where nothing was observed.
+"""The solver for second differences. Data are (time x series), NaN where nothing was observed.
 
 Variances and sums of squares are in scaled units, in which an observation of weight one has
 variance min(lamb, 1). They stay finite at both limits of lambda.
@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from pandas_hp._core.smoothing.kernels import complete, innovations, posterior, sweeps
-from pandas_hp._core.spans import Span, usable
+from pandas_hp._core.smoothing.kernels import complete, innovations, sweeps
+from pandas_hp._core.spans import Span
 from pandas_hp._typing import Floats, Ints
 
 _UNWEIGHTED = np.empty((0, 0))
@@ -105,39 +105,3 @@ def sums_of_squares(values: Floats, weights: Floats | None, lambs: Floats) -> tu
     )
     squares, products, rescalings = results.reshape(3, columns, -1)[:, :, :trials]
     return squares.T, (np.log(products) + rescalings * math.log(innovations.RESCALE)).T
-
-
-class Inverse:
-    """The inverse of the filter's matrix, for series with at least three observations."""
-
-    def __init__(self, values: Floats, weights: Floats | None, lamb: Floats) -> None:
-        used = usable(values, weights)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            h = np.minimum(lamb, 1) / (1.0 if weights is None else weights)
-            self._shock = np.minimum(1 / lamb, 1)
-        self._variance = np.ascontiguousarray(np.where(used, h, sweeps.ABSENT).T)
-        seen = used.cumsum(axis=0)
-        if (seen[-1] < 3).any():
-            raise ValueError("the inverse needs three observations of each series")
-        self._split = (seen > seen[-1] // 2).argmax(axis=0)
-        self._work = np.zeros((len(values), posterior.WORK_COLUMNS))
-
-    def times(self, vectors: Floats) -> Floats:
-        """Its products with (series x vectors x time)."""
-        out = np.zeros(vectors.shape)
-        add, h, q, work = posterior.product_kernel(), self._variance, self._shock, self._work
-        add(h, q, self._split, vectors, out, work)
-        add(h[:, ::-1], q, len(work) - self._split, vectors[..., ::-1], out[..., ::-1], work)
-        return out
-
-    def diagonals(self) -> Floats:
-        """Variances of the trend and of its change since the row before: (2 x series x time)."""
-        fill, h, q, work = posterior.variance_kernel(), self._variance, self._shock, self._work
-        rows = len(work)
-        level, change = result = np.empty((2, len(h), rows))
-        # Going forward, the slope at a row is the change into the next.
-        onward = np.empty((len(h), rows + 1))
-        fill(h, q, self._split, level, onward[:, 1:], work)
-        fill(h[:, ::-1], q, rows - 1 - self._split, level[:, ::-1], change[:, ::-1], work)
-        np.copyto(change, onward[:, :-1], where=np.arange(rows) > self._split[:, None])
-        return result

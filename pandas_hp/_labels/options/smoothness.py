@@ -1,7 +1,6 @@
 """The HP filter's own options: its penalty, its lambda, its passes, its weights."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,12 @@ from pandas_hp._checks import as_number, conflict, is_number
 from pandas_hp._core.filters.hp import EndWeights, HodrickPrescott, SmoothedCycle
 from pandas_hp._core.job import Job
 from pandas_hp._core.smoothing.boosting import Boost
-from pandas_hp._core.smoothing.penalty import Penalty, lambda_for_frequency
+from pandas_hp._core.smoothing.penalty import (
+    EvenPenalty,
+    Penalty,
+    UnevenPenalty,
+    lambda_for_frequency,
+)
 from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.containers.panel import Panel
@@ -25,8 +29,9 @@ from pandas_hp.errors import LimitError, OptionError
 def _penalty(panel: Panel, options: Options) -> Penalty:
     dates, order = panel.dates, options.get("order", 2)
     if not isinstance(dates, UnevenAxis):
-        return Penalty(order)
-    return Penalty(order, panel.times, None, dates.units_per_year)
+        return EvenPenalty(order)
+    assert panel.times is not None
+    return UnevenPenalty(order, times=panel.times, units_per_year=dates.units_per_year)
 
 
 def _cutoffs(panel: Panel, cutoff: object) -> Floats:
@@ -56,7 +61,7 @@ def _grid(grid: object, rule: str) -> tuple[float, ...]:
 
 def _lambdas(panel: Panel, options: Options, penalty: Penalty) -> Floats:
     lamb = options.get("lamb")
-    if lamb is None and penalty.times is not None:
+    if lamb is None and penalty.is_continuous:
         raise OptionError(
             "With uneven=True there is no default lambda. Pass cutoff=, the period that the trend "
             "half keeps, in the axis's units or like '90 days'; or lamb=, a number or 'gcv'."
@@ -86,12 +91,13 @@ def hodrick_prescott(panel: Panel, options: Options, job: Job) -> Job:
     if "cutoff" in options:
         cutoffs = _cutoffs(panel, options["cutoff"])
         lamb = penalty.lambdas_for(cutoffs)
-        penalty = penalty if penalty.times is None else replace(penalty, cutoff=cutoffs)
+        penalty = penalty.with_cutoff(cutoffs)
     else:
         lamb = _lambdas(panel, options, penalty)
     rule = rule if isinstance(rule, str) else None
     grid = _grid(options["grid"], rule) if rule and "grid" in options else None
-    job = job.having(HodrickPrescott(), Smoothness(lamb, rule, grid))
+    is_default = not options.keys() & {"lamb", "cutoff"}
+    job = job.having(HodrickPrescott(), Smoothness(lamb, rule, grid, is_default))
     if not penalty.is_swept:
         job = job.having(penalty)
     if "robust" in options or "envelope" in options:
@@ -113,7 +119,7 @@ def hodrick_prescott(panel: Panel, options: Options, job: Job) -> Job:
         period = period_of(panel, options["smooth"], "smooth")
         smooth = float(penalty.lambdas_for(np.array([period]))[0])
         # A lambda on uneven times has no cutoff until the data show how dense they are.
-        is_comparable = penalty.times is None or penalty.cutoff is not None
+        is_comparable = not penalty.is_continuous or "cutoff" in options
         if math.isinf(smooth) or (is_comparable and (known <= smooth).any()):
             why = "smooth must be the shorter period of the two"
             raise conflict("smooth", "this lamb or cutoff", why)

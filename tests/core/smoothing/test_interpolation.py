@@ -8,7 +8,7 @@ from pandas_hp._core.filters.hp import HodrickPrescott
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.run import TwoSidedRun
 from pandas_hp._core.smoothing.breaks import Breaks
-from pandas_hp._core.smoothing.penalty import Penalty
+from pandas_hp._core.smoothing.penalty import EvenPenalty, UnevenPenalty
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from tests.core.smoothing.exact import even_trend, uneven_trend
 from tests.oracles import walks
@@ -25,7 +25,7 @@ def test_between_uneven_times_it_is_each_series_own_spline():
     values, times = walks(30, 2), np.random.default_rng(0).uniform(0.1, 3, (30, 2)).cumsum(axis=0)
     values[25:, 1] = times[25:, 1] = np.nan
     wanted = np.array([20.5, 4.0, times[7, 0], 4.0])
-    found = solution(values, 8, Penalty(2, times)).trend_at(wanted)
+    found = solution(values, 8, UnevenPenalty(2, times=times)).trend_at(wanted)
     for column, rows in enumerate((30, 25)):
         spline = make_smoothing_spline(times[:rows, column], values[:rows, column], lam=8.0)
         np.testing.assert_allclose(found[:, column], spline(wanted), rtol=1e-11)
@@ -35,7 +35,7 @@ def test_between_uneven_times_it_is_each_series_own_spline():
 def test_beyond_uneven_times_it_is_the_fit_with_those_times_empty(order):
     y, times = walks(20), np.random.default_rng(0).uniform(0.1, 3, 20).cumsum()
     wanted = np.array([-40, 11.1, 90])
-    found = solution(y[:, None], 8, Penalty(order, times[:, None])).trend_at(wanted)
+    found = solution(y[:, None], 8, UnevenPenalty(order, times=times[:, None])).trend_at(wanted)
     exact, _ = uneven_trend(np.append(y, [np.nan] * 3), np.append(times, wanted), 8, order)
     np.testing.assert_allclose(found[:, 0], exact[20:], rtol=1e-11)
 
@@ -43,7 +43,7 @@ def test_beyond_uneven_times_it_is_the_fit_with_those_times_empty(order):
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 def test_whole_rows_give_the_trend_and_its_continuation(order):
     y = walks(30)
-    found = solution(y[:, None], 50, Penalty(order)).trend_at(np.arange(-6.0, 36))
+    found = solution(y[:, None], 50, EvenPenalty(order)).trend_at(np.arange(-6.0, 36))
     exact = even_trend(np.pad(y, 6, constant_values=np.nan), 50, order)
     np.testing.assert_allclose(found[:, 0], exact, rtol=1e-11)
 
@@ -57,6 +57,6 @@ def test_between_rows_it_follows_a_smooth_trend():
 @pytest.mark.parametrize("times", [None, np.arange(20.0)[:, None]])
 def test_a_break_begins_at_its_own_time(times):
     rows, wanted = np.arange(20.0)[:, None], np.array([-1, 9.9, 10, 10.1, 25])
-    parts = Penalty(2, times), Breaks(rows == 10)
+    parts = UnevenPenalty(2, times=times), Breaks(rows == 10)
     found = solution(rows + 7 * (rows >= 10), 50, *parts).trend_at(wanted)
     np.testing.assert_allclose(found[:, 0], wanted + 7 * (wanted >= 10), atol=1e-10)

@@ -7,13 +7,14 @@ import numpy as np
 from pandas_hp._core.cutting import by_date
 from pandas_hp._core.filters.hp import EndWeights, HPSolution
 from pandas_hp._core.filters.hp_estimation import estimate
-from pandas_hp._core.inputs.adjustment.calendar_means import Seasons, complete_means, joint_means
 from pandas_hp._core.inputs.preparation import Adjustment, Inputs
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut
 from pandas_hp._core.smoothing import solver
 from pandas_hp._core.smoothing.boosting import Boost
+from pandas_hp._core.smoothing.calendar_means import CalendarMeans, Seasons, complete_means
+from pandas_hp._core.smoothing.design import Design
 from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, lambda_for_frequency, penalty_of
 from pandas_hp._core.smoothing.restrictions import Restrictions
 from pandas_hp._core.smoothing.reweighting import Reweighting
@@ -81,6 +82,16 @@ class Anomaly(Adjustment, Shortcut):
         return True
 
 
+def joint_means(smoother: Smoother, seasons: Seasons, per_year: float) -> tuple[Floats, Floats]:
+    data = smoother.data
+    terms = CalendarMeans.of(seasons, per_year, ~np.isnan(data))
+    design = Design(terms, *(smoother.design.groups if smoother.design else ()))
+    found, failed = replace(smoother, design=design).fit(data)
+    means = found[: len(terms.kept)]
+    level = np.nansum(data, axis=0) / (~np.isnan(data)).sum(axis=0).clip(min=1)
+    return np.where(terms.kept, means - (terms.shares * means).sum(axis=0) + level, np.nan), failed
+
+
 def _per_year(job: Job) -> float:
     return job.per_year or job.period
 
@@ -95,7 +106,7 @@ def _means(
     floored = penalty.floored(np.where(lamb >= 0, lamb, default))
     if weights is not None:
         weights = np.where(np.isnan(sample.clean + weights), 1, weights)
-    smoother = Smoother(data, weights, floored, inputs.breaks, penalty)
+    smoother = Smoother(data, weights, floored, inputs.steps, penalty)
     means, failed = joint_means(smoother, seasons, per_year)
     for column in np.flatnonzero(failed):
         sample.findings.doubt(column, _NOT_CONVERGED)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_hp._core.inputs.adjustment.calendar_means import Seasons
+from pandas_hp._core.smoothing.calendar_means import Seasons
 from tests.core.panels import layouts, ragged_walks
 from tests.oracles import close, walks, with_gaps
 
