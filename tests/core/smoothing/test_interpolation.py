@@ -57,6 +57,7 @@ def test_between_rows_it_follows_a_smooth_trend():
 @pytest.mark.parametrize("times", [None, np.arange(20.0)[:, None]])
 def test_a_break_begins_at_its_own_time(times):
     rows, wanted = np.arange(20.0)[:, None], np.array([-1, 9.9, 10, 10.1, 25])
-    parts = UnevenPenalty(2, times=times), Breaks(rows == 10)
+    penalty = EvenPenalty() if times is None else UnevenPenalty(times=times)
+    parts = penalty, Breaks(rows == 10)
     found = solution(rows + 7 * (rows >= 10), 50, *parts).trend_at(wanted)
     np.testing.assert_allclose(found[:, 0], wanted + 7 * (wanted >= 10), atol=1e-10)
