@@ -49,6 +49,7 @@ _SPELLINGS = (
     rf"q{_QUARTER}{_GAP}{_FISCAL}",
 )
 _SHORT_YEAR = r"\d\d?[-/.]\d\d?[-/.]\d\d|(\d\d?[-\s])?(?P<name>[a-z]{3})[-\s]\d\d|\d\d:?q[1-4]"
+_FOUR_DIGITS = re.compile(r"\d{4}")
 Matches = Sequence[re.Match[str] | None]
 
 _ROMANS = "i", "ii", "iii", "iv"
@@ -90,7 +91,7 @@ def _is_split_year(match: re.Match[str]) -> bool:
 
 
 def _match(text: object, has_split_years: bool = False) -> re.Match[str] | None:
-    if not isinstance(text, str):
+    if not isinstance(text, str) or not _FOUR_DIGITS.search(text):
         return None
     for pattern in _patterns(has_split_years):
         if match := pattern.fullmatch(text):

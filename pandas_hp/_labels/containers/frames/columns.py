@@ -196,8 +196,8 @@ class Columns:
     def _stored(self, rows: Rows) -> Any:
         obj = self._obj
         if all(isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in self.kinds):
-            if obj.ndim == 1:
-                return obj.to_numpy()[:, None]
+            if len(self.places) == 1:
+                return self._column(0).to_numpy()[:, None]
             part = self._filtered
             if part.size > _LARGE_FRAME and not rows.by and _lies_apart(part):
                 return _ColumnSlices(part)

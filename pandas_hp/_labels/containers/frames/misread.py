@@ -26,9 +26,12 @@ def separator_left_in(frame: pd.DataFrame) -> str | None:
     """A separator that both the header and the first row still hold."""
     if frame.shape[1] > 2 or not len(frame):
         return None
-    header = str([*frame.index.names, *frame.columns])
-    row = str([frame.index[0], *frame.iloc[0]])
-    marks = (mark for mark in ";\t|" if repr(mark)[1:-1] in header and repr(mark)[1:-1] in row)
+    header = "".join(map(str, [*frame.index.names, *frame.columns.tolist()]))
+    marks = (
+        mark
+        for mark in ";\t|"
+        if mark in header and repr(mark)[1:-1] in str([frame.index[0], *frame.iloc[0]])
+    )
     return next(marks, None)
 
 

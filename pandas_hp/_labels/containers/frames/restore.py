@@ -110,7 +110,7 @@ def _container(
             for number, given in enumerate(columns.dtypes)
         ]
         if columns.give_series:
-            name = obj.name if obj.ndim == 1 else columns.labels[0]
+            name = obj.name if obj.ndim == 1 else obj.columns[columns.places[0]]
             result = pd.Series(typed[0], index, name=name, copy=False)
         else:
             result = pd.DataFrame(dict(enumerate(typed)), index, copy=False)

@@ -1,7 +1,7 @@
 """Rows whose date is missing or repeated, and groups that do not belong together."""
 
+import re
 import unicodedata
-from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
@@ -68,22 +68,20 @@ def refuse_mixed_frequencies(rows: Rows) -> None:
             )
 
 
-def _bare_spelling(label: Hashable) -> Hashable:
-    if isinstance(label, tuple):
-        return tuple(map(_bare_spelling, label))
-    if not isinstance(label, str):
-        return label
-    return unicodedata.normalize("NFKC", label).casefold().strip().rstrip(".")
-
-
 def two_spellings(rows: Rows) -> str | None:
     """Groups that look alike and share no date are most likely one series, cut in two."""
     if not rows.by or rows.groups.dtype.kind not in "OU":
         return None
-    names = rows.groups.tolist()
-    firsts: dict[Hashable, int] = {}
+    names = rows.groups.to_numpy(object).tolist()
+    # One long text is quicker to normalise than many short ones.
+    texts = ("\1".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in names)
+    joined = unicodedata.normalize("NFKC", "\0".join(texts)).casefold()
+    spellings = re.sub(r"[\s.]+(?=[\0\1]|$)|(?<![^\0\1])\s+", "", joined).split("\0")
+    if not len(set(spellings)) < len(spellings) == len(names):
+        return None
+    firsts: dict[str, int] = {}
     for group, name in enumerate(names):
-        first = firsts.setdefault(_bare_spelling(name), group)
+        first = firsts.setdefault(spellings[group], group)
         if first == group:
             continue
         dates, others = (rows.date_row[rows.group == one] for one in (first, group))
