@@ -34,19 +34,24 @@ class CrossValidation(_OfTheFit):
     def criterion(self, log_lamb: Floats, columns: Ints) -> Floats:
         smoother = self.of(columns)
         used, count = smoother.used, smoother.used.sum(axis=0)
-        given = used if smoother.weights is None else np.where(used, smoother.weights, 0)
+        weights = used if smoother.weights is None else np.where(used, smoother.weights, 0)
         # Towards zero the criterion is 0 / 0, and its limit is read where it still has digits.
         low, high = (edge[columns] for edge in self.range)
         log_lamb = np.where(np.isinf(log_lamb), log_lamb.clip(low, high), log_lamb)
-        scores = np.empty(log_lamb.shape)
-        for trial, lamb in enumerate(np.exp(log_lamb)):
-            fit = self._fitted(smoother, lamb)
-            cycle = np.where(used, fit.cycle(fit.data), 0)
-            squares = np.einsum("tn,tn,tn->n", given, cycle, cycle)
-            with np.errstate(divide="ignore", invalid="ignore"):
-                scores[trial] = count * squares / (count - fit.parameters()) ** 2
+        lambs = np.exp(log_lamb)
+        if self._envelope is None and smoother.breaks is None and smoother.penalty.is_swept:
+            from pandas_hp._core.smoothing.kernels.cross_validation import squares_and_freedom
+
+            squares, freedom = squares_and_freedom(smoother.data, weights, lambs)
+        else:
+            squares, freedom = np.empty((2, *lambs.shape))
+            for trial, lamb in enumerate(lambs):
+                fit = self._fitted(smoother, lamb)
+                cycle = np.where(used, fit.cycle(fit.data), 0)
+                squares[trial] = np.einsum("tn,tn,tn->n", weights, cycle, cycle)
+                freedom[trial] = count - fit.parameters()
         with np.errstate(divide="ignore", invalid="ignore"):
-            return -count * np.log(scores)
+            return -count * np.log(count * squares / freedom**2)
 
 
 def v_curve_grid(low: Floats, high: Floats, order: int) -> Floats:
