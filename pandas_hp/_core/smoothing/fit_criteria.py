@@ -10,12 +10,12 @@ from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._typing import Bools, Floats, Ints
 
 _V_CURVE_POINTS = 31
-# The curve has a dip of its own where it rises again by this share.
+# A local minimum of the V-curve counts as a dip if the curve then rises by this share.
 _DIP_DEPTH = 0.2
 
 
-class _OfTheFit(Criteria):
-    """With an `envelope`, it is the envelope's fits that are scored, with the original weights."""
+class _FitCriteria(Criteria):
+    """A criterion of the fit. With an `envelope`, it scores that fit with the original weights."""
 
     def __init__(self, smoother: Smoother, method: str, envelope: float | None) -> None:
         super().__init__(smoother, method)
@@ -28,18 +28,16 @@ class _OfTheFit(Criteria):
         return smoother.with_weights(Reweighting(False, self._envelope).settled(smoother)[0])
 
 
-class CrossValidation(_OfTheFit):
+class CrossValidation(_FitCriteria):
     """Craven and Wahba's (1979) criterion, as -n times its logarithm."""
 
     def criterion(self, log_lamb: Floats, columns: Ints) -> Floats:
         smoother = self.of(columns)
-        used, count = smoother.used, smoother.used.sum(axis=0)
-        weights = used if smoother.weights is None else np.where(used, smoother.weights, 0)
-        # Towards zero the criterion is 0 / 0, and its limit is read where it still has digits.
+        used, count, weights = smoother.used, self._count[columns], smoother.weighted()
+        # At lambda = 0 the criterion is 0 / 0, so the limits are evaluated at the range's ends.
         low, high = (edge[columns] for edge in self.range)
-        log_lamb = np.where(np.isinf(log_lamb), log_lamb.clip(low, high), log_lamb)
-        lambs = np.exp(log_lamb)
-        if self._envelope is None and smoother.breaks is None and smoother.penalty.is_swept:
+        lambs = np.exp(np.where(np.isinf(log_lamb), log_lamb.clip(low, high), log_lamb))
+        if self._envelope is None and smoother.design is None and smoother.penalty.is_swept:
             from pandas_hp._core.smoothing.kernels.cross_validation import squares_and_freedom
 
             squares, freedom = squares_and_freedom(smoother.data, weights, lambs)
@@ -61,22 +59,21 @@ def v_curve_grid(low: Floats, high: Floats, order: int) -> Floats:
     return np.linspace(low, np.maximum(high, low + math.log(1e3)), _V_CURVE_POINTS)
 
 
-class VCurve(_OfTheFit):
+class VCurve(_FitCriteria):
     """Frasso and Eilers' (2015) rule: the step on a grid that least changes fit and roughness."""
 
     def criterion(self, log_lamb: Floats, columns: Ints) -> Floats:
         """Minus the distance between each two neighbours on the curve."""
         smoother, lambs = self.of(columns), np.exp(log_lamb)
-        solver = smoother.penalty.general()
-        if self._envelope is None and smoother.breaks is None:
+        solver = smoother.penalty.solver
+        if self._envelope is None and smoother.design is None:
             points = np.array(solver.scores(smoother.data, smoother.weights, lambs))
         else:
             points = np.empty((2, *lambs.shape))
-            given = 1 if smoother.weights is None else smoother.weights
             for trial, lamb in enumerate(lambs):
                 fit = self._fitted(smoother, lamb)
-                points[0, trial] = np.nansum((given * fit.cycle(fit.data)) ** 2, axis=0)
-                level = fit.data - fit.shifts(fit.data)
+                points[0, trial] = np.nansum(smoother.weighted(fit.cycle(fit.data)) ** 2, axis=0)
+                level = fit.data - fit.fitted(fit.data)
                 points[1, trial] = solver.scores(level, fit.weights, lamb[None]).roughness
         with np.errstate(divide="ignore", invalid="ignore"):
             return -np.hypot(*np.diff(np.log(points), axis=1))

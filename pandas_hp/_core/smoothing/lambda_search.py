@@ -17,31 +17,32 @@ Criterion = Callable[[Floats, Ints], Floats]
 
 CHI_SQUARE_95 = 3.841458820694124
 LOWEST = math.log(1e-6)
+# The search scans this many lambdas, then interpolates near each peak at Chebyshev nodes.
 _SCAN = 62
 _NODES = np.cos(np.pi * (np.arange(16) + 0.5) / 16)
 _POWERS = np.arange(len(_NODES))
 _TO_POLYNOMIAL = np.linalg.inv(_NODES[:, None] ** _POWERS)
 _PROBES = np.linspace(-1, 1, 41)
-# A peak must beat a corner by more than rounding error.
+# An interior peak must exceed the corners, lambda = 0 and inf, by more than rounding error.
 _TIE = 1e-9
 # The methods whose criterion is a likelihood, and so gives an interval.
 LIKELIHOODS = "reml", "ml", "moments"
 
 
 def search_range(penalty: Penalty, extent: Floats, count: Ints | int) -> tuple[Floats, Floats]:
-    """The ln(lambda) outside which a trend is the data, or the penalty's null space, in effect.
+    """The range of ln(lambda). Below it the trend is in effect the data; above, a polynomial.
 
     The series have `count` observations of weight one, over a time of `extent`.
     """
     step, power = penalty.typical_step(), 2 * penalty.order - 1
     span = np.maximum(extent + step, 2 * step)
-    rows = span if penalty.times is None else np.maximum(count, 2)
+    rows = np.maximum(count, 2) if penalty.is_continuous else span
     low = LOWEST + power * np.log(step) + np.zeros(len(span))
     return low, 2 * penalty.order * np.log(span) + np.log(rows / span) + math.log(100)
 
 
 class Peak(NamedTuple):
-    """A criterion's best point, with the scan that found it. A corner is at -inf or inf."""
+    """A criterion's maximum over ln(lambda), with the scan that found it. Corners are infinite."""
 
     place: Floats
     height: Floats
@@ -54,7 +55,7 @@ class Criteria:
 
     def __init__(self, smoother: Smoother, method: str) -> None:
         self.smoother, self._method = smoother, method
-        self._unknowns = smoother.penalty.order + smoother.break_counts
+        self._unknowns = smoother.penalty.order + smoother.term_counts
         self._count = smoother.used.sum(axis=0)
         self.freedom = self._count - self._unknowns
 
@@ -95,7 +96,7 @@ def best_point(grid: Floats, values: Floats) -> Peak:
 
 
 class Likelihood(Criteria):
-    """The three criteria that come from the filter's own model."""
+    """REML, ML and Schlicht's moments criterion, under the state-space model of the filter."""
 
     def _parts(self, log_lamb: Floats, columns: Ints) -> tuple[Floats, Floats]:
         squares, logs = self.of(columns).sums_of_squares(np.exp(log_lamb))
@@ -141,6 +142,7 @@ def _derivative(coefficients: Floats) -> Floats:
 
 
 def _root_near(coefficients: Floats, start: Floats) -> Floats:
+    """Three steps of Newton's method, kept between the probes on either side of `start`."""
     slope, at, width = _derivative(coefficients), start, _PROBES[1] - _PROBES[0]
     for _ in range(3):
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -167,9 +169,9 @@ def best_peak(criterion: Criterion, columns: Ints, low: Floats, high: Floats, me
         rows = peaks[:, todo].argmax(axis=0)
         peaks[rows, todo] = False
         middle = grid[rows + 1, todo]
-        shape, base = _polynomial(criterion, columns[todo], middle, step[todo])
-        top = _root_near(_derivative(shape), _PROBES[_probed(shape).argmax(axis=0)])
-        found = base + _value(shape, top)
+        polynomial, base = _polynomial(criterion, columns[todo], middle, step[todo])
+        top = _root_near(_derivative(polynomial), _PROBES[_probed(polynomial).argmax(axis=0)])
+        found = base + _value(polynomial, top)
         better = found > height[todo]
         place[todo[better]] = (middle + top * step[todo])[better]
         height[todo[better]] = found[better]
@@ -188,7 +190,7 @@ def best_peak(criterion: Criterion, columns: Ints, low: Floats, high: Floats, me
 
 
 def interval(criterion: Criterion, columns: Ints, peak: Peak) -> Floats:
-    """Where the criterion first falls out of its 95% band on each side: (2 x series) logs."""
+    """The 95% profile-likelihood interval of ln(lambda), (2 x series)."""
     floor = peak.height - CHI_SQUARE_95
     step = peak.grid[1] - peak.grid[0]
     bounds = np.full((2, len(columns)), np.inf) * [[-1], [1]]
@@ -201,10 +203,10 @@ def interval(criterion: Criterion, columns: Ints, peak: Peak) -> Floats:
         far = grid[outside[:, todo].argmax(axis=0), todo]
         near = side * np.maximum(side * far - step[todo], side * peak.place[todo])
         middle, radius = (near + far) / 2, (far - near) / 2
-        shape, base = _polynomial(criterion, columns[todo], middle, radius)
-        shape[0] += base - floor[todo]
-        start = _PROBES[(_probed(shape) < 0).argmax(axis=0)]
-        bound[todo] = middle + radius * _root_near(shape, start)
+        polynomial, base = _polynomial(criterion, columns[todo], middle, radius)
+        polynomial[0] += base - floor[todo]
+        start = _PROBES[(_probed(polynomial) < 0).argmax(axis=0)]
+        bound[todo] = middle + radius * _root_near(polynomial, start)
     return bounds
 
 

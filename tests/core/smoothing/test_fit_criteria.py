@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from pandas_hp import errors
+from pandas_hp._core.smoothing.kernels.cross_validation import squares_and_freedom
 from tests.core.smoothing.exact import penalty_matrix
 from tests.reference import shared
 
@@ -110,3 +111,23 @@ def test_a_v_curve_with_two_dips_says_so():
     frame = pd.DataFrame({"one": slow, "two": slow + np.sin(2 * np.pi * t / 23)})
     report = frame.hp.decompose("vcurve").report
     assert report["note"].str.contains("another dip").tolist() == [False, True]
+
+
+def test_the_forward_pass_gives_the_dense_squares_and_trace():
+    rng = np.random.default_rng(1)
+    values, weights = rng.normal(size=(30, 14)).cumsum(axis=0) + 50, np.ones((30, 14))
+    # The first ten series share their gains, in two groups. The others have holes or weights.
+    weights[:, 10] = 10 ** rng.uniform(-2, 2, 30)
+    weights[[0, 2, 3, 15, 29], 11:13] = weights[1:, 13] = 0
+    values[weights == 0] = np.nan
+    lambs = np.repeat(np.logspace(-3, 5, 70)[:, None], 14, axis=1)
+    lambs[:, 12] *= 2
+    squares, freedom = squares_and_freedom(values, weights, lambs)
+    assert np.isnan(squares[:, 13]).all()
+    for trial, column in np.ndindex(70, 13):
+        w, y = weights[:, column], np.nan_to_num(values[:, column] - 50)
+        hat = np.linalg.solve(np.diag(w) + lambs[trial, column] * penalty_matrix(30, 2), np.diag(w))
+        assert squares[trial, column] == pytest.approx(w @ (y - hat @ y) ** 2, rel=1e-7)
+        assert freedom[trial, column] == pytest.approx((w > 0).sum() - np.trace(hat), rel=1e-7)
+    alone = squares_and_freedom(values[:, 5:6], weights[:, 5:6], lambs[:, 5:6])
+    assert (alone[0] == squares[:, 5:6]).all()
