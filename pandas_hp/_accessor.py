@@ -27,6 +27,7 @@ from pandas_hp._option_types import (
     PerSeries,
     RateOptions,
     Regressors,
+    Releases,
     shows_options,
 )
 from pandas_hp._options import LAMBDA_RULES, RATE_DEFAULTS, Options, checked
@@ -570,7 +571,7 @@ class HPAccessor(Generic[Data]):
         lamb: Lambda = None,
         *,
         start: Date = None,
-        vintages: pd.DataFrame | PerSeries | None = None,
+        vintages: Releases = None,
         **options: Unpack[FilterOptions],
     ) -> "Revisions[Data]":
         """Compare each date's first estimate of the cycle with today's, under these options.

@@ -42,6 +42,8 @@ PerDate: TypeAlias = "PerSeries | pd.DataFrame | xr.DataTree | ArrayLike"
 # A column's label, an index level, or a value for each row.
 RowKey: TypeAlias = Hashable | pd.Series | pd.Index | np.ndarray
 Lambda: TypeAlias = float | LambdaRule | PerSeries | None
+# A table with a column for each release, or one such table per series.
+Releases: TypeAlias = pd.DataFrame | PerSeries | None
 Regressors: TypeAlias = "PerDate | Sequence[PerDate]"
 
 
@@ -202,7 +204,7 @@ class _Objective(TypedDict, total=False):
         ),
     ]
     nowcast: Annotated[
-        "pd.DataFrame | PerSeries | None",
+        "Releases",
         Option(
             None,
             "A table of past releases. Figures that will still be revised are replaced by their "

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # What a legend shows, and what it calls each.
 Legend = list[tuple["Artist", str]]
+GivenAxes: TypeAlias = "Axes | Sequence[Axes] | Array | None"
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -28,8 +29,7 @@ COLOURS = BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9"
 INK, GREY, PALE = "#222222", "#666666", "#E3E3E3"
 SMALL = 8.5
 _DASHES = "-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1))
-_MONTHS_BETWEEN_TICKS: dict[Any, list[int]] = {4: [3, 6], 2: [6], 1: [12]}
-# Users' text is never a formula.
+# These settings keep matplotlib from reading users' text as a formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
@@ -44,7 +44,7 @@ def pyplot() -> Any:
     return pyplot
 
 
-def given_axes(ax: Any) -> list["Axes"] | None:
+def given_axes(ax: GivenAxes) -> list["Axes"] | None:
     kind = pyplot().Axes
     if ax is None:
         return None
@@ -55,7 +55,7 @@ def given_axes(ax: Any) -> list["Axes"] | None:
 
 
 class Canvas:
-    """`cells` has a list of axes, one per part, for each of `count` series.
+    """A figure in the making. `cells` has a list of axes, one per part, for each series.
 
     Headings and labels are written by `finish`, which says once what all the cells have in common.
     """
@@ -71,8 +71,11 @@ class Canvas:
         sharex: bool = False,
         sharey: bool = False,
     ) -> None:
-        self.is_own, self.is_small = axes is None, count > 1
-        self._sharex, self._sharey = flag("sharex", sharex) and self.is_own, flag("sharey", sharey)
+        self.made_figure, self.is_small = axes is None, count > 1
+        self._sharex, self._sharey = (
+            flag("sharex", sharex) and self.made_figure,
+            flag("sharey", sharey),
+        )
         if axes is None:
             axes = _stacks(count, len(parts), height) if stacked else _row(len(parts), height)
         elif len(axes) != count * len(parts):
@@ -107,8 +110,8 @@ class Canvas:
     def _write_headings(self, figure: "Figure") -> None:
         said = [phrases for _, _, phrases in self._headings if phrases]
         common = []
-        if self.is_own and self.is_small and said:
-            common = [phrase for phrase in said[0] if all(phrase in own for own in said)]
+        if self.made_figure and self.is_small and said:
+            common = [phrase for phrase in said[0] if all(phrase in others for others in said)]
         if common:
             text = textwrap.fill(_sentences(common), int(14 * figure.get_figwidth()))
             figure.suptitle(text, x=0.008, ha="left", fontsize=SMALL + 1, color=GREY, **LITERAL)
@@ -126,12 +129,12 @@ class Canvas:
             )
 
     def _write_labels(self) -> None:
-        """A label that its neighbour to the left has already is left out."""
+        """Label the vertical axes, except where the one to the left has the same label."""
         before: dict[float, str] = {}
         for ax, (_, text) in self._labels.items():
             row = ax.get_position().y0
-            if not self.is_own or before.get(row) != text:
-                lines = (textwrap.fill(own, 26) for own in text.splitlines())
+            if not self.made_figure or before.get(row) != text:
+                lines = (textwrap.fill(row_text, 26) for row_text in text.splitlines())
                 ax.set_ylabel("\n".join(lines), fontsize=SMALL, **LITERAL)
             before[row] = text
 
@@ -141,30 +144,36 @@ class Canvas:
             ax.sharex(first)
         first.autoscale(axis="x")
 
-    def finish(self, keyed: Legend | None = None) -> "Figure":
-        """Write the words, add one legend, of `keyed` or of what is labelled; give the figure."""
+    def finish(self, entries: Legend | None = None) -> "Figure":
+        """Write headings, labels and one legend: of `entries`, or of all labelled artists."""
         figure = self._axes[0].figure.figure
         if self._sharex:
             self._share_dates()
         self._write_headings(figure)
         self._write_labels()
-        if keyed is None:
+        if entries is None:
             found = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in self._axes)
             handles = {label: handle for pairs in found for handle, label in pairs}
-            keyed = [(handle, label) for label, handle in handles.items()]
-        if not keyed:
+            entries = [(handle, label) for label, handle in handles.items()]
+        if not entries:
             return figure
         # matplotlib hides labels that start with an underscore, so they are set afterwards.
-        entries = [handle for handle, _ in keyed], ["entry"] * len(keyed)
-        if self.is_own:
-            most = int(figure.get_figwidth() * 11 / (8 + np.mean([len(own) for _, own in keyed])))
-            columns = math.ceil(len(keyed) / math.ceil(len(keyed) / max(most, 1)))
+        placeholders = [handle for handle, _ in entries], ["entry"] * len(entries)
+        if self.made_figure:
+            most = int(
+                figure.get_figwidth() * 11 / (8 + np.mean([len(label) for _, label in entries]))
+            )
+            columns = math.ceil(len(entries) / math.ceil(len(entries) / max(most, 1)))
             legend = figure.legend(
-                *entries, loc="outside lower center", ncols=columns, fontsize=SMALL, frameon=False
+                *placeholders,
+                loc="outside lower center",
+                ncols=columns,
+                fontsize=SMALL,
+                frameon=False,
             )
         else:
-            legend = self._axes[0].legend(*entries, fontsize=SMALL, frameon=False)
-        for text, (_, label) in zip(legend.get_texts(), keyed, strict=True):
+            legend = self._axes[0].legend(*placeholders, fontsize=SMALL, frameon=False)
+        for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
             text.set(text=label, **LITERAL)
         return figure
 
@@ -207,7 +216,7 @@ def line_style(place: int) -> dict[str, Any]:
 
 
 def say(ax: "Axes", text: str) -> None:
-    """In place of lines that cannot be drawn."""
+    """Write a message in place of lines that cannot be drawn."""
     middle: dict[str, Any] = {"ha": "center", "va": "center", "transform": ax.transAxes}
     ax.text(0.5, 0.5, textwrap.fill(text, 44), fontsize=SMALL, color=GREY, **middle, **LITERAL)
 
@@ -215,15 +224,19 @@ def say(ax: "Axes", text: str) -> None:
 def scale_time(ax: "Axes", axis: TimeAxis, x: Array, is_small: bool) -> None:
     from matplotlib import dates, ticker
 
+    from pandas_hp._plotting import period_ticks
+
     most = 6 if is_small else 11
     ax.set_xmargin(0.01)
     if x.dtype.kind == "M":
-        locator: Any = dates.AutoDateLocator(minticks=2 if is_small else 4, maxticks=most + 1)
-        locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000]
-        if months := _MONTHS_BETWEEN_TICKS.get(axis.calendar.per_year):
-            locator.intervald[dates.MONTHLY] = months
-        ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        per_year = axis.calendar.per_year
+        if per_year in (1, 2, 4):
+            ax.xaxis.set_major_locator(period_ticks.PeriodLocator(x, most))
+            ax.xaxis.set_major_formatter(period_ticks.PeriodFormatter(axis.labels, int(per_year)))
+        else:
+            by_date = period_ticks.date_locator(most)
+            ax.xaxis.set_major_locator(by_date)
+            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(by_date))
         return
     locator = ticker.MaxNLocator(most - 1, steps=[1, 2, 5, 10], integer=not axis.is_uneven)
     ax.xaxis.set_major_locator(locator)
@@ -236,10 +249,10 @@ def scale_time(ax: "Axes", axis: TimeAxis, x: Array, is_small: bool) -> None:
         ax.xaxis.set_major_formatter(label)
     else:
         ax.ticklabel_format(axis="x", style="plain", useOffset=False)
-    # Dates explain themselves. Ages, depths and wavelengths do not.
+    # An axis of ages, depths or wavelengths needs a label; one of dates does not.
     if axis.is_uneven and not axis.is_dated and axis.labels.name is not None:
         is_lowest = ax.xaxis.get_major_ticks()[0].label1.get_visible()
-        ax.set_xlabel(str(axis.labels.name) * is_lowest, fontsize=SMALL, **LITERAL)
+        ax.set_xlabel(str(axis.labels.name) if is_lowest else "", fontsize=SMALL, **LITERAL)
 
 
 def scale_levels(ax: "Axes", log: bool) -> None:

@@ -4,24 +4,38 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pandas_hp._checks import is_number
 from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.findings import Message
 from pandas_hp._core.inputs.adjustment.anomaly import Anomaly
-from pandas_hp._core.pipeline.report import latest_inputs
+from pandas_hp._core.pipeline.report import latest_inputs, smoothness
 from pandas_hp._core.pipeline.run import Run
+from pandas_hp._core.smoothing.penalty import penalty_of
+from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._results.bands import Band
+from pandas_hp._results.overview import cutoff_in_words
 
 
-def filter_of(run: Run, replayed: bool = False) -> list[str]:
-    """Short phrases, so that a figure can say once those that its series share."""
+def filter_of(run: Run, typed_cutoff: object, axis: TimeAxis, replayed: bool = False) -> list[str]:
+    """The filter in short phrases, so that a figure can say once those that its series share."""
     job = run.job
-    traits = dict.fromkeys(part.caption for part in job.parts if part.caption)
-    sides = ["one-sided"] if job.one_sided and not replayed else []
-    return [*job.get(Filter).title(latest_inputs(run)).split(", "), *traits, *sides]
+    phrases, found = job.get(Filter).title(latest_inputs(run)).split(", "), smoothness(run)
+    if isinstance(typed_cutoff, str):
+        phrases[1:] = [f"cutoff {typed_cutoff}"]
+    elif is_number(typed_cutoff) and not axis.is_uneven:
+        phrases[1:] = [f"cutoff {typed_cutoff:g} observations"]
+    elif typed_cutoff is not None:
+        phrases[1:] = [f"cutoff {cutoff_in_words(found['cutoff'][0], axis)}"]
+    elif np.isinf(found["lamb"][0]) and penalty_of(job).order == 2:
+        phrases = ["Straight-line trend"]
+    phrases += dict.fromkeys(part.caption for part in job.parts if part.caption)
+    return [*phrases, "one-sided"] if job.one_sided and not replayed else phrases
 
 
 def cycle_units(log: bool, units: str | None) -> str:
-    return "Percent of trend" if log else units or "Units of the data"
+    if log:
+        return "100 \N{MULTIPLICATION SIGN} log difference (\N{ALMOST EQUAL TO} percent of trend)"
+    return units or "Units of the data"
 
 
 def level_units(run: Run, units: str | None) -> str:
@@ -41,4 +55,5 @@ def why_blank(run: Run, render: Callable[[Message], str]) -> str:
 
 
 def band_name(band: Band) -> str:
-    return f"{100 * band.level:g}% {band.kind} band" + " of the trend" * (band.of == "trend")
+    kind = "band of the trend" if band.of == "trend" else f"{band.kind} band"
+    return f"{100 * band.level:g}% {kind}"

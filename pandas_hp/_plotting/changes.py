@@ -8,8 +8,20 @@ import numpy as np
 from pandas_hp._core.analysis.changes import parts_of_change
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.spans import ends
+from pandas_hp._option_types import Date
 from pandas_hp._plotting import canvas, rows, timeline
-from pandas_hp._plotting.canvas import BLUE, GREEN, GREY, INK, ORANGE, PALE, SMALL, Canvas, Legend
+from pandas_hp._plotting.canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    SMALL,
+    WINE,
+    Canvas,
+    Legend,
+)
 from pandas_hp._plotting.picking import Selection
 from pandas_hp._typing import Array, Floats
 from pandas_hp.errors import DataError
@@ -22,13 +34,15 @@ _CAUSES = {
     "revised_data": ("Revised data", ORANGE),
     "new_data": ("New data", BLUE),
     "reestimation": ("Re-estimation", GREEN),
+    "judgement": ("Judgement", WINE),
 }
 _RECENT_DATES, _MOST_BARS = 20, 120
 
 
 def _parts(run: Run) -> dict[str, Array]:
     within = run.sample.within()
-    parts = {name: np.where(within, own, np.nan) for name, own in parts_of_change(run).items()}
+    parts = {name: np.where(within, part, np.nan) for name, part in parts_of_change(run).items()}
+    parts.setdefault("judgement", 0 * parts["total"])
     return {**parts, "last": ends(~np.isnan(parts["total"]))[1], "log": run.job.log}
 
 
@@ -46,29 +60,29 @@ def _stack(
 ) -> Legend:
     """Bars that would be too many to tell apart are drawn as areas."""
     ax.use_sticky_edges = False
-    keyed: Legend = []
+    legend: Legend = []
     for sizes, base, style in _layers(parts):
         if len(places) <= _MOST_BARS:
             drawn: Any = (ax.bar if up else ax.barh)(places, sizes, width, base, **style)[0]
         else:
             fill = ax.fill_between if up else ax.fill_betweenx
             drawn = fill(places, base, base + sizes, step="mid", **style)
-        keyed.append((drawn, style["label"]))
+        legend.append((drawn, style["label"]))
     (ax.axhline if up else ax.axvline)(0, color=GREY, linewidth=0.8)
     points = (places, parts["total"]) if up else (parts["total"], places)
     size = 3.5 if len(places) <= _MOST_BARS / 2 else 1.5
     (total,) = ax.plot(*points, "o-" if up else "o", color=INK, lw=1, ms=size, label="Total")
-    return [*keyed, (total, "Total")]
+    return [*legend, (total, "Total")]
 
 
 def draw_by_date(
-    selection: Selection, start: Any, axes: list["Axes"] | None, sharex: bool, sharey: bool
+    selection: Selection, start: Date, axes: list["Axes"] | None, sharex: bool, sharey: bool
 ) -> "Figure":
     axis, found = selection.shared_axis("changes"), selection.gather(_parts)
     lasts = found.pop("last")
     first = max(lasts.max() + 1 - _RECENT_DATES, 0) if start is None else axis.first_row(start)
     x = timeline.coordinates(axis, axis.rows)
-    sheet, keyed = Canvas(axes, len(lasts), ["bars"], sharex=sharex, sharey=sharey), []
+    sheet, legend = Canvas(axes, len(lasts), ["bars"], sharex=sharex, sharey=sharey), []
     for item, (ax,) in enumerate(sheet.cells):
         shown = slice(first, lasts[item] + 1)
         if lasts[item] < first:
@@ -79,11 +93,11 @@ def draw_by_date(
         ax.xaxis.update_units(x)
         steps = np.diff(np.asarray(ax.convert_xunits(x), float))
         parts = {name: found[name][shown, item] for name in (*_CAUSES, "total")}
-        keyed = _stack(ax, x[shown], 0.8 * float(np.median(steps)), parts, up=True)
+        legend = _stack(ax, x[shown], 0.8 * float(np.median(steps)), parts, up=True)
         sheet.heading(ax, selection.title(item), "Change in the cycle since the earlier result.")
         sheet.label_values(ax, selection.cycle_units(found["log"], np.array([item])))
         canvas.scale_time(ax, axis, x, sheet.is_small)
-    return sheet.finish(keyed)
+    return sheet.finish(legend)
 
 
 def draw_latest(selection: Selection, axes: list["Axes"] | None) -> "Figure":
@@ -97,11 +111,11 @@ def draw_latest(selection: Selection, axes: list["Axes"] | None) -> "Figure":
     parts = {name: found[name][lasts, items] for name in (*_CAUSES, "total")}
     sheet = Canvas(axes, 1, ["bars"], height=rows.height_for(len(items)))
     ((ax,),) = sheet.cells
-    keyed = _stack(ax, np.arange(len(items)), 0.7, parts, up=False)
+    legend = _stack(ax, np.arange(len(items)), 0.7, parts, up=False)
     usual, remarks = rows.name_dated_rows(ax, axis, lasts, lambda at: selection.title(items[at]))
     if left_out := len(selection.places) - len(items):
-        remarks.append(f"Left out for want of a cycle in both results: {left_out:,} series.")
+        remarks.append(f"Left out, lacking a cycle in one result: {left_out:,} series.")
     ax.grid(axis="x", color=PALE, linewidth=0.6)
     ax.set_xlabel(selection.cycle_units(found["log"], items), fontsize=SMALL, **canvas.LITERAL)
     sheet.heading(ax, f"Change in the cycle at {axis.date(usual)}", *remarks)
-    return sheet.finish(keyed)
+    return sheet.finish(legend)

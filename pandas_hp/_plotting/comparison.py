@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pandas_hp._option_types import Date
 from pandas_hp._plotting import canvas, timeline
 from pandas_hp._plotting.canvas import GREY, PALE, SMALL, Canvas, Legend
-from pandas_hp._plotting.picking import Selection, chosen_places, title_of
+from pandas_hp._plotting.picking import Selection, SeriesKeys, chosen_places, title_of
 from pandas_hp._plotting.rows import name_rows
 from pandas_hp._results.compare import MEASURES, aligned, methods_of
 from pandas_hp.errors import OptionError
@@ -22,8 +23,8 @@ _MARKERS = "osD^vP"
 
 def draw_cycles(
     results: Any,
-    series: Any,
-    start: Any,
+    series: SeriesKeys,
+    start: Date,
     units: str | None,
     axes: list["Axes"] | None,
     sharex: bool,
@@ -36,11 +37,11 @@ def draw_cycles(
     cycles = aligned(methods, selection.places)[:, first:]
     x = timeline.coordinates(axis, axis.rows)[first:]
     sheet = Canvas(axes, len(picked), ["cycle"], sharex=sharex, sharey=sharey)
-    keyed: dict[int, tuple[Artist, str]] = {}
-    for one, (ax,), own in zip(picked, sheet.cells, cycles.transpose(2, 0, 1), strict=True):
+    legend: dict[int, tuple[Artist, str]] = {}
+    for one, (ax,), by_method in zip(picked, sheet.cells, cycles.transpose(2, 0, 1), strict=True):
         ax.axhline(0, color=GREY, linewidth=0.8)
         missing = []
-        for place, (method, cycle) in enumerate(zip(methods, own, strict=True)):
+        for place, (method, cycle) in enumerate(zip(methods, by_method, strict=True)):
             if np.isnan(cycle).all():
                 missing.append(str(method.name))
                 continue
@@ -48,14 +49,14 @@ def draw_cycles(
                 {"linewidth": 1.1} if place else {"linewidth": 1.8, "zorder": 2.5}
             )
             canvas.line(ax, x, cycle, label=str(method.name), **weight, **canvas.line_style(place))
-            keyed[place] = ax.lines[-1], str(method.name)
+            legend[place] = ax.lines[-1], str(method.name)
         sheet.heading(ax, one.title, f"No cycle from {', '.join(missing)}." if missing else "")
         sheet.label_values(ax, one.cycle_units)
         canvas.scale_time(ax, axis, x, sheet.is_small)
-    return sheet.finish([keyed[place] for place in sorted(keyed)])
+    return sheet.finish([legend[place] for place in sorted(legend)])
 
 
-def draw_table(table: pd.DataFrame, series: Any, axes: list["Axes"] | None) -> "Figure":
+def draw_table(table: pd.DataFrame, series: SeriesKeys, axes: list["Axes"] | None) -> "Figure":
     """A panel per measure, with a row per series and a mark per method."""
     measures = [name for name in MEASURES if name in table.columns]
     if not measures or table.empty or table.index.nlevels < 2:
@@ -71,13 +72,15 @@ def draw_table(table: pd.DataFrame, series: Any, axes: list["Axes"] | None) -> "
     sheet = Canvas(axes, 1, measures, stacked=False, height=1.5 + 0.4 * max(len(chosen), 2))
     for ax, measure in zip(sheet.cells[0], measures, strict=True):
         values = table[measure].to_numpy(float)
-        keyed: Legend = []
+        legend: Legend = []
         for kind, name in enumerate(names):
-            own = (kinds == kind) & (rows >= 0)
+            of_kind = (kinds == kind) & (rows >= 0)
             style = canvas.line_style(kind)
             style.update(linestyle="none", markersize=4.5)
             marker = _MARKERS[(kind + kind // len(_MARKERS)) % len(_MARKERS)]
-            keyed.append((ax.plot(values[own], heights[own], marker=marker, **style)[0], str(name)))
+            legend.append(
+                (ax.plot(values[of_kind], heights[of_kind], marker=marker, **style)[0], str(name))
+            )
         name_rows(ax, len(chosen), lambda row: title_of(labels[chosen[row]], labels.names))
         ax.tick_params(labelleft=measure == measures[0])
         ax.grid(axis="y", visible=False)
@@ -86,4 +89,4 @@ def draw_table(table: pd.DataFrame, series: Any, axes: list["Axes"] | None) -> "
         ax.margins(x=0.1)
         ax.grid(axis="x", color=PALE, linewidth=0.6)
         ax.set_title(measure.replace("_", " "), loc="left", fontsize=SMALL + 1, fontweight="bold")
-    return sheet.finish(keyed)
+    return sheet.finish(legend)

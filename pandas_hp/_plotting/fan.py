@@ -1,11 +1,12 @@
 """The cycle as each release had it, against the first and the latest estimates."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pandas_hp._core.analysis.revision_history import History, Vintages
 from pandas_hp._core.cutting import window_of
+from pandas_hp._option_types import Date
 from pandas_hp._plotting import canvas, captions, timeline
 from pandas_hp._plotting.canvas import BLUE, GREY, INK, VERMILION, Canvas
 from pandas_hp._plotting.picking import Picked
@@ -25,7 +26,7 @@ def _thinned(places: Ints) -> Ints:
 class Fan:
     """One series' lines, computed before any figure exists."""
 
-    def __init__(self, picked: Picked, start: Any) -> None:
+    def __init__(self, picked: Picked, start: Date) -> None:
         self.picked = picked
         self._run = run = picked.run(History)
         self._first = max(picked.first_row(start), run.job.first_replayed)
@@ -54,7 +55,7 @@ class Fan:
         x = timeline.coordinates(picked.axis, run.job.rows)[shown]
         concurrent, final = run.concurrent()[shown, 0], run.final()[shown, 0]
         error = np.sqrt(np.nanmean((final - concurrent) ** 2))
-        phrases = captions.filter_of(run, replayed=True)
+        phrases = picked.filter_phrases(run, replayed=True)
         sheet.heading(ax, picked.title, *phrases, f"RMS revision {error:.3g}.")
         ax.axhline(0, color=GREY, linewidth=0.8)
         paths = ax.plot(x, self._releases[shown], color=BLUE, alpha=0.45, linewidth=0.7)

@@ -16,6 +16,7 @@ from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.restrictions import CYCLE, TREND, Restrictions
 from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._lazy import lazy
+from pandas_hp._option_types import Date
 from pandas_hp._plotting import canvas, captions, timeline
 from pandas_hp._plotting.canvas import BLUE, GREEN, GREY, INK, VERMILION, WINE, Canvas
 from pandas_hp._plotting.picking import Picked, run_class
@@ -34,7 +35,7 @@ _LITTLE = 1 / 3
 class Lines:
     """One series' lines, computed before any figure exists."""
 
-    def __init__(self, picked: Picked, start: Any) -> None:
+    def __init__(self, picked: Picked, start: Date) -> None:
         self.picked = picked
         added = picked.computation.job.rows - picked.computation.panel.axis.rows
 
@@ -80,7 +81,7 @@ class Lines:
             for ax in axes:
                 ax.set_axis_off()
             return
-        sheet.heading(axes[0], picked.title, *captions.filter_of(run), self._remark)
+        sheet.heading(axes[0], picked.title, *picked.filter_phrases(run), self._remark)
         for ax, part in zip(axes, parts, strict=True):
             (self._draw_trend if part == TREND else self._draw_cycle)(ax)
             self._draw_band(ax, part)
@@ -126,16 +127,17 @@ class Lines:
     def _draw_trend(self, ax: "Axes") -> None:
         job = self._run.job
         adjustment = adjustment_of(job).name
-        if not job.has(Adjustment, Nowcasts):
+        has_baseline = "baseline" in self.picked.call.options
+        if not (job.has(Adjustment, Nowcasts) or has_baseline):
             self._draw_data(ax, self._with_forecasts(), color=INK, linewidth=1, label="Observed")
         else:
             # Anomalies lie around zero, far from the data.
-            if adjustment != "anomaly":
+            if adjustment != "anomaly" and not has_baseline:
                 observed = self._field("observed")
-                canvas.line(ax, self._x, observed, color="#B0B0B0", linewidth=0.8, label="Observed")
+                self._draw_data(ax, observed, color="#B0B0B0", linewidth=0.8, label="Observed")
             names = {"trendcycle": "Trend-cycle", "anomaly": "Anomaly", "series": "Nowcast"}
-            name = names.get(adjustment, "Seasonally adjusted")
-            self._draw_path(ax, self._field("trendcycle"), color=INK, linewidth=1, label=name)
+            name = "Anomaly" if has_baseline else names.get(adjustment, "Seasonally adjusted")
+            self._draw_data(ax, self._field("trendcycle"), color=INK, linewidth=1, label=name)
         self._draw_path(ax, self._trend, color=VERMILION, linewidth=1.6, zorder=3.5, label="Trend")
 
     def _draw_cycle(self, ax: "Axes") -> None:
@@ -150,7 +152,7 @@ class Lines:
 
     @lazy
     def _discounted(self) -> dict[str, Bools]:
-        """The observations that had no say in the trend, and those that had little."""
+        """The observations of weight zero, and those of little weight."""
         job, observed = self._run.job, ~np.isnan(self._field("observed"))
         given = np.where(observed, 1.0 if job.weights is None else self._shown(job.weights), np.nan)
         used, little = given > 0, np.zeros_like(observed)
@@ -167,7 +169,7 @@ class Lines:
         for (label, rows), marker in zip(self._discounted.items(), "xo", strict=True):
             if (rows := rows & ~np.isnan(values)).any():
                 style: dict[str, Any] = {"color": WINE, "mfc": "white", "mew": 0.7, "zorder": 3}
-                size = max(self._point_size, 2.5) + (marker == "x")
+                size = max(self._point_size, 2.5) + (1 if marker == "x" else 0)
                 ax.plot(self._x[rows], values[rows], marker, ms=size, label=label, **style)
 
     def _mark_events(self, ax: "Axes", part: str) -> None:

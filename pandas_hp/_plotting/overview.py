@@ -1,8 +1,7 @@
 """Any number of cycles in one Axes: the latest ranked, an overlay, or a heat map."""
 
-import warnings
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from pandas_hp._core.pipeline.report import smoothness
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.spans import ends
 from pandas_hp._labels.call import Call
+from pandas_hp._option_types import Date
 from pandas_hp._plotting import canvas, captions, rows, timeline
 from pandas_hp._plotting.canvas import BLUE, GREY, PALE, SMALL, Canvas, Legend
 from pandas_hp._plotting.picking import Selection, run_class
@@ -44,7 +44,7 @@ class Cycles:
     """The chosen series that have a cycle from `start` on, with `band` at each one's `last` row."""
 
     def __init__(
-        self, call: Call, selection: Selection, kind: str, start: Any, band: Band | None
+        self, call: Call, selection: Selection, kind: str, start: Date, band: Band | None
     ) -> None:
         self._selection, self.axis = selection, selection.shared_axis(f"kind={kind!r}")
         self.first, self.band = self.axis.first_row(start), band
@@ -60,12 +60,15 @@ class Cycles:
         self.last, self.bounds = found["last"], found["bounds"]
 
         self.units = selection.cycle_units(logs, self._items)
-        example = selection.pick(int(self._items[0])).run(run_class(call.job))
-        self.phrases = captions.filter_of(example)
+        example = selection.pick(int(self._items[0]))
+        self.phrases = example.filter_phrases(example.run(run_class(call.job)))
         if len(np.unique(found["lamb"])) > 1:
-            self.phrases = ["λ by series" if "λ" in own else own for own in self.phrases]
+            self.phrases = [
+                "λ by series" if phrase.startswith(("λ", "cutoff", "Straight")) else phrase
+                for phrase in self.phrases
+            ]
         if left_out := len(selection.places) - self.count:
-            self.phrases.append(f"Left out for want of a cycle: {left_out:,} series.")
+            self.phrases.append(f"Left out, having no cycle: {left_out:,} series.")
         if band is not None and (without := int(np.isnan(self.bounds[0]).sum())):
             why = f" for {without:,} series" if has_band else ": this filter has none"
             self.phrases.append(f"No {band.kind} band{why}.")
@@ -89,54 +92,59 @@ def draw_latest(sheet: Canvas, ax: "Axes", cycles: Cycles) -> Legend:
     is_few, is_usual = cycles.count <= rows.MOST_NAMES, last[order] == usual
     ax.axvline(0, color=GREY, linewidth=0.8)
     ax.grid(axis="x", color=PALE, linewidth=0.6)
-    keyed: Legend = []
-    for own, fill, label in (
+    legend: Legend = []
+    for chosen, fill, label in (
         (is_usual, BLUE, f"Cycle at {cycles.axis.date(usual)}"),
         (~is_usual, "white", "At another last date"),
     ):
-        if own.any():
+        if chosen.any():
             (dots,) = ax.plot(
-                gaps[order][own], places[own], "o", color=BLUE, mfc=fill, ms=5 if is_few else 2.5
+                gaps[order][chosen],
+                places[chosen],
+                "o",
+                color=BLUE,
+                mfc=fill,
+                ms=5 if is_few else 2.5,
             )
-            keyed.append((dots, label))
+            legend.append((dots, label))
     if cycles.band is not None and not np.isnan(cycles.bounds).all():
         (lower, upper), band = cycles.bounds[:, order], captions.band_name(cycles.band)
         if is_few:
             bars = ax.hlines(places, lower, upper, color=BLUE, alpha=0.3, linewidth=5, zorder=1)
-            keyed.append((bars, band))
+            legend.append((bars, band))
         else:
             area = ax.fill_betweenx(places, lower, upper, step="mid", color=BLUE, alpha=0.22, lw=0)
-            keyed.append((area, band))
+            legend.append((area, band))
     ax.set_xlabel(cycles.units, fontsize=SMALL, **canvas.LITERAL)
     sheet.heading(ax, "Latest cycle", *cycles.phrases, *remarks)
-    return keyed
+    return legend
 
 
 def draw_overlay(sheet: Canvas, ax: "Axes", cycles: Cycles) -> Legend:
     x, values = cycles.shown()
     ax.axhline(0, color=GREY, linewidth=0.8)
-    keyed: Legend = []
+    legend: Legend = []
     remarks = []
     if cycles.count <= _MOST_COLOURED:
-        for place, own in enumerate(values.T):
-            canvas.line(ax, x, own, linewidth=1.3, **canvas.line_style(place))
-            keyed.append((ax.lines[-1], cycles.name(place)))
+        for place, cycle in enumerate(values.T):
+            canvas.line(ax, x, cycle, linewidth=1.3, **canvas.line_style(place))
+            legend.append((ax.lines[-1], cycles.name(place)))
     else:
         some = rows.spread(cycles.count, _MOST_LINES)
         strength = float(np.clip(3 / np.sqrt(len(some)), 0.2, 0.6))
         paths = ax.plot(x, values[:, some], color=GREY, alpha=strength, linewidth=0.5)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "All-NaN slice")
-            low, middle, high = np.nanquantile(values, [0.1, 0.5, 0.9], axis=1)
+        low, middle, high = quantiles = np.full((3, len(values)), np.nan)
+        has_any = ~np.isnan(values).all(axis=1)
+        quantiles[:, has_any] = np.nanquantile(values[has_any], [0.1, 0.5, 0.9], axis=1)
         area = ax.fill_between(x, low, high, color=BLUE, alpha=0.25, linewidth=0, zorder=2.5)
         canvas.line(ax, x, middle, color=BLUE, linewidth=1.8, zorder=3)
-        keyed = [(paths[0], "One series"), (ax.lines[-1], "Median"), (area, "Middle 80%")]
+        legend = [(paths[0], "One series"), (ax.lines[-1], "Median"), (area, "Middle 80%")]
         if len(some) < cycles.count:
             remarks = [f"The median and range are of all; {len(some)} have a line."]
     sheet.heading(ax, f"Cycles of {cycles.count:,} series", *cycles.phrases, *remarks)
     sheet.label_values(ax, cycles.units)
     canvas.scale_time(ax, cycles.axis, x, sheet.is_small)
-    return keyed
+    return legend
 
 
 def draw_heatmap(sheet: Canvas, ax: "Axes", cycles: Cycles) -> Legend:

@@ -1,6 +1,6 @@
 """The series that a plot shows, each cut out of its panel so that no other is computed."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeVar
@@ -20,17 +20,20 @@ from pandas_hp._labels.containers.arrays import ArrayPanel
 from pandas_hp._labels.containers.panel import Panel, listed, plain
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._lazy import lazy
-from pandas_hp._plotting.captions import cycle_units
+from pandas_hp._option_types import Date
+from pandas_hp._plotting.captions import cycle_units, filter_of
 from pandas_hp._typing import Array, Bools, Floats, Ints
 from pandas_hp.errors import DataError, LimitError, OptionError
 
 Started = TypeVar("Started", bound=Run)
+# A label, a mapping from level names to values, or a list of either.
+SeriesKeys = Hashable | Mapping[Any, Any] | Sequence[Any] | pd.Index
 
 MOST_SERIES = 30
 _MOST_CELLS = 100_000_000
 
 
-def _many(value: Any) -> list[Any]:
+def _as_list(value: Any) -> list[Any]:
     is_many = pd.api.types.is_list_like(value) and not isinstance(value, tuple | Mapping)
     return list(value) if is_many else [value]
 
@@ -39,7 +42,7 @@ def _by_levels(labels: pd.Index, wanted: Mapping[Any, Any]) -> Bools:
     chosen = np.full(len(labels), all(name in labels.names for name in wanted))
     for name, values in wanted.items() if chosen.any() else ():
         level = labels.get_level_values(labels.names.index(name))
-        values = _many(values)
+        values = _as_list(values)
         if level.dtype.kind == "f" and all(isinstance(value, Real) for value in values):
             grid = level.dropna().unique().to_numpy()
             values = [grid[np.abs(grid - value).argmin()] for value in values]
@@ -58,11 +61,11 @@ def _named(labels: pd.Index, key: Any) -> Bools:
 
 
 def chosen_places(
-    indexes: list[pd.Index], series: Any, most: int | None = MOST_SERIES, or_else: str = ""
+    indexes: list[pd.Index], series: SeriesKeys, most: int | None = MOST_SERIES, or_else: str = ""
 ) -> Ints:
     """The place of each series among all of `indexes`, in the order asked for."""
     found = []
-    for key in [{}] if series is None else _many(series):
+    for key in [{}] if series is None else _as_list(series):
         found.append(np.flatnonzero(np.concatenate([_named(labels, key) for labels in indexes])))
         if not found[-1].size and series is None:
             raise DataError("There is no series to draw.")
@@ -84,7 +87,7 @@ def chosen_places(
 
 
 def title_of(label: Any, names: Any = ()) -> str:
-    """Numbers mean little without the name of what they count."""
+    """A label as a title. Numbers are preceded by the name of their level, as in "lat 10"."""
     parts = label if isinstance(label, tuple) else (label,)
     names = names if len(names) == len(parts) else [None] * len(parts)
     texts = [
@@ -97,18 +100,21 @@ def title_of(label: Any, names: Any = ()) -> str:
 
 
 def _columns_of(array: Any, panel: Panel, columns: Ints) -> Any:
-    """A lazy array has the panel's own dimensions where others have one axis of series."""
+    """Some series of an array, in memory.
+
+    A lazy array has the panel's own dimensions where others have one axis of series.
+    """
     if isinstance(array, np.ndarray) or not isinstance(panel, ArrayPanel):
         return array[..., columns] if array.shape[-1] > 1 else array
     if len(columns) > MOST_SERIES:
         values = np.ma.filled(array.compute(), np.nan)
         return values.reshape(*values.shape[: values.ndim - len(panel.shape)], -1)[..., columns]
-    cells = [array[(..., *map(int, np.unravel_index(own, panel.shape)))] for own in columns]
+    cells = [array[(..., *map(int, np.unravel_index(at, panel.shape)))] for at in columns]
     still_lazy: Any = np.stack(cells, axis=-1)
     return np.ma.filled(still_lazy.compute(), np.nan)
 
 
-class _Some(Panel):
+class _Subset(Panel):
     """Some series of a panel, in memory."""
 
     def __init__(self, panel: Panel, columns: Ints) -> None:
@@ -127,11 +133,13 @@ def run_class(job: Job) -> type[Run]:
     return OneSidedRun if job.one_sided else TwoSidedRun
 
 
-def _apart(call: Call, whole: Computation, columns: Ints, start: Start, keep: bool) -> Computation:
+def _separate(
+    call: Call, whole: Computation, columns: Ints, start: Start, keep: bool
+) -> Computation:
     """A computation of its own, so that drawing leaves the result and its report as they were."""
     job = whole.job.map_arrays(lambda array: _columns_of(array, whole.panel, columns))
     complaints = Complaints(call.options.get("errors", "raise"))
-    return Computation(_Some(whole.panel, columns), job, start, complaints, keep)
+    return Computation(_Subset(whole.panel, columns), job, start, complaints, keep)
 
 
 @dataclass(frozen=True)
@@ -154,7 +162,7 @@ class Picked:
         columns = np.array([self.column])
         return cycle_units(bool(_columns_of(log, self.computation.panel, columns)[0]), self.units)
 
-    def first_row(self, start: Any) -> int:
+    def first_row(self, start: Date) -> int:
         """`start` may lie after this series, but not after all the data."""
         self.call.source.panels[0].dates.first_row(start)
         try:
@@ -162,22 +170,26 @@ class Picked:
         except OptionError:
             return self.axis.rows
 
+    def filter_phrases(self, run: Run, replayed: bool = False) -> list[str]:
+        cutoff, dates = self.call.options.get("cutoff"), self.computation.panel.dates
+        return filter_of(run, cutoff, dates, replayed)
+
     def render(self, message: Message) -> str:
         return self.computation.panel.render(message, self.column)
 
     def run(self, start: Callable[[Floats, Job], Started]) -> Started:
-        """What its fit finds follows the call's ``errors``. The plot tells of later findings."""
-        alone = _apart(self.call, self.computation, np.array([self.column]), start, keep=True)
+        """Fit this series. Failures of the fit follow ``errors``; later ones go in the caption."""
+        alone = _separate(self.call, self.computation, np.array([self.column]), start, keep=True)
         alone.prepare(lambda run: run.prepare())
         return alone.collect(lambda run, _: run)[0]
 
 
 def _labels(panel: Panel, variable: Hashable) -> pd.Index:
-    own = pd.Index([variable], name="variable", tupleize_cols=False)
+    name = pd.Index([variable], name="variable", tupleize_cols=False)
     if panel.is_single:
-        return own
+        return name
     levels = [panel.index.get_level_values(level) for level in range(panel.index.nlevels)]
-    return pd.MultiIndex.from_arrays([own.repeat(panel.count), *levels])
+    return pd.MultiIndex.from_arrays([name.repeat(panel.count), *levels])
 
 
 class Selection:
@@ -186,7 +198,7 @@ class Selection:
     def __init__(
         self,
         call: Call,
-        series: Any,
+        series: SeriesKeys,
         units: str | None,
         most: int | None = MOST_SERIES,
         or_else: str = "",
@@ -220,7 +232,7 @@ class Selection:
         return str(units) if units else None
 
     def cycle_units(self, logs: Bools, items: Ints) -> str:
-        """Of these items together. `logs` says of each chosen series whether it is logged."""
+        """The units that these items share. `logs` says of each chosen series whether it is logged."""
         kinds = np.unique(np.c_[logs[items], self.panel_of[items]], axis=0)
         units = {cycle_units(log, self.units(panel)) for log, panel in kinds}
         return units.pop() if len(units) == 1 else "Each series' own units, or percent"
@@ -243,7 +255,7 @@ class Selection:
         start, tables = run_class(self._call.job), []
         for at in np.unique(self.panel_of):
             items = np.flatnonzero(self.panel_of == at)
-            some = _apart(
+            some = _separate(
                 self._call, self._call.computations[at], self.columns[items], start, False
             )
             tables.append(some.gather(work))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pandas_hp._plotting import canvas
 from pandas_hp._plotting.canvas import GREY, SMALL, Canvas, Legend
-from pandas_hp._plotting.picking import chosen_places, title_of
+from pandas_hp._plotting.picking import SeriesKeys, chosen_places, title_of
 from pandas_hp.errors import DataError, OptionError
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _VISIBLE = 0.002
 _MOST_DOTS = 30
 
 
-def _split(table: Any, series: Any) -> list[tuple[str, pd.DataFrame]]:
+def _split(table: object, series: SeriesKeys) -> list[tuple[str, pd.DataFrame]]:
     if not isinstance(table, pd.DataFrame) or not set(_COLUMNS) <= set(table.columns):
         raise OptionError(
             "table must be what .hp.response() returns, or a mapping of names to such tables."
@@ -42,13 +42,13 @@ def _split(table: Any, series: Any) -> list[tuple[str, pd.DataFrame]]:
     ]
 
 
-def named_tables(table: Any, series: Any) -> list[tuple[str, pd.DataFrame]]:
+def named_tables(table: object, series: SeriesKeys) -> list[tuple[str, pd.DataFrame]]:
     if not isinstance(table, Mapping) or not table:
         return _split(table, series)
     return [
-        (f"{name}, {title}" if title else str(name), own)
+        (f"{name}, {title}" if title else str(name), rows)
         for name, whole in table.items()
-        for title, own in _split(whole, series)
+        for title, rows in _split(whole, series)
     ]
 
 
@@ -74,15 +74,15 @@ def draw(
     is_weights = part == "weights"
     measure = f"{of}_weight" if is_weights else part if of == "trend" else f"cycle_{part}"
     ax.axhline(0, color=GREY, linewidth=0.8)
-    keyed = []
+    legend = []
     for place, (name, table) in enumerate(tables):
         rows = table[table["measure"] == measure]
         if rows.empty:
             raise OptionError(f"The table has no rows of measure {measure!r}.")
         style = canvas.line_style(place)
         handle = (_draw_weights if is_weights else _draw_by_period)(ax, rows, lw=1.4, **style)
-        keyed.append((handle, name))
-    dates = {str(date) for _, own in tables for date in own.loc[own["lag"].eq(0), "date"]}
+        legend.append((handle, name))
+    dates = {str(date) for _, rows in tables for date in rows.loc[rows["lag"].eq(0), "date"]}
     where = f"Estimate for {dates.pop().removesuffix(' 00:00:00')}" if len(dates) == 1 else ""
     sheet.heading(ax, f"{part.capitalize()} of the {of}", where)
     across = "Periods before the date" if is_weights else "Length of the wave, in periods"
@@ -95,4 +95,4 @@ def draw(
         ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
         ax.xaxis.set_major_formatter("{x:,.0f}")
         ax.xaxis.set_minor_formatter(ticker.NullFormatter())
-    return [(handle, name) for handle, name in keyed if name]
+    return [(handle, name) for handle, name in legend if name]

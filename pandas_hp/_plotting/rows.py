@@ -17,7 +17,7 @@ _NAMES_OF_MANY, _LONGEST_NAME = 25, 48
 
 
 def height_for(count: int) -> float:
-    """The figure's, in inches."""
+    """The height of a figure with so many rows, in inches."""
     return max(2.6, 1.6 + 0.17 * (count if count <= MOST_NAMES else _NAMES_OF_MANY))
 
 
@@ -31,8 +31,8 @@ def name_rows(ax: "Axes", count: int, name: Callable[[int], str]) -> list[str]:
     places = spread(count, count if count <= MOST_NAMES else _NAMES_OF_MANY)
     half = _LONGEST_NAME // 2
     names = [
-        own if len(own) <= _LONGEST_NAME else f"{own[:half]}…{own[-half:]}"
-        for own in map(name, places.tolist())
+        text if len(text) <= _LONGEST_NAME else f"{text[:half]}…{text[-half:]}"
+        for text in map(name, places.tolist())
     ]
     ax.set_yticks(places, names, fontsize=SMALL, **LITERAL)
     ax.tick_params(axis="y", length=0)
@@ -43,7 +43,7 @@ def name_rows(ax: "Axes", count: int, name: Callable[[int], str]) -> list[str]:
 def name_dated_rows(
     ax: "Axes", axis: TimeAxis, dates: Ints, name: Callable[[int], str]
 ) -> tuple[int, list[str]]:
-    """The same, with the date of each row that is not of the usual one. Give that date too."""
+    """As `name_rows`, adding a row's date where it is not the commonest. Returns that date too."""
     usual = int(dates.max() - np.bincount(dates)[::-1].argmax())
 
     def dated(row: int) -> str:

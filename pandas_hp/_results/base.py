@@ -9,7 +9,9 @@ from pandas_hp._checks import conflict
 from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._labels.call import Call
 
-_ROWS_SHOWN = 10
+ROWS_SHOWN = 10
+_TABLE_STYLE = {"max_rows": ROWS_SHOWN, "float_format": "{:.6g}".format, "na_rep": ""}
+_LAZY = "Lazy: nothing has been computed."
 
 
 def ruled_out_by(call: Call, field: str) -> str | None:
@@ -39,6 +41,9 @@ class Result:
     def _overview(self) -> pd.DataFrame:
         raise NotImplementedError
 
+    def _footer(self) -> str:
+        return ""
+
     def _heading(self) -> str:
         panels = self._call.source.panels
         axis = panels[0].dates
@@ -57,21 +62,19 @@ class Result:
         return table.loc[:, ~(table.isna() | table.isin([""])).all()]
 
     def __repr__(self) -> str:
-        table = self._shown()
-        if table is None:
-            return f"{self._heading()}\nLazy: nothing has been computed."
-        text = table.to_string(max_rows=_ROWS_SHOWN, max_colwidth=60, float_format="{:.6g}".format)
-        return f"{self._heading()}\n{text}"
+        table, text = self._shown(), _LAZY
+        if table is not None:
+            text = table.to_string(max_colwidth=60, **_TABLE_STYLE)
+        return f"{self._heading()}\n{text}\n{self._footer()}".rstrip()
 
     def _repr_html_(self) -> str:
-        table = self._shown()
-        body = "<p>Lazy: nothing has been computed.</p>"
+        table, body = self._shown(), f"<p>{_LAZY}</p>"
         if table is not None:
-            body = table.to_html(
-                max_rows=_ROWS_SHOWN, escape=True, float_format="{:.6g}".format, border=0
-            )
+            body = table.to_html(escape=True, border=0, **_TABLE_STYLE)
         # The classes keep MathJax from reading dollar signs in names as formulas.
         return (
-            '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><strong>{html.escape(self._heading())}</strong></p>{body}</div>"
+            '<div class="tex2jax_ignore mathjax_ignore" '
+            'style="max-width: 100%; overflow-x: auto; overflow-wrap: break-word">'
+            f"<p><strong>{html.escape(self._heading())}</strong></p>{body}"
+            f"<p>{html.escape(self._footer())}</p></div>"
         )

@@ -1,6 +1,6 @@
 """The parts of a series, computed when they are asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 import numpy as np
@@ -21,12 +21,14 @@ from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._estimates import Estimates
 from pandas_hp._labels.computation import Computation
 from pandas_hp._lazy import lazy
+from pandas_hp._option_types import Date, Releases
 from pandas_hp._results import facts, turns
 from pandas_hp._results.bands import Bands, bands, choose_band
 from pandas_hp._results.base import Result, require, ruled_out_by
 from pandas_hp._results.changes import Changes, changes_between
 from pandas_hp._results.estimates import estimates_of
 from pandas_hp._results.fitted import labelled_models
+from pandas_hp._results.overview import latest_values
 from pandas_hp._results.revisions import Revisions, replayed
 from pandas_hp._results.summary import summary
 from pandas_hp._results.trend_at import trend_at
@@ -273,14 +275,17 @@ class Decomposition(Result, Generic[Data]):
         """
         return bands(self._call, level, kind, of)
 
+    def _default_fields(self) -> tuple[str, ...]:
+        job = self._call.job
+        # Forecasts and extensions only append, unless the model takes effects out.
+        removes = not job.without(Forecasts, Extension).filters_the_data or (
+            job.uses_model and job.get(ModelChoice).removes
+        )
+        return (*_PARTS, *_REMOVED) if removes else _PARTS
+
     def _sources(self, fields: Sequence[str] | None) -> Sources:
         if fields is None:
-            job = self._call.job
-            # Forecasts and extensions only append, unless the model takes effects out.
-            removes = not job.without(Forecasts, Extension).filters_the_data or (
-                job.uses_model and job.get(ModelChoice).removes
-            )
-            fields = (*_PARTS, *_REMOVED) if removes else _PARTS
+            fields = self._default_fields()
         known = [*DECOMPOSITION, *_DERIVED, *_EDGES]
         sources: dict[str, FieldSource] = {}
         for asked in [fields] if isinstance(fields, str) else fields:
@@ -355,7 +360,7 @@ class Decomposition(Result, Generic[Data]):
         return changes_between(self._call, previous._call)
 
     def revisions(
-        self, *, start: Any = None, vintages: Any = None, forecasts: Any = None
+        self, *, start: Date = None, vintages: Releases = None, forecasts: Releases = None
     ) -> Revisions[Data]:
         """Replay the filter that made this result; see :meth:`HPAccessor.revisions`."""
         return replayed(self._call, start, vintages, forecasts)
@@ -364,7 +369,9 @@ class Decomposition(Result, Generic[Data]):
         """The cycle's peaks and troughs; see :meth:`HPAccessor.turning_points`."""
         return turns.turning_points(self._call, rule, "cycle")
 
-    def stylized_facts(self, *, reference: Any = None, lags: int = 4) -> pd.DataFrame:
+    def stylized_facts(
+        self, *, reference: Hashable | pd.Series | xr.DataArray = None, lags: int = 4
+    ) -> pd.DataFrame:
         """The business-cycle table; see :meth:`HPAccessor.stylized_facts`."""
         return facts.stylized_facts(self._call, reference, lags)
 
@@ -372,7 +379,17 @@ class Decomposition(Result, Generic[Data]):
         """Draw the trend above the cycle; see :func:`pandas_hp.plot.decomposition`."""
         from pandas_hp._plotting import figures
 
-        return figures.decomposition(self._call, **style)
+        return figures.decomposition(self, **style)
 
     def _overview(self) -> pd.DataFrame:
-        return self._report
+        return latest_values(self._call)
+
+    def _footer(self) -> str:
+        call = self._call
+        names = [*self._default_fields(), "growth", "percent_gap", "trend_se", "revision_se"]
+        if "input" in call.options:
+            names.append("adjusted")
+        names = [name for name in names if not ruled_out_by(call, name)]
+        if "exog" in call.options:
+            names += ["explained", "regression"]
+        return f"Parts: {', '.join(names)}. See also summary(), bands(), report and plot()."
