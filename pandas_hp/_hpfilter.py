@@ -34,11 +34,14 @@ def _solver() -> ModuleType:
 def _numbers(x: object) -> Floats:
     """`x` as floats, with NaN for missing values."""
     try:
-        if isinstance(x, pd.Series | pd.DataFrame):
-            return x.to_numpy(np.float64, na_value=np.nan)
-        if isinstance(x, np.ma.MaskedArray):
-            return x.astype(np.float64).filled(np.nan)
-        return np.require(x, np.float64, "AE")
+        if isinstance(x, pd.Series | pd.DataFrame) and x.to_numpy().dtype == object:
+            return x.to_numpy(object, na_value=np.nan).astype(np.float64)
+        values = np.asanyarray(x)
+        # Only objects, such as None and Decimal, are converted. Dates would turn into counts.
+        values = values.astype(
+            np.float64, casting="unsafe" if values.dtype == object else "same_kind"
+        )
+        return np.ma.filled(values, np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
     except (TypeError, ValueError) as error:
         raise DataError(
             f"hpfilter takes numbers only: {error}. Select the numeric columns, or for a table "
@@ -92,7 +95,7 @@ def hpfilter(x: object, lamb: float = 1600) -> CycleTrend:
             f"hpfilter takes one or two dimensions, not {values.ndim}. For a grid, use "
             "xarray.DataArray(x).hp.cycle(lamb, dim=...)."
         )
-    columns = values.reshape(len(values), -1) if values.size else values.reshape(0, 1)
+    columns = values.reshape(len(values), values.shape[1] if values.ndim > 1 else 1)
     cycle, lambdas = np.empty_like(columns), np.empty(columns.shape[1])
     lambdas[:] = smoothness
     span = _solver().smooth_into(cycle, columns, None, lambdas, cycle=True)
@@ -102,7 +105,7 @@ def hpfilter(x: object, lamb: float = 1600) -> CycleTrend:
             f"The value in row {row} of column {column} is infinite or too large. Set it to NaN."
         )
     trend = columns - cycle
-    if span.used.min() < len(columns):
+    if (span.used < len(columns)).any():
         _solver().smooth_into(trend, columns, None, lambdas, cycle=False)
     if columns.shape[1] == 1:
         cycle, trend = cycle[:, 0], trend[:, 0]

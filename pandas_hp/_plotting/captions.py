@@ -34,7 +34,7 @@ def filter_of(run: Run, typed_cutoff: object, axis: TimeAxis, replayed: bool = F
 
 def cycle_units(log: bool, units: str | None) -> str:
     if log:
-        return "100 \N{MULTIPLICATION SIGN} log difference (\N{ALMOST EQUAL TO} percent of trend)"
+        return "100 \N{MULTIPLICATION SIGN} log difference (about percent)"
     return units or "Units of the data"
 
 

@@ -42,14 +42,20 @@ _RECENT_DATES, _MOST_BARS = 20, 120
 def _parts(run: Run) -> dict[str, Array]:
     within = run.sample.within()
     parts = {name: np.where(within, part, np.nan) for name, part in parts_of_change(run).items()}
-    parts.setdefault("judgement", 0 * parts["total"])
     return {**parts, "last": ends(~np.isnan(parts["total"]))[1], "log": run.job.log}
+
+
+def _drawn(found: Mapping[str, Array]) -> list[str]:
+    """The parts to draw. Judgement is left out where it has not changed."""
+    has_judgement = np.nan_to_num(found.get("judgement", 0)).any()
+    return [name for name in (*_CAUSES, "total") if name != "judgement" or has_judgement]
 
 
 def _layers(parts: Mapping[str, Floats]) -> Iterator[tuple[Floats, Floats, dict[str, Any]]]:
     """Each cause's size, base and style. Gains stack upward from zero, and losses downward."""
     above, below = np.zeros((2, len(parts["total"])))
-    for name, (label, colour) in _CAUSES.items():
+    for name in [name for name in _CAUSES if name in parts]:
+        label, colour = _CAUSES[name]
         sizes = np.nan_to_num(parts[name])
         yield sizes, np.where(sizes < 0, below, above), {"color": colour, "label": label, "lw": 0}
         above, below = above + sizes.clip(min=0), below + sizes.clip(max=0)
@@ -92,7 +98,7 @@ def draw_by_date(
             continue
         ax.xaxis.update_units(x)
         steps = np.diff(np.asarray(ax.convert_xunits(x), float))
-        parts = {name: found[name][shown, item] for name in (*_CAUSES, "total")}
+        parts = {name: found[name][shown, item] for name in _drawn(found)}
         legend = _stack(ax, x[shown], 0.8 * float(np.median(steps)), parts, up=True)
         sheet.heading(ax, selection.title(item), "Change in the cycle since the earlier result.")
         sheet.label_values(ax, selection.cycle_units(found["log"], np.array([item])))
@@ -108,7 +114,7 @@ def draw_latest(selection: Selection, axes: list["Axes"] | None) -> "Figure":
         raise DataError("There is nothing to draw: no series has a cycle in both results.")
     items = items[np.argsort(-found["total"][found["last"][items], items], kind="stable")]
     lasts = found["last"][items]
-    parts = {name: found[name][lasts, items] for name in (*_CAUSES, "total")}
+    parts = {name: found[name][lasts, items] for name in _drawn(found)}
     sheet = Canvas(axes, 1, ["bars"], height=rows.height_for(len(items)))
     ((ax,),) = sheet.cells
     legend = _stack(ax, np.arange(len(items)), 0.7, parts, up=False)

@@ -232,7 +232,7 @@ class Selection:
         return str(units) if units else None
 
     def cycle_units(self, logs: Bools, items: Ints) -> str:
-        """The units that these items share. `logs` says of each chosen series whether it is logged."""
+        """The units that these items share. `logs` marks the chosen series that are logged."""
         kinds = np.unique(np.c_[logs[items], self.panel_of[items]], axis=0)
         units = {cycle_units(log, self.units(panel)) for log, panel in kinds}
         return units.pop() if len(units) == 1 else "Each series' own units, or percent"

@@ -26,7 +26,7 @@ def test_the_latest_gaps_are_ranked_with_their_bands():
         np.array(ax.collections[0].get_segments())[..., 0], expected[["lower", "upper"]]
     )
     assert legend(ax.figure)[0] == "Cycle at 2009Q3"
-    assert "Left out for want of a cycle: 1 series." in words(ax.figure)
+    assert "Left out, having no cycle: 1 series." in words(ax.figure)
 
 
 def test_a_missing_band_is_counted_and_is_no_error():

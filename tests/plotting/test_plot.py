@@ -38,7 +38,7 @@ def test_lines_and_band_are_the_results(kind, level):
     assert_allclose(edges, np.column_stack([bands.lower, bands.upper]), atol=1e-9)
     assert f"{100 * level:g}% {kind} band" in words(figure)
     assert "λ = 1,600" in words(figure)
-    assert (top.get_yscale(), bottom.get_ylabel()) == ("log", "Percent of trend")
+    assert (top.get_yscale(), bottom.get_ylabel()) == ("log", f"{LOG_UNITS}\n(about percent)")
     assert top.get_ylabel().startswith("Billions")
 
 
@@ -297,7 +297,7 @@ def test_small_multiples_say_once_what_they_have_in_common():
     figure = US.hp.plot(dict.fromkeys(US, 1600) | {"cpi": 100}, log=True, boost=2, **QUICK)
     text = words(figure)
     assert (text.count("HP filter"), text.count("boosted"), text.count("λ = 100.")) == (1, 1, 1)
-    assert text.count("Percent of trend") == 3
+    assert text.count(LOG_UNITS) == 3
 
 
 def test_small_multiples_share_dates_and_on_request_like_scales():
@@ -348,3 +348,45 @@ def test_groups_are_drawn_at_their_own_times():
         assert_allclose(drawn(ax, "Little weight"), record[result.cycle[name] <= 0])
     with pytest.raises(OptionError, match="kind='overlay' and uneven"):
         result.plot(kind="overlay")
+
+
+def tick_labels(figure):
+    figure.draw_without_rendering()
+    ax = figure.axes[-1]
+    low, high = ax.get_xlim()
+    return [
+        tick.get_text() for tick in ax.get_xticklabels() if low <= tick.get_position()[0] <= high
+    ]
+
+
+def test_quarters_are_named_as_quarters():
+    assert tick_labels(GDP.hp.plot(start="2008Q3")) == [
+        "2008Q3",
+        "2008Q4",
+        "2009Q1",
+        "2009Q2",
+        "2009Q3",
+    ]
+    assert tick_labels(GDP.to_timestamp().hp.plot(start="2006"))[-1] == "2009Q3"
+    assert tick_labels(GDP.hp.plot(start="2002")) == [str(year) for year in range(2002, 2010)]
+    fiscal = GDP.set_axis(GDP.index.asfreq("Q-MAR"))
+    assert tick_labels(fiscal[-6:].hp.plot(bands=None))[-1] == "2010Q2"
+
+
+def test_the_caption_gives_the_cutoff_as_typed():
+    assert "HP filter, cutoff 30 years." in words(GDP.hp.plot(cutoff="30 years", bands=None))
+    assert "cutoff 32 observations" in words(GDP.hp.plot(cutoff=32, bands=None))
+
+
+def test_the_trends_band_is_drawn_and_tabled():
+    result = GDP.hp.decompose()
+    band, figure = result.bands(of="trend"), result.plot(bands="trend")
+    heights = figure.axes[0].collections[0].get_paths()[0].vertices[:, 1]
+    close([heights.min(), heights.max()], [band.lower.min(), band.upper.max()])
+    close(result.to_frame(["trend_lower", "trend_upper"]), np.c_[band.lower, band.upper])
+
+
+def test_a_straight_line_has_no_revisions():
+    text = words(GDP.hp.plot(np.inf))
+    assert "Straight-line trend" in text and "band of the trend" in text
+    assert "revision" not in text and "calibrated" not in text
