@@ -13,13 +13,11 @@ from pandas_hp._options import Options
 
 def _key(grouping: Any, table: pd.Series | pd.DataFrame) -> Hashable | pd.Series:
     """One of pandas' groupings as ``by=`` takes it: a label, or else each row's key."""
-    codes, keys = grouping._codes_and_uniques
-    keys = pd.Series(keys, name=grouping.name)
-    is_column = grouping.in_axis and grouping.name in getattr(table, "columns", ())
-    # A Grouper with a frequency has its column's name, but bins the values.
-    if is_column and table[grouping.name].array.equals(grouping.grouping_vector):
+    is_binned = getattr(grouping._orig_grouper, "freq", None) is not None
+    if grouping.in_axis and grouping.name in getattr(table, "columns", ()) and not is_binned:
         return grouping.name
-    return keys.reindex(codes).set_axis(table.index)
+    codes, keys = grouping._codes_and_uniques
+    return pd.Series(keys, name=grouping.name).reindex(codes).set_axis(table.index)
 
 
 class GroupByAccessor(HPAccessor[Data]):

@@ -3,6 +3,8 @@
 HORIZON = 100_000
 BOOST_PASSES = 1_000
 BREAKS = 200
+# Regressors, or sines and cosines, for one series.
+TERMS = 200
 RESTRICTIONS = 5_000
 RESTRICTION_CELLS = 200_000_000
 

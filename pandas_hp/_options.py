@@ -43,6 +43,7 @@ _CONFLICTS = (
     ("one_sided", "forecasts", _AHEAD),
     ("one_sided", "nowcast", f"{_AHEAD}; revisions(vintages=) replays true releases"),
     ("one_sided", "horizon", _AHEAD),
+    ("baseline", "window", "the baseline would leave the window"),
     ("endpoints", "extend", "an extended series has no end to reweight; choose one"),
     ("uneven", "restrict", "a restriction is on periods of a calendar"),
     ("uneven", "multivariate", "its equations pair periods of a calendar"),

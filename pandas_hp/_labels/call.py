@@ -26,7 +26,7 @@ from pandas_hp._labels.containers.time_dimension import Labelled
 from pandas_hp._labels.containers.units import Meaning
 from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.containers.wording import in_short, worded_report
-from pandas_hp._labels.options.judgement import Judgement
+from pandas_hp._labels.options.judgement import Judgement, exog_terms
 from pandas_hp._labels.options.resolve import Resolver, build_job, check_job
 from pandas_hp._labels.partition import Partition, Stretches
 from pandas_hp._lazy import lazy
@@ -74,6 +74,7 @@ class Call:
         self.horizon = options.get("horizon", 0)
         named = [
             options.get("weights"),
+            *exog_terms(options.get("exog")),
             *(term for one in judgement.equations for term in (one.z, *one.exog)),
         ]
         self._complaints = Complaints(options.get("errors", "raise"))
@@ -84,7 +85,7 @@ class Call:
             parts = parts_hint(obj, options.get("time")) if isinstance(error, DataError) else ""
             error.args = (str(error) + (reading_hint(obj) or parts),)
             raise
-        if doubt := self.source.panels[0].dates.doubt:
+        for doubt in self.source.doubts:
             warn_caller(doubt, HPWarning)
 
     def _begin(self) -> None:

@@ -6,7 +6,6 @@ import pandas as pd
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._labels.time.calendar import Monthly
 from pandas_hp._labels.time.stamps import Elapsed, ModelMoments, Moments, Stamps
-from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._typing import Array, Ints
 
 # matplotlib's dates run from year 1 to 9999, and its ticks and margins need room.
@@ -27,8 +26,9 @@ def coordinates(axis: TimeAxis, count: int) -> Array:
     """For the first `count` rows. Dates stay dates and numbers stay numbers, so that users can
     draw on top; dates that matplotlib lacks become decimal years."""
     rows, stamps, calendar = np.arange(count, dtype=np.int64), axis.stamps, axis.calendar
-    if isinstance(axis, UnevenAxis):
-        return _uneven(axis)[:count]
+    if axis.times is not None:
+        assert stamps is not None
+        return (_dates_in_order(stamps) if stamps.is_dated else axis.times)[:count]
     if is_counted(axis):
         return rows
     if stamps is None:
@@ -60,10 +60,7 @@ def _are_drawable(dates: Array) -> bool:
     return bool(_DRAWABLE[0] < dates[0] and dates[-1] < _DRAWABLE[1])
 
 
-def _uneven(axis: UnevenAxis) -> Array:
-    stamps = axis.stamps
-    if not stamps.is_dated:
-        return axis.times
+def _dates_in_order(stamps: Stamps) -> Array:
     stamps = stamps.take(stamps.key.argsort(kind="stable"))
     if isinstance(stamps, ModelMoments):
         return stamps.numbers

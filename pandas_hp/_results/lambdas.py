@@ -56,7 +56,7 @@ def _fits(pools: Ints, count: int, run: Run, ids: Ints) -> Floats:
 
 def _search_range(job: Job) -> tuple[Floats, Floats]:
     penalty = penalty_of(job)
-    times = np.arange(job.rows)[:, None] if penalty.times is None else penalty.times
+    times = penalty.positions(job.rows)
     return lambda_search.search_range(penalty, penalty.extent(*ends(~np.isnan(times))), job.rows)
 
 

@@ -16,7 +16,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 import pandas_hp
 from pandas_hp import plot
 from pandas_hp.errors import DataError, LimitError, OptionError, SkippedSeriesWarning
+from tests.oracles import close
 from tests.plotting.support import GDP, US, drawn, grid, lines, titles, words
+
+LOG_UNITS = "100 \N{MULTIPLICATION SIGN} log difference"
 
 WALK = 50 + np.random.default_rng(0).normal(size=40).cumsum()
 QUICK = {"part": "cycle", "bands": None}

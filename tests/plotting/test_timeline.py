@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.even import EvenAxis
 from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._plotting.timeline import coordinates
 
@@ -26,7 +26,7 @@ DAYS = pd.date_range("2003-10-01", "2005-12-31")
 )
 def test_rows_lie_at_their_dates_also_past_the_sample(index):
     dates = index.start_time if isinstance(index, pd.PeriodIndex) else index
-    assert (coordinates(TimeAxis(index[:-4], None), len(index)) == dates).all()
+    assert (coordinates(EvenAxis(index[:-4], None), len(index)) == dates).all()
 
 
 def test_uneven_dates_lie_in_time_order():
