@@ -14,7 +14,7 @@ from pandas_hp.errors import OptionError
 
 
 def is_statsmodels_result(obj: object) -> bool:
-    # Looked up on the instance, where a pandas label called "model" cannot answer.
+    # Read from __dict__, since getattr on a pandas object could return a column of that name.
     results = getattr(obj, "__dict__", {}).get("_results", obj)
     return any(
         base.__name__ == "SARIMAXResults" and base.__module__.startswith("statsmodels.")

@@ -30,7 +30,12 @@ _ACCEPTED = (
 )
 
 
-@dataclass(frozen=True, repr=False)
+def plain_date(date: Hashable) -> str | float:
+    """A label as a number or as text. A week, written "first/last", is named by its last day."""
+    return date if isinstance(date, int | float | str) else str(date).rpartition("/")[2]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
 class Regressor:
     """A frozen copy of one of the user's regressors, without its missing values."""
 
@@ -38,11 +43,27 @@ class Regressor:
     dates: tuple[Hashable, ...]
     values: tuple[float, ...]
 
+    def __eq__(self, other: object) -> bool:
+        """A date equals its text, which is the form that JSON stores."""
+        if not isinstance(other, Regressor) or (self.name, self.values) != (
+            other.name,
+            other.values,
+        ):
+            return False
+        return self.dates == other.dates or (
+            list(map(plain_date, self.dates)) == list(map(plain_date, other.dates))
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.values))
+
     def __repr__(self) -> str:
         return f"<regressor {self.name!r}>"
 
 
 Effects = tuple[str | Regressor, ...]
+# The month in which row 0 begins, counted from January 1970, and the number of months in a row.
+Months = tuple[int, int]
 
 
 def column_names(effects: Effects) -> list[str]:
@@ -54,7 +75,7 @@ def column_names(effects: Effects) -> list[str]:
     ]
 
 
-def read_calendar(given: Any) -> Effects | None:
+def read_calendar(given: object) -> Effects | None:
     """The value of ``calendar=`` as a tuple of built-in names and regressors."""
     if given is None or given is False:
         return None
@@ -71,7 +92,7 @@ def read_calendar(given: Any) -> Effects | None:
     names = column_names(tuple(effects))
     if len(names) > MAX_REGRESSORS:
         raise LimitError(f"calendar has {len(names)} regressors; the limit is {MAX_REGRESSORS}.")
-    names += COLUMNS * ("auto" in built_in)
+    names += COLUMNS if "auto" in built_in else ()
     if repeated := [name for name in names if names.count(name) > 1]:
         raise OptionError(
             f"calendar has two regressors called {repeated[0]!r}. Drop or rename one of them."
@@ -113,6 +134,12 @@ def _read_regressor(name: str, column: Any) -> Regressor:
             "one for each period, such as its count of holidays."
         )
     return Regressor(name, tuple(column.index.tolist()), tuple(values.tolist()))
+
+
+def weekday_counts(months: Months, top: int, rows: int) -> Floats:
+    """The six "weekdays" regressors on so many rows from row `top`."""
+    first, step = months
+    return built_in_values(first + top * step, step, rows)[:6]
 
 
 @lru_cache(maxsize=8)

@@ -112,7 +112,8 @@ def as_fitted(
 ) -> FittedArima:
     """One model with everything fixed. `date_of` gives the date of a row."""
     spec: Arima = request.specs[column]
-    sizes = {(date_of(own.row), own.kind): own.size for own in outliers(fits, column)}
+    events = outliers(fits, column)
+    sizes = {(date_of(outlier.row), outlier.kind): outlier.size for outlier in events}
     found = regression(fits, request, column)
     chosen = [effect for effect, names in BUILT_IN.items() if found.keys() & set(names)]
     calendar = tuple(
@@ -123,7 +124,8 @@ def as_fitted(
     first, stop = fits.spans[column, 1:].tolist()
     examined: tuple[Hashable, Hashable] | None = date_of(first), date_of(stop - 1)
     given = tuple(name for name in POLYNOMIALS if getattr(spec, name) is not None)
-    given += ("drift",) * bool(request.fixed_drift[column])
+    if request.fixed_drift[column]:
+        given += ("drift",)
     if isinstance(spec, FittedArima):
         given, replacement = spec.given, replacement or spec.replacement
         examined = examined if spec.is_open else spec.examined
@@ -139,4 +141,7 @@ def as_fitted(
         replacement=replacement,
         examined=examined,
         given=given,
+        named=tuple(
+            date_of(outlier.row) for outlier in events if request.named[column, outlier.row]
+        ),
     )

@@ -1,7 +1,7 @@
 """What the positions in the kernels' arrays mean."""
 
-# A row of `order`. The first four also index the rows of a model's coefficients, and are the
-# bits of FIXED, which marks the polynomials that are not estimated.
+# Positions in a model's `order`. The first four also index the rows of its coefficients. FIXED is
+# a bit mask: bit k is set if polynomial k is given and not estimated.
 AR, MA, SAR, SMA, DIFF, SEASONAL_DIFF, PERIOD, FIT_DRIFT, FIXED = range(9)
 ORDER_FIELDS = 9
 ALL_FIXED = 0b1111
@@ -10,11 +10,11 @@ ALL_FIXED = 0b1111
 # model; a decomposition adds the autoregressive side of each component.
 STATIONARY, THETA, FULL, TREND, SEASONAL, TRANSITORY, ADJUSTED = range(7)
 
-# Kinds of regressor. Kind CALENDAR + k is row k of the table of calendar regressors; its date is
-# that of the table's first column.
+# Kinds of regressor: additive outlier, level shift, temporary change, drift. Kind CALENDAR + k is
+# row k of the table of calendar regressors; its date is that of the table's first column.
 AO, LS, TC, DRIFT, CALENDAR = 1, 2, 3, 4, 5
 
-# A row of `summary`.
+# Positions in a model's `summary`.
 LOGLIK, SIGMA, DRIFT_SE, NOBS, STATUS = range(5)
 SUMMARY_FIELDS = 5
 

@@ -35,7 +35,7 @@ from pandas_hp._arima.layout import (
     UNSEEN_SEASON,
 )
 from pandas_hp._arima.reporting import model_texts
-from pandas_hp._arima.request import Request, read_specs, remark
+from pandas_hp._arima.request import Request, add_note, read_specs
 from pandas_hp._arima.search import diagnostics
 from pandas_hp._arima.search.identify import Search
 from pandas_hp._arima.search.safer import SAFER_NOTE, UNSAFE_NOTE, extends_implausibly, safer_models
@@ -73,7 +73,8 @@ class Models:
     problems: dict[int, str]
     _fits: Fits
     _request: Request
-    _residuals: Floats
+    _residuals: Floats  # standardised
+    _errors: Floats  # of the one-step predictions
     _linearised: Floats  # the data first fitted, for the refit of an inadmissible model
     _split: Split | None = None
 
@@ -92,7 +93,7 @@ class Models:
         return self._split
 
     def _decomposed(self) -> Split:
-        """The split, for callers that cannot do without: where it fails, that is a problem."""
+        """The canonical decomposition. Models that have none are added to `problems`."""
         split = self._split_models()
         for column in np.flatnonzero(split.failed).tolist():
             self.problems.setdefault(column, _NO_DECOMPOSITION)
@@ -108,6 +109,7 @@ class Models:
             self._fits.take(columns),
             self._request.take(columns),
             self._residuals[columns],
+            self._errors[columns],
             self._linearised[columns],
             None if self._split is None else self._split.take(columns),
         )
@@ -115,7 +117,7 @@ class Models:
     def refit(self, x: Floats) -> "Models":
         """The same models with the estimated drift and outlier sizes taken from `x` by GLS.
 
-        `signal` is then linear in `x`, but for a fixed drift and the corrections for logs.
+        `signal` is then linear in `x`, except for a fixed drift and the corrections for logs.
         """
         values, spans = by_series(x)
         rows = np.flatnonzero(self._usable())
@@ -161,7 +163,7 @@ class Models:
             return None
         fits = self._fits.copy()
         fits.table = self._request.regressors.table(rows)
-        sizes = outlier_sizes(fits) * (fits.events[:, :, 0] >= CALENDAR)
+        sizes = outlier_sizes(fits, fits.events[:, :, 0] >= CALENDAR)
         effects = np.zeros((len(fits), rows))
         add_effects(effects, 0, fits, np.zeros(len(fits)), sizes)
         return effects.T
@@ -192,6 +194,37 @@ class Models:
         split = self._decomposed()
         return {} if column in self.problems else split.components(column)
 
+    @property
+    def errors(self) -> Floats:
+        """The one-step prediction errors, (dates, series)."""
+        return np.where(self._usable(), self._errors.T, np.nan)
+
+    def diagnostics(self, weekdays: Floats | None = None) -> dict[str, Floats]:
+        """The p-values of tests on the residuals; for trading days too, given their regressors."""
+        residuals, estimated = self._residuals, self._fits.free().sum(axis=1)
+        tests = {
+            "ljung_box": diagnostics.ljung_box_p(residuals, self.period, estimated),
+            "normality": diagnostics.normality_p(residuals),
+        }
+        if weekdays is not None:
+            tests["trading_days"], _ = diagnostics.regression_test(residuals, weekdays, self.period)
+        return tests
+
+    def seasonality_p(self, x: Floats) -> Floats:
+        """The p-value of QS on the adjusted `x`, without the outliers, which would hide seasons."""
+        p_value = np.full(len(self), np.nan)
+        rows = np.flatnonzero(self._usable() & ~self._split_models().failed & (self.sigma > 0))
+        if self.period > 1 and len(rows):
+            fits, split = self._fits.take(rows), self._split_models().take(rows)
+            no_events, zeros = outlier_sizes(fits, False), np.zeros(len(rows), np.int64)
+            adjusted, _ = extended_signal(
+                fits, split, by_series(x)[0], True, no_events, zeros > 0, zeros, zeros, 0, len(x)
+            )
+            adjusted[np.isnan(x.T[rows])] = np.nan
+            adjusted /= self.sigma[rows, None]
+            p_value[rows] = diagnostics.seasonality_p(adjusted, self.period, fits.differences)
+        return p_value
+
     def report(self, decomposed: bool, calendar: bool = False) -> dict[str, Array]:
         """Each model's name, residual tests, and a note on anything out of the ordinary."""
         fits = self._fits
@@ -202,14 +235,9 @@ class Models:
         given &= fits.free().any(axis=1)
         if given.any():
             given[given] = extends_implausibly(fits.take(given), self._linearised[given])
-            remark(texts["note"], given, UNSAFE_NOTE)
-        numbers = {
-            "sigma": self.sigma,
-            "ljung_box_p": diagnostics.ljung_box_p(
-                self._residuals, self.period, fits.free().sum(axis=1)
-            ),
-            "normality_p": diagnostics.normality_p(self._residuals),
-        }
+            add_note(texts["note"], given, UNSAFE_NOTE)
+        tests = self.diagnostics()
+        numbers = {"sigma": self.sigma, **{f"{name}_p": p for name, p in tests.items()}}
         usable = self._usable()
         return {
             **{name: np.where(usable, column, "") for name, column in texts.items()},
@@ -285,7 +313,7 @@ def fit(
         )
         fits.put(rows, search.run())
         text = "a season is never observed, so the model has no seasonal part"
-        remark(request.notes, np.isin(np.arange(len(fits)), rows[search.unseen_season]), text)
+        add_note(request.notes, np.isin(np.arange(len(fits)), rows[search.unseen_season]), text)
     if len(rows := np.flatnonzero(usable & ~request.open_order & request.find_outliers)):
         given = fits.take(rows)
         given.estimate(values, ROUGH, request.find_outliers[rows])
@@ -303,12 +331,13 @@ def fit(
     if len(moved):
         details[moved], at_limit[moved] = safer.estimate_in_detail(values), False
         final.put(moved, safer)
-        remark(request.notes, np.isin(np.arange(len(fits)), rows[moved]), SAFER_NOTE)
-    residuals, linearised = np.full((2, *values.shape), np.nan)
-    residuals[rows], linearised[rows] = details.transpose(1, 0, 2)
+        add_note(request.notes, np.isin(np.arange(len(fits)), rows[moved]), SAFER_NOTE)
+    residuals, linearised, errors = np.full((3, *values.shape), np.nan)
+    residuals[rows], linearised[rows], errors[rows] = details.transpose(1, 0, 2)
     final.summary[at_limit & ~final.failed, STATUS] = OUTLIER_LIMIT
     fits.put(rows, final)
-    return Models(period, problems | _failures(final, rows), fits, request, residuals, linearised)
+    problems |= _failures(final, rows)
+    return Models(period, problems, fits, request, residuals, errors, linearised)
 
 
 def signal(
@@ -362,9 +391,11 @@ def signal(
     if split is not None and input == "trendcycle":
         chosen = may_be_filtered(fits, models._request.breaks[rows])
         chosen &= models._request.filter_outliers[rows, None]
-        if len(own := np.flatnonzero(chosen.any(axis=1))):
-            noise = noise_in_outliers(fits.take(own), split.take(rows[own]), chosen[own], len(x))
-            extended[own, origin : origin + len(x)] -= noise
+        if len(filtered := np.flatnonzero(chosen.any(axis=1))):
+            noise = noise_in_outliers(
+                fits.take(filtered), split.take(rows[filtered]), chosen[filtered], len(x)
+            )
+            extended[filtered, origin : origin + len(x)] -= noise
     return _as_columns(extended, rows, len(values)), (
         None if seasonal is None else _as_columns(seasonal, rows, len(values))
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from pandas_hp._arima.calendar import COLUMNS, built_in_values
+from pandas_hp._arima.calendar import COLUMNS, Months, built_in_values
 from pandas_hp._typing import Floats
 
 # The row of a date that is not on the data's calendar.
@@ -20,15 +20,16 @@ class Event(NamedTuple):
     row: int
     size: float  # NaN if it is to be estimated
     date: str  # for notes
+    is_named: bool  # by the user; otherwise an earlier search found it
 
 
 @dataclass(frozen=True, eq=False)
 class Placed:
-    """What an `Arima` says about dates, on the rows of one panel."""
+    """The events and regressors of an `Arima`, with their dates turned into rows of one panel."""
 
     events: tuple[Event, ...] = ()
     regressors: Mapping[str, Floats] = field(default_factory=dict)  # the user's; NaN if not given
-    months: tuple[int, int] = (0, 1)  # the month in which row 0 begins, and the months in a row
+    months: Months = (0, 1)
     examined: tuple[int, int] = (0, 0)  # the start and stop of rows already searched for outliers
 
 
@@ -37,7 +38,7 @@ class Column(NamedTuple):
 
     name: str
     values: Floats | None
-    months: tuple[int, int]
+    months: Months
 
     @classmethod
     def of(cls, name: str, placed: Placed) -> Self:
@@ -61,7 +62,7 @@ class Regressors:
         self.columns: list[Column] = []
 
     def places(self, names: Iterable[str], placed: Placed) -> list[int]:
-        """Where these regressors of one model stand in the table. New ones are added."""
+        """The rows of the table that hold these regressors of one model. New ones are added."""
         found = []
         for column in (Column.of(name, placed) for name in names):
             same = [old.name == column.name and old.values is column.values for old in self.columns]

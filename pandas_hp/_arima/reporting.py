@@ -10,7 +10,7 @@ from pandas_hp._arima.components.spectra import MA_LIMIT
 from pandas_hp._arima.description import regression
 from pandas_hp._arima.fitting.fits import Fits
 from pandas_hp._arima.layout import DIFF, EXACT, FIT_DRIFT, OUTLIER_LIMIT, PERIOD, STATUS
-from pandas_hp._arima.request import Request, remark
+from pandas_hp._arima.request import Request, add_note
 from pandas_hp._typing import Array, Bools, Ints
 
 
@@ -20,8 +20,8 @@ def model_texts(
     """The report's columns of text. With a `split`, they also say which model was decomposed."""
     notes, status = request.notes.copy(), fits.summary[:, STATUS]
     has_drift = (fits.orders[:, FIT_DRIFT] > 0) | request.fixed_drift
-    remark(notes, status == EXACT, "the model fits exactly, leaving no noise to estimate")
-    remark(notes, status == OUTLIER_LIMIT, "the outlier search stopped at its limit")
+    add_note(notes, status == EXACT, "the model fits exactly, leaving no noise to estimate")
+    add_note(notes, status == OUTLIER_LIMIT, "the outlier search stopped at its limit")
     texts = {"model": _names(fits.orders, has_drift), "note": notes}
     if split is not None:
         texts["decomposed_model"] = _decomposed_names(fits.orders, has_drift, split, notes)
@@ -63,10 +63,10 @@ def _decomposed_names(orders: Ints, has_drift: Bools, split: Split, notes: Array
     replaced = noisy | (split.orders[:, :PERIOD] != orders[:, :PERIOD]).any(axis=1)
     for name in set(names[replaced]):
         text = f"the model has no admissible decomposition and was replaced by {name}"
-        remark(notes, replaced & (names == name), text)
-    remark(notes, split.clipped, f"an MA root was clipped to {MA_LIMIT} for the decomposition")
+        add_note(notes, replaced & (names == name), text)
+    add_note(notes, split.clipped, f"an MA root was clipped to {MA_LIMIT} for the decomposition")
     flat = ~split.present[:, 0]
-    remark(notes, flat, "the model has no persistent root, so its trend-cycle is its mean")
+    add_note(notes, flat, "the model has no persistent root, so its trend-cycle is its mean")
     return names
 
 
@@ -75,7 +75,7 @@ def _calendar_names(fits: Fits, request: Request, notes: Array) -> Array:
     for column, spec in enumerate(request.specs):
         found = regression(fits, request, column)
         names[column] = ", ".join(found).replace(", ".join(BUILT_IN["weekdays"]), "weekdays")
-        if lost := [name for name in column_names(spec.calendar or ()) if name not in found]:
+        if omitted := [name for name in column_names(spec.calendar or ()) if name not in found]:
             text = "calendar regressors whose effect the data cannot show were left out: "
-            remark(notes, np.array([column]), text + ", ".join(lost))
+            add_note(notes, np.array([column]), text + ", ".join(omitted))
     return names

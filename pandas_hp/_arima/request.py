@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pandas_hp._arima.calendar import COLUMNS, column_names
-from pandas_hp._arima.fitting.fits import Fits, Rows
+from pandas_hp._arima.fitting.fits import Fits, ModelArrays
 from pandas_hp._arima.layout import (
     AO,
     CALENDAR,
@@ -37,8 +37,8 @@ _EVENT = np.dtype([("series", "i8"), ("kind", "i8"), ("date", "i8"), ("size", "f
 
 
 @dataclass
-class Request(Rows):
-    """What is asked for each series, beyond the orders and coefficients that are given."""
+class Request(ModelArrays):
+    """What is asked for each series. An "open" item is one that the search must choose."""
 
     specs: Array
     open_order: Bools
@@ -52,6 +52,7 @@ class Request(Rows):
     needed: Ints  # observations
     events: Ints  # how many were given
     breaks: Bools  # (n, dates)
+    named: Bools  # (n, dates): where the user named an event
     stored_orders: Ints  # of the model that an earlier fit decomposed in this one's place, or 0
     stored_coef: Floats
     notes: Array
@@ -61,7 +62,7 @@ class Request(Rows):
     shared = ("regressors", "candidates")
 
 
-def remark(notes: Array, where: Array, text: str) -> None:
+def add_note(notes: Array, where: Array, text: str) -> None:
     """Add `text` to the notes of the series in a mask or a list."""
     for column in np.arange(len(notes))[where]:
         notes[column] = f"{notes[column]}; {text}" if notes[column] else text
@@ -101,7 +102,7 @@ def read_specs(
         return np.array(items, bool)[which]
 
     def orders_of(models: list[Arima | None]) -> Ints:
-        rows = [_order_row(own, period) if own else [0] * ORDER_FIELDS for own in models]
+        rows = [_order_row(model, period) if model else [0] * ORDER_FIELDS for model in models]
         return np.array(rows, np.int64).reshape(-1, ORDER_FIELDS)[which]
 
     orders, stored_orders = orders_of([*distinct]), orders_of(stored)
@@ -120,6 +121,7 @@ def read_specs(
         needed=np.array([min_observations(spec, period) for spec in distinct], np.int64)[which],
         events=np.zeros(len(which), np.int64),
         breaks=np.zeros(values.shape, bool) if known is None else known.T == LS,
+        named=np.zeros(values.shape, bool),
         stored_orders=stored_orders,
         stored_coef=np.zeros_like(fits.coef),
         notes=np.full(len(which), "", object),
@@ -145,7 +147,7 @@ def read_specs(
         # An event before the first observation cannot be sized, nor can one after the last.
         inside = (dates >= spans[rows, 1]) & (dates < spans[rows, 2])
         events.append(_events(rows, known[dates, rows], dates, np.nan)[inside])
-    _hold(fits, request, np.concatenate([np.zeros(0, _EVENT), *events]))
+    _store_events(fits, request, np.concatenate([np.zeros(0, _EVENT), *events]))
     fits.table = np.nan_to_num(request.regressors.table(values.shape[1]))
     return fits, request
 
@@ -162,19 +164,21 @@ def _outlier_events(
     """The events that fall in the sample of each of these series. The others leave a note."""
     events = []
     first, stop = fits.spans[rows, 1:].T
-    for kind, row, size, label in placed.events:
+    for kind, row, size, label, is_named in placed.events:
         date = row - request.regressors.top
         inside = (date >= first) & (date < stop)
         if kind == AO and inside.any():
             inside &= ~np.isnan(values[rows, date])
         text = f"the {EVENT_KINDS[kind - 1]} at {label} is outside the sample and was dropped"
-        remark(request.notes, rows[~inside], text)
+        add_note(request.notes, rows[~inside], text)
         if np.isnan(size) and inside.any():
             # A break takes the place of an event at its date.
             inside &= ~request.breaks[rows, date]
+        if is_named and inside.any():
+            request.named[rows[inside], date] = True
         events.append(_events(rows[inside], kind, date, size))
         if kind == LS and not np.isnan(size):
-            # Without differences, a shift before the sample lives on in the mean.
+            # Without differences, a shift before the sample becomes part of the mean.
             has_mean = (fits.differences[rows] == 0) & request.fixed_drift[rows]
             fits.drift[rows[has_mean & (date < first)]] += size
     return events
@@ -193,7 +197,7 @@ def _calendar_events(spec: Arima, placed: Placed, rows: Ints, request: Request) 
     ]
 
 
-def _hold(fits: Fits, request: Request, events: Array) -> None:
+def _store_events(fits: Fits, request: Request, events: Array) -> None:
     """Put the events into `fits`, those with a size first, and leave room for those to be found."""
     if len(events):
         # Of a break and a stored level shift at one date, the stored one comes first and stays.
@@ -205,7 +209,7 @@ def _hold(fits: Fits, request: Request, events: Array) -> None:
         events = events[request.events[events["series"]] <= MAX_EVENTS]
     series, sized = events["series"], ~np.isnan(events["size"])
     capacity = int(np.bincount(series).max(initial=0)) + len(request.candidates)
-    capacity += MAX_OUTLIERS * bool(request.find_outliers.any())
+    capacity += MAX_OUTLIERS if request.find_outliers.any() else 0
     fits.events = np.zeros((len(fits), capacity, 2), np.int64)
     fits.effects = np.zeros((len(fits), capacity, 2))
     fits.add_events(series, events["kind"], events["date"], np.nan_to_num(events["size"]))
@@ -215,36 +219,38 @@ def _hold(fits: Fits, request: Request, events: Array) -> None:
 def _convert_drift(
     spec: BorrowedArima, rows: Ints, values: Floats, fits: Fits, request: Request
 ) -> None:
-    """Keep a statsmodels drift only where its units can be told."""
+    """Keep a statsmodels drift only where its units can be inferred; else estimate it again."""
     if spec.fitted_to:
         as_given, in_percent = _units_by_values(np.array(spec.fitted_to), values[rows])
     else:
         as_given, in_percent = _units_by_spread(spec.sigma, values[rows], fits.orders[rows[0]])
-        text = "the statsmodels result has no data, so its drift's units were told from its sigma2"
-        remark(request.notes, rows[as_given | in_percent], text)
+        text = (
+            "the statsmodels result has no data, so its drift's units were inferred from its sigma2"
+        )
+        add_note(request.notes, rows[as_given | in_percent], text)
     converted, other = rows[in_percent & ~as_given], rows[~in_percent & ~as_given]
     fits.drift[converted] *= 100
     text = "the statsmodels drift was multiplied by 100, from ln to percent"
-    remark(request.notes, converted, text)
+    add_note(request.notes, converted, text)
     fits.drift[other], fits.orders[other, FIT_DRIFT] = 0.0, 1
     request.fixed_drift[other] = False
     text = (
         "the drift was re-estimated, because the statsmodels model was fitted to "
         "other data or in other units"
     )
-    remark(request.notes, other, text)
+    add_note(request.notes, other, text)
 
 
 def _units_by_values(source: Floats, data: Floats) -> tuple[Bools, Bools]:
-    """Which series open with values of `source`, and which with 100 times those."""
+    """Which series start with values of `source`, and which with 100 times those."""
     length = min(3, len(source), data.shape[1])
     windows = np.lib.stride_tricks.sliding_window_view(source, length)
     earliest = np.argsort(np.isnan(data), axis=1, kind="stable")[:, :length]
     as_given, in_percent = (
         np.array(
             [
-                np.isclose(factor * windows, opening, rtol=1e-6, atol=0).all(axis=1).any()
-                for opening in np.take_along_axis(data, earliest, axis=1)
+                np.isclose(factor * windows, first_values, rtol=1e-6, atol=0).all(axis=1).any()
+                for first_values in np.take_along_axis(data, earliest, axis=1)
             ]
         )
         for factor in (1, 100)

@@ -1,4 +1,4 @@
-"""What the user asks of the ARIMA model. Light enough to load with the package."""
+"""What the user asks of the ARIMA model. This module does not import numba."""
 
 import math
 from collections.abc import Mapping
@@ -142,14 +142,14 @@ class BorrowedArima(Arima):
     """A statsmodels model with a drift, and the data that tell which units the drift is in."""
 
     fitted_to: tuple[float, ...] = ()
-    sigma: float = 0.0  # of its innovations, which must do once the data are removed
+    sigma: float = 0.0  # of its innovations, used in place of the data if those were removed
 
     def _key(self) -> tuple[Any, ...]:
         return (*super()._key(), self.fitted_to, self.sigma)
 
 
 def _read_order(
-    name: str, given: Any, form: str, lengths: tuple[int, ...], limits: tuple[int, ...]
+    name: str, given: object, form: str, lengths: tuple[int, ...], limits: tuple[int, ...]
 ) -> tuple[int, ...] | None:
     if given is None:
         return None
@@ -162,7 +162,7 @@ def _read_order(
     return tuple(int(value) for value in values)
 
 
-def _read_drift(given: Any) -> bool | float | None:
+def _read_drift(given: object) -> bool | float | None:
     if given is None:
         return None
     if isinstance(given, bool | np.bool_):
@@ -172,7 +172,7 @@ def _read_drift(given: Any) -> bool | float | None:
     raise OptionError(f"drift must be True, False or a finite number; got {given!r}.")
 
 
-def _read_outliers(given: Any) -> str | None:
+def _read_outliers(given: object) -> str | None:
     if given is None or given is False:
         return None
     if isinstance(given, str) and given in ("filter", "keep", "remove"):
@@ -204,7 +204,7 @@ def _read_events(given: Any) -> tuple[tuple[Any, str], ...] | None:
 
 
 def _read_coefficients(
-    name: str, given: Any, count: int, ar_limit: float
+    name: str, given: object, count: int, ar_limit: float
 ) -> tuple[float, ...] | None:
     if given is None:
         return None
@@ -234,14 +234,14 @@ def _read_coefficients(
     return tuple(values.tolist())
 
 
-def is_model(obj: Any) -> bool:
+def is_model(obj: object) -> bool:
     """Whether `obj` is one model: ``"auto"``, an `Arima` or a fitted statsmodels result."""
     if isinstance(obj, str):
         return obj == "auto"
     return isinstance(obj, Arima) or is_statsmodels_result(obj)
 
 
-def as_spec(model: Any) -> Arima:
+def as_spec(model: object) -> Arima:
     """The `Arima` that a value of ``model=`` stands for."""
     if not is_model(model):
         shown = repr(model) if isinstance(model, str | tuple) else f"a {type(model).__name__}"

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Self
 
-from pandas_hp._arima.calendar import Regressor, column_names
+from pandas_hp._arima.calendar import Regressor, column_names, plain_date
 from pandas_hp._arima.spec import POLYNOMIALS, Arima
 from pandas_hp.errors import HPError, OptionError
 
 _MODEL_KEYS = "order", "seasonal_order", *POLYNOMIALS
 _FOUND_KEYS = "drift", "outliers", "events", "calendar", "effects", "replacement"
-_KEYS = *_MODEL_KEYS, *_FOUND_KEYS, "examined", "given"
+_KEYS = *_MODEL_KEYS, *_FOUND_KEYS, "examined", "given", "named"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,7 +32,9 @@ class FittedArima(Arima):
     given : tuple of str
         Which of the coefficients and the drift the user had fixed.
     is_open : bool
-        Whether outliers are sought outside `examined`.
+        Whether outliers are sought outside `examined`, and again in its last two years.
+    named : tuple of dates
+        The dates of the events that the user named. No search removes those.
     """
 
     sizes: tuple[tuple[tuple[Hashable, str], float], ...] = ()
@@ -41,6 +43,7 @@ class FittedArima(Arima):
     examined: tuple[Hashable, Hashable] | None = None
     given: tuple[str, ...] = ()
     is_open: bool = False
+    named: tuple[Hashable, ...] = ()
 
     # An estimate may lie within rounding of a unit root.
     _largest_ar_root = 1 + 1e-6
@@ -54,11 +57,16 @@ class FittedArima(Arima):
         return len(set(column_names(self.calendar or ())) - dict(self.effects).keys())
 
     def _key(self) -> tuple[Any, ...]:
-        found = self.sizes, self.effects, self.replacement, self.is_open and self.examined
+        found = (
+            self.sizes,
+            self.effects,
+            self.replacement,
+            self.is_open and (self.examined, self.named),
+        )
         return (*super()._key(), *found) if any(found) else super()._key()
 
     def reopened(self) -> Self:
-        """The same orders, regressors and outliers, to be estimated again on newer data."""
+        """The same orders, regressors and older outliers, to be estimated again on newer data."""
         free: dict[str, Any] = {name: None for name in POLYNOMIALS if name not in self.given}
         if self.drift is not None and "drift" not in self.given:
             free["drift"] = True
@@ -66,14 +74,16 @@ class FittedArima(Arima):
 
     def with_regressors_of(self, spec: Arima) -> Self:
         """This model, with newer values for those of the user's regressors that `spec` has too."""
-        newer = {own.name: own for own in spec.calendar or () if isinstance(own, Regressor)}
+        newer = {
+            effect.name: effect for effect in spec.calendar or () if isinstance(effect, Regressor)
+        }
         effects = self.calendar or ()
         return replace(
             self, calendar=[e if isinstance(e, str) else newer.get(e.name, e) for e in effects]
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values for JSON, without the keys that have nothing to say."""
+        """Plain values for JSON, without the keys whose values are empty."""
         sizes = dict(self.sizes)
         record = _coefficients_of(self) | {
             "drift": self.drift,
@@ -87,12 +97,13 @@ class FittedArima(Arima):
             "replacement": self.replacement and _coefficients_of(self.replacement),
             "examined": [plain_date(date) for date in self.examined or ()],
             "given": list(self.given),
+            "named": [plain_date(date) for date in self.named],
         }
         return {key: value for key, value in record.items() if value not in (None, [], {})}
 
     @classmethod
     def from_dict(cls, record: object) -> Self:
-        """The inverse of `to_dict`. Raises `OptionError` unless the record is whole."""
+        """The inverse of `to_dict`. Raises `OptionError` if the record is incomplete or invalid."""
         try:
             return cls(**_arguments(record))
         except KeyError as error:
@@ -103,11 +114,6 @@ class FittedArima(Arima):
 
 def _coefficients_of(model: Arima) -> dict[str, Any]:
     return {key: list(values) for key in _MODEL_KEYS if (values := getattr(model, key))}
-
-
-def plain_date(date: Hashable) -> str | float:
-    """A label as a number or as text. A week, written "first/last", goes by its last day."""
-    return date if isinstance(date, int | float | str) else str(date).rpartition("/")[2]
 
 
 def _plain_effect(effect: str | Regressor) -> str | dict[str, Any]:
@@ -186,6 +192,7 @@ def _arguments(stored: object) -> dict[str, Any]:
         "effects": tuple((name, _number(effects[name])) for name in names),
         "examined": examined or None,
         "given": given,
+        "named": tuple(map(_date, _items(record, "named"))),
     }
     if "replacement" in record:
         model = _model_arguments(_table(record["replacement"], _MODEL_KEYS))

@@ -7,18 +7,20 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp import _limits
+from pandas_hp._arima.calendar import Months
 from pandas_hp._arima.spec import POLYNOMIALS
 from pandas_hp._checks import whole
 from pandas_hp._core.findings import message_array
-from pandas_hp._core.inputs.models import ModelChoice
+from pandas_hp._core.inputs.models import TESTS, ModelChoice
 from pandas_hp._core.inputs.preparation import adjustment_of
-from pandas_hp._core.pipeline.report import sample_report
+from pandas_hp._core.pipeline.report import report, sample_report
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.sample import restore_units
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import dates_at
-from pandas_hp._labels.options.model_dates import date_of
+from pandas_hp._labels.containers.wording import worded_report
+from pandas_hp._labels.options.model_dates import date_of, trading_months
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._results.base import Result
 from pandas_hp._typing import Array, Floats, Ints
@@ -44,13 +46,13 @@ def _described(name: str, run: Run) -> dict[str, Array]:
 def _coefficients(run: Run, ids: Ints) -> list[tuple[int, dict[str, float]]]:
     found = []
     for column in np.flatnonzero(run.sample.live()).tolist():
-        own = run.inputs.modelling.models.describe(column)
+        model = run.inputs.modelling.models.describe(column)
         named = {
             f"{part}{lag}": value
             for part in POLYNOMIALS
-            for lag, value in enumerate(getattr(own, part), 1)
+            for lag, value in enumerate(getattr(model, part), 1)
         }
-        found.append((ids[column], named | ({} if own.drift is None else {"drift": own.drift})))
+        found.append((ids[column], named | ({} if model.drift is None else {"drift": model.drift})))
     return found
 
 
@@ -74,10 +76,18 @@ def _forecasts(count: int, run: Run) -> Floats:
     return result
 
 
+def _residuals(run: Run) -> Floats:
+    return np.where(run.sample.live(), run.inputs.modelling.models.errors, np.nan)
+
+
+def _diagnostics(run: Run) -> dict[str, Array]:
+    return run.inputs.modelling.diagnostics()
+
+
 def _fitted(axis: TimeAxis, run: Run) -> dict[str, Array]:
     latest, top = run.latest()
     choice, models = latest.job.get(ModelChoice), latest.inputs.modelling.models
-    # A fit of its own may be given back for any input.
+    # The result of arima() may be passed as model= with any input, so it needs its replacement.
     decomposed = choice.is_wanted or adjustment_of(latest.job).decomposes
     date = cache(lambda row: date_of(axis, row + top))
     found = (
@@ -107,6 +117,22 @@ def labelled_models(call: Call) -> Any:
     if call.source.stretches:
         return call.by_series(one)
     return call.source.join_per_series(call.each(one))
+
+
+def checked_report(call: Call) -> pd.DataFrame:
+    """A decomposition's report, with a note where a cycle still holds seasons or trading days."""
+
+    from pandas_hp._core.analysis.residual_seasons import note_residual_seasons
+
+    def work(months: Months | None, run: Run) -> dict[str, Array]:
+        note_residual_seasons(run, months)
+        return report(run)
+
+    def table(computation: Computation) -> pd.DataFrame:
+        panel = computation.panel
+        return worded_report(panel, computation.gather(partial(work, trading_months(panel.axis))))
+
+    return call.by_series(table)
 
 
 def _report(run: Run) -> dict[str, Array]:
@@ -256,8 +282,33 @@ class ArimaFit(Result, Generic[Data]):
         return self._call.tidy(table)
 
     @property
+    def residuals(self) -> Data:
+        """The errors of the one-step predictions, shaped like the data; in percent under ``log``.
+
+        The predictions include the outliers and calendar effects. There is no error in a hole, or
+        at the first ``d + s D`` dates, which differencing uses up.
+        """
+        return self._call.field("residuals", _residuals)
+
+    @property
+    def diagnostics(self) -> pd.DataFrame:
+        """A row of p-values per series. Below 0.01 a test fails, and ``report`` says what to try.
+
+        ``ljung_box`` tests the residuals for autocorrelation, and ``normality`` is Jarque and
+        Bera's test. ``seasonality`` is the QS test of the adjusted series without its outliers.
+        ``trading_days`` is the F test of the residuals on the counts of the days of the week. The
+        last two are NaN for data that have no such effects, such as annual data.
+        """
+
+        def table(computation: Computation) -> pd.DataFrame:
+            found = computation.gather(_diagnostics)
+            return pd.DataFrame(found, computation.panel.index.view(), list(TESTS), float)
+
+        return self._call.by_series(table)
+
+    @property
     def report(self) -> pd.DataFrame:
-        """A row per series: its sample, its model, its outliers and tests of its residuals."""
+        """A row per series: its sample, its model, its outliers and notes on failed tests."""
         return self._call.report(_report)
 
     def forecast(self, h: int) -> Data:
@@ -269,7 +320,7 @@ class ArimaFit(Result, Generic[Data]):
         h = whole("h", h, 1, _limits.HORIZON)
         call, source, work = self._call, self._call.source, partial(_forecasts, h)
         if source.is_pandas:
-            # The keyed form lacks the columns that pass through, which are never missing.
+            # Empty rows are found in the keyed form, which has no label or text columns.
             keyed = pd.DataFrame(call.field("forecast", work, h, keyed=True))
             return call.field("forecast", work, h)[keyed.notna().any(axis=1).to_numpy()]
         result = call.field("forecast", work, horizon=h)

@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev
 
 from pandas_hp._arima.components.spectra import split_columns
 from pandas_hp._arima.fitting.estimate import PRECISE
-from pandas_hp._arima.fitting.fits import Fits, Rows, state_sizes
+from pandas_hp._arima.fitting.fits import Fits, ModelArrays, state_sizes
 from pandas_hp._arima.layout import (
     ADJUSTED,
     AR,
@@ -48,7 +48,7 @@ class ComponentModel:
 
 
 @dataclass
-class Split(Rows):
+class Split(ModelArrays):
     """Decomposed models. An axis of length 3 runs over trend, seasonal and transitory."""
 
     orders: Ints
@@ -134,7 +134,7 @@ def _factorise(ar: Floats, series: chebyshev.Chebyshev, zero: float | None) -> C
     """The invertible moving average with this spectrum, which vanishes at the frequency `zero`."""
     total, ma = np.asarray(series.coef, float)[0], np.ones(1)
     if zero is not None and series.degree():
-        # Dividing out the known root spares the root finder a double one.
+        # The known root is double, which a root finder handles badly, so divide it out.
         cosine = np.cos(zero)
         at_end = 1 - abs(cosine) < 1e-7 or series.degree() == 1
         cosine = np.sign(cosine) if at_end else cosine
@@ -205,9 +205,9 @@ def _simpler_orders(orders: Ints, coef: Floats) -> Ints:
 
 
 def decompose(fits: Fits, linearised: Floats, stored_orders: Ints, stored_coef: Floats) -> Split:
-    """Decompose each model, refitting ever simpler ones to `linearised` until one admits it.
+    """Decompose each model, refitting ever simpler ones to `linearised` until one is admissible.
 
-    Where the stored orders have a period, they are the outcome of those refits on an earlier run.
+    Stored orders, where they are not all zero, name the simpler model that an earlier fit chose.
     """
     # Simplifying can add two ordinary differences and a seasonal one.
     sizes = np.maximum(state_sizes(fits.orders), state_sizes(stored_orders))

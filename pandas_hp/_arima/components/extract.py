@@ -1,8 +1,8 @@
 """Kernels that forecast, backcast and estimate components, exactly and in linear time.
 
 They work on linearised series (no drift, outliers or holes) held in rows with a margin on both
-sides. A model with a state of size m gets 3 m forecasts and backcasts; they give the components
-for m dates past each end, from where every forecast follows its own autoregression.
+sides. A model with a state of size m gets 3 m forecasts and backcasts, which give the components
+for m dates past each end. Beyond those, a component's forecasts follow from its AR polynomial.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 
 from pandas_hp._arima.components.spectra import one_sided_part
 from pandas_hp._arima.fitting.algebra import degree, dot, solve
-from pandas_hp._arima.fitting.kalman import Filter, complete_gains, expand, whiten
+from pandas_hp._arima.fitting.kalman import KalmanFilter, expand, gains_without_holes, whiten
 from pandas_hp._arima.fitting.regression import add_effect, add_term
 from pandas_hp._arima.layout import (
     DIFF,
@@ -74,8 +74,8 @@ def pad_columns(
         skipped, unused = np.zeros(dates + margin), np.zeros(dates + margin)
         for t in range(dates, dates + margin):
             skipped[t] = 1.0
-        model = Filter(polynomials[i], np.zeros((dates, size)), np.zeros(dates), skipped)
-        complete_gains(model, orders[i, DIFF] + orders[i, SEASONAL_DIFF] * orders[i, PERIOD])
+        model = KalmanFilter(polynomials[i], np.zeros((dates, size)), np.zeros(dates), skipped)
+        gains_without_holes(model, orders[i, DIFF] + orders[i, SEASONAL_DIFF] * orders[i, PERIOD])
         window = rows[i][first - margin : stop + margin]
         for _ in range(2):
             whiten(model, window[margin:], unused)
@@ -90,24 +90,24 @@ def _add_forward_half(
 
     Far enough out the result follows the model's autoregression, which fixes its last values.
     """
-    reach = len(theta) - 1
-    known = len(series) - reach
+    highest_lag = len(theta) - 1
+    known = len(series) - highest_lag
     result = np.zeros(len(series))
     for t in range(known):
         result[t] = dot(numerator, series[t:])
-    system = np.zeros((2 * reach, 2 * reach + 1))
-    for k in range(reach):
-        system[k, 2 * reach] = result[known - reach + k]
-        for j in range(reach + 1):
+    system = np.zeros((2 * highest_lag, 2 * highest_lag + 1))
+    for k in range(highest_lag):
+        system[k, 2 * highest_lag] = result[known - highest_lag + k]
+        for j in range(highest_lag + 1):
             system[k, k + j] = theta[j]
-            system[reach + k, reach + k - j] = full[j]
+            system[highest_lag + k, highest_lag + k - j] = full[j]
     ending = solve(system)
-    for k in range(2 * reach):
-        result[known - reach + k] = ending[k]
+    for k in range(2 * highest_lag):
+        result[known - highest_lag + k] = ending[k]
     for t in range(len(series) - 1, -1, -1):
-        if t < known - reach:
+        if t < known - highest_lag:
             value = result[t]
-            for j in range(reach, 0, -1):
+            for j in range(highest_lag, 0, -1):
                 value -= theta[j] * result[t + j]
             result[t] = value if abs(value) > NEGLIGIBLE else 0.0
         target[t] += result[t]
@@ -142,50 +142,50 @@ def extract_columns(
 @bare
 def _log_mean_exp(percent: Floats) -> float:
     """100 ln of the mean of the factors that are given as 100 ln."""
-    top, total = -math.inf, 0.0
+    largest, total = -math.inf, 0.0
     for t in range(len(percent)):
-        top = max(top, percent[t])
+        largest = max(largest, percent[t])
     for t in range(len(percent)):
-        total += math.exp(0.01 * (percent[t] - top))
-    return top + 100.0 * math.log(total / len(percent))
+        total += math.exp(0.01 * (percent[t] - largest))
+    return largest + 100.0 * math.log(total / len(percent))
 
 
 @kernel
 def log_biases(
     seasonal: Floats, irregular: Floats, spans: Ints, period: int, logged: Bools, biases: Floats
 ) -> None:
-    """How far the seasonal factors of whole years, and the irregular ones, average above one."""
+    """100 ln of the mean seasonal factor over whole years, and of the mean irregular factor."""
     for i in range(len(spans)):
         if logged[i]:
             first, stop = spans[i, 1], spans[i, 2]
-            spare = (stop - first) % period if stop - first > period else 0
-            biases[0, i] = _log_mean_exp(seasonal[i][first : stop - spare])
+            part_year = (stop - first) % period if stop - first > period else 0
+            biases[0, i] = _log_mean_exp(seasonal[i][first : stop - part_year])
             biases[1, i] = _log_mean_exp(irregular[i][first:stop])
 
 
 @inner
 def _continue(series: Floats, known: int, ar: Floats, unit_roots: int) -> None:
-    """Carry `series` on from position `known` by ``ar(B) series = 0``.
+    """Extend `series` from position `known` by ``ar(B) series = 0``.
 
     Unit roots are summed apart from the rest: in one recursion, rounding errors would grow as a
     power of the horizon.
     """
-    reach = degree(ar)
-    rest, levels = np.zeros(reach + 1), np.zeros(unit_roots)
-    recent = np.zeros(reach + 1)
-    for j in range(reach):
-        rest[j], recent[j] = ar[j], series[known - 1 - j]
-    rest[reach] = ar[reach]
+    highest_lag = degree(ar)
+    stationary, levels = np.zeros(highest_lag + 1), np.zeros(unit_roots)
+    recent = np.zeros(highest_lag + 1)
+    for j in range(highest_lag):
+        stationary[j], recent[j] = ar[j], series[known - 1 - j]
+    stationary[highest_lag] = ar[highest_lag]
     for k in range(unit_roots):
         levels[k] = recent[0]
-        for j in range(reach):
-            rest[j + 1] += rest[j]
+        for j in range(highest_lag):
+            stationary[j + 1] += stationary[j]
             recent[j] -= recent[j + 1]
-        reach -= 1
+        highest_lag -= 1
     for t in range(known, len(series)):
         value = 0.0
-        for j in range(reach, 0, -1):
-            value -= rest[j] * recent[j - 1]
+        for j in range(highest_lag, 0, -1):
+            value -= stationary[j] * recent[j - 1]
             recent[j] = recent[j - 1]
         recent[0] = value = value if abs(value) > NEGLIGIBLE else 0.0
         for k in range(unit_roots - 1, -1, -1):

@@ -9,20 +9,20 @@ from pandas_hp._arima.layout import DRIFT, LS, PERIOD
 from pandas_hp._typing import Bools, Floats, Ints
 
 # The share of a level shift that the filter may leave in the irregular after two years.
-_LEFT_BEHIND = 0.1
+_UNFOLLOWED_SHARE = 0.1
 
 
 def kept_sizes(fits: Fits, remove: Bools) -> Floats:
     """The sizes with which events enter what is filtered. Calendar effects never do."""
     kinds = fits.events[:, :, 0]
-    return outlier_sizes(fits) * np.where(remove[:, None], kinds == LS, kinds < DRIFT)
+    return outlier_sizes(fits, np.where(remove[:, None], kinds == LS, kinds < DRIFT))
 
 
 def may_be_filtered(fits: Fits, breaks: Bools) -> Bools:
-    """The outliers but for the level shifts at `breaks`, where the trend is to jump at once."""
+    """All outliers except the level shifts at `breaks`, where the trend must jump at once."""
     kinds, dates = fits.events.transpose(2, 0, 1)
     at_break = np.take_along_axis(breaks, dates, axis=1) & (kinds == LS)
-    return fits.holds() & (kinds < DRIFT) & ~at_break
+    return fits.in_use() & (kinds < DRIFT) & ~at_break
 
 
 def noise_in_outliers(fits: Fits, split: Split, chosen: Bools, dates: int) -> Floats:
@@ -32,25 +32,29 @@ def noise_in_outliers(fits: Fits, split: Split, chosen: Bools, dates: int) -> Fl
     """
     shifts = chosen & (fits.events[:, :, 0] == LS)
     if shifts.any():
-        # A filter that is too stiff to follow a level shift would call a lasting change noise.
+        # A very smooth trend-cycle would leave a lasting change in the irregular.
         chosen = chosen & ~(shifts & ~_follows_shifts(split)[:, None])
     paths = np.zeros((len(fits), dates))
-    add_effects(paths, 0, fits, np.zeros(len(fits)), outlier_sizes(fits) * chosen)
+    add_effects(paths, 0, fits, np.zeros(len(fits)), outlier_sizes(fits, chosen))
     return np.nan_to_num(paths - _trend_cycle(paths, fits.spans[:, 1:], split))
 
 
 def _follows_shifts(split: Split) -> Bools:
-    wait = max(2 * int(split.orders[0, PERIOD]), 4)
-    steps = np.zeros((len(split.orders), 10 * wait))
-    steps[:, 5 * wait :] = 1.0
+    delay = max(2 * int(split.orders[0, PERIOD]), 4)
+    steps = np.zeros((len(split.orders), 10 * delay))
+    steps[:, 5 * delay :] = 1.0
     spans = np.tile(np.array([0, steps.shape[1]], np.int64), (len(steps), 1))
-    return np.abs(1 - _trend_cycle(steps, spans, split)[:, 6 * wait]) < _LEFT_BEHIND
+    return np.abs(1 - _trend_cycle(steps, spans, split)[:, 6 * delay]) < _UNFOLLOWED_SHARE
 
 
 def _trend_cycle(paths: Floats, spans: Ints, split: Split) -> Floats:
     """Each path's trend-cycle from its first date to its stop, as if it were the data."""
     count, dates = paths.shape
-    none, no = np.zeros(count, np.int64), np.zeros(count, bool)
-    bare = Fits.blank(np.column_stack([np.arange(count, dtype=np.int64), spans]), split.orders, 1)
+    zeros, false = np.zeros(count, np.int64), np.zeros(count, bool)
+    without_events = Fits.blank(
+        np.column_stack([np.arange(count, dtype=np.int64), spans]), split.orders, 1
+    )
     kept = np.zeros((count, 0))
-    return extended_signal(bare, split, paths, False, kept, no, none, none, 0, dates)[0]
+    return extended_signal(
+        without_events, split, paths, False, kept, false, zeros, zeros, 0, dates
+    )[0]

@@ -26,9 +26,9 @@ def polynomials_of(fits: Fits) -> Floats:
     return polynomials
 
 
-def outlier_sizes(fits: Fits) -> Floats:
-    """The size of each outlier and calendar effect, and zero in the unused places."""
-    return np.where(fits.holds(), fits.effects[:, :, 0], 0.0)
+def outlier_sizes(fits: Fits, chosen: Bools | bool = True) -> Floats:
+    """The size of each `chosen` outlier and calendar effect, and zero in the other places."""
+    return np.where(fits.in_use() & chosen, fits.effects[:, :, 0], 0.0)
 
 
 def add_effects(rows: Floats, origin: int, fits: Fits, drift: Floats, sizes: Floats) -> None:
@@ -43,13 +43,13 @@ def linearise(fits: Fits, values: Floats) -> Floats:
     rows = values[fits.spans[:, 0]]
     add_effects(rows, 0, fits, -fits.drift, -outlier_sizes(fits))
     observed = (~np.isnan(rows)).sum(axis=1)
-    gapped = np.flatnonzero(observed < fits.spans[:, 2] - fits.spans[:, 1])
-    if len(gapped):
-        bare = fits.take(gapped)
-        bare.spans[:, 0] = gapped
-        bare.orders[:, FIT_DRIFT], bare.orders[:, FIXED] = 0, ALL_FIXED
-        bare.drift[:], bare.counts[:] = 0.0, 0
-        rows[gapped] = bare.estimate_in_detail(rows)[:, 1]
+    with_holes = np.flatnonzero(observed < fits.spans[:, 2] - fits.spans[:, 1])
+    if len(with_holes):
+        without_events = fits.take(with_holes)
+        without_events.spans[:, 0] = with_holes
+        without_events.orders[:, FIT_DRIFT], without_events.orders[:, FIXED] = 0, ALL_FIXED
+        without_events.drift[:], without_events.counts[:] = 0.0, 0
+        rows[with_holes] = without_events.estimate_in_detail(rows)[:, 1]
     return rows
 
 
@@ -89,7 +89,7 @@ def extended_signal(
 ) -> tuple[Floats, Floats | None]:
     """One row of `length` per model with date 0 at `origin`, and the seasonal if decomposed.
 
-    The events come back into it with the sizes `kept`.
+    The events' effects are added back with the sizes `kept`.
     """
     if split is None:
         orders, polynomials = fits.orders, polynomials_of(fits)
@@ -100,7 +100,7 @@ def extended_signal(
     margin, dates = extract.MARGIN_PER_STATE * int(sizes.max()), values.shape[1]
     spans = fits.spans + np.array([0, margin, margin])
     linearised = linearise(fits, values)
-    # A level passes through a unit root unchanged, and would only cost digits.
+    # With a unit root the level goes wholly to the trend. Taking it out first keeps precision.
     levels = np.where(unit_roots > 0, linearised[np.arange(len(fits)), fits.spans[:, 1]], 0.0)
     rows = np.full((len(fits), dates + 2 * margin), np.nan)
     rows[:, margin:-margin] = linearised - levels[:, None]

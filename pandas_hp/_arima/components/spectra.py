@@ -36,10 +36,10 @@ from pandas_hp._compile.small import bare, inner, kernel
 from pandas_hp._typing import Bools, Floats, Ints
 
 MA_LIMIT = 0.99
-# An AR root this persistent belongs to the trend, or to a seasonal that exists already.
+# An inverse AR root of at least this modulus goes to the trend, or to an existing seasonal.
 _PERSISTENT = 0.5 - 1e-9
-_SEASONAL_ALONE = 0.9
-_SEASONAL_BAND = math.radians(2.0)
+_SEASONAL_ALONE = 0.9  # the modulus needed where the model has no other seasonal root
+_SEASONAL_BAND = math.radians(2.0)  # the greatest distance from a seasonal frequency
 # Repeated real roots come out of the root finder with imaginary parts below this.
 _REAL_BELOW = 1e-5
 
@@ -57,9 +57,9 @@ def _squared(polynomial: Floats) -> Floats:
 def _times(left: Floats, right: Floats) -> Floats:
     """The product of two symmetric polynomials, which must fit in the length of the first."""
     result = np.zeros(len(left))
-    left_reach, right_reach = degree(left), degree(right)
-    for i in range(-left_reach, left_reach + 1):
-        for j in range(max(-right_reach, -i), min(right_reach + 1, len(left) - i)):
+    left_degree, right_degree = degree(left), degree(right)
+    for i in range(-left_degree, left_degree + 1):
+        for j in range(max(-right_degree, -i), min(right_degree + 1, len(left) - i)):
             result[i + j] += left[abs(i)] * right[abs(j)]
     return result
 
@@ -78,7 +78,7 @@ def one_sided_part(symmetric: Floats, theta: Floats) -> Floats:
 
 
 @bare
-def _include(target: Floats, lag: int, linear: float, quadratic: float) -> None:
+def _multiply_by_factor(target: Floats, lag: int, linear: float, quadratic: float) -> None:
     """Multiply `target` by ``1 + linear B^lag + quadratic B^(2 lag)``."""
     for k in range(len(target) - 1, lag - 1, -1):
         target[k] += linear * target[k - lag]
@@ -88,8 +88,8 @@ def _include(target: Floats, lag: int, linear: float, quadratic: float) -> None:
 
 @inner
 def _split_seasonal_factor(polynomials: Floats, period: int, root: float) -> None:
-    """Give ``1 - (root B)^period`` to the trend and the seasonal."""
-    _include(polynomials[TREND], np.int64(1), -root, 0.0)
+    """Split ``1 - (root B)^period``: ``1 - root B`` goes to the trend, the rest to the seasonal."""
+    _multiply_by_factor(polynomials[TREND], np.int64(1), -root, 0.0)
     factor = np.zeros(period)
     factor[0] = 1.0
     for j in range(1, period):
@@ -104,7 +104,7 @@ def _allocate_roots(order: Ints, coef: Floats, polynomials: Floats) -> None:
     for component in range(TREND, ADJUSTED + 1):
         polynomials[component, 0] = 1.0
     for _ in range(order[DIFF]):
-        _include(polynomials[TREND], one, -1.0, 0.0)
+        _multiply_by_factor(polynomials[TREND], one, -1.0, 0.0)
     for _ in range(order[SEASONAL_DIFF]):
         _split_seasonal_factor(polynomials, period, 1.0)
     for group in range(SAR, AR - 1, -2):
@@ -129,7 +129,7 @@ def _allocate_roots(order: Ints, coef: Floats, polynomials: Floats) -> None:
                 harmonic = 2.0 * math.pi / period
                 if abs(angle - harmonic * math.floor(angle / harmonic + 0.5)) < _SEASONAL_BAND:
                     component = SEASONAL
-            _include(
+            _multiply_by_factor(
                 polynomials[component],
                 period if group == SAR else one,
                 -2.0 * real if paired else -real,
@@ -140,7 +140,7 @@ def _allocate_roots(order: Ints, coef: Floats, polynomials: Floats) -> None:
 
 
 @bare
-def _height(numerator: Floats, ar: Floats, frequency: float) -> float:
+def _spectrum_at(numerator: Floats, ar: Floats, frequency: float) -> float:
     """The spectrum at one frequency. Its denominator, a squared modulus, cannot turn negative."""
     step_cos, step_sin = math.cos(frequency), math.sin(frequency)
     cos, sin = 1.0, 0.0
@@ -154,21 +154,21 @@ def _height(numerator: Floats, ar: Floats, frequency: float) -> float:
 
 
 @bare
-def _lowest_point(numerator: Floats, ar: Floats) -> tuple[float, float]:
-    """The spectrum's minimum and its frequency: every dip on a grid, by golden section."""
+def _spectrum_minimum(numerator: Floats, ar: Floats) -> tuple[float, float]:
+    """The spectrum's minimum and its frequency. Golden section refines each grid minimum."""
     intervals = 24 * len(ar)
     spacing = math.pi / intervals
-    lowest, where = math.inf, 0.0
-    before, here = math.inf, _height(numerator, ar, 0.0)
+    lowest, frequency = math.inf, 0.0
+    before, here = math.inf, _spectrum_at(numerator, ar, 0.0)
     for k in range(intervals + 1):
-        after = _height(numerator, ar, (k + 1) * spacing) if k < intervals else math.inf
+        after = _spectrum_at(numerator, ar, (k + 1) * spacing) if k < intervals else math.inf
         if here < before and here <= after:
             middle, best = k * spacing, here
             low, high = max(middle - spacing, 0.0), min(middle + spacing, math.pi)
             while high - low > 1e-8:
                 far = low if middle - low > high - middle else high
                 probe = middle + 0.381966 * (far - middle)
-                value = _height(numerator, ar, probe)
+                value = _spectrum_at(numerator, ar, probe)
                 if value < best:
                     middle, probe, best = probe, middle, value
                 if probe < middle:
@@ -176,9 +176,9 @@ def _lowest_point(numerator: Floats, ar: Floats) -> tuple[float, float]:
                 else:
                     high = probe
             if best < lowest:
-                lowest, where = best, middle
+                lowest, frequency = best, middle
         before, here = here, after
-    return lowest, where
+    return lowest, frequency
 
 
 @inner
@@ -261,11 +261,11 @@ def split_columns(
         _partial_fractions(parts, others, numerators[i])
         for component in range(3):
             numerator, ar = numerators[i, component], parts[TREND + component]
-            reach = max(degree(numerator), degree(ar)) + 1
-            lowest, zeros[i, component] = _lowest_point(numerator[:reach], ar[:reach])
+            terms = max(degree(numerator), degree(ar)) + 1
+            lowest, zeros[i, component] = _spectrum_minimum(numerator[:terms], ar[:terms])
             irregular[i] += lowest
-            denominator = _squared(ar[:reach])
-            for k in range(reach):
+            denominator = _squared(ar[:terms])
+            for k in range(terms):
                 numerator[k] -= lowest * denominator[k]
         variance = 1.0
         if irregular[i] < -1e-10:

@@ -1,4 +1,4 @@
-"""Small dense algebra for the kernels, in plain loops, which compile far sooner than numpy's."""
+"""Small dense algebra for the kernels. Plain loops compile much faster than calls to numpy."""
 
 import math
 
@@ -62,9 +62,9 @@ def degree(polynomial: Floats) -> int:
 @bare
 def multiply_into(target: Floats, factor: Floats) -> None:
     """Multiply `target` by a polynomial that starts with 1. The product must fit."""
-    reach = degree(factor)
+    highest_lag = degree(factor)
     for k in range(len(target) - 1, 0, -1):
-        for j in range(1, min(k, reach) + 1):
+        for j in range(1, min(k, highest_lag) + 1):
             target[k] += factor[j] * target[k - j]
 
 
@@ -72,12 +72,12 @@ def multiply_into(target: Floats, factor: Floats) -> None:
 def inverse_roots(coefficients: Floats, count: int, sign: float) -> Array:
     """The r of ``prod(1 - r B) = 1 + sign (c1 B + c2 B^2 + ...)``, by Weierstrass iteration."""
     roots = np.empty(count, np.complex128)
-    guess = 1.0 + 0j
+    start = 1.0 + 0j
     for i in range(count):
-        guess *= 0.4 + 0.9j
-        roots[i] = guess
+        start *= 0.4 + 0.9j
+        roots[i] = start
     for _ in range(500):
-        moved = 0.0
+        total_step = 0.0
         for i in range(count):
             value = 1.0 + 0j
             slope = 1.0 + 0j
@@ -87,8 +87,8 @@ def inverse_roots(coefficients: Floats, count: int, sign: float) -> Array:
                     slope *= roots[i] - roots[j]
             step = value * slope.conjugate() * (1.0 / (slope.real**2 + slope.imag**2 + 1e-300))
             roots[i] -= step
-            moved += abs(step.real) + abs(step.imag)
-        if moved < 1e-14:
+            total_step += abs(step.real) + abs(step.imag)
+        if total_step < 1e-14:
             break
     return roots
 
@@ -111,7 +111,7 @@ def from_inverse_roots(roots: Array) -> Floats:
 def confine_roots(ma: Floats, count: int, limit: float) -> float:
     """Reflect an MA polynomial's inverse roots into the unit circle, then cap them at `limit`.
 
-    Returns the largest modulus that there was.
+    Returns the largest modulus before the change.
     """
     roots = inverse_roots(ma, count, 1.0)
     largest = 0.0
@@ -129,7 +129,7 @@ def confine_roots(ma: Floats, count: int, limit: float) -> float:
 
 @bare
 def select(values: Floats, count: int, rank: int) -> float:
-    """The value of this rank among the first `count`, which are reordered."""
+    """The value of this rank among the first `count`, by quickselect, which reorders them."""
     low, high = 0, count - 1
     while low < high:
         pivot = values[rank]

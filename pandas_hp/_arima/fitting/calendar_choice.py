@@ -15,8 +15,8 @@ _CHOICES = [
     for choice in product(("", "workdays", "weekdays"), ("", "leap"), ("", "easter"))
 ]
 _HAS_COLUMN = np.array([np.isin(COLUMNS, column_names(choice)) for choice in _CHOICES])
-# An extra day matters where days matter at all, so a leap year alone has to do twice as well.
-_COSTS = _HAS_COLUMN.sum(axis=1) + [choice[:1] == ("leap",) for choice in _CHOICES]
+# A leap-year effect is implausible without a weekday effect, so alone it counts as two parameters.
+_PARAMETERS = _HAS_COLUMN.sum(axis=1) + [choice[:1] == ("leap",) for choice in _CHOICES]
 # Observations, after differencing, that each regressor needs to be a candidate.
 _OBSERVATIONS_EACH = 8
 
@@ -34,30 +34,30 @@ def add_best_effects(
         pilot.orders[open_order, position] = 1
     pilot.orders[open_order, FIT_DRIFT], pilot.drift[open_order] = 0, 0.0
     pilot.restart()
-    # Outliers are sought beside all the effects, or else a large effect would pass for outliers.
+    # Outliers are sought beside all the effects, or a large effect would be taken for outliers.
     fullest = pilot.copy()
     _add(fullest, np.full(len(fits), len(_CHOICES) - 1), kinds)
     fullest.estimate(values, ROUGH, find_outliers)
-    rows, places = np.nonzero(fullest.holds() & ~np.isin(fullest.events[:, :, 0], kinds))
+    rows, places = np.nonzero(fullest.in_use() & ~np.isin(fullest.events[:, :, 0], kinds))
     pilot.counts[:] = 0
-    held, dates = fullest.events[rows, places].T
-    pilot.add_events(rows, held, dates, fullest.effects[rows, places, 0])
+    outlier_kinds, dates = fullest.events[rows, places].T
+    pilot.add_events(rows, outlier_kinds, dates, fullest.effects[rows, places, 0])
     pilot.params[~fullest.failed] = fullest.params[~fullest.failed]
 
-    owners, choices = np.divmod(np.arange(len(fits) * len(_CHOICES)), len(_CHOICES))
-    trials = pilot.take(owners)
+    series, choices = np.divmod(np.arange(len(fits) * len(_CHOICES)), len(_CHOICES))
+    trials = pilot.take(series)
     _add(trials, choices, kinds)
     trials.estimate(values, ROUGH)
     nobs = trials.summary[:, NOBS]
     penalty = 2 * np.maximum(np.log(np.log(np.maximum(nobs, 2))), 1)
-    # McQuarrie and Tsai's correction, without which short samples keep too much.
-    terms = _COSTS[choices] + (pilot.free().sum(axis=1) + pilot.counts)[owners] + 1
+    # McQuarrie and Tsai's correction, without which short samples keep too many regressors.
+    terms = _PARAMETERS[choices] + (pilot.free().sum(axis=1) + pilot.counts)[series] + 1
     loss = penalty * terms * nobs / np.maximum(nobs - terms - 1, 1) - 2 * trials.summary[:, LOGLIK]
-    loss[trials.failed | (_OBSERVATIONS_EACH * _COSTS[choices] > nobs)] = np.inf
+    loss[trials.failed | (_OBSERVATIONS_EACH * _PARAMETERS[choices] > nobs)] = np.inf
     # Exact fits have no finite likelihood, and the one with the fewest regressors wins.
     exact = loss == -np.inf
-    loss[exact] = -1e300 / (1 + _COSTS[choices[exact]])
-    _add(fits, choices[best_in_groups(owners, loss)], kinds)
+    loss[exact] = -1e300 / (1 + _PARAMETERS[choices[exact]])
+    _add(fits, choices[best_in_groups(series, loss)], kinds)
 
 
 def _add(fits: Fits, choices: Ints, kinds: Ints) -> None:

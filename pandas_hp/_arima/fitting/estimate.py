@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from pandas_hp._arima.fitting.kalman import Filter, pull_back, whiten
-from pandas_hp._arima.fitting.optimise import coarsen, maximise, reflect_roots
+from pandas_hp._arima.fitting.kalman import KalmanFilter, whiten, whiten_transposed
+from pandas_hp._arima.fitting.optimise import maximise, reflect_roots, round_below_noise
 from pandas_hp._arima.fitting.outliers import critical_value, propose_outlier, standard_errors
 from pandas_hp._arima.fitting.regression import Regression, add_effect, add_term
 from pandas_hp._arima.layout import (
@@ -33,12 +33,12 @@ from pandas_hp._arima.layout import (
 from pandas_hp._compile.small import bare, inner, kernel
 from pandas_hp._typing import Floats, Ints
 
-# Log-likelihood that a fit may leave ungained: when models are compared, and in the end.
+# Tolerances on the log-likelihood: for comparing models, and for the final fit.
 ROUGH, PRECISE = 2e-3, 1e-9
-# Enough to judge an outlier by; the search ends with a fit at the caller's tolerance.
+# The tolerance during the outlier search, which ends with a fit at the caller's tolerance.
 _SEARCH_TOLERANCE = 0.01
-# Between these lengths a rough tolerance is per observation. A fixed one takes ever more steps
-# along a flat ridge, so that time grows faster than length.
+# Between these lengths a rough tolerance grows in proportion to the sample. With a fixed one, a
+# flat likelihood would need more iterations the longer the series is.
 _LONG, _VERY_LONG = 500, 20_000
 
 
@@ -66,36 +66,38 @@ def _load(values: Floats, order: Ints, drift: float, series: Floats) -> tuple[fl
 @inner
 def _start_regression(
     series: Floats,
-    head: int,
+    startup: int,
     capacity: int,
     skipped: Floats,
     table: Floats,
     examined: tuple[int, int],
 ) -> Regression:
-    """Room for `capacity` regressors after those for holes in the head. Zeroes the holes."""
-    terms = np.empty((capacity + head, 2), np.int64)
-    head_holes, later_holes = 0, 0
+    """Allocate `capacity` regressors after the start-up dummies, and set the holes to zero."""
+    terms = np.empty((capacity + startup, 2), np.int64)
+    startup_holes, later_holes = 0, 0
     for t in range(len(series)):
         if math.isnan(series[t]):
             series[t] = 0.0
-            if t < head:
-                terms[head_holes, 0], terms[head_holes, 1] = AO, t
-                head_holes += 1
+            if t < startup:
+                terms[startup_holes, 0], terms[startup_holes, 1] = AO, t
+                startup_holes += 1
             else:
                 skipped[t] = 1.0
                 later_holes += 1
-    rows = capacity + head_holes + 1
+    rows = capacity + startup_holes + 1
     basis, triangle = np.zeros((rows, len(series))), np.zeros((rows, rows))
     return Regression(
-        terms, np.zeros(rows), basis, triangle, head_holes, later_holes, table, examined
+        terms, np.zeros(rows), basis, triangle, startup_holes, later_holes, table, examined
     )
 
 
 @bare
-def _drop_weakest(regression: Regression, errors: Floats, held: int, critical: float) -> bool:
-    """Remove the least significant regressor after the first `held`, if it is below `critical`."""
+def _drop_weakest(
+    regression: Regression, errors: Floats, always_kept: int, critical: float
+) -> bool:
+    """Remove the regressor with the lowest |t| below `critical`, except the first few."""
     weakest = -1
-    for k in range(held, len(errors)):
+    for k in range(always_kept, len(errors)):
         score = abs(regression.sizes[k]) / errors[k]
         if score < critical:
             weakest, critical = k, score
@@ -109,19 +111,19 @@ def _drop_weakest(regression: Regression, errors: Floats, held: int, critical: f
 
 @inner
 def _linearise(
-    series: Floats, order: Ints, model: Filter, regression: Regression, count: int
+    series: Floats, order: Ints, model: KalmanFilter, regression: Regression, count: int
 ) -> None:
     """Take the regressors' effects out of `series`, and interpolate its holes."""
     for k in range(count):
         kind, date = regression.terms[k, 0], regression.terms[k, 1]
         add_term(series, kind, date, -regression.sizes[k], order, regression.table)
     if regression.later_holes:
-        pulls = np.zeros(len(series))
-        whiten(model, series, pulls)
-        pull_back(model, pulls, pulls)
+        smoothing_errors = np.zeros(len(series))
+        whiten(model, series, smoothing_errors)
+        whiten_transposed(model, smoothing_errors, smoothing_errors)
         for t in range(len(series)):
             if model.skipped[t]:
-                series[t] -= pulls[t] / (model.weights[t] * model.weights[t])
+                series[t] -= smoothing_errors[t] / (model.weights[t] * model.weights[t])
 
 
 @kernel
@@ -139,56 +141,58 @@ def estimate_columns(
     sized: Ints,
     examined: Ints,
     table: Floats,
-    room: Ints,
+    max_new: Ints,
     tolerance: float,
     summary: Floats,
     details: Floats,
 ) -> None:
     """Fit one model per row of `spans`, updating the arrays of `Fits` in place.
 
-    Up to `room` outliers are added one at a time while the best is significant; then they are
+    Up to `max_new` outliers are added one by one while the best is significant; then they are
     removed while the worst is not. The model is refitted after each change. If `details` is not
-    empty, it receives the residuals and the linearised series.
+    empty, it receives what `Fits.estimate_in_detail` returns.
     """
     for i in range(len(spans)):
         first, dates = spans[i, 1], spans[i, 2] - spans[i, 1]
         order = orders[i]
-        head = order[DIFF] + order[SEASONAL_DIFF] * order[PERIOD]
+        startup = order[DIFF] + order[SEASONAL_DIFF] * order[PERIOD]
         series, skipped = np.zeros(dates), np.zeros(dates)
         centre, scale = _load(values[spans[i, 0]][first:], order, drift[i], series)
         given = min(sized[i], counts[i])
         for k in range(given):
             kind, date = events[i, k, 0], events[i, k, 1] - first
             add_term(series, kind, date, -effects[i, k, 0] / scale, order, table)
-        rough = tolerance > PRECISE and (order[FIXED] != ALL_FIXED or room[i] > 0)
-        shrunk = coarsen(series, order) if rough else 1.0
-        scale *= shrunk
+        rough = tolerance > PRECISE and (order[FIXED] != ALL_FIXED or max_new[i] > 0)
+        divisor = round_below_noise(series, order) if rough else 1.0
+        scale *= divisor
         known = counts[i] - given
-        closed = examined[i, 0] - first, examined[i, 1] - first
-        regression = _start_regression(series, head, known + room[i] + 1, skipped, table, closed)
+        searched = examined[i, 0] - first, examined[i, 1] - first
+        regression = _start_regression(
+            series, startup, known + max_new[i] + 1, skipped, table, searched
+        )
         size = state_sizes[i]
-        model = Filter(np.zeros((3, size)), np.zeros((dates, size)), np.zeros(dates), skipped)
-        terms, holes = regression.terms, regression.head_holes
-        nobs = dates - head - holes - regression.later_holes
+        model = KalmanFilter(np.zeros((3, size)), np.zeros((dates, size)), np.zeros(dates), skipped)
+        terms, holes = regression.terms, regression.startup_holes
+        nobs = dates - startup - holes - regression.later_holes
         offset = holes + order[FIT_DRIFT]
         terms[holes, 0], terms[holes, 1] = DRIFT, 0
         for k in range(known):
             terms[offset + k, 0] = events[i, given + k, 0]
             terms[offset + k, 1] = events[i, given + k, 1] - first
-        held = count = offset + known
+        always_kept = count = offset + known
         summary[i, NOBS], summary[i, LOGLIK], summary[i, STATUS] = nobs, -math.inf, TOO_MANY_TERMS
         if nobs < max(count - holes, 1):
             continue
 
-        limit = held + min(room[i], (nobs - known) // 6)
-        critical = critical_value(nobs + head)
-        exact_below = nobs * (ROUNDING / shrunk) * (ROUNDING / shrunk)
-        adding = searching = limit > held
+        limit = always_kept + min(max_new[i], (nobs - known) // 6)
+        critical = critical_value(nobs + startup)
+        exact_below = nobs * (ROUNDING / divisor) * (ROUNDING / divisor)
+        adding = searching = limit > always_kept
         status, reflections = FITTED, 0
         while True:
             accuracy = _SEARCH_TOLERANCE if searching else tolerance
             if reflections == 3:
-                # A root that keeps stepping over the circle lies on it, and the climb is over.
+                # An MA root that keeps crossing the unit circle lies on it, so stop iterating.
                 accuracy = math.inf
             elif accuracy >= ROUGH:
                 accuracy *= min(max(nobs, _LONG), _VERY_LONG) / _LONG
@@ -211,7 +215,7 @@ def estimate_columns(
             errors = standard_errors(regression, count, sigma)
             if not searching:
                 break
-            if _drop_weakest(regression, errors, held, critical):
+            if _drop_weakest(regression, errors, always_kept, critical):
                 count -= 1
                 status = FITTED
             else:
@@ -232,7 +236,7 @@ def estimate_columns(
         summary[i, SIGMA] = sigma * scale
         if order[FIT_DRIFT]:
             drift[i], summary[i, DRIFT_SE] = regression.sizes[holes] * scale, errors[holes] * scale
-            if head == 0:
+            if startup == 0:
                 drift[i] += centre
                 centre = 0.0
         counts[i] = given
@@ -245,6 +249,8 @@ def estimate_columns(
         if details.size:
             _linearise(series, order, model, regression, count)
             for t in range(dates):
-                if t >= head and not skipped[t] and sigma:
-                    details[i, 0, first + t] = regression.basis[count, t] / sigma
+                if t >= startup and not skipped[t]:
+                    residual = regression.basis[count, t] if sigma else 0.0
+                    details[i, 0, first + t] = residual / sigma if sigma else math.nan
+                    details[i, 2, first + t] = residual / model.weights[t] * scale
                 details[i, 1, first + t] = series[t] * scale + centre

@@ -26,19 +26,23 @@ from pandas_hp._typing import Array, Bools, Floats, Ints
 _WORK_PER_CALL = 10_000_000
 
 
-class Rows:
-    """A dataclass whose fields are arrays with one row per model, but for those in `shared`."""
+class ModelArrays:
+    """A dataclass whose fields are arrays with one row per model, except those in `shared`."""
 
     shared: ClassVar[tuple[str, ...]] = ()
 
     def take(self, rows: Array) -> Self:
         """A copy of these rows."""
         items, shared = vars(self).items(), self.shared
-        return type(self)(**{name: own if name in shared else own[rows] for name, own in items})
+        return type(self)(
+            **{name: array if name in shared else array[rows] for name, array in items}
+        )
 
     def copy(self) -> Self:
         items, shared = vars(self).items(), self.shared
-        return type(self)(**{name: own if name in shared else own.copy() for name, own in items})
+        return type(self)(
+            **{name: array if name in shared else array.copy() for name, array in items}
+        )
 
     def put(self, rows: Array, other: Self) -> None:
         """Overwrite these rows."""
@@ -48,7 +52,7 @@ class Rows:
 
 
 @dataclass
-class Fits(Rows):
+class Fits(ModelArrays):
     """Models and where their data lie. The module `layout` names the positions."""
 
     spans: Ints  # (n, 3): the row of the data, its first date, and the date after its last
@@ -58,8 +62,8 @@ class Fits(Rows):
     drift: Floats
     events: Ints  # (n, capacity, 2): kind and date of each outlier and calendar regressor
     effects: Floats  # (n, capacity, 2): its size and t statistic
-    counts: Ints  # events held
-    sized: Ints  # how many of them, the first, have a size that is given and not estimated
+    counts: Ints  # of the events in use
+    sized: Ints  # the first so many events have sizes that are given, not estimated
     examined: Ints  # (n, 2): the start and stop of the dates at which no outlier is sought
     summary: Floats
     table: Floats  # (calendar regressors, dates)
@@ -103,7 +107,7 @@ class Fits(Rows):
         """The number of estimated coefficients in each of the four polynomials."""
         return self.orders[:, :4] * (1 - (self.orders[:, FIXED, None] >> np.arange(4) & 1))
 
-    def holds(self) -> Bools:
+    def in_use(self) -> Bools:
         """Which places of `events` are in use."""
         return np.arange(self.events.shape[1]) < self.counts[:, None]
 
@@ -118,7 +122,7 @@ class Fits(Rows):
         """Go back to the usual starting values."""
         self.params[:] = 0.0
         self.params[:, :, 0] = 0.1, -0.2, 0.1, -0.5
-        self.params[:, SMA, 0] *= self.orders[:, SEASONAL_DIFF] > 0
+        self.params[self.orders[:, SEASONAL_DIFF] == 0, SMA, 0] = 0.0
 
     def estimate(
         self,
@@ -127,8 +131,10 @@ class Fits(Rows):
         search: Bools | None = None,
         details: Floats | None = None,
     ) -> None:
-        """Climb to the nearest maximum, adding outliers where `search` says so."""
-        room = np.zeros(len(self), np.int64) if search is None else search * np.int64(MAX_OUTLIERS)
+        """Find the nearest maximum of the likelihood, and seek outliers where `search` is true."""
+        max_new = np.zeros(len(self), np.int64)
+        if search is not None:
+            max_new[search] = MAX_OUTLIERS
         details = np.empty((len(self), 0, 0)) if details is None else details
         sizes = state_sizes(self.orders)
         work = values.shape[1] * sizes * (self.orders[:, :4].sum(axis=1) + 1) ** 2
@@ -149,18 +155,19 @@ class Fits(Rows):
                 self.sized[part],
                 self.examined[part],
                 self.table,
-                room[part],
+                max_new[part],
                 tolerance,
                 self.summary[part],
                 details[part],
             )
 
     def estimate_in_detail(self, values: Floats) -> Floats:
-        """Finish the fit. Returns (n, 2, dates): standardised residuals and the linearised data.
+        """Finish the fit. Returns (n, 3, dates): standardised residuals, linearised data, errors.
 
-        Those are the data less drift, outliers and calendar effects, with their holes interpolated.
+        The linearised data have no drift, outliers or calendar effects, and their holes are
+        interpolated. The errors are those of the one-step predictions, in the data's units.
         """
-        details = np.full((len(self), 2, values.shape[1]), np.nan)
+        details = np.full((len(self), 3, values.shape[1]), np.nan)
         self.estimate(values, PRECISE, details=details)
         return details
 
@@ -186,5 +193,6 @@ def by_series(x: Floats) -> tuple[Floats, Ints]:
     spans[:, 0] = np.arange(len(values))
     if values.size:
         spans[:, 1] = observed.argmax(axis=1)
-        spans[:, 2] = (values.shape[1] - observed[:, ::-1].argmax(axis=1)) * observed.any(axis=1)
+        stops = values.shape[1] - observed[:, ::-1].argmax(axis=1)
+        spans[:, 2] = np.where(observed.any(axis=1), stops, 0)
     return values, spans

@@ -1,9 +1,10 @@
 """The exact innovations of an ARIMA series with holes.
 
-The filter runs on the undifferenced series. Its state is the numerator of the generating
-function of the forecasts, whose denominator is the full autoregressive polynomial. The first
-``d + s D`` values only start the differences: they have weight zero. Gains do not depend on the
-data, so one set whitens the series and all its regressors.
+The Kalman filter runs on the undifferenced series. The first element of its state is the
+one-step prediction; the power series of all forecasts is state(B) / FULL(B). The first
+``d + s D`` values, the start-up values, are used up by differencing and have weight zero.
+To whiten a series is to turn it into standardised innovations. The gains do not depend on the
+data, so they are computed once for the series and all its regressors.
 """
 
 import math
@@ -25,13 +26,13 @@ from pandas_hp._compile.small import bare, inner
 from pandas_hp._typing import Floats, Ints
 
 
-class Filter(NamedTuple):
-    """One model's filter over one span of dates."""
+class KalmanFilter(NamedTuple):
+    """One model's Kalman filter over one span of dates."""
 
     polynomials: Floats  # (3 or more, at least the state's size)
     gains: Floats  # (dates, size of the state)
     weights: Floats  # one over each innovation's standard deviation
-    skipped: Floats  # 1 where the filter has no value to read, else 0
+    skipped: Floats  # 1 where the value is missing, else 0
 
 
 @bare
@@ -58,7 +59,7 @@ def expand(order: Ints, coef: Floats, polynomials: Floats) -> None:
 
 @inner
 def _first_covariances(ar: Floats, theta: Floats, size: int) -> Floats:
-    """The covariance of the stationary state with its first element, and a closing zero."""
+    """The covariances of the stationary state with its first element, followed by a zero."""
     p = degree(ar)
     psi = np.zeros(size)
     covariances = np.zeros(size + 1)
@@ -83,10 +84,11 @@ def _first_covariances(ar: Floats, theta: Floats, size: int) -> Floats:
 
 
 @inner
-def complete_gains(model: Filter, head: int) -> float:
+def gains_without_holes(model: KalmanFilter, startup: int) -> float:
     """Set the gains for data without holes, and return the log determinant.
 
-    The state's covariance changes by rank one at each step, so a step is linear in its size.
+    These are Chandrasekhar recursions: the state's covariance changes by a matrix of rank one at
+    each step, so a step takes time in proportion to the state's size.
     """
     polynomials, gains, weights, _ = model
     size = gains.shape[1]
@@ -96,15 +98,15 @@ def complete_gains(model: Filter, head: int) -> float:
     for j in range(size - 1):
         change[j] = covariances[j + 1] - ar[j + 1] * covariances[0]
     log_determinant, product = 0.0, 1.0
-    precision, weight, moving = 1.0, 1.0, 1.0
+    precision, weight, change_size = 1.0, 1.0, 1.0
     for t in range(len(gains)):
-        if t < head:
+        if t < startup:
             weights[t] = 0.0
             for j in range(size):
                 gains[t, j] = ar[j]
             continue
-        if moving > 1e-20:
-            # No innovation has a variance below the model's own, 1.
+        if change_size > 1e-20:
+            # In exact arithmetic the variance is at least 1, so less means a breakdown.
             if not covariances[0] > 0.99:
                 return math.inf
             precision = 1.0 / covariances[0]
@@ -116,20 +118,20 @@ def complete_gains(model: Filter, head: int) -> float:
             product = 1.0
         for j in range(size):
             gains[t, j] = covariances[j] * precision
-        if moving > 1e-20:
+        if change_size > 1e-20:
             reflection = change[0] * precision
-            moving = 0.0
+            change_size = 0.0
             for j in range(size - 1):
                 current = change[j]
-                moving += current * current
+                change_size += current * current
                 covariances[j] -= reflection * current
                 change[j] = change[j + 1] - reflection * covariances[j + 1]
     return log_determinant + math.log(product)
 
 
 @inner
-def gapped_gains(model: Filter, head: int) -> float:
-    """As `complete_gains`, with holes after the head. A step is quadratic in the state's size."""
+def gains_with_holes(model: KalmanFilter, startup: int) -> float:
+    """As `gains_without_holes`, for any data. A step's time grows with the state's size squared."""
     polynomials, gains, weights, skipped = model
     size = gains.shape[1]
     ar, theta, full = polynomials[STATIONARY], polynomials[THETA], polynomials[FULL]
@@ -144,7 +146,7 @@ def gapped_gains(model: Filter, head: int) -> float:
     log_determinant = 0.0
     shift = np.zeros(size + 1)
     for t in range(len(gains)):
-        if t < head:
+        if t < startup:
             weights[t] = 0.0
             for j in range(size):
                 gains[t, j] = ar[j]
@@ -158,7 +160,7 @@ def gapped_gains(model: Filter, head: int) -> float:
         for j in range(size):
             first[j] = upper[0, j] * weights[t]
             gains[t, j] = first[j] * weights[t]
-            # An unread innovation stays uncertain, and reaches the next state through this.
+            # At a hole the innovation is unknown, and this term adds its variance to the state.
             shift[j] = skipped[t] * (first[j] - full[j] / weights[t])
         for i in range(size):
             for j in range(i, size):
@@ -172,15 +174,15 @@ def gapped_gains(model: Filter, head: int) -> float:
 
 
 @inner
-def whiten(model: Filter, series: Floats, innovations: Floats) -> None:
+def whiten(model: KalmanFilter, series: Floats, innovations: Floats) -> None:
     """Write standardised innovations, and put predictions into `series` where it is skipped.
 
     The two arrays may be the same one. Dates past the last gain must all be skipped.
     """
     polynomials, gains, weights, skipped = model
-    reach = gains.shape[1] - 1
+    highest_lag = gains.shape[1] - 1
     full = polynomials[FULL]
-    state = np.zeros(reach + 1)
+    state = np.zeros(highest_lag + 1)
     start = 0
     while start < len(series) and series[start] == 0.0:
         innovations[start] = 0.0
@@ -190,7 +192,7 @@ def whiten(model: Filter, series: Floats, innovations: Floats) -> None:
             value = state[0]
             series[t] = value
             innovations[t] = 0.0
-            for j in range(reach):
+            for j in range(highest_lag):
                 state[j] = state[j + 1] - full[j + 1] * value
         else:
             value = series[t]
@@ -198,27 +200,27 @@ def whiten(model: Filter, series: Floats, innovations: Floats) -> None:
             if abs(error) < NEGLIGIBLE:
                 error = 0.0
             innovations[t] = error * weights[t]
-            for j in range(reach):
+            for j in range(highest_lag):
                 state[j] = state[j + 1] - full[j + 1] * value + gains[t, j + 1] * error
 
 
 @inner
-def pull_back(model: Filter, innovations: Floats, pulls: Floats) -> None:
+def whiten_transposed(model: KalmanFilter, innovations: Floats, smoothing_errors: Floats) -> None:
     """Apply the transpose of `whiten`.
 
-    At a skipped date, the result over the squared weight is prediction less interpolation.
+    At a hole, the result divided by the squared weight is the prediction minus the interpolation.
     """
     polynomials, gains, weights, skipped = model
-    reach = gains.shape[1] - 1
+    highest_lag = gains.shape[1] - 1
     full = polynomials[FULL]
-    adjoint = np.zeros(reach + 1)
+    adjoint = np.zeros(highest_lag + 1)
     for t in range(len(innovations) - 1, -1, -1):
         through_value, through_error = 0.0, innovations[t] * weights[t]
-        for j in range(reach, 0, -1):
+        for j in range(highest_lag, 0, -1):
             carried = adjoint[j - 1]
             through_value -= full[j] * carried
             through_error += gains[t, j] * carried
             adjoint[j] = carried
-        pulls[t] = through_value + through_error
+        smoothing_errors[t] = through_value + through_error
         carried = through_value if skipped[t] else -through_error
         adjoint[0] = carried if abs(carried) > NEGLIGIBLE else 0.0

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from pandas_hp._arima.fitting.algebra import confine_roots, dot, select, solve
-from pandas_hp._arima.fitting.kalman import Filter
+from pandas_hp._arima.fitting.kalman import KalmanFilter
 from pandas_hp._arima.fitting.regression import Regression, add_term, regress
 from pandas_hp._arima.layout import FIXED, MA, PERIOD, SMA
 from pandas_hp._compile.small import bare, inner
@@ -20,14 +20,14 @@ _DIFFERENCE_STEP = 1e-6
 _LONGEST_STEP = 0.5
 _LARGEST_PARTIAL = 1 - 1e-7
 _MAX_ITERATIONS = 200
-# Beyond this modulus a moving-average root is reflected, or it could crawl on to infinity.
+# An inverse MA root beyond this modulus is replaced by its reciprocal, or it could diverge.
 _FAR_OUTSIDE = 2.0
-# A rough fit sees the noise in the data to about so many binary digits.
+# For a rough fit, the data are rounded so that their noise keeps about this many binary digits.
 _NOISE_DIGITS = 18
 
 
 @inner
-def coarsen(series: Floats, order: Ints) -> float:
+def round_below_noise(series: Floats, order: Ints) -> float:
     """Divide `series` by its largest value, which is returned, and round it far below its noise.
 
     The same data in other units differ in their last digits, and a search on a flat likelihood
@@ -37,11 +37,13 @@ def coarsen(series: Floats, order: Ints) -> float:
     for t in range(len(series)):
         if abs(series[t]) > largest:
             largest = abs(series[t])
-    # These differences leave nothing of a parabola with fixed seasons, which must stay exact.
+    # These differences are zero for a parabola with fixed seasons, which is then not rounded.
     noise, count, lag = np.zeros(len(series)), np.int64(0), order[PERIOD]
     for t in range(lag + 2, len(series)):
-        bend = series[t] - 2.0 * series[t - 1] + series[t - 2]
-        noise[count] = abs(bend - series[t - lag] + 2.0 * series[t - lag - 1] - series[t - lag - 2])
+        second_difference = series[t] - 2.0 * series[t - 1] + series[t - 2]
+        noise[count] = abs(
+            second_difference - series[t - lag] + 2.0 * series[t - lag - 1] - series[t - lag - 2]
+        )
         count += not math.isnan(noise[count])
     typical = select(noise, count, 9 * count // 10) / largest
     if not typical > 0.0:
@@ -64,7 +66,7 @@ def reflect_roots(order: Ints, params: Floats, limit: float) -> bool:
 
 
 @bare
-def _gather(order: Ints, params: Floats, point: Floats) -> int:
+def _pack_free(order: Ints, params: Floats, point: Floats) -> int:
     """Copy the free rows of `params` into `point`, and return their length."""
     free = 0
     for group in range(4):
@@ -89,9 +91,9 @@ def _set_coefficients(order: Ints, point: Floats, params: Floats, coef: Floats) 
             if group % 2 == 0:
                 value = _LARGEST_PARTIAL * math.tanh(value)
                 for j in range((k + 1) // 2):
-                    near, far = coef[group, j], coef[group, k - 1 - j]
-                    coef[group, j] = near - value * far
-                    coef[group, k - 1 - j] = far - value * near
+                    low, high = coef[group, j], coef[group, k - 1 - j]
+                    coef[group, j] = low - value * high
+                    coef[group, k - 1 - j] = high - value * low
             coef[group, k] = value
 
 
@@ -99,20 +101,23 @@ def _set_coefficients(order: Ints, point: Floats, params: Floats, coef: Floats) 
 def _update_hessian(hessian: Floats, step: Floats, gradient: Floats, previous: Floats) -> None:
     """BFGS with Powell's damping, which keeps the matrix positive definite."""
     free = len(step)
-    expected = np.zeros(free)
-    seen = np.zeros(free)
+    predicted_change = np.zeros(free)
+    gradient_change = np.zeros(free)
     for i in range(free):
-        expected[i] = dot(hessian[i], step)
-        seen[i] = gradient[i] - previous[i]
-    curvature, slope = dot(expected, step), dot(seen, step)
+        predicted_change[i] = dot(hessian[i], step)
+        gradient_change[i] = gradient[i] - previous[i]
+    curvature, slope = dot(predicted_change, step), dot(gradient_change, step)
     if slope < 0.2 * curvature:
         share = 0.8 * curvature / (curvature - slope)
         slope = 0.2 * curvature
         for i in range(free):
-            seen[i] = share * seen[i] + (1.0 - share) * expected[i]
+            gradient_change[i] = share * gradient_change[i] + (1.0 - share) * predicted_change[i]
     for i in range(free):
         for j in range(free):
-            hessian[i, j] += seen[i] * seen[j] / slope - expected[i] * expected[j] / curvature
+            hessian[i, j] += (
+                gradient_change[i] * gradient_change[j] / slope
+                - predicted_change[i] * predicted_change[j] / curvature
+            )
 
 
 @inner
@@ -132,51 +137,55 @@ def maximise(
     order: Ints,
     params: Floats,
     coef: Floats,
-    model: Filter,
+    model: KalmanFilter,
     regression: Regression,
     count: int,
     nobs: int,
     tolerance: float,
     exact_below: float,
 ) -> tuple[float, float]:
-    """Climb from `params` until less than `tolerance` of log-likelihood is left to gain.
+    """Maximise the log-likelihood from `params`, to within `tolerance` of a local maximum.
 
     Steps are Gauss-Newton while they gain much, then quasi-Newton. Leaves the filter and the
     regression at the maximum, and returns what `regress` gives there.
     """
     point = np.zeros(params.size)
-    free = _gather(order, params, point)
-    dates, holes = len(series), regression.head_holes
+    free = _pack_free(order, params, point)
+    dates, holes = len(series), regression.startup_holes
     trial, step = np.zeros(free), np.zeros(free)
     gradient, previous = np.zeros(free), np.zeros(free)
     hessian, jacobian = np.zeros((free, free)), np.zeros((free, dates))
     residuals, adjusted = np.zeros(dates), np.zeros(dates)
-    loss, promised, length = math.inf, 0.0, 0.0
+    loss, predicted_gain, step_length = math.inf, 0.0, 0.0
     for _ in range(_MAX_ITERATIONS):
         for i in range(free):
-            trial[i] = point[i] + length * step[i]
+            trial[i] = point[i] + step_length * step[i]
         _set_coefficients(order, trial, params, coef)
         squares, log_determinant = regress(series, order, coef, model, regression, count)
         if free == 0 or (squares <= exact_below and log_determinant < math.inf):
             return squares, log_determinant
-        reached = 0.5 * (nobs * math.log(squares) + log_determinant)
-        gained = loss - reached
-        if not gained > 0.1 * length * promised:
-            length *= 0.3
-            if length * promised < 0.1 * tolerance:
+        trial_loss = 0.5 * (nobs * math.log(squares) + log_determinant)
+        gain = loss - trial_loss
+        if not gain > 0.1 * step_length * predicted_gain:
+            step_length *= 0.3
+            if step_length * predicted_gain < 0.1 * tolerance:
                 break
             continue
-        # A small full step that gains what it promised has left far less than that.
-        if gained < 10.0 * tolerance and length == 1.0 and abs(gained / promised - 0.5) < 0.1:
+        # Converged: a full Newton step gained little, and as much as a quadratic predicts.
+        if (
+            gain < 10.0 * tolerance
+            and step_length == 1.0
+            and abs(gain / predicted_gain - 0.5) < 0.1
+        ):
             return squares, log_determinant
         if reflect_roots(order, params, _FAR_OUTSIDE):
-            _gather(order, params, point)
-            loss, promised, length = math.inf, 0.0, 0.0
+            _pack_free(order, params, point)
+            loss, predicted_gain, step_length = math.inf, 0.0, 0.0
             continue
-        loss = reached
+        loss = trial_loss
         for i in range(free):
             point[i] = trial[i]
-            step[i] *= length
+            step[i] *= step_length
             previous[i] = gradient[i]
 
         # At their optimum the regression's sizes do not enter the gradient, so they stay fixed.
@@ -190,26 +199,28 @@ def maximise(
             trial[i] += _DIFFERENCE_STEP
             _set_coefficients(order, trial, params, coef)
             trial[i] = point[i]
-            moved, moved_determinant = regress(adjusted, order, coef, model, regression, holes)
-            growth = 0.5 * (moved_determinant - log_determinant)
-            gradient[i] = (0.5 * nobs * math.log(moved / squares) + growth) / _DIFFERENCE_STEP
-            if gained > 1.0:
-                factor = math.exp(growth / nobs)
+            new_squares, new_determinant = regress(adjusted, order, coef, model, regression, holes)
+            determinant_change = 0.5 * (new_determinant - log_determinant)
+            gradient[i] = (
+                0.5 * nobs * math.log(new_squares / squares) + determinant_change
+            ) / _DIFFERENCE_STEP
+            if gain > 1.0:
+                factor = math.exp(determinant_change / nobs)
                 for t in range(dates):
                     jacobian[i, t] = factor * regression.basis[holes, t] - residuals[t]
-        if gained > 1.0:
+        if gain > 1.0:
             factor = nobs / (squares * _DIFFERENCE_STEP * _DIFFERENCE_STEP)
             for i in range(free):
                 for j in range(free):
                     hessian[i, j] = factor * dot(jacobian[i], jacobian[j])
-                # Where an AR and an MA root cancel, the matrix alone is singular.
+                # A ridge, since the matrix is singular where an AR and an MA root cancel.
                 hessian[i, i] += 1.0
         else:
             _update_hessian(hessian, step, gradient, previous)
         step = _newton_step(hessian, gradient)
-        promised = -dot(step, gradient)
-        if not promised > 2.0 * tolerance:
+        predicted_gain = -dot(step, gradient)
+        if not predicted_gain > 2.0 * tolerance:
             break
-        length = min(1.0, _LONGEST_STEP / math.sqrt(dot(step, step)))
+        step_length = min(1.0, _LONGEST_STEP / math.sqrt(dot(step, step)))
     _set_coefficients(order, point, params, coef)
     return regress(series, order, coef, model, regression, count)

@@ -5,19 +5,19 @@ import math
 import numpy as np
 
 from pandas_hp._arima.fitting.algebra import select
-from pandas_hp._arima.fitting.kalman import Filter, pull_back
+from pandas_hp._arima.fitting.kalman import KalmanFilter, whiten_transposed
 from pandas_hp._arima.fitting.regression import Regression, decay_rate
 from pandas_hp._arima.layout import AO, DRIFT, FULL, LS, PERIOD, TC, THETA
 from pandas_hp._compile.small import bare, inner
 from pandas_hp._typing import Floats, Ints
 
-# So many last dates are too few to show whether the model's momentum has carried a shock on.
-_OPEN_END = 4
+# Among this many last dates, a level shift may also be proposed from one large innovation.
+_LAST_DATES = 4
 
 
 @bare
 def critical_value(observations: int) -> float:
-    """The |t| that a series without outliers passes about one time in twenty."""
+    """The |t| that the largest statistic exceeds in about 5% of series without outliers."""
     size = math.log(observations)
     if observations > 480:
         return 0.6 + math.sqrt(2.0 * size)
@@ -25,7 +25,7 @@ def critical_value(observations: int) -> float:
 
 
 @inner
-def information(model: Filter, rates: Floats) -> Floats:
+def information(model: KalmanFilter, rates: Floats) -> Floats:
     """The sum of squared innovations of a unit outlier, for each decay rate and date.
 
     From any date on, that sum is a quadratic form in the filter's state and the outlier's
@@ -49,34 +49,34 @@ def information(model: Filter, rates: Floats) -> Floats:
         state[0, 0] = corner
         for i in range(size):
             state[0, i] = state[i, 0]
-        read = 1.0 - skipped[t]
-        own = read * weights[t] * weights[t]
+        observed = 1.0 - skipped[t]
+        diagonal = observed * weights[t] * weights[t]
         for i in range(size):
             total = 0.0
             for j in range(size):
                 total += state[i, j] * gains[t, j]
-            response[i] = read * total
-            own += response[i] * gains[t, i]
+            response[i] = observed * total
+            diagonal += response[i] * gains[t, i]
         for i in range(size):
             state[0, i] -= response[i]
             state[i, 0] -= response[i]
-        state[0, 0] += own
+        state[0, 0] += diagonal
         for kind in range(len(rates)):
             rate = rates[kind]
-            first, shared = 0.0, 0.0
+            first, cross_term = 0.0, 0.0
             for j in range(size - 1, 0, -1):
                 carried = rate * cross[kind, j - 1]
                 first -= full[j] * carried
-                shared += gains[t, j] * carried
+                cross_term += gains[t, j] * carried
                 cross[kind, j] = carried + response[j]
-            shared = read * (shared + first)
-            cross[kind, 0] = first + response[0] - own - shared
-            result[kind, t] = rate * rate * result[kind, t + 1] + own + 2.0 * shared
+            cross_term = observed * (cross_term + first)
+            cross[kind, 0] = first + response[0] - diagonal - cross_term
+            result[kind, t] = rate * rate * result[kind, t + 1] + diagonal + 2.0 * cross_term
     return result
 
 
 @inner
-def _robust_sigma(model: Filter, residuals: Floats, sigma: float) -> float:
+def _robust_sigma(model: KalmanFilter, residuals: Floats, sigma: float) -> float:
     magnitudes = np.zeros(len(residuals))
     count = np.int64(0)
     for t in range(len(residuals)):
@@ -89,52 +89,61 @@ def _robust_sigma(model: Filter, residuals: Floats, sigma: float) -> float:
 
 @inner
 def propose_outlier(
-    model: Filter, regression: Regression, count: int, order: Ints, sigma: float
+    model: KalmanFilter, regression: Regression, count: int, order: Ints, sigma: float
 ) -> float:
-    """Put the likeliest further outlier after the `count` regressors held, and return its |t|."""
+    """Write the most significant new outlier into row `count` of the terms; return its |t|."""
     terms, basis = regression.terms, regression.basis
     dates = basis.shape[1]
     rates = np.zeros(3)
     for kind in range(3):
         rates[kind] = decay_rate(kind + AO, order[PERIOD])
-    whole = information(model, rates)
+    total_squares = information(model, rates)
     explained, scores = np.zeros((3, dates)), np.zeros((3, dates))
-    pulls, taken = np.zeros(dates), np.zeros(dates)
+    smoothing_errors, has_outlier = np.zeros(dates), np.zeros(dates)
     for k in range(count + 1):
-        pull_back(model, basis[k], pulls)
+        whiten_transposed(model, basis[k], smoothing_errors)
         if k < count and terms[k, 0] < DRIFT and 0 <= terms[k, 1] < dates:
-            taken[terms[k, 1]] = 1.0
+            has_outlier[terms[k, 1]] = 1.0
         for kind in range(3):
-            overlap = 0.0
+            projection = 0.0
             for t in range(dates - 1, -1, -1):
-                overlap = rates[kind] * overlap + (1.0 - model.skipped[t]) * pulls[t]
-                scores[kind, t] = overlap * overlap
+                projection = (
+                    rates[kind] * projection + (1.0 - model.skipped[t]) * smoothing_errors[t]
+                )
+                scores[kind, t] = projection * projection
                 if k < count:
-                    explained[kind, t] += overlap * overlap
+                    explained[kind, t] += projection * projection
     best = 0.0
     for kind in range(AO, TC + 1):
-        # At the ends the kinds cannot be told apart, and the one that changes least is taken.
+        # At the ends the kinds cannot be told apart, so the shortest-lived one is taken.
         for t in range(2 if kind == LS else 0, dates if kind == AO else dates - 1):
-            left = whole[kind - AO, t] - explained[kind - AO, t]
+            unexplained = total_squares[kind - AO, t] - explained[kind - AO, t]
             if regression.examined[0] <= t < regression.examined[1]:
                 continue
-            if taken[t] or model.skipped[t] or left < 1e-6 * whole[kind - AO, t] + 1e-9:
+            if (
+                has_outlier[t]
+                or model.skipped[t]
+                or unexplained < 1e-6 * total_squares[kind - AO, t] + 1e-9
+            ):
                 continue
             # Equivalent candidates differ by rounding, which must not choose between them.
-            if scores[kind - AO, t] > best * left * (1.0 + 1e-6):
-                best = scores[kind - AO, t] / left
+            if scores[kind - AO, t] > best * unexplained * (1.0 + 1e-6):
+                best = scores[kind - AO, t] / unexplained
                 terms[count, 0], terms[count, 1] = kind, t
-    # Under a model with momentum, a fall that goes on to the end is one surprise, which no single
-    # outlier explains. A level shift takes its first step, and later rounds find the others.
+    # If a shock's effect grows (the first psi weight exceeds 1), a fall that lasts to the end gives
+    # one large innovation, which no single outlier explains. A level shift is proposed at its first
+    # date, and later iterations find the following ones.
     polynomials = model.polynomials
     if polynomials.shape[1] > 1 and polynomials[THETA, 1] - polynomials[FULL, 1] > 1.0:
-        surprise = 0.0
-        for t in range(max(dates - _OPEN_END, 2), dates - 1):
-            # A step that was taken keeps part of its surprise until the next ones are taken too.
-            surprise = taken[t - 1] * surprise + basis[count, t] * basis[count, t]
+        squared_error = 0.0
+        for t in range(max(dates - _LAST_DATES, 2), dates - 1):
+            # Until the whole fall is modelled, part of the error stays at the previous outlier.
+            squared_error = has_outlier[t - 1] * squared_error + basis[count, t] * basis[count, t]
             examined = regression.examined[0] <= t < regression.examined[1]
-            if surprise > best * (1.0 + 1e-6) and not (taken[t] or model.skipped[t] or examined):
-                best = surprise
+            if squared_error > best * (1.0 + 1e-6) and not (
+                has_outlier[t] or model.skipped[t] or examined
+            ):
+                best = squared_error
                 terms[count, 0], terms[count, 1] = LS, t
     return math.sqrt(best) / _robust_sigma(model, basis[count], sigma)
 

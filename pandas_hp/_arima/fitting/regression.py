@@ -4,7 +4,13 @@ import math
 from typing import NamedTuple
 
 from pandas_hp._arima.fitting.algebra import add_multiple, dot
-from pandas_hp._arima.fitting.kalman import Filter, complete_gains, expand, gapped_gains, whiten
+from pandas_hp._arima.fitting.kalman import (
+    KalmanFilter,
+    expand,
+    gains_with_holes,
+    gains_without_holes,
+    whiten,
+)
 from pandas_hp._arima.layout import AO, CALENDAR, DIFF, DRIFT, LS, NEGLIGIBLE, PERIOD, SEASONAL_DIFF
 from pandas_hp._compile.small import bare
 from pandas_hp._typing import Floats, Ints
@@ -13,15 +19,15 @@ from pandas_hp._typing import Floats, Ints
 class Regression(NamedTuple):
     """The regressors of one series, and the QR factors of their innovations.
 
-    The filter cannot skip a hole among the values that start the differences, so each of those
-    is an additive outlier that the likelihood integrates out. They come first.
+    The Kalman filter cannot skip a hole among the start-up values, so each such hole gets a dummy
+    variable, which is integrated out of the likelihood. These dummies are the first regressors.
     """
 
     terms: Ints  # (capacity, 2): kind and date
     sizes: Floats
     basis: Floats  # (capacity + 1, dates); the row after the last regressor holds the residuals
     triangle: Floats
-    head_holes: int
+    startup_holes: int
     later_holes: int
     table: Floats  # of calendar regressors
     examined: tuple[int, int]  # the start and stop of the dates at which no outlier is sought
@@ -39,7 +45,7 @@ def decay_rate(kind: int, period: int) -> float:
 
 @bare
 def add_effect(target: Floats, kind: int, date: int, size: float, order: Ints) -> None:
-    """Add an outlier at `date`, or the polynomial about `date` that differences to `size`."""
+    """Add an outlier at `date`, or a drift: the power of ``t - date`` with difference `size`."""
     if kind == DRIFT:
         power = order[DIFF] + order[SEASONAL_DIFF]
         for k in range(power):
@@ -72,16 +78,23 @@ def add_term(target: Floats, kind: int, date: int, size: float, order: Ints, tab
 
 @bare
 def regress(
-    series: Floats, order: Ints, coef: Floats, model: Filter, regression: Regression, count: int
+    series: Floats,
+    order: Ints,
+    coef: Floats,
+    model: KalmanFilter,
+    regression: Regression,
+    count: int,
 ) -> tuple[float, float]:
     """Fit the first `count` regressors by GLS. Returns the sum of squares and log determinant.
 
     A regressor that the others or the differences explain gets size 0 and a 0 on the diagonal.
     """
-    terms, sizes, basis, triangle, head_holes, later_holes, table, _ = regression
+    terms, sizes, basis, triangle, startup_holes, later_holes, table, _ = regression
     expand(order, coef, model.polynomials)
-    head = order[DIFF] + order[SEASONAL_DIFF] * order[PERIOD]
-    log_determinant = gapped_gains(model, head) if later_holes else complete_gains(model, head)
+    startup = order[DIFF] + order[SEASONAL_DIFF] * order[PERIOD]
+    log_determinant = (
+        gains_with_holes(model, startup) if later_holes else gains_without_holes(model, startup)
+    )
     squares = 0.0
     for k in range(count + 1):
         column = basis[k]
@@ -92,10 +105,10 @@ def regress(
         whiten(model, column, column)
         explained = 0.0
         for j in range(k):
-            overlap = dot(basis[j], column)
-            triangle[j, k] = overlap
-            explained += overlap * overlap
-            add_multiple(column, -overlap, basis[j])
+            projection = dot(basis[j], column)
+            triangle[j, k] = projection
+            explained += projection * projection
+            add_multiple(column, -projection, basis[j])
         squares = dot(column, column)
         if k < count:
             identified = squares > 1e-12 * explained + 1e-16
@@ -103,7 +116,7 @@ def regress(
             factor = 1.0 / triangle[k, k] if identified else 0.0
             for t in range(len(series)):
                 column[t] *= factor
-            if k < head_holes and identified:
+            if k < startup_holes and identified:
                 log_determinant += math.log(squares)
     for k in range(count - 1, -1, -1):
         total = triangle[k, count]

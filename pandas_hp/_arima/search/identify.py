@@ -22,10 +22,10 @@ from pandas_hp._arima.search.diagnostics import is_seasonal
 from pandas_hp._arima.search.orders import (
     REGULAR,
     SEASONAL,
-    growth_wanders,
-    level_wanders,
+    needs_first_difference,
+    needs_second_difference,
     persistence,
-    settle_doubt,
+    try_second_difference,
     with_best_orders,
 )
 from pandas_hp._typing import Bools, Floats, Ints
@@ -83,7 +83,7 @@ class Search:
         best.orders[rows, AR] = best.orders[rows, MA] = 0
         doubtful = self._choose_differences(best, rows, cleaned)
         best.put(rows, with_best_orders(best.take(rows), cleaned, REGULAR))
-        best.put(doubtful, settle_doubt(best.take(doubtful), cleaned))
+        best.put(doubtful, try_second_difference(best.take(doubtful), cleaned))
         seasonal = rows[self.open_seasonal[rows] & (best.orders[rows, SEASONAL_DIFF] > 0)]
         best.put(seasonal, with_best_orders(best.take(seasonal), cleaned, SEASONAL))
         self._simplify_exact(best, np.flatnonzero(exact))
@@ -100,25 +100,25 @@ class Search:
         cleaned = self.values[pilot.spans[:, 0]]
         sizes = outlier_sizes(pilot)
         add_effects(cleaned, 0, pilot, np.zeros(len(pilot)), -sizes)
-        # Holes slow a monthly fit tenfold, and interpolating a few does not sway the choice.
+        # Holes slow a monthly fit tenfold, and interpolating a few does not change the choice.
         length = pilot.spans[:, 2] - pilot.spans[:, 1]
         holes = length - (~np.isnan(cleaned)).sum(axis=1)
         rows = np.flatnonzero((holes > 0) & (holes <= _FEW_HOLES * length) & ~pilot.failed)
         if len(rows):
-            gapped = pilot.take(rows)
-            filled = linearise(gapped, self.values)
-            add_effects(filled, 0, gapped, gapped.drift, 0 * sizes[rows])
+            with_holes = pilot.take(rows)
+            filled = linearise(with_holes, self.values)
+            add_effects(filled, 0, with_holes, with_holes.drift, 0 * sizes[rows])
             cleaned[rows] = filled
         return cleaned
 
-    def _offer_drift(self, trials: Fits, rows: Ints) -> None:
+    def _allow_drift(self, trials: Fits, rows: Ints) -> None:
         """Estimate a drift where the search may, unless it would make the trend a parabola."""
-        offered = trials.differences < 2
+        allowed = trials.differences < 2
         given = trials.orders[:, FIT_DRIFT]
-        trials.orders[:, FIT_DRIFT] = np.where(self.open_drift[rows], offered, given)
+        trials.orders[:, FIT_DRIFT] = np.where(self.open_drift[rows], allowed, given)
 
     def _fit_pilot(self) -> Fits:
-        """Find outliers under a model that suits most series, before they can sway any choice."""
+        """Find outliers first, under a general-purpose model, so that they distort no choice."""
         pilot = self.fits.copy()
         period = int(pilot.orders[0, PERIOD])
         seasonal = np.zeros(len(pilot), bool)
@@ -138,7 +138,7 @@ class Search:
     def _fit_default(self, trials: Fits, rows: Ints) -> None:
         trials.orders[:, DIFF] = ~(self.asked_drift[rows] & (trials.orders[:, SEASONAL_DIFF] > 0))
         trials.orders[:, AR], trials.orders[:, MA] = trials.differences < 2, 1
-        self._offer_drift(trials, rows)
+        self._allow_drift(trials, rows)
         trials.restart()
         trials.estimate(self.values, ROUGH, self.find_outliers[rows])
 
@@ -150,16 +150,16 @@ class Search:
         best.orders[rows, DIFF] = 0
         levels = rows[best.differences[rows] == 0]
         root, fitted = persistence(best.take(levels), cleaned)
-        wanders = level_wanders(root, fitted) | self.needs_difference[levels]
-        best.orders[levels, DIFF] = wanders
-        _keep_as_guide(best, levels[~wanders], fitted.take(~wanders))
-        self._offer_drift(best, np.arange(len(best)))
+        has_unit_root = needs_first_difference(root, fitted) | self.needs_difference[levels]
+        best.orders[levels, DIFF] = has_unit_root
+        _keep_as_start(best, levels[~has_unit_root], fitted.take(~has_unit_root))
+        self._allow_drift(best, np.arange(len(best)))
 
         once = rows[(best.differences[rows] == 1) & ~self.asked_drift[rows]]
         root, fitted = persistence(best.take(once), cleaned)
-        twice, doubtful, driftless = growth_wanders(root, fitted)
+        twice, doubtful, driftless = needs_second_difference(root, fitted)
         best.orders[once, DIFF] += twice
-        _keep_as_guide(best, once[~twice], fitted.take(~twice))
+        _keep_as_start(best, once[~twice], fitted.take(~twice))
         best.orders[once[driftless], FIT_DRIFT] = 0
         return once[doubtful]
 
@@ -172,7 +172,7 @@ class Search:
         best.orders[drifting, DIFF], best.orders[drifting, FIT_DRIFT] = 0, 1
 
 
-def _keep_as_guide(best: Fits, rows: Ints, fitted: Fits) -> None:
+def _keep_as_start(best: Fits, rows: Ints, fitted: Fits) -> None:
     """Take over all of `fitted` but its drift, for the candidate orders to start from."""
     fitted.orders[:, FIT_DRIFT], fitted.drift[:] = best.orders[rows, FIT_DRIFT], best.drift[rows]
     best.put(rows, fitted)

@@ -22,15 +22,17 @@ from pandas_hp._typing import Bools, Floats, Ints
 REGULAR = [AR, MA], np.array([(0, 0), (0, 1), (1, 0), (1, 1), (2, 0), (1, 2)])
 SEASONAL = [SAR, SMA], np.array([(0, 1), (0, 0), (1, 0), (1, 1)])
 
-# Autoregressive roots above which a unit root is possible, the mean is a poor guide to the
-# future, and a difference is taken whatever the orders, without a seasonal one and beside it.
-_DOUBTFUL, _NO_MEAN, _UNIT, _SURE_UNIT = 0.88, 0.95, 0.97, 0.999
-# Growth this many standard errors from zero does not fade, however persistent it is.
+# Thresholds for the AR root of an ARMA(1,1). Above each one:
+_DOUBTFUL = 0.88  # a unit root is possible
+_NO_MEAN = 0.95  # no drift is estimated, since the sample mean predicts badly
+_UNIT = 0.97  # a difference is taken
+_SURE_UNIT = 0.999  # a second difference is taken beside a seasonal one
+# A drift with a larger |t| than this is kept, whatever the root.
 _SURE_MEAN_T = 100
-# The log-likelihood that a candidate may leave ungained; a coefficient must gain over 1.
-_CLOSE_ENOUGH = 0.01
-# A candidate is not fitted if its criterion is expected to be this far behind.
-_HOPELESS = 30
+# The tolerance on a candidate's log-likelihood. A further coefficient must gain more than 1.
+_TOLERANCE = 0.01
+# A candidate is not fitted if its criterion is expected to be worse by this much.
+_LARGEST_DEFICIT = 30
 
 
 def criterion(fits: Fits) -> Floats:
@@ -46,7 +48,7 @@ def criterion(fits: Fits) -> Floats:
     return fits.free().sum(axis=1) * penalty - 2 * loglik
 
 
-def _guided_starts(ar: Floats, ma: Floats, p: Ints, q: Ints) -> tuple[Floats, Floats]:
+def _starting_values(ar: Floats, ma: Floats, p: Ints, q: Ints) -> tuple[Floats, Floats]:
     """Where ARMA(p, q) models should start, given the ARMA(1,1) with `ar` and `ma` that fits.
 
     Returns their coordinates, and the log of the factor by which their variance will be higher.
@@ -59,80 +61,83 @@ def _guided_starts(ar: Floats, ma: Floats, p: Ints, q: Ints) -> tuple[Floats, Fl
     points[:, 0, 1] = np.arctanh(second)
     points[:, 1, 0] = np.where(p > 0, ma, np.clip(ar + ma, -0.9, 0.9))
     # One moving-average term explains half the variance at most.
-    left = np.select([p + q > 1, p == 1, q == 1], [0, 1 - first * first, 0.5], 1)
-    return points, np.log(np.maximum(variance * left, 1))
+    variance_ratio = np.select([p + q > 1, p == 1, q == 1], [0, 1 - first * first, 0.5], 1)
+    return points, np.log(np.maximum(variance * variance_ratio, 1))
 
 
 def with_best_orders(fits: Fits, values: Floats, part: tuple[list[int], Ints]) -> Fits:
     """Each model refitted with the best candidate for its `REGULAR` or `SEASONAL` part.
 
-    That part comes in as a fitted ARMA(1,1) or less, which guides the candidates.
+    That part comes in as a fitted ARMA(1,1) or less, which gives the starting values.
     """
     if not len(fits):
         return fits
     groups, candidates = part
-    owners = np.repeat(np.arange(len(fits)), len(candidates))
+    series = np.repeat(np.arange(len(fits)), len(candidates))
     orders = np.tile(candidates, (len(fits), 1))
-    ar, ma = np.where(fits.orders[:, groups] > 0, fits.coef[:, groups, 0], 0.0)[owners].T
-    points, excess = _guided_starts(ar.clip(-0.999, 0.999), ma, *orders.T)
-    hopeful = excess * fits.summary[owners, NOBS] < _HOPELESS
-    owners, trials = owners[hopeful], fits.take(owners[hopeful])
-    trials.orders[:, groups], trials.params[:, groups, :2] = orders[hopeful], points[hopeful]
-    trials.estimate(values, _CLOSE_ENOUGH)
+    ar, ma = np.where(fits.orders[:, groups] > 0, fits.coef[:, groups, 0], 0.0)[series].T
+    points, excess = _starting_values(ar.clip(-0.999, 0.999), ma, *orders.T)
+    worth_fitting = excess * fits.summary[series, NOBS] < _LARGEST_DEFICIT
+    series, trials = series[worth_fitting], fits.take(series[worth_fitting])
+    trials.orders[:, groups], trials.params[:, groups, :2] = (
+        orders[worth_fitting],
+        points[worth_fitting],
+    )
+    trials.estimate(values, _TOLERANCE)
     loss = criterion(trials)
-    crowded = 5 * trials.free().sum(axis=1) > trials.summary[:, NOBS] + 3
-    loss[crowded & (trials.orders[:, groups].sum(axis=1) > 0)] = np.inf
-    return trials.take(best_in_groups(owners, loss))
+    too_many_terms = 5 * trials.free().sum(axis=1) > trials.summary[:, NOBS] + 3
+    loss[too_many_terms & (trials.orders[:, groups].sum(axis=1) > 0)] = np.inf
+    return trials.take(best_in_groups(series, loss))
 
 
 def persistence(fits: Fits, values: Floats) -> tuple[Floats, Fits]:
-    """The AR root of an ARMA(1,1) with a mean, and that fit. Neither has a root that MA undoes."""
+    """The AR root of an ARMA(1,1) with a mean, and that fit; 0 if the MA root cancels it."""
     trials = fits.copy()
     trials.orders[:, [AR, MA, FIT_DRIFT]] = 1
     trials.params[:, AR, 0], trials.params[:, MA, 0] = 1.0, -0.2
     trials.estimate(values, ROUGH)
     ar, ma = trials.coef[:, AR, 0], trials.coef[:, MA, 0]
-    lasting = (ar + ma > 0.1) | (ar > _UNIT)
-    trials.orders[~lasting | trials.failed, AR : MA + 1] = 0
-    return np.where(trials.failed, 1.0, ar * lasting), trials
+    is_persistent = (ar + ma > 0.1) | (ar > _UNIT)
+    trials.orders[~is_persistent | trials.failed, AR : MA + 1] = 0
+    return np.where(trials.failed, 1.0, np.where(is_persistent, ar, 0.0)), trials
 
 
-def level_wanders(root: Floats, undifferenced: Fits) -> Bools:
+def needs_first_difference(root: Floats, undifferenced: Fits) -> Bools:
     """Whether each series needs a first difference, from its `persistence`."""
     # The estimate of a unit root falls short of one by some multiple of 1 / n.
     return root > np.minimum(_DOUBTFUL, 1 - 14 / np.maximum(undifferenced.summary[:, NOBS], 1))
 
 
-def growth_wanders(root: Floats, once: Fits) -> tuple[Bools, Bools, Bools]:
+def needs_second_difference(root: Floats, once: Fits) -> tuple[Bools, Bools, Bools]:
     """Whether each series needs a second difference, whether it may, and whether it has no drift.
 
-    A second difference carries the latest growth on for ever. On real series, growth that fades
-    forecasts better, so doubt is settled against the difference.
+    A second difference extrapolates the latest growth rate for ever. On real series, growth that
+    reverts to its mean forecasts better, so doubtful cases get no second difference.
     """
     # Even for growth that rises in a straight line, the root falls short of one by about 2 / n**2.
-    steady = np.clip(1 - 5 / np.maximum(once.summary[:, NOBS], 1) ** 2, _UNIT, _SURE_UNIT)
-    twice = root > np.where(once.orders[:, SEASONAL_DIFF] > 0, steady, _UNIT)
+    threshold = np.clip(1 - 5 / np.maximum(once.summary[:, NOBS], 1) ** 2, _UNIT, _SURE_UNIT)
+    twice = root > np.where(once.orders[:, SEASONAL_DIFF] > 0, threshold, _UNIT)
     sure_mean = np.abs(once.drift) > _SURE_MEAN_T * once.summary[:, DRIFT_SE]
     return twice, (root > _DOUBTFUL) & ~twice, twice | ((root > _NO_MEAN) & ~sure_mean)
 
 
-def settle_doubt(once: Fits, values: Floats) -> Fits:
-    """These best models, or one with a further difference and one MA term if it beats every rival.
+def try_second_difference(once: Fits, values: Floats) -> Fits:
+    """Replace a model if the best one with a further difference is an MA(1) and fits better.
 
     The airline model is of that kind.
     """
     if not len(once):
         return once
     # Only with a drift is the criterion that of the twice differenced data.
-    rivals, twice = once.copy(), once.copy()
-    rivals.orders[:, FIT_DRIFT] = 1
-    rivals.estimate(values, _CLOSE_ENOUGH)
+    with_drift, twice = once.copy(), once.copy()
+    with_drift.orders[:, FIT_DRIFT] = 1
+    with_drift.estimate(values, _TOLERANCE)
     twice.orders[:, DIFF] += 1
     twice.orders[:, [AR, MA, FIT_DRIFT]], twice.drift[:] = (0, 1, 0), 0.0
     twice.params[:, MA, 0] = -0.2
-    twice.estimate(values, _CLOSE_ENOUGH)
-    ahead = np.flatnonzero(criterion(twice) < criterion(rivals))
-    twice = with_best_orders(twice.take(ahead), values, REGULAR)
-    lone = (twice.orders[:, [AR, MA]] == (0, 1)).all(axis=1)
-    once.put(ahead[lone], twice.take(lone))
+    twice.estimate(values, _TOLERANCE)
+    better = np.flatnonzero(criterion(twice) < criterion(with_drift))
+    twice = with_best_orders(twice.take(better), values, REGULAR)
+    is_ma1 = (twice.orders[:, [AR, MA]] == (0, 1)).all(axis=1)
+    once.put(better[is_ma1], twice.take(is_ma1))
     return once

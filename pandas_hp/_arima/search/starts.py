@@ -13,7 +13,7 @@ from pandas_hp._arima.fitting.fits import Fits, best_in_groups
 from pandas_hp._arima.layout import ALL_FIXED, AR, FIXED, LOGLIK, MA, SAR, SMA
 from pandas_hp._typing import Floats, Ints
 
-# A start on the unit circle is followed up if its log-likelihood is this near the best so far.
+# A start on the unit circle is optimised if its log-likelihood is within this of the best so far.
 _PROMISING = 6.0
 _START_DECIMALS = 2
 
@@ -57,7 +57,7 @@ def _trials(fits: Fits, table: tuple[Floats, Ints]) -> tuple[Ints, Fits]:
     points, needs = table
     rows, starts = np.nonzero((fits.free()[:, None, :] >= needs).all(axis=2))
     trials, moved = fits.take(rows), needs[starts] > 0
-    # The last digits of a maximum vary with the units of the data, and must not steer the climb.
+    # The last digits of a maximum vary with the units of the data, and must not affect the start.
     trials.params = trials.params.round(_START_DECIMALS)
     trials.params[moved] = 0.0
     trials.params[:, :, :2][moved] = points[starts][moved]
@@ -76,13 +76,13 @@ def _adopt_better(fits: Fits, rows: Ints, trials: Fits, values: Floats) -> None:
 
 def explore(fits: Fits, values: Floats) -> Ints:
     """Move fitted models to any higher maximum that other starts find. Returns the rows moved."""
-    reached = fits.summary[:, LOGLIK].copy()
+    first_loglik = fits.summary[:, LOGLIK].copy()
     _adopt_better(fits, *_trials(fits, _DISTANT), values)
 
     rows, trials = _trials(fits, _ON_CIRCLE)
     if len(rows):
         moved = trials.params != fits.params[rows].round(_START_DECIMALS)
-        # A root that is on the circle already need not be sent there.
+        # A root that is on the circle already needs no start there.
         far = np.abs(trials.params - fits.params[rows]).max(axis=(1, 2)) > 0.02
         trials.coef[moved], trials.orders[:, FIXED] = trials.params[moved], ALL_FIXED
         trials.estimate(values, PRECISE)
@@ -90,4 +90,4 @@ def explore(fits: Fits, values: Floats) -> Ints:
         near = trials.summary[:, LOGLIK] > fits.summary[rows, LOGLIK] - _PROMISING
         chosen = far & (near | (trials.free()[:, MA] > 1))
         _adopt_better(fits, rows[chosen], trials.take(chosen), values)
-    return np.flatnonzero(fits.summary[:, LOGLIK] > reached)
+    return np.flatnonzero(fits.summary[:, LOGLIK] > first_loglik)

@@ -1,18 +1,21 @@
 """The ARIMA models of a block: which were asked for, their fit, and the signals that they give."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from pandas_hp._arima.calendar import Months, weekday_counts
 from pandas_hp._arima.layout import LS
 from pandas_hp._arima.placed import Column
 from pandas_hp._arima.spec import min_observations
+from pandas_hp._arima.stored import FittedArima
 from pandas_hp._core.cutting import by_series, window_of
+from pandas_hp._core.estimable import Estimable, Stored
 from pandas_hp._core.findings import Message, joined, message_array
 from pandas_hp._core.inputs.signal import Signal, continued
-from pandas_hp._core.job import Job, Part
+from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.spans import ends
@@ -23,22 +26,46 @@ if TYPE_CHECKING:
     from pandas_hp._arima.models import Models
 
 
+# A test fails below the first p-value. A decomposition's report notes only those below the second,
+# since long real series fail at 1% for reasons that hardly move the cycle.
+_FAILED, _FAILED_BADLY = 0.01, 1e-5
+# The tests of a model, each with its note.
+TESTS = {
+    "ljung_box": "the model's residuals are autocorrelated (Ljung-Box test); try other orders",
+    "normality": (
+        "the model's residuals are not normal (Jarque-Bera test); try log=True, or name the "
+        "unusual dates in Arima(events=)"
+    ),
+    "seasonality": (
+        "the model leaves a seasonal pattern in the adjusted series (QS test); "
+        "try model=Arima((0, 1, 1), (0, 1, 1)), or a shorter sample"
+    ),
+    "trading_days": (
+        "trading-day effects remain; remove them with input='adjusted' or 'trendcycle' and "
+        "model=Arima(calendar='auto')"
+    ),
+}
+
+
 def model_period(job: Job) -> int:
     """Seasonal ARIMA terms exist for whole numbers of months only."""
     return job.period if 12 % job.period == 0 else 1
 
 
 @dataclass(frozen=True)
-class ModelChoice(Part):
-    """Each series' `Arima`. It lies idle unless another part uses it, or it `is_wanted` itself."""
+class ModelChoice(Estimable):
+    """Each series' `Arima`. It is fitted only if another part uses it, or if it `is_wanted`."""
 
     specs: Array = by_series()
     placed: Array = by_series()  # the dates in each, as a `Placed`
     top: int = 0  # the row, as `placed` counts them, at which the job starts
-    has_calendar: bool = False  # whether any series has, so that all blocks report it
+    has_calendar: bool = False  # true if any series has regressors, so that all blocks report them
+    months: Months | None = None  # None unless the rows are whole months
     is_wanted: bool = False
     # Models that are fitted already, so that the signal is linear in the data.
     held: "Models | None" = field(default=None, repr=False)
+
+    stored_as = "model"
 
     @property
     def is_swept(self) -> bool:
@@ -52,6 +79,26 @@ class ModelChoice(Part):
     def removes(self) -> bool:
         """Whether any model takes outliers or calendar effects out of the series itself."""
         return self.has_calendar or any(spec.outliers == "remove" for spec in self.specs)
+
+    def is_estimated(self, job: Job) -> bool:
+        return job.uses_model
+
+    def exported(self, column: int) -> Stored:
+        spec = self.specs[column]
+        return spec.to_dict() if isinstance(spec, FittedArima) else None
+
+    def holding(self, stored: Sequence[Stored], refit: bool) -> Self:
+        """With the stored models as `specs`. The caller must then place their dates."""
+        specs = np.resize(self.specs, len(stored))
+        for column, record in enumerate(stored):
+            if record is not None:
+                model = FittedArima.from_dict(record).with_regressors_of(specs[column])
+                specs[column] = model.reopened() if refit else model
+        return replace(self, specs=specs)
+
+    @classmethod
+    def check_stored(cls, stored: Stored) -> None:
+        FittedArima.from_dict(stored)
 
     def cropped(self, start: int, stop: int) -> Self:
         return replace(self, top=self.top + start)
@@ -67,7 +114,7 @@ class ModelChoice(Part):
 
 
 class Modelling:
-    """The models of `direct`, the series after any adjustment that needs none.
+    """The models of `direct`, which is the series after any adjustment that needs no model.
 
     No model sees the `ignored` observations, those of weight zero.
     """
@@ -98,7 +145,7 @@ class Modelling:
     def _require_regressors(self, wanted: Bools) -> None:
         """Fail the series for which a regressor of the user's has no value on a `wanted` row."""
         choice = self.job.get(ModelChoice)
-        for placed in {id(own): own for own in choice.placed if own.regressors}.values():
+        for placed in {id(dated): dated for dated in choice.placed if dated.regressors}.values():
             for name in placed.regressors:
                 missing = np.isnan(Column.of(name, placed).on_rows(choice.top, len(wanted)))
                 self.sample.findings.fail_at_first(
@@ -121,7 +168,7 @@ class Modelling:
     def component(self, name: str, before: Ints, after: Ints) -> Signal:
         """The "series", "adjusted" or "trendcycle", with so many backcasts and forecasts.
 
-        Neither it nor its seasonal has the calendar effects.
+        Calendar effects are in neither the component nor its seasonal.
         """
         from pandas_hp._arima.models import signal
 
@@ -131,7 +178,7 @@ class Modelling:
     def signal(
         self, through: Callable[["Modelling", Ints, Ints], Signal], before: Ints, after: Ints
     ) -> Signal:
-        """What `through` makes of the models, with the holes and the ignored values put back."""
+        """The signal that `through` computes, with the holes and the ignored values put back."""
         job, series = self.job, self._direct.values
         first, last = ends(~np.isnan(series))
         # The model's sample is shorter where the series begins or ends with weight zero.
@@ -156,6 +203,16 @@ class Modelling:
             seasonal = calendar if seasonal is None else seasonal + calendar
         return Signal(values, origin, seasonal, calendar)
 
+    def diagnostics(self, decomposed: bool = True) -> dict[str, Floats]:
+        """The p-values of each model's four tests; NaN where a test does not apply."""
+        choice, live, weekdays = self.job.get(ModelChoice), self.sample.live(), None
+        if choice.months is not None:
+            weekdays = weekday_counts(choice.months, choice.top, self.job.rows)
+        tests = self.models.diagnostics(weekdays)
+        if decomposed:
+            tests["seasonality"] = self.models.seasonality_p(self.x)
+        return {name: np.where(live, tests.get(name, np.nan), np.nan) for name in TESTS}
+
     def report(self, decomposed: bool, top: int = 0) -> dict[str, Array]:
         """The models' columns of the report. The block starts at row `top` of the data."""
         models, live = self.models, self.sample.live()
@@ -165,6 +222,13 @@ class Modelling:
             table[name] = np.where(
                 live, values.astype(object) if is_text else values, "" if is_text else np.nan
             )
+        tests, level = self.diagnostics(decomposed), _FAILED
+        if not self.job.get(ModelChoice).is_wanted:
+            level = _FAILED_BADLY
+            del tests["normality"]  # the cycle does not depend on it
+        for name, p_values in tests.items():
+            for column in np.flatnonzero(p_values < level):
+                self.sample.findings.note(column, TESTS[name])
         if self.job.per_year is None and self.job.period == 1:
             for column in np.flatnonzero(live):
                 note = "the frequency is unknown, so the model is not seasonal"

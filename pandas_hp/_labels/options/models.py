@@ -14,7 +14,7 @@ from pandas_hp._core.inputs.models import ModelChoice, model_period
 from pandas_hp._core.inputs.preparation import adjustment_of
 from pandas_hp._core.job import Job
 from pandas_hp._labels.containers.panel import Panel
-from pandas_hp._labels.options.model_dates import Placer
+from pandas_hp._labels.options.model_dates import Placer, trading_months
 from pandas_hp._labels.options.periods import frequency_of
 from pandas_hp._options import Options
 from pandas_hp._typing import Array
@@ -38,9 +38,9 @@ def _specs(panel: Panel, model: object) -> Array:
     items = items or list(panel.per_series(model, "model"))
     specs = {}
     for key, item in {id(item): item for item in items}.items():
-        own = _unwrapped(item)
+        unwrapped = _unwrapped(item)
         # A fit has no model for a series that was empty or too short.
-        specs[key] = as_spec("auto" if own is None or own is np.nan else own)
+        specs[key] = as_spec("auto" if unwrapped is None or unwrapped is np.nan else unwrapped)
     return message_array(specs[id(item)] for item in items)
 
 
@@ -51,7 +51,8 @@ def model_choice(panel: Panel, job: Job, specs: Array) -> ModelChoice:
         check_period(spec, model_period(job))
         placed[key] = placer.place(spec)
     dated = message_array(placed[id(spec)] for spec in specs)
-    return ModelChoice(specs, dated, has_calendar=any(spec.calendar for spec in specs))
+    has_calendar = any(spec.calendar for spec in specs)
+    return ModelChoice(specs, dated, has_calendar=has_calendar, months=trading_months(panel.axis))
 
 
 def _seasonal_period(panel: Panel, options: Options, specs: Sequence[Arima]) -> int:
@@ -86,7 +87,7 @@ def models_alone(panel: Panel, options: Options, job: Job) -> Job:
 
 
 def refuse_idle_model(job: Job, serves_bands: bool) -> None:
-    """A model that the user names must do something."""
+    """Refuse a model that the user names if nothing in the call would use it."""
     if not job.uses_model and (job.get(ModelChoice).removes or not serves_bands):
         raise conflict(
             "model",
