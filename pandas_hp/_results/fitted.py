@@ -260,8 +260,8 @@ class ArimaFit(Result, Generic[Data]):
         def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
             rows = [row for block in computation.collect(_outliers) for row in block]
             found = pd.DataFrame(rows, columns=["id", "kind", "row", "size", "t"])
-            dates = dates_at(computation.panel, found.pop("row").to_numpy(np.int64))
-            return found.pop("id").to_numpy(np.int64), {"date": dates, **found}
+            ids, at = (found.pop(name).to_numpy(np.int64) for name in ("id", "row"))
+            return ids, {"date": dates_at(computation.panel, at, ids), **found}
 
         return self._call.tidy(table)
 

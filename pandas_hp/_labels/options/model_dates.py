@@ -11,8 +11,9 @@ from pandas_hp._arima.calendar import Months, Regressor, plain_date
 from pandas_hp._arima.placed import NOWHERE, Event, Placed
 from pandas_hp._arima.spec import EVENT_KINDS, Arima
 from pandas_hp._arima.stored import FittedArima
-from pandas_hp._labels.time.axis import TimeAxis, shown
+from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._labels.time.calendar import Monthly
+from pandas_hp._labels.time.stamps import shown
 from pandas_hp._limits import HORIZON
 from pandas_hp._typing import Floats
 from pandas_hp.errors import OptionError
