@@ -20,7 +20,6 @@ from pandas_hp._option_types import (
     FilterOptions,
     Lambda,
     LambdaOptions,
-    LambdaRule,
     OneColumnOptions,
     OtherFilterOptions,
     PerDate,
@@ -30,7 +29,8 @@ from pandas_hp._option_types import (
     Releases,
     shows_options,
 )
-from pandas_hp._options import LAMBDA_RULES, RATE_DEFAULTS, Options, checked
+from pandas_hp._options import RATE_DEFAULTS, Options, checked
+from pandas_hp._typing import LAMBDA_RULES, LambdaRule
 from pandas_hp.errors import OptionError
 
 if TYPE_CHECKING:

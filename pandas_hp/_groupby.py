@@ -14,7 +14,13 @@ from pandas_hp._options import Options
 def _key(grouping: Any, table: pd.Series | pd.DataFrame) -> Hashable | pd.Series:
     """One of pandas' groupings as ``by=`` takes it: a label, or else each row's key."""
     is_binned = getattr(grouping._orig_grouper, "freq", None) is not None
-    if grouping.in_axis and grouping.name in getattr(table, "columns", ()) and not is_binned:
+    in_columns = grouping.name in getattr(table, "columns", ())
+    is_level = grouping.level is not None and not in_columns and grouping.name in table.index.names
+    if (
+        grouping.name is not None
+        and not is_binned
+        and (is_level or (grouping.in_axis and in_columns))
+    ):
         return grouping.name
     codes, keys = grouping._codes_and_uniques
     return pd.Series(keys, name=grouping.name).reindex(codes).set_axis(table.index)

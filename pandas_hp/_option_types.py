@@ -25,12 +25,13 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from pandas_hp._typing import BoostRule, Input, LambdaRule
+
 if TYPE_CHECKING:
     from pandas_hp._estimates import Estimates
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
-LambdaRule: TypeAlias = Literal["reml", "ml", "moments", "gcv", "vcurve"]
 # Text like "2020Q1", a year, a Period, a Timestamp, a cftime date: any label of a time axis.
 Date: TypeAlias = Hashable
 Dates: TypeAlias = Sequence[Date] | pd.Index | np.ndarray
@@ -119,7 +120,7 @@ class _EndOfSample(TypedDict, total=False):
 
 class _Seasons(TypedDict, total=False):
     input: Annotated[
-        Literal["series", "trendcycle", "adjusted", "x11", "stl", "anomaly", "harmonic"],
+        Input,
         Option(
             "series",
             "What is filtered: the series; its ARIMA model's trend-cycle; or the series seasonally "
@@ -215,7 +216,7 @@ class _Objective(TypedDict, total=False):
 
 class _Refinements(TypedDict, total=False):
     boost: Annotated[
-        int | Literal["bic", "adf"] | None,
+        int | BoostRule | None,
         Option(
             None,
             "The passes of the boosted filter, or the rule that stops it (Phillips and Shi 2021).",
