@@ -1,7 +1,5 @@
 """Signs that a frame is not laid out as the call assumes, or that its file was misread."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
@@ -13,7 +11,7 @@ from pandas_hp._labels.time.names import is_year_name, part_named
 from pandas_hp._labels.time.reading import looks_dated
 from pandas_hp._labels.time.split_dates import date_parts, names_parts_of
 from pandas_hp._labels.time.text_dates import is_written_as_date
-from pandas_hp._typing import Array
+from pandas_hp._typing import Array, Floats
 from pandas_hp.errors import DataError, DateError
 
 # A year has at most 73 parts, its pentads.
@@ -146,21 +144,26 @@ def _are_seasons(rows: Rows, key: Key, cells: Array) -> bool:
             kept &= (other_codes := other.factorized()[0]) == other_codes[0]
     grid = np.full((rows.axis.rows, len(parts)), np.nan)
     grid[rows.row[kept], codes[kept]] = cells[:, :1][kept, 0]
-    grid = grid[np.isfinite(grid).all(axis=1)][-100:]
+    grid = grid[(np.abs(grid) < 1e100).all(axis=1)][-100:]
     if len(grid) < 5:
         return False
-    # Chance alone brings short series this close.
+    # Chance brings short series close, and more so if any two of many may be neighbours.
     limit = _CLOSER * min(1, (grid.size / 40) ** 0.5)
-    with np.errstate(all="ignore"):
-        same_year = grid[:, None, :] - grid[:, :, None]
-        next_year = grid[1:, None, :] - grid[:-1, :, None]
-        # The root mean square sees a common trend, and the spread ignores a seasonal pattern.
-        for size in (lambda steps: np.sqrt((steps**2).mean(axis=0)), partial(np.std, axis=0)):
-            yearly = np.diag(size(next_year))
-            scale = np.minimum.outer(yearly, yearly)
-            others = np.diag(np.full(len(parts), np.inf))
-            nearest = (size(same_year) / scale + others).min(axis=0)
-            is_moving = yearly.min() > 1e-9 * np.abs(grid).max()
-            if is_moving and max(np.median(nearest), (size(next_year) / scale).min()) < limit:
-                return True
+    limit_in_any_order = limit * min(1, 2 / len(parts) ** 0.5)
+    same_year, next_year = grid[:, None] - grid[..., None], grid[1:, None] - grid[:-1, :, None]
+    # The root mean square sees a common trend, and the spread ignores a seasonal pattern.
+    for size in (_root_mean_square, np.std) if len(grid) >= 10 else (_root_mean_square,):
+        yearly = np.diag(size(next_year, axis=0))
+        if not yearly.min() > 1e-9 * np.abs(grid).max():
+            continue
+        scale = np.minimum.outer(yearly, yearly)
+        within, across = size(same_year, axis=0) / scale, size(next_year, axis=0) / scale
+        in_order = max(np.median(np.diag(within, 1)), across[-1, 0])
+        in_any_order = max(np.median(np.sort(within)[:, 1]), across.min())
+        if in_order < limit or in_any_order < limit_in_any_order:
+            return True
     return False
+
+
+def _root_mean_square(steps: Floats, axis: int) -> Floats:
+    return np.sqrt((steps**2).mean(axis=axis))
