@@ -9,7 +9,7 @@ from tests.oracles import close, gdp, quarterly, walks
 
 def test_typed_accessor_and_settings():
     close(pandas_hp.hp(gdp()).trend(), gdp().hp.trend())
-    with pytest.raises(TypeError):
+    with pytest.raises(TypeError, match="hpfilter"):
         pandas_hp.hp([1, 2, 3])
     with pytest.raises(OptionError, match="threads"):
         pandas_hp.set_options(threads=0)

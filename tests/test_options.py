@@ -1,5 +1,7 @@
 """Bad options are named."""
 
+import inspect
+
 import numpy as np
 import pytest
 
@@ -40,3 +42,31 @@ def test_bad_options_are_named(options):
 def test_misspelt_option_gets_a_suggestion():
     with pytest.raises(TypeError, match="Did you mean 'lamb'"):
         gdp().hp.trend(lam=1600)
+
+
+METHODS = (
+    "trend cycle decompose rate hamilton bandpass beveridge_nelson estimate_lambda arima revisions"
+)
+
+
+@pytest.mark.parametrize("name", METHODS.split())
+def test_signatures_show_each_option_with_a_default_that_changes_nothing(name):
+    method = getattr(gdp().hp, name)
+    parameters = inspect.signature(method).parameters
+    assert {"log", "by", "errors"} < set(parameters)
+    assert all(
+        p.kind is not p.VAR_KEYWORD and "Any" not in str(p.annotation)[:4]
+        for p in parameters.values()
+    )
+    assert repr(method(**{key: p.default for key, p in parameters.items()})) == repr(method())
+
+
+def test_help_explains_the_options():
+    accessor = gdp().hp
+    assert (
+        "look-ahead" in accessor.cycle.__doc__
+        and "one_sided : bool, default False" in accessor.trend.__doc__
+    )
+    for name in inspect.signature(accessor.decompose).parameters:
+        assert f"\n{name} : " in accessor.decompose.__doc__
+    assert "extend" not in inspect.signature(accessor.bandpass).parameters

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+import pandas_hp
 from pandas_hp.errors import DataError
 from tests.oracles import close, dense_trend, walks
 
@@ -25,7 +26,7 @@ def tree():
 
 
 def test_each_node_has_its_own_calendar_and_the_rest_pass_through(tree):
-    trend = tree.hp.trend()
+    trend = pandas_hp.hp(tree).trend()
     assert trend.name == "top" and trend.attrs == tree.attrs and trend.isomorphic(tree)
     close(trend["monthly/sea/sst"][:, 1], dense_trend(tree["monthly/sea/sst"][:, 1], 129_600), 1e-8)
     close(trend["annual/ice"], dense_trend(tree["annual/ice"], 6.25))

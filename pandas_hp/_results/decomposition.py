@@ -27,7 +27,7 @@ from pandas_hp._results.bands import Bands, bands, choose_band
 from pandas_hp._results.base import Result, require, ruled_out_by
 from pandas_hp._results.changes import Changes, changes_between
 from pandas_hp._results.estimates import estimates_of
-from pandas_hp._results.fitted import labelled_models
+from pandas_hp._results.fitted import checked_report, labelled_models
 from pandas_hp._results.overview import latest_values
 from pandas_hp._results.revisions import Revisions, replayed
 from pandas_hp._results.summary import summary
@@ -219,7 +219,7 @@ class Decomposition(Result, Generic[Data]):
 
     @lazy
     def _report(self) -> pd.DataFrame:
-        return self._call.report()
+        return checked_report(self._call)
 
     @property
     def report(self) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import pandas_hp
 from pandas_hp import plot
-from pandas_hp.errors import DataError, LimitError, OptionError, SkippedSeriesWarning
+from pandas_hp.errors import DataError, HPWarning, LimitError, OptionError, SkippedSeriesWarning
 from tests.oracles import close
 from tests.plotting.support import GDP, US, drawn, grid, lines, titles, words
 
@@ -152,7 +152,8 @@ def test_undated_labels_and_dollar_signs_stay_literal():
     series = pd.Series(
         WALK, [rf"$\step{letter}$" for letter in map(chr, range(65, 105))], name=name
     )
-    figure = series.hp.plot(100, units=name, bands=None)
+    with pytest.warns(HPWarning, match="in their order"):
+        figure = series.hp.plot(100, units=name, bands=None)
     figure.savefig(io.BytesIO(), format="png", dpi=20)
     assert titles(figure) == [name]
     assert r"\$\stepA\$" in words(figure)
