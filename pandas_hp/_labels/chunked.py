@@ -21,36 +21,40 @@ from pandas_hp._labels.containers.arrays import ArrayPanel
 from pandas_hp._typing import Array, Ints
 
 
+def _in_memory(array: Array) -> Array:
+    return array if isinstance(array, np.ndarray) else np.zeros(0)
+
+
 class _Plan:
-    """What every task needs. A lazy option's place in the job is held by an empty array."""
+    """What every task needs. An empty array stands in for each lazy option of the job."""
 
     def __init__(self, panel: ArrayPanel, job: Job, start: Start, errors: str, keep: bool) -> None:
         self.panel, self.positions = panel.without_data(), panel.positions
-        self.job = job.map_arrays(lambda own: own if isinstance(own, np.ndarray) else np.zeros(0))
+        self.job = job.map_arrays(_in_memory)
         self.start, self.errors, self.keep = start, errors, keep
 
     def __dask_tokenize__(self) -> str:
-        # The axis remembers what it has been asked, so its labels stand in for it.
+        # The axis caches results, which would change its token, so its labels are used instead.
         names = vars(self.panel) | {"axis": self.panel.axis.labels}
         return tokenize(names, self.positions, self.job, self.start, self.errors, self.keep)
 
 
 class _Chunk:
-    """The batch of one chunk. Tasks hand it on in a box, which is an object array of one item."""
+    """The batch of one chunk. Tasks pass it on in a "box": an object array of size 1."""
 
     def __init__(self, plan: _Plan, values: Array, ids: Ints, options: tuple[Array, ...]) -> None:
         self.shape, self.ids, self._plan = ids.shape, ids.ravel(), plan
         self._complaints = Complaints(plan.errors)
         pending = list(options)
 
-        def own_part(array: Array) -> Array:
+        def for_chunk(array: Array) -> Array:
             if array.shape == (0,):
                 array = pending.pop(0)
                 return array.reshape(*array.shape[: array.ndim - ids.ndim], ids.size)
             return array if array.shape[-1] == 1 else array[..., self.ids]
 
         values = np.ma.filled(values, np.nan).reshape(len(values), ids.size)
-        job = plan.job.map_arrays(own_part)
+        job = plan.job.map_arrays(for_chunk)
         with as_worker():
             self.batch = Batch(values, plan.positions, job, self._complain, plan.keep, plan.start)
 
@@ -107,10 +111,10 @@ def _name(step: str, *inputs: object) -> str:
 
 
 def _whole_in_time(values: Any) -> Any:
-    """One chunk of time, with the others cut to dask's chunk size.
+    """The array with time in one chunk, and the other dimensions split to dask's chunk size.
 
-    The cuts divide the old chunks where they can. Those of dask's "auto" straddle them, which ties
-    each chunk to its neighbours and fills the workers' memory.
+    New chunks subdivide the old ones where they can. Those of dask's "auto" overlap several old
+    ones, so that each task needs its neighbours' data, which fills the workers' memory.
     """
     if len(values.chunks[0]) == 1:
         return values
@@ -145,8 +149,8 @@ class ChunkedComputation(Computation):
         def note_lazy(array: Any) -> None:
             if not isinstance(array, np.ndarray):
                 timed = array.ndim - len(space)
-                own_time = (values.ndim + len(options),) * timed
-                options.extend([array.rechunk((-1,) * timed + self._chunks), own_time + space])
+                time_index = (values.ndim + len(options),) * timed
+                options.extend([array.rechunk((-1,) * timed + self._chunks), time_index + space])
 
         job.map_arrays(note_lazy)
         plan = _Plan(panel, job, start, complaints.errors, keep)

@@ -16,9 +16,13 @@ from pandas_hp._results.tables import joined_columns
 from pandas_hp._typing import Array, Ints
 
 _RULES = {"bry-boschan": "bry-boschan", "bbq": "bry-boschan", "kaiser-maravall": "kaiser-maravall"}
+_SEASONAL = (
+    "it has a yearly season, and rule='bry-boschan' drops cycles shorter than 15 months. To date "
+    "the seasons use rule='kaiser-maravall'; to date longer cycles, remove them first with input="
+)
 
 
-def turning_rule(rule: Any, panel: Panel) -> str:
+def turning_rule(rule: str, panel: Panel) -> str:
     name = _RULES[one_of("rule", rule.replace("_", "-") if isinstance(rule, str) else rule, _RULES)]
     if name == "bry-boschan":
         frequency_of(panel, "rule='bry-boschan'", " or rule='kaiser-maravall'")
@@ -26,14 +30,17 @@ def turning_rule(rule: Any, panel: Panel) -> str:
 
 
 def _turns(rule: str, of: str, run: Run, ids: Ints) -> dict[str, Array]:
-    from pandas_hp._core.analysis.turning_points import turning_points
+    from pandas_hp._core.analysis.turning_points import seasonal_columns, turning_points
 
     values = run.field("cycle") if of == "cycle" else run.sample.clean
+    if rule == "bry-boschan" and run.job.per_year:
+        for column in np.flatnonzero(seasonal_columns(values, run.job.per_year)):
+            run.findings.doubt(column, _SEASONAL)
     turns = turning_points(values, rule, run.job.per_year)
     return {**vars(turns), "column": ids[turns.column]}
 
 
-def turning_points(call: Call, rule: Any, of: str) -> pd.DataFrame:
+def turning_points(call: Call, rule: str, of: str) -> pd.DataFrame:
     def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
         parts = computation.collect(partial(_turns, turning_rule(rule, computation.panel), of))
         found = joined_columns(

@@ -39,33 +39,33 @@ def stylized_facts(cycles: Floats, reference: Floats, lags: int) -> dict[str, Fl
     step = max(1, _BLOCK_SIZE // max(length, 1))
     for start in range(0, width, step):
         block = slice(start, start + step)
-        own, other = (np.ascontiguousarray(x[:, block].T) for x in (cycles, reference))
+        cycle, other = (np.ascontiguousarray(x[:, block].T) for x in (cycles, reference))
         with np.errstate(invalid="ignore", divide="ignore"):
-            for name, values in _facts_of_rows(own, other, lags).items():
+            for name, values in _facts_of_rows(cycle, other, lags).items():
                 facts[name][..., block] = values
     return facts
 
 
 def _facts_of_rows(cycles: Floats, reference: Floats, lags: int) -> dict[str, Floats]:
-    own, other = _centre(cycles), _centre(reference)
-    apart = np.isnan(cycles + reference)
-    own_common = _centre(np.where(apart, np.nan, cycles))
-    other_common = _centre(np.where(apart, np.nan, reference))
+    cycle, other = _centre(cycles), _centre(reference)
+    unpaired = np.isnan(cycles + reference)
+    cycle_common = _centre(np.where(unpaired, np.nan, cycles))
+    other_common = _centre(np.where(unpaired, np.nan, reference))
     reference_sd = _sd(other_common)
     return {
-        "nobs": own.present.sum(axis=1),
-        "sd": _sd(own),
-        "relative_sd": np.where(reference_sd > 0, _sd(own_common) / reference_sd, np.nan),
-        "persistence": _correlation(own, own, 1),
-        "correlations": np.array([_correlation(own, other, k) for k in range(-lags, lags + 1)]),
-        "chance_sd": _chance_sd(own_common, other_common),
+        "nobs": cycle.present.sum(axis=1),
+        "sd": _sd(cycle),
+        "relative_sd": np.where(reference_sd > 0, _sd(cycle_common) / reference_sd, np.nan),
+        "persistence": _correlation(cycle, cycle, 1),
+        "correlations": np.array([_correlation(cycle, other, k) for k in range(-lags, lags + 1)]),
+        "chance_sd": _chance_sd(cycle_common, other_common),
     }
 
 
 def _centre(series: Floats) -> _Centred:
     missing = np.isnan(series)
     present = 1.0 - missing
-    # Taking off one of the values first makes a constant series exactly zero.
+    # Subtracting one of the values first makes a constant series exactly zero.
     anchor = np.fmax.reduce(series, axis=1, keepdims=True, initial=-np.inf)
     values = np.where(missing, 0.0, series - anchor)
     mean = values.sum(axis=1) / np.maximum(present.sum(axis=1), 1)
@@ -81,24 +81,24 @@ def _sd(series: _Centred) -> Floats:
     return np.where(nobs > 1, np.sqrt(_dot(series.values, series.values) / (nobs - 1)), np.nan)
 
 
-def _correlation(own: _Centred, other: _Centred, shift: int) -> Floats:
-    """The correlation of own[t + shift] with other[t]."""
-    overlap = max(own.values.shape[1] - abs(shift), 0)
-    own = own.dates(max(shift, 0), max(shift, 0) + overlap)
+def _correlation(cycle: _Centred, other: _Centred, shift: int) -> Floats:
+    """The correlation of cycle[t + shift] with other[t]."""
+    overlap = max(cycle.values.shape[1] - abs(shift), 0)
+    cycle = cycle.dates(max(shift, 0), max(shift, 0) + overlap)
     other = other.dates(max(-shift, 0), max(-shift, 0) + overlap)
-    pairs = _dot(own.present, other.present)
+    pairs = _dot(cycle.present, other.present)
     totals, spreads = [], []
-    for series, partner in ((own, other), (other, own)):
+    for series, partner in ((cycle, other), (other, cycle)):
         total = _dot(series.values, partner.present)
         squares = _dot(series.values * series.values, partner.present)
         spread = squares - total**2 / pairs
         totals.append(total)
         spreads.append(np.sqrt(np.where(spread > _CONSTANT * squares, spread, np.nan)))
-    covariation = _dot(own.values, other.values) - totals[0] * totals[1] / pairs
+    covariation = _dot(cycle.values, other.values) - totals[0] * totals[1] / pairs
     return np.clip(covariation / (spreads[0] * spreads[1]), -1, 1)
 
 
-def _chance_sd(own: _Centred, other: _Centred) -> Floats:
+def _chance_sd(cycle: _Centred, other: _Centred) -> Floats:
     """Bartlett's sd of the correlation of unrelated series with these autocorrelations.
 
     The variance is the sum over lags of r1(k) r2(k) / (pairs at lag k), for the usual sample
@@ -106,9 +106,9 @@ def _chance_sd(own: _Centred, other: _Centred) -> Floats:
     """
     from scipy.fft import irfft, next_fast_len, rfft
 
-    length = own.values.shape[1]
+    length = cycle.values.shape[1]
     if length == 0:
-        return np.full(len(own.values), np.nan)
+        return np.full(len(cycle.values), np.nan)
     longest = length // 4
     size = next_fast_len(length + longest, real=True)
 
@@ -116,12 +116,12 @@ def _chance_sd(own: _Centred, other: _Centred) -> Floats:
         transform = rfft(values, size)
         return irfft(transform.real**2 + transform.imag**2, size)[:, : longest + 1]
 
-    pairs = np.rint(lagged_products(own.present))
-    span = length - own.present.argmax(axis=1) - own.present[:, ::-1].argmax(axis=1)
+    pairs = np.rint(lagged_products(cycle.present))
+    span = length - cycle.present.argmax(axis=1) - cycle.present[:, ::-1].argmax(axis=1)
     used = (pairs > 0) & (np.arange(longest + 1) <= span[:, None] // 4)
-    first, second = lagged_products(own.values), lagged_products(other.values)
+    first, second = lagged_products(cycle.values), lagged_products(other.values)
     terms = np.where(used, first / first[:, :1] * (second / second[:, :1]) / pairs, 0.0)
     variance = 2 * terms.sum(axis=1) - terms[:, 0]
     nobs = pairs[:, 0]
-    # The truncated sum can fall below 1/n^2, the size of what the formula itself neglects.
+    # The truncated sum can fall below 1/n^2, the order of the terms that the formula omits.
     return np.where(nobs > 2, np.sqrt(np.clip(variance, 1 / nobs**2, 1)), np.nan)

@@ -28,16 +28,31 @@ class Turns:
     amplitude: Floats
 
 
+def seasonal_columns(x: Floats, per_year: float) -> Bools:
+    """The columns dominated by a yearly season, which Bry and Boschan's rule cannot date.
+
+    Their values a year apart differ far less than those half a year apart. In a trend or a business
+    cycle they differ more.
+    """
+    year, half = round(per_year), round(per_year / 2)
+    if half < 1 or len(x) <= 2 * year:
+        return np.zeros(x.shape[1], bool)
+    yearly, halfway = np.abs(x[year:] - x[:-year]), np.abs(x[year:] - x[year - half : -half])
+    paired = ~np.isnan(yearly + halfway)
+    is_seasonal = yearly.sum(axis=0, where=paired) < 0.6 * halfway.sum(axis=0, where=paired)
+    return is_seasonal & (paired.sum(axis=0) >= max(year, 12))
+
+
 def turning_points(x: Floats, rule: str, per_year: float | None) -> Turns:
     """Date each column's alternating peaks and troughs.
 
     "kaiser-maravall": a peak is the last value before two successive falls, and a trough the last
-    before two successive rises, at any frequency. Of like signals in a row, the first counts.
+    before two successive rises, at any frequency. Of several peaks in a row, the first counts.
 
     "bry-boschan": a turn is the extreme of the half year on each side, and at least that far from
     both ends. Phases last at least half a year and cycles 15 months: 2 and 5 quarters, 6 and 15
-    months, 1 and 2 years. A turn that ends too short a phase is dropped; of two like turns that
-    are adjacent or too close, the more extreme stays.
+    months, 1 and 2 years. A turn that ends too short a phase is dropped; of two peaks (or
+    troughs) that are adjacent or too close, the more extreme stays.
 
     An unchanged value is neither a rise nor a fall, and among equal extremes the last is the turn.
     Holes are stepped over: they are never turns, but count towards durations.
@@ -102,9 +117,9 @@ def _is_extreme(values: Floats, t: int, sign: int, reach: int) -> bool:
 def _admit(
     values: Floats, t: int, sign: int, phase: int, cycle: int, kept: Ints, count: int, signs: Array
 ) -> int:
-    """Offer a turn to the valid sequence `kept[:count]`, keep that valid, and return its length.
+    """Append the turn at `t` to `kept[:count]` if the rules allow, and return the new length.
 
-    A turn only ever gives way to a later, more extreme one, which cannot break an earlier rule.
+    A turn is only replaced by a later, more extreme one, so the earlier turns stay valid.
     """
     if count > 0:
         last = kept[count - 1]
@@ -117,12 +132,12 @@ def _admit(
         elif t - last < phase or gain <= 0:
             return count
         elif count > 1 and t - kept[count - 2] < cycle:
-            rival = kept[count - 2]
-            if sign * (values[t] - values[rival]) < 0:
+            previous = kept[count - 2]
+            if sign * (values[t] - values[previous]) < 0:
                 return count
-            signs[rival] = 0
+            signs[previous] = 0
             count -= 2
-            # The turns on either side of the rival are now neighbours, and alike.
+            # The turns on either side of the dropped one are now adjacent, and of the same kind.
             if count > 0 and sign * (values[last] - values[kept[count - 1]]) > 0:
                 signs[last] = 0
             else:
@@ -172,7 +187,7 @@ def match_turns(concurrent: Turns, final: Turns, n: int, tolerance: int) -> tupl
     stride = 1 + int(tolerance) + max(concurrent.row.max(initial=0), final.row.max(initial=0))
 
     def positions(turns: Turns) -> Ints:
-        # One line on which other columns and the other kind are out of reach.
+        # The stride keeps turns of other columns or of the other kind beyond the tolerance.
         return np.sort((2 * turns.column + turns.is_peak) * stride + turns.row).astype(np.int64)
 
     targets = positions(final)

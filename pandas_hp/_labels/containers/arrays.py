@@ -23,6 +23,9 @@ from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._lazy import lazy
 from pandas_hp.errors import DataError, OptionError
 
+# Attributes that name other variables of the grid. xarray may have moved them to the encoding.
+_GRID_LINKS = "grid_mapping", "cell_measures"
+
 
 def measurements(array: xr.DataArray) -> xr.Variable:
     """The plain numbers that an array stands for: unpacked, with NaN for its fill values."""
@@ -30,11 +33,11 @@ def measurements(array: xr.DataArray) -> xr.Variable:
     if variable.dtype.kind not in "iuf":
         return variable
     data = variable.data if pint_unit(variable.data) is None else variable.data.magnitude
-    return variable.copy(deep=False, data=decoded(data, array.attrs, array.name))
+    return variable.copy(deep=False, data=decoded(data, array.attrs, array.name, array.encoding))
 
 
 class ArrayPanel(Panel):
-    """Series run over the other dimensions in C order.
+    """An xarray variable as a panel. Its series are numbered in C order over the other dimensions.
 
     `numbers` are the array's `measurements`. In a Dataset, `siblings` are the filtered variables,
     and `named` holds those that an option may name.
@@ -55,13 +58,14 @@ class ArrayPanel(Panel):
             )
         self.axis, self.positions = axis, axis.positions
         self.dim, self.siblings = dim, siblings
-        self.space = tuple(own for own in array.dims if own != dim)
-        self.shape = tuple(array.sizes[own] for own in self.space)
+        self.space = tuple(other for other in array.dims if other != dim)
+        self.shape = tuple(array.sizes[other] for other in self.space)
         self.count, self.is_single = math.prod(self.shape), not self.space
         self.dtype = np.dtype(np.float32 if array.dtype == np.float32 else np.float64)
         self._dims, self._coords = array.dims, array.coords.to_dataset()
         self._named = self._coords if named is None else named
         self._name, self.attrs = array.name, dict(array.attrs)
+        self._links = {key: array.encoding[key] for key in _GRID_LINKS if key in array.encoding}
         self._unit = pint_unit(array.variable.data)
         data = numbers.transpose(dim, *self.space).data
         self.is_lazy = hasattr(data, "dask")
@@ -112,18 +116,21 @@ class ArrayPanel(Panel):
             return value
         unknown = [key for key in keys if key not in self.siblings]
         if unknown and (partial or self._name not in keys):
-            gap = "" if partial else f", and has no value for {self._name!r}"
+            lacking = "" if partial else f", and has no value for {self._name!r}"
             raise OptionError(
                 f"{option} names {unknown[0]!r}, which is not among the filtered variables "
-                f"{listed(self.siblings)}{gap}."
+                f"{listed(self.siblings)}{lacking}."
             )
         if self._name not in keys and not partial:
             raise OptionError(f"{option} has no value for {self._name!r}.")
         return value.get(self._name)
 
     def _over_space(self, value: xr.DataArray, option: str, timed: bool) -> Any:
-        """`value` with this panel's series on its last axis; or, if both are lazy, dimensions."""
-        lead = (self.dim,) * timed
+        """An option's values, aligned with the series, which run along the result's last axis.
+
+        If both the option and the data are lazy, the other dimensions are not flattened.
+        """
+        lead = (self.dim,) if timed else ()
         if extra := [dim for dim in value.dims if dim not in (*lead, *self.space)]:
             raise OptionError(f"{option} cannot vary along {extra[0]!r}.")
         for labels, size in zip(self._labels, self.shape, strict=True):
@@ -132,17 +139,18 @@ class ArrayPanel(Panel):
             if given is not None and dim in self._coords.xindexes:
                 given = given.to_flat_index()
                 if not given.equals(labels):
-                    if given.has_duplicates or len(odd := labels.difference(given, sort=False)):
-                        odd = given[given.duplicated()] if given.has_duplicates else odd
+                    repeated = given[given.duplicated()]
+                    unmatched = repeated if len(repeated) else labels.difference(given, sort=False)
+                    if len(unmatched):
                         raise OptionError(
-                            f"{option} and the data differ along {dim!r}: {listed(odd)}."
+                            f"{option} and the data differ along {dim!r}: {listed(unmatched)}."
                         )
                     value = value.isel({dim: given.get_indexer(labels)})
             elif value.sizes.get(dim, size) != size:
                 raise OptionError(
                     f"{option} has {value.sizes[dim]} values along {dim!r}, not {size}."
                 )
-        front = value.shape[:0] if not timed else (value.sizes[self.dim],)
+        front = (value.sizes[self.dim],) if timed else ()
         if value.ndim == len(lead):
             return measurements(value).to_numpy().reshape(*front, 1)
         sizes = dict(zip((*lead, *self.space), (*front, *self.shape), strict=True))
@@ -206,17 +214,29 @@ class ArrayPanel(Panel):
     def _labelled(self, values: Any, coords: xr.Dataset, meaning: Meaning) -> xr.DataArray:
         if not self.is_lazy:
             values = values.reshape(len(values), *self.shape)
-        per = rate_unit(self.axis, self._axis_units() if self.axis.is_uneven else None)
-        attrs = cf_attrs(self.attrs, meaning, per)
+        attrs = cf_attrs(self.attrs, meaning, rate_unit(self.axis, self.axis_units))
+        per = rate_unit(self.axis, self.axis_units if self.axis.is_uneven else None)
         one = None if self._unit is None else result_quantity(self._unit, meaning, per)
         if one is not None:
             attrs.pop("units", None)
             values = type(one)(values, one.units)
         variable = xr.Variable((self.dim, *self.space), values, attrs).transpose(*self._dims)
-        return xr.DataArray(variable, snapshot(coords).coords, name=self._name)
+        return self._linked(xr.DataArray(variable, snapshot(coords).coords, name=self._name))
 
-    def _axis_units(self) -> object:
-        """Of a numeric axis. "days since 1950" counts days."""
+    def _linked(self, result: xr.DataArray) -> xr.DataArray:
+        """The result, which will be saved with the data's map projection and cell areas."""
+        result.attrs.update({key: self.attrs[key] for key in _GRID_LINKS if key in self.attrs})
+        result.encoding.update(self._links)
+        return result
+
+    def rate_attrs(self, meaning: Meaning, per: object) -> dict[Hashable, Any]:
+        """The attributes of a rate per `per`, which is a plain number even for pint data."""
+        attrs = self.attrs if self._unit is None else {**self.attrs, "units": str(self._unit)}
+        return cf_attrs(attrs, meaning, per)
+
+    @property
+    def axis_units(self) -> object:
+        """The units of a numeric time axis. Those of "days since 1950" are days."""
         if (times := self._coords.get(self.dim)) is None:
             return None
         units = pint_unit(times.data) or times.attrs.get("units")
@@ -229,7 +249,7 @@ class ArrayPanel(Panel):
 
     def _over_series(self, values: Any, name: str) -> xr.DataArray:
         coords = snapshot(self._timeless).coords
-        return xr.DataArray(values.reshape(self.shape), coords, self.space, name)
+        return self._linked(xr.DataArray(values.reshape(self.shape), coords, self.space, name))
 
     def restore_table(self, table: dict[str, Any]) -> xr.Dataset:
-        return xr.Dataset({name: self._over_series(own, name) for name, own in table.items()})
+        return xr.Dataset({name: self._over_series(table[name], name) for name in table})

@@ -1,7 +1,8 @@
-"""Numbers that attributes declare to be no measurements: fill values, packing and flags."""
+"""CF attributes that say how numbers are stored: fill values, valid ranges, packing and flags."""
 
 import re
 from collections.abc import Hashable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,15 @@ from pandas_hp.errors import DataError, HPWarning
 Attrs = Mapping[Hashable, Any]
 
 _MISSING = "_FillValue", "missing_value", "nodata", "nodatavals"
-PACKING = "scale_factor", "add_offset", "_Unsigned"
+# Each attribute gives the lower limit (0), the upper one (1), or both.
+_VALID = {"valid_min": (0,), "valid_max": (1,), "valid_range": (0, 1)}
+_MOST_INVALID = 0.1
+# These must not stay on a result, which would be decoded by them again.
+PACKING = "scale_factor", "add_offset", "_Unsigned", *_VALID
 ENCODING = *_MISSING, *PACKING
 _FLAGS = "flag_values", "flag_masks", "flag_meanings"
 # These describe the stored numbers, and are false of any result.
-STORAGE = *ENCODING, *_FLAGS, "valid_range", "valid_min", "valid_max", "actual_range"
+STORAGE = *ENCODING, *_FLAGS, "actual_range"
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE)
 _NO_UNITS = "", "1", "none", "unitless", "dimensionless", "flag", "bit field", "n/a"
 
@@ -26,7 +31,7 @@ _NO_UNITS = "", "1", "none", "unitless", "dimensionless", "flag", "bit field", "
 def _numbers(attrs: Attrs, name: str) -> Array:
     given = attrs.get(name, ())
     if name in _MISSING and isinstance(given, str):
-        # Words, such as "NA", cannot be among numbers.
+        # A code such as "NA" cannot occur in numeric data, so only the numbers count.
         given = _NUMBER.findall(given)
     try:
         return np.ravel(np.asarray(given, np.float64))
@@ -39,7 +44,7 @@ def _numbers(attrs: Attrs, name: str) -> Array:
 def _missing_codes(attrs: Attrs, dtype: np.dtype) -> Array:
     """The values that stand for "missing" in data of `dtype`."""
     codes = np.concatenate([_numbers(attrs, name) for name in _MISSING])
-    # In single precision, -99.99 is stored as another number than the attribute may hold.
+    # A double-precision attribute of -99.99 must be rounded as single-precision data were.
     with np.errstate(over="ignore"):
         return codes[~np.isnan(codes)].astype(dtype if dtype.kind == "f" else np.float64)
 
@@ -49,25 +54,78 @@ def _packing(attrs: Attrs) -> tuple[float, float]:
     return float(next(iter(scale), 1)), float(next(iter(offset), 0))
 
 
-def decoded(stored: Any, attrs: Attrs, name: Hashable) -> Any:
-    """A numpy or dask array, with NaN for its fill values and its packing undone."""
+def _with_declared_sign(values: Any, dtype: np.dtype, attrs: Attrs) -> Any:
+    """Integers that were stored as `dtype`, read as ``_Unsigned`` says."""
+    kind = {"true": "u", "false": "i"}.get(str(attrs.get("_Unsigned")).lower())
+    return values.astype(f"{kind}{dtype.itemsize}") if kind and dtype.kind in "iu" else values
+
+
+def _valid_range(attrs: Attrs, dtype: np.dtype) -> tuple[float, float]:
+    """The limits in unpacked units, for data that were stored as `dtype`."""
+    limits = [-np.inf, np.inf]
+    scale, offset = _packing(attrs)
+    for name, sides in _VALID.items():
+        if isinstance(attrs.get(name), str):
+            given = np.array(_NUMBER.findall(attrs[name]), float)
+            given = given if (given % 1).any() else given.astype(np.int64)
+        else:
+            given = np.ravel(attrs.get(name, ()))
+        if given.dtype.kind not in "iuf" or len(given) != len(sides):
+            continue
+        # CF wants the limits packed like the data. Files that unpack them give them as floats.
+        is_packed = given.dtype.kind != "f" or dtype.kind == "f"
+        if given.dtype.kind != "f" and given.dtype.itemsize == dtype.itemsize:
+            given = _with_declared_sign(given, dtype, attrs)
+        for side, limit in zip(sides, given.tolist(), strict=True):
+            if is_packed:
+                side, limit = side if scale > 0 else 1 - side, limit * scale + offset
+            # Unpacking in single precision may round a valid value past its limit.
+            slack = abs(scale) / 4 if is_packed and dtype.kind != "f" else 1e-6 * abs(limit)
+            limits[side] = limit + slack if side else limit - slack
+    return limits[0], limits[1]
+
+
+def _within(limits: tuple[float, float], is_as_stored: bool, name: Hashable, x: Array) -> Array:
+    """`x` with NaN outside the limits. Arithmetic keeps attributes, so they may be out of date."""
+    outside = ((x < limits[0]) | (x > limits[1])) & np.isfinite(x)
+    if not (count := np.count_nonzero(outside)):
+        return x
+    if is_as_stored or count <= _MOST_INVALID * np.count_nonzero(~np.isnan(x)):
+        return np.where(outside, np.nan, x)
+    warn_caller(
+        f"{name or 'The array'} has many values outside {limits[0]:.5g} to {limits[1]:.5g}, which "
+        "is what its valid_range, valid_min or valid_max allows. They were kept, since the units "
+        "may have changed. Mask any invalid values with .where(), and delete those attributes.",
+        HPWarning,
+    )
+    return x
+
+
+def decoded(stored: Any, attrs: Attrs, name: Hashable, encoding: Attrs | None = None) -> Any:
+    """A NumPy or dask array, unpacked, and with NaN for its fill values and invalid values.
+
+    `encoding` records what xarray has decoded already, which never includes the valid range.
+    """
     if attrs.keys().isdisjoint(ENCODING):
         return stored
-    values = stored
-    if stored.dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true":
-        values = stored.astype(f"u{stored.dtype.itemsize}")
+    values, encoding = _with_declared_sign(stored, stored.dtype, attrs), encoding or {}
     if (codes := _missing_codes(attrs, stored.dtype)).size:
         values = np.where(np.isin(stored, codes) | np.isin(values, codes), np.nan, values)
     scale, offset = _packing(attrs)
-    if (scale, offset) == (1, 0):
+    if (scale, offset) != (1, 0):
+        if isinstance(values, np.ndarray) and stored.dtype.kind == "f" and (values % 1 > 0).any():
+            warn_caller(
+                f"{name or 'The array'} was unpacked with its scale_factor and add_offset, though "
+                "it holds fractions. If it is unpacked already, delete those attributes.",
+                HPWarning,
+            )
+        values = values.astype(np.float64) * scale + offset
+    if attrs.keys().isdisjoint(_VALID):
         return values
-    if isinstance(values, np.ndarray) and stored.dtype.kind == "f" and (values % 1 > 0).any():
-        warn_caller(
-            f"{name or 'The array'} was unpacked with its scale_factor and add_offset, though it "
-            "holds fractions. If it is unpacked already, delete those attributes.",
-            HPWarning,
-        )
-    return values.astype(np.float64) * scale + offset
+    limits = _valid_range({**encoding, **attrs}, np.dtype(encoding.get("dtype", stored.dtype)))
+    mask = partial(_within, limits, stored.dtype.kind != "f" or "dtype" in encoding, name)
+    values = values if values.dtype.kind == "f" else values.astype(np.float64)
+    return values.map_blocks(mask, meta=values._meta) if hasattr(values, "dask") else mask(values)
 
 
 def is_flag(array: xr.DataArray) -> bool:

@@ -14,8 +14,8 @@ Value = TypeVar("Value")
 def snapshot(value: Value) -> Value:
     """`value` with its data, labels and attributes copied, so that no later edit reaches it.
 
-    Dask arrays and variables that are still on disk stay lazy. Our own objects are frozen, and
-    are shared.
+    Dask arrays and variables that are still on disk stay lazy. This package's objects are frozen,
+    so they need no copy.
     """
     return _copied(value)
 
@@ -43,6 +43,6 @@ def _copied(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_copied, value))
     if isinstance(value, tuple):
-        # A named tuple is rebuilt as its own kind.
+        # A named tuple keeps its class.
         return getattr(type(value), "_make", tuple)(map(_copied, value))
     return value

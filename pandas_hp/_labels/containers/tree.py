@@ -1,4 +1,4 @@
-"""A DataTree, node by node."""
+"""Filtering a DataTree, one node at a time."""
 
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -10,9 +10,11 @@ from pandas_hp._labels.containers.source import filtered_variables
 from pandas_hp._labels.containers.time_dimension import (
     dated_dimensions,
     lengthened,
-    time_axis,
+    read_axis,
     time_dimension,
 )
+from pandas_hp._labels.time.axis import Spacing
+from pandas_hp._labels.time.even import EvenAxis
 from pandas_hp._labels.time.frequency import frequency_from
 from pandas_hp.errors import DataError, HPError
 
@@ -65,11 +67,11 @@ def _at(path: str, value: Any) -> Any:
 
 
 def _passed(node: "xr.DataTree", is_top: bool, horizon: int, options: dict[str, Any]) -> xr.Dataset:
-    """A node that is not filtered. Under a horizon its dates go on, as its relatives' do."""
+    """A node that is not filtered. A horizon extends its dates, to keep the tree aligned."""
     dataset = node.to_dataset(inherit=is_top or bool(horizon))
     dim = _dimension(dataset, options) if horizon else None
     if dim is not None and dim in dataset.dims:
         per_year = frequency_from(options["freq"]) if options.get("freq") else None
-        axis = time_axis(dataset, dim, per_year, False, None)
+        axis = read_axis(dataset, dim, Spacing(EvenAxis, per_year))
         dataset = lengthened(dataset, dim, axis, horizon)
     return snapshot(dataset)

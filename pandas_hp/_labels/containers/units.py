@@ -1,14 +1,20 @@
 """What a result is measured in, written as attributes or as pint units."""
 
 import copy
+import re
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from pandas_hp._core.fields import Field
 from pandas_hp._labels.containers.codes import PACKING, STORAGE, Attrs
 from pandas_hp._labels.time.axis import TimeAxis
-from pandas_hp._labels.time.uneven import UnevenAxis
+from pandas_hp._labels.time.stamps import Elapsed
 from pandas_hp._typing import Bools
+
+_TEMPERATURE = re.compile(r"(deg(ree)?s?|°)[ _]*(k|c|f|kelvin|celsius|fahrenheit)", re.IGNORECASE)
+_TEMPERATURE_NAMES = "K", "kelvin", "Kelvin", "celsius", "Celsius", "fahrenheit", "Fahrenheit"
 
 
 class Meaning(NamedTuple):
@@ -22,16 +28,17 @@ class Meaning(NamedTuple):
 
     @property
     def is_level(self) -> bool:
-        """Whether the result lies on the data's own scale, and is no difference on it."""
-        if self.field.units != "level" or self.name in ("observed", "forecast"):
+        """Whether the result lies on the data's own scale, rather than being a difference."""
+        if self.field.units != "level" or self.name in ("observed", "forecast", "adjusted"):
             return self.field.units == "level"
-        return self.options().get("hp_input") != "anomaly"
+        options = self.options()
+        return options.get("hp_input") != "anomaly" and "hp_baseline" not in options
 
     @property
     def pure_units(self) -> str | None:
-        """The units of a result that has nothing of the data's."""
-        if self.field.units == "number":
-            return "1"
+        """The result's units if they do not depend on the data's units; else None."""
+        if self.field.units in ("number", "percent"):
+            return "1" if self.field.units == "number" else "percent"
         if self.is_level or not self.log.all():
             return None
         return "1" if self.field.units == "level" else "percent"
@@ -46,14 +53,38 @@ class Meaning(NamedTuple):
 
 
 def rate_unit(axis: TimeAxis, axis_units: object = None) -> object:
-    """What growth is measured per; None for a step."""
-    if isinstance(axis, UnevenAxis):
-        return "year" if axis.units_per_year else axis_units
-    return "year" if axis.calendar.per_year else None
+    """The unit of time that growth refers to; None for one row of unknown length."""
+    if axis.units_per_year or axis.calendar.per_year:
+        return "year"
+    if axis.times is not None:
+        return axis_units
+    if isinstance(axis.stamps, Elapsed):
+        return f"{axis.calendar.step / 1e6:.10g} s"
+    if not (axis_units and (step := label_step(axis))):
+        return None
+    return axis_units if abs(step) == 1 else f"{abs(step):.6g} {axis_units}"
+
+
+def label_step(axis: TimeAxis) -> float | None:
+    """The change in numeric labels from one row to the next, if it is always the same."""
+    if axis.labels.dtype.kind not in "iuf" or axis.rows < 2:
+        return None
+    placed = axis.row_of_label >= 0
+    labels, rows = axis.labels[placed].to_numpy(float, na_value=np.nan), axis.row_of_label[placed]
+    first, last = rows.argmin(), rows.argmax()
+    step = (labels[last] - labels[first]) / max(rows[last] - rows[first], 1)
+    errors = np.abs(labels - labels[first] - step * (rows - rows[first]))
+    return float(step) if errors.max() < 0.05 * abs(step) else None
+
+
+def _is_temperature(attrs: Attrs) -> bool:
+    units = str(attrs.get("units")).strip()
+    is_declared = "temperature:" in str(attrs.get("units_metadata"))
+    return is_declared or units in _TEMPERATURE_NAMES or bool(_TEMPERATURE.fullmatch(units))
 
 
 def true_attrs(attrs: Attrs, meaning: Meaning, per: object) -> dict[Hashable, Any]:
-    """A copy of the data's attributes, with those that state the units made true of the result."""
+    """A copy of the data's attributes, with the units changed to those of the result."""
     attrs = copy.deepcopy({name: item for name, item in attrs.items() if name not in PACKING})
     if meaning.is_level:
         return attrs
@@ -62,7 +93,7 @@ def true_attrs(attrs: Attrs, meaning: Meaning, per: object) -> dict[Hashable, An
         attrs.pop("units_metadata", None)
         if attrs.pop("units", None) is not None and meaning.pure_units:
             attrs["units"] = meaning.pure_units
-    elif "temperature:" in str(attrs.get("units_metadata")):
+    elif _is_temperature(attrs):
         attrs["units_metadata"] = "temperature: difference"
     if meaning.is_rate and per and isinstance(attrs.get("units"), str):
         attrs["units"] += f" {per}-1" if str(per).isalpha() else f" ({per})-1"
@@ -90,7 +121,7 @@ def pint_unit(holder: object) -> Any:
 
 
 def result_quantity(unit: Any, meaning: Meaning, per: object) -> Any:
-    """One of the result's pint units, given the data's; None if its series have several."""
+    """A pint quantity of one in the result's units; None if they differ between its series."""
     if meaning.has_mixed_units:
         return None
     quantity = unit._REGISTRY.Quantity
@@ -100,4 +131,6 @@ def result_quantity(unit: Any, meaning: Meaning, per: object) -> Any:
     elif not meaning.is_level:
         # The difference of two temperatures in degC is in delta_degC.
         one = quantity(1, (one - one).units)
-    return one / quantity(1, per) if meaning.is_rate and per else one
+    # A pint unit cannot hold a factor, so a change per row of "20 yr" keeps the data's units.
+    is_unit = per and not str(per)[0].isdigit()
+    return one / quantity(1, per) if meaning.is_rate and is_unit else one

@@ -6,7 +6,7 @@ from pandas_hp.errors import OptionError
 
 
 def frequency_of(panel: Panel, needed_for: str, or_else: str = "") -> float:
-    return durations.frequency_of(panel.axis, needed_for, or_else)
+    return panel.axis.frequency(needed_for, or_else)
 
 
 def period_of(panel: Panel, cutoff: object, option: str) -> float:

@@ -1,13 +1,14 @@
 """Peaks and troughs, and how two datings agree."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from pandas_hp._core.analysis.turning_points import RULES, match_turns, turning_points
-from pandas_hp.errors import OptionError
+from pandas_hp.errors import HPWarning, OptionError
 from tests.core.panels import layouts, ragged_walks
 from tests.reference import log_macro
 
@@ -116,3 +117,13 @@ def test_matching_without_turns():
 def test_bad_options(rule, message):
     with pytest.raises(OptionError, match=message):
         turning_points(np.zeros((9, 1)), rule, None)
+
+
+@pytest.mark.parametrize("freq", ["10D", "MS", "QS"])
+def test_a_yearly_season_is_not_dropped_in_silence(freq):
+    days = pd.date_range("2015", "2023-12-31", freq=freq)
+    green = pd.Series(0.5 - 0.3 * np.cos(2 * np.pi * (days.day_of_year - 15) / 365), days)
+    with pytest.warns(HPWarning, match="15 months"):
+        green.hp.turning_points(of="series")
+    turns = green.hp.turning_points(of="series", rule="kaiser-maravall")
+    assert (turns["kind"] == "peak").sum() >= 8

@@ -99,3 +99,38 @@ def test_pandas_data_are_unpacked_once(dtype):
     close(trend.astype(float), [4, 5, 6, 7, 8], 1e-6)
     close(trend.hp.trend(10).astype(float), [4, 5, 6, 7, 8], 1e-6)
     assert trend.attrs["source"] == "MODIS"
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize("is_decoded", [False, True])
+@pytest.mark.parametrize(
+    ("dtype", "attrs"),
+    [
+        ("u1", {"valid_range": np.uint8([0, 100]), "scale_factor": 0.1}),
+        ("u1", {"valid_max": np.uint8(100), "scale_factor": -0.1, "add_offset": 273.15}),
+        ("i2", {"valid_range": np.float32([0, 10]), "scale_factor": np.float32(0.1)}),
+        ("i1", {"valid_range": np.int8([0, -56]), "_Unsigned": "true"}),
+        ("u1", {"valid_min": 0, "_Unsigned": "false"}),
+        ("f4", {"valid_range": "0, 100"}),
+    ],
+)
+def test_values_outside_the_valid_range_are_missing(dtype, attrs, is_decoded, lazy):
+    numbers = np.r_[0:50:5, 250, 55:101:5].astype("u1")
+    raw = xr.DataArray(numbers.astype(dtype), dims="time", name="v", attrs=attrs)
+    unpacked = xr.decode_cf(raw.to_dataset())["v"]
+    data = unpacked if is_decoded else raw
+    trend = (data.chunk() if lazy else data).hp.trend(0)
+    close(trend, np.linspace(*unpacked.values[[0, -1]], 21), 1e-4)
+
+
+def test_a_valid_range_from_other_units_masks_nothing():
+    celsius = xr.DataArray(np.arange(20.0), dims="time", attrs={"valid_range": [180.0, 330.0]})
+    with pytest.warns(HPWarning, match="valid_range"):
+        close(celsius.hp.trend(10), np.arange(20))
+
+
+def test_a_pandas_result_does_not_keep_the_valid_range():
+    series = pd.Series(np.r_[100.0:110, 999, 111:120])
+    series.attrs = {"valid_range": [100, 200]}
+    close(series.hp.trend(10), np.arange(100, 120))
+    assert not series.hp.cycle(10).attrs

@@ -1,5 +1,7 @@
 """The units of results: CF attributes, pandas attributes and pint."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,3 +68,34 @@ def test_pint_pandas():
     trend = data["t"].hp.trend()
     assert trend.dtype == data["t"].dtype
     close(trend.pint.magnitude, plain["t"].hp.trend())
+
+
+@pytest.mark.parametrize("units", ["K", "degC", "degrees_Celsius", "deg F", "°C"])
+def test_a_cycle_in_any_unit_of_temperature_is_a_difference(units):
+    data = temperatures(units=units)
+    assert data.hp.cycle().attrs["units_metadata"] == "temperature: difference"
+    assert "units_metadata" not in data.hp.trend().attrs
+
+
+@pytest.mark.parametrize(("step", "units"), [(20, "K (20 yr)-1"), (1, "K yr-1")])
+def test_growth_on_evenly_binned_ages_names_its_step(step, units):
+    age = ("age", step * np.arange(24.0), {"units": "yr"})
+    core = xr.DataArray(np.arange(24.0), {"age": age}, "age", attrs={"units": "K"})
+    growth = core.hp.decompose(np.inf, dim="age").growth
+    assert (growth[-1].round(9), growth.attrs["units"]) == (1, units)
+
+
+@pytest.mark.parametrize("decode_coords", [True, "all"])
+def test_saved_results_keep_the_grid(tmp_path, decode_coords):
+    links = {"grid_mapping": "crs", "cell_measures": "area: area"}
+    data = temperatures(**links).to_dataset().assign(crs=0, area=("depth", [1.0, 2]))
+    data.to_netcdf(tmp_path / "in.nc")
+    data = xr.load_dataset(tmp_path / "in.nc", decode_coords=decode_coords)
+    for result, name in (
+        (data.hp.trend(np.inf), "t"),
+        (data.hp.decompose().to_dataset(), "t_cycle"),
+    ):
+        json.dumps(result[name].attrs, allow_nan=False)
+        result.to_netcdf(tmp_path / "out.nc")
+        saved = xr.load_dataset(tmp_path / "out.nc")
+        assert saved[name].attrs.items() >= links.items() and "crs" in saved
