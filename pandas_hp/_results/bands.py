@@ -7,13 +7,18 @@ from typing import Any, Generic, TypeVar, cast
 import numpy as np
 import pandas as pd
 
+from pandas_hp import _limits
 from pandas_hp._checks import conflict, one_of, share
-from pandas_hp._core.analysis.calibration import calibrated_half_width
-from pandas_hp._core.inputs.extension import EnsembleExtension
+from pandas_hp._core.analysis.calibration import at_rows, calibrated_half_width
+from pandas_hp._core.findings import shifted
+from pandas_hp._core.job import Job
+from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.run import Run
+from pandas_hp._core.smoothing.penalty import penalty_of
+from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.call import Call
 from pandas_hp._results.base import require, ruled_out_by
-from pandas_hp._typing import Floats
+from pandas_hp._typing import Floats, Ints
 
 Data = TypeVar("Data")
 
@@ -65,6 +70,20 @@ class Band:
             return calibrated_half_width(run, self.level)
         return NormalDist().inv_cdf(0.5 + self.level / 2) * run.field(self.needs)
 
+    def latest_half_width(self, run: Run, rows: Ints) -> Floats:
+        """The half-width at `rows`, the last at which each series has a value and a cycle."""
+        (latest, top), known = ending_at(run, rows), dict(run.findings.partial)
+        if self.kind == "calibrated":
+            widths = calibrated_half_width(latest, self.level, at_last=True)[0]
+        else:
+            widths = at_rows(self.half_width(latest), rows - top)
+        # A series without a band does not stop the others: it gets a warning, and no error.
+        for column, message in (latest.findings.doubts | latest.findings.partial).items():
+            if column not in known:
+                run.findings.doubt(column, *shifted(message, top))
+        run.findings.partial = known
+        return np.where(rows >= 0, widths, np.nan)
+
     def lower(self, run: Run) -> Floats:
         return self._shifted(run, -self.half_width(run))
 
@@ -73,18 +92,33 @@ class Band:
 
     def _shifted(self, run: Run, distance: Floats) -> Floats:
         middle, is_percent = run.field(self.of), run.job.log & (self.of == "trend")
-        return np.where(is_percent, middle * np.exp(distance * is_percent / 100), middle + distance)
+        factor = np.exp(np.where(is_percent, distance, 0) / 100)
+        return np.where(is_percent, middle * factor, middle + distance)
+
+
+def ending_at(run: Run, rows: Ints) -> tuple[Run, int]:
+    """The two-sided run that gives `run`'s values at these rows, and the row at which it starts."""
+    if isinstance(run, OneSidedRun) and ((rows != run.sample.span.last) & (rows >= 0)).any():
+        return run.prefixes(np.arange(len(rows)), rows.clip(min=0))
+    return run.latest()
+
+
+def _is_straight(job: Job) -> bool:
+    """Whether every lambda is given, and so large that the trend is a line or other polynomial."""
+    lamb = job.get(Smoothness).lamb if job.has(Smoothness) else None
+    most = penalty_of(job).of_like_cutoff(_limits.EXTENDED_LAMBDA)
+    return isinstance(lamb, np.ndarray) and bool((lamb > most).all())
 
 
 def choose_band(
     call: Call, level: float = 0.95, kind: str | None = None, of: str = "cycle"
 ) -> Band:
-    """Check the options of ``bands``, and fill in the default kind."""
+    """Check the options of ``bands``. The default kind is "calibrated" wherever that exists."""
     of = one_of("of", of, ("cycle", "trend", "growth"))
-    default = "calibrated" if call.job.has(EnsembleExtension) else "revision"
     if kind is None:
-        only_filter = ruled_out_by(call, "revision_se") and not ruled_out_by(call, "trend_se")
-        kind = "filter" if of != "cycle" or only_filter else default
+        has_no_revisions = ruled_out_by(call, "revision_se") or _is_straight(call.job)
+        only_filter = has_no_revisions and not ruled_out_by(call, "trend_se")
+        kind = "filter" if of != "cycle" or only_filter else "calibrated"
     kind = one_of("kind", kind, BAND_KINDS)
     if of != "cycle" and kind != "filter":
         why = "that band is of the cycle's revisions. Leave kind out"

@@ -116,11 +116,11 @@ class Revisions(Result, Generic[Data]):
         return self._call.source.join_per_series(self._call.each(self._triangle))
 
     def summary(self, *, rule: str | None = None, tolerance: int | None = None) -> Any:
-        """A row per series: how large the revisions are and what they did to the story.
+        """A row per series: the size of the revisions, and their effect on signs and turns.
 
         ``mean`` and ``rmse`` are of ``final - concurrent``; ``noise_to_signal`` is ``rmse`` over
         the final cycle's standard deviation; ``sign_agreement`` is the share of dates with the
-        same sign. Of the final cycle's ``turns``, ``missed_turns`` have no like turn in the
+        same sign. Of the final cycle's ``turns``, ``missed_turns`` have no matching turn in the
         concurrent cycle; ``false_turns`` of the concurrent cycle have none in the final one.
 
         Parameters
@@ -144,7 +144,7 @@ class Revisions(Result, Generic[Data]):
         """Draw the fan of estimates; see :func:`pandas_hp.plot.revisions`."""
         from pandas_hp._plotting import figures
 
-        return figures.revisions(self._call, **style)
+        return figures.revisions(self, **style)
 
     def _overview(self) -> pd.DataFrame:
         table = self.summary()
@@ -157,7 +157,7 @@ class Revisions(Result, Generic[Data]):
 def _one_sided(
     start: Any, vintages: Any, forecasts: Any, panel: Panel, options: Options, job: Job
 ) -> Job:
-    # Today's forecasts give way to those of each release.
+    # Each release has its own forecasts, in place of today's.
     job = replace(
         job.without(Forecasts), one_sided=True, first_replayed=panel.axis.first_row(start)
     )
@@ -166,18 +166,18 @@ def _one_sided(
     tables, dates = releases_for(panel, vintages, "vintages")
     if forecasts is None:
         return job.having(history.Vintages(tables))
-    made = past_forecasts_for(panel, forecasts, dates)
-    rows = max([job.rows, *(own.last_row(slice(None)) + 1 for own in made if own is not None)])
+    past = past_forecasts_for(panel, forecasts, dates)
+    rows = max([job.rows, *(one.last_row(slice(None)) + 1 for one in past if one is not None)])
     panel.check_reach(rows, "forecasts")
     job = replace(job, rows=rows, period=max(job.period, panel.axis.calendar.period))
     if "input" in options:
         # An adjustment must know the seasons of the added rows.
         job = RESOLVERS["input"](panel, options, job)
-    return job.having(history.Vintages(tables, made))
+    return job.having(history.Vintages(tables, past))
 
 
 def replayed(call: Call, start: Any, vintages: Any, forecasts: Any) -> Revisions[Any]:
-    """The history of a kept call's filter, on today's data cut short or on true releases."""
+    """The history of a result's filter, on today's data cut short or on true releases."""
     why = "it replays what was known at each date"
     if "horizon" in call.options:
         raise conflict("horizon", "revisions()", why)

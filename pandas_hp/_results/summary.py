@@ -6,18 +6,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from pandas_hp._core.analysis.calibration import at_rows
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.spans import ends
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import dates_at
-from pandas_hp._results.bands import Band
-from pandas_hp._typing import Array, Floats, Ints
+from pandas_hp._results.bands import Band, ending_at
+from pandas_hp._typing import Array
 
-
-def at_rows(values: Floats, rows: Ints) -> Floats:
-    """One value of each series; NaN where its row is negative."""
-    return np.where(rows >= 0, values[rows.clip(min=0), np.arange(len(rows))], np.nan)
+__all__ = ["at_rows", "dated_table", "summary"]
 
 
 def dated_table(call: Call, work: Callable[[Run], dict[str, Array]]) -> pd.DataFrame:
@@ -34,19 +32,17 @@ def dated_table(call: Call, work: Callable[[Run], dict[str, Array]]) -> pd.DataF
 def _latest(band: Band | None, run: Run) -> dict[str, Array]:
     cycle = run.field("cycle")
     rows = ends(~np.isnan(cycle + run.sample.x))[1]
-    findings, known = run.findings, set(run.findings.partial)
-    width = np.nan if band is None else at_rows(band.half_width(run), rows)
-    # One series without a band is no reason to withhold the table.
-    for column in findings.partial.keys() - known:
-        findings.doubt(column, *findings.partial.pop(column))
+    width = np.full(len(rows), np.nan) if band is None else band.latest_half_width(run, rows)
+    two_sided, top = ending_at(run, rows)
     latest, year = at_rows(cycle, rows), round(run.job.per_year or 0)
     return {
         "date": rows,
         "cycle": latest,
         "lower": latest - width,
         "upper": latest + width,
-        "growth": at_rows(run.field("growth"), rows),
+        "growth": at_rows(two_sided.field("growth"), rows - top),
         "year_ago": at_rows(cycle, rows - year) if year else np.full(len(rows), np.nan),
+        "band": np.where(np.isnan(width), "none", band.kind if band else "").astype(object),
     }
 
 

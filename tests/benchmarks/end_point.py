@@ -1,24 +1,28 @@
 """The last cycle and its bands, on 760 real series.
 
-python -m tests.benchmarks.end_point [accuracy] [speed] [remedies] [seasonal] [pandemic] [bands]
+python -m tests.benchmarks.end_point [accuracy] [speed] [ahead] [young] [remedies] [seasonal]
+    [pandemic] [bands]
 
-The first two take seconds. The others refit ARIMA models at a sample of origins, and take a minute
+The first four take seconds. The others refit ARIMA models at a sample of origins, and take a minute
 each. The error is the last cycle on the data so far, less the plain cycle on all the data.
 """
 
 import sys
 import warnings
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp.errors import HPWarning
 from tests.benchmarks.end_point_panels import (
-    CALIBRATED_ON,
     Panel,
     at_rows,
     covered,
     error_ratios,
+    halves,
+    other_panels,
     panels,
 )
 from tests.benchmarks.timing import Table, one_thread, seconds
@@ -34,43 +38,82 @@ def geometric_mean(ratios):
 
 def summarise(table, name, found, targets=(None,) * 3):
     """`found` pairs each panel with its series' error ratios."""
-    ratios = np.concatenate([own for _, own in found])
-    annual = np.concatenate([own for panel, own in found if panel.per_year == 1])
+    ratios = np.concatenate([values for _, values in found])
+    annual = np.concatenate([values for panel, values in found if panel.per_year == 1])
     figures = geometric_mean(ratios), geometric_mean(annual), np.quantile(ratios, 0.9)
     for part, figure, most in zip(("all", "annual", "90th pct"), figures, targets, strict=True):
         goal = (f"at most {most}", figure <= most) if most else ()
         table.row(f"{name}: {part}", f"{figure:.3f}", "the plain filter's error", "", *goal)
 
 
-def coverage(table, name, level, hits, is_gated):
-    """`hits` says, for each panel by name, whether the band held at each origin."""
-    (least, most), worst = COVERAGE[level], min(own.mean() for own in hits.values())
-    share = np.concatenate(list(hits.values())).mean()
-    apart = np.concatenate([own for key, own in hits.items() if key not in CALIBRATED_ON]).mean()
-    is_met = least <= share <= most and (level < 0.95 or worst >= 0.88)
-    goal = (f"{least:.0%} to {most:.0%}", is_met) if is_gated else ()
-    result = f"held out {apart:.1%}; worst panel {worst:.1%}"
+def coverage(table, name, level, hits, bounds=None):
+    """`hits` has, for each panel, whether the band held at each origin."""
+    share, shares = np.concatenate(hits).mean(), [one.mean() for one in hits]
+    goal = ()
+    if bounds:
+        is_met = bounds[0] <= share <= bounds[1] and (level < 0.95 or min(shares) >= 0.88)
+        goal = f"{bounds[0]:.0%} to {bounds[1]:.0%}", is_met
+    result = f"panels from {min(shares):.1%} to {max(shares):.1%}"
     table.row(f"{level:.0%} {name}", f"{share:.1%}", "", result, *goal)
 
 
 def accuracy(table):
-    every = panels()
+    every, others = panels(), other_panels()
     found = [(panel, error_ratios(panel, extend="ensemble")) for panel in every]
     summarise(table, "ensemble, all origins", found, (0.775, 0.875, 0.97))
-    for name in ("plain", "ensemble"):
-        for level in COVERAGE:
-            hits = {panel.name: covered(panel, level, **FILTERS[name]) for panel in every}
-            coverage(table, f"calibrated band, {name}, all origins", level, hits, True)
+    groups = {"all origins": every, "held-out half": halves(every)[1], "other series": others}
+    for name, level, group in product(("plain", "ensemble"), COVERAGE, groups):
+        hits = [covered(panel, level, **FILTERS[name]) for panel in groups[group]]
+        bounds = None if groups[group] is others else COVERAGE[level]
+        coverage(table, f"calibrated band, {name}, {group}", level, hits, bounds)
 
 
 def speed(table):
-    values = np.random.default_rng(0).normal(size=(240, 10_000)).cumsum(axis=0)
-    frame = pd.DataFrame(values, pd.period_range("1960", periods=240, freq="Q"))
-    plain = seconds(frame.hp.cycle)
-    ours = seconds(lambda: frame.hp.cycle(extend="ensemble", one_sided=True))
-    table.within("one-sided ensemble, 240 x 10,000", ours, "plain", plain, 60)
-    ours = seconds(lambda: frame.hp.cycle(extend="ensemble"))
-    table.within("two-sided ensemble, 240 x 10,000", ours, "plain", plain)
+    for count in (10_000, 100_000):
+        values = np.random.default_rng(0).normal(size=(240, count)).cumsum(axis=0)
+        hp = pd.DataFrame(values, pd.period_range("1960", periods=240, freq="Q")).hp
+        calls = {
+            "one-sided ensemble": (lambda hp: hp.cycle(extend="ensemble", one_sided=True), 60),
+            "two-sided ensemble": (lambda hp: hp.cycle(extend="ensemble"), 45),
+            "summary": (lambda hp: hp.decompose().summary(), 120),
+            "one-sided summary": (lambda hp: hp.decompose(4e5, one_sided=True).summary(), 150),
+        }
+        plain = seconds(hp.cycle)
+        for name, (call, most) in calls.items():
+            table.within(
+                f"{name}, 240 x {count:,}", seconds(partial(call, hp)), "plain", plain, most
+            )
+
+
+def ahead(table):
+    """The band of the ensemble's cycle one to four quarters past the last observation."""
+    hits = {quarters: [] for quarters in (1, 2, 3, 4)}
+    for panel in panels():
+        rows, columns = panel.sampled(12)
+        final = panel.data.hp.cycle().to_numpy()
+        prefixes = panel.prefixes(rows, columns)
+        band = prefixes.hp.decompose(extend="ensemble", horizon=panel.per_year).bands()
+        for quarters, found in hits.items():
+            if not quarters * panel.per_year % 4:
+                later = rows + quarters * panel.per_year // 4
+                lower, upper = at_rows(band.lower, later), at_rows(band.upper, later)
+                found.append((lower <= final[later, columns]) & (final[later, columns] <= upper))
+    for quarters, found in hits.items():
+        coverage(table, f"band, quarter {quarters} ahead", 0.95, found, (0.92, 0.98))
+
+
+def young(table):
+    """The band on the shortest samples that have one: windows that end at four origins."""
+    for years, name in product((5, 7), ("plain", "ensemble")):
+        hits = []
+        for panel in panels():
+            rows, columns = panel.sampled(4)
+            prefixes = panel.prefixes(rows, columns)
+            is_early = np.arange(len(prefixes))[:, None] <= rows - years * panel.per_year
+            found = prefixes.mask(is_early).hp.decompose(**FILTERS[name]).summary()
+            final = panel.data.hp.cycle().to_numpy()[rows, columns]
+            hits.append(((found["lower"] <= final) & (final <= found["upper"])).to_numpy())
+        coverage(table, f"band on {years} years, {name}", 0.95, hits)
 
 
 def ratios_at(panel, rows, columns, remedies):
@@ -93,11 +136,13 @@ def remedies(table):
     }
     found = [(panel, ratios_at(panel, *panel.sampled(8), compared)) for panel in panels()]
     for name in compared:
-        summarise(table, f"{name}, 8 origins", [(panel, own[name]) for panel, own in found])
+        summarise(table, f"{name}, 8 origins", [(panel, values[name]) for panel, values in found])
 
 
 def _against_arima(table, work, found, margin=None):
-    ours, theirs = (geometric_mean(np.concatenate([own[name] for own in found])) for name in _BOTH)
+    ours, theirs = (
+        geometric_mean(np.concatenate([values[name] for values in found])) for name in _BOTH
+    )
     goal = (f"within {margin}", ours <= theirs + margin) if margin else ()
     table.row(work, f"{ours:.3f}", f"ARIMA, {theirs:.3f}", "", *goal)
 
@@ -155,8 +200,9 @@ def bands(table):
         for level, part in judged.groupby("level"):
             last, earlier = part[part["years"] == 0], part[part["years"] > 0]
             for kind in ("calibrated", "revision"):
-                hits = dict(iter((last["error"] <= last[kind]).groupby(last["panel"])))
-                coverage(table, f"{kind} band, {name}", level, hits, kind == "calibrated")
+                hits = [one for _, one in (last["error"] <= last[kind]).groupby(last["panel"])]
+                bounds = COVERAGE[level] if kind == "calibrated" else None
+                coverage(table, f"{kind} band, {name}", level, hits, bounds)
             shares = (earlier["error"] <= earlier["calibrated"]).groupby(earlier["years"]).mean()
             work = f"{level:.0%} calibrated band, {name}, 1 to 4 years back"
             table.row(work, ", ".join(f"{share:.0%}" for share in shares), "", "")
@@ -166,7 +212,8 @@ def bands(table):
 
 
 def main(names):
-    parts = {part.__name__: part for part in (accuracy, speed, remedies, seasonal, pandemic, bands)}
+    every = accuracy, speed, ahead, young, remedies, seasonal, pandemic, bands
+    parts = {part.__name__: part for part in every}
     if unknown := set(names) - parts.keys():
         sys.exit(f"No part is called {unknown.pop()!r}. There are {', '.join(parts)}.")
     one_thread()

@@ -12,7 +12,16 @@ Z95 = 1.959963984540054
 
 def test_the_default_kind_follows_the_filter():
     result = gdp().hp.decompose(extend="ensemble")
-    assert (result.bands().kind, gdp().hp.decompose().bands().kind) == ("calibrated", "revision")
+    equation = gdp().hp.multivariate(gdp().diff(), weight=1, slope=1, on="cycle")
+    kinds = {
+        "calibrated": [result, gdp().hp.decompose(), gdp().hp.decompose(boost=2)],
+        "filter": [gdp().hp.decompose(np.inf), equation.decompose()],
+    }
+    for kind, results in kinds.items():
+        for one in results:
+            row = one.summary().iloc[0]
+            assert one.bands().kind == row["band"] == kind
+            close([one.bands().upper.iloc[-1], one.to_frame("upper").iloc[-1, 0]], row["upper"])
     close(result.bands(kind="revision").upper, result.cycle + Z95 * result.revision_se)
 
 

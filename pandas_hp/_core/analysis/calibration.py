@@ -1,13 +1,12 @@
-"""Revision bands that cover as often as they say. docs/method-ensemble.md has the method.
+"""Revision bands calibrated on real series. docs/method-ensemble.md has the method.
 
-The revision of a cycle is what the ensemble's forecasts lead one to expect, plus a surprise that
-follows Student's t with four degrees of freedom. The surprise is as large as the ensemble's errors
-on the series have been, passed through the filter actually used.
+The revision of a cycle is the change that the ensemble's forecasts imply, plus an error that
+follows Student's t. Its scale is the ensemble's past error, passed through the filter used.
 """
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,21 +17,26 @@ from pandas_hp._core.inputs.extension import (
     EnsembleExtension,
     ensemble_of,
     fits_one_pass,
+    in_closed_form,
     one_pass,
 )
-from pandas_hp._core.inputs.preparation import Extension
+from pandas_hp._core.inputs.preparation import Adjustment, Extension
 from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.smoothness import Smoothness
-from pandas_hp._core.spans import usable
-from pandas_hp._typing import Array, Floats, Ints
+from pandas_hp._core.spans import ends, usable
+from pandas_hp._typing import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from pandas_hp._core.inputs.ensemble.outlook import Ensemble
 
 SD_PER_MEAN_ERROR = math.sqrt(math.pi / 2)
-# The t distribution's scale: fitted on four of the nine panels of tests/benchmarks/end_point.py.
-_CALIBRATED = 1.09
-# A series this many years old has twice the variance, since its drift is still in doubt.
-_YOUNG_YEARS = 5.0
+# These two, and the three degrees of freedom, were fitted on half of the series in
+# tests/benchmarks/end_point.py. The variance is doubled in a series that is `_YOUNG_YEARS` long.
+_CALIBRATED, _YOUNG_YEARS = 0.9, 11.0
+# A shorter series has too few forecast errors to measure their size.
+_FEWEST_YEARS = 5
 # The share of the last date's variance that comes from lasting changes in growth. Without it the
 # band of a random walk would be too narrow three or four years back.
 _LASTING_SHARE = 0.1
@@ -50,104 +54,161 @@ class Spread(NamedTuple):
 
 
 def _shocks(root: complex, length: int, pairs: int) -> Floats:
-    """Orthonormal sequences of future shocks. The past feels no sequence orthogonal to them."""
+    """Orthonormal sequences of future shocks. Any orthogonal to them leaves past cycles alone."""
     leads = np.arange(length)[:, None]
     waves = root**leads * (leads * abs(1 - root)) ** np.arange(pairs)
     return np.linalg.qr(np.hstack([waves.real, waves.imag]))[0]
 
 
-def _profile(future: Future, root: complex) -> Floats:
-    """The sd of each date's revision, if the series is a random walk with steps of sd one."""
+def _traced_variance(future: Future, root: complex) -> Floats:
+    """The variance of each date's revision, if the series is a random walk with steps of sd one."""
     start, job = future.last + 1, future.job
     length, pairs = len(future.today) - start, 1 if job.has_only(Breaks) else _PAIRS
     walks = _shocks(root, length, pairs).cumsum(axis=0)
-    # The steps that were taken at last dates of weight zero all shift the future alike.
-    unseen = np.full((length, 1), math.sqrt(future.last - future.last_used))
-    walks = np.hstack([walks, unseen])
+    # Steps at final dates of weight zero were not observed, and shift the whole future.
+    unobserved = np.full((length, 1), math.sqrt(future.last - future.last_used))
+    walks = np.hstack([walks, unobserved])
     paths = window_of(np.hstack([walks, walks.cumsum(axis=0)]), -start, length, 0.0)
     changes = future.cycles(paths, future.eventually) ** 2
     walk, lasting = (half.sum(axis=1) for half in np.hsplit(changes, 2))
     if not lasting[future.last] > _ROUNDING**2:
-        return np.sqrt(future.on_data_rows(walk))
+        return future.on_data_rows(walk)
     lasting *= walk[future.last] / lasting[future.last]
-    return np.sqrt(future.on_data_rows(walk + _LASTING_SHARE * (lasting - walk)))
+    return future.on_data_rows(walk + _LASTING_SHARE * (lasting - walk))
+
+
+def _has_closed_form(run: TwoSidedRun) -> Bools:
+    """The series whose revisions depend on the future through its equivalent line alone."""
+    sample, job = run.sample, run.job
+    if not job.has_only(EnsembleExtension, Adjustment, Smoothness):
+        return np.zeros(sample.x.shape[1], bool)
+    return in_closed_form(as_hp(run.solve()).estimated.lamb) & (sample.span.used >= 3)
+
+
+def _closed_form(run: TwoSidedRun, at_last: bool) -> tuple[Floats, Floats]:
+    """The trend if the forecasts come true, and what `_traced_variance` gives, for all series."""
+    from pandas_hp._core.inputs.ensemble.two_sided import smoothed
+
+    ensemble = ensemble_of(run.inputs)
+    constants, line, last = ensemble.constants, ensemble.forward.line(), ensemble.span[1]
+    # With an extension only the gains are used, which do not depend on the backcasts' line.
+    lines = (line, line) if run.job.has(Extension) else (line,)
+    trend, *gains = smoothed(ensemble, *lines, with_gains=True, at_last=at_last)
+    walk, lasting = (constants.walk_covariance(sums)[:, constants.kinds] for sums in (1, 2))
+    if ensemble.weights is not None:
+        unobserved = last - ends(usable(ensemble.values, ensemble.weights))[1]
+        walk[0] += unobserved
+        lasting[2] += unobserved
+
+    def variance(covariance: Floats, level: Floats, slope: Floats) -> Floats:
+        return (
+            level * (level * covariance[0] + slope * (2 * covariance[1])) + slope**2 * covariance[2]
+        )
+
+    last_gains = gains if at_last else [at_rows(gain, last) for gain in gains]
+    lasting *= variance(walk, *last_gains) / variance(lasting, *last_gains)
+    return trend, variance(walk + _LASTING_SHARE * (lasting - walk), *gains)
 
 
 def _futures(run: TwoSidedRun) -> dict[int, Future]:
-    """Of the series that have a band. Those that are filtered alike share one."""
-    solution, sample, job = as_hp(run.solve()), run.sample, run.job
-    is_simple = job.weights is None and job.has_only(Extension)
-    futures, shared = {}, dict[object, Future]()
-    for column in map(int, np.flatnonzero(sample.live())):
+    """Of the series that have a band but no closed form for it."""
+    solution, sample, futures = as_hp(run.solve()), run.sample, {}
+    for column in map(int, np.flatnonzero(sample.live() & ~_has_closed_form(run))):
         reason = "it needs 3 observations" if sample.span.used[column] < 3 else None
         if is_revisable(run, column, solution.estimated.lamb[column], "revision band", reason):
-            holes = np.isnan(sample.x[:, column]).tobytes()
-            key = (solution.estimated.lamb[column], holes) if is_simple else column
-            if key not in shared:
-                shared[key] = Future(solution, column)
-            futures[column] = shared[key]
+            futures[column] = Future(solution, column)
     return futures
 
 
-def scales(run: TwoSidedRun) -> Floats:
-    """Each revision's sd, for a random walk whose yearly sd is the ensemble's mean error."""
-    futures, ensemble = run.once(_futures), ensemble_of(run.inputs, observed_only=True)
-    constants, result = ensemble.constants, np.full(run.sample.x.shape, np.nan)
-    profiles: dict[Future, Floats] = {}
-    for column, future in futures.items():
-        if future not in profiles:
-            profiles[future] = _profile(future, constants.roots[constants.kinds[column]])
-        result[:, column] = profiles[future]
-    return result * ensemble.forward.error / np.sqrt(ensemble.years)
+def _added_past_the_end(ensemble: "Ensemble", leads: Ints) -> Floats:
+    """What the variance gains from the shocks and the noise of `leads` periods not yet observed."""
+    root, lags = ensemble.constants.roots, np.arange(leads.max() + 2)[:, None]
+    # A unit step leaves in the cycle the sum of the trend's weights from each lag on.
+    tails = (root ** (lags + 1) / ((1 - root) * (1 - root**2))).imag
+    squares = (tails / (tails[0] + tails[1])) ** 2
+    shocks = (squares.cumsum(axis=0) - squares[0])[leads, ensemble.constants.kinds]
+    # The noise's variance counts half, since noise has thinner tails than the t distribution.
+    return shocks + (ensemble.forward.noisiness**3 - 1).clip(min=0) / 2
 
 
-def _expected(run: TwoSidedRun) -> Floats:
+def _traced_change(run: TwoSidedRun, future: Future, column: int) -> Floats:
     """How the cycle would change if the ensemble's forecasts came true."""
-    result, futures = np.zeros(run.sample.x.shape), run.once(_futures)
-    if run.job.has(EnsembleExtension):
-        return result
     signal, ensemble = run.solve().signal, ensemble_of(run.inputs)
-    for column, future in futures.items():
-        top, length = future.top + signal.origin, len(future.today)
-        now = window_of(signal.values[:, [column]], top, top + length, np.nan)
-        start = int(ensemble.span[1][column]) + 1 - future.top
-        later = np.vstack([now[:start], ensemble.forward.take(column).path(length - start)])
-        paths = np.hstack([now, later])
-        cycles = future.cycles(paths, ~np.isnan(paths))
-        result[:, column] = future.on_data_rows(cycles[:, 1] - cycles[:, 0])
+    top, length = future.top + signal.origin, len(future.today)
+    now = window_of(signal.values[:, [column]], top, top + length, np.nan)
+    start = int(ensemble.span[1][column]) + 1 - future.top
+    later = np.vstack([now[:start], ensemble.forward.take(column).path(length - start)])
+    paths = np.hstack([now, later])
+    cycles = future.cycles(paths, ~np.isnan(paths))
+    change = future.on_data_rows(cycles[:, 1] - cycles[:, 0])
     # Another model's forecasts are about as good as the ensemble's: expect the mean of the two.
-    return result / 2 if run.job.has(Extension) else result
+    return change / 2 if run.job.has(Extension) else change
 
 
-def _widened(scale: Floats, observations: Array, years: Floats) -> Floats:
-    return _CALIBRATED * scale * np.sqrt(1 + _YOUNG_YEARS * years / np.maximum(observations, 1))
+def random_walk_spread(run: TwoSidedRun, at_last: bool = False) -> Spread:
+    """The revisions' mean, and their sd for a random walk whose yearly sd is the ensemble's error.
+
+    With `at_last` the only row is each series' last observation.
+    """
+    job, last = run.job, run.sample.span.last
+    ensemble, is_closed = ensemble_of(run.inputs, observed_only=True), _has_closed_form(run)
+    roots = ensemble.constants.roots[ensemble.constants.kinds]
+    variance = np.full((1 if at_last else job.rows, len(last)), np.nan, order="F")
+    expected, is_extended = np.zeros_like(variance), job.has(EnsembleExtension)
+    if is_closed.any():
+        trend, closed = _closed_form(run, at_last)
+        np.copyto(variance, closed, where=is_closed)
+        if not is_extended:
+            now = run.solve().trend()
+            np.subtract(at_rows(now, last) if at_last else now, trend, out=expected)
+    for column, future in _futures(run).items():
+        rows = [last[column]] if at_last else slice(None)
+        variance[:, column] = _traced_variance(future, roots[column])[rows]
+        if not is_extended:
+            expected[:, column] = _traced_change(run, future, column)[rows]
+    if job.horizon and not at_last:
+        leads = (np.arange(job.rows)[:, None] - last).clip(0, job.horizon)
+        later = at_rows(variance, last) + _added_past_the_end(ensemble, leads)
+        variance = np.where(leads > 0, later, variance)
+    return Spread(expected, np.sqrt(variance) * (ensemble.forward.error / np.sqrt(ensemble.years)))
 
 
-def _two_sided(run: TwoSidedRun) -> Spread:
-    years = ensemble_of(run.inputs).years
-    return Spread(_expected(run), _widened(run.once(scales), run.sample.span.used, years))
+def _is_long_enough(rows: Ints, observations: Ints, years: Floats) -> Bools:
+    return (rows >= np.floor(_FEWEST_YEARS * years)) & (observations >= _FEWEST_YEARS)
+
+
+def _widened(scale: Floats, rows: Ints, observations: Ints, years: Floats) -> Floats:
+    """The scale of the t distribution for a series that spans `rows`; NaN if it is too short."""
+    factor = _CALIBRATED * np.sqrt(1 + _YOUNG_YEARS * years / np.maximum(observations, 1))
+    return scale * np.where(_is_long_enough(rows, observations, years), factor, np.nan)
+
+
+def _two_sided(run: TwoSidedRun, at_last: bool = False) -> Spread:
+    span, years = run.sample.span, ensemble_of(run.inputs).years
+    expected, scale = random_walk_spread(run, at_last)
+    return Spread(expected, _widened(scale, span.last + 1 - span.first, span.used, years))
 
 
 def _one_sided(run: OneSidedRun) -> Spread:
     job, sample = run.job, run.sample
     spread = Spread(*np.full((2, *sample.x.shape), np.nan))
-    if not job.get(Smoothness).rule:
-        # Find out at once what every prefix would.
-        lamb = job.get(Smoothness).lamb
-        live = np.flatnonzero(sample.live()).tolist()
-        refused = [one for one in live if not is_revisable(run, one, lamb[one], "revision band")]
-        if len(refused) == len(live):
-            return spread
     if job.has_only(EnsembleExtension) and fits_one_pass(sample):
         trend, _, scale = one_pass(sample)
-        scale[:, refused] = np.nan
-        expected = sample.x - trend - run.field("cycle")
+        rows = np.arange(1, job.rows + 1)[:, None] - sample.span.first
         seen = usable(sample.clean, job.weights).cumsum(axis=0)
-        return Spread(expected, _widened(scale, seen, ensemble_of(run.inputs).years))
+        scale = _widened(scale, rows, seen, ensemble_of(run.inputs).years)
+        return Spread(sample.x - trend - run.field("cycle"), scale)
+    if not job.get(Smoothness).rule and not in_closed_form(job.get(Smoothness).lamb).any():
+        # A given lambda that is too large is too large for every prefix.
+        lamb = job.get(Smoothness).lamb
+        live = np.flatnonzero(sample.live()).tolist()
+        has_band = [is_revisable(run, column, lamb[column], "revision band") for column in live]
+        if not any(has_band):
+            return spread
 
     def read(prefixes: TwoSidedRun, top: int, columns: Ints, stops: Ints) -> None:
-        for values, part in zip(spread, _two_sided(prefixes), strict=True):
-            values[stops, columns] = part[stops - top, np.arange(len(stops))]
+        for values, part in zip(spread, _two_sided(prefixes, at_last=True), strict=True):
+            values[stops, columns] = part[0]
         for place, reason in prefixes.findings.partial.items():
             run.findings.partial.setdefault(int(columns[place]), reason)
 
@@ -156,9 +217,9 @@ def _one_sided(run: OneSidedRun) -> Spread:
 
 
 def _tail(t: Floats) -> Floats:
-    """The chance that Student's t with four degrees of freedom exceeds `t`."""
-    rest = 1 - t / np.hypot(t, 2)
-    return rest**2 * (3 - rest) / 4
+    """The chance that Student's t with three degrees of freedom exceeds `t`."""
+    angle = np.arctan2(math.sqrt(3), t)
+    return (angle - np.sin(2 * angle) / 2) / np.pi
 
 
 @lru_cache(maxsize=32)
@@ -173,13 +234,44 @@ def _margins(level: float) -> tuple[Floats, Floats]:
     return expected, high
 
 
-def calibrated_half_width(run: Run, level: float) -> Floats:
-    """How far to each side of the cycle the final one lies, with the probability `level`."""
-    x = run.sample.clean
-    moved = np.fmax.accumulate(x) - np.fmin.accumulate(x)
-    if isinstance(run, OneSidedRun):
-        expected, scale = run.once(_one_sided)
-    else:
-        (expected, scale), moved = run.latest()[0].once(_two_sided), moved[-1]
-    expected, scale = np.abs(expected), np.maximum(scale, _ROUNDING * moved + 1e-300)
+def _half_width(expected: Floats, scale: Floats, extent: Floats, level: float) -> Floats:
+    expected, scale = np.abs(expected), np.maximum(scale, _ROUNDING * extent + 1e-300)
     return expected + scale * np.interp(expected / scale, *_margins(level))
+
+
+def _warn_of_short_series(run: Run, latest: TwoSidedRun) -> None:
+    span, years = latest.sample.span, ensemble_of(latest.inputs).years
+    is_short = ~_is_long_enough(span.last + 1 - span.first, span.used, years)
+    for column in np.flatnonzero(is_short & latest.sample.live()):
+        run.findings.doubt(
+            column,
+            f"it is too short for a calibrated band, which needs {_FEWEST_YEARS} observations over "
+            f"{int(_FEWEST_YEARS * years[column])} periods. kind='revision' may need fewer, but "
+            "then covers far less often than it says",
+        )
+
+
+def calibrated_half_width(run: Run, level: float, at_last: bool = False) -> Floats:
+    """How far to each side of the cycle the final one lies, with the probability `level`.
+
+    With `at_last` the only row is each series' last observation.
+    """
+    x, latest = run.sample.clean, run.latest()[0]
+    _warn_of_short_series(run, latest)
+    if isinstance(run, OneSidedRun) and not at_last:
+        extent = np.fmax.accumulate(x) - np.fmin.accumulate(x)
+        return _half_width(*run.once(_one_sided), extent, level)
+    extent = np.fmax.reduce(x) - np.fmin.reduce(x)
+    if at_last:
+        return _half_width(*_two_sided(latest, at_last), extent, level)
+    widths = _half_width(*latest.once(_two_sided), extent, level)
+    if run.job.horizon:
+        # The expected revision can shrink past the last observation, but the band must not.
+        is_past = np.arange(len(widths))[:, None] < run.sample.span.last
+        widths = np.where(is_past, widths, np.maximum.accumulate(np.where(is_past, 0, widths)))
+    return widths
+
+
+def at_rows(values: Floats, rows: Ints) -> Floats:
+    """One value of each series; NaN where its row is negative."""
+    return np.where(rows >= 0, values[rows.clip(min=0), np.arange(len(rows))], np.nan)

@@ -1,7 +1,7 @@
 """The revision still to come (Kaiser and Maravall 1999).
 
 The series is a sum of its model's shocks. Each shock's path goes through the filter twice, on
-today's sample and on one that runs on until nothing changes; the differences add up in squares.
+today's sample and on a much longer one. The revision's variance is the sum of squared differences.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pandas_hp import _limits
-from pandas_hp._core.analysis.calibration import SD_PER_MEAN_ERROR, scales
+from pandas_hp._core.analysis.calibration import SD_PER_MEAN_ERROR, random_walk_spread
 from pandas_hp._core.analysis.response import chunks
 from pandas_hp._core.analysis.revision_future import Future, is_revisable
 from pandas_hp._core.cutting import Prefixes
@@ -34,11 +34,12 @@ if TYPE_CHECKING:
 
 Variances = Callable[[Future, Floats, int], Floats]
 
-# A stiff filter feels very many shocks. All but the nearest change slowly, and are sampled.
+# At a large lambda very many shocks matter. Their effects vary slowly with the distance from the
+# end, so only this many of the nearest are all computed, and the others are sampled.
 _NEAR_THE_END = 50
-# Years on each side of a shock that a seasonal adjustment is allowed to feel.
+# Years on each side of a shock in which it may affect a seasonal adjustment.
 _ADJUSTMENT_YEARS = 40
-_SHARE_LEFT = 0.05
+_SETTLED_SHARE = 0.05
 
 
 class Revision(NamedTuple):
@@ -51,7 +52,7 @@ class RevisionErrors(FieldSupplier):
     """Makes ``revision_se`` available. A one-sided prefix needs it `at_last_date` only."""
 
     at_last_date: bool = False
-    # Under the ensemble they are its own, unless the user names a model or `input` uses one.
+    # The ensemble supplies the errors, unless the user names a model or `input` uses one.
     is_model_named: bool = False
 
     supplies = ("revision_se",)
@@ -67,7 +68,7 @@ class RevisionErrors(FieldSupplier):
 def revision_to_come(run: TwoSidedRun) -> Revision:
     errors, observed = run.once(_errors), ~np.isnan(run.sample.x)
     last = run.sample.span.last
-    settled = observed & (errors**2 <= _SHARE_LEFT * errors[last, np.arange(len(last))] ** 2)
+    settled = observed & (errors**2 <= _SETTLED_SHARE * errors[last, np.arange(len(last))] ** 2)
     return Revision(errors, np.where(settled.any(axis=0), 1 + last - ends(settled)[1], np.nan))
 
 
@@ -75,7 +76,7 @@ def _errors(run: TwoSidedRun, variances: Variances | None = None) -> Floats:
     job, sample, solution = run.job, run.sample, as_hp(run.solve())
     has_model = job.uses_model or job.get(RevisionErrors).is_model_named
     if job.has(EnsembleExtension) and not has_model:
-        return SD_PER_MEAN_ERROR * run.once(scales)
+        return SD_PER_MEAN_ERROR * random_walk_spread(run).scale
     models, needed = run.inputs.modelling.models, job.get(ModelChoice).observations(job)
     errors = np.full(sample.x.shape, np.nan)
 
@@ -151,8 +152,8 @@ def _last_variance(future: Future, path: Floats, lead: int) -> Floats:
     if future.job.has(Restrictions, SmoothedCycle):
         if length - last > _limits.TRACED_SHOCKS:
             raise LimitError(
-                "With smooth= or restrictions, a one-sided revision_se follows each shock that the "
-                f"filter can feel, here {length - last:,}; the limit is {_limits.TRACED_SHOCKS:,}. "
+                "With smooth= or restrictions, a one-sided revision_se follows each shock that can "
+                f"affect it, here {length - last:,}; the limit is {_limits.TRACED_SHOCKS:,}. "
                 "Use bands(kind='calibrated'), or a shorter cutoff."
             )
         return _variances(future, path, lead)

@@ -1,4 +1,4 @@
-"""One series' filter on today's sample, and on a sample that runs on until nothing changes."""
+"""One series' filter on today's sample, and on one long enough for all revisions to end."""
 
 from dataclasses import replace
 
@@ -26,7 +26,7 @@ def is_revisable(
     """Whether a series has this result. If not, for `reason` or for its lambda, record why."""
     most = penalty_of(run.job).of_like_cutoff(_limits.REVISED_LAMBDA)
     if not reason and lamb > most:
-        reason = f"with lambda above {most:g} revisions never settle"
+        reason = f"with lambda above {most:g} revisions never settle. Use kind='filter'"
     if reason:
         run.findings.partial.setdefault(column, (f"there is no {result}: {reason}",))
         run.findings.note(column, *run.findings.partial[column])
@@ -34,7 +34,7 @@ def is_revisable(
 
 
 class Future:
-    """The held filter of one series, from row `top` of the data until far past their end.
+    """One series' filter with fixed estimates, from row `top` of the data to far past their end.
 
     `today` marks the rows that have a value now, and `eventually` those that will have one. The
     rows `last` and `last_used`, the last with a positive weight, are counted from `top` too.
@@ -48,7 +48,7 @@ class Future:
             usable(sample.x[:, column], None if weights is None else weights[:, column])
         )
         first, last = int(sample.span.first[column]), int(sample.span.last[column])
-        # The sample's own last shocks matter for as long as a seasonal adjustment looks ahead.
+        # A seasonal adjustment looks further ahead than the filter alone.
         lags = extension_length(solution.estimated.lamb[column], job, _SETTLED)
         lags += 10 * job.period if job.has(Adjustment) else 0
         top, bottom = int(used[-2 * lags]) if len(used) > 2 * lags else first, job.rows + lags
@@ -62,7 +62,7 @@ class Future:
         # Last values of weight zero say nothing of the future, but will not change themselves.
         self._known = ((rows > used[-1]) & (rows <= last))[:, None]
         if (breaks := solution.inputs.breaks) is not None:
-            # A break after the series' end must not cut it off from its future.
+            # A break after the series' end must not separate it from its future values.
             job = job.having(Breaks(breaks[:, [column]]))
         job = job.cropped(top, bottom)
         if (weights := job.weights) is not None:

@@ -22,7 +22,7 @@ _RELEASES_PER_RUN = 32
 
 
 class PastForecasts(NamedTuple):
-    """The first and last row of some periods, and their forecast means (periods x releases)."""
+    """The first and last row of batch periods, and their forecast means (periods x releases)."""
 
     firsts: Ints
     lasts: Ints
@@ -83,7 +83,7 @@ class History(OneSidedRun):
         """Some of a series' releases, the last row of each, and their cycles."""
         vintages, rows = self.job.get(Vintages), self.job.rows
         releases = vintages.releases[column]
-        made = None if vintages.forecasts is None else vintages.forecasts[column]
+        past = None if vintages.forecasts is None else vintages.forecasts[column]
         lasts = ends(~np.isnan(releases.table))[1]
         lasts = np.where(lasts >= 0, lasts + releases.top, -1)
         span = self.sample.span
@@ -92,36 +92,38 @@ class History(OneSidedRun):
         )
         table = window_of(releases.table, -releases.top, rows - releases.top, np.nan)
         table = np.where(np.arange(rows)[:, None] >= span.first[column], table, np.nan)
-        began = False
+        has_succeeded = False
         chosen = np.flatnonzero(wanted)
         for start in range(0, len(chosen), _RELEASES_PER_RUN):
-            some = chosen[start : start + _RELEASES_PER_RUN]
-            ahead = 0 if made is None else max(made.last_row(some) - lasts[some].max(), 0)
-            run, top = self.prefixes(np.full(len(some), column), lasts[some], table[:, some], ahead)
-            if made is not None:
-                forecasts = made.of(some).cropped(top, top + run.job.rows)
+            batch = chosen[start : start + _RELEASES_PER_RUN]
+            ahead = 0 if past is None else max(past.last_row(batch) - lasts[batch].max(), 0)
+            run, top = self.prefixes(
+                np.full(len(batch), column), lasts[batch], table[:, batch], ahead
+            )
+            if past is not None:
+                forecasts = past.of(batch).cropped(top, top + run.job.rows)
                 run = TwoSidedRun(run.sample.values, run.job.having(forecasts))
             cycles = run.field("cycle")
-            for place, last in enumerate(lasts[some]):
+            for place, last in enumerate(lasts[batch]):
                 message = run.findings.failures.get(place)
                 # The first releases have no past from which to learn about revisions.
-                if message and (began or message[0] != CANNOT_NOWCAST):
+                if message and (has_succeeded or message[0] != CANNOT_NOWCAST):
                     reason = "in the release that ends in ", int(last), ", ", *shifted(message, top)
                     self.findings.partial.setdefault(column, reason)
-                began = began or not message
-            yield some, lasts[some], window_of(cycles, -top, rows - top, np.nan)
+                has_succeeded = has_succeeded or not message
+            yield batch, lasts[batch], window_of(cycles, -top, rows - top, np.nan)
 
     def _computed(self, name: str) -> Floats:
         if not self.job.has(Vintages):
             return super()._computed(name)
         first_estimates = np.full(self.sample.x.shape, np.nan)
         for column in map(int, np.flatnonzero(self.sample.live())):
-            reached, delay = None, self.job.get(Filter).delay
+            latest_row, delay = None, self.job.get(Filter).delay
             for _, lasts, cycles in self._from_releases(column):
                 for last, cycle in zip(np.maximum(lasts - delay, 0), cycles.T, strict=True):
-                    new = slice(last if reached is None else reached + 1, last + 1)
+                    new = slice(last if latest_row is None else latest_row + 1, last + 1)
                     first_estimates[new, column] = cycle[new]
-                    reached = last if reached is None else max(reached, last)
+                    latest_row = last if latest_row is None else max(latest_row, last)
         return first_estimates
 
     def triangle(self, width: int) -> Floats:
@@ -129,8 +131,8 @@ class History(OneSidedRun):
         result = np.full((self.job.rows, width, self.sample.x.shape[1]), np.nan)
         if self.job.has(Vintages):
             for column in map(int, np.flatnonzero(self.sample.live())):
-                for some, _, cycles in self._from_releases(column):
-                    result[:, some, column] = cycles
+                for batch, _, cycles in self._from_releases(column):
+                    result[:, batch, column] = cycles
         else:
 
             def read(run: TwoSidedRun, top: int, columns: Ints, stops: Ints) -> None:

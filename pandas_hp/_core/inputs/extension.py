@@ -1,4 +1,4 @@
-"""Backcasts and forecasts that carry a signal on until the filter has converged."""
+"""Backcasts and forecasts that extend a signal until the filter has converged."""
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -6,22 +6,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pandas_hp import _limits
+from pandas_hp._core.cutting import window_of
 from pandas_hp._core.filters.protocol import Filter
-from pandas_hp._core.inputs.preparation import Extension, Inputs
+from pandas_hp._core.inputs.preparation import Adjustment, Extension, Inputs, Replacement
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut
 from pandas_hp._core.smoothing.penalty import cutoffs_for_lambdas
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._core.spans import usable
-from pandas_hp._typing import Array, Floats, Ints
+from pandas_hp._typing import Array, Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from pandas_hp._core.inputs.ensemble.outlook import Ensemble
 
 # Below this lambda the filter's root is too small to split a path into a level and a slope.
-_LEAST_IN_ONE_PASS = 1e-3
-# A cutoff of up to twice this raises no doubt, however short the series.
+_LEAST_IN_CLOSED_FORM = 1e-3
+# A cutoff of up to twice this gets no warning, however short the series.
 _STIFF_YEARS = 25
 
 
@@ -38,7 +39,7 @@ class ArimaExtension(Extension):
 
 @dataclass(frozen=True)
 class EnsembleExtension(Extension, Shortcut):
-    """The extension by fixed models, weighted by their record on the adjusted signal."""
+    """The extension by fixed models, weighted by their past errors on the adjusted signal."""
 
     caption = "ensemble extension"
     block_cells = 400_000
@@ -47,9 +48,31 @@ class EnsembleExtension(Extension, Shortcut):
         return 3
 
     def extended(self, inputs: Inputs, before: Ints, after: Ints) -> Signal:
-        _doubt_stiff_trends(inputs.sample, ensemble_of(inputs))
+        _warn_of_stiff_trends(inputs.sample, ensemble_of(inputs))
         values = ensemble_of(inputs).extended(before, after)
         return inputs.signal._replace(values=values, origin=int(before.max()))
+
+    def closed_form(self, inputs: Inputs) -> tuple[Signal, Floats] | None:
+        from pandas_hp._core.inputs.ensemble.two_sided import smoothed
+
+        job, sample = inputs.job, inputs.sample
+        if not job.has_only(EnsembleExtension, Adjustment, Replacement, Smoothness):
+            return None
+        ensemble = ensemble_of(inputs)
+        if not in_closed_form(ensemble.lamb)[sample.live()].all():
+            return None
+        _warn_of_stiff_trends(sample, ensemble)
+        lines = ensemble.forward.line(job.horizon), ensemble.backward_from_all().line()
+        if job.horizon:
+            # The forecasts within the horizon are results, so they are written out.
+            after = np.full(len(ensemble.lamb), job.horizon)
+            values = ensemble.extended(0 * after, after)
+            weights = ensemble.weights
+            if weights is not None:
+                weights = window_of(weights, 0, len(values), 1.0)
+            ensemble = replace(ensemble, values=values, weights=weights)
+        (trend,) = smoothed(ensemble, *lines)
+        return inputs.signal._replace(values=ensemble.values[: job.rows]), trend[: job.rows]
 
     def report(self, inputs: Inputs) -> dict[str, Array]:
         is_seasonal = ensemble_of(inputs).forward.pattern.any(axis=1)
@@ -74,7 +97,7 @@ class EnsembleExtension(Extension, Shortcut):
         if not fits_one_pass(sample):
             return {}
         trend, change, _ = one_pass(sample)
-        zero = 0 * np.abs(sample.x - trend)
+        zero = np.where(np.isnan(sample.x - trend), np.nan, 0.0)
         growth = change * (sample.job.per_year or 1)
         return {
             "growth": growth,
@@ -94,7 +117,7 @@ def _ensemble(inputs: Inputs) -> "Ensemble":
     weights = job.weights
     if weights is not None:
         weights = np.where(np.isnan(inputs.sample.clean), 1.0, weights)
-    # The ensemble knows a filter by the lambda that gives the usual one the same cutoff.
+    # For any order, the ensemble takes the lambda of order 2 that has the same cutoff.
     lamb, cutoff = job.get(Filter).smoothness(inputs)
     with np.errstate(divide="ignore"):
         lamb = np.where(np.isnan(cutoff), lamb, (2 * np.sin(np.pi / cutoff)) ** -4)
@@ -109,8 +132,8 @@ def ensemble_of(inputs: Inputs, observed_only: bool = False) -> "Ensemble":
     return ensemble
 
 
-def _doubt_stiff_trends(sample: Sample, ensemble: "Ensemble") -> None:
-    """The backcasts and the forecasts have their own slopes, and a stiff trend cuts the corner."""
+def _warn_of_stiff_trends(sample: Sample, ensemble: "Ensemble") -> None:
+    """Backcasts and forecasts have different slopes, and a very smooth trend follows those."""
     first, last = ensemble.span
     longest = 2 * np.maximum(last + 1 - first, _STIFF_YEARS * ensemble.years)
     is_stiff = (cutoffs_for_lambdas(ensemble.lamb) > longest) & np.isfinite(ensemble.lamb)
@@ -122,10 +145,13 @@ def _doubt_stiff_trends(sample: Sample, ensemble: "Ensemble") -> None:
         )
 
 
+def in_closed_form(lamb: Floats) -> Bools:
+    """The lambdas at which an extension can be reduced to its equivalent line."""
+    return (lamb >= _LEAST_IN_CLOSED_FORM) & (lamb <= _limits.EXTENDED_LAMBDA)
+
+
 def fits_one_pass(sample: Sample) -> bool:
-    lamb = sample.job.get(Smoothness).lamb
-    most = _limits.EXTENDED_LAMBDA
-    return bool(((lamb >= _LEAST_IN_ONE_PASS) & (lamb <= most))[sample.live()].all())
+    return bool(in_closed_form(sample.job.get(Smoothness).lamb)[sample.live()].all())
 
 
 def one_pass(sample: Sample, trend_only: bool = False) -> Floats:
@@ -137,7 +163,7 @@ def one_pass(sample: Sample, trend_only: bool = False) -> Floats:
     lamb = job.get(Smoothness).lamb
     ensemble = Ensemble(sample.clean, job.weights, None, lamb, job.per_year, job.period)
     if job.has(Extension):
-        _doubt_stiff_trends(sample, ensemble)
+        _warn_of_stiff_trends(sample, ensemble)
     found = concurrent(ensemble, job.has(Extension), trend_only)
     if np.max(sample.needed) > 3:
         is_early = usable(sample.clean, job.weights).cumsum(axis=0) < sample.needed

@@ -7,7 +7,7 @@ _TILE = 16
 
 
 def block_width(job: Job, count: int, threads: int) -> int:
-    """Series per block: enough to hide Python's share, few enough to stay small and stoppable."""
+    """Series per block: enough to spread Python's overhead, few enough to limit the memory."""
     if count == 1:
         return 1
     rows = max(job.rows, 1)

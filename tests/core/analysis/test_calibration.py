@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from pandas_hp._core.analysis.calibration import _margins
-from pandas_hp.errors import DataError
+from pandas_hp._core.analysis import calibration
+from pandas_hp.errors import DataError, HPWarning
 from tests.benchmarks.end_point_panels import covered, read_panel
 from tests.core.inputs.support import GROWTH_AR1
 from tests.oracles import close, gdp, quarterly, walks
@@ -21,9 +21,9 @@ def half_width(result, level=0.95):
 
 @pytest.mark.parametrize("level", [0.01, 0.68, 0.95, 0.9999])
 def test_margins_against_scipys_t_distribution(level):
-    expected, margins = _margins(level)
+    expected, margins = calibration._margins(level)
     reach = expected + margins
-    close(stats.t.cdf(reach - expected, 4) - stats.t.cdf(-reach - expected, 4), level, 1e-9)
+    close(stats.t.cdf(reach - expected, 3) - stats.t.cdf(-reach - expected, 3), level, 1e-9)
 
 
 @pytest.mark.parametrize("options", FILTERS[:2])
@@ -39,7 +39,7 @@ def test_coverage_of_simulated_revisions_at_every_date(options):
 
 
 @pytest.mark.parametrize("options", FILTERS[:2])
-def test_coverage_on_a_panel_that_was_held_out(options):
+def test_coverage_on_a_real_panel(options):
     panel = read_panel(shared("panels/q_eurostat_gdp.csv"))
     assert 0.88 <= covered(panel, 0.95, **options).mean() <= 0.97
     assert 0.63 <= covered(panel, 0.68, **options).mean() <= 0.73
@@ -85,6 +85,43 @@ def test_a_restricted_gap_is_not_revised_and_forecasts_do_not_narrow_the_band():
         half_width(gdp().hp.decompose(extend="ensemble", forecasts=own)) for own in (steady, None)
     )
     close(with_forecasts, without, 1e-6)
+
+
+@pytest.mark.parametrize("options", [{}, {"extend": "ensemble", "horizon": 3}], ids=str)
+def test_the_closed_form_equals_shocks_sent_through_the_filter(options, monkeypatch):
+    frame = quarterly(walks(60, 3))
+    frame.iloc[:9, 1] = frame.iloc[-7:, 1] = frame.iloc[45:56, 2] = np.nan
+    weights = quarterly(np.random.default_rng(0).choice([0, 0.1, 1, 5], frame.shape))
+    weights.iloc[-2:, 0] = 0
+    lambs = dict(zip(frame, (6.25, 1600, 4e5), strict=True))
+    closed = half_width(frame.hp.decompose(lambs, weights=weights, **options))
+    monkeypatch.setattr(calibration, "_has_closed_form", lambda run: np.zeros(3, bool))
+    close(closed, half_width(frame.hp.decompose(lambs, weights=weights, **options)), 1e-6)
+
+
+@pytest.mark.parametrize("options", [*FILTERS[1:], {"forecasts": [960, 950, 951, 952]}], ids=str)
+def test_the_band_does_not_narrow_past_the_last_observation(options):
+    widths = half_width(gdp().hp.decompose(horizon=4, **options))["2009Q3":]
+    assert widths.is_monotonic_increasing and widths.iloc[-1] > 1.02 * widths.iloc[0]
+
+
+@pytest.mark.parametrize("noise", [0, 5])
+def test_coverage_past_the_last_observation(noise):
+    rng = np.random.default_rng(2)
+    frame = quarterly(rng.standard_t(3, (200, 600)).cumsum(0) + rng.normal(0, noise, (200, 600)))
+    result = frame[:140].hp.decompose(extend="ensemble", horizon=4)
+    errors = (frame.hp.cycle()[:144] - result.cycle).abs()
+    assert (errors <= half_width(result))[-4:].mean(axis=1).between(0.92, 0.99).all()
+
+
+@pytest.mark.parametrize("options", [{}, {"extend": "ensemble"}, {"boost": 2}], ids=str)
+def test_under_five_years_the_band_is_withheld(options):
+    result = gdp()[:19].hp.decompose(**options)
+    with pytest.warns(HPWarning, match="too short for a calibrated band.*20 periods"):
+        assert result.bands().upper.isna().all()
+    assert "too short" in result.report["note"].item()
+    upper = gdp()[:22].hp.decompose(one_sided=True, **options).bands().upper
+    assert upper.notna().tolist() == [False] * 19 + [True] * 3
 
 
 @pytest.mark.parametrize("one_sided", [False, True])

@@ -72,7 +72,7 @@ def test_bands_hold_the_final_estimate(options):
     options = {**options, "model": Arima((0, 1, 1), drift=True)}
     final, bands = (
         frame.hp.decompose(**options).cycle[:200],
-        frame[:200].hp.decompose(**options).bands(),
+        frame[:200].hp.decompose(**options).bands(kind="revision"),
     )
     inside = ((bands.lower < final) & (final < bands.upper)).iloc[[-1, -3, -6, -12]]
     assert 0.93 <= inside.to_numpy().mean() <= 0.97

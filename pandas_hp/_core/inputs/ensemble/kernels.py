@@ -1,7 +1,7 @@
-"""The ensemble's kernels: one forward pass over each series, with a model in each lane."""
+"""The ensemble's kernels: one forward pass over each series, with a model in each SIMD lane."""
 
+from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numba
 import numpy as np
@@ -20,6 +20,7 @@ from pandas_hp._core.inputs.ensemble.seasons import (
     BREAK,
     ERROR,
     FITTED,
+    NOISINESS,
     SHARE,
     VALUE,
     WEIGHT,
@@ -34,22 +35,23 @@ GROWTH_DECAY, GAP_DECAY, GROWTH_VARIANCE, GAP_VARIANCE, DRIFT_VARIANCE, STEP_VAR
 NOISE_VARIANCE, DIFFUSE, YEAR_OF_GROWTH, YEAR_OF_GAP = range(6, 10)
 GROWTH_TO_LEVEL, GROWTH_TO_SLOPE, GAP_TO_LEVEL, GAP_TO_SLOPE = range(10, 14)
 GAIN_ROWS = 6
-# A queued date has a row for each of the four states, and these. `_VOTES` first holds the one-step
-# errors, and `_NUMBERS` is the share, the noisiness, the least error and the row.
-_ERRORS, _VOTES, _NUMBERS, _QUEUED = range(4, 8)
+# A queued date has a row for each of the four states, and these. `_WEIGHTS` first holds the
+# one-step errors, and `_NUMBERS` is the share, the noisiness, the least error and the row.
+_ERRORS, _WEIGHTS, _NUMBERS, _QUEUED = range(4, 8)
 QUEUE_ROWS = 32 * _QUEUED
 
+# In mean absolute innovations: larger ones are clipped, and much larger ones skipped.
 _CLIP, _SKIP = 3.0, 8.0
-# The half-lives of the mean surprise, and of the record of errors.
+# The half-lives of the mean innovation, and of the mean year-ahead error.
 _SCALE_YEARS, _ERROR_YEARS = 5.0, 10.0
-# After a flat stretch the clipped scale is zero and could never grow. The unclipped one props it.
+# The clipped scale is at least this share of the unclipped, or flat data leave it at zero.
 _LEAST_SCALE = 0.2
 _LEAST_WEIGHT = 1e-6
 
 
 @bare
 def _gains(series: Floats, year: float, table: Floats, gains: Floats) -> None:
-    """Each row's four Kalman gains, and the sd of its surprise and one over that: six rows each."""
+    """Each row's four Kalman gains, and the sd of its innovation, and one over that sd."""
     zero = zeros(_WIDTH)
     keep_g, keep_c = load(table, GROWTH_DECAY, zero), load(table, GAP_DECAY, zero)
     # The states' covariances are named by pairs of l(evel), d(rift), g(rowth) and c (the gap).
@@ -70,9 +72,9 @@ def _gains(series: Floats, year: float, table: Floats, gains: Floats) -> None:
         broken = broken or series[BREAK, t] > 0
         if series[WEIGHT, t] == 0:
             continue
-        # A weight below one must also tell on the models that have no noise of their own.
-        doubt = 1 / max(series[WEIGHT, t], _LEAST_WEIGHT)
-        noise = load(table, NOISE_VARIANCE, zero) * doubt + shock * max(doubt - 1, 0.0)
+        # A weight below one also adds noise to the models that have none.
+        inflation = 1 / max(series[WEIGHT, t], _LEAST_WEIGHT)
+        noise = load(table, NOISE_VARIANCE, zero) * inflation + shock * max(inflation - 1, 0.0)
         if broken:
             ll, ld, lg, lc, broken = cc + noise, zero - dc, zero - gc, zero - cc, False
             continue
@@ -87,12 +89,12 @@ def _gains(series: Floats, year: float, table: Floats, gains: Floats) -> None:
 
 
 @bare
-def _vote(
+def _combine(
     queue: Floats, count: int, is_last: bool, table: Floats, result: Floats, lines: Floats
 ) -> None:
     """Weigh the models at the queued rows, and add up what they expect.
 
-    A row takes a long chain of divisions. In three short loops the rows overlap.
+    Each row needs a chain of divisions. Three short loops let the processor overlap the rows.
     """
     zero = zeros(_WIDTH)
     for place in range(count):
@@ -100,56 +102,57 @@ def _vote(
         best = smallest(load(queue, at + _ERRORS, zero))
         # Noise adds the same to every model's errors and hides their differences. Where it makes
         # one-step errors larger than a random walk's would be, the differences count for more.
-        queue[at + _NUMBERS, 1] = max(smallest(load(queue, at + _VOTES, zero)) / best, 1.0)
+        queue[at + _NUMBERS, 1] = max(smallest(load(queue, at + _WEIGHTS, zero)) / best, 1.0)
         queue[at + _NUMBERS, 2] = best
     for place in range(count):
         at = _QUEUED * place
         noisiness, best = queue[at + _NUMBERS, 1], queue[at + _NUMBERS, 2]
-        votes = best / muladd(load(queue, at + _ERRORS, zero) - best, noisiness * noisiness, best)
+        weights = best / muladd(load(queue, at + _ERRORS, zero) - best, noisiness * noisiness, best)
         for _ in range(3):
-            votes = votes * votes
-        store(queue, at + _VOTES, votes)
+            weights = weights * weights
+        store(queue, at + _WEIGHTS, weights)
     for place in range(count):
         at = _QUEUED * place
         t = np.uint64(queue[at + _NUMBERS, 3])
-        votes = load(queue, at + _VOTES, zero)
-        share = queue[at + _NUMBERS, 0] / lane_sum(votes)
+        weights = load(queue, at + _WEIGHTS, zero)
+        share = queue[at + _NUMBERS, 0] / lane_sum(weights)
         level, drift = load(queue, at, zero), load(queue, at + 1, zero)
         growth, gap = load(queue, at + 2, zero), load(queue, at + 3, zero)
         to_level = muladd(growth, load(table, GROWTH_TO_LEVEL, zero), level)
         to_slope = muladd(growth, load(table, GROWTH_TO_SLOPE, zero), drift)
-        line_level = lane_sum(votes * muladd(gap, load(table, GAP_TO_LEVEL, zero), to_level))
-        line_slope = lane_sum(votes * muladd(gap, load(table, GAP_TO_SLOPE, zero), to_slope))
+        line_level = lane_sum(weights * muladd(gap, load(table, GAP_TO_LEVEL, zero), to_level))
+        line_slope = lane_sum(weights * muladd(gap, load(table, GAP_TO_SLOPE, zero), to_slope))
         is_final, error = is_last and place == count - 1, 0.0
         if is_final or len(lines) > ERROR:
             # Noise mostly averages out of a trend, so a noisy series' error counts for less.
-            error = lane_sum(votes * load(queue, at + _ERRORS, zero))
+            error = lane_sum(weights * load(queue, at + _ERRORS, zero))
             error /= np.sqrt(queue[at + _NUMBERS, 1])
         if lines.shape[1]:
             lines[0, t] += share * line_level
             lines[1, t] += share * line_slope
             if len(lines) > FITTED:
-                lines[FITTED, t] += share * lane_sum(votes * (level + gap))
+                lines[FITTED, t] += share * lane_sum(weights * (level + gap))
             if len(lines) > ERROR:
                 lines[ERROR, t] += share * error
         if is_final:
             result[4, 0] += share * line_level
             result[4, 1] += share * line_slope
             result[4, ERROR] += share * error
+            result[4, NOISINESS] += queue[at + _NUMBERS, 0] * queue[at + _NUMBERS, 1]
             for state in range(4):
-                weighted = votes * share * load(queue, at + state, zero)
+                weighted = weights * share * load(queue, at + state, zero)
                 store(result, state, weighted + load(result, state, zero))
 
 
 @bare
-def _follow_models(
+def _filter_models(
     series: Floats,
     rows: int,
     adjusted: bool,
     year: float,
     table: Floats,
     gains: Floats,
-    waiting: Floats,
+    forecasts: Floats,
     queue: Floats,
     result: Floats,
     lines: Floats,
@@ -157,10 +160,13 @@ def _follow_models(
     """Filter the first `rows` with every model, and add their share to `result` and `lines`."""
     zero = zeros(_WIDTH)
     lag, source = int(year + 0.5), ADJUSTED if adjusted else VALUE
-    scale_fade, error_fade = 0.5 ** (1 / (year * _SCALE_YEARS)), 0.5 ** (1 / (year * _ERROR_YEARS))
+    scale_discount, error_discount = (
+        0.5 ** (1 / (year * _SCALE_YEARS)),
+        0.5 ** (1 / (year * _ERROR_YEARS)),
+    )
     level = drift = growth = gap = clipped = unclipped = step_errors = year_errors = skips = zero
     steps, years, root_of_year = 0.0, 0.0, np.sqrt(year)
-    seen = anchored = slot = queued = 0
+    seen = level_row = slot = queued = 0
     broken = True
     for t in range(rows):
         level = level + (drift + growth)
@@ -168,17 +174,17 @@ def _follow_models(
         value, weight, at = series[source, t], min(series[WEIGHT, t], 1.0), GAIN_ROWS * t
         broken = broken or series[BREAK, t] > 0
         if weight > 0 and broken:
-            level, anchored, broken = value - gap, t, False
+            level, level_row, broken = value - gap, t, False
         elif weight > 0:
             seen += 1
-            surprise = taken = value - gap - level
+            innovation = update = value - gap - level
             if seen == 1:
-                # A diffuse drift is the first slope, to the last digit.
-                excess = surprise * load(table, DIFFUSE, zero)
-                level, drift, taken = level + excess, excess / (t - anchored), surprise - excess
-                anchored = t
+                # A diffuse drift is set to the first slope exactly.
+                excess = innovation * load(table, DIFFUSE, zero)
+                level, drift, update = level + excess, excess / (t - level_row), innovation - excess
+                level_row = t
             else:
-                size = kept = absolute(surprise)
+                size = kept = absolute(innovation)
                 if seen >= 2 * year and seen > 2:
                     least = unclipped * _LEAST_SCALE
                     limit = load(gains, at + 4, zero) * (_CLIP / steps)
@@ -186,44 +192,44 @@ def _follow_models(
                     if any_less(limit, size):
                         kept = if_less(size, limit, size, limit)
                         skips = if_less(limit * (_SKIP / _CLIP), size, skips + 1.0, 0.0)
-                        heeded = if_less(0.0, skips, if_less(year / 2, skips, 1.0, 0.0), 1.0)
-                        taken = if_less(surprise, 0.0, zero - kept, kept) * heeded
-                        level = level + (surprise * heeded - taken)
+                        is_used = if_less(0.0, skips, if_less(year / 2, skips, 1.0, 0.0), 1.0)
+                        update = if_less(innovation, 0.0, zero - kept, kept) * is_used
+                        level = level + (innovation * is_used - update)
                     else:
                         skips = zero
                 unit = load(gains, at + 5, zero) * weight
-                clipped = muladd(clipped, scale_fade, kept * unit)
-                unclipped = muladd(unclipped, scale_fade, size * unit)
-                step_errors = muladd(step_errors, scale_fade, size * weight)
-                steps = steps * scale_fade + weight
-                if t >= 2 * lag and t - lag >= anchored:
-                    miss = absolute(value - load(waiting, slot, zero))
-                    year_errors = muladd(year_errors, error_fade, miss * weight)
-                    years = years * error_fade + weight
-            level = muladd(load(gains, at, zero), taken, level)
-            drift = muladd(load(gains, at + 1, zero), taken, drift)
-            growth = muladd(load(gains, at + 2, zero), taken, growth)
-            gap = muladd(load(gains, at + 3, zero), taken, gap)
+                clipped = muladd(clipped, scale_discount, kept * unit)
+                unclipped = muladd(unclipped, scale_discount, size * unit)
+                step_errors = muladd(step_errors, scale_discount, size * weight)
+                steps = steps * scale_discount + weight
+                if t >= 2 * lag and t - lag >= level_row:
+                    error = absolute(value - load(forecasts, slot, zero))
+                    year_errors = muladd(year_errors, error_discount, error * weight)
+                    years = years * error_discount + weight
+            level = muladd(load(gains, at, zero), update, level)
+            drift = muladd(load(gains, at + 1, zero), update, drift)
+            growth = muladd(load(gains, at + 2, zero), update, growth)
+            gap = muladd(load(gains, at + 3, zero), update, gap)
         ahead = muladd(growth, load(table, YEAR_OF_GROWTH, zero), muladd(drift, lag, level))
-        store(waiting, slot, muladd(gap, load(table, YEAR_OF_GAP, zero), ahead))
+        store(forecasts, slot, muladd(gap, load(table, YEAR_OF_GAP, zero), ahead))
         slot = slot + 1 if slot + 1 < lag else 0
 
         is_last = t == series.shape[1] - 1
         share = series[SHARE, t] if adjusted else 1 - series[SHARE, t]
         if is_last or (lines.shape[1] and (share > 0 or t == rows - 1)):
-            # The one-step errors count as one more year-ahead error, and stand in for the first.
-            stand_in = step_errors * (root_of_year / max(steps, 1e-300))
+            # The one-step errors count as one more year-ahead error, so that one always exists.
+            step_error = step_errors * (root_of_year / max(steps, 1e-300))
             at = _QUEUED * queued
             store(queue, at, level)
             store(queue, at + 1, drift)
             store(queue, at + 2, growth)
             store(queue, at + 3, gap)
-            store(queue, at + _ERRORS, muladd(year_errors + stand_in, 1 / (years + 1), 1e-300))
+            store(queue, at + _ERRORS, muladd(year_errors + step_error, 1 / (years + 1), 1e-300))
             queue[at + _NUMBERS, 0], queue[at + _NUMBERS, 3] = share, t
-            store(queue, at + _VOTES, stand_in)
+            store(queue, at + _WEIGHTS, step_error)
             queued += 1
             if t == rows - 1 or _QUEUED * queued == len(queue):
-                _vote(queue, queued, is_last, table, result, lines)
+                _combine(queue, queued, is_last, table, result, lines)
                 queued = 0
 
 
@@ -239,7 +245,7 @@ def _outlooks(
     to_lines: Floats,
     work: Floats,
     gains: Floats,
-    waiting: Floats,
+    forecasts: Floats,
     queue: Floats,
     results: Floats,
     patterns: Floats,
@@ -251,8 +257,8 @@ def _outlooks(
         rows = stops[column] - start
         if rows <= 0:
             continue
-        series, own_lines = work[:, :rows], lines[column, :, start:]
-        # The gains do not depend on the values, so the last series' often serve again.
+        series, column_lines = work[:, :rows], lines[column, :, start:]
+        # The gains do not depend on the values, so the previous series' can often be reused.
         is_known = kind == known_kind and rows <= known_rows
         for t in range(rows):
             value = values[start + t, column]
@@ -268,20 +274,20 @@ def _outlooks(
             known_rows, known_kind = rows, kind
         seasonal_rows = 0
         if patterns.shape[2] > 1 and rows >= 2 * patterns.shape[2] - 1:
-            seasonal_rows = follow_pattern(series, patterns[column], to_lines[kind], own_lines)
+            seasonal_rows = follow_pattern(series, patterns[column], to_lines[kind], column_lines)
         period = patterns.shape[2]
         for lead in range(period):
             effect = patterns[column, 0, (rows + lead) % period] if seasonal_rows == rows else 0.0
             patterns[column, 1, lead] = effect * series[SHARE, rows - 1]
-        for copy in range(2 if seasonal_rows == rows or own_lines.shape[1] else 1):
+        for copy in range(2 if seasonal_rows == rows or column_lines.shape[1] else 1):
             length, result = seasonal_rows if copy else rows, results[column]
-            _follow_models(
-                series, length, copy > 0, year, table, gains, waiting, queue, result, own_lines
+            _filter_models(
+                series, length, copy > 0, year, table, gains, forecasts, queue, result, column_lines
             )
 
 
 @cache
-def outlook_kernel() -> Any:
+def outlook_kernel() -> Callable[..., None]:
     whole = reading(1, numba.int64)
     return typed_kernel(
         _outlooks,

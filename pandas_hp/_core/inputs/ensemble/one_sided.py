@@ -1,33 +1,22 @@
 """The one-sided filter under the ensemble, in one pass.
 
-Endless forecasts of weight one tell the trend exactly what one noisy sighting of a straight line
-would. So a Kalman filter starts from the backcasts' line, and at each date meets the forecasts'.
+An infinitely long extension has the same effect on the trend as a prior on its level and slope.
+So a Kalman filter starts from the backcasts' prior, and at each date adds that of the forecasts.
 """
 
+from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numba
 import numpy as np
 
 from pandas_hp._compile.jit import reading, typed_kernel, writing
-from pandas_hp._core.inputs.ensemble.outlook import FEWEST, Constants, Ensemble, equivalent_line
+from pandas_hp._core.inputs.ensemble.outlook import FEWEST, Ensemble
 from pandas_hp._core.inputs.ensemble.seasons import ERROR, FITTED
 from pandas_hp._typing import Floats, Ints
 
-# Backcasts this many times as uncertain as usual leave the trend alone.
-_UNHEEDED = 1e10
-
-
-def _walk_covariance(constants: Constants) -> Floats:
-    """Of the equivalent line of a random walk of yearly variance one: (kinds x 2 x 2)."""
-    root = constants.roots
-    # A step at lead k + 1 pulls with root ** k. These sum the products of its two parts over k.
-    parts = np.array([equivalent_line(np.full(len(root), unit), root) for unit in (1, 1j)])
-    mixes = parts[0] - 1j * parts[1]
-    even, odd = 1 / (1 - np.abs(root) ** 2), 1 / (1 - root**2)
-    sums = mixes[:, None] * (mixes.conj() * even + mixes * odd)
-    return (sums.real / (2 * constants.years)).transpose(2, 0, 1)
+# Multiplying the backcasts' covariance by this gives a diffuse start.
+_DIFFUSE = 1e10
 
 
 def _concurrent(
@@ -39,22 +28,22 @@ def _concurrent(
     lines: Floats,
     kinds: Ints,
     settings: Floats,
-    doubt: float,
+    inflation: float,
     out: Floats,
 ) -> None:
     for column in range(values.shape[1]):
-        own = settings[kinds[column]]
-        shock, r11, r12, r22, w11, w12, w22 = own[0], own[1], own[2], own[3], own[4], own[5], own[6]
-        walk_step = own[7]
-        for rung in range(len(backcasts)):
-            begin, end, first = bounds[rung, column], bounds[rung + 1, column], firsts[column]
-            # The state is the trend and its change. The past is the future seen in a mirror.
-            level, slope = backcasts[rung, 0, column], -backcasts[rung, 1, column]
-            p11, p12, p22 = r11 * doubt, -r12 * doubt, r22 * doubt
-            # In a hole, a copy of the filter goes on with the forecasts for observations.
-            a = b = q11 = q12 = q22 = k1 = k2 = g11 = g12 = g21 = g22 = sd = unseen = 0.0
-            # After backcasts the gains stand still, until a row has another weight than one.
-            is_steady = doubt == 1
+        row = settings[kinds[column]]
+        shock, r11, r12, r22, w11, w12, w22 = row[0], row[1], row[2], row[3], row[4], row[5], row[6]
+        walk_step = row[7]
+        for stage in range(len(backcasts)):
+            begin, end, first = bounds[stage, column], bounds[stage + 1, column], firsts[column]
+            # The state is the trend and its change. Backcasts run against time.
+            level, slope = backcasts[stage, 0, column], -backcasts[stage, 1, column]
+            p11, p12, p22 = r11 * inflation, -r12 * inflation, r22 * inflation
+            # In a hole, a copy of the filter (a, b and q) takes the forecasts as observations.
+            a = b = q11 = q12 = q22 = k1 = k2 = g11 = g12 = g21 = g22 = sd = unobserved = 0.0
+            # After backcasts the gains are constant, until a row has a weight other than one.
+            is_steady = inflation == 1
             for t in range(first, end if begin < end else first):
                 value, weight = values[t, column], weights[t, column] if weights.shape[0] else 1.0
                 is_hole = np.isnan(value)
@@ -80,8 +69,8 @@ def _concurrent(
                     inverse = 1 / (s11 * s22 - s12 * s12)
                     g11, g12 = (q11 * s22 - q12 * s12) * inverse, (q12 * s11 - q11 * s12) * inverse
                     g21, g22 = (q12 * s22 - q22 * s12) * inverse, (q22 * s11 - q12 * s12) * inverse
-                    unseen = unseen + walk_step if is_hole or weight == 0 else 0.0
-                    sd = np.sqrt(g11 * (g11 * (w11 + unseen) + 2 * g12 * w12) + g12 * g12 * w22)
+                    unobserved = unobserved + walk_step if is_hole or weight == 0 else 0.0
+                    sd = np.sqrt(g11 * (g11 * (w11 + unobserved) + 2 * g12 * w12) + g12 * g12 * w22)
                 if is_hole:
                     a, b = a + k1 * (value - a), b + k2 * (value - a)
                 else:
@@ -96,7 +85,7 @@ def _concurrent(
 
 
 @cache
-def _kernel() -> Any:
+def _kernel() -> Callable[..., None]:
     whole = numba.int64
     arguments = reading(2), reading(2), reading(1, whole), reading(2, whole), reading(3), reading(3)
     settings = reading(1, whole), reading(2), numba.float64
@@ -111,28 +100,22 @@ def concurrent(ensemble: Ensemble, with_backcasts: bool, trend_only: bool) -> Fl
     The ensemble must have no breaks, and lambdas that can be extended.
     """
     constants, (first, last) = ensemble.constants, ensemble.span
-    rungs = ensemble.rungs if with_backcasts else np.full((1, len(first)), FEWEST)
-    bounds = np.array([*map(ensemble.row_of, rungs), last + 1]).clip(max=last + 1)
-    backcasts = np.array([ensemble.backward(rung).line() for rung in rungs])
-    # The line's covariance is that of the filter's steady state, whose two gains the root gives.
-    size, slope_gain = np.abs(constants.roots) ** 2, np.abs(1 - constants.roots) ** 2
-    line = np.array([1 - size, -slope_gain, slope_gain * (1 - size + slope_gain)]) / size
-    walk = _walk_covariance(constants).reshape(-1, 4)[:, [0, 1, 3]]
+    counts = ensemble.backcast_counts if with_backcasts else np.full((1, len(first)), FEWEST)
+    bounds = np.array([*map(ensemble.row_of, counts), last + 1]).clip(max=last + 1)
+    backcasts = np.array([ensemble.backward(count).line() for count in counts])
+    walk = constants.walk_covariance() / constants.years
+    settings = 1 / constants.lamb, *constants.line_covariance, *walk, 1 / constants.years
     out = np.full((1 if trend_only else 3, *ensemble.values.T.shape), np.nan)
     _kernel()(
         ensemble.values,
         np.empty((0, 0)) if ensemble.weights is None else ensemble.weights,
-        *(
-            first.astype(np.int64),
-            bounds.astype(np.int64),
-            backcasts,
-            ensemble.every_origin(not trend_only),
-        ),
-        *(
-            constants.kinds,
-            np.column_stack([1 / constants.lamb, line.T, walk, 1 / constants.years]),
-        ),
-        1.0 if with_backcasts else _UNHEEDED,
+        first.astype(np.int64),
+        bounds.astype(np.int64),
+        backcasts,
+        ensemble.every_origin(not trend_only),
+        constants.kinds,
+        np.column_stack(settings),
+        1.0 if with_backcasts else _DIFFUSE,
         out,
     )
     return out.transpose(0, 2, 1)

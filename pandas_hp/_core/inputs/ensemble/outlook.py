@@ -1,4 +1,4 @@
-"""Forecasts and backcasts from eight fixed models, weighted by their record on each series.
+"""Forecasts and backcasts from eight fixed models, weighted by their past errors.
 
 docs/method-ensemble.md has the method. Nothing is fitted, so one pass forecasts from every origin.
 """
@@ -10,7 +10,7 @@ import numpy as np
 
 from pandas_hp import _limits
 from pandas_hp._core.inputs.ensemble import kernels
-from pandas_hp._core.inputs.ensemble.seasons import ERROR, FITTED, WORK_ROWS
+from pandas_hp._core.inputs.ensemble.seasons import ERROR, FITTED, NOISINESS, WORK_ROWS
 from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, cutoffs_for_lambdas, hp_root
 from pandas_hp._core.smoothing.solver import scratch_rows
 from pandas_hp._core.spans import ends, usable
@@ -48,25 +48,26 @@ def steps_in_a_year(per_year: float | None, lamb: Floats) -> Floats:
     return np.minimum(per_year, cutoffs_for_lambdas(lamb)).clip(min=1).round(6)
 
 
-def equivalent_line(pull: Array, root: Array) -> tuple[Floats, Floats]:
-    """The level and slope of the line that pulls on the trend as a path of forecasts does.
+def equivalent_line(mean: Array, root: Array) -> tuple[Floats, Floats]:
+    """The level and slope of the line that has the same effect on the trend as a path of forecasts.
 
-    `pull` is the path's mean under the complex weights (1 - root) * root ** (lead - 1).
+    The trend depends on a path only through its `mean` under the complex weights
+    (1 - root) * root ** (lead - 1).
     """
     mean_lead = 1 / (1 - root)
-    slope = pull.imag / mean_lead.imag
-    return pull.real - slope * mean_lead.real, slope
+    slope = mean.imag / mean_lead.imag
+    return mean.real - slope * mean_lead.real, slope
 
 
 class Constants:
-    """What the kernel needs for each distinct lambda of a block. `kinds` says whose it is."""
+    """What the kernel needs for each distinct lambda of a block. `kinds` gives each series'."""
 
     def __init__(self, lamb: Floats, per_year: float | None, period: int) -> None:
         lamb = np.nan_to_num(lamb).clip(SMALLEST_LAMBDA, _limits.EXTENDED_LAMBDA)
         self.lamb, kinds = np.unique(lamb, return_inverse=True)
         self.kinds = kinds.astype(np.int64)
         self.years = steps_in_a_year(per_year, self.lamb)
-        self.roots = np.array([hp_root(own) for own in self.lamb])
+        self.roots = np.array([hp_root(value) for value in self.lamb])
         year, root = self.years[:, None], self.roots[:, None]
         gap, gap_life, growth, growth_life, drift, step, noise, rough = _MODELS.T
         keep_g, keep_c = (0.5 ** (1 / (life * year)) for life in (growth_life, gap_life))
@@ -82,8 +83,29 @@ class Constants:
             *gap_line,
         )
         self.tables = np.stack(np.broadcast_arrays(*rows), axis=1)
-        season_pulls = (1 - root) * root ** np.arange(period) / (1 - root**period)
-        self.season_lines = np.stack(equivalent_line(season_pulls, root), axis=1)
+        season_means = (1 - root) * root ** np.arange(period) / (1 - root**period)
+        self.season_lines = np.stack(equivalent_line(season_means, root), axis=1)
+
+    @property
+    def line_covariance(self) -> Floats:
+        """The elements 11, 12 and 22 of the covariance of the prior that an extension amounts to.
+
+        It follows from the two gains of the filter's steady state, which the root gives.
+        """
+        size, slope_gain = np.abs(self.roots) ** 2, np.abs(1 - self.roots) ** 2
+        return np.array([1 - size, -slope_gain, slope_gain * (1 - size + slope_gain)]) / size
+
+    def walk_covariance(self, integrations: int = 1) -> Floats:
+        """The same elements for the equivalent line of unit shocks that are summed so often."""
+        root = self.roots
+        # A shock at lead k + 1 gives a path whose mean is `first` * root ** k. Sum over k.
+        first = (1 - root) ** (1 - integrations)
+        real, imaginary = (np.array(equivalent_line(unit * first, root)) for unit in (1, 1j))
+        loadings = real - 1j * imaginary
+        sums = loadings[:, None] * (
+            loadings.conj() / (1 - np.abs(root) ** 2) + loadings / (1 - root**2)
+        )
+        return sums.real[[0, 0, 1], [0, 1, 1]] / 2
 
 
 class Outlook(NamedTuple):
@@ -100,13 +122,18 @@ class Outlook(NamedTuple):
         """The mean absolute error of its forecasts a year ahead; less if the series is noisy."""
         return self.sums[:, ERROR]
 
+    @property
+    def noisiness(self) -> Floats:
+        """Its one-step errors over those of a random walk with its year-ahead errors; from one."""
+        return self.sums[:, NOISINESS]
+
     def take(self, column: int) -> "Outlook":
-        own = slice(column, column + 1)
-        states, pattern, sums = self.states[own], self.pattern[own], self.sums[own]
-        return Outlook(states, pattern, sums, self.constants, self.kinds[own])
+        one = slice(column, column + 1)
+        states, pattern, sums = self.states[one], self.pattern[one], self.sums[one]
+        return Outlook(states, pattern, sums, self.constants, self.kinds[one])
 
     def path(self, length: int) -> Floats:
-        """So many forecasts of each series."""
+        """The next `length` forecasts: (leads x series)."""
         constants, leads = self.constants, np.arange(1, length + 1)[:, None]
         path = self.pattern.T[(leads[:, 0] - 1) % self.pattern.shape[1]]
         ones = np.ones(kernels.MODELS)
@@ -124,10 +151,20 @@ class Outlook(NamedTuple):
             path[:, columns] += np.hstack(shapes) @ self.states[columns].reshape(len(columns), -1).T
         return path
 
-    def line(self) -> Floats:
-        """The level and the slope of the equivalent line: (2 x series)."""
+    def line(self, skipped: int = 0) -> Floats:
+        """The level and slope (2 x series) of the equivalent line of the path after `skipped`."""
         to_lines = self.constants.season_lines[self.kinds]
-        return self.sums[:, :2].T + np.einsum("npj,nj->pn", to_lines, self.pattern)
+        seasons = np.einsum("npj,nj->pn", to_lines, np.roll(self.pattern, -skipped, axis=1))
+        if not skipped:
+            return self.sums[:, :2].T + seasons
+        table = self.constants.tables[self.kinds].transpose(1, 0, 2)
+        level, drift, growth, gap = self.states.transpose(1, 0, 2)
+        keep_g, keep_c = table[kernels.GROWTH_DECAY], table[kernels.GAP_DECAY]
+        level = level + skipped * drift + growth * (1 - keep_g**skipped) / (1 - keep_g)
+        line = np.array([level, drift])
+        line += growth * keep_g**skipped * table[[kernels.GROWTH_TO_LEVEL, kernels.GROWTH_TO_SLOPE]]
+        line += gap * keep_c**skipped * table[[kernels.GAP_TO_LEVEL, kernels.GAP_TO_SLOPE]]
+        return line.sum(axis=2) + seasons
 
 
 @dataclass
@@ -159,7 +196,7 @@ class Ensemble:
 
     @lazy
     def _used(self) -> tuple[Ints, Ints | None]:
-        """How many observations of positive weight each has; and their cells, if there are gaps."""
+        """Each series' count of values of positive weight; and their cells, if any is missing."""
         used = usable(self.values, self.weights)
         totals, (first, last) = np.count_nonzero(used, axis=0), self.span
         return totals, None if (totals == last + 1 - first).all() else np.flatnonzero(used.T)
@@ -208,15 +245,15 @@ class Ensemble:
         return lines
 
     @lazy
-    def rungs(self) -> Ints:
-        """The numbers of observations from which backcasts are made: (rungs x series).
+    def backcast_counts(self) -> Ints:
+        """The numbers of observations from which backcasts are made: (stages x series).
 
         They double, so that the backcasts of all a series' prefixes together take linear time.
         """
         most = _BACKCAST_YEARS * self.constants.years
         halvings = np.arange(int(np.ceil(np.log2(most.max() / FEWEST))), -1, -1)
-        rungs = np.ceil(most / 2.0 ** halvings[:, None]).astype(np.int64)
-        return rungs.clip(min=FEWEST)[:, self.constants.kinds]
+        counts = np.ceil(most / 2.0 ** halvings[:, None]).astype(np.int64)
+        return counts.clip(min=FEWEST)[:, self.constants.kinds]
 
     def backward(self, count: Ints) -> Outlook:
         """The outlook before each series' first row, from its first `count` observations."""
@@ -224,13 +261,17 @@ class Ensemble:
         is_reached = (count > 0) & (starts < len(self.values))
         return self._pass(np.where(is_reached, starts, before), before, True, None)
 
+    def backward_from_all(self) -> Outlook:
+        """The same from the largest of the `backcast_counts` that each series reaches."""
+        counts, total = self.backcast_counts, self._used[0]
+        return self.backward(np.where(counts <= total, counts, total.clip(max=FEWEST)).max(axis=0))
+
     def extended(self, before: Ints, after: Ints) -> Floats:
         """The values with so many backcasts and forecasts, from `before.max()` rows earlier."""
         origin, (first, last), total = int(before.max()), self.span, self._used[0]
-        rung = np.where(self.rungs <= total, self.rungs, np.minimum(total, FEWEST)).max(axis=0)
         result = np.full((origin + len(self.values) + int(after.max()), len(first)), np.nan)
         result[origin : origin + len(self.values)] = self.values
-        sides = (self.backward(rung), before, first, -1), (self.forward, after, last, 1)
+        sides = (self.backward_from_all(), before, first, -1), (self.forward, after, last, 1)
         for outlook, lengths, end, direction in sides:
             leads = np.arange(1, lengths.max() + 1)[:, None]
             path = np.where((leads <= lengths) & (total > 0), outlook.path(len(leads)), np.nan)

@@ -9,17 +9,17 @@ from pandas_hp._typing import Floats
 # much of the forecast comes from the adjusted values.
 VALUE, WEIGHT, BREAK, _FILLED, ADJUSTED, SHARE, WORK_ROWS = range(7)
 # Each date's results are the equivalent line's level and slope and, if there are rows for them, the
-# value that fills a hole and the ensemble's mean error.
-FITTED, ERROR = 2, 3
+# value that fills a hole and the ensemble's mean error. The last date also has its noisiness.
+FITTED, ERROR, NOISINESS = 2, 3, 4
 
-# In mean misses, the most by which one year's figure can differ from its season's effect.
+# One year's figure counts as at most this many mean absolute errors from its season's effect.
 _CLIP = 3.0
 # The half-life of the pattern's score.
 _SCORE_YEARS = 10.0
 # A season's effect moves this share of the way to each year's figure, much as in X-11.
 _SEASON_GAIN = 0.25
-# A pattern's score must pass this many of its standard errors under no pattern, roughly two. It
-# counts in full from `_FULL_SCORE` above that.
+# A pattern is used once its mean score exceeds `_CHANCE_SCORE` / sqrt(count), about two standard
+# errors if there is no pattern. It is used in full from `_FULL_SCORE` above that.
 _CHANCE_SCORE, _FULL_SCORE = 0.5, 0.1
 
 
@@ -27,20 +27,20 @@ _CHANCE_SCORE, _FULL_SCORE = 0.5, 0.1
 def follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floats) -> int:
     """Learn the seasonal pattern, year by year, from the distance to a centred one-year mean.
 
-    This fills the last three rows of `series`, and leaves each season's effect and its evidence in
+    This fills the last three rows of `series`, and leaves each season's effect and total weight in
     `pattern`. Returns how many rows need forecasts of the adjusted values.
     """
     rows, period = series.shape[1], pattern.shape[1]
     half, needed, season, done = period // 2, 0, 0, 0
-    past, learnt = period - half, 2 * half + period - 1
-    each, fade = 1 / period, 0.5 ** (1 / (_SCORE_YEARS * period))
-    # Days and weeks resemble their neighbours: a year gives twelve votes at most.
+    centre, learnt = period - half, 2 * half + period - 1
+    per_row, discount = 1 / period, 0.5 ** (1 / (_SCORE_YEARS * period))
+    # Neighbouring days and weeks are correlated, so a year counts as twelve observations at most.
     chance = _CHANCE_SCORE * np.sqrt(max(period / 12, 1.0))
-    shift = total = effects = score = miss = count = share = 0.0
+    shift = total = effects = score = errors = count = share = 0.0
     broken = False
     for t in range(rows):
         broken = t > 0 and (broken or series[BREAK, t] > 0)
-        # Nothing is learnt in a hole until it has ended.
+        # Missing rows are filled in, and update the pattern, only once the next value has come.
         for row in range(done, t + 1 if series[WEIGHT, t] > 0 else done):
             if row == t and not broken:
                 value = series[VALUE, t] - shift
@@ -56,31 +56,34 @@ def follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floa
             series[_FILLED, row], before = value, total
             total += value - (series[_FILLED, row - period] if row >= period else 0.0)
             if row >= 2 * half:
-                mean = (total + (total if period % 2 else before)) * (each / 2)
+                mean = (total + (total if period % 2 else before)) * (per_row / 2)
                 distance, weight = (
                     series[_FILLED, row - half] - mean,
                     min(series[WEIGHT, row - half], 1.0),
                 )
-                change = distance - pattern[0, past]
-                if pattern[1, past] > 0 and weight > 0:
-                    raw, left = abs(distance), abs(change + effects * each)
-                    # A bounded score, so that a year like 2020 cannot outvote the others.
-                    gain = (raw - left) / (raw + left + 1e-10 * abs(value) + 1e-300)
-                    if count >= period and abs(change) * count > _CLIP * miss:
-                        change = np.copysign(_CLIP * miss / count, change)
-                    score, miss = score * fade + weight * gain, miss * fade + weight * left
-                    count = count * fade + weight
-                if pattern[1, past] * _SEASON_GAIN >= 1:
+                change = distance - pattern[0, centre]
+                if pattern[1, centre] > 0 and weight > 0:
+                    raw, residual = abs(distance), abs(change + effects * per_row)
+                    # The score is bounded, so that a year like 2020 cannot dominate it.
+                    improvement = (raw - residual) / (raw + residual + 1e-10 * abs(value) + 1e-300)
+                    if count >= period and abs(change) * count > _CLIP * errors:
+                        change = np.copysign(_CLIP * errors / count, change)
+                    score, errors = (
+                        score * discount + weight * improvement,
+                        errors * discount + weight * residual,
+                    )
+                    count = count * discount + weight
+                if pattern[1, centre] * _SEASON_GAIN >= 1:
                     change *= weight * _SEASON_GAIN
-                elif pattern[1, past] > 0:
-                    change *= weight * max(1 / (pattern[1, past] + weight), _SEASON_GAIN)
-                pattern[0, past] += change
-                pattern[1, past] += weight
+                elif pattern[1, centre] > 0:
+                    change *= weight * max(1 / (pattern[1, centre] + weight), _SEASON_GAIN)
+                pattern[0, centre] += change
+                pattern[1, centre] += weight
                 effects += change
-            past = past + 1 if past + 1 < period else 0
+            centre = centre + 1 if centre + 1 < period else 0
         if series[WEIGHT, t] > 0:
             if done <= learnt <= t:
-                # Every season has an effect now, and none has counted yet: go back and apply them.
+                # Every season has its first effect now. Adjust the earlier rows with them.
                 for row in range(t):
                     series[ADJUSTED, row] = series[VALUE, row] - pattern[0, row % period]
             shift = series[VALUE, t] - series[_FILLED, t] if broken else shift
