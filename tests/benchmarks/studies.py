@@ -1,9 +1,8 @@
-"""The manual's figures that need reference data or many draws.
+"""The remedies for the end of the sample, on the vintages of US output.
 
-python -m tests.benchmarks.studies [vintages] [schlicht] [dermoune]
+python -m tests.benchmarks.studies
 """
 
-import sys
 import warnings
 
 import numpy as np
@@ -14,7 +13,6 @@ from pandas_hp.errors import HPWarning
 from tests.reference import SHARED
 
 JUDGED = slice("1980Q1", "2016Q4")
-DRAWS = 1000
 
 
 def _scores(first, target, own_final):
@@ -83,59 +81,7 @@ def vintages():
     return table.round(4)
 
 
-def _smooth_trends(rng, length):
-    """Their second differences are standard normal."""
-    return rng.normal(size=(length, DRAWS)).cumsum(axis=0).cumsum(axis=0)
-
-
-def _misprinted_ml(data):
-    """The best interior peak of the paper's equation (85) as printed; 0 where it has none."""
-    length, grid = len(data), np.logspace(-6, 10, 641)
-    second = np.diff(np.eye(length), 2, axis=0)
-    roots, vectors = np.linalg.eigh(second.T @ second)
-    odds = np.outer(grid, roots[2:])
-    objective = odds / (1 + odds) @ (vectors[:, 2:].T @ data) ** 2
-    penalty = (length + 2) * np.log(grid) - np.log1p(odds).sum(axis=1)
-    criterion = penalty[:, None] - length * np.log(objective)
-    inner = criterion[1:-1]
-    is_peak = (inner > criterion[:-2]) & (inner > criterion[2:])
-    best = grid[1:-1][np.where(is_peak, inner, -np.inf).argmax(axis=0)]
-    return pd.Series(np.where(is_peak.any(axis=0), best, 0))
-
-
-def schlicht():
-    """log10 of the estimates of a true lambda of 10, without those at a corner."""
-    rng, rows = np.random.default_rng(0), {}
-    for length in (20, 25, 50, 100, 200):
-        trends = _smooth_trends(rng, length)
-        data = pd.DataFrame(trends + np.sqrt(10) * rng.normal(size=trends.shape))
-        found = {method: data.hp.estimate_lambda(method) for method in ("moments", "ml", "reml")}
-        for method, lamb in {**found, "ml as printed": _misprinted_ml(data.to_numpy())}.items():
-            logs = np.log10(lamb[(lamb > 0) & (lamb < np.inf)])
-            corners = 100 * (1 - len(logs) / DRAWS)
-            rows[length, method] = {"mean": logs.mean(), "sd": logs.std(), "corners, %": corners}
-    return pd.DataFrame(rows).T.round(2)
-
-
-def dermoune():
-    """The moment estimates of lambda 1, weight 1 and slope 0.5 from 5,000 second differences."""
-    rng = np.random.default_rng(0)
-    trends = _smooth_trends(rng, 5002)
-    y, z = (pd.DataFrame(slope * trends + rng.normal(size=trends.shape)) for slope in (1, 0.5))
-    found = y.hp.multivariate(z, method="moments").estimate_lambda(details=True, errors="coerce")
-    return found[["lamb", "weight", "slope"]].agg(["mean", "std", "count"]).round(3)
-
-
-def main(names):
-    studies = {study.__name__: study for study in (vintages, schlicht, dermoune)}
-    if unknown := set(names) - studies.keys():
-        sys.exit(f"No study is called {unknown.pop()!r}. There are {', '.join(studies)}.")
-    warnings.simplefilter("ignore", HPWarning)
-    for name in names or studies:
-        result = studies[name]()
-        text = result if isinstance(result, str) else result.to_string()
-        print(f"{name}: {studies[name].__doc__}\n{text}\n", flush=True)
-
-
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    warnings.simplefilter("ignore", HPWarning)
+    result = vintages()
+    print(result if isinstance(result, str) else result.to_string())
