@@ -16,16 +16,18 @@ from pandas_hp._arima.components.signals import (
 )
 from pandas_hp._arima.description import ModelDescription
 from pandas_hp._arima.fitting.calendar_choice import add_best_effects
-from pandas_hp._arima.fitting.estimate import ROUGH
+from pandas_hp._arima.fitting.estimate import PRECISE, ROUGH
 from pandas_hp._arima.fitting.fits import Fits, by_series
 from pandas_hp._arima.layout import (
     ALL_FIXED,
     BROKE_DOWN,
     CALENDAR,
+    FIT_DRIFT,
     FIXED,
     FULL,
     LOGLIK,
     MAX_EVENTS,
+    NOBS,
     OUTLIER_LIMIT,
     PERIOD,
     SIGMA,
@@ -199,21 +201,33 @@ class Models:
         """The one-step prediction errors, (dates, series)."""
         return np.where(self._usable(), self._errors.T, np.nan)
 
-    def diagnostics(self, weekdays: Floats | None = None) -> dict[str, Floats]:
-        """The p-values of tests on the residuals; for trading days too, given their regressors."""
-        residuals, estimated = self._residuals, self._fits.free().sum(axis=1)
-        tests = {
-            "ljung_box": diagnostics.ljung_box_p(residuals, self.period, estimated),
-            "normality": diagnostics.normality_p(residuals),
+    def residual_tests(self) -> dict[str, Floats]:
+        """The p-values of the tests for autocorrelation and for normality."""
+        estimated = self._fits.free().sum(axis=1)
+        return {
+            "ljung_box": diagnostics.ljung_box_p(self._residuals, self.period, estimated),
+            "normality": diagnostics.normality_p(self._residuals),
         }
-        if weekdays is not None:
-            tests["trading_days"], _ = diagnostics.regression_test(residuals, weekdays, self.period)
-        return tests
+
+    def trading_days_p(self, x: Floats, weekdays: Floats) -> Floats:
+        """The p-value of the F test for adding `weekdays` to each model, all else held fixed."""
+        rows, p_value = np.flatnonzero(self.sigma > 0), np.full(len(self), np.nan)
+        fits, count = self._fits.take(rows), len(weekdays)
+        wider = Fits.blank(fits.spans, fits.orders, fits.coef.shape[2], count)
+        wider.coef, wider.table, wider.spans[:, 0] = fits.coef, weekdays.copy(), rows
+        estimated = fits.free().sum(axis=1) + fits.counts - fits.sized + fits.orders[:, FIT_DRIFT]
+        wider.orders[:, [FIT_DRIFT, FIXED]] = 0, ALL_FIXED
+        wider.counts[:], wider.events[:, :, 0] = count, CALENDAR + np.arange(count)
+        wider.estimate(np.where(np.isnan(x.T), np.nan, self._linearised).copy("C"), PRECISE)
+        freedom = np.where(wider.failed, 0, fits.summary[:, NOBS] - estimated - wider.counts)
+        unexplained = (wider.summary[:, SIGMA] / fits.summary[:, SIGMA]) ** 2
+        p_value[rows] = diagnostics.f_test_p(unexplained, wider.counts, freedom)
+        return p_value
 
     def seasonality_p(self, x: Floats) -> Floats:
         """The p-value of QS on the adjusted `x`, without the outliers, which would hide seasons."""
         p_value = np.full(len(self), np.nan)
-        rows = np.flatnonzero(self._usable() & ~self._split_models().failed & (self.sigma > 0))
+        rows = np.flatnonzero(~self._split_models().failed & (self.sigma > 0))
         if self.period > 1 and len(rows):
             fits, split = self._fits.take(rows), self._split_models().take(rows)
             no_events, zeros = outlier_sizes(fits, False), np.zeros(len(rows), np.int64)
@@ -236,8 +250,7 @@ class Models:
         if given.any():
             given[given] = extends_implausibly(fits.take(given), self._linearised[given])
             add_note(texts["note"], given, UNSAFE_NOTE)
-        tests = self.diagnostics()
-        numbers = {"sigma": self.sigma, **{f"{name}_p": p for name, p in tests.items()}}
+        numbers = {"sigma": self.sigma, **{f"{k}_p": p for k, p in self.residual_tests().items()}}
         usable = self._usable()
         return {
             **{name: np.where(usable, column, "") for name, column in texts.items()},

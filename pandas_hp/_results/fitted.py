@@ -296,7 +296,7 @@ class ArimaFit(Result, Generic[Data]):
 
         ``ljung_box`` tests the residuals for autocorrelation, and ``normality`` is Jarque and
         Bera's test. ``seasonality`` is the QS test of the adjusted series without its outliers.
-        ``trading_days`` is the F test of the residuals on the counts of the days of the week. The
+        ``trading_days`` is the F test for adding the counts of the weekdays to the model. The
         last two are NaN for data that have no such effects, such as annual data.
         """
 

@@ -95,6 +95,7 @@ def test_a_panel_with_an_empty_series_takes_its_own_fit():
     ],
     ids=lambda index: str(index[0]),
 )
+@pytest.mark.filterwarnings("ignore:The labels .* are not dates")
 def test_stored_dates_hold_when_the_sample_changes(index):
     series = pd.Series(walks(80), index)
     series.iloc[[24, 60]] += 15
@@ -116,7 +117,7 @@ def test_a_shift_before_the_sample_stays_in_the_mean():
     close(series["1980":].hp.arima(model).forecast(8), series.hp.arima(model).forecast(8))
 
 
-def test_a_reopened_model_seeks_outliers_at_new_dates_only():
+def test_a_reopened_model_leaves_older_dates_alone():
     series = jumpy()
     old = series[:"2005"].hp.arima(Arima((1, 1, 1), drift=True, ma=[0.1], outliers="keep")).model
     series["1999Q1"] += 10
@@ -126,6 +127,31 @@ def test_a_reopened_model_seeks_outliers_at_new_dates_only():
     assert new.examined == ("1959Q1", "2009Q3")
     # A model that was only applied has not looked at the new dates.
     assert series.hp.arima(old).model.examined == ("1959Q1", "2005Q4")
+
+
+def test_a_refit_turns_a_last_outlier_into_a_level_shift():
+    series = gdp()
+    series["1997Q1":] -= 8
+    model = series[:"1997Q1"].hp.arima().model
+    assert ("1997Q1", "AO") in model.events
+    for last in ("1997Q2", "1997Q3"):
+        model = series[:last].hp.arima(through_json(model).reopened()).model
+    assert [event for event in model.events if event[0] > "1990"] == [("1997Q1", "LS")]
+
+
+@pytest.mark.parametrize("outliers", ["keep", None])
+def test_a_refit_keeps_the_events_that_the_user_named(outliers):
+    series = gdp()
+    model = series[:"2005"].hp.arima(Arima(events={"2005Q2": "TC"}, outliers=outliers)).model
+    for last in ("2006Q1", "2006Q2"):
+        model = series[:last].hp.arima(through_json(model).reopened()).model
+        assert ("2005Q2", "TC") in model.events
+
+
+def test_a_model_with_a_regressor_equals_its_round_trip():
+    model = sales().hp.arima(MODEL).model
+    assert through_json(model) == model and hash(through_json(model)) == hash(model)
+    assert replace(MODEL, calendar=HOLIDAYS.shift(1, freq="M")) != replace(MODEL, calendar=HOLIDAYS)
 
 
 def test_newer_regressors_take_the_place_of_stored_ones():

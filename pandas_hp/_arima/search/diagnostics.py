@@ -85,33 +85,10 @@ def seasonality_p(adjusted: Floats, period: int, differences: Ints) -> Floats:
     return np.where((~np.isnan(adjusted)).sum(axis=1) > 2 * period, np.exp(-statistic / 2), np.nan)
 
 
-def regression_test(rows: Floats, regressors: Floats, period: int) -> tuple[Floats, Floats]:
-    """The p-value of the F test that `regressors` explain nothing, and their sum of squares.
-
-    The regression also has a mean for each season.
-    """
-    present = ~np.isnan(rows)
-    seasons = np.arange(rows.shape[1]) % period == np.arange(period)[:, None]
-    design, values = np.vstack([seasons, regressors]), np.where(present, rows, 0.0)
-    # Series without holes share one matrix of cross products.
-    _, first, pattern = np.unique(
-        np.packbits(present.copy("C"), axis=1).view(f"V{-(-rows.shape[1] // 8)}").ravel(),
-        return_index=True,
-        return_inverse=True,
-    )
-    products = present[first] @ (design[:, None] * design).reshape(-1, rows.shape[1]).T
-    inverse = np.linalg.inv(
-        products.reshape(len(first), len(design), -1) + 1e-8 * np.eye(len(design))
-    )
-    moments = values @ design.T
-    full = np.einsum("ni,nij,nj->n", moments, inverse[pattern], moments)
-    explained = full - between_seasons(values, present, period)
-    unexplained = np.einsum("ij,ij->i", values, values) - full
-    freedom = present.sum(axis=1) - len(design)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        share = np.clip(unexplained / (unexplained + explained), 0, 1)
-    p_value = special.betainc(np.maximum(freedom, 1) / 2, len(regressors) / 2, share)
-    return np.where(freedom > 0, p_value, np.nan), explained
+def f_test_p(unexplained: Floats, added: Ints | int, freedom: Floats | Ints) -> Floats:
+    """The F test's p-value, if `added` regressors leave this share of the sum of squares."""
+    p_value = special.betainc(np.maximum(freedom, 1) / 2, added / 2, np.clip(unexplained, 0, 1))
+    return np.where((freedom > 0) & (added > 0), p_value, np.nan)
 
 
 def between_seasons(deviations: Floats, present: Bools, period: int) -> Floats:
@@ -134,9 +111,7 @@ def _season_means_differ(changes: Floats, period: int) -> Bools:
     deviations, counts = centred(changes)
     between = between_seasons(deviations, ~np.isnan(changes), period)
     share = between / np.maximum(lagged_products(deviations, 0), 1e-300)
-    freedom = np.maximum(counts - period, 1)
-    p_value = special.betainc(freedom / 2, (period - 1) / 2, np.clip(1 - share, 0, 1))
-    return (counts > period) & (p_value < 1e-3)
+    return f_test_p(1 - share, period - 1, counts - period) < 1e-3
 
 
 def clipped_changes(rows: Floats) -> tuple[Floats, Floats]:

@@ -39,7 +39,7 @@ def note_residual_seasons(run: Run, months: Months | None) -> None:
     has_trading_days = np.zeros(len(cycles), bool)
     if months is not None:
         regressors = np.diff(weekday_counts(months, 0, cycles.shape[1]))
-        p_value, explained = diagnostics.regression_test(np.diff(cycles), regressors, period)
+        p_value, explained = _regression_test(np.diff(cycles), regressors, period)
         # Differencing multiplies the variance of a trading-day effect by about three.
         has_trading_days = (p_value < _TRADING_DAYS_LEVEL) & (explained > 3 * least)
 
@@ -64,6 +64,33 @@ def _means(cycles: Floats, length: float) -> Floats:
     totals = np.add.reduceat(np.nan_to_num(cycles), starts, axis=1)
     counts = np.add.reduceat(~np.isnan(cycles), starts, axis=1, dtype=np.int64)
     return totals / np.where(counts > 0, counts, np.nan)
+
+
+def _regression_test(rows: Floats, regressors: Floats, period: int) -> tuple[Floats, Floats]:
+    """The p-value of the F test that `regressors` explain nothing, and their sum of squares.
+
+    The regression also has a mean for each season.
+    """
+    present = ~np.isnan(rows)
+    seasons = np.arange(rows.shape[1]) % period == np.arange(period)[:, None]
+    design, values = np.vstack([seasons, regressors]), np.where(present, rows, 0.0)
+    # Series with the same missing dates share one matrix of cross products.
+    _, first, pattern = np.unique(
+        np.packbits(present.copy("C"), axis=1).view(f"V{-(-rows.shape[1] // 8)}").ravel(),
+        return_index=True,
+        return_inverse=True,
+    )
+    products = present[first] @ (design[:, None] * design).reshape(-1, rows.shape[1]).T
+    inverse = np.linalg.inv(
+        products.reshape(len(first), len(design), -1) + 1e-8 * np.eye(len(design))
+    )
+    moments = values @ design.T
+    full = np.einsum("ni,nij,nj->n", moments, inverse[pattern], moments)
+    explained = full - diagnostics.between_seasons(values, present, period)
+    unexplained = np.einsum("ij,ij->i", values, values) - full
+    freedom = present.sum(axis=1) - len(design)
+    share = unexplained / np.maximum(unexplained + explained, 1e-300)
+    return diagnostics.f_test_p(share, len(regressors), freedom), explained
 
 
 def _stable_pattern_p(changes: Floats, period: int) -> Floats:

@@ -205,10 +205,11 @@ class Modelling:
 
     def diagnostics(self, decomposed: bool = True) -> dict[str, Floats]:
         """The p-values of each model's four tests; NaN where a test does not apply."""
-        choice, live, weekdays = self.job.get(ModelChoice), self.sample.live(), None
+        choice, live = self.job.get(ModelChoice), self.sample.live()
+        tests = self.models.residual_tests()
         if choice.months is not None:
             weekdays = weekday_counts(choice.months, choice.top, self.job.rows)
-        tests = self.models.diagnostics(weekdays)
+            tests["trading_days"] = self.models.trading_days_p(self.x, weekdays)
         if decomposed:
             tests["seasonality"] = self.models.seasonality_p(self.x)
         return {name: np.where(live, tests.get(name, np.nan), np.nan) for name in TESTS}
