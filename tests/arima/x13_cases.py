@@ -47,7 +47,8 @@ SPECS = {
     "prices": Spec("cpi", (0, 2, 1)),
     "prices_ar": Spec("cpi", (1, 1, 1), mean=True),
     "unemployment": Spec("unemp", (1, 1, 1), log=False),
-    "accidents_ar": Spec("USAccDeaths", (1, 1, 0), (0, 1, 1)),
+    # In logs, X-13's approximate AR forecasts would also shift the trend by a constant.
+    "accidents_ar": Spec("USAccDeaths", (1, 1, 0), (0, 1, 1), log=False),
     "passengers_calendar": Spec("AirPassengers", *AIRLINE, calendar=("weekdays", "leap", "easter")),
     "earnings_calendar": Spec("JohnsonJohnson", *AIRLINE, calendar=("workdays", "easter")),
     "drivers_search": Spec("UKDriverDeaths", *AIRLINE, search=True),

@@ -1,9 +1,12 @@
 """A fit's residuals and tests, and the notes on seasons and trading days left in a cycle."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy import stats
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from pandas_hp import Arima, datasets
@@ -71,10 +74,19 @@ def test_true_models_seldom_fail():
     assert rejected["seasonality"] < 0.05
 
 
+def test_trading_days_agree_with_the_likelihood_ratio():
+    passengers = series("AirPassengers")
+    plain = passengers.hp.arima(AIRLINE, log=True)
+    held = replace(AIRLINE, ma=plain.ma, sma=plain.sma, calendar="weekdays")
+    ratio, freedom = plain.sigma2 / passengers.hp.arima(held, log=True).sigma2, 131 - 2 - 6
+    expected = stats.f.sf((ratio - 1) * freedom / 6, 6, freedom)
+    assert plain.diagnostics["trading_days"].item() == pytest.approx(expected, rel=1e-6)
+
+
 def test_a_failed_test_is_a_note_whose_advice_works():
     passengers = series("AirPassengers")
-    assert DAYS in note(passengers.hp.arima(AIRLINE, log=True))
-    assert DAYS not in note(passengers.hp.arima(Arima(calendar="auto"), log=True))
+    assert DAYS in note(sales().hp.arima())
+    assert DAYS not in note(sales().hp.arima(Arima(calendar="auto")))
     wrong = note(passengers.hp.arima(Arima((0, 1, 0)), log=True))
     assert "Ljung-Box" in wrong and "QS" in wrong
     assert "Jarque-Bera" in note((gdp() + 9 * (np.arange(203) == 99)).hp.arima(DRIFT))
@@ -108,7 +120,7 @@ def test_the_year_is_found_in_daily_data():
     days = pd.date_range("2000", "2007")
     noise = pd.Series(np.random.default_rng(0).normal(size=len(days)), days)
     assert note(noise.hp.decompose(cutoff="5 years")) == ""
-    assert SEASONS in note((noise + np.sin(days.dayofyear / 58)).hp.decompose(cutoff="5 years"))
+    assert SEASONS in note((noise + np.sin(days.day_of_year / 58)).hp.decompose(cutoff="5 years"))
 
 
 @pytest.mark.parametrize("kind", ["series", "stl", "adjusted", "trendcycle"])
