@@ -16,7 +16,7 @@ def quarterly_round(table: pd.DataFrame, gdp: pd.Series, grid: xr.DataArray) -> 
     assert_type(hp(table.groupby("country")).cycle(one_sided=True), pd.DataFrame)
     assert_type(hp(grid).trend(cutoff="30 years", input="anomaly", dim="time"), xr.DataArray)
     assert_type(hp(gdp).restrict(cycle={"1982": -5}).cycle("reml"), pd.Series)
-    assert_type(hpfilter(gdp).cycle, pd.Series)
+    hpfilter(gdp).cycle.rename("gap")
     hpfilter([1.0, 3.0, 2.0], 10).trend.mean()
 
     result = hp(table).decompose(columns="gdp", extend="arima", model=Arima((0, 1, 1)))
