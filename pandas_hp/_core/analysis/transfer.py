@@ -82,9 +82,6 @@ class Component:
     var: float
 
 
-Signal = Component
-
-
 class Process:
     """A seasonal ARIMA model whose coefficients are all given, with shocks of variance one."""
 

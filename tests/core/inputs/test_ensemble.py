@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from pandas_hp._core.inputs.ensemble.outlook import _MODELS
+from pandas_hp._core.inputs.extension import EnsembleExtension
 from pandas_hp.errors import HPWarning
 from tests.benchmarks.end_point_panels import error_ratios, read_panel
 from tests.oracles import close, dense_trend, gdp, quarterly, walks
@@ -46,20 +47,20 @@ def one_model(y, f, model, length):
     for t in range(1, len(y)):
         state, covariance = move @ state, move @ covariance @ move.T + shocks
         variance = seen @ covariance @ seen + noise
-        surprise = taken = y[t] - seen @ state
+        innovation = taken = y[t] - seen @ state
         if t >= max(2 * f, 3):
             usual = max(mean(clipped), 0.2 * mean(unclipped)) * variance**0.5
-            taken = np.clip(surprise, -3 * usual, 3 * usual)
-            skips = skips + 1 if abs(surprise) > 8 * usual else 0
+            taken = np.clip(innovation, -3 * usual, 3 * usual)
+            skips = skips + 1 if abs(innovation) > 8 * usual else 0
         if t > 1:
             clipped.append(abs(taken) / variance**0.5)
-            unclipped.append(abs(surprise) / variance**0.5)
-            steps.append(abs(surprise))
+            unclipped.append(abs(innovation) / variance**0.5)
+            steps.append(abs(innovation))
         if t >= 2 * f and t in ahead:
             misses.append(abs(y[t] - ahead[t]))
         gain = covariance @ seen / variance
         if not 0 < skips <= f / 2:
-            state = state + gain * taken + [surprise - taken, 0, 0, 0]
+            state = state + gain * taken + [innovation - taken, 0, 0, 0]
         covariance = covariance - np.outer(gain, gain) * variance
         ahead[t + f] = seen @ np.linalg.matrix_power(move, f) @ state
     total, count = faded(misses, 10)
@@ -69,7 +70,7 @@ def one_model(y, f, model, length):
 
 
 def ensemble_forecasts(y, f, length):
-    paths, errors, steps = zip(*(one_model(y, f, own, length) for own in _MODELS), strict=True)
+    paths, errors, steps = zip(*(one_model(y, f, model, length) for model in _MODELS), strict=True)
     best = min(errors)
     votes = (1 + max(min(steps) / best, 1) ** 2 * (np.array(errors) / best - 1)) ** -8
     return votes @ np.array(paths) / votes.sum()
@@ -117,6 +118,36 @@ def test_one_pass_equals_each_prefix(freq, period):
     close(
         fast.cycle.iloc[49],
         frame[:50].hp.cycle(log=True, weights=weights[:50], **ENSEMBLE).iloc[-1],
+    )
+
+
+@pytest.mark.parametrize("lamb", [0.01, 1600, 1e7])
+@pytest.mark.parametrize("horizon", [0, 5])
+def test_the_closed_form_equals_an_extension_written_out(lamb, horizon, monkeypatch):
+    frame = dated(seasonal_walks(240, 4, 4), "Q")
+    frame.iloc[:9, 1] = frame.iloc[-7:, 1] = frame.iloc[40:200, 2] = np.nan
+    weights = dated(np.ones(frame.shape), "Q")
+    weights[3] = np.random.default_rng(0).choice([0, 0.1, 1, 5], len(frame))
+    options = {"weights": weights, "horizon": horizon, **ENSEMBLE}
+    later = pd.period_range("2049", periods=20, freq="Q")
+
+    def results():
+        result = frame.hp.decompose(lamb, **options)
+        return result.to_frame(["trend", "cycle", "growth", "trend_se"]), result.trend_at(later)
+
+    closed = results()
+    monkeypatch.setattr(EnsembleExtension, "closed_form", lambda self, inputs: None)
+    for ours, written_out in zip(closed, results(), strict=True):
+        close(ours, written_out, 1e-7)
+
+
+def test_hourly_data_get_a_trend_and_a_band_with_no_extension_written_out(monkeypatch):
+    monkeypatch.delattr(EnsembleExtension, "extended")
+    series = dated(np.random.default_rng(0).normal(size=50_000).cumsum(), "h")[0]
+    both = series.hp.decompose(**ENSEMBLE).summary()
+    last = series.hp.decompose(one_sided=True, **ENSEMBLE)
+    close(
+        [last.cycle.iloc[-1], last.bands().upper.iloc[-1]], both[["cycle", "upper"]].iloc[0], 1e-5
     )
 
 

@@ -38,20 +38,25 @@ def _smooth(
             j11, j12, j22 = r11, -r12, r22
             h1 = r11 * lines[2, column] + r12 * lines[3, column]
             h2 = -r12 * lines[2, column] - r22 * lines[3, column]
+        # After backcasts the precision is constant, until a row has a weight other than one.
+        is_steady, inverse, kept, on_level = len(lines) > 2, 0.0, 1.0, 0.0
         for t in range(first, last + 1):
             value, weight = values[t, column], weights[t, column] if weights.shape[0] else 1.0
-            if not np.isnan(value):
-                j11, h1 = j11 + weight, h1 + weight * value
+            if np.isnan(value):
+                value = weight = 0.0
+            h1 += weight * value
+            is_steady = is_steady and weight == 1
             if t == last:
+                j11 += weight
                 break
-            if t > first:
-                # Eliminate the slope into this row, in favour of the slope out of it.
-                inverse = 1 / (j22 + lamb)
-                kept, on_level, constant = lamb * inverse, j12 * inverse, h2 * inverse
-                work[t, 0], work[t, 1], work[t, 2] = kept, on_level, constant
-                j11, h1 = j11 - j12 * on_level, h1 - h2 * on_level
-                j12, j22, h2 = j12 * kept, j22 * kept, h2 * kept
-            j12, j22, h2 = j12 - j11, j11 - 2 * j12 + j22, h2 - h1
+            if not is_steady or t <= first + 1:
+                # Eliminate the slope into this row, if there is one, in favour of the next.
+                inverse = 1 / (j22 + lamb) if t > first else 0.0
+                kept, on_level = lamb * inverse if t > first else 1.0, j12 * inverse
+                j11, j12, j22 = j11 + weight - j12 * on_level, j12 * kept, j22 * kept
+                j12, j22 = j12 - j11, j11 - 2 * j12 + j22
+            work[t, 0], work[t, 1], work[t, 2] = kept, on_level, h2 * inverse
+            h1, h2 = h1 - h2 * on_level, h2 * (kept + on_level) - h1
         j11, j12, j22 = j11 + r11, j12 + r12, j22 + r22
         h1 += r11 * lines[0, column] + r12 * lines[1, column]
         h2 += r12 * lines[0, column] + r22 * lines[1, column]
@@ -65,8 +70,8 @@ def _smooth(
                 continue
             for t in range(last - 1, first, -1):
                 out[result, column, t + 1] = level
-                level -= slope
-                slope = work[t, 0] * slope + (0.0 if result else work[t, 2]) - work[t, 1] * level
+                earlier = (0.0 if result else work[t, 2]) - work[t, 1] * level
+                level, slope = level - slope, earlier + (work[t, 0] + work[t, 1]) * slope
             out[result, column, first + 1], out[result, column, first] = level, level - slope
 
 
