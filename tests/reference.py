@@ -7,13 +7,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-SHARED = Path(os.environ.get("PANDAS_HP_REFERENCE", Path(__file__).parents[2] / "shared"))
+_NAMED = os.environ.get("PANDAS_HP_REFERENCE")
+SHARED = Path(_NAMED or Path(__file__).parents[2] / "shared")
 
 
 def shared(relative):
-    """The path of a reference file. Skips the test where it is absent."""
+    """The path of a reference file. Without it the test skips, or fails if a folder was named."""
     path = SHARED / relative
     if not path.exists():
+        if _NAMED and _NAMED != "none":
+            pytest.fail(f"PANDAS_HP_REFERENCE names a folder without {relative}: {SHARED}")
         pytest.skip(f"reference file {relative} is absent; set PANDAS_HP_REFERENCE to its folder")
     return path
 

@@ -8,6 +8,10 @@ on:
 permissions:
   contents: read
 
+env:
+  # The reference data are not in the repository. tests/ holds the records that every clone checks.
+  PANDAS_HP_REFERENCE: none
+
 jobs:
   checks:
     runs-on: ubuntu-latest

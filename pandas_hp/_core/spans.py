@@ -6,24 +6,24 @@ import numpy as np
 
 from pandas_hp._typing import Bools, Floats, Ints
 
-# From this many dates and series on, a kernel repays its compile time.
+# From this many dates and series on, a compiled kernel saves more time than it takes to compile.
 _MANY = 100
 
 
 class Span(NamedTuple):
-    """Where each series lies. An empty one has first 0 and last -1."""
+    """The extent of each series. An empty one has first 0 and last -1."""
 
     first: Ints
     last: Ints
-    observed: Ints
-    used: Ints
-    overflow: Ints
-    # The lowest and the highest value, (2 x series), if they were seen in passing.
+    observed: Ints  # the number of values
+    used: Ints  # the number of values with a positive weight
+    overflow: Ints  # 1 if a value or the trend is infinite
+    # The lowest and the highest value, (2 x series), if the solver recorded them.
     extremes: Floats | None = None
 
 
 def usable(values: Floats, weights: Floats | None) -> Bools:
-    """The observations that pull the trend."""
+    """The observations that are present and have a positive weight."""
     present = ~np.isnan(values)
     return present if weights is None else present & (weights > 0)
 
@@ -35,8 +35,13 @@ def ends(present: Bools) -> tuple[Ints, Ints]:
     return first, np.where(present[first, np.arange(len(first))], last, -1)
 
 
+def at_rows(values: Floats, rows: Ints) -> Floats:
+    """One value of each series; NaN where its row is negative."""
+    return np.where(rows >= 0, values[rows.clip(min=0), np.arange(len(rows))], np.nan)
+
+
 def _extremes(values: Floats) -> Floats:
-    """(2 x series). Both are finite only for a complete series."""
+    """The minimum and maximum, (2 x series). Both are finite only for a complete series."""
     rows, columns = values.shape
     if min(rows, columns) >= _MANY and values.strides[0] == values.itemsize == 8:
         from pandas_hp._core.smoothing.kernels.extremes import finite_extremes
@@ -46,7 +51,7 @@ def _extremes(values: Floats) -> Floats:
 
 
 def survey(values: Floats, weights: Floats | None) -> Span:
-    """What the solver finds out in passing, without the smoothing."""
+    """The `Span` that the solver would return, without the smoothing."""
     rows, columns = values.shape
     extremes = _extremes(values)
     first, last = np.zeros(columns, np.int64), np.full(columns, rows - 1)
