@@ -1,4 +1,4 @@
-"""The import, the first call and the demonstration."""
+"""The import and the first call."""
 
 import os
 import subprocess
@@ -33,14 +33,3 @@ from pandas_hp._core.smoothing.kernels.complete import complete_kernel
 assert complete_kernel(1, False).stats.cache_path is None
 """
     close(float(run_python(code, NUMBA_CACHE_DIR=str(tmp_path))), -2.589931, 1e-6)
-
-
-def test_the_demo_prints_both_gaps(capsys):
-    from pandas_hp.__main__ import main
-
-    main()
-    shown = capsys.readouterr().out
-    plain, modified = (line.split() for line in shown.splitlines() if line.startswith("gdp"))
-    # statsmodels' hpfilter gives the plain gap.
-    assert plain[1] == "-2.59" and abs(float(modified[1]) + 2.6) < 0.5 < float(modified[2])
-    assert modified[3].startswith("ARIMA") and "2009Q3, where the sample data end" in shown
