@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from scipy import stats
 from scipy.signal import lfilter
 
-from pandas_hp import Arima, theory
+from pandas_hp import Arima, datasets, theory
 from tests.papers.page import beside, number
 
 DRAWS = 1000
@@ -184,23 +184,23 @@ def table_4_1():
     return rows
 
 
+def _autocorrelations(trend_variance, seasonal_variance):
+    cycle = theory.LinearModel([1, -1.293, 0.49], [1], 1.0)
+    others = [
+        theory.LinearModel([1, -1], [1], trend_variance),
+        theory.LinearModel([1, 1, 1, 1], [1], seasonal_variance),
+    ]
+    return theory.component_autocorrelations(cycle, others, 1600, lags=10, x11_period=4)
+
+
 def table_4_2():
     """Table 4.2: autocorrelations of an AR(2) cycle and its estimates, by the other variances."""
-    cycle = theory.LinearModel([1, -1.293, 0.49], [1], 1.0)
-
-    def autocorrelations(trend, seasonal):
-        others = [
-            theory.LinearModel([1, -1], [1], trend),
-            theory.LinearModel([1, 1, 1, 1], [1], seasonal),
-        ]
-        return theory.component_autocorrelations(cycle, others, 1600, lags=10, x11_period=4)
-
-    middle = autocorrelations(0.1, 1)
+    middle = _autocorrelations(0.1, 1)
     columns = {
         "true": middle["true"],
-        "HP (0.1, 0.1)": autocorrelations(0.1, 0.1)["hp"],
+        "HP (0.1, 0.1)": _autocorrelations(0.1, 0.1)["hp"],
         "HP (0.1, 1)": middle["hp"],
-        "HP (1, 1)": autocorrelations(1, 1)["hp"],
+        "HP (1, 1)": _autocorrelations(1, 1)["hp"],
         "best (0.1, 1)": middle["best"],
     }
     pairs = list(zip(columns.items(), TABLE_4_2, strict=True))
@@ -208,6 +208,35 @@ def table_4_2():
         {"lag": lag} | {name: beside(ours[lag], paper[lag - 1]) for (name, ours), paper in pairs}
         for lag in range(1, 11)
     ]
+
+
+def table_4_2_seasonal_wave():
+    """Table 4.2: the largest difference, before and after adding seasonal waves to ours."""
+    waves, rows = np.cos(np.outer(np.arange(11), [np.pi / 2, np.pi])), []
+    for variances, printed in zip(((0.1, 0.1), (0.1, 1), (1, 1)), TABLE_4_2[1:4], strict=True):
+        ours, target = _autocorrelations(*variances)["hp"], np.append(1, printed)
+        terms = np.column_stack([ours, waves])
+        shares = np.linalg.lstsq(terms, target, rcond=None)[0]
+        rows.append(
+            {
+                "variances": variances,
+                "before": number(np.abs(target - ours).max()),
+                "after": number(np.abs(target - terms @ shares).max()),
+                "the waves' share of the variance": number(shares[1:].sum()),
+            }
+        )
+    return rows
+
+
+def appendix():
+    """The appendix: its constants, and the largest error from four forecasts of US GDP."""
+    _, first, second = theory.implied_model(1600).ma
+    equations = [[second, 0, 1], [first, 1 + second, first], [1, first, second]]
+    ours, printed = np.linalg.solve(equations, [0, 0, 0.5]), (-44.954, 11.141, 56.235)
+    gdp, model = datasets.us_macro()["gdp"], Arima((1, 1, 0), drift=0.8, ar=[0.3])
+    four = gdp.hp.cycle(log=True, forecasts=gdp.hp.arima(model, log=True).forecast(4))
+    error = (four - gdp.hp.cycle(log=True, extend="arima", model=model))["1990":].abs().max()
+    return [{f"g{j}": beside(ours[j], printed[j], 4) for j in range(3)} | {"error": number(error)}]
 
 
 def table_4_3():
@@ -347,5 +376,5 @@ def figure():
     return canvas
 
 
-EXACT = [constants, table_3_1, table_3_3, table_4_2, table_4_3, table_5_1]
-SLOW = [tables_3_2_and_3_3, table_4_1, table_5_1_ratios, table_5_2, table_5_3]
+EXACT = [constants, table_3_1, table_3_3, table_4_2, table_4_2_seasonal_wave, table_4_3, table_5_1]
+SLOW = [tables_3_2_and_3_3, table_4_1, table_5_1_ratios, table_5_2, table_5_3, appendix]
