@@ -40,10 +40,13 @@ def main(folder):
         works = {
             "copy": lambda: source.drop_encoding(),
             "trend": lambda: source.hp.trend(cutoff="10 years"),
+            "rate": lambda: source.hp.rate(),
         }
         for name, work in works.items():
             began = time.perf_counter()
-            work().to_zarr(f"{folder}/out.zarr", mode="w", **STORE)
+            work().to_zarr(
+                f"{folder}/{'rate' if name == 'rate' else 'out'}.zarr", mode="w", **STORE
+            )
             took, peak = time.perf_counter() - began, max(client.run(peak_bytes).values())
             size = f"{grid.nbytes / 1e9:.1f} GB"
             print(f"{name}: {size} in {took:.0f} s; peak {peak / 1e9:.2f} GB a worker")
@@ -52,6 +55,8 @@ def main(folder):
         np.testing.assert_array_equal(
             saved, source[:, 700, 700:705].compute().hp.trend(cutoff="10 years")
         )
+        saved = xr.open_zarr(f"{folder}/rate.zarr", **STORE)["se"][700, 700:705].compute()
+        np.testing.assert_allclose(saved, source[:, 700, 700:705].compute().hp.rate()["se"])
     return peak > LIMIT
 
 

@@ -1,14 +1,29 @@
-"""``noise="ar"``: standard errors of the trend that allow for an autocorrelated cycle."""
+"""``noise="ar"``: standard errors that allow for persistent noise. `BlockNoise` is the model."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pandas_hp._core.filters.hp import as_hp
 from pandas_hp._core.pipeline.run import FieldSupplier, TwoSidedRun
-from pandas_hp._typing import Floats
+from pandas_hp._core.smoothing.calendar_means import CalendarMeans
+from pandas_hp._core.smoothing.reweighting import Reweighting
+from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._typing import Floats, Ints
+
+if TYPE_CHECKING:
+    from pandas_hp._core.analysis.noise import BlockNoise
 
 _FEWEST = 10
+_TOO_FEW = (
+    f'noise="ar" needs {_FEWEST} observations at different times for a standard error, and more '
+    'with seasons, breaks or regressors. noise="white" needs fewer'
+)
+_CELLS_AT_ONCE = 60_000
+# A regressor's error uses the periodogram of the residuals, averaged over so many frequencies.
+_BANDWIDTH = 9
 
 
 @dataclass(frozen=True)
@@ -19,26 +34,150 @@ class AutocorrelatedErrors(FieldSupplier):
     caption = "autocorrelated noise"
 
     def field(self, run: TwoSidedRun, name: str) -> Floats:
-        solution = as_hp(run.solve())
-        level, change = map(solution.on_data_rows, run.once(_standard_errors))
-        return level if name == "trend_se" else solution.rate(change)
+        return run.once(_trend_errors if name == "trend_se" else _growth_errors)
 
 
-def _standard_errors(run: TwoSidedRun) -> Floats:
-    from pandas_hp._core.smoothing.noise import noise_sizes
+def _slow_terms(smoother: Smoother) -> Iterator[Floats]:
+    """The columns of the design matrix, other than the calendar means."""
+    for group in smoother.design.groups if smoother.design else ():
+        if not isinstance(group, CalendarMeans):
+            kept = np.broadcast_to(group.kept, (len(group.kept), len(smoother.lamb)))
+            for unit in np.eye(len(kept)):
+                yield group.times(unit[:, None] * kept)
 
-    solution, live = as_hp(run.solve()), run.sample.live()
-    smoother, variances = solution.observed_smoother, solution.scaled_variances
-    enough = smoother.used.sum(axis=0) >= _FEWEST + smoother.break_counts
-    for column in np.flatnonzero(live & ~enough):
-        run.findings.note(column, f'noise="ar" needs {_FEWEST} observations for a standard error')
-    sizes, columns = np.full(variances.shape, np.nan), np.flatnonzero(live & enough)
-    if columns.size:
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            sizes[:, columns], capped = noise_sizes(smoother.take(columns), variances[:, columns])
-        for column in columns[capped]:
-            note = "the cycle is too persistent to tell from trend, so its errors may be too small"
-            run.findings.note(column, note)
+
+def _robust_inflation(smoother: Smoother) -> Floats:
+    """Bisquare weights depend on the noise, which multiplies the error by mean(w) / mean(psi')."""
+    sizes = np.abs(smoother.cycle(smoother.data))
+    squares = (sizes / (6 * np.nanmedian(sizes, axis=0))).clip(max=1) ** 2
+    slopes = np.nansum((1 - squares) * (1 - 5 * squares), axis=0)
+    return np.nan_to_num(np.nansum((1 - squares) ** 2, axis=0) / slopes, nan=1).clip(1, 2)
+
+
+def data_smoother(run: TwoSidedRun) -> Smoother:
+    """The filter of the observations, without the rows of any extension."""
+    solution = as_hp(run.solve())
+    origin = solution.signal.origin
+    return solution.observed_smoother.cropped(slice(origin, origin + run.job.rows))
+
+
+def noise_models(run: TwoSidedRun) -> Iterator[tuple[Ints, Smoother, "BlockNoise"]]:
+    """A few of the block's series at a time, with their filter and their noise."""
+    from pandas_hp._core.analysis.noise import BlockNoise
+
+    job, whole, live = run.job, data_smoother(run), run.sample.live()
+    is_enough = whole.used.sum(axis=0) >= _FEWEST + whole.term_counts
+    reweighting, series = job.find(Reweighting), np.flatnonzero(live & is_enough)
+    width = max(_CELLS_AT_ONCE // job.rows, 1)
+    for start in range(0, len(series), width):
+        columns = series[start : start + width]
+        smoother = whole.take(columns)
+        precisions = 1.0 if job.weights is None else job.weights[:, columns]
+        values = smoother.data
+        if smoother.breaks is not None:
+            values = values - smoother.fitted(values)
+        noise = BlockNoise(
+            *(values, smoother.penalty.positions(job.rows), smoother.weighted(), precisions),
+            *(smoother.lamb, smoother.penalty.order, _slow_terms(smoother), smoother.term_counts),
+        )
+        if reweighting and reweighting.robust:
+            noise.inflation = _robust_inflation(smoother)
+        is_enough[columns] = noise.freedom > 2
+        yield columns, smoother, noise
+    for column in np.flatnonzero(live & ~is_enough):
+        run.findings.note(column, _TOO_FEW)
+
+
+def _curve_variances(smoother: Smoother, noise: "BlockNoise", of_growth: bool) -> Floats:
+    """The mean squared error of the trend or its growth at each date: noise plus smoothing bias.
+
+    The filter's own variances assume a trend that bends as much as lambda allows. Here they are
+    scaled by how much more the estimated trend bends than the noise can explain.
+    """
+    smoother, plain = smoother.explicit, replace(smoother, design=None)
+    data, design, weights = smoother.data, smoother.design, smoother.weighted()
+    variances, expected = np.zeros(data.shape), np.zeros(data.shape[1])
+    # The filter is linear, so the variances that independent components cause add up.
+    for component in noise.components(of_growth):
+        component[np.isnan(data)] = np.nan
+        coefficients = design and smoother.coefficients(component)
+        net = component - design.times(coefficients) if design else component
+        effect = plain.trend(net)
+        expected += np.nansum(weights * effect * (net - effect), axis=0)
+        if design and smoother.breaks is not None:
+            effect += design.shifts(coefficients)
+        if of_growth and smoother.penalty.is_continuous:
+            effect = plain.slope(net)
+        elif of_growth:
+            effect[1:] = np.diff(effect, axis=0)
+        variances += effect**2
+    if np.isinf(smoother.lamb).all():
+        return variances
+    # The trend's penalty is the weighted sum of cycle times trend, with any line taken out.
+    cycle, stiff = smoother.cycle(data), smoother.with_lambdas(np.full(len(expected), np.inf))
+    excess = np.nansum(weights * cycle * (stiff.cycle(data) - cycle), axis=0) - expected
+    unit = smoother.variances().transpose(0, 2, 1) / smoother.lamb.clip(max=1)
+    bends = np.nansum(weights * unit[0], axis=0) - smoother.penalty.order
+    scale = np.where(np.isinf(smoother.lamb), 0, excess.clip(min=0) / bends.clip(min=1))
+    return variances + scale * unit[int(of_growth)]
+
+
+def _curve_errors(run: TwoSidedRun, of_growth: bool) -> Floats:
+    solution, variances = as_hp(run.solve()), np.full(run.sample.x.shape, np.nan)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        for columns, smoother, noise in noise_models(run):
+            found = _curve_variances(smoother, noise, of_growth)
+            if solution.restrictor is not None:
+                narrowed = solution.on_data_rows(solution.scaled_variances[int(of_growth)].T)
+                found *= np.fmin(narrowed[:, columns] / smoother.variances()[int(of_growth)].T, 1)
+            variances[:, columns] = np.where(noise.freedom > 2, found, np.nan)
     # At lambda zero the trend is the data, and there is no noise.
-    sizes[:, smoother.lamb == 0] = 0
-    return np.sqrt(variances.clip(min=0) * sizes).transpose(0, 2, 1)
+    variances[:, solution.estimated.lamb == 0] = 0
+    return np.sqrt(variances, out=variances)
+
+
+def _trend_errors(run: TwoSidedRun) -> Floats:
+    return _curve_errors(run, of_growth=False)
+
+
+def _growth_errors(run: TwoSidedRun) -> Floats:
+    return as_hp(run.solve()).rate(_curve_errors(run, of_growth=True))
+
+
+def _fast_variances(loadings: Floats, block_means: Floats, residuals: Floats) -> Floats:
+    """What the variation of (sums x observations) loadings within the blocks adds to each sum."""
+    from scipy.ndimage import uniform_filter1d
+
+    length = len(residuals)
+    spectrum = uniform_filter1d(np.abs(np.fft.fft(residuals)) ** 2, _BANDWIDTH, mode="wrap")
+    power = np.abs(np.fft.fft(loadings)) ** 2 - np.abs(np.fft.fft(block_means)) ** 2
+    return (power @ spectrum).clip(min=0) / length**2
+
+
+def errors_of_sums(run: TwoSidedRun, loadings: Floats) -> Floats:
+    """The standard errors of sums of the data, whose weights are (series x sums x time).
+
+    A regressor can move faster than the blocks. The error from that part of it follows from the
+    spectrum of the residuals.
+    """
+    solution, errors = as_hp(run.solve()), np.full(loadings.shape[:2], np.nan)
+    if loadings.shape[2] > run.job.rows:
+        loadings = loadings[..., solution.signal.origin :][..., : run.job.rows]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        for columns, smoother, noise in noise_models(run):
+            sums, weights = loadings[columns].transpose(1, 2, 0), smoother.weighted()
+            variances = np.array([noise.variance_of_sum(one)[0] for one in sums])
+            means = np.array([noise.at_rows(noise.sums(one) / noise.mass) for one in sums])
+            residuals = weights * smoother.cycle(smoother.data) * noise.inflation
+            counts = smoother.used.sum(axis=0)
+            residuals *= np.sqrt(counts / (counts - smoother.parameters()))
+            for column, used in enumerate(smoother.used.T):
+                # Dividing both by the root of the weights leaves residuals of even variance.
+                root = np.sqrt(weights[used, column])
+                variances[:, column] += _fast_variances(
+                    sums[:, used, column] / root,
+                    means[:, used, column] * root,
+                    residuals[used, column] / root,
+                )
+            errors[columns] = np.sqrt(variances.T)
+    return errors

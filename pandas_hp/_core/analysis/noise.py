@@ -1,0 +1,158 @@
+"""A model of the noise on the trend's own time scale.
+
+The error of a trend depends only on the noise at the periods that the trend passes. So the data are
+averaged in blocks of equal time, and the block means are modelled as trend plus an AR(1). So few
+means say little about its autocorrelation, and the errors are averaged over several candidates,
+weighted by their restricted likelihoods. docs/method-rates.md has the formulas.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pandas_hp._core.analysis import noise_blocks
+from pandas_hp._core.analysis.noise_blocks import BLOCKS
+from pandas_hp._core.contiguous import frozen
+from pandas_hp._typing import Floats, Ints
+
+# The candidates: an AR(1) of variance one. The last is a slow mode, with white noise added.
+_CORRELATIONS = np.array([*np.arange(-3, 9) / 10, 0.94, 0.9])
+_ADDED = np.array([0.0] * 13 + [1.5])
+_PRIOR = np.array([1.0] * 13 + [0.6])
+# The variance that is white, and so depends on the number of observations in a block.
+_WHITE = (1 - np.abs(_CORRELATIONS)) / (1 + np.abs(_CORRELATIONS)) + _ADDED
+_LONGEST_LAG = 200
+_POWERS = _CORRELATIONS[:, None] ** np.arange(_LONGEST_LAG + 1)
+_SLOTS = np.arange(BLOCKS)
+_APART = np.abs(_SLOTS - _SLOTS[:, None])
+# The errors are themselves uncertain. With these factors, 1.96 of them make a 95% band.
+_SLOPE_ALLOWANCE, _LEVEL_ALLOWANCE = 1.13, 1.04
+# A regressor with this share of its variance between the blocks can absorb slow noise.
+_SLOW = 0.2
+
+
+class BlockNoise:
+    """The noise in (time x series) `values`, from which all linear terms have been subtracted.
+
+    `weights`, `lamb` and `order` are the filter's, with weight zero at missing values. The variance
+    of a value is proportional to 1 / `precisions`. `terms` counts each series' linear terms, and
+    `regressors` are those among them that may be slow.
+    """
+
+    # Multiplies the errors, for an estimate that is not linear in the data.
+    inflation: Floats | float = 1.0
+
+    def __init__(
+        self,
+        values: Floats,
+        times: Floats,
+        weights: Floats,
+        precisions: Floats | float,
+        lamb: Floats,
+        order: int,
+        regressors: Iterable[Floats],
+        terms: Ints,
+    ) -> None:
+        used = frozen(weights > 0, bool)
+        self.block, position = np.full(used.shape, -1), np.zeros(used.shape, np.int64)
+        times = frozen(np.broadcast_to(times, used.shape))
+        relative_lamb = lamb / weights.sum(axis=0)
+        blocks_per_cutoff = noise_blocks.number_blocks(
+            times, used, relative_lamb, order, self.block, position
+        )
+        self.sizes = self.block.max(axis=0) + 1
+        self.position = position[: self.sizes.max()].copy()
+        self.mass = mass = self.sums(weights)
+
+        # A block mean is worth this many observations of precision one.
+        worth = mass**2 / self.sums(weights**2 / precisions)
+        self._thinness = np.nan_to_num(np.nansum(worth, axis=0) / self.sizes / worth - 1)
+        columns = [self.sums(weights * times) / mass]
+        for regressor in regressors:
+            centred = regressor - np.sum(weights * regressor, 0, where=used) / mass.sum(axis=0)
+            means, total = self.sums(weights * centred) / mass, self.sums(weights * centred**2)
+            is_slow = np.nansum(mass * means**2, axis=0) > _SLOW * total.sum(axis=0)
+            columns.append(np.where(is_slow, means, 0))
+            terms = terms - is_slow
+        columns.append(self.sums(weights * values) / mass)
+
+        squares, logs, freedom = noise_blocks.restricted_likelihood(
+            *(np.array(columns), self.position, self._thinness, self.sizes, blocks_per_cutoff),
+            *(order, _CORRELATIONS, _ADDED, _WHITE),
+        )
+        loglik = -0.5 * (logs + freedom * np.log(squares.clip(min=1e-300)))
+        likelihood = _PRIOR[:, None] * np.exp(loglik - loglik.max(axis=0))
+        self._probabilities = likelihood / likelihood.sum(axis=0)
+        # The seasons and the fast regressors take their share of the degrees of freedom.
+        self.freedom = freedom * (1 - terms / (used.sum(axis=0) - self.sizes + freedom))
+        self._scales = squares / np.where(self.freedom > 2, self.freedom - 2, np.nan)
+
+    def sums(self, values: Floats) -> Floats:
+        """Of each block's observations, (blocks x series)."""
+        sums = np.zeros(self.position.shape)
+        noise_blocks.add_by_block(frozen(values), self.block, sums)
+        return sums
+
+    def at_rows(self, by_block: Floats) -> Floats:
+        """Each observation's value of a (blocks x series) array; zero where there is none."""
+        padded = np.vstack([by_block, np.zeros(by_block.shape[1])])
+        return np.take_along_axis(padded, self.block, axis=0)
+
+    def _mixture(self, of_slope: bool) -> Floats:
+        """The multiple of each candidate's covariance in the covariance that is used.
+
+        It averages the standard deviation of a slope, or of a mean, over the candidates. An average
+        of variances would be dominated by the most persistent one, however unlikely.
+        """
+        loadings = _SLOTS - _SLOTS.mean() if of_slope else np.ones(BLOCKS)
+        sds = np.sqrt(loadings @ _POWERS[:, _APART] @ loadings + _ADDED * (loadings @ loadings))
+        weighted = self._probabilities * np.sqrt(self._scales)
+        factor = self.inflation * (_SLOPE_ALLOWANCE if of_slope else _LEVEL_ALLOWANCE)
+        return factor**2 * weighted / sds[:, None] * (sds @ weighted)
+
+    def variance_of_sum(self, loadings: Floats) -> tuple[Floats, Floats]:
+        """The variance of sum(loadings * noise), and the degrees of freedom of its t distribution.
+
+        The loadings add up to zero, and their variation within a block is ignored.
+        """
+        sums, lags = self.sums(loadings), np.diff(self.position, axis=0, prepend=0)
+        variances = np.outer(1 + _ADDED, (sums**2).sum(axis=0))
+        variances += np.outer(_WHITE, (self._thinness * sums**2).sum(axis=0))
+        earlier = np.zeros(variances.shape)
+        for block_sum, lag in zip(sums, lags.clip(0, _LONGEST_LAG), strict=True):
+            earlier *= _POWERS[:, lag]
+            variances += 2 * block_sum * earlier
+            earlier += block_sum
+        # The t distribution is the one with the kurtosis of the mixture over the candidates.
+        scaled = variances * self._scales
+        mean = (self._probabilities * scaled).sum(axis=0)
+        kurtosis = (self._probabilities * (scaled / mean) ** 2).sum(axis=0)
+        kurtosis *= 1 + 2 / (self.freedom - 4)
+        freedom = np.where((self.freedom > 4) & (mean > 0), 4 + 2 / (kurtosis - 1), self.freedom)
+        return (self._mixture(of_slope=True) * variances).sum(axis=0), freedom
+
+    def components(self, of_slope: bool) -> Iterator[Floats]:
+        """`BLOCKS` patterns, each (time x series), whose outer products sum to the covariance.
+
+        In a record of more blocks, the patterns repeat after two cutoff periods. The trend's
+        weights die out sooner, so the repetition hardly changes its variance.
+        """
+        mixture, is_short = self._mixture(of_slope), self.sizes <= BLOCKS
+        by_lag = mixture.T @ _POWERS
+        by_lag[:, 0] += _ADDED @ mixture + 1e-300
+        variances = by_lag[:, 0] + (_WHITE @ mixture) * self._thinness
+        rows, series = _SLOTS.clip(max=len(variances) - 1), np.arange(len(self.sizes))
+        is_filled = _SLOTS[:, None] < self.sizes
+        positions = np.where(is_filled, self.position[rows], -_LONGEST_LAG * _SLOTS[:, None]).T
+        lags = np.abs(positions[:, None] - positions[..., None]).clip(max=_LONGEST_LAG)
+        lags[~is_short] = np.minimum(_APART, BLOCKS - _APART)
+        covariance = by_lag[series[:, None, None], lags]
+        diagonal = np.where(is_short & is_filled, variances[rows], by_lag[:, 0])
+        covariance[:, _SLOTS, _SLOTS] = diagonal.T
+        factor = np.linalg.cholesky(np.where(np.isnan(covariance), _APART == 0, covariance))
+        # Long gaps are shortened, so that their two sides never share a slot.
+        steps = np.diff(self.position, axis=0, prepend=0).clip(0, np.where(is_short, 1, 8))
+        slot = steps.cumsum(axis=0) % BLOCKS
+        sizes = np.sqrt(variances / diagonal[slot, series])
+        for pattern in _SLOTS:
+            yield self.at_rows(factor[series, slot, pattern] * sizes)

@@ -1,0 +1,68 @@
+"""The slope of a straight trend, its error, and the test of no trend."""
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from pandas_hp._core.analysis.autocorrelated_errors import (
+    AutocorrelatedErrors,
+    data_smoother,
+    noise_models,
+)
+from pandas_hp._core.filters.hp import as_hp
+from pandas_hp._core.pipeline.run import TwoSidedRun
+from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._typing import Array, Floats
+
+
+def _slope_weights(smoother: Smoother) -> Floats:
+    """The weights, (time x series), that the line's slope puts on the data."""
+    shape, smoother = smoother.data.shape, smoother.representative or smoother
+    weights, times = smoother.weighted(), np.nan_to_num(smoother.penalty.positions(shape[0]))
+    times = times - (weights * times).sum(axis=0) / weights.sum(axis=0)
+    loadings = np.nan_to_num(weights * times / (weights * times**2).sum(axis=0))
+    if smoother.design is not None:
+        loadings -= smoother._weights_through_terms(smoother.design.sums(loadings)).T
+    return np.broadcast_to(loadings, shape)
+
+
+def slopes(run: TwoSidedRun, level: float, length: float) -> dict[str, Array]:
+    """The change over `length` rows, or units of an uneven axis. The job's lambda is infinite."""
+    smoother = data_smoother(run)
+    counts = smoother.used.sum(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        loadings = _slope_weights(smoother)
+        slope = np.sum(loadings * smoother.data, axis=0, where=smoother.used)
+        if run.job.has(AutocorrelatedErrors):
+            variance, freedom = np.full((2, len(slope)), np.nan)
+            for columns, _, noise in noise_models(run):
+                variance[columns], freedom[columns] = noise.variance_of_sum(loadings[:, columns])
+            # This variance is that of the t distribution itself, which exceeds its squared scale.
+            scale = np.sqrt(variance * (freedom - 2) / freedom)
+        else:
+            variance = np.nansum(loadings**2 / smoother.weighted(), axis=0, where=smoother.used)
+            freedom = counts - 2 - smoother.term_counts
+            variance *= np.where(freedom > 0, as_hp(run.solve()).noise, np.nan)
+            scale = np.sqrt(variance)
+        # A constant series has no trend, though rounding leaves it a slope and no error.
+        is_constant = np.fmax.reduce(run.sample.x, axis=0) == np.fmin.reduce(run.sample.x, axis=0)
+        rate = np.where(run.sample.live(), np.where(is_constant, 0, slope * length), np.nan)
+        scale *= np.where(np.isnan(rate), np.nan, abs(length))
+        half_width = stdtrit(freedom, 0.5 + level / 2) * scale
+        statistic = np.where((rate == 0) & (scale >= 0), 0, np.abs(rate) / scale)
+    return {
+        "rate": rate,
+        "se": np.where(np.isnan(rate), np.nan, np.sqrt(variance) * abs(length)),
+        "lower": rate - half_width,
+        "upper": rate + half_width,
+        "p": 2 * stdtr(freedom, -statistic),
+        "nobs": run.sample.span.used,
+    }
+
+
+def adjusted_p(p: Floats) -> Floats:
+    """Benjamini and Hochberg's (1995) adjusted p-values, over all entries that are not NaN."""
+    # SciPy has this too, but importing scipy.stats takes longer than a whole map of rates.
+    flat, q = np.ravel(p), np.full(np.size(p), np.nan)
+    order = flat.argsort()[: np.count_nonzero(~np.isnan(flat))][::-1]
+    q[order] = np.minimum.accumulate(flat[order] * len(order) / np.arange(len(order), 0, -1))
+    return q.reshape(np.shape(p))

@@ -1,0 +1,135 @@
+"""``rate``: a table or a map of straight-line rates."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pandas_hp._checks import as_number, is_number, share
+from pandas_hp._core.analysis.slopes import adjusted_p, slopes
+from pandas_hp._core.fields import Field
+from pandas_hp._core.job import Job
+from pandas_hp._core.pipeline.run import Run
+from pandas_hp._labels.call import Call, as_attrs
+from pandas_hp._labels.computation import Computation
+from pandas_hp._labels.containers.arrays import ArrayPanel
+from pandas_hp._labels.containers.frames.layout import Table
+from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.containers.snapshot import snapshot
+from pandas_hp._labels.containers.time_dimension import Labelled
+from pandas_hp._labels.containers.units import Meaning, label_step
+from pandas_hp._labels.options.models import with_models
+from pandas_hp._labels.options.resolve import RESOLVERS
+from pandas_hp._labels.options.smoothness import hodrick_prescott
+from pandas_hp._labels.time.durations import length_of
+from pandas_hp._labels.time.stamps import Elapsed
+from pandas_hp._options import Options
+from pandas_hp._typing import Array
+from pandas_hp.errors import OptionError
+
+_FIELDS = {
+    "rate": Field("rate of change", "rate"),
+    "se": Field("standard error of the rate", "rate"),
+    "lower": Field("lower end of the rate's interval", "rate"),
+    "upper": Field("upper end of the rate's interval", "rate"),
+    "p": Field("p-value of no trend", "number"),
+    "q": Field("p-value adjusted for the false discovery rate", "number"),
+    "nobs": Field("number of observations", "number"),
+}
+_DTYPES = {name: np.int64 if name == "nobs" else np.float64 for name in _FIELDS if name != "q"}
+_OFF = "series", "white"
+_HARMLESS = "resolve only", "still moved"
+_WORDS = {"decade": "10 years", "century": "100 years"}
+
+
+def _line(panel: Panel, options: Options, job: Job) -> Job:
+    """A straight trend, with the seasons that the dates allow unless ``input`` is given."""
+    job, dates = hodrick_prescott(panel, options, job), panel.dates
+    per_year = np.inf if dates.is_uneven and dates.is_dated else dates.calendar.per_year or 0
+    if "input" in options or per_year < 2 or not panel.axis.rows:
+        return job
+    options = {**options, "input": "anomaly" if per_year <= 12 else "harmonic"}
+    if not dates.is_uneven:
+        job = with_models(panel, options, job)
+    return RESOLVERS["input"](panel, options, job)
+
+
+def _period(panel: Panel, per: object) -> tuple[float, object]:
+    """The length of `per` in rows, or in the units of an uneven axis; and its name as a CF unit."""
+    axis = panel.dates
+    if isinstance(per, str) and per.strip().isalpha():
+        per = _WORDS.get(per.strip().lower(), f"1 {per.strip().lower()}")
+    is_plain_number = is_number(per) and not isinstance(per, np.timedelta64)
+    if is_plain_number and not 0 < as_number(per) < math.inf:
+        raise OptionError(f"per must be positive, like 'decade' or '30 days', not {per!r}.")
+    has_time = axis.units_per_year or axis.calendar.per_year or isinstance(axis.stamps, Elapsed)
+    if not has_time and (is_plain_number or per == "1 year"):
+        count = as_number(per) if is_plain_number else 1
+        step = 1 if axis.is_uneven else label_step(axis)
+        unit = panel.axis_units if step and isinstance(panel, ArrayPanel) else None
+        return count / (step or 1), unit and (unit if count == 1 else f"{count:g} {unit}")
+    length = length_of(axis, per, "per")
+    if not length > 0:
+        raise OptionError(f"per must be positive, like 'decade' or '30 days', not {per!r}.")
+    count, unit = length / axis.units_in_year(f"per={per!r}"), "year"
+    if not math.isclose(count, round(count)):
+        count, unit = length / length_of(axis, "1 day", "per"), "day"
+    return length, unit if math.isclose(count, 1) else f"{count:.8g} {unit}"
+
+
+def _slopes(level: float, length: float, run: Run) -> dict[str, Array]:
+    table = slopes(run.latest()[0], level, length)
+    # There is no report here, so what it would note is a warning.
+    for column, notes in list(run.findings.notes.items()):
+        for note in notes:
+            if not any(words in str(note) for words in _HARMLESS):
+                run.findings.doubt(column, *note)
+    return table
+
+
+def _table(call: Call, per: object, level: float, part: Computation) -> pd.DataFrame | xr.Dataset:
+    panel, (length, unit) = part.panel, _period(part.panel, per)
+    table = panel.restore_table(part.table(partial(_slopes, level, length), _DTYPES))
+    if not isinstance(panel, ArrayPanel):
+        return table
+    p = table["p"].data
+    if panel.is_lazy:
+        q = p.rechunk(-1).map_blocks(adjusted_p, meta=p._meta).rechunk(p.chunks)
+    else:
+        q = adjusted_p(p)
+    table["q"] = table["p"].copy(data=q)
+    described = as_attrs({**call.described, "per": str(per), "level": level})
+    for name, field in _FIELDS.items():
+        meaning = Meaning(name, field, 0, part.job.log, lambda: described)
+        title = {"long_name": f"{field.title} per {per}"} if name == "rate" and unit else {}
+        table[name].attrs = title | panel.rate_attrs(meaning, unit)
+    return table[list(_FIELDS)]
+
+
+def rate(obj: Table | Labelled, options: Options, per: object, level: float) -> Any:
+    level = share("level", level, 0.95)
+    options = {"noise": "ar", **options, "lamb": np.inf}
+    if "seasons" in options:
+        options.setdefault("input", "harmonic")
+    has_seasons = options.get("input") != "series"
+    options = {k: v for k, v in options.items() if k not in ("input", "noise") or v not in _OFF}
+    call = Call(obj, options, _line if has_seasons else hodrick_prescott)
+    parts = call.each_part(partial(_table, call, per, level))
+    table, dataset = call.partition.tables(parts), call.source.dataset
+    if isinstance(table, pd.DataFrame):
+        return table.assign(q=adjusted_p(table["p"].to_numpy()))[list(_FIELDS)]
+    if dataset is None:
+        return table
+    for name in _FIELDS:
+        # Only what holds for all the variables is kept.
+        first, *others = (part[name].attrs for part in parts)
+        shared = (
+            key for key in first if all(np.array_equal(first[key], o.get(key)) for o in others)
+        )
+        table[name].attrs = {key: first[key] for key in shared}
+    table.coords["units"] = "variable", [part["rate"].attrs.get("units", "") for part in parts]
+    grid = dataset.drop_dims([call.source.dim]).drop_vars(list(_FIELDS), errors="ignore")
+    return table.assign(snapshot(grid).data_vars).assign_attrs(snapshot(grid).attrs)
