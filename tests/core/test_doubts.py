@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 import pandas_hp
+from pandas_hp._core import doubts
 from pandas_hp.errors import HPWarning
 from tests.oracles import close, quarterly, walks
 
@@ -53,7 +54,7 @@ def test_a_quarterly_column_in_a_monthly_frame_is_named_and_the_advice_is_right(
         frame["gdp"].hp.cycle(log=True)
     quarters = GDP.hp.cycle(log=True).iloc[-1]
     close(frame["gdp"].dropna().hp.cycle(log=True).iloc[-1], quarters)
-    close(frame["gdp"].hp.cycle(1600 * 3**3, log=True).iloc[-1], quarters, 1e-2)
+    close(frame["gdp"].hp.cycle(1600 * 3**3, freq="M", log=True).iloc[-1], quarters, 1e-2)
 
 
 def test_a_negative_code_among_flows_of_a_wide_range():
@@ -69,3 +70,44 @@ def test_half_of_the_rows_missing_at_random_is_not_sparse():
 def test_one_long_hole_is_not_sparse():
     series = GDP.mask((np.arange(203) > 30) & (np.arange(203) < 170))
     assert series.hp.decompose().report["note"].item() == ""
+
+
+@pytest.mark.parametrize(
+    ("level", "code"), [(290, 0), (290, 1000), (0.5, -100), (20, 255), (1e4, 1)]
+)
+@pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
+def test_a_round_value_far_outside_the_others_is_doubted(level, code, call):
+    frame = quarterly(level + walks(40, 5))
+    frame.iloc[[9, 21], 1] = code
+    with pytest.warns(HPWarning, match=rf"1 series.*: {code} at {frame.index[9].year}"):
+        call(frame)
+
+
+def test_zeros_ones_and_outliers_that_are_measurements():
+    rng = np.random.default_rng(0)
+    frame = quarterly(
+        np.column_stack(
+            [
+                rng.exponential(5, 60) * (rng.random(60) < 0.3),
+                rng.random(60) < 0.1,
+                np.minimum(100, 99 + rng.normal(size=60)),
+                np.where(np.arange(60) == 9, 123.4, rng.normal(size=60)),
+                4e22 + 1e20 * walks(60),
+            ]
+        )
+    )
+    assert (frame.hp.decompose().report["note"] == "").all()
+
+
+def test_every_round_value_has_its_own_slot():
+    assert doubts._is_round(doubts._CODES).all()
+
+
+def test_trading_hours_warn_until_the_calendar_is_confirmed():
+    hours = pd.date_range("2024-01-01", periods=24 * 28, freq="h")
+    hours = hours[(hours.dayofweek < 5) & (hours.hour >= 9) & (hours.hour < 16)]
+    prices = pd.Series(walks(len(hours)), hours)
+    with pytest.warns(HPWarning, match="mostly holes"):
+        trend = prices.hp.trend(1600)
+    close(prices.hp.trend(1600, freq="h"), trend)
+    prices.hp.trend(np.inf)

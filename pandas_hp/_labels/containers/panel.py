@@ -1,4 +1,4 @@
-"""What every container looks like to the rest: a (time x series) array with names and dates."""
+"""The common form of all containers: a (time x series) array with names and dates."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -25,7 +25,7 @@ class KeySet(NamedTuple):
     codes: Ints  # each series' key
 
 
-def listed(items: Iterable[Any], most: int = 6) -> str:
+def listed(items: Iterable[object], most: int = 6) -> str:
     texts = [repr(plain(item)) for item, _ in zip(items, range(most + 1), strict=False)]
     return ", ".join(texts[:most]) + (", ..." if len(texts) > most else "")
 
@@ -71,11 +71,11 @@ class Panel:
         return self.axis
 
     def date_rows(self, columns: Ints | slice) -> Ints:
-        """The row of `dates` for each cell of these series, or of all alike; -1 past an end."""
+        """The row of `dates` of each cell, as (rows x these series or 1); -1 past an end."""
         return np.arange(self.axis.rows)[:, None]
 
     def from_dates(self, table: Floats, columns: Ints | slice = slice(None)) -> Floats:
-        """A table on the rows of `dates`, for these series or for all alike, on the panel's."""
+        """A table moved from the rows of `dates` to the panel's rows, for these series."""
         return table
 
     def axis_of(self, column: int) -> TimeAxis:
@@ -117,13 +117,13 @@ class Panel:
     def match(self, keys: Sequence[Hashable] | pd.Index, option: str, partial: bool) -> Ints:
         """The place among `keys` of each series' key; -1 for none, if that is allowed.
 
-        Keys of other series are passed over if each series here has its own. Where series may be
-        left out, a misspelt key would go unnoticed, so there it must name something.
+        Unknown keys are ignored if every series has a key. With `partial`, series may be left out,
+        so an unknown key is an error: it may be misspelt.
         """
         if isinstance(keys, pd.Index) and keys.equals(self.index):
             return np.arange(self.count)
-        lookups = [{key: code for code, key in enumerate(own.keys)} for own in self.key_sets]
-        places = [np.full(len(own.keys), -1) for own in self.key_sets]
+        lookups = [{key: code for code, key in enumerate(way.keys)} for way in self.key_sets]
+        places = [np.full(len(way.keys), -1) for way in self.key_sets]
         unknown = []
         for place, key in enumerate(keys):
             hits = [way for way, lookup in enumerate(lookups) if key in lookup]
@@ -131,15 +131,14 @@ class Panel:
                 unknown += [] if self.was_left_out(key) else [key]
                 continue
             named = [self.key_sets[way].codes == lookups[way][key] for way in hits[:2] if hits[1:]]
-            if (named and (named[0] != named[1]).any()) or places[hits[0]][
-                lookups[hits[0]][key]
-            ] >= 0:
+            way, code = hits[0], lookups[hits[0]][key]
+            if (named and (named[0] != named[1]).any()) or places[way][code] >= 0:
                 raise OptionError(
                     f"The key {plain(key)!r} in {option} is ambiguous or repeated. "
                     f"Name each series once and in full, like {plain(self.index[0])!r}."
                 )
-            places[hits[0]][lookups[hits[0]][key]] = place
-        found = np.array([own[way.codes] for own, way in zip(places, self.key_sets, strict=True)])
+            places[way][code] = place
+        found = np.array([at[way.codes] for at, way in zip(places, self.key_sets, strict=True)])
         counts = (found >= 0).sum(axis=0)
         if (counts > 1).any():
             name = self.name(int((counts > 1).argmax()))
@@ -171,10 +170,8 @@ class Panel:
         if not isinstance(value, Mapping | pd.Series):
             return np.fromiter([value], object)
         if isinstance(value, pd.Series):
-            keys, items = (
-                value.index,
-                value.to_numpy(na_value=np.nan) if value.hasnans else value.to_numpy(),
-            )
+            keys = value.index
+            items = value.to_numpy(na_value=np.nan) if value.hasnans else value.to_numpy()
         else:
             keys, items = list(value), np.fromiter(value.values(), object)
         places = self.match(keys, option, partial)
@@ -231,7 +228,7 @@ class Panel:
         return pd.DataFrame(table, index=self.index.view())
 
     def pools(self) -> tuple[Ints, pd.Index | None]:
-        """The pool of each series (or of all), and the pools' labels if there can be several."""
+        """Which series share a pooled lambda: a number each (or one for all), and the labels."""
         return np.zeros(1, np.int64), None
 
 

@@ -26,7 +26,7 @@ from pandas_hp._labels.time.axis import Spacing
 from pandas_hp._labels.time.even import EvenAxis
 from pandas_hp._labels.time.frequency import frequency_from
 from pandas_hp._labels.time.uneven import UnevenAxis
-from pandas_hp._options import PANDAS_LAYOUT
+from pandas_hp._options import PANDAS_LAYOUT, Options
 from pandas_hp._typing import Bools
 from pandas_hp.errors import DataError, OptionError
 
@@ -55,9 +55,7 @@ class Source:
     variables: tuple[Hashable, ...] = ()
     panels: list[Panel]
 
-    def __init__(
-        self, obj: Table | Labelled, options: dict[str, Any], sides: tuple[str, ...]
-    ) -> None:
+    def __init__(self, obj: Table | Labelled, options: Options, sides: tuple[str, ...]) -> None:
         per_year = frequency_from(options["freq"]) if "freq" in options else None
         spacing = Spacing(UnevenAxis if options.get("uneven") else EvenAxis, per_year)
         if isinstance(obj, xr.DataArray | xr.Dataset):

@@ -9,9 +9,9 @@ import xarray as xr
 from pandas_hp._labels.containers.panel import listed
 from pandas_hp._labels.time.axis import Spacing, TimeAxis
 from pandas_hp._labels.time.cf import cf_axis
-from pandas_hp._labels.time.even import EvenAxis
 from pandas_hp._labels.time.placing import Observed
 from pandas_hp._labels.time.reading import likeliest_time, looks_dated
+from pandas_hp._typing import Array
 from pandas_hp.errors import DateError, OptionError
 
 Labelled = xr.DataArray | xr.Dataset
@@ -49,19 +49,13 @@ def time_dimension(obj: Labelled, dim: Hashable | None) -> Hashable:
     # Floats between 1000 and 3000 are as likely to be metres or hectopascals as years.
     found = dims if len(dims) == 1 else dated_dimensions(obj, False) or dated_dimensions(obj, True)
     if len(found) > 1:
-        found = [found[place] for place in likeliest_time([obj.get_index(own) for own in found])]
+        found = [found[place] for place in likeliest_time([obj.get_index(name) for name in found])]
     if len(found) == 1:
         return found[0]
     raise OptionError(
         f"{'Several' if found else 'None'} of the dimensions {listed(found or dims)} look like "
         "time. Name the one to filter along with dim=."
     )
-
-
-def time_axis(  # TRANSITIONAL
-    obj: Labelled, dim: Hashable, per_year: float | None, uneven: bool, observed: None
-) -> TimeAxis:
-    return read_axis(obj, dim, Spacing(EvenAxis, per_year), observed)
 
 
 def read_axis(
@@ -80,15 +74,8 @@ def read_axis(
                     f"times, make it the dimension with .swap_dims({{{dim!r}: {name!r}}})."
                 )
         labels = pd.RangeIndex(obj.sizes[dim], name=dim)
-    coordinate = obj[dim].variable
-    bounds = coordinate.attrs.get("bounds", coordinate.encoding.get("bounds"))
-    variables = obj.variables if isinstance(obj, xr.Dataset) else {}
-    edges = variables.get(bounds if isinstance(bounds, str) else f"{dim}_bnds")
-    is_pair = edges is not None and dim in edges.dims and edges.size == 2 * len(labels)
-    edges = (
-        edges.to_base_variable().transpose(dim, ...).data if edges is not None and is_pair else None
-    )
-    axis = cf_axis(labels, spacing, observed, str(coordinate.attrs.get("units")), edges)
+    units = str(obj[dim].attrs.get("units"))
+    axis = cf_axis(labels, spacing, observed, units, _time_bounds(obj, dim))
     rows = axis.positions
     if rows is None:
         return axis
@@ -105,8 +92,17 @@ def read_axis(
     return axis
 
 
+def _time_bounds(obj: Labelled, dim: Hashable) -> Array | None:
+    """(steps x 2), if a Dataset has them. A DataArray cannot hold them."""
+    name = {**obj[dim].encoding, **obj[dim].attrs}.get("bounds", f"{dim}_bnds")
+    bounds = obj.variables.get(str(name)) if isinstance(obj, xr.Dataset) else None
+    if bounds is None or dim not in bounds.dims or bounds.size != 2 * obj.sizes[dim]:
+        return None
+    return bounds.transpose(dim, ...).data
+
+
 def lengthened(dataset: xr.Dataset, dim: Hashable, axis: TimeAxis, horizon: int) -> xr.Dataset:
-    """`dataset` with `horizon` more steps. Dates and bounds go on, and all else is missing."""
+    """`dataset` with `horizon` more steps. Dates and bounds continue; the rest is NaN."""
     longer = _longer_variables(dataset, dim, axis, horizon)
     coords = {name: one for name, one in longer.items() if name in dataset.coords}
     others = {name: one for name, one in longer.items() if name not in coords}
@@ -118,17 +114,18 @@ def _longer_variables(
 ) -> dict[Hashable, xr.Variable]:
     labels = axis.after_end(np.arange(1, horizon + 1))
     rest = obj.drop_vars([dim], errors="ignore")
-    timed = {name: own for name, own in rest.variables.items() if dim in own.dims}
+    timed = {
+        name: one.to_base_variable() for name, one in rest.variables.items() if dim in one.dims
+    }
     coords, bounds = {}, bounds_of(obj)
-    for name, own in timed.items():
-        variable = own.to_base_variable()
+    for name, variable in timed.items():
         longer = variable.pad({dim: (0, horizon)}, keep_attrs=True)
-        if name in bounds and own.ndim == 2 and axis.stamps is not None:
+        if name in bounds and variable.ndim == 2 and axis.stamps is not None:
             edges = variable.transpose(dim, ...)
             steps = np.arange(1, horizon + 1)
             more = [np.asarray(axis.after_end(steps, pd.Index(edge))) for edge in edges.values.T]
             values = np.concatenate([edges.values, np.transpose(more).astype(edges.dtype)])
-            longer = xr.Variable(edges.dims, values, own.attrs).transpose(*own.dims)
+            longer = xr.Variable(edges.dims, values, variable.attrs).transpose(*variable.dims)
         coords[name] = longer
     if dim in obj.coords:
         index = labels_along(obj, dim)
@@ -148,8 +145,8 @@ def bounds_of(obj: xr.Dataset) -> set[Hashable]:
     variables = obj.variables
     named = {
         source.get(key)
-        for own in variables.values()
-        for source in (own.attrs, own.encoding)
+        for variable in variables.values()
+        for source in (variable.attrs, variable.encoding)
         for key in ("bounds", "climatology")
     }
     return {name for name in variables if name in named or str(name).endswith(("_bnds", "_bounds"))}

@@ -1,7 +1,7 @@
 """The interface of a time axis, which `EvenAxis` and `UnevenAxis` implement."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 
 from pandas_hp._labels.time import keys
 from pandas_hp._labels.time.calendar import Business, Calendar
-from pandas_hp._labels.time.placing import Observed
+from pandas_hp._labels.time.placing import Longest, Observed
 from pandas_hp._labels.time.stamps import ModelMoments, Stamps, shown
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Floats, Ints
@@ -48,13 +48,18 @@ class TimeAxis:
         per_year: float | None = None,
         as_time: bool = False,
         observed: Observed | None = None,
-        longest: Callable[[], pd.Index | None] | None = None,
+        longest: Longest | None = None,
     ) -> None:
         """`per_year` is the option ``freq``, and `as_time` says that ``time`` named the labels.
 
         `observed` tells which labels have a value, and `longest` gives the labels of a long
         table's longest group. They are functions because they are costly and seldom needed.
         """
+        self.labels, self._freq = labels, per_year
+        self._date_texts: dict[int, str] = {}
+        self._place(as_time, observed, longest)
+
+    def _place(self, as_time: bool, observed: Observed | None, longest: Longest | None) -> None:
         raise NotImplementedError
 
     def rows_of(self, labels: pd.Index, option: str) -> Ints:
@@ -133,15 +138,11 @@ class TimeAxis:
         places[self.row_of_label] = np.arange(len(self.labels))
         return places[:-1]
 
-    @lazy
-    def _date_texts(self) -> dict[int, str]:
-        return {}
-
     def _with_labels(self, places: Ints) -> Self:
         part = copy.copy(self)
-        for name in ("row_of_label", "label_of_row", "_date_texts", "periods"):
+        for name in ("row_of_label", "label_of_row", "periods"):
             vars(part).pop(name, None)
-        part.labels, part.doubt = self.labels[places], None
+        part.labels, part.doubt, part._date_texts = self.labels[places], None, {}
         if (stamps := self.stamps) is not None:
             readable = stamps.readable
             if readable is not None and readable[places].any():

@@ -15,9 +15,9 @@ from pandas_hp._typing import Array, Ints
 TO_MONDAY = 3
 _FEBRUARY_29 = 59
 _SCALES = {"": "numbers", "M": "months", "D": "days", "us": "ticks"}
-# Offsets do their sums with Python's dates, which end in the year 9999.
+# Offsets compute with Python's dates, which end in the year 9999.
 _OFFSET_YEARS = 7000
-# Further before the sample, where options only need to know that they miss it, rows are estimated.
+# Rows further before the sample are estimated: an option only needs to know that it is outside.
 _ROWS_BEFORE = 2000
 
 
@@ -25,8 +25,8 @@ _ROWS_BEFORE = 2000
 class Calendar:
     """Rows of length `step` from `origin` on, each stamped `lead` after its start.
 
-    This one counts plain numbers, or decimal years. Each subclass has a scale of its own, on
-    which `position` puts stamps, and in which `starts` and `marks` answer.
+    This class counts plain numbers or decimal years, and its subclasses count months, days or
+    microseconds. `position`, `starts` and `marks` all return values in that unit.
     """
 
     per_year: float | None
@@ -47,7 +47,7 @@ class Calendar:
         return self.origin + self.step * rows
 
     def marks(self, rows: Ints) -> Array:
-        """Where the labels of these rows lie, or would."""
+        """The positions of these rows' labels, also for rows that have none."""
         return self.starts(rows) + self.lead
 
     def rows_of(self, stamps: Stamps) -> Ints:
@@ -58,7 +58,7 @@ class Calendar:
         positions = self.position(stamps)
         rows = self.rows_at(positions)
         slack = 1e-6 * self.step if isinstance(self.step, float) else 0
-        return rows + (self.marks(rows) < positions - slack)
+        return np.where(self.marks(rows) < positions - slack, rows + 1, rows)
 
     def starting_at(self, row: int) -> Self:
         return replace(self, origin=self.origin + row * self.step)
@@ -124,7 +124,7 @@ class Business(Calendar):
 
 @dataclass
 class Restarting(Calendar):
-    """Periods that start afresh each year ("Y") or month ("M"), as composites and dekads do.
+    """Periods that restart each year ("Y") or month ("M"), as composites and dekads do.
 
     They start on the days `first_days` of that `cycle` and are stamped on `marked_days`, both
     counted from 0. With `skips_leap_day`, 29 February is not counted.
@@ -154,7 +154,8 @@ class Restarting(Calendar):
         cycles, within = np.divmod(rows + int(self.origin), len(days_of_cycle))
         first, length = _bounds(cycles, self.cycle)
         days = np.array(days_of_cycle, np.int64)[within]
-        days += self.skips_leap_day & (length == 366) & (days >= _FEBRUARY_29)
+        if self.skips_leap_day:
+            days[(length == 366) & (days >= _FEBRUARY_29)] += 1
         return first + np.minimum(days, length - 1)
 
 
@@ -180,7 +181,9 @@ def days_into(days: Ints, cycle: str, skips_leap_day: bool = False) -> tuple[Int
     cycles = days.view("M8[D]").astype(f"M8[{cycle}]").view(np.int64)
     first, length = _bounds(cycles, cycle)
     into = days - first
-    return cycles, into - (skips_leap_day & (length == 366) & (into >= _FEBRUARY_29))
+    if skips_leap_day:
+        into[(length == 366) & (into >= _FEBRUARY_29)] -= 1
+    return cycles, into
 
 
 @dataclass

@@ -14,7 +14,7 @@ from pandas_hp._labels.time.stamps import Months, Stamps, shown
 from pandas_hp._typing import Array, Bools, Ints
 from pandas_hp.errors import DateError
 
-# Months, counted in days, differ by this much, and so may rounded numbers.
+# Steps that differ by less than this share count as even, as the lengths of months do.
 _SAME_STEP = 0.12
 # After this value, a count of these may restart at 0 or 1.
 _LAST = {"quarter": 4, "month": 12, "week": 52, "day": 28, "day of year": 365, "hour": 23}
@@ -41,7 +41,7 @@ def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None)
     if len(labels) < 3:
         return None
     if values.dtype.kind in "mM":
-        return _about(labels, np.diff((values - values[0]) / pd.Timedelta(days=1)), True)
+        return _about_steps(labels, np.diff((values - values[0]) / pd.Timedelta(days=1)), True)
     if values.dtype.kind in "iuf":
         return _about_numbers(labels, values)
     return _about_text(labels) if values.dtype.kind in "OU" else None
@@ -74,7 +74,7 @@ def _about_levels(labels: pd.MultiIndex) -> str | None:
             dates = joined_parts([labels.get_level_values(at) for at in range(labels.nlevels)])
             known = ~dates.isna()
             if known.sum() > 2:
-                return _about(labels[known], np.diff(dates[known].asi8), True)
+                return _about_steps(labels[known], np.diff(dates[known].asi8), True)
     return _about_text(labels) if any(level.dtype.kind in "OU" for level in labels.levels) else None
 
 
@@ -97,9 +97,7 @@ def _about_numbers(labels: pd.Index, values: pd.Index) -> str | None:
     if not np.isfinite(numbers).all() or np.abs(numbers).max() > 1e300:
         return None
     gaps = np.diff(numbers)
-    if gaps[0] > 0 and (gaps == gaps[0]).all():
-        return None
-    if _are_rounded_steps(numbers):
+    if (gaps[0] > 0 and (gaps == gaps[0]).all()) or _are_rounded_steps(numbers):
         return None
     is_time = _are_times(values)
     if last := _LAST.get(names.part_named(labels.name) or ""):
@@ -116,7 +114,7 @@ def _about_numbers(labels: pd.Index, values: pd.Index) -> str | None:
     is_leftover = gaps.min() <= 0 or np.median(gaps) == 1 or gaps.max() <= 2 * gaps.min()
     if is_leftover and values.dtype.kind != "f" and names.is_unnamed(labels.name) and not is_time:
         return None
-    return _about(labels, gaps, is_time)
+    return _about_steps(labels, gaps, is_time)
 
 
 def _are_rounded_steps(numbers: Array) -> bool:
@@ -150,8 +148,8 @@ def _about_text(labels: pd.Index) -> str:
     )
 
 
-def _about(labels: pd.Index, gaps: Array, is_time: bool) -> str | None:
-    """Only time has a direction: depths or wavelengths may just as well descend."""
+def _about_steps(labels: pd.Index, gaps: Array, is_time: bool) -> str | None:
+    """A warning if the steps are uneven. Times must also ascend, but depths may descend."""
     gaps = np.asarray(gaps, np.float64)
     if not is_time and gaps[0] < 0:
         gaps = -gaps

@@ -27,10 +27,6 @@ def length_of(axis: TimeAxis, period: object, option: str) -> float:
     return years * axis.units_in_year(f"{option}={period!r}")
 
 
-def frequency_of(axis: TimeAxis, needed_for: str, or_else: str = "") -> float:  # TRANSITIONAL
-    return axis.frequency(needed_for, or_else)
-
-
 def _years_in(period: object, option: str) -> tuple[float, bool]:
     """A period in years of 365.25 days, and whether it is a fixed number of days."""
     words = period.strip() if isinstance(period, str) else ""

@@ -1,7 +1,7 @@
 """The usual axis: evenly spaced rows, one for each period of a calendar."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Self
 
@@ -14,7 +14,7 @@ from pandas_hp._labels.time.calendar import Daily, Monthly, Ticking
 from pandas_hp._labels.time.doubts import doubt_about
 from pandas_hp._labels.time.frequency import YEAR
 from pandas_hp._labels.time.future_labels import counted_on, shifted_labels
-from pandas_hp._labels.time.placing import Observed, place, place_groups
+from pandas_hp._labels.time.placing import Longest, Observed, place, place_groups
 from pandas_hp._labels.time.stamps import DAY, Elapsed, Moments, Months, Numbers, Stamps, shown
 from pandas_hp._labels.time.stated import DAY_NUMBERS
 from pandas_hp._lazy import lazy
@@ -30,17 +30,9 @@ _RECENT = 24
 class EvenAxis(TimeAxis):
     """Labels on the rows of a calendar. An absent date has a row too."""
 
-    def __init__(
-        self,
-        labels: pd.Index,
-        per_year: float | None = None,
-        as_time: bool = False,
-        observed: Observed | None = None,
-        longest: Callable[[], pd.Index | None] | None = None,
-    ) -> None:
-        self.labels, self._freq = labels, per_year
-        placing = longest and place_groups(labels, per_year, longest())
-        placing = placing or place(labels, per_year, as_time, observed)
+    def _place(self, as_time: bool, observed: Observed | None, longest: Longest | None) -> None:
+        placing = place_groups(self.labels, self._freq, longest()) if longest else None
+        placing = placing or place(self.labels, self._freq, as_time, observed)
         self.stamps, self.calendar, self.positions, self.rows = placing
 
     @lazy

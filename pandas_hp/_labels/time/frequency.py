@@ -1,4 +1,4 @@
-"""Frequencies, in our words or in pandas', as observations a year."""
+"""Frequencies, given as words or as pandas offsets, as observations a year."""
 
 import contextlib
 import datetime as dt
@@ -58,7 +58,7 @@ def frequency_from(freq: object) -> float:
 
 
 def offset_from(value: object) -> pd.DateOffset | None:
-    """A step forward in time, however pandas can spell it; None if `value` is none."""
+    """A step forward in time, in any form that pandas reads; None if `value` is not one."""
     if not isinstance(value, str | dt.timedelta | np.timedelta64 | pd.offsets.BaseOffset):
         return None
     if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] in ("Y", "M"):
@@ -105,10 +105,10 @@ def per_year_of(offset: pd.DateOffset) -> float:
     if isinstance(offset, pd.offsets.BusinessDay):
         open_days = offset.calendar.weekmask.sum() if hasattr(offset.calendar, "weekmask") else 5
         return YEAR * int(open_days) / 7 / offset.n
-    return _measured(offset)
+    return _counted_per_year(offset)
 
 
-def _measured(offset: pd.DateOffset) -> float:
+def _counted_per_year(offset: pd.DateOffset) -> float:
     """Steps a year of any other offset, found by taking many of them."""
     start, per_year = _CYCLE_START + offset, 0.0
     for _ in range(3):

@@ -1,7 +1,6 @@
 """Labels for periods that have none yet, in the style of those that do."""
 
 import datetime as dt
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +21,11 @@ from pandas_hp._labels.time.stamps import (
     Months,
     Numbers,
     Stamps,
+    first_day,
+    first_weekday,
     is_model_date,
+    last_day,
+    last_weekday,
 )
 from pandas_hp._labels.time.text_dates import Spelling, spelled_like
 from pandas_hp._typing import Array, Ints
@@ -41,7 +44,7 @@ def counted_on(recent: pd.Index, steps: Ints) -> pd.Index:
 
 
 def shifted_labels(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) -> pd.Index:
-    """The labels `steps` periods after the last of `recent`, which ascend and were `stamps`."""
+    """The labels `steps` periods after the last of `recent`, which ascend and gave `stamps`."""
     if isinstance(recent, pd.CategoricalIndex):
         recent = pd.Index(recent.to_numpy(), name=recent.name)
     if not len(steps):
@@ -55,7 +58,7 @@ def shifted_labels(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: 
         ) from error
 
 
-def _shifted(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) -> Any:
+def _shifted(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) -> Array | pd.Index:
     last = recent[-1]
     if isinstance(last, pd.Period):
         if isinstance(stamps, Months):
@@ -67,18 +70,20 @@ def _shifted(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) 
         return np.array([_shifted_model_date(recent, calendar, int(step)) for step in steps])
     is_text = isinstance(last, str)
     if isinstance(stamps.spelling, Packing) or (is_text and not isinstance(stamps, Numbers)):
-        return _spelled_on(recent, stamps, calendar, steps)
+        return _shifted_spelling(recent, stamps, calendar, steps)
     if isinstance(stamps, Moments):
         return _shifted_moments(recent, calendar, steps)
     size = calendar.step / 12 if isinstance(calendar, Monthly) else calendar.step
     if isinstance(last, dt.timedelta):
         return (last + pd.to_timedelta(steps * size, unit="us")).astype(recent.dtype)
     if is_text:
-        return [f"{float(last) + step * size:.10g}" for step in steps]
+        return pd.Index([f"{float(last) + step * size:.10g}" for step in steps])
     return last + steps * (int(size) if isinstance(last, int | np.integer) else size)
 
 
-def _spelled_on(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) -> Any:
+def _shifted_spelling(
+    recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints
+) -> Array | pd.Index:
     """For dates that are written as text, or packed into numbers."""
     read, spelling = read_stamps(recent, as_time=True, years=True, like=stamps), stamps.spelling
     assert read is not None
@@ -92,11 +97,11 @@ def _spelled_on(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Int
             str if isinstance(recent[-1], str) else type(recent[-1])
         )
     if isinstance(read, Months) and read.length == 12 and recent[-1].strip().isdigit():
-        return [str(date.year) for date in dates]
-    return spelled_like(list(recent), spelling or Spelling(), dates)
+        return pd.Index([str(date.year) for date in dates])
+    return pd.Index(spelled_like(list(recent), spelling or Spelling(), dates))
 
 
-def _shifted_moments(recent: pd.Index, calendar: Calendar, steps: Ints) -> Any:
+def _shifted_moments(recent: pd.Index, calendar: Calendar, steps: Ints) -> Array | pd.Index:
     last = recent[-1]
     is_typed = recent.dtype.kind == "M"
     dates = as_datetimes(recent) if is_typed else pd.DatetimeIndex([pd.Timestamp(last)])
@@ -114,7 +119,7 @@ def _shifted_moments(recent: pd.Index, calendar: Calendar, steps: Ints) -> Any:
 
 
 def _shifted_wall(wall: Array, calendar: Calendar, steps: Ints) -> Array:
-    """Wall-clock times, each as far from its row's mark as the last of `wall` is."""
+    """Wall-clock times, each placed in its period as the last of `wall` is in its own."""
     if not isinstance(calendar, Monthly):
         row = calendar.rows_of(Moments(wall[-1:]))
         moves = calendar.marks(row + steps) - calendar.marks(row)
@@ -128,38 +133,22 @@ def _shifted_wall(wall: Array, calendar: Calendar, steps: Ints) -> Array:
         if firsts.year.max() > dt.MAXYEAR:
             raise OverflowError
         return np.array([single.rollforward(day).asm8 for day in firsts], "M8[D]") + clock
-    for rule in (_first_day, _last_day, _first_weekday, _last_weekday):
+    for rule in (first_day, last_day, first_weekday, last_weekday):
         if (days == rule(months)).all():
             return rule(wanted) + clock
-    into = (days - _first_day(months)).view(np.int64)
+    into = (days - first_day(months)).view(np.int64)
     if len(days) > 3 and not np.ptp(days.view(np.int64) % 7) and not np.ptp(into // 7):
         # Such as the third Friday.
         mask = np.arange(7) == (days[-1].view(np.int64) + TO_MONDAY) % 7
-        return np.busday_offset(_first_day(wanted), into[-1] // 7, "forward", mask) + clock
-    return np.minimum(_first_day(wanted) + into[-1].view("m8[D]"), _last_day(wanted)) + clock
+        return np.busday_offset(first_day(wanted), into[-1] // 7, "forward", mask) + clock
+    return np.minimum(first_day(wanted) + into[-1].view("m8[D]"), last_day(wanted)) + clock
 
 
-def _first_day(months: Array) -> Array:
-    return months.astype("M8[D]")
-
-
-def _last_day(months: Array) -> Array:
-    return _first_day(months + np.timedelta64(1, "M")) - np.timedelta64(1, "D")
-
-
-def _first_weekday(months: Array) -> Array:
-    return np.busday_offset(_first_day(months), 0, roll="forward")
-
-
-def _last_weekday(months: Array) -> Array:
-    return np.busday_offset(_last_day(months), 0, roll="backward")
-
-
-def _shifted_model_date(recent: pd.Index, calendar: Calendar, steps: int) -> Any:
+def _shifted_model_date(recent: pd.Index, calendar: Calendar, steps: int) -> object:
     last = recent[-1]
     if isinstance(calendar, Restarting):
         mark = calendar.marks(calendar.rows_of(ModelMoments(np.array([last]))) + steps)
-        cycle, days = (int(own[0]) for own in days_into(mark, calendar.cycle))
+        cycle, days = (int(part[0]) for part in days_into(mark, calendar.cycle))
         year, month = (cycle, 0) if calendar.cycle == "Y" else divmod(cycle, 12)
         first = last.replace(year=1970 + year, month=month + 1, day=1)
         if calendar.cycle == "M" and days_into(mark + 1, "M")[1][0] == 0:

@@ -1,4 +1,4 @@
-"""The calendar that dates show by themselves. All stamps here are distinct, and ascend."""
+"""The calendar inferred from the dates alone. All stamps here are distinct, and ascend."""
 
 import math
 
@@ -15,11 +15,7 @@ from pandas_hp._labels.time.calendar import (
     days_into,
     ordinary_days,
 )
-from pandas_hp._labels.time.frequency import (
-    BUSINESS_DAILY,
-    WEEKLY,
-    YEAR,
-)
+from pandas_hp._labels.time.frequency import BUSINESS_DAILY, WEEKLY, YEAR
 from pandas_hp._labels.time.stamps import DAY, Elapsed, Moments, Months, Numbers, Stamps
 from pandas_hp._typing import Array
 
@@ -29,7 +25,7 @@ _REGULAR_SHARE = 0.4
 _SAME_FREQUENCY = 0.05
 _SHORTEST_MONTH, _LAST_DAY = 28, 30
 FEW = 4
-# Decimal years that were rounded stray from their periods by less than this share of one.
+# Rounding moves a decimal year by less than this share of a period.
 _DRIFT = 0.25
 _PARTS_OF_YEARS = 4, 13, 23, 24, 26, 36, 46, 52, 73, 360, 365
 
@@ -39,7 +35,7 @@ def agree(per_year: float, other: float) -> bool:
     return abs(per_year / other - 1) < _SAME_FREQUENCY
 
 
-def found_in(dates: Stamps, per_year: float | None) -> Calendar | None:
+def infer_calendar(dates: Stamps, per_year: float | None) -> Calendar | None:
     """None if the dates are irregular. `per_year` helps where they are sparse."""
     if isinstance(dates, Months):
         return _by_months(dates)
@@ -101,7 +97,7 @@ def _by_months(dates: Stamps) -> Calendar | None:
     least, most = int(gaps.min()), int(gaps.max())
     if least == 0:
         return None
-    # Two years that are far apart do not make a frequency of their own.
+    # The distance between only two years or quarters is not taken as their frequency.
     if least == most and (gaps.size > 1 or not length):
         return monthly(dates, least)
     common = int(np.gcd.reduce(gaps))
@@ -138,10 +134,6 @@ def _by_moments(dates: Moments, per_year: float | None) -> Calendar | None:
     return None
 
 
-def business(dates: Stamps, per_year: float) -> Calendar:
-    return from_first(Business(per_year), dates)
-
-
 def from_first(calendar: Calendar, dates: Stamps) -> Calendar:
     """The calendar with its row 0 at the first date."""
     return calendar.starting_at(int(calendar.rows_at(calendar.position(dates)[:1])[0]))
@@ -155,7 +147,7 @@ def _by_days(dates: Moments, per_year: float | None) -> Calendar | None:
         return None
     first, usual = int(days[0]), least if least == most else _mode(gaps)
     if is_real and usual in (1, 3) and most > 1 and ((days + TO_MONDAY) % 7 < 5).all():
-        calendar = business(dates, BUSINESS_DAILY)
+        calendar = from_first(Business(BUSINESS_DAILY), dates)
         if _is_regular(calendar.rows_of(dates)):
             return calendar
     if least == most or (not (gaps % usual).any() and _is_regular(days // usual)):
@@ -192,10 +184,10 @@ def _restarting(dates: Stamps, usual: int, per_year: float | None) -> list[Calen
             if (into % step != phase).any() or into.max() > 364:
                 continue
             marks = np.arange(phase, days_in_year, step)
-            # A stub at the end of the year that has no date belongs to the period before it.
+            # A short last period of the year that never has a date joins the one before it.
             if 2 * (days_in_year - marks[-1] + phase) <= step and marks[-1] > into.max():
                 marks = marks[:-1]
-            # Aqua's composites start half a period after Terra's. Other stamps lie inside theirs.
+            # MODIS Aqua periods start half a step after Terra's. Other labels lie inside a period.
             starts = marks if 2 * phase == step and step > 8 else marks - phase
             days_of_year = tuple(starts), tuple(marks)
             found.append(Restarting(1.0 * len(marks), 0, 1, 0, "Y", *days_of_year, skips_leap_day))
@@ -207,18 +199,18 @@ def _by_numbers(dates: Stamps) -> Calendar | None:
     gaps = np.diff(numbers)
     if numbers.dtype.kind == "i":
         is_elapsed = isinstance(dates, Elapsed)
-        step = int(np.gcd.reduce(gaps)) if gaps.size > (not is_elapsed) else 1
+        step = int(np.gcd.reduce(gaps)) if gaps.size > (0 if is_elapsed else 1) else 1
         if step > 1 and not _is_regular(numbers // step):
             step = 1
         # Steps so far apart count something finer than the periods, such as days for months.
         is_sparse = gaps.size > 1 and gaps.min() >= _SHORTEST_MONTH * step
         return None if is_sparse else Calendar(None, int(numbers[0]), step)
     if not gaps.size:
-        return None if dates.is_dated else decimal(None, numbers[0], 1.0)
+        return None if dates.is_dated else centred(None, numbers[0], 1.0)
     usual = np.quantile(gaps, _REGULAR_SHARE / 2, method="lower")
     if dates.is_dated and usual > 0.07:
         calendar = _by_months(dates)
-        # Months must not be forced on steps of another length, or on what may be no years.
+        # Even steps of another length, and numbers that may not be years, must fit months closely.
         is_even = np.ptp(gaps) < 1e-3 * usual
         if calendar and (is_even or dates.is_guess):
             drift = np.ptp(12 * numbers / calendar.step - calendar.rows_of(dates))
@@ -231,12 +223,13 @@ def _by_numbers(dates: Stamps) -> Calendar | None:
     if np.abs((numbers - numbers[0]) / size - rows).max() > 0.3 or not _is_regular(rows):
         return None
     if not dates.is_dated:
-        return decimal(None, numbers[0], size)
+        return centred(None, numbers[0], size)
     known = [f for f in (24.0, WEEKLY, YEAR) if abs(f * size - 1) < 0.01]
     if dates.is_guess and not known and all(abs(f * size - 1) > 0.01 for f in _PARTS_OF_YEARS):
         return None
-    return decimal(known[0] if known else 1 / size, numbers[0], size)
+    return centred(known[0] if known else 1 / size, numbers[0], size)
 
 
-def decimal(per_year: float | None, first: float, step: float) -> Calendar:
+def centred(per_year: float | None, first: float, step: float) -> Calendar:
+    """A calendar of numbers, each in the middle of its period."""
     return Calendar(per_year, first - step / 2, step, step / 2)

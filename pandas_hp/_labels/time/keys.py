@@ -37,29 +37,29 @@ def as_index(times: object) -> pd.Index:
     return pd.Index(times) if pd.api.types.is_list_like(times) else as_labels(times)
 
 
-def read_keys(labels: pd.Index, own: Stamps, example: object, option: str) -> Stamps:
-    """An option's `labels`. `own` are the data's stamps, and `example` is one of their labels."""
+def read_keys(labels: pd.Index, data: Stamps, example: object, option: str) -> Stamps:
+    """An option's `labels`. `data` is the data's stamps, and `example` one of its labels."""
     if (
-        isinstance(own, Elapsed)
+        isinstance(data, Elapsed)
         and labels.dtype.kind in "OU"
         and labels.astype(str).str.contains("[a-zA-Z:]").all()
     ):
         with contextlib.suppress(ValueError, TypeError):
             labels = pd.to_timedelta(labels)
-    stamps = read_stamps(labels, as_time=True, years=own.is_dated, like=own)
+    stamps = read_stamps(labels, as_time=True, years=data.is_dated, like=data)
     if stamps is None or stamps.readable is not None:
         wrong = labels[0 if stamps is None else np.argmin(np.asarray(stamps.readable))]
         raise OptionError(
             f"Cannot read {wrong!r} in {option} as a date. Write it like '2020', '2020Q1', "
             "'2020-01' or '2020-01-31'."
         )
-    is_alike = isinstance(stamps, Elapsed) == isinstance(own, Elapsed)
-    if stamps.is_dated != own.is_dated or not is_alike or not _fiscal_years_match(stamps, own):
+    is_alike = isinstance(stamps, Elapsed) == isinstance(data, Elapsed)
+    if stamps.is_dated != data.is_dated or not is_alike or not _fiscal_years_match(stamps, data):
         raise unlike(labels, example, option)
     # On fiscal periods, "2016Q1" is the label that they print, as it is in pandas.
-    if isinstance(stamps, Months) and isinstance(own, Months) and stamps.shift is None:
-        is_own = stamps.is_fiscal or stamps.length == own.length
-        stamps.months = stamps.months + (own.shift or 0) * is_own
+    if isinstance(stamps, Months) and isinstance(data, Months) and stamps.shift is None:
+        is_fiscal = stamps.is_fiscal or stamps.length == data.length
+        stamps.months = stamps.months + ((data.shift or 0) if is_fiscal else 0)
     return stamps
 
 
@@ -70,12 +70,12 @@ def unlike(labels: pd.Index, example: object, option: str) -> OptionError:
     )
 
 
-def _fiscal_years_match(stamps: Stamps, own: Stamps) -> bool:
+def _fiscal_years_match(stamps: Stamps, data: Stamps) -> bool:
     """Text does not say in which month a fiscal year starts, so no date can be placed in one."""
     is_fiscal = isinstance(stamps, Months) and stamps.is_fiscal
-    if not isinstance(own, Months) or not own.is_fiscal:
-        return not is_fiscal or (isinstance(own, Months) and bool(own.shift))
-    is_split = isinstance(own.spelling, Spelling) and own.spelling.has_split_years
+    if not isinstance(data, Months) or not data.is_fiscal:
+        return not is_fiscal or (isinstance(data, Months) and bool(data.shift))
+    is_split = isinstance(data.spelling, Spelling) and data.spelling.has_split_years
     return is_fiscal or (isinstance(stamps, Months) and stamps.length > 1 and not is_split)
 
 
@@ -96,58 +96,60 @@ def edges_of(stamps: Stamps) -> tuple[Stamps, Stamps]:
 
 
 def started(stamps: Stamps) -> Stamps:
-    """Weeks are stamped in their middle, but lie at their start."""
+    """The stamps with weeks moved from their middle, where they are kept, to their start."""
     return edges_of(stamps)[0] if isinstance(stamps, Moments) and stamps.span > DAY else stamps
 
 
-def labels_of(stamps: Stamps, own: Stamps) -> pd.Index:
-    """The first moments of stamps that are on the clock of `own`, as labels."""
+def labels_of(stamps: Stamps, data: Stamps) -> pd.Index:
+    """The first moments of stamps that are on the clock of `data`, as labels."""
     if isinstance(stamps, ModelMoments):
         return pd.Index(stamps.dates)
     if isinstance(stamps, Elapsed):
         return pd.Index(stamps.ticks.view("m8[us]"))
-    if isinstance(own, Numbers):
+    if isinstance(data, Numbers):
         return pd.Index(stamps.numbers)
     dates = pd.DatetimeIndex(stamps.ticks.view("M8[us]"))
-    zone = own.zone if isinstance(own, Moments) else None
+    zone = data.zone if isinstance(data, Moments) else None
     return dates if zone is None else dates.tz_localize("UTC").tz_convert(zone)
 
 
-def on_clock_of(own: Stamps, stamps: Stamps, option: str, is_exact: bool) -> Stamps:
+def on_clock_of(data: Stamps, stamps: Stamps, option: str, is_exact: bool) -> Stamps:
     """`stamps` on the data's model calendar, or in their time zone.
 
     `is_exact` asks for true moments; otherwise only the days must be right.
     """
-    if isinstance(stamps, ModelMoments) and not isinstance(own, Numbers):
+    if isinstance(stamps, ModelMoments) and not isinstance(data, Numbers):
         calendar = stamps.dates[0].calendar
-        if not isinstance(own, ModelMoments) or own.days_in_year != stamps.days_in_year:
+        if not isinstance(data, ModelMoments) or data.days_in_year != stamps.days_in_year:
             raise OptionError(
                 f"The dates of {option} are on the {calendar} calendar, and the data's are not. "
                 "Convert them with .convert_calendar(), or write them as text."
             )
-    if not isinstance(own, Moments) or isinstance(stamps, ModelMoments | Numbers):
+    if not isinstance(data, Moments) or isinstance(stamps, ModelMoments | Numbers):
         return stamps
     if not isinstance(stamps, Moments):
         stamps = Moments(stamps.months.view("M8[M]").astype("M8[s]"))
-    if isinstance(own, ModelMoments):
-        return _on_model_calendar(own, stamps.wall, option)
-    if stamps.is_zoned and own.zone is not None:
-        wall = pd.DatetimeIndex(stamps.absolute, tz="UTC").tz_convert(own.zone).tz_localize(None)
+    if isinstance(data, ModelMoments):
+        return _on_model_calendar(data, stamps.wall, option)
+    if stamps.is_zoned and data.zone is not None:
+        wall = pd.DatetimeIndex(stamps.absolute, tz="UTC").tz_convert(data.zone).tz_localize(None)
         return Moments(wall.values, stamps.absolute)
-    if stamps.is_zoned or not (own.is_zoned and is_exact):
+    if stamps.is_zoned or not (data.is_zoned and is_exact):
         return stamps
     return (
-        _at_offsets_of(own, stamps, option) if own.zone is None else _in_zone(own, stamps, option)
+        _at_offsets_of(data, stamps, option)
+        if data.zone is None
+        else _in_zone(data, stamps, option)
     )
 
 
-def _on_model_calendar(own: ModelMoments, wall: Array, option: str) -> ModelMoments:
+def _on_model_calendar(data: ModelMoments, wall: Array, option: str) -> ModelMoments:
     parts = "year", "month", "day", "hour", "minute", "second"
     # Not through datetime, which lacks the year 0 and those past 9999 that long runs have.
     given = pd.DatetimeIndex(wall.astype("M8[s]"))
     try:
         dates = [
-            own.dates[0].replace(**dict(zip(parts, map(int, numbers), strict=True)))
+            data.dates[0].replace(**dict(zip(parts, map(int, numbers), strict=True)))
             for numbers in zip(*(getattr(given, part) for part in parts), strict=True)
         ]
     except ValueError as error:
@@ -155,26 +157,26 @@ def _on_model_calendar(own: ModelMoments, wall: Array, option: str) -> ModelMome
     return ModelMoments(np.array(dates))
 
 
-def _in_zone(own: Moments, clocks: Moments, option: str) -> Moments:
+def _in_zone(data: Moments, clocks: Moments, option: str) -> Moments:
     """Wall-clock times as moments in the data's time zone."""
     wall = pd.DatetimeIndex(clocks.ticks.view("M8[us]"))
     try:
-        moments = wall.tz_localize(own.zone, "NaT", "shift_forward")
+        moments = wall.tz_localize(data.zone, "NaT", "shift_forward")
     except (ValueError, OverflowError, NotImplementedError) as error:
         raise OptionError(
-            f"A date in {option} has no place in the zone {own.zone}: {error}"
+            f"A date in {option} has no place in the zone {data.zone}: {error}"
         ) from None
     _refuse_repeated(wall.values[moments.isna()], option)
     return Moments(wall.values, moments.tz_convert(None).values)
 
 
-def _at_offsets_of(own: Moments, clocks: Moments, option: str) -> Moments:
+def _at_offsets_of(data: Moments, clocks: Moments, option: str) -> Moments:
     """Wall-clock times as moments, for data that give their offsets from UTC but name no zone."""
     wall = clocks.ticks.view("M8[us]")
-    walls, first, counts = np.unique(own.wall, return_index=True, return_counts=True)
+    walls, first, counts = np.unique(data.wall, return_index=True, return_counts=True)
     place = (walls.searchsorted(wall, "right") - 1).clip(min=0)
     _refuse_repeated(wall[(walls[place] == wall) & (counts[place] > 1)], option)
-    ahead = walls[place] - own.ticks[first[place]].view("M8[us]")
+    ahead = walls[place] - data.ticks[first[place]].view("M8[us]")
     return Moments(wall, wall - ahead)
 
 

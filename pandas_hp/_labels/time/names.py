@@ -20,12 +20,12 @@ _PART_WORDS = {
 _PART_OF_WORD = {word: part for part, words in _PART_WORDS.items() for word in words.split()}
 _TIME_WORDS = "t time times date dates datetime timestamp period periods periode periodo obs "
 _TIME_WORDS += "datum fecha zeit temps tiempo tid yyyymm yyyymmdd yearmonth ym yq"
-# These measure something else, or run against time, so their numbers are never years.
+# These measure something else, or count backwards in time, so their numbers are never years.
 _OTHER_WORDS = "wavelength wavelengths wavenumber wave wl wvl lambda nm frequency hz energy mass "
 _OTHER_WORDS += "depth height altitude alt elevation distance level lev plev pressure hpa x y z m "
 _OTHER_WORDS += "wellenlange longueur onde onda tiefe profondeur "
 _OTHER_WORDS += "km easting northing position band channel shift age bp"
-# Beside these, "month" or "year" is the unit of a length, and no part of a date.
+# Beside these, "month" or "year" is the unit of a length, and not a part of a date.
 _LENGTH_WORDS = {"maturity", "tenor", "horizon", "lead", "lag", "ahead", "duration", "term", "age"}
 _ROW_NUMBERS = r"index|idx|id|row|rowid|rownames|level_\d+|unnamed: \d+|"
 
@@ -55,7 +55,7 @@ def bare(text: str) -> str:
 
 @cache
 def _months_by_start() -> dict[str, int]:
-    """Each name and its first letters, from three on. Those that two months share mean none."""
+    """Each name and its first letters, from three on. A start that two months share maps to 0."""
     found: dict[str, int] = {}
     for names in MONTH_NAMES:
         for number, month in enumerate(map(bare, names), 1):

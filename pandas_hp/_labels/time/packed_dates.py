@@ -13,7 +13,7 @@ _FIRST_YEAR, _LAST_YEAR = 1500, 2500
 class Packing(NamedTuple):
     """A year followed by `digits` digits, which are decimals if `is_decimal`.
 
-    They count periods of `length` months, or else spell a day or a moment as `pattern` says.
+    The digits count periods of `length` months, or else spell a day or a moment as `pattern` says.
     """
 
     digits: int
@@ -62,13 +62,13 @@ _PACKINGS = (
 def packing_of(
     numbers: Array, per_year: float | None, is_time: bool, as_time: bool
 ) -> tuple[Packing, Array] | None:
-    """How `numbers` pack dates, and those dates, if they can hardly be anything else."""
+    """How `numbers` pack dates, and those dates, if no other reading is plausible."""
     for packing in (Packing(2, 3), *_PACKINGS) if per_year == 4 else _PACKINGS:
         if (dates := packing.unpacked(numbers)) is None:
             continue
         years = dates.astype("M8[Y]")
         gaps = np.diff(np.unique(numbers))
-        # A count, or a decimal year, would not start afresh at the turn of each year.
+        # A count, or a decimal year, would not restart at each new year.
         restarts = (years != years[0]).any() and len(np.unique(years)) <= gaps.size
         is_named = packing.length and not packing.is_decimal and per_year == 12 / packing.length
         # 202004 may be a quarter or an April. Only a later month, or the user, can tell.

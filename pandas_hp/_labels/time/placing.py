@@ -18,6 +18,7 @@ from pandas_hp._typing import Bools, Ints
 from pandas_hp.errors import DateError, HPError, LimitError
 
 Observed = Callable[[], Bools]
+Longest = Callable[[], pd.Index | None]
 
 
 class Placing(NamedTuple):
@@ -32,14 +33,14 @@ class Placing(NamedTuple):
 def place(
     labels: pd.Index, per_year: float | None, as_time: bool, observed: Observed | None
 ) -> Placing:
-    """Labels that fill a calendar decide it. Otherwise only those that have a value do."""
+    """The calendar comes from all labels if they leave no gap, else from those with a value."""
     try:
         whole = _place_all(labels, per_year, as_time)
     except HPError:
         valued = None if observed is None else observed()
         if valued is None or valued.all() or not valued.any():
             raise
-        return _place_round(labels, valued, _place_all(labels[valued], per_year, as_time))
+        return _with_empty_labels(labels, valued, _place_all(labels[valued], per_year, as_time))
     if observed is None or whole.positions is None:
         return whole
     if np.bincount(whole.positions + 1)[1:].all():
@@ -48,18 +49,15 @@ def place(
     if valued[whole.positions >= 0].all() or valued.sum() < 3:
         return whole
     try:
-        placing = _place_round(labels, valued, _place_all(labels[valued], per_year, as_time))
+        placing = _with_empty_labels(labels, valued, _place_all(labels[valued], per_year, as_time))
     except HPError:
         return whole
     if placing.positions is None or placing.stamps is None:
         return whole
-    # Mostly empty rows are a finer calendar that the user built, to get the trend on.
+    # If most rows are empty, the user has built a finer calendar in order to get the trend on it.
     lost = np.count_nonzero((placing.positions < 0) & (whole.positions >= 0))
-    return whole if lost >= valued.sum() or _are_alike(whole, placing) else placing
-
-
-def _are_alike(one: Placing, other: Placing) -> bool:
-    return one.calendar.per_year == other.calendar.per_year and one.rows == other.rows
+    is_same = (whole.calendar.per_year, whole.rows) == (placing.calendar.per_year, placing.rows)
+    return whole if is_same or lost >= valued.sum() else placing
 
 
 def _place_all(labels: pd.Index, per_year: float | None, as_time: bool) -> Placing:
@@ -127,22 +125,22 @@ def among_labels(rows: Ints, stamps: Stamps) -> Ints:
     return positions
 
 
-def _place_round(labels: pd.Index, valued: Bools, core: Placing) -> Placing:
-    """Add to the `core` of valued labels those empty ones that lie on its calendar."""
+def _with_empty_labels(labels: pd.Index, valued: Bools, core: Placing) -> Placing:
+    """`core` places the labels with a value. Add those without one that lie on its calendar."""
     stamps, calendar = core.stamps, core.calendar
     if stamps is None:
         return core._replace(rows=len(labels))
     rows = np.zeros(len(labels), np.int64)
     rows[valued] = np.arange(core.rows) if core.positions is None else core.positions
     has_row = valued & (rows >= 0)
-    own = calendar.position(stamps) - calendar.marks(calendar.rows_of(stamps))
+    usual_offsets = calendar.position(stamps) - calendar.marks(calendar.rows_of(stamps))
     slack = 0.1 * calendar.step if isinstance(calendar.step, float) else 0
     for places, empty in _empty_stamps(labels, np.flatnonzero(~valued), stamps):
         at = rows[places] = calendar.rows_of(empty)
-        off = calendar.position(empty) - calendar.marks(at)
+        offsets = calendar.position(empty) - calendar.marks(at)
         has_row[places] = (
-            (own.min() - slack <= off)
-            & (off <= own.max() + slack)
+            (usual_offsets.min() - slack <= offsets)
+            & (offsets <= usual_offsets.max() + slack)
             & (np.abs(at) < core.rows + _limits.ABSENT_DATES)
             & (np.isin(empty.key, stamps.key) | ~np.isin(at, rows[valued]))
         )
@@ -162,7 +160,7 @@ def _empty_stamps(labels: pd.Index, places: Ints, like: Stamps) -> list[tuple[In
         if stamps is None or not is_alike or stamps.is_dated != like.is_dated:
             return []
         return [(places if stamps.readable is None else places[stamps.readable], stamps)]
-    # Some of them spoil the reading of the others.
+    # Some labels prevent the others from being read, so try each half.
     halves = np.array_split(places, 2) if len(places) > 1 else []
     return [found for half in halves for found in _empty_stamps(labels, half, like)]
 
@@ -186,7 +184,7 @@ def place_groups(
     if not guide.has_periods:
         return None
     if isinstance(guide, Monthly):
-        # Series that stamp their periods in different months share those of the calendar year.
+        # Groups whose periods end in different months are aligned by calendar year.
         anchored = inference.monthly(stamps, int(guide.step))
         if (anchored.origin - guide.origin) % np.gcd(int(guide.step), 12):
             guide = replace(anchored, per_year=guide.per_year)

@@ -1,4 +1,4 @@
-"""Which labels are dates, and what they say."""
+"""Reading labels as dates."""
 
 import datetime as dt
 import re
@@ -32,8 +32,8 @@ from pandas_hp.errors import DateError
 
 _DECIMAL_YEARS = 1000, 3000
 WHOLE_YEARS = 1700, 2300
-# Not 01.2020, which is a month.
 _PACKED = r"[0-9]{5}|[0-9]{10}|[0-9]{12}|[0-9]{14}"
+# Not 01.2020, which is a month.
 _NUMBER = r"\s*(?!\d\d?\.\d{4}\s*$)-?\d{1,4}(\.\d*)?\s*"
 
 
@@ -80,7 +80,7 @@ def read_stamps(
 
 
 def looks_dated(labels: pd.Index) -> bool:
-    """Whether labels are dates without the user's saying so, even faulty ones."""
+    """Whether labels are dates, even faulty ones, when the user has not said so."""
     try:
         stamps = read_stamps(labels, years=names.is_year_name(labels.name))
     except DateError:
@@ -89,7 +89,7 @@ def looks_dated(labels: pd.Index) -> bool:
 
 
 def likeliest_time(candidates: Sequence[pd.Index]) -> list[int]:
-    """The places of the dated `candidates`, less mere numbers if plain dates stand beside them.
+    """The places of the dated `candidates`, without the numeric ones if one holds real dates.
 
     County codes may look like packed dates, and a level "period" may hold the years of baselines.
     """

@@ -52,7 +52,7 @@ def _read_item(item: object) -> tuple[str | None, float]:
 
 
 def _read(part: pd.Index) -> tuple[str | None, Floats]:
-    """The part's role, if its values or its name tell, and its numbers."""
+    """Which part of a date this is (its role), if its values or name tell, and its numbers."""
     codes, values = pd.factorize(part)
     items: list[tuple[str | None, float]] = []
     numbers = np.full(len(values) + 1, np.nan)
@@ -81,21 +81,21 @@ def _read(part: pd.Index) -> tuple[str | None, Floats]:
 
 def _roles(parts: Sequence[pd.Index]) -> tuple[list[str | None], list[Floats]]:
     found = [_read(part) for part in parts]
-    roles, numbers = [role for role, _ in found], [own for _, own in found]
+    roles, numbers = [role for role, _ in found], [numbers for _, numbers in found]
     if "day" in roles and "month" not in roles and None not in roles:
         roles[roles.index("day")] = "day of year"
     return roles, numbers
 
 
 def _are_whole_dates(level: pd.Index) -> bool:
-    """A quick test for the usual index, whose dates are finer than years and need no more."""
+    """A quick test for the usual index, whose dates are finer than years and so complete."""
     if isinstance(level, pd.PeriodIndex):
         return months_in(level.freq) < 12
     is_stamped = isinstance(level, pd.DatetimeIndex) and len(level) > 1
     return is_stamped and abs((level[1] - level[0]).days) < 360
 
 
-def _is_plainly(role: str, level: pd.Index, numbers: Floats) -> bool:
+def _is_clearly(role: str, level: pd.Index, numbers: Floats) -> bool:
     """Whether a level is that part of a date beyond doubt: M1 may be money, and Q1 a quartile."""
     if np.nanmax(numbers) > (366 if role == "day" else _LARGEST[role]):
         return False
@@ -107,13 +107,13 @@ def _is_plainly(role: str, level: pd.Index, numbers: Floats) -> bool:
 
 
 def date_parts(candidates: Sequence[pd.Index]) -> list[int]:
-    """The places of the levels that together spell a date; none if that is not plain."""
+    """The places of the levels that together spell a date; none if that is unclear."""
     places: list[int] = []
     if any(map(_are_whole_dates, candidates)):
         return places
     for place, level in enumerate(candidates):
         role, numbers = _read(level)
-        if role and _is_plainly(role, level, numbers):
+        if role and _is_clearly(role, level, numbers):
             places.append(place)
     found, _ = _roles([candidates[place] for place in places])
     return places if len(places) > 1 and _is_complete(found) else []
@@ -177,10 +177,12 @@ def joined_parts(parts: Sequence[pd.Index]) -> pd.Index:
     valid = np.ones(len(parts[0]), bool)
     for role, (_, numbers) in roles.items():
         if role != "date":
-            valid &= (numbers >= (role not in _SECONDS_IN)) & (numbers <= _LARGEST[role])
+            valid &= (numbers >= (0 if role in _SECONDS_IN else 1)) & (numbers <= _LARGEST[role])
     whole = {
-        role: np.nan_to_num(np.where(valid, own, 2000 if role == "year" else 1)).astype(np.int64)
-        for role, (_, own) in roles.items()
+        role: np.nan_to_num(np.where(valid, numbers, 2000 if role == "year" else 1)).astype(
+            np.int64
+        )
+        for role, (_, numbers) in roles.items()
     }
     if "date" in roles:
         codes, values = pd.factorize(parts[roles["date"][0]])
@@ -192,7 +194,11 @@ def joined_parts(parts: Sequence[pd.Index]) -> pd.Index:
     else:
         year_name = parts[roles["year"][0]].name
         is_shifted = {"fy", "fiscal", "financial", "water", "crop"} & {*names.words_of(year_name)}
-        if (is_shifted or _wraps_round(whole)) and not roles.keys() <= {"year", "half", "quarter"}:
+        if (is_shifted or _is_shifted_year(whole)) and not roles.keys() <= {
+            "year",
+            "half",
+            "quarter",
+        }:
             raise DateError(
                 f"The years in {year_name!r} may not start in January, so their months cannot be "
                 "placed. Give calendar years, or join the parts with pd.to_datetime."
@@ -203,12 +209,16 @@ def joined_parts(parts: Sequence[pd.Index]) -> pd.Index:
     return dates.where(valid)
 
 
-def _wraps_round(fields: dict[str, Ints]) -> bool:
+def _is_shifted_year(fields: dict[str, Ints]) -> bool:
     """Whether January always follows December within a year, as in a table from July to June."""
     years, months = fields["year"], fields.get("month", fields["year"])
-    turns = np.flatnonzero((months[:-1] == 12) & (months[1:] == 1))
-    is_in_order = np.isin(np.diff(months) % 12, (0, 1)).mean() > 0.9 if turns.size else False
-    return bool(is_in_order and np.ptp(years[turns]) and (years[turns] == years[turns + 1]).all())
+    decembers = np.flatnonzero((months[:-1] == 12) & (months[1:] == 1))
+    is_in_order = np.isin(np.diff(months) % 12, (0, 1)).mean() > 0.9 if decembers.size else False
+    return bool(
+        is_in_order
+        and np.ptp(years[decembers])
+        and (years[decembers] == years[decembers + 1]).all()
+    )
 
 
 def _dates_from(fields: dict[str, Ints]) -> pd.Index:

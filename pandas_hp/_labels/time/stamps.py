@@ -2,7 +2,7 @@
 
 import copy
 import datetime as dt
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from pandas_hp.errors import DateError
 
 DAY = 86_400_000_000
 # How far from 1970 microseconds, and their differences, fit in 64 bits.
-_FURTHEST_COUNT: dict[Any, int] = {
+_FURTHEST_COUNT: dict[np.dtype, int] = {
     np.dtype("M8[s]"): 2**62 // 10**6,
     np.dtype("M8[ms]"): 2**62 // 10**3,
 }
@@ -30,7 +30,7 @@ class Stamps:
 
     readable: Bools | None = None  # marks these among all the labels; None if all are readable
     spelling: Spelling | Packing | None = None  # how text or numbers were read
-    is_guess = False  # the labels may be no dates after all, if they fit no calendar
+    is_guess = False  # if so, labels that fit no calendar are taken as undated, not refused
     is_dated = True
     days_in_year = YEAR
 
@@ -52,19 +52,21 @@ class Stamps:
 
     @property
     def key(self) -> Array:
-        """What tells the stamps apart, and orders them."""
+        """The finest scale of these stamps, by which they are sorted and compared."""
         return self.months
 
     @property
-    def past_ticks(self) -> Array | float:
-        """What `ticks` round away, in microseconds. Uneven times need it."""
+    def tick_fractions(self) -> Array | float:
+        """The fractions of a microsecond that `ticks` lose. Uneven times need them."""
         return 0.0
 
     def take(self, places: Ints | Bools) -> Self:
         part = copy.copy(self)
         part.readable = None
-        arrays = {name: own for name, own in vars(part).items() if isinstance(own, np.ndarray)}
-        vars(part).update({name: own[places] for name, own in arrays.items()})
+        arrays = {
+            name: array for name, array in vars(part).items() if isinstance(array, np.ndarray)
+        }
+        vars(part).update({name: array[places] for name, array in arrays.items()})
         return part
 
     def side_of_month(self) -> int:
@@ -83,7 +85,7 @@ class Months(Stamps):
 
 
 class Numbers(Stamps):
-    """Decimal years, or steps that are no dates."""
+    """Decimal years, or numbers that are not dates."""
 
     def __init__(self, numbers: Array, are_years: bool) -> None:
         self.numbers, self.is_dated = numbers, are_years
@@ -106,8 +108,8 @@ class Elapsed(Numbers):
         super().__init__(self.ticks, False)
 
     @property
-    def past_ticks(self) -> Array | float:
-        return _past_ticks(self.lengths)
+    def tick_fractions(self) -> Array | float:
+        return _tick_fractions(self.lengths)
 
 
 class Moments(Stamps):
@@ -115,7 +117,7 @@ class Moments(Stamps):
 
     is_zoned = False
     zone: dt.tzinfo | None = None  # text has offsets from UTC, but names no zone
-    span = 0  # the microseconds that each names, if it is a week, a day or such a period
+    span = 0  # the length of each in microseconds, if it names a week, a day or a like period
 
     def __init__(self, wall: Array, absolute: Array | None = None) -> None:
         self.wall, self.is_zoned = wall, absolute is not None
@@ -142,8 +144,8 @@ class Moments(Stamps):
         return self.absolute.astype("M8[us]", copy=False).view(np.int64)
 
     @property
-    def past_ticks(self) -> Array | float:
-        return _past_ticks(self.absolute)
+    def tick_fractions(self) -> Array | float:
+        return _tick_fractions(self.absolute)
 
     @lazy
     def numbers(self) -> Array:
@@ -157,11 +159,9 @@ class Moments(Stamps):
 
     def side_of_month(self) -> int:
         days, months = self.days.view("M8[D]"), self.months.view("M8[M]")
-        firsts = months.astype("M8[D]")
-        if (days <= np.busday_offset(firsts, 0, "forward")).all():
+        if (days <= first_weekday(months)).all():
             return -1
-        lasts = (months + np.timedelta64(1, "M")).astype("M8[D]") - np.timedelta64(1, "D")
-        return int((days >= np.busday_offset(lasts, 0, "backward")).all())
+        return int((days >= last_weekday(months)).all())
 
 
 class ModelMoments(Moments):
@@ -176,7 +176,7 @@ class ModelMoments(Moments):
         self.ticks = self.days * DAY + seconds * 1_000_000
 
     @property
-    def past_ticks(self) -> Array | float:
+    def tick_fractions(self) -> Array | float:
         return np.array([date.microsecond for date in self.dates])
 
     @lazy
@@ -190,8 +190,24 @@ class ModelMoments(Moments):
         return int(all(date.day == date.daysinmonth for date in self.dates))
 
 
-def _past_ticks(times: Array) -> Array | float:
+def _tick_fractions(times: Array) -> Array | float:
     return times.view(np.int64) % 1000 / 1000 if np.datetime_data(times.dtype)[0] == "ns" else 0.0
+
+
+def first_day(months: Array) -> Array:
+    return months.astype("M8[D]")
+
+
+def last_day(months: Array) -> Array:
+    return first_day(months + np.timedelta64(1, "M")) - np.timedelta64(1, "D")
+
+
+def first_weekday(months: Array) -> Array:
+    return np.busday_offset(first_day(months), 0, roll="forward")
+
+
+def last_weekday(months: Array) -> Array:
+    return np.busday_offset(last_day(months), 0, roll="backward")
 
 
 def is_model_date(value: object) -> bool:

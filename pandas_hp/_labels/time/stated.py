@@ -1,4 +1,4 @@
-"""The calendar that the user or pandas states, held against what the dates show."""
+"""The calendar that the user or pandas states, checked against the dates."""
 
 import math
 from collections.abc import Callable
@@ -31,10 +31,9 @@ from pandas_hp._labels.time.frequency import (
 from pandas_hp._labels.time.inference import (
     FEW,
     agree,
-    business,
-    decimal,
-    found_in,
+    centred,
     from_first,
+    infer_calendar,
     monthly,
 )
 from pandas_hp._labels.time.stamps import DAY, Elapsed, Moments, Numbers, Stamps
@@ -50,13 +49,13 @@ def calendar_of(
     dates: Stamps, per_year: float | None, offset: pd.DateOffset | None, label: Callable[[int], str]
 ) -> Calendar:
     """`per_year` is the option ``freq``, `offset` the index's own; `label` names a date."""
-    found = (offset and of_offset(offset, dates, True)) or found_in(dates, per_year)
+    found = (offset and of_offset(offset, dates, True)) or infer_calendar(dates, per_year)
     if per_year is not None:
         named = (
             of_offset(per_year.offset, dates, False) if isinstance(per_year, Frequency) else None
         )
         if found and (found.per_year is None or agree(per_year, found.per_year)):
-            # "16D" is a fair name for composites, and "30D" for months, but the dates know better.
+            # "16D" only approximates composites, and "30D" months, so the dates decide.
             is_rough = isinstance(found, Restarting | Monthly) and isinstance(named, Daily)
             return found if is_rough else replace(named or found, per_year=float(per_year))
         if found and not isinstance(named, ByOffset) and _rules_out(found, dates, per_year):
@@ -72,13 +71,14 @@ def calendar_of(
     if len(dates.key) == 1:
         return Monthly(None, int(dates.months[0]))
     place = _first_irregular(dates)
-    absent = ", or name the frequency with freq= if most periods are absent" * dates.is_dated
+    if dates.is_dated:
+        ending = ", or name the frequency with freq= if most periods are absent."
+    else:
+        ending = "." if isinstance(dates, Elapsed) else f".{DAY_NUMBERS}"
     raise DateError(
         f"The {'dates' if dates.is_dated else 'times'} are irregular: {label(place)}, after "
         f"{label(place - 1)}, is off the spacing of the others. Pass uneven=True to take them as "
-        f"they are. Otherwise correct or drop it, or resample the data{absent}."
-        + DAY_NUMBERS
-        * (not dates.is_dated and not isinstance(dates, Elapsed))
+        f"they are. Otherwise correct or drop it, or resample the data{ending}"
     )
 
 
@@ -99,7 +99,7 @@ def _rules_out(found: Calendar, dates: Stamps, per_year: float) -> bool:
 
 
 def of_offset(offset: pd.DateOffset, dates: Stamps, is_complete: bool) -> Calendar | None:
-    """The calendar that pandas means by `offset`; None where the dates themselves say more.
+    """The calendar that pandas means by `offset`; None if the dates must decide it.
 
     `is_complete` says that the dates are all of the offset's steps from the first to the last.
     """
@@ -109,7 +109,7 @@ def of_offset(offset: pd.DateOffset, dates: Stamps, is_complete: bool) -> Calend
     if step := months_in(offset):
         first = int(dates.wall[0].astype("M8[M]").view(np.int64))
         unit, month = math.gcd(step, 12), getattr(offset, "month", first % 12 + 1)
-        start = getattr(offset, "startingMonth", month) - 1 + ends
+        start = getattr(offset, "startingMonth", month) - (0 if ends else 1)
         lead = (first - start) % unit
         # First and last days need no offset to find them, and so reach past the year 9999.
         is_plain = type(offset).__name__.startswith(("Month", "Quarter", "Half", "Year"))
@@ -124,7 +124,7 @@ def of_offset(offset: pd.DateOffset, dates: Stamps, is_complete: bool) -> Calend
             return Daily(per_year, int(dates.days[0]), days)
         return Ticking(per_year, int(dates.ticks[0]), max(offset.nanos // 1000, 1))
     if type(offset) is pd.offsets.BusinessDay and offset.n == 1:
-        return business(dates, per_year)
+        return from_first(Business(per_year), dates)
     is_relative = type(offset) is pd.DateOffset
     if type(offset) is pd.offsets.Week or (is_relative and len(offset.kwds) < 2):
         return None
@@ -146,7 +146,7 @@ def _imposed(dates: Stamps, per_year: float) -> Calendar | None:
     if per_year <= 12 and (12 / per_year).is_integer():
         return monthly(dates, int(12 / per_year))
     if isinstance(dates, Numbers):
-        return decimal(per_year, dates.numbers[0], 1 / per_year)
+        return centred(per_year, dates.numbers[0], 1 / per_year)
     if not isinstance(dates, Moments):
         return None
     first = int(dates.days[0])
@@ -155,7 +155,7 @@ def _imposed(dates: Stamps, per_year: float) -> Calendar | None:
     if agree(per_year, WEEKLY):
         return Daily(per_year, first - (first + TO_MONDAY) % 7, 7, 3)
     if agree(per_year, BUSINESS_DAILY):
-        return business(dates, per_year)
+        return from_first(Business(per_year), dates)
     step = max(1, round(dates.days_in_year * DAY / per_year))
     return Ticking(per_year, int(dates.ticks[0]) - step // 2, step, step // 2)
 

@@ -58,12 +58,12 @@ _EPOCH = dt.date(1970, 1, 1).toordinal()
 
 
 class Spelling(NamedTuple):
-    """What only a whole set of texts can show about how each is to be read."""
+    """How ambiguous texts are read. This is decided from all the texts together."""
 
     day_first: bool | None = None
     has_split_years: bool = False  # 2004-05 is a fiscal year, not May
     weeks_restart: bool = False  # 2020w1 is Stata's week from 1 January, not the ISO week
-    # With freq='Q', 2020:03 is a quarter. This holds such a text without digits, and "quarter".
+    # With freq='Q', 2020:03 is a quarter. This then holds (":", "quarter").
     counts: tuple[str, str] | None = None
 
 
@@ -146,13 +146,8 @@ def _is_day_first(texts: Sequence[object], matches: Matches, per_year: float | N
 
 def _roles(match: re.Match[str], spelling: Spelling) -> dict[str, str]:
     """The part of a date that each of a match's groups holds."""
-    swap = dict(
-        zip(
-            ("left", "right"),
-            ("day", "month") if spelling.day_first else ("month", "day"),
-            strict=True,
-        )
-    )
+    left, right = ("day", "month") if spelling.day_first else ("month", "day")
+    swap = {"left": left, "right": right}
     if spelling.counts and _without_digits(match.string) == spelling.counts[0]:
         swap["month"] = spelling.counts[1]
     return {group: swap.get(group, group) for group, text in match.groupdict().items() if text}
@@ -208,16 +203,16 @@ def _read(match: re.Match[str], spelling: Spelling) -> TextDate | None:
         return None
     clock = _microseconds(parts.get("clock", "0:0"))
     if "half_day" in parts:
-        clock = clock % (_DAY // 2) + _DAY // 2 * (parts["half_day"].lower() == "pm")
+        clock = clock % (_DAY // 2) + (_DAY // 2 if parts["half_day"].lower() == "pm" else 0)
     zone = parts.get("zone", "z")
     ahead = int(f"{zone[0]}1") * _microseconds(f"{zone[1:3]}:{zone[-2:]}") if zone[0] in "+-" else 0
     months = (date.year - 1970) * 12 + date.month - 1
-    days = 7 if "week" in parts else int("clock" not in parts)
+    days = 7 if "week" in parts else 0 if "clock" in parts else 1
     return TextDate(months, 0, date.toordinal() - _EPOCH, clock, ahead, "zone" in parts, days)
 
 
 def _may_not_be_quarters(matches: Matches) -> bool:
-    """T1 or II may count terms or halves, unless a fourth comes before the year turns."""
+    """T1 or II may count terms or halves, so labels of several years must include a fourth."""
     terms = [match.groupdict() for match in _having(matches, "term")]
     has_fourth = any(
         (term.get("quarter") or term["roman"]).lower() in ("4", "iv") for term in terms

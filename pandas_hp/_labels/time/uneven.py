@@ -9,7 +9,7 @@ from pandas_hp._labels.time import keys, names
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._labels.time.calendar import Calendar
 from pandas_hp._labels.time.packed_dates import Packing
-from pandas_hp._labels.time.placing import Observed, among_labels
+from pandas_hp._labels.time.placing import Longest, Observed, among_labels
 from pandas_hp._labels.time.reading import read_stamps
 from pandas_hp._labels.time.stamps import DAY, Elapsed, Numbers, Stamps
 from pandas_hp._typing import Floats, Ints
@@ -28,21 +28,14 @@ class UnevenAxis(TimeAxis):
     stamps: Stamps
     times: Floats
 
-    def __init__(
-        self,
-        labels: pd.Index,
-        per_year: float | None = None,
-        as_time: bool = False,
-        observed: Observed | None = None,
-        longest: object = None,
-    ) -> None:
-        self.labels, self.calendar = labels, Calendar(None)
+    def _place(self, as_time: bool, observed: Observed | None, longest: Longest | None) -> None:
+        labels, self.calendar = self.labels, Calendar(None)
         try:
-            self.stamps = _read(labels)
+            self.stamps = _read_times(labels)
         except DateError:
             if observed is None:
                 raise
-            self.stamps = _read(labels.where(observed()))
+            self.stamps = _read_times(labels.where(observed()))
         is_timed = self.stamps.is_dated or isinstance(self.stamps, Elapsed)
         self.units_per_year = self.stamps.days_in_year if is_timed else None
         self._first_tick = int(keys.started(self.stamps).ticks.min()) if is_timed else 0
@@ -133,7 +126,7 @@ class UnevenAxis(TimeAxis):
     def _times(self, stamps: Stamps, option: str = "") -> Floats:
         if self.units_per_year is None:
             return stamps.numbers.astype(np.float64)
-        rest = stamps.past_ticks
+        rest = stamps.tick_fractions
         if stamps is not self.stamps:
             stamps = keys.on_clock_of(self.stamps, keys.started(stamps), option, is_exact=True)
         return (keys.started(stamps).ticks - self._first_tick + rest) / DAY
@@ -166,7 +159,7 @@ def count_within(group: Ints) -> Ints:
     return counts
 
 
-def _read(labels: pd.Index) -> Stamps:
+def _read_times(labels: pd.Index) -> Stamps:
     numbers = pd.Index(labels.to_numpy()) if isinstance(labels, pd.CategoricalIndex) else labels
     numbers = numbers.infer_objects()
     if numbers.dtype.kind not in "iuf":

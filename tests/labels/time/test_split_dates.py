@@ -102,3 +102,20 @@ def test_levels_that_may_split_the_date_warn(years, columns):
 def test_a_table_from_july_to_june():
     with pytest.raises(DateError, match="may not start in January"):
         stacked(YEARS, MONTHS[8:].strftime("%b")).hp.trend()
+
+
+@pytest.mark.parametrize("count", [4, 12])
+@pytest.mark.parametrize("seasonal", [0, 10])
+def test_the_values_show_that_an_unknown_level_splits_the_year(count, seasonal):
+    parts = pd.Index(list("qwertyuiopas")[:count], name="part")
+    series = stacked(range(1981, 2021), parts) + np.tile(seasonal * np.sin(range(count)), 40)
+    for rows in (series, series.sort_index(), series.iloc[2:]):
+        with pytest.warns(HPWarning, match="split the date.*'part'"):
+            rows.hp.trend()
+    series.hp.trend(by="part", freq="Y")
+
+
+def test_series_that_move_together_are_not_parts_of_the_year():
+    values = walks(40, 1) + 0.05 * np.random.default_rng(1).normal(size=(40, 12))
+    frame = pd.DataFrame(values, pd.Index(range(1981, 2021), name="year"), list("qwertyuiopas"))
+    assert np.allclose(frame.stack().hp.trend().unstack()[frame.columns], frame.hp.trend())

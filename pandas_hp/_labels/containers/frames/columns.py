@@ -1,7 +1,7 @@
 """The columns of a pandas object that are filtered, as numbers."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -32,7 +32,7 @@ _LARGE_FRAME = 4_000_000
 
 
 class _ColumnSlices:
-    """A large frame whose columns lie apart in memory. It is gathered a block at a time."""
+    """A large frame whose columns are not one array. It is copied a block at a time."""
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame, self.shape = frame, frame.shape
@@ -56,10 +56,10 @@ def _follow_one_by_one(dates: pd.Series, group: Ints) -> bool:
 
 
 class Columns:
-    """`places` are the filtered columns' positions, and `passed` those passed through."""
+    """`places` are the positions of the filtered columns, and `passed` of those copied as is."""
 
     def __init__(
-        self, obj: Table, layout: Layout, picks: Any, numeric_only: bool, sides: Sequence[str]
+        self, obj: Table, layout: Layout, picks: object, numeric_only: bool, sides: Sequence[str]
     ) -> None:
         self._obj, self._are_picked = obj, picks is not None
         self._unread: list[tuple[int, Bools]] = []
@@ -74,14 +74,15 @@ class Columns:
             raise OptionError("columns= picks from a DataFrame, but this is a Series.")
         else:
             self.dtypes = [obj.dtype]
-        dtypes = self.dtypes
-        self.kinds = set(
-            dtypes[:1] if dtypes.count(dtypes[0] if dtypes else 0) == len(dtypes) else dtypes
-        )
+        # Hashing thousands of equal types is slower than comparing them.
+        are_alike = bool(self.dtypes) and self.dtypes.count(self.dtypes[0]) == len(self.dtypes)
+        self.kinds = set(self.dtypes[:1] if are_alike else self.dtypes)
 
-    def _choose(self, layout: Layout, picks: Any, numeric_only: bool, sides: Sequence[str]) -> None:
+    def _choose(
+        self, layout: Layout, picks: object, numeric_only: bool, sides: Sequence[str]
+    ) -> None:
         frame = self._obj
-        keys = [key.column for key in layout.homes]
+        keys = [key.column for key in layout.sources]
         dtypes = frame.dtypes.to_numpy().tolist()
         places: Sequence[int] = range(len(dtypes))
         if picks is not None:
@@ -180,7 +181,7 @@ class Columns:
     def _column(self, number: int) -> pd.Series:
         return self._obj if self._obj.ndim == 1 else self._obj.iloc[:, self.places[number]]
 
-    def numbers(self, rows: Rows) -> Any:
+    def numbers(self, rows: Rows) -> Array:
         """(input rows x columns), without a copy where that is possible."""
         numbers = self._stored(rows)
         if self._obj.attrs.keys().isdisjoint(ENCODING):
@@ -188,19 +189,19 @@ class Columns:
         numbers = np.array(numbers[:, :], np.float64)
         for number, (column, dtype) in enumerate(zip(numbers.T, self.dtypes, strict=True)):
             is_single = getattr(dtype, "numpy_dtype", dtype) == FLOAT32
-            is_whole = isinstance(dtype, np.dtype) and dtype.kind == "i"
+            is_whole = isinstance(dtype, np.dtype) and dtype.kind in "iu"
             stored = column.astype(dtype if is_whole else FLOAT32 if is_single else FLOAT64)
             column[:] = decoded(stored, self._obj.attrs, self._column(number).name)
         return numbers
 
-    def _stored(self, rows: Rows) -> Any:
+    def _stored(self, rows: Rows) -> Array:
         obj = self._obj
         if all(isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in self.kinds):
             if len(self.places) == 1:
                 return self._column(0).to_numpy()[:, None]
             part = self._filtered
             if part.size > _LARGE_FRAME and not rows.by and _lies_apart(part):
-                return _ColumnSlices(part)
+                return cast(Array, _ColumnSlices(part))
             return part.to_numpy()
         numbers = np.empty((len(obj), len(self.places)), order="F")
         for number in range(len(self.places)):

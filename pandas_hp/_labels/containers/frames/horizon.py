@@ -27,7 +27,7 @@ def added_rows(rows: Rows, last: Ints, horizon: int) -> Added:
     return Added(row[new], group[new])
 
 
-def carried_on(
+def with_added_rows(
     index: pd.Index, columns: dict[int, pd.Series], rows: Rows, added: Added
 ) -> tuple[pd.Index, dict[int, pd.Series]]:
     """The index and the passed-through columns, with the added rows."""
@@ -35,7 +35,7 @@ def carried_on(
     new = [(key, rows.groups.get_level_values(at)[added.group]) for at, key in enumerate(rows.by)]
     if rows.time is not None:
         parts = [part.labels().rename(part.name) for part in rows.time.parts]
-        new += zip(rows.time.homes, split_like(dates, parts) if parts else [dates], strict=True)
+        new += zip(rows.time.sources, split_like(dates, parts) if parts else [dates], strict=True)
     if any(key.column is None and key.level is None for key, _ in new):
         raise OptionError(
             "horizon adds rows, which need keys: pass by= and time= as names of columns or "

@@ -20,9 +20,9 @@ _MOST_PARTS = 6
 
 
 class Key(NamedTuple):
-    """A value per row, and where it lives: in a column, in an index level, or elsewhere.
+    """A value per row, taken from a column, an index level or a separate array.
 
-    A date that was joined from a year, a month and the like lives in its `parts`.
+    A date that was joined from a year, a month and the like has those keys as its `parts`.
     """
 
     name: Hashable
@@ -32,7 +32,7 @@ class Key(NamedTuple):
     parts: tuple["Key", ...] = ()
 
     @property
-    def homes(self) -> tuple["Key", ...]:
+    def sources(self) -> tuple["Key", ...]:
         return self.parts or (self,)
 
     def labels(self) -> pd.Index:
@@ -59,7 +59,7 @@ class Key(NamedTuple):
 
 
 def _uncategorized(values: pd.Index) -> pd.Index:
-    """The values in their own order, which need not be that of their categories."""
+    """A categorical index as a plain one."""
     return values.categories[values.codes] if isinstance(values, pd.CategoricalIndex) else values
 
 
@@ -71,12 +71,12 @@ class Layout(NamedTuple):
     dropna: bool = True  # otherwise a missing key is a group of its own
 
     @property
-    def homes(self) -> list[Key]:
+    def sources(self) -> list[Key]:
         """The columns, levels and arrays that hold the groups and the time."""
-        return [*self.by, *(self.time.homes if self.time else ())]
+        return [*self.by, *(self.time.sources if self.time else ())]
 
 
-def column_place(frame: pd.DataFrame, label: Any) -> int | None:
+def column_place(frame: pd.DataFrame, label: object) -> int | None:
     if not pd.api.types.is_hashable(label) or label not in frame.columns:
         return None
     place = frame.columns.get_loc(label)
@@ -141,7 +141,7 @@ def find_layout(obj: Table, by: object, time: object, spacing: Spacing, dropna: 
     when = None if time is None else joined_key(_keys(obj, time, "time"))
     if isinstance(index, pd.MultiIndex):
         when = when or _time_levels(index, groups, time_kinds or year_kinds)
-        taken = {key.level for key in when.homes} if when else {None}
+        taken = {key.level for key in when.sources} if when else {None}
         if not groups and None not in taken:
             groups = [level_key(index, at) for at in range(index.nlevels) if at not in taken]
     elif groups and when is None and all(key.level is None for key in groups):

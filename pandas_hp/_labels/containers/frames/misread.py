@@ -62,7 +62,7 @@ def reading_hint(obj: object) -> str:
 
 
 def parts_hint(obj: object, time: object) -> str:
-    """The columns that together spell one, if `time` missed them."""
+    """Advice to pass several columns as ``time``, if together they make a date."""
     if not isinstance(obj, pd.DataFrame) or not (time is None or isinstance(time, str)):
         return ""
     columns = [column for name, column in obj.iloc[:, :50].items() if part_named(name)]

@@ -1,4 +1,4 @@
-"""Options that are laid out as a pandas object's own rows are."""
+"""Options that are given with a value for each row of a pandas object."""
 
 from typing import Any, NamedTuple
 
@@ -48,21 +48,21 @@ def by_row(obj: Table, rows: Rows, labels: pd.Index, value: Any, option: str) ->
 
 
 def layout_like(obj: Table, layout: Layout, value: object, option: str) -> Layout | None:
-    """The groups and the time of a long object that has the data's keys, in rows of its own."""
+    """The groups and the time of a long object that has the data's keys, but other rows."""
     if layout.time is None or not isinstance(value, Table):
         return None
-    homes, known = layout.homes, [*value.index.names, *getattr(value, "columns", ())]
-    if all(key.name is not None and key.name in known for key in homes):
-        keys = [find_key(value, key.name, option) for key in homes]
-    elif value.index.nlevels == obj.index.nlevels > 1 and all(k.level is not None for k in homes):
-        keys = [key._replace(source=value.index) for key in homes]
+    sources, known = layout.sources, [*value.index.names, *getattr(value, "columns", ())]
+    if all(key.name is not None and key.name in known for key in sources):
+        keys = [find_key(value, key.name, option) for key in sources]
+    elif value.index.nlevels == obj.index.nlevels > 1 and all(k.level is not None for k in sources):
+        keys = [key._replace(source=value.index) for key in sources]
     else:
         return None
     return Layout(keys[: len(layout.by)], joined_key(keys[len(layout.by) :]))
 
 
 def by_keys(rows: Rows, labels: pd.Index, value: Table, layout: Layout, option: str) -> Entries:
-    """A long object with the data's keys. Groups that the data lack are passed over."""
+    """A long object with the data's keys. Groups that the data lack are ignored."""
     assert layout.time is not None
     group = np.zeros(len(value), np.int64)
     if rows.by:
@@ -78,7 +78,7 @@ def by_keys(rows: Rows, labels: pd.Index, value: Table, layout: Layout, option: 
             rows, group, np.append(rows.dates.times_of(dates, option), np.nan)[codes]
         )
     if value.ndim == 2:
-        value = value.drop(columns=[key.name for key in layout.homes if key.column is not None])
+        value = value.drop(columns=[key.name for key in layout.sources if key.column is not None])
         if value.shape[1] != 1:
             if missing := [label for label in labels if label not in value.columns]:
                 raise OptionError(f"{option} has no column {missing[0]!r}.")

@@ -1,14 +1,12 @@
 """Results as Series and DataFrames, with the caller's labels, types and attributes."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
-from pandas_hp._labels.containers.cells import FLOAT64, as_dtype, result_dtype
+from pandas_hp._labels.containers.cells import FLOAT64, Dtype, as_dtype, result_dtype
 from pandas_hp._labels.containers.frames.columns import Columns
-from pandas_hp._labels.containers.frames.horizon import Added, carried_on
+from pandas_hp._labels.containers.frames.horizon import Added, with_added_rows
 from pandas_hp._labels.containers.frames.layout import Table
 from pandas_hp._labels.containers.frames.rows import Rows
 from pandas_hp._labels.containers.panel import with_missing
@@ -43,7 +41,7 @@ def like_table(
         dates = with_missing(rows.labels_at(date_rows[known], group[known]), known)
         index, others = _key_index(rows, group, dates), {}
     elif count:
-        index, others = carried_on(index, others, rows, added)
+        index, others = with_added_rows(index, others, rows, added)
     result = _container(obj, rows, columns, values, index, others, meaning)
     positions = None if rows.by else rows.axis.positions
     if count and positions is not None and (np.diff(positions) < 0).all():
@@ -83,7 +81,7 @@ def _key_index(rows: Rows, group: Ints, dates: pd.Index | ExtensionArray) -> pd.
     return pd.MultiIndex.from_arrays([*(level for _, level in groups.items()), dates])
 
 
-def _dtype(given: Any, meaning: Meaning, rows: Rows, number: int, width: int) -> Any:
+def _dtype(given: Dtype, meaning: Meaning, rows: Rows, number: int, width: int) -> Dtype:
     """The type of the result for the column `number`. A pint type carries the units."""
     if (unit := pint_unit(given)) is None:
         return result_dtype(given)

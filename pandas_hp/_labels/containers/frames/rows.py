@@ -1,7 +1,6 @@
 """Where each row of a pandas object lies: its calendar row and, in a long panel, its group."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from pandas_hp._labels.time.uneven import ObservationNumbers, count_within
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
-# So few dates say nothing certain about a frequency.
+# A frequency cannot be inferred reliably from this many dates or fewer.
 FEW_DATES = 5
 
 
@@ -39,7 +38,7 @@ class Rows:
     """The rows of a whole table, or those of some of its groups.
 
     `dates` is the whole table's axis, and `date_row` each row's place on it. `axis` and `row` are
-    the same for the array that is filtered. A row that has no date or no group lies at -1.
+    the same for the array that is filtered. A row that has no date or no group gets -1.
     """
 
     members: Ints | slice = slice(None)  # which of the table's rows these are
@@ -154,7 +153,7 @@ class Rows:
         """Each row's place in the flattened (calendar rows x groups) grid, or -1."""
         return np.where(self.row < 0, -1, self.row * self.group_count + self.group)
 
-    def _grid(self, items: Any, empty: Any) -> Array:
+    def _grid(self, items: Array | bool, empty: float | np.int64) -> Array:
         # A spare cell at the end takes the rows at -1.
         grid = np.full(self.axis.rows * self.group_count + 1, empty)
         grid[self.cell] = items

@@ -38,12 +38,12 @@ def cut(rows: Rows, width: int) -> list[Rows]:
     stretch[order] = list(_numbered(first[order], last[order]))
     if not stretch.any():
         return []
-    members = [placed[own] for own in _places_of_each(stretch[group])]
+    members = [placed[entries] for entries in _places_of_each(stretch[group])]
     return list(map(rows.part, _places_of_each(stretch), members))
 
 
 def _numbered(firsts: Ints, lasts: Ints) -> Iterator[int]:
-    """Each span's stretch. One takes spans in their order until it would be mostly padding."""
+    """The stretch of each span. A new stretch starts when the current one would be mostly empty."""
     number, count, filled, start, end = 0, 0, 0, int(firsts[0]), 0
     for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
         start, end = min(start, first), max(end, last)

@@ -50,7 +50,7 @@ class _Groups(Panel):
         return self.rows.dates
 
     @lazy
-    def values(self) -> Any:  # type: ignore[override]
+    def values(self) -> Array:  # type: ignore[override]
         cells = self.table.cells
         return self._scattered(cells) if self.rows.by else cells
 
@@ -142,7 +142,7 @@ class _Groups(Panel):
         return np.concatenate([self.rows.row, added])
 
     def picked(self, values: Array, added: Added) -> Array:
-        """A (calendar rows x series) result as (own rows and added rows x columns)."""
+        """A (calendar rows x series) result as (table rows and added rows x columns)."""
         rows = self.rows
         if not rows.by:
             return values

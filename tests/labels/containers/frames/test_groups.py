@@ -1,0 +1,69 @@
+"""Each group of a long table gives what it would give alone."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pandas_hp._labels.containers.frames import stretches
+from tests.oracles import close, walks
+
+KEYS = {"by": "firm", "time": "date", "columns": "v"}
+DATES = {
+    "years": [("2001-06-30", "YE-JUN"), ("2003-12-31", "YE"), ("2002-03-31", "YE-MAR")],
+    "apart": [("1971-06-30", "YE-JUN"), ("2003-12-31", "YE"), ("1987-06-30", "YE-JUN")],
+    "quarters": [("2020-01-31", "3ME"), ("2020-03-31", "3ME"), ("2020-02-29", "3ME")],
+    "months": [("2020-01-01", "MS"), ("2020-03-31", "ME"), ("2020-01-31", "BME")],
+    "weeks": [("2020-01-01", "W-WED"), ("2020-01-03", "W-FRI"), ("2020-01-09", "W-THU")],
+}
+
+
+@pytest.fixture(params=DATES.values(), ids=DATES)
+def firms(request):
+    dates = [pd.date_range(start, periods=12, freq=freq) for start, freq in request.param]
+    table = {"firm": np.repeat(list("abc"), 12), "date": dates[0].append(dates[1:]), "v": walks(36)}
+    return pd.DataFrame(table).drop(4)
+
+
+@pytest.mark.parametrize("is_cut", [False, True])
+def test_each_firm_keeps_its_own_dates(firms, is_cut, monkeypatch):
+    if is_cut:
+        for name, value in {"_SMALL": 0, "_PADDING": 1, "_SPARE": 0}.items():
+            monkeypatch.setattr(stretches, name, value)
+    breaks = {
+        name: [rows["date"].iloc[6] + pd.Timedelta(days=2)] for name, rows in firms.groupby("firm")
+    }
+    result = firms.hp.decompose(100, horizon=2, breaks=breaks, **KEYS)
+    ahead = firms.hp.trend(100, horizon=2, breaks=breaks, by="firm", time="date")
+    for name, rows in firms.groupby("firm"):
+        alone = rows.set_index("date")["v"].hp.decompose(100, horizon=2, breaks=breaks[name])
+        for column in ("start", "end"):
+            assert result.report.loc[name, column] == alone.report[column].item()
+        assert list(result.report.loc[name, "breaks"]) == list(alone.report["breaks"].item())
+        for trend in (
+            ahead[ahead["firm"] == name].set_index("date")["v"],
+            result.to_frame()["trend"][name],
+        ):
+            assert list(trend.index) == list(alone.trend.index)
+            close(trend, alone.trend)
+
+
+def test_one_break_date_falls_in_each_firms_own_year():
+    dates = [pd.date_range("2001", periods=12, freq=freq) for freq in ("YE-JUN", "YE")]
+    firms = pd.DataFrame(
+        {"firm": np.repeat(["june", "december"], 12), "date": dates[0].append(dates[1])}
+    )
+    firms["v"] = np.where(firms["date"] >= "2006-09-15", 5.0, 1.0)
+    close(firms.hp.cycle(breaks=["2006-09-15"], **KEYS), np.zeros(24))
+
+
+@pytest.mark.parametrize("kind", [object, "category", "string", "unobserved"])
+@pytest.mark.parametrize("dropna", [True, False])
+@pytest.mark.parametrize("keys", [["firm"], ["firm", "half"]])
+def test_missing_keys_and_unobserved_categories_are_treated_as_in_pandas(kind, dropna, keys):
+    kind = pd.CategoricalDtype(list("zba")) if kind == "unobserved" else kind
+    table = pd.DataFrame({"firm": pd.Series(["a", None, "b"] * 10, dtype=kind), "v": walks(30)})
+    table["half"] = np.repeat([1, np.nan], 15)
+    for rows in (table, table.set_axis(pd.period_range("2020", periods=10, freq="Q").repeat(3))):
+        groups = rows.groupby(keys, dropna=dropna, observed=False)["v"]
+        right = groups.transform(lambda v: v.hp.cycle(50))
+        np.testing.assert_allclose(groups.hp.cycle(50), right, atol=1e-10)
