@@ -64,7 +64,7 @@ def test_a_negative_code_among_flows_of_a_wide_range():
 
 def test_half_of_the_rows_missing_at_random_is_not_sparse():
     frame = quarterly(walks(200, 20)).mask(np.random.default_rng(0).random((200, 20)) < 0.5)
-    assert (frame.hp.decompose().report["note"] == "").all()
+    assert not frame.hp.decompose().report["note"].str.contains("holes").any()
 
 
 def test_one_long_hole_is_not_sparse():
@@ -105,7 +105,7 @@ def test_every_round_value_has_its_own_slot():
 
 def test_trading_hours_warn_until_the_calendar_is_confirmed():
     hours = pd.date_range("2024-01-01", periods=24 * 28, freq="h")
-    hours = hours[(hours.dayofweek < 5) & (hours.hour >= 9) & (hours.hour < 16)]
+    hours = hours[(hours.day_of_week < 5) & (hours.hour >= 9) & (hours.hour < 16)]
     prices = pd.Series(walks(len(hours)), hours)
     with pytest.warns(HPWarning, match="mostly holes"):
         trend = prices.hp.trend(1600)

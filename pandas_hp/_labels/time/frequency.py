@@ -25,9 +25,11 @@ _WORDS = {
 }
 # Older names of pandas frequencies, which pandas 2.2 warns of and pandas 3 refuses.
 _NEW_NAMES = {"T": "min", "L": "ms", "U": "us", "N": "ns", "AS": "YS", "BAS": "BYS"}
-_NEW_NAMES |= {"A": "YE", "BA": "BYE"}
+_NEW_NAMES |= {"A": "YE", "BA": "BYE", "m": "min", "Ms": "ms"}
 _NEW_NAMES |= {name: f"{name}E" for name in ("M", "Q", "Y", "BM", "BQ", "BY", "SM", "CBM")}
 _NEW_NAMES |= {name.upper(): name for name in ("h", "bh", "cbh", "min", "s", "us", "ns")}
+# Text that only pd.Timedelta reads: "P1D", "06:00:00", "2 days".
+_DURATION = r"(?i)^P|:|day|hour|hr|sec|minute|milli|micro|nano"
 _MONTHS_IN = {"Month": 1, "Quarter": 3, "HalfYear": 6, "Year": 12}
 # Weekdays and leap years repeat after 28 years, and no holiday calendar starts this early.
 _CYCLE_START, _CYCLE_YEARS = pd.Timestamp("1701-01-03"), 28
@@ -63,25 +65,23 @@ def offset_from(value: object) -> pd.DateOffset | None:
         return None
     if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] in ("Y", "M"):
         value = pd.offsets.MonthBegin(int(value.astype("m8[M]").astype(np.int64)))
-    elif isinstance(value, str):
-        # pandas would read a bare number as nanoseconds.
-        if not re.search("[a-zA-Z:]", value):
-            return None
-        value = re.sub(r"([a-zA-Z]+)(-[\w-]+)?", _current_name, value.strip())
-    for read in (to_offset, lambda length: to_offset(pd.Timedelta(length))):
-        with contextlib.suppress(ValueError, TypeError, OverflowError, AttributeError):
-            offset = read(value)
-            return offset if offset.n > 0 and per_year_of(offset) > 0 else None
+    # pandas would read a bare number as nanoseconds.
+    if isinstance(value, str) and not re.search("[a-zA-Z:]", value):
+        return None
+    with contextlib.suppress(ValueError, TypeError, OverflowError):
+        if isinstance(value, str) and re.search(_DURATION, value):
+            value = pd.Timedelta(value)
+        elif isinstance(value, str):
+            value = re.sub(r"([a-zA-Z]+)(-[\w-]+)?", _current_name, value.strip())
+        offset = to_offset(pd.Timedelta(value) if isinstance(value, np.timedelta64) else value)
+        return offset if offset.n > 0 and per_year_of(offset) > 0 else None
     return None
 
 
-def _current_name(word: re.Match[str]) -> str:
+def _current_name(unit: re.Match[str]) -> str:
     """A unit as pandas spells it now, since warnings cannot be silenced safely among threads."""
-    name, is_iso_duration = word[1].upper(), word.string.startswith("P")
-    is_english = re.fullmatch("DAYS?|HOURS?|HR|SEC.*|(MI|NA)...*", name)
-    if word[0] == "ms" or is_iso_duration or is_english:
-        return word[0]
-    return _NEW_NAMES.get(name, name) + (word[2] or "").upper()
+    name = unit[1] if unit[1] in ("m", "ms", "Ms") else unit[1].upper()
+    return _NEW_NAMES.get(name, name) + (unit[2] or "").upper()
 
 
 @lru_cache(256)

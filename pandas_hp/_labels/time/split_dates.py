@@ -122,8 +122,6 @@ def date_parts(candidates: Sequence[pd.Index]) -> list[int]:
 def names_parts_of(per_year: float, level: pd.Index) -> bool:
     """Whether the name or the labels of an index level say that it divides the dates' periods."""
     words = names.words_of(level.name)
-    if len(level) < 2 or names.is_length_name(level.name) or "id" in words:
-        return False
     role, numbers = _read(level)
     role = "hour" if _CLOCK.fullmatch(str(level[1])) else role
     if per_year != 1:

@@ -108,7 +108,9 @@ def test_a_table_from_july_to_june():
 @pytest.mark.parametrize("seasonal", [0, 10])
 def test_the_values_show_that_an_unknown_level_splits_the_year(count, seasonal):
     parts = pd.Index(list("qwertyuiopas")[:count], name="part")
-    series = stacked(range(1981, 2021), parts) + np.tile(seasonal * np.sin(range(count)), 40)
+    series = stacked(pd.Index(range(1981, 2021), name="year"), parts) + np.tile(
+        seasonal * np.sin(range(count)), 40
+    )
     for rows in (series, series.sort_index(), series.iloc[2:]):
         with pytest.warns(HPWarning, match="split the date.*'part'"):
             rows.hp.trend()

@@ -7,7 +7,7 @@ from pandas_hp._labels.containers.cells import is_date_column, is_numeric, read_
 from pandas_hp._labels.containers.frames.layout import Key
 from pandas_hp._labels.containers.frames.rows import Rows
 from pandas_hp._labels.containers.panel import listed, plain
-from pandas_hp._labels.time.names import is_year_name, part_named
+from pandas_hp._labels.time.names import is_length_name, is_year_name, part_named, words_of
 from pandas_hp._labels.time.reading import looks_dated
 from pandas_hp._labels.time.split_dates import date_parts, names_parts_of
 from pandas_hp._labels.time.text_dates import is_written_as_date
@@ -117,6 +117,8 @@ def split_date_doubt(rows: Rows, cells: Array) -> str | None:
         return None
     for key in rows.by:
         level = key.factorized()[1]
+        if len(level) < 2 or is_length_name(key.name) or "id" in words_of(key.name):
+            continue
         if names_parts_of(per_year, level) or (per_year == 1 and _are_seasons(rows, key, cells)):
             name = "" if key.name is None else f" in {key.name!r}"
             return (
@@ -135,7 +137,7 @@ def _are_seasons(rows: Rows, key: Key, cells: Array) -> bool:
     as close to the first of the next year. Series that only move together fail the second test.
     """
     codes, parts = key.factorized()
-    if not 1 < len(parts) <= _MOST_PARTS or not cells.shape[1]:
+    if len(parts) > _MOST_PARTS or not cells.shape[1]:
         return False
     # With further keys, look at the rows that share them with the first row.
     kept = rows.row >= 0
