@@ -45,7 +45,10 @@ def observations_needed(job: Job) -> Ints | int:
 
 
 class Sample:
-    """A block's data in the units that are filtered, and which of its series can be."""
+    """A block's data in the units that are filtered, and which of its series can be filtered."""
+
+    # Whether its series are the prefixes of a one-sided run.
+    is_prefix = False
 
     def __init__(self, values: Floats, job: Job) -> None:
         self.values = window_of(values, 0, job.rows, np.nan)
@@ -58,6 +61,8 @@ class Sample:
         self.x = self.transformed(self.values, "the value at ")
         if job.weights is not None:
             self._check_weights(job.weights)
+        for rule in job.every(WeightRule):
+            self.job = rule.applied(self.job, self.values)
         self.needed = observations_needed(job)
         self._span: Span | None = None
 
@@ -88,7 +93,7 @@ class Sample:
         return self.survey()
 
     def survey(self) -> Span:
-        """Find each series' span and screen it, unless a sweep has done so in passing."""
+        """Find each series' span and screen it, unless the solver has done so already."""
         if self._span is None:
             self.screen(survey(self.x, self.job.weights))
         assert self._span is not None
@@ -117,6 +122,10 @@ class Sample:
             f"it has {self.span.used[int(column)]} {kind} and needs {needed}",
         )
 
+    def caution(self, column: SupportsInt, *message: str | int) -> None:
+        """Warn about a series. In a prefix, where later data may remove the cause, only note it."""
+        (self.findings.note if self.is_prefix else self.findings.doubt)(column, *message)
+
     def live(self) -> Bools:
         """The series that are neither empty nor, so far, ruled out."""
         live = self.span.observed > 0
@@ -143,8 +152,16 @@ class Sample:
 
 
 @dataclass(frozen=True)
+class WeightRule(Part):
+    """A part that changes the job's weights before anything else reads them."""
+
+    def applied(self, job: Job, values: Floats) -> Job:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
 class Screen(Part):
-    """A part that rules out series of its own accord, as soon as their spans are known."""
+    """A part that rules out series, as soon as their spans are known."""
 
     def screen(self, sample: Sample) -> None:
         raise NotImplementedError
@@ -156,11 +173,11 @@ class Shortcut(Part):
 
     # How many cells a block of such a job should have.
     block_cells = 1_300_000
-    # Whether it is still the quicker way once the filter has been solved.
+    # Whether it is quicker than reading the trend from a solution that exists already.
     outlasts_solution = False
 
     def covers(self, job: Job) -> bool:
-        """Answer with `job.has_only`, so that no part written later is skipped."""
+        """Whether it can do this job. Use `job.has_only`, so that no new part is ignored."""
         raise NotImplementedError
 
     def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
@@ -168,7 +185,7 @@ class Shortcut(Part):
         raise NotImplementedError
 
     def one_sided_fields(self, sample: Sample) -> dict[str, Floats]:
-        """Other fields that its pass gives, for which no prefix then has to be filtered."""
+        """Other one-sided fields that it can give without filtering each prefix."""
         return {}
 
 

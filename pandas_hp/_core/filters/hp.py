@@ -10,7 +10,8 @@ from pandas_hp._core.estimable import Estimable
 from pandas_hp._core.filters.hp_estimation import Estimated, Evidence, estimate, lambdas
 from pandas_hp._core.filters.protocol import Filter, Solution
 from pandas_hp._core.findings import message_array
-from pandas_hp._core.inputs.preparation import Extension, Inputs
+from pandas_hp._core.inputs.preparation import Extension, Inputs, Replacement
+from pandas_hp._core.inputs.regressors import Regressors
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job, Part
 from pandas_hp._core.smoothing.boosting import Boost, Boosted, boost, check_rule
@@ -25,10 +26,13 @@ from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._core.spans import ends, usable
 from pandas_hp._lazy import lazy
-from pandas_hp._typing import Array, Bools, Floats
+from pandas_hp._typing import Array, Bools, Floats, Ints
 
 # Forecasts go on until the filter's weights have decayed by this factor.
 _CONVERGED = 1e-13
+# A cycle whose mean is over this many standard deviations from zero is warned about.
+_OFF_CENTRE = 0.5
+_STEP = 1e-6  # of a numerical derivative
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class SmoothedCycle(Part):
 
 
 def extension_length(lamb: float, job: Job, tolerance: float = _CONVERGED) -> int:
-    """How many periods past the data the job's filter can feel."""
+    """The number of periods past the data that still affect the job's filter."""
     reach = penalty_of(job).reach
     length = reach(lamb, tolerance)
     if boosted := job.find(Boost):
@@ -68,7 +72,7 @@ class HodrickPrescott(Filter):
 
     name = "decompose"
     is_swept = True
-    optional_fields = "trend_se", "growth_se", "revision_se", "weights"
+    optional_fields = "trend_se", "growth_se", "revision_se", "weights", "explained"
 
     def working_rows(self, job: Job) -> int:
         if not job.has(Extension):
@@ -136,7 +140,8 @@ class HPSolution(Solution):
         job, sample, signal = self.job, self.sample, self.signal
         self.estimated, self.penalty = estimated, penalty_of(job)
         self.penalty.refuse_long_gaps(sample, estimated.lamb)
-        self.smoother = smoother = self._smoother_of(signal.values)
+        steps = Design.of(Steps.at(inputs.breaks))
+        self.smoother = smoother = self._smoother_of(signal.values, steps)
         self.restrictor: Restrictor | None = None
         self.boosted: Boosted | None = None
         self._trend: Floats | None = closed[1] if closed else None
@@ -147,8 +152,11 @@ class HPSolution(Solution):
             self._trend = smoother.trend(self.boosted.feed)
         elif job.has(Restrictions, Equation):
             self._trend = smoother.trend(smoother.data)
+            self._check_mean_of_cycle(self._trend)
             if job.has(Restrictions):
-                self.restrictor = Restrictor(sample, signal.values, signal.origin)
+                self.restrictor = Restrictor(
+                    sample, self._with_explained(signal.values), signal.origin
+                )
                 self.restrictor.impose(self._trend, smoother, estimated.noise)
 
     @lazy
@@ -160,19 +168,46 @@ class HPSolution(Solution):
         rows = np.arange(self.job.rows)[:, None]
         return ((np.minimum(rows - first, last - rows) + 1) / 3).clip(1 / 3, 1)
 
-    @lazy
-    def _breaks(self) -> Bools | None:
-        breaks = self.inputs.breaks
-        return None if breaks is None else self.signal.on_own_rows(breaks, False)
+    def _padded(self, design: Design | None) -> Design | None:
+        """A design on the data's rows, put on those of the signal."""
+        origin = self.signal.origin
+        return design and design.window(-origin, len(self.signal.values) - origin, self.job.rows)
+
+    def _with_explained(self, values: Floats) -> Floats:
+        if not self.job.has(Regressors):
+            return values
+        return values + self.signal.on_own_rows(self.inputs.fitted_terms.explained, 0)
+
+    def _check_mean_of_cycle(self, trend: Floats) -> None:
+        """An equation without a constant can be fitted only by shifting the whole trend."""
+        if not self.job.has(Equation):
+            return
+        cycle = self.on_data_rows(self.signal.values - trend)
+        used = usable(cycle + self.sample.x, self.job.weights)
+        lacks_constant = np.zeros(used.shape[1], bool)
+        for equation in self.job.every(Equation):
+            ranges = [np.fmax.reduce(x) - np.fmin.reduce(x) for x in equation.exog]
+            lacks_constant |= np.all(np.array(ranges) != 0, axis=0)
+        for column in np.flatnonzero(lacks_constant & self.sample.live() & used.any(axis=0)):
+            values = cycle[used[:, column], column]
+            rounding = 1e-9 * np.nanmax(np.abs(trend[:, column]))
+            if abs(values.mean()) > _OFF_CENTRE * values.std() + rounding:
+                self.sample.caution(
+                    column,
+                    f"an equation without a constant has pulled the mean of its cycle to "
+                    f"{values.mean():.3g}. Give the equation a constant, as in exog=[1.0]",
+                )
 
     def _observed(self) -> Floats:
         """The signal without its forecasts and backcasts."""
+        if not (self.job.has(Replacement, Extension) or self.job.uses_model):
+            return self.signal.values
         unobserved = self.signal.on_own_rows(np.isnan(self.sample.x), True)
         return np.where(unobserved, np.nan, self.signal.values)
 
     @lazy
     def weights(self) -> Floats | None:
-        """The signal's weights in the end. Forecasts and backcasts have weight one."""
+        """The signal's final weights. Forecasts and backcasts have weight one."""
         weights = self.job.weights
         if weights is not None:
             weights = self.signal.on_own_rows(np.where(np.isnan(self.sample.clean), 1, weights), 1)
@@ -181,30 +216,32 @@ class HPSolution(Solution):
             weights = self.taper if weights is None else weights * self.taper
         if (reweighting := self.job.find(Reweighting)) is None:
             return weights
-        observed = self._observed()
-        breaks = self._breaks
-        if breaks is not None:
-            breaks = breaks & (usable(observed, weights)[::-1].cumsum(axis=0)[::-1] > 0)
-        smoother = Smoother(
-            observed, weights, self.estimated.lamb, Design.of(Steps.at(breaks)), self.penalty
-        )
+        observed, design = self._observed(), self._padded(self.inputs.design_for_estimates)
+        smoother = Smoother(observed, weights, self.estimated.lamb, design, self.penalty)
         found = reweighting.applied(smoother, self.sample)
         return np.where(np.isnan(observed), 1 if weights is None else weights, found)
 
-    def _smoother_of(self, data: Floats) -> Smoother:
+    def _smoother_of(self, data: Floats, design: Design | None) -> Smoother:
         weights, origin = self.weights, self.signal.origin
         if self.job.has(Equation):
             equations = [one.within(self.inputs.series) for one in self.job.every(Equation)]
             moved = [one.cropped(-origin, len(data) - origin) for one in equations]
+            explained = self._with_explained(np.zeros(data.shape))
             pooled = np.full((2, *data.shape), np.nan)
             for column, fit in self.estimated.equations.items():
-                own_weights = None if weights is None else weights[:, column]
-                system = System(data[:, column], own_weights, None, moved, column, self.penalty)
+                its_weights = None if weights is None else weights[:, column]
+                system = System(
+                    data[:, column],
+                    its_weights,
+                    None,
+                    moved,
+                    column,
+                    self.penalty,
+                    explained[:, column],
+                )
                 pooled[:, :, column] = system.pooled(fit)
             data, weights = pooled
-        return Smoother(
-            data, weights, self.estimated.lamb, Design.of(Steps.at(self._breaks)), self.penalty
-        )
+        return Smoother(data, weights, self.estimated.lamb, self._padded(design), self.penalty)
 
     def trend(self) -> Floats:
         smoother = self.smoother
@@ -244,10 +281,12 @@ class HPSolution(Solution):
 
     def _rough_cycle(self) -> Floats:
         if self.boosted is not None:
-            return self.boosted.cycle
-        if self._trend is not None:
-            return self.signal.values - self._trend
-        return self.smoother.cycle(self.smoother.data)
+            cycle = self.boosted.cycle
+        elif self._trend is not None:
+            cycle = self.signal.values - self._trend
+        else:
+            cycle = self.smoother.cycle(self.smoother.data)
+        return self._with_explained(cycle)
 
     def _smoothed(self, cycle: Floats) -> Floats:
         if (smoothed := self.job.find(SmoothedCycle)) is None:
@@ -265,35 +304,111 @@ class HPSolution(Solution):
 
     @lazy
     def observed_smoother(self) -> Smoother:
-        """The filter of the observations alone: forecasts add no evidence."""
-        return self._smoother_of(self._observed())
+        """The filter of the observations alone, with all linear terms. It gives the errors."""
+        return self._smoother_of(self._observed(), self.inputs.design)
 
     @lazy
     def noise(self) -> Floats:
         """The variance of a white-noise cycle, in the solver's scaled units."""
-        noise = self.estimated.noise
-        return self.inputs.once(Evidence).noise(self.estimated.lamb) if noise is None else noise
+        inputs, noise = self.inputs, self.estimated.noise
+        noise = inputs.once(Evidence).noise(self.estimated.lamb) if noise is None else noise
+        if inputs.terms.means or inputs.terms.regressors:
+            # That estimate does not count calendar means, or regressors that are held.
+            smoother, design = self.observed_smoother, inputs.design_for_estimates
+            freedom = smoother.used.sum(axis=0) - self.penalty.order
+            counted = 0 if design is None else design.kept.sum(axis=0)
+            noise = noise * (freedom - counted) / (freedom - smoother.term_counts).clip(min=1)
+        return noise
+
+    @lazy
+    def time_shares(self) -> Floats | None:
+        """The factor in each weight that is the time it stands for, and not a precision."""
+        return self.penalty.time_shares(self.signal.values, self.job.weights)
+
+    def _relative_shares(self) -> Floats | None:
+        if (shares := self.time_shares) is None:
+            return None
+        return shares * (shares > 0).sum(axis=0) / shares.sum(axis=0).clip(min=1e-300)
+
+    @lazy
+    def _white_variances(self) -> Floats:
+        """`scaled_variances` for noise that is no smaller where observations stand for more time.
+
+        A trend value is a sum of a_i y_i, and the solver takes its variance to be that of
+        sum(a_i^2 / w_i). The true one has a_i^2 s_i / w_i, with s the relative time shares. Both
+        sums are derivatives of the solver's variance with respect to the weights.
+        """
+        variances = self.scaled_variances
+        if (shares := self._relative_shares()) is None:
+            return variances
+        smoother, largest = self.observed_smoother, shares.max(axis=0).clip(min=1)
+        plain, by_share = (
+            variances
+            - self._variances(smoother.with_weights(smoother.weighted(1 + _STEP * factor)))
+            for factor in (1, shares / largest)
+        )
+        ratio = by_share / np.where(plain > 0, plain, np.inf)
+        return variances * ratio.clip(0, 1) * largest[:, None]
 
     @lazy
     def scaled_variances(self) -> Floats:
         """Of the trend and of its change or slope, (2 x series x time), for a `noise` of one."""
-        everything = self.observed_smoother
-        enough = everything.used.sum(axis=0) > self.penalty.order + everything.term_counts
-        columns = np.flatnonzero(self.sample.live() & enough)
-        variances = np.full((2, *everything.data.T.shape), np.nan)
+        variances = self._variances(self.observed_smoother)
+        if self.restrictor is not None:
+            self.restrictor.narrow(variances, self.observed_smoother, self.noise)
+        return variances.clip(min=0)
+
+    def _has_errors(self) -> Bools:
+        smoother = self.observed_smoother
+        enough = smoother.used.sum(axis=0) > self.penalty.order + smoother.term_counts
+        return self.sample.live() & enough
+
+    def _variances(self, smoother: Smoother) -> Floats:
+        columns = np.flatnonzero(self._has_errors())
+        variances = np.full((2, *smoother.data.T.shape), np.nan)
         if columns.size:
             # An extension's rows hold no observation, and can be many more than the data's.
             rows = slice(self.signal.origin, self.signal.origin + self.job.rows)
-            variances[:, columns, rows] = everything.cropped(rows).take(columns).variances()
-        if self.restrictor is not None:
-            self.restrictor.narrow(variances, everything, self.noise)
-        return variances.clip(min=0)
+            variances[:, columns, rows] = smoother.cropped(rows).take(columns).variances()
+        return variances
+
+    def _regressor_terms(self) -> tuple[Ints, Floats]:
+        """The regressors' places in the design, and their scales; NaN for one that is left out."""
+        design, regressors = self.inputs.design, self.inputs.terms.regressors
+        assert design is not None and regressors is not None
+        scales = np.where(regressors.columns.kept & self._has_errors(), regressors.scales, np.nan)
+        return np.arange(len(design.kept))[-len(scales) :], scales
+
+    def regressor_weights(self) -> Floats:
+        """The weights that each coefficient puts on the data, (series x regressors x time)."""
+        terms, scales = self._regressor_terms()
+        return self.observed_smoother.coefficient_weights(terms) / scales.T[..., None]
+
+    def regressor_errors(self) -> Floats:
+        """The coefficients' standard errors for a white-noise cycle, (regressors x series)."""
+        smoother, (terms, scales) = self.observed_smoother, self._regressor_terms()
+        variances = smoother.coefficient_variances(terms) * self.noise * smoother.lamb.clip(max=1)
+        if (shares := self._relative_shares()) is not None:
+            squares = self.regressor_weights() ** 2 / smoother.weighted().T[:, None].clip(
+                min=1e-300
+            )
+            variances *= np.einsum("nkt,tn->kn", squares, shares) / squares.sum(axis=2).T
+        return np.sqrt(variances.clip(min=0)) / scales
 
     def optional_field(self, name: str) -> Floats:
+        if name == "explained":
+            regressors = self.inputs.terms.regressors
+            is_missing = np.isnan(self.inputs.series) | (
+                regressors is not None and regressors.missing
+            )
+            return np.where(is_missing, np.nan, self.inputs.explained)
         if name == "weights":
             weights = 1.0 if self.weights is None else self.on_data_rows(self.weights)
-            return np.where(np.isnan(self.sample.x), np.nan, weights)
-        variances = self.scaled_variances[int(name == "growth_se")]
+            unit = self.job.get(Smoothness).weight_unit
+            return np.where(
+                np.isnan(self.sample.x), np.nan, weights * (1 if unit is None else unit)
+            )
+        variances = self._white_variances[1 if name == "growth_se" else 0]
         errors = self.on_data_rows(np.sqrt(variances.T * self.noise))
         return errors if name == "trend_se" else self.rate(errors)
 
@@ -302,6 +417,9 @@ class HPSolution(Solution):
         parts: list[Estimable] = [replace(job.get(Smoothness), lamb=lambdas(self.inputs))]
         if self.boosted is not None:
             parts.append(replace(job.get(Boost), passes=self.boosted.passes))
+        if regressors := job.find(Regressors):
+            _, _, coefficients, means = self.inputs.fitted_terms
+            parts.append(replace(regressors, coefficients=coefficients, means=means))
         equations = enumerate(job.every(Equation))
         return parts + [one.fitted(index, self.estimated.equations) for index, one in equations]
 

@@ -1,4 +1,4 @@
-"""What a block's own sample says about lambda, the noise and its equations' parameters."""
+"""Estimating lambda, the cycle's variance and the equations' parameters from a block."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
@@ -8,7 +8,6 @@ import numpy as np
 from pandas_hp._core.inputs.preparation import Inputs
 from pandas_hp._core.smoothing import lambda_search
 from pandas_hp._core.smoothing.breaks import Breaks
-from pandas_hp._core.smoothing.design import Design, Steps
 from pandas_hp._core.smoothing.equation_system import System, Unfit
 from pandas_hp._core.smoothing.equations import Equation, EquationFit, parameter_table
 from pandas_hp._core.smoothing.fit_criteria import criteria_for, passed_a_dip
@@ -18,7 +17,6 @@ from pandas_hp._core.smoothing.restrictions import Restrictions
 from pandas_hp._core.smoothing.reweighting import Reweighting, spikes
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
-from pandas_hp._core.spans import usable
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
@@ -29,7 +27,7 @@ _ROUNDS_WITHOUT_SPIKES = 2
 
 
 class Estimated(NamedTuple):
-    """All that the HP filter of a block takes from the data before it is applied."""
+    """The parameters with which the HP filter is applied to a block."""
 
     lamb: Floats  # as the solver gets it
     equations: dict[int, EquationFit]  # by column
@@ -68,19 +66,19 @@ class Evidence:
         self._grid = None if smoothness.grid is None else np.log(smoothness.grid)
         self._reweighting = job.find(Reweighting) or Reweighting()
         self._given = smoothness.lamb if self._rule else smoothness.given(sample)
-        self._signal, self._breaks = inputs.signal.values, inputs.breaks
+        self._signal, self._explained = inputs.signal.values, inputs.explained
+        self._design = inputs.design_for_estimates
+        self._has_dense_terms = bool(inputs.terms.harmonics or inputs.terms.regressors)
         if not job.filters_the_data:
             self._signal = np.where(np.isnan(sample.x), np.nan, self._signal)
-            if self._breaks is not None:
-                used = usable(self._signal, job.weights)
-                self._breaks = self._breaks & (used[::-1].cumsum(axis=0)[::-1] > 0)
 
     @lazy
     def _smoother(self) -> Smoother:
         """The filter of the observed dates, before any reweighting and with no lambda yet."""
         weights = self._penalty.weighted(self._signal, self._job.weights)
-        design = Design.of(Steps.at(self._breaks))
-        return Smoother(self._signal, weights, np.zeros(len(self._given)), design, self._penalty)
+        return Smoother(
+            self._signal, weights, np.zeros(len(self._given)), self._design, self._penalty
+        )
 
     def _estimable(self, criteria: Criteria) -> Ints:
         unknown = np.isnan(self._given)
@@ -102,16 +100,18 @@ class Evidence:
         smoother, envelope = self._smoother, self._reweighting.envelope
         criteria = criteria_for(smoother, self._rule, envelope)
         columns = self._estimable(criteria)
-        for _ in range(_ROUNDS_WITHOUT_SPIKES * (self._reweighting.robust and columns.size > 0)):
+        for _ in range(_ROUNDS_WITHOUT_SPIKES if self._reweighting.robust and columns.size else 0):
             lamb = np.full(len(self._given), np.inf)
             lamb[columns] = np.exp(criteria.peak(columns, self._grid).place)
             given = 1.0 if smoother.weights is None else smoother.weights
             weights = np.where(spikes(smoother.with_lambdas(lamb)), 0.0, given)
             cleared = smoother.with_weights(weights)
-            # Spikes may be all that a series has to estimate from.
-            spent = cleared.on_a_line() | (Criteria(cleared, self._rule).freedom < 2)
-            cleared = smoother.with_weights(np.where(spent, given, weights))
-            criteria = criteria_for(cleared, self._rule, envelope)
+            # Keep the spikes of a series that has too little else to estimate from.
+            is_too_little = cleared.on_a_line() | (Criteria(cleared, self._rule).freedom < 2)
+            cleared = smoother.with_weights(np.where(is_too_little, given, weights))
+            criteria = criteria_for(
+                cleared.identified() if self._has_dense_terms else cleared, self._rule, envelope
+            )
         return criteria, columns
 
     @lazy
@@ -120,13 +120,20 @@ class Evidence:
         return criteria.peak(columns, self._grid) if columns.size else None
 
     def _each_system(self, work: Callable[[int, System], Result]) -> Iterator[tuple[int, Result]]:
-        job = self._job
+        job, all_breaks = self._job, self._smoother.breaks
         for column in map(int, np.flatnonzero(self._sample.live())):
             weights = None if job.weights is None else job.weights[:, column]
-            breaks = None if self._breaks is None else self._breaks[:, column]
+            breaks = None if all_breaks is None else all_breaks[:, column]
+            explained = np.broadcast_to(self._explained, self._signal.shape)[:, column]
             try:
                 system = System(
-                    self._signal[:, column], weights, breaks, self._equations, column, self._penalty
+                    self._signal[:, column],
+                    weights,
+                    breaks,
+                    self._equations,
+                    column,
+                    self._penalty,
+                    explained,
                 )
                 if shortage := system.shortage():
                     self._findings.short[column] = (shortage,)
@@ -169,7 +176,7 @@ class Evidence:
             return lamb
         lamb[columns] = np.exp(peak.place)
         if self._grid is not None and self._rule != "vcurve":
-            # A logarithm and back would turn 1600 into 1599.9999999999998.
+            # exp(log(x)) would turn 1600 into 1599.9999999999998.
             grid = np.array(self._job.get(Smoothness).grid)
             lamb[columns] = grid[self._grid.searchsorted(peak.place)]
         for corner, trend in ((0, "the data"), (np.inf, self._penalty.null_space)):
@@ -239,7 +246,7 @@ class Evidence:
             return terms, counted
         criteria, columns = self._criteria
         # The V-curve has a value between each two lambdas.
-        terms = terms[self._rule == "vcurve" :]
+        terms = terms[1:] if self._rule == "vcurve" else terms
         if columns.size:
             trials = np.repeat(grid[:, None], len(columns), axis=1)
             terms[:, columns], counted[columns] = criteria.criterion(trials, columns), 1

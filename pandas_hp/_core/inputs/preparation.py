@@ -1,16 +1,21 @@
-"""The steps from the data to the signal: replace values, adjust for seasons, extend."""
+"""The steps from the data to the signal: replace values, remove seasons and regressors, extend."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from pandas_hp._core.inputs.baseline import Baseline
 from pandas_hp._core.inputs.models import Modelling
+from pandas_hp._core.inputs.regressors import Regressors, ScaledRegressors
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job, Part
 from pandas_hp._core.sample import Sample
 from pandas_hp._core.smoothing.breaks import Breaks, identified_breaks
-from pandas_hp._core.smoothing.design import Design, Steps
+from pandas_hp._core.smoothing.calendar_means import CalendarMeans, Seasons
+from pandas_hp._core.smoothing.design import Dense, Design, Steps
 from pandas_hp._core.smoothing.penalty import penalty_of
+from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.spans import usable
 from pandas_hp._lazy import Remembers, lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
@@ -23,7 +28,7 @@ class Replacement(Part):
     alters_data = True
 
     def applied(self, sample: Sample, series: Floats) -> Floats:
-        """A new array: `series` may be the user's own."""
+        """A new array: `series` may be the user's array."""
         raise NotImplementedError
 
 
@@ -37,10 +42,46 @@ class Adjustment(Part):
     decomposes = False
 
     def before_model(self, inputs: "Inputs") -> Signal:
-        return Signal(inputs.series)
+        return Signal(inputs.unexplained)
 
     def through_model(self, modelling: Modelling, before: Ints, after: Ints) -> Signal:
         return modelling.component("series", before, after)
+
+    def calendar_means(self, inputs: "Inputs", present: Bools) -> tuple[CalendarMeans, ...]:
+        """Its linear terms. Fixed means stand in for moving seasons while regressors are fitted."""
+        job = inputs.job
+        if self.name == "series" or job.period == 1 or not job.has(Regressors):
+            return ()
+        return (CalendarMeans.of(Seasons(np.arange(job.rows) % job.period), job.period, present),)
+
+    def harmonics(self, sample: Sample, used: Bools) -> Dense | None:
+        """The sines and cosines that it fits with the trend, if any."""
+        return None
+
+    def note_unresolved(self, sample: Sample, tried: Bools, kept: Bools) -> None:
+        """Report the `harmonics` that could not be identified."""
+
+
+@dataclass(frozen=True)
+class PeriodicAdjustment(Adjustment):
+    """An adjustment for patterns that repeat after a whole number of rows."""
+
+    periods: tuple[int, ...] = ()  # ascending
+    names: tuple[str, ...] = ()
+    is_default: bool = True
+
+    def shortest(self, job: Job) -> int:
+        return 2 * self.periods[0 if self.is_default else -1]
+
+    def fitting(self, sample: Sample) -> Bools:
+        """(patterns x series): whether the series has two cycles. If not, the report says so."""
+        is_long = sample.span.used >= 2 * np.array(self.periods)[:, None]
+        for pattern, column in zip(*np.nonzero(~is_long & sample.live()), strict=True):
+            needs = f"needs {2 * self.periods[pattern]} observations"
+            sample.findings.note(
+                column, f"the {self.names[pattern]} pattern {needs}, and is left out"
+            )
+        return is_long
 
 
 @dataclass(frozen=True)
@@ -50,7 +91,7 @@ class Extension(Part):
     alters_data = True
 
     def extended(self, inputs: "Inputs", before: Ints, after: Ints) -> Signal:
-        """The adjusted signal with so many values before each series' start and after its end."""
+        """The adjusted signal with `before` backcasts and `after` forecasts for each series."""
         raise NotImplementedError
 
     def closed_form(self, inputs: "Inputs") -> tuple[Signal, Floats] | None:
@@ -62,12 +103,36 @@ class Extension(Part):
         return {}
 
 
+class LinearTerms(NamedTuple):
+    """A block's seasonal terms and regressors, without those that its data cannot identify."""
+
+    means: tuple[CalendarMeans, ...] = ()
+    harmonics: Dense | None = None
+    regressors: ScaledRegressors | None = None
+
+
+class FittedTerms(NamedTuple):
+    seasonal: Floats  # the effect of the calendar means or the harmonics
+    explained: Floats = np.zeros((1, 1))  # that of the regressors; zero where one is missing
+    # Both are (regressors x series), in the user's units, and NaN for a regressor that is left out.
+    coefficients: Floats = np.zeros((0, 1))
+    means: Floats = np.zeros((0, 1))
+
+
+@dataclass(frozen=True)
+class TermFitter(Part):
+    """The part that estimates `LinearTerms`. It needs the filter, which comes after this module."""
+
+    def fitted(self, inputs: "Inputs") -> FittedTerms:
+        raise NotImplementedError
+
+
 def adjustment_of(job: Job) -> Adjustment:
     return job.find(Adjustment) or Adjustment()
 
 
 class Inputs(Remembers):
-    """A block at each step on its way to the filter. A step is taken when first asked for."""
+    """A block after each step of its preparation. A step is computed when first asked for."""
 
     def __init__(self, sample: Sample) -> None:
         self.sample, self.job = sample, sample.job
@@ -93,7 +158,7 @@ class Inputs(Remembers):
 
     @lazy
     def breaks(self) -> Bools | None:
-        """The breaks whose sizes the series can show."""
+        """The breaks whose sizes can be estimated."""
         if (breaks := self.job.find(Breaks)) is None:
             return None
         used = usable(self.series, self.job.weights)
@@ -101,8 +166,90 @@ class Inputs(Remembers):
         return identified_breaks(breaks.marks, used, self.sample.findings, spare)
 
     @lazy
-    def steps(self) -> Design | None:
-        return Design.of(Steps.at(self.breaks))
+    def observed(self) -> Floats:
+        """The series without any forecasts."""
+        if self.series is self.sample.clean:
+            return self.series
+        return np.where(np.isnan(self.sample.x), np.nan, self.series)
+
+    @lazy
+    def observed_steps(self) -> Steps | None:
+        """The breaks that have an observation after them, and not only forecasts."""
+        if self.breaks is None or self.observed is self.series:
+            return Steps.at(self.breaks)
+        later = usable(self.observed, self.job.weights)[::-1].cumsum(axis=0)[::-1]
+        return Steps.at(self.breaks & (later > 0))
+
+    @property
+    def evidence_for_terms(self) -> Floats:
+        """What the linear terms are fitted to. Only calendar means alone use forecasts too."""
+        is_anomaly = adjustment_of(self.job).name == "anomaly" and not self.job.has(Regressors)
+        return self.series if is_anomaly else self.observed
+
+    @lazy
+    def terms(self) -> LinearTerms:
+        job, sample = self.job, self.sample
+        if not job.has(TermFitter):
+            return LinearTerms()
+        adjustment, asked = adjustment_of(job), job.find(Regressors)
+        present = ~np.isnan(self.trusted(self.evidence_for_terms))
+        means = adjustment.calendar_means(self, present)
+        harmonics, regressors = adjustment.harmonics(sample, present), None
+        if asked is not None:
+            asked.check(sample)
+            regressors = asked.scaled(~np.isnan(self.observed))
+        if harmonics is None and regressors is None:
+            return LinearTerms(means)
+
+        design = Design.of(
+            *means, self.observed_steps, harmonics, regressors and regressors.columns
+        )
+        weights = None if job.weights is None else present.astype(float)
+        lamb = np.full(present.shape[1], np.inf)
+        found = Smoother(self.observed, weights, lamb, design, penalty_of(job)).identified()
+        assert found.design is not None
+        needed = penalty_of(job).order + found.term_counts + 1
+        for column in np.flatnonzero(sample.live() & (sample.span.used < needed)):
+            sample.too_short(column, needed[column])
+        kept = [group.kept & sample.live() for group in found.design.groups]
+        if asked is not None and regressors is not None:
+            columns = replace(regressors.columns, kept=kept.pop())
+            regressors = regressors._replace(columns=columns)
+            asked.report_collinear(sample, regressors)
+        if harmonics is not None:
+            adjustment.note_unresolved(sample, harmonics.kept, kept[-1])
+            harmonics = replace(harmonics, kept=kept[-1])
+        return LinearTerms(means, harmonics, regressors)
+
+    @lazy
+    def design(self) -> Design | None:
+        """All linear terms of the observed dates."""
+        means, harmonics, regressors = self.terms
+        return Design.of(*means, self.observed_steps, harmonics, regressors and regressors.columns)
+
+    @lazy
+    def design_without_seasons(self) -> Design | None:
+        regressors = self.terms.regressors
+        return Design.of(self.observed_steps, regressors and regressors.columns)
+
+    @lazy
+    def design_for_estimates(self) -> Design | None:
+        """The terms that are fitted anew for each trial lambda and each round of robust weights."""
+        _, harmonics, regressors = self.terms
+        return Design.of(self.observed_steps, harmonics, regressors and regressors.free)
+
+    @lazy
+    def fitted_terms(self) -> FittedTerms:
+        return self.job.get(TermFitter).fitted(self)
+
+    @property
+    def explained(self) -> Floats | float:
+        return self.fitted_terms.explained if self.job.has(Regressors) else 0.0
+
+    @lazy
+    def unexplained(self) -> Floats:
+        """The series less the regressors' effect."""
+        return self.series - self.explained if self.job.has(Regressors) else self.series
 
     @lazy
     def _before_model(self) -> Signal:
@@ -114,12 +261,21 @@ class Inputs(Remembers):
 
     def through_model(self, before: Ints, after: Ints) -> Signal:
         """The adjusted signal with the ARIMA model's backcasts and forecasts."""
-        return self.modelling.signal(adjustment_of(self.job).through_model, before, after)
+        adjusted = self.modelling.signal(adjustment_of(self.job).through_model, before, after)
+        return self._rebased(adjusted)
+
+    def _rebased(self, signal: Signal) -> Signal:
+        if (baseline := self.job.find(Baseline)) is None:
+            return signal
+        adjusted = signal.on_data_rows(signal.values, self.job.rows) + self.explained
+        level = baseline.level(self.sample, adjusted)
+        seasonal = np.zeros(adjusted.shape) if signal.seasonal is None else signal.seasonal
+        return signal._replace(values=signal.values - level, seasonal=seasonal + level)
 
     @lazy
     def signal(self) -> Signal:
-        """The adjusted signal, not extended."""
+        """The series less its seasons, regressors and baseline; not extended."""
         if not self.job.uses_model:
-            return self._before_model
+            return self._rebased(self._before_model)
         none = np.zeros(self.series.shape[1], np.int64)
         return self.through_model(none, none)

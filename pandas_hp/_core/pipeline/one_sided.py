@@ -1,4 +1,4 @@
-"""One-sided runs: each prefix of a series goes through the pipeline as a series of its own."""
+"""One-sided runs. A prefix is a series up to some date; each is filtered as a separate series."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,6 +22,7 @@ from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import LimitError
 
 _PREFIXES_PER_RUN = 256
+_SKIP_FIRST_DATES = ". A larger min_periods skips the first dates"
 
 
 def check_replayable(job: Job) -> None:
@@ -45,7 +46,7 @@ class OneSidedRun(Run):
     ) -> tuple[TwoSidedRun, int]:
         """A run on `columns`, or on `data` in their place, up to `stops`; and its first row.
 
-        It has room for forecasts in so many rows `ahead` of the latest.
+        It has `ahead` more rows after the latest stop, for forecasts.
         """
         job = self.job
         starts = np.maximum(stops + 1 - (job.window or job.rows), 0)
@@ -60,7 +61,9 @@ class OneSidedRun(Run):
         part = job.two_sided().cropped(top, bottom).take(columns, len(columns)).as_known(seen)
         # A prefix that ends in a hole reads the trend past its last observation.
         horizon = int(np.where(last >= first, seen.stop - last, 0).max())
-        return TwoSidedRun(values, replace(part, horizon=horizon)), top
+        run = TwoSidedRun(values, replace(part, horizon=horizon))
+        run.sample.is_prefix = True
+        return run, top
 
     def each_prefix(self, read: Callable[[TwoSidedRun, int, Ints, Ints], None]) -> None:
         """Call `read` with each run, its first row, and its prefixes' columns and last rows."""
@@ -74,11 +77,11 @@ class OneSidedRun(Run):
         width = min(width, max(_PREFIXES_PER_RUN, 8 * sample.x.shape[1]))
 
         def one(start: int) -> list[tuple[str, int, int, Message]]:
-            own_columns, own_stops = columns[start : start + width], stops[start : start + width]
-            run, top = self.prefixes(own_columns, own_stops)
-            read(run, top, own_columns, own_stops)
+            batch, batch_stops = columns[start : start + width], stops[start : start + width]
+            run, top = self.prefixes(batch, batch_stops)
+            read(run, top, batch, batch_stops)
             return [
-                (kind, int(own_columns[place]), int(own_stops[place]), shifted(message, top))
+                (kind, int(batch[place]), int(batch_stops[place]), shifted(message, top))
                 for kind in ("failures", "boundaries", "doubts")
                 for place, message in sorted(getattr(run.findings, kind).items())
             ]
@@ -87,7 +90,7 @@ class OneSidedRun(Run):
             for kind, column, stop, message in found:
                 record = getattr(self.findings, "partial" if kind == "failures" else kind)
                 if column not in record:
-                    way_out = ". A larger min_periods skips the first dates" * (kind == "failures")
+                    way_out = _SKIP_FIRST_DATES if kind == "failures" else ""
                     record[column] = "with the data up to ", stop, ", ", *message, way_out
                     self.findings.note(column, *record[column])
 

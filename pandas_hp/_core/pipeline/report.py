@@ -7,7 +7,9 @@ from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.findings import joined, message_array, shifted
 from pandas_hp._core.inputs.preparation import Extension, Inputs, adjustment_of
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
+from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.restrictions import Restrictions
+from pandas_hp._core.smoothing.smoothness import Smoothness, typical_weights
 from pandas_hp._typing import Array, Floats
 
 
@@ -19,7 +21,15 @@ def latest_inputs(run: Run) -> Inputs:
 def smoothness(run: Run) -> dict[str, Array]:
     if (filter_ := run.job.find(Filter)) is None:
         return {}
-    lamb, cutoff = filter_.smoothness(latest_inputs(run))
+    inputs = latest_inputs(run)
+    lamb, cutoff = filter_.smoothness(inputs)
+    job, asked = inputs.job, inputs.job.find(Smoothness)
+    if asked is not None and asked.weight_unit is not None:
+        lamb = lamb * asked.weight_unit
+    elif asked is not None and job.weights is not None:
+        # Scaling the weights up has the same effect as scaling lambda down.
+        unit = typical_weights(inputs.sample.values, job.weights)
+        cutoff = penalty_of(job).cutoffs(lamb / unit, inputs.sample)
     return {"lamb": lamb, "cutoff": cutoff}
 
 
@@ -46,8 +56,8 @@ def sample_report(run: Run, extras: dict[str, Array]) -> dict[str, Array]:
         for column in np.flatnonzero(model_notes != "").tolist():
             note[column] = (str(model_notes[column]),)
     findings = run.findings
-    for column, own in findings.notes.items():
-        note[column] = joined(filter(None, [note[column], *own]))
+    for column, notes in findings.notes.items():
+        note[column] = joined(filter(None, [note[column], *notes]))
     status[list(findings.partial)] = "partial"
     for name, messages in (("short", findings.short), ("failed", findings.failures)):
         for column, message in messages.items():

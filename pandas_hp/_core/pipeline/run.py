@@ -14,12 +14,12 @@ from pandas_hp._typing import Floats
 
 
 class Run(Remembers):
-    """A job at work on a block of series. Each field is computed when it is asked for."""
+    """A job applied to a block of series. Each field is computed when it is asked for."""
 
     def __init__(self, values: Floats, job: Job) -> None:
         self.sample = Sample(values, job)
-        self.job, self.findings = job, self.sample.findings
-        self._shortcut = shortcut_for(job)
+        self.job, self.findings = self.sample.job, self.sample.findings
+        self._shortcut = shortcut_for(self.job)
 
     @lazy
     def inputs(self) -> Inputs:
@@ -114,8 +114,13 @@ def _short_waves(solution: Solution) -> Floats:
     return solution.short_waves()
 
 
+def _filtered(solution: Solution) -> Floats:
+    """The signal with the regressors' effect, which is a part of the cycle, added back."""
+    return solution.on_data_rows(solution.signal.values) + solution.inputs.explained
+
+
 def _trendcycle(solution: Solution) -> Floats:
-    return solution.on_data_rows(solution.signal.values) - solution.once(_short_waves)
+    return _filtered(solution) - solution.once(_short_waves)
 
 
 def _where_observed(solution: Solution, pattern: Floats | None) -> Floats:
@@ -124,7 +129,7 @@ def _where_observed(solution: Solution, pattern: Floats | None) -> Floats:
 
 
 def _irregular(solution: Solution) -> Floats:
-    pattern, filtered = solution.signal.seasonal, solution.on_data_rows(solution.signal.values)
+    pattern, filtered = solution.signal.seasonal, _filtered(solution)
     adjusted = solution.sample.x - (0 if pattern is None else pattern)
     return adjusted - filtered + solution.once(_short_waves)
 

@@ -69,6 +69,11 @@ class CalendarMeans(Terms):
     def on_rows(self, rows: Ints) -> Self:
         return replace(self, seasons=Seasons(self.seasons.numbers[rows[:, 0]], len(self.kept)))
 
+    @property
+    def is_small(self) -> bool:
+        """Whether `for_errors` has a column for each dummy."""
+        return len(self.kept) <= 2 * _HARMONICS_FOR_ERRORS + 1
+
     def for_errors(self) -> Terms:
         """Few enough columns for an explicit covariance matrix of their coefficients.
 
@@ -76,7 +81,7 @@ class CalendarMeans(Terms):
         and the first harmonics add to its variance.
         """
         count = len(self.kept)
-        if count <= 2 * _HARMONICS_FOR_ERRORS + 1:
+        if self.is_small:
             patterns = np.eye(count)
         else:
             phase = np.arange(count) / count

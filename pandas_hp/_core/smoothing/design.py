@@ -161,6 +161,12 @@ class Design:
     def on_rows(self, rows: Ints) -> "Design":
         return Design(*(group.on_rows(rows) for group in self.groups))
 
+    def window(self, start: int, stop: int, rows: int) -> "Design":
+        """The design on rows `start` to `stop`. Its first and last of `rows` repeat outside it."""
+        if (start, stop) == (0, rows):
+            return self
+        return self.on_rows(np.arange(start, stop).clip(0, rows - 1)[:, None])
+
 
 def independent(products: Floats, least: Floats) -> Bools:
     """The columns that are no combination of earlier ones, by Gaussian elimination.

@@ -1,7 +1,7 @@
 """One series with its equations: the trend that they imply, and their estimation.
 
-Each equation is one more noisy reading of the trend. Their weighted mean with the data goes
-through the ordinary solver.
+Each equation implies one more noisy observation of the trend. These are pooled with the data in a
+weighted mean, which the ordinary solver then filters.
 """
 
 import math
@@ -20,7 +20,7 @@ from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats
 
 _LAMBDA_STARTS = 1.0, 50.0, 3000.0
-# How far an estimated ln(weight) may stray from its start before it counts as 0 or infinite.
+# How far an estimated ln(weight) may move from its start before it counts as 0 or infinite.
 _WEIGHT_RANGE = 18.0
 _FLAT = 1e-4
 _USE_REML = 'Use method="reml", or give the weight and the slope'
@@ -30,7 +30,7 @@ class Unfit(Exception):
     """A series' equations cannot be estimated; the argument says why."""
 
 
-class Reading(NamedTuple):
+class SeriesEquation(NamedTuple):
     """One equation of one series, zero wherever it is not observed."""
 
     z: Floats
@@ -53,15 +53,17 @@ class System:
         equations: Sequence[Equation],
         column: int,
         penalty: Penalty = SECOND_DIFFERENCES,
+        explained: Floats | float = 0.0,
     ) -> None:
-        self._penalty = penalty
+        """`explained` is the effect of the filter's regressors: in the cycle, but not in `y`."""
+        self._penalty, self._explained = penalty, explained
         present = ~np.isnan(y)
         self._weights = present * (1.0 if weights is None else np.where(present, weights, 0))
         self._y = np.where(present, y, 0)
         self._breaks = None if breaks is None else breaks[:, None]
         self._design = Design.of(Steps.at(self._breaks))
         inside = present.cumsum().astype(bool) & present[::-1].cumsum().astype(bool)[::-1]
-        self.readings = []
+        self.equations = []
         for number, equation in enumerate(equations, 1):
             terms = np.array([term[:, column] for term in (equation.z, *equation.exog)])
             seen = ~np.isnan(terms).any(axis=0) & (
@@ -72,27 +74,34 @@ class System:
                 row = int(np.isinf(terms).any(axis=0).argmax())
                 raise Unfit(f"equation {number} is infinite at ", row, ". Set the value to NaN")
             given = float(equation.weight[column]), float(equation.slope[column])
-            reading = Reading(terms[0], terms[1:], seen, equation.on_cycle, *given, equation.method)
-            self.readings.append(reading)
+            self.equations.append(
+                SeriesEquation(
+                    terms[0], terms[1:], seen, equation.on_cycle, *given, equation.method
+                )
+            )
         held = [one.coefficients[:, column] for one in equations if one.coefficients is not None]
         self._held = tuple(held) if held and not np.isnan(np.concatenate(held)).any() else None
-        self._counts = np.array([reading.seen.sum() for reading in self.readings])
+        self._counts = np.array([equation.seen.sum() for equation in self.equations])
 
     def shortage(self) -> str | None:
         """Why an equation has too few observations, if one has."""
-        for number, (reading, count) in enumerate(zip(self.readings, self._counts, strict=True), 1):
-            unknowns = len(reading.exog) + int(np.isnan([reading.weight, reading.slope]).sum())
+        for number, (equation, count) in enumerate(
+            zip(self.equations, self._counts, strict=True), 1
+        ):
+            unknowns = len(equation.exog) + int(np.isnan([equation.weight, equation.slope]).sum())
             needed = unknowns + 3 if unknowns else 1
             if count < needed:
                 return f"equation {number} has {count} observations beside it and needs {needed}"
         return None
 
     def _pooled(self, y: Floats, zs: Sequence[Floats], fit: EquationFit) -> tuple[Floats, Floats]:
-        """The weighted mean of all readings of the trend, and its weight."""
+        """The weighted mean of all observations of the trend, and its weight."""
         total, weight = self._weights * y, self._weights.copy()
-        for reading, z, alpha, beta in zip(self.readings, zs, fit.weights, fit.slopes, strict=True):
-            total += alpha * beta * (beta * y * reading.seen - z if reading.on_cycle else z)
-            weight += alpha * beta**2 * reading.seen
+        for equation, z, alpha, beta in zip(
+            self.equations, zs, fit.weights, fit.slopes, strict=True
+        ):
+            total += alpha * beta * (beta * y * equation.seen - z if equation.on_cycle else z)
+            weight += alpha * beta**2 * equation.seen
         return np.divide(total, weight, out=np.full(len(y), np.nan), where=weight > 0), weight
 
     def _smoother(self, mean: Floats, weight: Floats, lamb: float) -> Smoother:
@@ -103,38 +112,53 @@ class System:
         self, y: Floats, zs: Sequence[Floats], trend: Floats, fit: EquationFit
     ) -> list[Floats]:
         return [
-            np.where(reading.seen, z - beta * (y - trend if reading.on_cycle else trend), 0)
-            for reading, z, beta in zip(self.readings, zs, fit.slopes, strict=True)
+            np.where(equation.seen, z - beta * (y - trend if equation.on_cycle else trend), 0)
+            for equation, z, beta in zip(self.equations, zs, fit.slopes, strict=True)
+        ]
+
+    def _left_sides(self, fit: EquationFit) -> list[Floats]:
+        return [
+            equation.z - slope * self._explained * equation.seen
+            if equation.on_cycle
+            else equation.z
+            for equation, slope in zip(self.equations, fit.slopes, strict=True)
         ]
 
     def _net(self, fit: EquationFit) -> list[Floats]:
-        return [r.z - gamma @ r.exog for r, gamma in zip(self.readings, fit.exog, strict=True)]
+        """Each equation's left side less the effect of its regressors."""
+        sides = zip(self._left_sides(fit), self.equations, fit.exog, strict=True)
+        return [z - gamma @ equation.exog for z, equation, gamma in sides]
 
     def _with_exog(self, fit: EquationFit) -> EquationFit:
-        """The exogenous coefficients that minimise the objective, which is quadratic in them."""
+        """The regressors' coefficients that minimise the objective, which is quadratic in them.
+
+        Pooled like the data, each regressor is a linear term beside the trend. To its cross
+        products there come those of its residuals around the pooled value.
+        """
         if self._held is not None:
             return replace(fit, exog=self._held)
-        sizes = [len(reading.exog) for reading in self.readings]
+        sizes = [len(equation.exog) for equation in self.equations]
         if not sum(sizes):
             return replace(fit, exog=tuple(np.empty(0) for _ in sizes))
-        nothing = np.zeros(len(self._y))
-        cases = [(self._y, [reading.z for reading in self.readings])]
-        for own in self.readings:
-            cases += [
-                (nothing, [term if reading is own else nothing for reading in self.readings])
-                for term in own.exog
-            ]
-        products = []
+        zero = np.zeros(len(self._y))
+        cases = [(self._y, self._left_sides(fit))] + [
+            (zero, [term if equation is holder else zero for equation in self.equations])
+            for holder in self.equations
+            for term in holder.exog
+        ]
+        means, residuals = [], []
         for y, zs in cases:
-            smoother = self._smoother(*self._pooled(y, zs, fit), fit.lamb)
-            left = self._residuals(y, zs, smoother.trend(smoother.data)[:, 0], fit)
-            pairs = zip(self.readings, fit.weights, left, strict=True)
-            products.append(np.concatenate([alpha * r.exog @ e for r, alpha, e in pairs]))
-        lengths = np.concatenate([np.linalg.norm(r.exog, axis=1) for r in self.readings])
+            mean, weight = self._pooled(y, zs, fit)
+            means.append(np.nan_to_num(mean))
+            of_equations = np.sqrt(fit.weights)[:, None] * self._residuals(y, zs, means[-1], fit)
+            residuals.append(np.append(np.sqrt(self._weights) * (y - means[-1]), of_equations))
+        products = self._smoother(mean, weight, fit.lamb).cross_products(np.array(means).T)
+        products += np.inner(residuals, residuals)
+        lengths = np.concatenate([np.linalg.norm(r.exog, axis=1) for r in self.equations])
         lengths = lengths * np.repeat(np.sqrt(fit.weights), sizes)
         lengths[lengths == 0] = 1
-        normal = np.array(products[1:]) / np.outer(lengths, lengths)
-        gamma = np.linalg.lstsq(normal, products[0] / lengths, rcond=1e-12)[0] / lengths
+        normal = products[1:, 1:] / np.outer(lengths, lengths)
+        gamma = np.linalg.lstsq(normal, products[1:, 0] / lengths, rcond=1e-12)[0] / lengths
         return replace(fit, exog=tuple(np.split(gamma, np.cumsum(sizes)[:-1])))
 
     def pooled(self, fit: EquationFit) -> tuple[Floats, Floats]:
@@ -148,17 +172,19 @@ class System:
         smoother = self._smoother(mean, weight, fit.lamb)
         squares, logs = (part.item() for part in smoother.sums_of_squares(smoother.lamb[None]))
         mean = np.nan_to_num(mean)
-        disagreement = self._weights @ (self._y - mean) ** 2
-        for alpha, left in zip(fit.weights, self._residuals(self._y, zs, mean, fit), strict=True):
-            disagreement += alpha * (left @ left)
+        within_dates = self._weights @ (self._y - mean) ** 2
+        for alpha, residual in zip(
+            fit.weights, self._residuals(self._y, zs, mean, fit), strict=True
+        ):
+            within_dates += alpha * (residual @ residual)
 
         scale = min(smoother.lamb[0], 1)
         informative = fit.weights > 0
-        own = self._weights[self._weights > 0]
+        data_weights = self._weights[self._weights > 0]
         unknowns = self._penalty.order + smoother.term_counts[0]
-        freedom = len(own) + self._counts[informative].sum() - unknowns
-        total = max(scale * squares + disagreement, 1e-300)
-        logs += np.log(weight[weight > 0]).sum() - np.log(own).sum()
+        freedom = len(data_weights) + self._counts[informative].sum() - unknowns
+        total = max(scale * squares + within_dates, 1e-300)
+        logs += np.log(weight[weight > 0]).sum() - np.log(data_weights).sum()
         logs -= ((weight > 0).sum() - unknowns) * math.log(scale)
         logs -= self._counts[informative] @ np.log(fit.weights[informative])
         criterion = -logs - freedom * math.log(total)
@@ -169,24 +195,26 @@ class System:
     def _alone(self) -> Floats:
         return np.where(self._weights > 0, self._y, np.nan)
 
-    def _regression(self, reading: Reading, lamb: float) -> tuple[float, float, float, Floats]:
+    def _regression(
+        self, equation: SeriesEquation, lamb: float
+    ) -> tuple[float, float, float, Floats]:
         """An equation on the univariate filter: slope, its error, weight, and z net of exog."""
         smoother = self._smoother(self._alone, self._weights, lamb)
         trend = smoother.trend(smoother.data)[:, 0]
         cycle = (self._y - trend)[self._weights > 0]
-        regressor = self._y - trend if reading.on_cycle else trend
-        design = np.vstack([regressor, reading.exog])[:, reading.seen].T
-        z = reading.z[reading.seen]
+        regressor = self._y - trend if equation.on_cycle else trend
+        design = np.vstack([regressor, equation.exog])[:, equation.seen].T
+        z = equation.z[equation.seen]
         lengths = np.linalg.norm(design, axis=0).clip(min=1e-300)
         inverse = np.linalg.pinv(design / lengths) / lengths[:, None]
         coefficients = inverse @ z
-        if not np.isnan(reading.slope):
-            rest = np.linalg.lstsq(design[:, 1:], z - reading.slope * design[:, 0], rcond=None)[0]
-            coefficients = np.concatenate([[reading.slope], rest])
+        if not np.isnan(equation.slope):
+            rest = np.linalg.lstsq(design[:, 1:], z - equation.slope * design[:, 0], rcond=None)[0]
+            coefficients = np.concatenate([[equation.slope], rest])
         variance = np.mean((z - design @ coefficients) ** 2)
         if not (variance > 1e-28 * np.mean(z**2) and cycle @ cycle > 1e-28 * (trend @ trend)):
             raise Unfit("it or an equation has no noise to estimate. Give the weight and the slope")
-        net = np.where(reading.seen, reading.z - coefficients[1:] @ reading.exog, np.nan)
+        net = np.where(equation.seen, equation.z - coefficients[1:] @ equation.exog, np.nan)
         error = math.sqrt(variance) * float(np.linalg.norm(inverse[0]))
         return float(coefficients[0]), error, float(np.mean(cycle**2) / variance), net
 
@@ -197,46 +225,44 @@ class System:
         )
 
     def _moments(self, values: Floats) -> tuple[float, float]:
-        """The variances of the noise and of the trend's shocks that a series' bends imply."""
+        """The variances of the noise and of the trend's shocks, from second differences."""
         if self._penalty.order != 2:
             raise Unfit(f"the moment estimators are for order=2. {_USE_REML}")
-        bends = self._second_differences(values)
-        lagged = bends[1:] * bends[:-1]
+        differences = self._second_differences(values)
+        lagged = differences[1:] * differences[:-1]
         if np.isnan(lagged).all():
             raise Unfit(f"the moment estimators need four observations in a row. {_USE_REML}")
         if len(np.unique(self._weights[self._weights > 0])) > 1:
             raise Unfit(f"the moment estimators take weights of 0 and 1 only. {_USE_REML}")
         first = float(np.nanmean(lagged))
-        return -first / 4, float(np.nanmean(bends**2)) + 1.5 * first
+        return -first / 4, float(np.nanmean(differences**2)) + 1.5 * first
 
     def moments_lambda(self) -> float:
         noise, shocks = self._moments(self._alone)
         return _positive(noise, "the cycle") / _positive(shocks, "the trend's shocks")
 
-    def _by_moments(self, reading: Reading, lamb: float) -> tuple[Reading, float]:
-        """The reading with its weight and slope, and the paper's own slope if that is another."""
-        z = np.where(reading.seen, reading.z, np.nan)
-        if len(reading.exog):
-            z = self._regression(reading, lamb)[3]
+    def _by_moments(self, equation: SeriesEquation, lamb: float) -> tuple[SeriesEquation, float]:
+        """The equation with its weight and slope; and the paper's slope, if that is not used."""
+        z = np.where(equation.seen, equation.z, np.nan)
+        if len(equation.exog):
+            z = self._regression(equation, lamb)[3]
         noise, shocks = self._moments(self._alone)
-        own_noise, own_shocks = self._moments(z)
-        slope, weight, papers = reading.slope, reading.weight, math.nan
-        if np.isnan(slope) and reading.on_cycle:
-            bends = self._second_differences(self._alone) * self._second_differences(z)
-            slope = np.nanmean(bends) / (6 * _positive(noise, "the cycle"))
+        z_noise, z_shocks = self._moments(z)
+        slope, weight, paper_slope = equation.slope, equation.weight, math.nan
+        if np.isnan(slope) and equation.on_cycle:
+            differences = self._second_differences(self._alone) * self._second_differences(z)
+            slope = np.nanmean(differences) / (6 * _positive(noise, "the cycle"))
         elif np.isnan(slope):
-            square = _positive(own_shocks, "the trend in z") / _positive(
-                shocks, "the trend's shocks"
-            )
+            square = _positive(z_shocks, "the trend in z") / _positive(shocks, "the trend's shocks")
             comovement = np.nanmean((self._alone - np.nanmean(self._alone + 0 * z)) * z)
-            papers = math.copysign(math.sqrt(square), comovement)
-            # An error in the slope is multiplied by the level, so the levels must set it.
-            slope = self._regression(reading, lamb)[0]
+            paper_slope = math.copysign(math.sqrt(square), comovement)
+            # An error in the slope is multiplied by the trend's level, so levels estimate it.
+            slope = self._regression(equation, lamb)[0]
         if np.isnan(weight):
-            if reading.on_cycle:
-                own_noise = float(np.nanvar(z)) - slope**2 * noise
-            weight = _positive(noise, "the cycle") / _positive(own_noise, "the equation's error")
-        return reading._replace(weight=weight, slope=slope), papers
+            if equation.on_cycle:
+                z_noise = float(np.nanvar(z)) - slope**2 * noise
+            weight = _positive(noise, "the cycle") / _positive(z_noise, "the equation's error")
+        return equation._replace(weight=weight, slope=slope), paper_slope
 
     @lazy
     def lambda_range(self) -> tuple[float, float]:
@@ -245,33 +271,33 @@ class System:
         return float(low[0]), float(high[0])
 
     def fit(self, lamb: float | None) -> EquationFit:
-        """Estimate what is left open, and lambda too if it is None."""
+        """Estimate the parameters that were not given, and lambda too if it is None."""
         starts = _LAMBDA_STARTS if lamb is None else (lamb,)
         moment_slopes: dict[int, float] = {}
-        for index, reading in enumerate(self.readings):
-            if reading.method == "moments" and np.isnan(reading.weight + reading.slope):
-                self.readings[index], papers = self._by_moments(reading, starts[-1])
-                moment_slopes |= {} if math.isnan(papers) else {index: papers}
+        for index, equation in enumerate(self.equations):
+            if equation.method == "moments" and np.isnan(equation.weight + equation.slope):
+                self.equations[index], paper_slope = self._by_moments(equation, starts[-1])
+                moment_slopes |= {} if math.isnan(paper_slope) else {index: paper_slope}
         fits = [self.maximised(start, free=lamb is None) for start in starts]
         return replace(max(fits, key=lambda fit: fit.criterion), moment_slopes=moment_slopes)
 
     def maximised(self, lamb: float, free: bool, near: EquationFit | None = None) -> EquationFit:
-        """The best fit at `lamb`, or from `lamb` on if it is free."""
-        count = len(self.readings)
-        given = np.array([[r.weight for r in self.readings], [r.slope for r in self.readings]])
+        """The best fit at `lamb`, or starting from `lamb` if it is `free` too."""
+        count = len(self.equations)
+        given = np.array([[r.weight for r in self.equations], [r.slope for r in self.equations]])
         start = np.append(given.ravel(), lamb)
-        open_ = np.append(np.isnan(given.ravel()), free)
-        if not open_.any():
+        is_free = np.append(np.isnan(given.ravel()), free)
+        if not is_free.any():
             return self.evaluated(EquationFit(lamb, *given))
         from scipy.optimize import minimize
 
         # The search runs in logs of the weights and of lambda, and in standard errors of slopes.
         step = np.ones(len(start))
-        for index, reading in enumerate(self.readings):
-            if open_[index] or open_[count + index]:
-                slope, step[count + index], weight, _ = self._regression(reading, max(lamb, 1.0))
+        for index, equation in enumerate(self.equations):
+            if is_free[index] or is_free[count + index]:
+                slope, step[count + index], weight, _ = self._regression(equation, max(lamb, 1.0))
                 start[count + index] = slope
-                start[index] = weight if open_[index] else reading.weight
+                start[index] = weight if is_free[index] else equation.weight
         is_slope = (np.arange(len(start)) // count == 1) & (np.arange(len(start)) < 2 * count)
         unit = math.sqrt(8 / len(self._y))
         bounds = np.tile([-_WEIGHT_RANGE, _WEIGHT_RANGE], (len(start), 1)) / unit
@@ -281,23 +307,23 @@ class System:
 
         def at(point: Floats) -> EquationFit:
             moves = np.zeros(len(start))
-            moves[open_] = point
+            moves[is_free] = point
             growth = np.exp(np.where(is_slope, 0, unit * moves))
             values = np.where(is_slope, start + step * moves, start * growth)
             return self.evaluated(EquationFit(float(values[-1]), values[:count], values[count:-1]))
 
-        origins = [np.zeros(open_.sum())]
+        origins = [np.zeros(is_free.sum())]
         if near is not None:
             known = np.concatenate([near.weights, near.slopes, [lamb]])
             with np.errstate(divide="ignore", invalid="ignore"):
                 moves = np.where(is_slope, (known - start) / step, np.log(known / start) / unit)
-            origins.append(np.nan_to_num(moves).clip(*bounds.T)[open_])
+            origins.append(np.nan_to_num(moves).clip(*bounds.T)[is_free])
         result = minimize(
             lambda point: -at(point).criterion,
             max(origins, key=lambda point: at(point).criterion),
             method="L-BFGS-B",
             jac="3-point",
-            bounds=bounds[open_],
+            bounds=bounds[is_free],
             options={"ftol": 1e-14, "gtol": 1e-6, "finite_diff_rel_step": 1e-4},
         )
         best = at(result.x)
@@ -305,7 +331,7 @@ class System:
         names = [f"the weight of equation {number + 1}" for number in range(count)]
         names = [*names, *names, "lambda"]
         corners = []
-        for place, index in enumerate(np.flatnonzero(open_).tolist()):
+        for place, index in enumerate(np.flatnonzero(is_free).tolist()):
             for edge, word in zip(bounds[index], ("zero", "infinity"), strict=True):
                 if np.isfinite(edge):
                     there = at(np.where(np.arange(len(result.x)) == place, edge, result.x))

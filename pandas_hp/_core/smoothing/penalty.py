@@ -73,7 +73,6 @@ class Penalty(Screen):
     """
 
     order: int = 2
-    times: Floats | None = by_date(np.nan, default=None)
     cutoff: Floats | None = by_series(default=None)
 
     # Whether the trend is a curve in continuous time, whose growth is a derivative.
@@ -97,9 +96,6 @@ class Penalty(Screen):
     @lazy
     def solver(self) -> "GeneralSolver":
         raise NotImplementedError
-
-    def general(self) -> "GeneralSolver":
-        return self.solver
 
     def positions(self, rows: int) -> Floats:
         """The time of each row, (rows x series or 1)."""

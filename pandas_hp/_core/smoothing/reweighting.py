@@ -1,4 +1,4 @@
-"""Weights that follow from the cycle itself: `robust` against spikes, `envelope` over clouds."""
+"""Weights that depend on the cycle: `robust` against spikes, `envelope` over clouds."""
 
 from dataclasses import dataclass
 
@@ -14,6 +14,8 @@ MOST_ROUNDS = 200
 _ROUNDS_WITH_TERMS = 50
 # Between two breaks every value may look like a spike. This much weight still gives them a level.
 _LEAST_SHARE = 1e-9
+# So many rejected observations in a row at one end are more likely a shift than spikes.
+_DOUBTFUL_RUN = 3
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Reweighting(Part):
         return 2 * penalty_of(job).order if self.robust else 1
 
     def settled(self, smoother: Smoother) -> tuple[Floats, Bools]:
-        """The weights that agree with their own trend, and the series for which none were found."""
+        """The weights at which the iteration converges, and the series for which it does not."""
         solver, data, given = smoother.penalty.solver, smoother.data, smoother.weights
         settings = given, smoother.lamb, self.robust, self.envelope, MOST_ROUNDS
         if smoother.design is None:
@@ -56,7 +58,7 @@ class Reweighting(Part):
         return weights, unsettled | moving
 
     def applied(self, smoother: Smoother, sample: Sample) -> Floats:
-        """The weights in the end. The report says where they did not settle."""
+        """The final weights. The report says where they did not converge."""
         weights, unsettled = self.settled(smoother)
         for column in np.flatnonzero(unsettled & sample.live()):
             sample.findings.doubt(
@@ -64,7 +66,26 @@ class Reweighting(Part):
                 "the reweighting did not converge, and its last round is used. A larger lamb or "
                 "cutoff usually settles",
             )
+        if self.robust:
+            _report_dropped_ends(smoother, weights, sample)
         return weights
+
+
+def _report_dropped_ends(smoother: Smoother, weights: Floats, sample: Sample) -> None:
+    """Past the last observation that keeps a weight, the trend is only an extrapolation."""
+    used = smoother.used
+    kept = used & (weights > _LEAST_SHARE * smoother.weighted())
+    for end, order in (("first", slice(None)), ("last", slice(None, None, -1))):
+        is_dropped = ~kept[order][used[order].argmax(axis=0), np.arange(used.shape[1])]
+        for column in np.flatnonzero(is_dropped & sample.live()):
+            count = used[order][: kept[order][:, column].argmax(), column].sum()
+            say = sample.caution if count >= _DOUBTFUL_RUN else sample.findings.note
+            say(
+                column,
+                f"robust gives no weight to its {end} "
+                f"{'observation' if count == 1 else f'{count} observations'}, so the trend there "
+                "is extrapolated. If the change is real, use breaks= or leave robust out",
+            )
 
 
 def spikes(smoother: Smoother) -> Bools:
@@ -72,8 +93,8 @@ def spikes(smoother: Smoother) -> Bools:
     weights = Reweighting(robust=True).settled(smoother)[0]
     given = 1.0 if smoother.weights is None else smoother.weights
     rejected = smoother.used & (weights <= _LEAST_SHARE * given)
-    if smoother.breaks is not None:
-        levels, columns = np.broadcast_arrays(smoother.breaks.cumsum(axis=0), range(len(weights.T)))
+    if (breaks := smoother.breaks) is not None:
+        levels, columns = np.broadcast_arrays(breaks.cumsum(axis=0), range(len(weights.T)))
         kept = np.zeros((levels.max() + 1, len(weights.T)), bool)
         trusted = smoother.used & ~rejected
         kept[levels[trusted], columns[trusted]] = True

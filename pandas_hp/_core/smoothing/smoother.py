@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pandas_hp._core.cutting import Columns
+from pandas_hp._core.cutting import Columns, window_of
 from pandas_hp._core.smoothing import conjugate_gradients
 from pandas_hp._core.smoothing.calendar_means import CalendarMeans
 from pandas_hp._core.smoothing.design import Design, Steps, independent, is_alike
@@ -42,12 +42,14 @@ class Smoother:
         return Smoother(self.data[:, columns], weights, lamb, design, penalty)
 
     def cropped(self, rows: slice) -> "Smoother":
-        if rows.stop - rows.start == len(self.data):
+        """The smoother on these rows. Any that lie outside its own have no observation."""
+        start, stop = rows.start, rows.stop
+        if (start, stop) == (0, len(self.data)):
             return self
-        weights = None if self.weights is None else self.weights[rows]
-        design = self.design and self.design.on_rows(np.arange(rows.start, rows.stop)[:, None])
-        penalty = self.penalty.cropped(rows.start, rows.stop)
-        return Smoother(self.data[rows], weights, self.lamb, design, penalty)
+        weights = None if self.weights is None else window_of(self.weights, start, stop, 1)
+        design = self.design and self.design.window(start, stop, len(self.data))
+        data, penalty = window_of(self.data, start, stop, np.nan), self.penalty.cropped(start, stop)
+        return Smoother(data, weights, self.lamb, design, penalty)
 
     def with_lambdas(self, lamb: Floats) -> "Smoother":
         return replace(self, lamb=lamb)
@@ -152,6 +154,14 @@ class Smoother:
         assert self.design is not None
         return np.linalg.inv(self.information) * self.design.kept.T[:, None]
 
+    @property
+    def _direct(self) -> "Smoother | None":
+        """The smoother whose `covariance` solves the normal equations, if that is the cheap way."""
+        if not self._means:
+            return self
+        is_small = all(means.is_small for means in self._means)
+        return self.representative.explicit if is_small and self.representative else None
+
     def _solve(self, moments: Floats, size: Floats | None = None) -> tuple[Floats, Bools]:
         """(X'MX)^-1 times the moments, and the series for which that did not converge.
 
@@ -159,8 +169,8 @@ class Smoother:
         which is one filtering. Its tolerance is relative to `size`.
         """
         assert self.design is not None
-        if not self._means:
-            solution = np.matmul(self.covariance, moments.T[..., None])[..., 0].T
+        if direct := self._direct:
+            solution = np.matmul(direct.covariance, moments.T[..., None])[..., 0].T
             return solution, np.zeros(len(self.lamb), bool)
         weights, order = self.weighted(), self.penalty.order
         inverses = [means.preconditioner(weights, self.lamb, order) for means in self._means]
@@ -180,7 +190,7 @@ class Smoother:
 
     def fit(self, values: Floats) -> tuple[Floats, Bools]:
         """The (terms x series) coefficients, and the series for which they did not converge."""
-        if not self._means:
+        if self._direct:
             return self._solve(self._moments(values))
         # The plain mean of each season is a good start.
         means = self._means[-1]
@@ -197,14 +207,19 @@ class Smoother:
     def coefficients(self, values: Floats) -> Floats:
         return self.fit(values)[0]
 
-    def identified(self, least_share: Floats | float = _COLLINEAR) -> "Smoother":
+    def identified(self) -> "Smoother":
         """The smoother without the terms that the trend or earlier terms can reproduce."""
         if self.design is None:
             return self
+        if self._means:
+            assert self.explicit.design is not None
+            pairs = zip(self.design.groups, self.explicit.design.groups, strict=True)
+            groups = (old if isinstance(old, CalendarMeans) else new for old, new in pairs)
+            return replace(self, design=Design(*groups))
         # Only the penalty's null space takes over a term entirely, whatever lambda is.
         stiff = self.with_lambdas(np.full(len(self.lamb), np.inf))
         stiff = stiff.representative or stiff
-        least = np.broadcast_to(least_share * stiff.weighted().sum(axis=0), stiff._unit(0).shape)
+        least = np.broadcast_to(_COLLINEAR * stiff.weighted().sum(axis=0), stiff._unit(0).shape)
         kept = independent(stiff.information, least) & self.design.kept
         return replace(self, design=self.design.keeping(kept))
 
@@ -215,8 +230,6 @@ class Smoother:
         if self.design is None:
             return np.broadcast_to(0.0, values.shape)
         return self.design.times(self.coefficients(values))
-
-    shifts = fitted
 
     def _net(self, values: Floats) -> Floats:
         return values if self.design is None else values - self.fitted(values)
@@ -232,6 +245,11 @@ class Smoother:
     def cycle(self, values: Floats) -> Floats:
         """The values less the trend and all linear terms."""
         return self._plain(self._net(values), True)
+
+    def cross_products(self, columns: Floats) -> Floats:
+        """C'MC for the (time x count) columns C of one series, net of its linear terms."""
+        wide = self.take(np.zeros(columns.shape[1], np.int64))
+        return columns.T @ wide.weighted(wide.cycle(wide._masked(columns)))
 
     def slope(self, values: Floats) -> Floats:
         """The trend's change per unit of time, apart from its jumps."""
@@ -343,6 +361,12 @@ class Smoother:
         assert self.design is not None
         columns = self._masked(self.design.times(self._solve(combination)[0]))
         return self.weighted(self._plain(columns, True)).T
+
+    def coefficient_variances(self, terms: Ints) -> Floats:
+        """(terms x series), for observations of weight one that have variance one."""
+        if self.representative:
+            return self.representative.coefficient_variances(terms).repeat(len(self.lamb), axis=1)
+        return np.array([self._solve(self._unit(term))[0][term] for term in terms])
 
     def coefficient_weights(self, terms: Ints) -> Floats:
         """The weights that these terms' coefficients put on the data, (series x terms x time)."""

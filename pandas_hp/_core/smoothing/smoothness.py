@@ -1,4 +1,4 @@
-"""Lambda as a part of a job, and the single sweep that is the whole of a plain one."""
+"""Lambda as a part of a job, and the fast path of a job that asks for little else."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import numpy as np
 from pandas_hp._core.cutting import by_series
 from pandas_hp._core.estimable import Estimable, Stored, check_number
 from pandas_hp._core.job import Job
-from pandas_hp._core.sample import TO_ESTIMATE, Sample, Screen, Shortcut
+from pandas_hp._core.sample import TO_ESTIMATE, Sample, Screen, Shortcut, WeightRule
 from pandas_hp._core.smoothing import solver
 from pandas_hp._core.smoothing.penalty import Penalty, penalty_of
 from pandas_hp._core.smoothing.reweighting import Reweighting
@@ -18,30 +18,58 @@ from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.spans import usable
 from pandas_hp._typing import Floats
 
+# If this share of a series' weights are equal, the others are taken to be exceptions.
+USUAL_SHARE = 0.75
+
+
+def typical_weights(values: Floats, weights: Floats) -> Floats:
+    """Each series' usual positive weight if it has one, or else their mean."""
+    used = usable(values, weights) & np.isfinite(weights)
+    if not (used & (weights != 1)).any():
+        return np.ones(values.shape[1])
+    count = used.sum(axis=0)
+    median = np.sort(np.where(used, weights, np.inf), axis=0)[count // 2, np.arange(len(count))]
+    is_usual = (used & (weights == median)).sum(axis=0) >= USUAL_SHARE * count
+    mean = np.where(used, weights, 0).sum(axis=0) / count.clip(min=1)
+    return np.where(count == 0, 1, np.where(is_usual, median, mean))
+
 
 @dataclass(frozen=True)
-class Smoothness(Screen, Shortcut, Estimable):
+class Smoothness(WeightRule, Screen, Shortcut, Estimable):
     """Each series' lambda. A `rule` estimates those that are NaN."""
 
     lamb: Floats = by_series()
     rule: str | None = None
     grid: tuple[float, ...] | None = None  # the lambdas that the rule may try, ascending
     is_default: bool = False  # whether the call named no lambda or cutoff
+    # A cutoff holds for weights of about one, so under it they are divided by `weight_unit`.
+    rescales_weights: bool = False
+    weight_unit: Floats | None = by_series(default=None)
 
     stored_as = "lambda"
 
     @property
     def is_swept(self) -> bool:
-        return self.rule is None
+        return self.rule is None and not self.rescales_weights
 
     def shortest(self, job: Job) -> int:
         return 1 if self.rule is None else TO_ESTIMATE
+
+    def applied(self, job: Job, values: Floats) -> Job:
+        # Each prefix of a one-sided run has its own unit, so that later weights do not reach it.
+        if not self.rescales_weights or job.one_sided or job.weights is None:
+            return job
+        unit = typical_weights(values, job.weights)
+        weights = job.weights if (unit == 1).all() else job.weights / unit
+        rescaled = replace(self, rescales_weights=False, weight_unit=unit)
+        return replace(job, weights=weights).having(rescaled)
 
     def is_estimated(self, job: Job) -> bool:
         return self.rule is not None
 
     def exported(self, column: int) -> Stored:
-        lamb = float(self.lamb[column])
+        unit = 1 if self.weight_unit is None else self.weight_unit[column]
+        lamb = float(self.lamb[column] * unit)
         return None if math.isnan(lamb) else "inf" if lamb == math.inf else lamb
 
     def holding(self, stored: Sequence[Stored], refit: bool) -> Self:
@@ -100,10 +128,7 @@ class Smoothness(Screen, Shortcut, Estimable):
         weights = penalty.weighted(values, job.weights)
         if reweighting := job.find(Reweighting):
             weights = reweighting.applied(Smoother(values, weights, lamb, None, penalty), sample)
-        if penalty.is_swept:
-            solver.smooth_into(out, values, weights, lamb, cycle=cycle, after=job.horizon)
-        else:
-            penalty.solver.smooth(values, weights, lamb, cycle=cycle, out=out)
+        penalty.solver.smooth(values, weights, lamb, cycle=cycle, out=out)
 
     def _write_one_sided(self, sample: Sample, lamb: Floats, cycle: bool, out: Floats) -> None:
         job, penalty, values = sample.job, penalty_of(sample.job), sample.clean
@@ -112,7 +137,7 @@ class Smoothness(Screen, Shortcut, Estimable):
         out[usable(values, job.weights).cumsum(axis=0) < sample.needed] = np.nan
 
     def sweep(self, sample: Sample, values: Floats, cycle: bool, out: Floats) -> None:
-        """Filter `values` in place of the sample's own, and screen the sample on the way."""
+        """Filter `values` instead of the sample's data, and screen the sample in the same pass."""
         job = sample.job
         span = solver.smooth_into(
             out,

@@ -117,22 +117,30 @@ def marked_dates(panel: Panel, value: Any, option: str) -> Bools:
         value, is_per_series = value.to_numpy(), False
     items = panel.per_series(value, option, partial=True) if is_per_series else [value]
     rows: dict[Any, int] = {}
-    marks = np.zeros((panel.axis.rows, panel.count if panel.has_own_times else len(items)), bool)
+    axes = panel.date_axes()
+    width = panel.count if panel.has_own_times or len(axes) > 1 else len(items)
+    marks = np.zeros((panel.axis.rows, width), bool)
     for column, item in enumerate(items):
-        firsts = set()
-        for date in item if pd.api.types.is_list_like(item) else [item]:
-            if pd.api.types.is_scalar(date) and pd.isna(date):
-                continue
+        dates = [
+            date
+            for date in (item if pd.api.types.is_list_like(item) else [item])
+            if not (pd.api.types.is_scalar(date) and pd.isna(date))
+        ]
+        for date in dates:
             if not pd.api.types.is_hashable(date) or date not in rows:
                 rows[date] = _first_row(panel.dates, date, option)
-            firsts.add(rows[date])
+        firsts = {rows[date] for date in dates}
         if len(firsts) > _limits.BREAKS:
             raise LimitError(f"{option} is past the limit of {_limits.BREAKS} for one series.")
-        if firsts:
-            series = slice(None) if len(items) == 1 else np.array([column])
-            # A series' row is marked if more of the dates lie behind it than behind the row before.
-            passed = np.searchsorted(sorted(firsts), panel.date_rows(series), "right")
-            marks[1:, series] = np.diff(passed, axis=0) > 0
+        for axis, series in axes if dates else ():
+            if len(items) > 1 and not (isinstance(series, slice) or column in series):
+                continue
+            picked, starts = series if len(items) == 1 else np.array([column]), firsts
+            if axis is not panel.dates:
+                starts = {axis.span_of(date, option, may_be_empty=True)[0] for date in dates}
+            # A row is marked if more of the dates precede it than precede the row before.
+            passed = np.searchsorted(sorted(starts), panel.date_rows(picked), "right")
+            marks[1:, picked] = np.diff(passed, axis=0) > 0
     return marks
 
 

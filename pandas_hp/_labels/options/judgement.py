@@ -13,7 +13,7 @@ from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.restrictions import GROWTH, MATRIX, Restrictions, Rule
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.options.dated import dated_values
-from pandas_hp._labels.time.axis import shown
+from pandas_hp._labels.time.stamps import shown
 from pandas_hp._options import Options
 from pandas_hp._typing import Floats
 from pandas_hp.errors import LimitError, OptionError
@@ -114,7 +114,7 @@ def _matrix_rules(panel: Panel, restriction: Restriction) -> Iterator[tuple[Rule
         )
     rows = np.concatenate([rows, panel.axis.rows + np.arange(width - len(rows))])
     if isinstance(values, Mapping):
-        values = pd.DataFrame({key: np.atleast_1d(own) for key, own in values.items()})
+        values = pd.DataFrame({key: np.atleast_1d(one) for key, one in values.items()})
     values = values if isinstance(values, pd.DataFrame) else np.atleast_1d(values)
     if len(values) != count:
         raise OptionError(f"matrix= has {count} rows, but values= has {len(values)}.")
@@ -124,9 +124,11 @@ def _matrix_rules(panel: Panel, restriction: Restriction) -> Iterator[tuple[Rule
     for number in range(count):
         part = slice(*matrix.indptr[number : number + 2])
         nonzero = matrix.data[part] != 0
-        own, coefficients = rows[matrix.indices[part][nonzero]], matrix.data[part][nonzero]
-        first, last = (int(own.min()), int(own.max())) if own.size else (panel.axis.rows - 1,) * 2
-        dense = np.bincount(own - first, coefficients, last - first + 1).astype(float)
+        dates, coefficients = rows[matrix.indices[part][nonzero]], matrix.data[part][nonzero]
+        first, last = (
+            (int(dates.min()), int(dates.max())) if dates.size else (panel.axis.rows - 1,) * 2
+        )
+        dense = np.bincount(dates - first, coefficients, last - first + 1).astype(float)
         value = values.iloc[number] if isinstance(values, pd.DataFrame) else values[number]
         if isinstance(value, np.ndarray):
             if len(value) not in (1, panel.count):
@@ -154,17 +156,17 @@ def _restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restriction
             target = np.asarray(per_series_numbers(panel, value, name, partial=True)).reshape(-1)
             if np.isnan(target).all():
                 continue
-            own_sd = np.asarray(
+            sd_of_each = np.asarray(
                 per_series_numbers(panel, sd, f"sd of {name}", partial=True)
             ).reshape(-1)
-            if np.isinf(target).any() or not (np.isnan(target) | (own_sd >= 0)).all():
+            if np.isinf(target).any() or not (np.isnan(target) | (sd_of_each >= 0)).all():
                 raise OptionError(
                     f"{name.capitalize()} needs a finite value, and any sd must be 0 or more."
                 )
             panel.check_reach(rule.last + 1, name)
             rules.append(rule)
             targets.append(target)
-            sds.append(np.nan_to_num(own_sd, posinf=1e150))
+            sds.append(np.nan_to_num(sd_of_each, posinf=1e150))
             _check_count(len(rules))
     if not rules:
         return None
@@ -179,7 +181,7 @@ def _restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restriction
 
 
 def _name_of(term: Any, place: int) -> str:
-    """What a regressor is called in the report: its own name, or else its place from 1."""
+    """What a regressor is called in the report: its name, or else its place from 1."""
     name = term if isinstance(term, str) else getattr(term, "name", None)
     return "constant" if isinstance(term, float) else str(place + 1 if name is None else name)
 
@@ -215,6 +217,16 @@ def _terms_for(panel: Panel, term: Any) -> list[tuple[Any, Floats]]:
     return [(term, dated_values(panel, term, "exog"))]
 
 
+def regressors_for(
+    panel: Panel, given: Sequence[Any]
+) -> tuple[tuple[Floats, ...], tuple[str, ...]]:
+    """The values and the names of the regressors that `exog_terms` lists."""
+    terms = [pair for term in given for pair in _terms_for(panel, term)]
+    names = [_name_of(term, place) for place, (term, _) in enumerate(terms)]
+    names = [f"{name}_{at + 1}" if names.count(name) > 1 else name for at, name in enumerate(names)]
+    return tuple(values for _, values in terms), tuple(names)
+
+
 def _equation_for(panel: Panel, given: SideEquation) -> Equation:
     weight, slope = (
         np.array([np.nan]) if value is None else per_series_numbers(panel, value, name)
@@ -224,12 +236,9 @@ def _equation_for(panel: Panel, given: SideEquation) -> Equation:
         raise OptionError("weight must be finite, and 0 or more.")
     if isinstance(slope, np.ndarray) and np.isinf(slope).any():
         raise OptionError("slope must be finite.")
-    terms = [pair for term in given.exog for pair in _terms_for(panel, term)]
-    exog = tuple(values for _, values in terms)
-    names = [_name_of(term, place) for place, (term, _) in enumerate(terms)]
-    names = [f"{name}_{at + 1}" if names.count(name) > 1 else name for at, name in enumerate(names)]
+    exog, names = regressors_for(panel, given.exog)
     z = dated_values(panel, given.z, "z")
-    return Equation(z, exog, weight, slope, given.on == "cycle", given.method, tuple(names))
+    return Equation(z, exog, weight, slope, given.on == "cycle", given.method, names)
 
 
 class Judgement(NamedTuple):

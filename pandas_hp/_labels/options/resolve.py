@@ -10,12 +10,11 @@ from pandas_hp._checks import conflict
 from pandas_hp._core.analysis.autocorrelated_errors import AutocorrelatedErrors
 from pandas_hp._core.analysis.revision_errors import RevisionErrors
 from pandas_hp._core.doubts import CodeCheck, SpacingCheck
-from pandas_hp._core.inputs.adjustment.anomaly import Anomaly
-from pandas_hp._core.inputs.adjustment.components import ModelAdjusted, TrendCycle
-from pandas_hp._core.inputs.adjustment.stl import Stl
-from pandas_hp._core.inputs.adjustment.x11 import X11
+from pandas_hp._core.inputs.baseline import Baseline
 from pandas_hp._core.inputs.extension import EXTENSIONS
+from pandas_hp._core.inputs.joint_fit import JointFit
 from pandas_hp._core.inputs.nowcasts import Nowcasts
+from pandas_hp._core.inputs.regressors import Regressors
 from pandas_hp._core.job import Job, Window
 from pandas_hp._core.pipeline.one_sided import check_replayable
 from pandas_hp._core.sample import observations_needed, shortcut_for
@@ -26,9 +25,11 @@ from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.options import dated
 from pandas_hp._labels.options.estimates import with_estimates
 from pandas_hp._labels.options.forecasts import with_forecasts
+from pandas_hp._labels.options.judgement import exog_terms, regressors_for
 from pandas_hp._labels.options.models import refuse_idle_model, with_models
+from pandas_hp._labels.options.seasonal import asked_seasons, with_adjustment
+from pandas_hp._labels.options.smoothness import with_relative_weights
 from pandas_hp._labels.options.vintages import releases_for
-from pandas_hp._labels.time.seasons import seasons
 from pandas_hp._options import Options
 from pandas_hp._typing import Array
 from pandas_hp.errors import LimitError, OptionError
@@ -37,7 +38,6 @@ from pandas_hp.errors import LimitError, OptionError
 Resolver = Callable[[Panel, Options, Job], Job]
 
 _NOT_LOGGED = np.zeros(1, bool)
-_ADJUSTMENTS = {part.name: part for part in (TrendCycle(), ModelAdjusted(), X11(), Stl())}
 
 
 def _logs(panel: Panel, log: object) -> Array:
@@ -54,17 +54,32 @@ def _with_weights(panel: Panel, options: Options, job: Job) -> Job:
 
 
 def _with_breaks(panel: Panel, options: Options, job: Job) -> Job:
-    return job.having(Breaks(dated.marked_dates(panel, options["breaks"], "breaks")))
+    return job.having(Breaks(dated.marked_dates(panel, options["breaks"], "breaks")), JointFit())
 
 
 def _with_nowcasts(panel: Panel, options: Options, job: Job) -> Job:
     return job.having(Nowcasts(releases_for(panel, options["nowcast"], "nowcast")[0]))
 
 
-def _with_adjustment(panel: Panel, options: Options, job: Job) -> Job:
-    if options["input"] == Anomaly.name:
-        return job.having(Anomaly(seasons(panel.axis, job.rows)[:, None]))
-    return job.having(_ADJUSTMENTS[options["input"]])
+def _with_regressors(panel: Panel, options: Options, job: Job) -> Job:
+    terms = exog_terms(options["exog"])
+    if len(terms) > _limits.TERMS:
+        raise LimitError(f"exog has {len(terms):,} regressors, and the limit is {_limits.TERMS}.")
+    values, names = regressors_for(panel, terms)
+    return job.having(Regressors(values, names), JointFit()) if names else job
+
+
+def _with_baseline(panel: Panel, options: Options, job: Job) -> Job:
+    given, axis = options["baseline"], panel.dates
+    first, last = axis.span_of(tuple(given) if isinstance(given, list) else given, "baseline")
+    if last < 0 or first >= axis.rows:
+        raise OptionError(
+            f"baseline={given!r} lies outside the data, which run from {axis.date(0)} to "
+            f"{axis.date(axis.rows - 1)}."
+        )
+    rows = panel.date_rows(slice(None))
+    outside = max(-first, 0) + max(last + 1 - axis.rows, 0)
+    return job.having(Baseline((rows >= max(first, 0)) & (rows <= last), outside))
 
 
 def _with_extension(panel: Panel, options: Options, job: Job) -> Job:
@@ -82,10 +97,13 @@ def _with_noise(panel: Panel, options: Options, job: Job) -> Job:
 # Those that may add rows come before those that need to know how many there are.
 RESOLVERS: dict[str, Resolver] = {
     "weights": _with_weights,
+    "cutoff": with_relative_weights,
     "breaks": _with_breaks,
     "nowcast": _with_nowcasts,
     "forecasts": with_forecasts,
-    "input": _with_adjustment,
+    "input": with_adjustment,
+    "exog": _with_regressors,
+    "baseline": _with_baseline,
     "extend": _with_extension,
     "window": _with_window,
     "noise": _with_noise,
@@ -109,14 +127,20 @@ def build_job(panel: Panel, options: Options, steps: Sequence[Resolver], has_ban
         one_sided=options.get("one_sided", False),
         parts=(CodeCheck(),),
     )
-    if (has_bands and "uneven" not in options) or options.keys() & {"model", "extend", "input"}:
-        job = with_models(panel, options, job)
+    # Patterns that are named, or that are harmonics, need no frequency.
+    names_periods = asked_seasons(options) or options.get("input") == "harmonic"
+    if "uneven" not in options and (has_bands or options.keys() & {"model", "extend", "input"}):
+        for_models = {**options, "input": "series"} if names_periods else options
+        job = with_models(panel, for_models, job)
     for resolve in (*steps, *(RESOLVERS[name] for name in RESOLVERS if name in options)):
         job = resolve(panel, options, job)
     if "model" in options:
         refuse_idle_model(job, has_bands)
-    if job.has(Smoothness) and not options.keys() & {"lamb", "uneven"}:
-        job = job.having(SpacingCheck(options.get("order", 2)))
+    smoothness, is_confirmed = job.find(Smoothness), options.keys() >= {"lamb", "freq"}
+    if smoothness and panel.times is None and not is_confirmed:
+        lamb = smoothness.lamb  # A dask array must not be computed here.
+        if not isinstance(lamb, np.ndarray) or ((lamb > 0) & (lamb < np.inf)).any():
+            job = job.having(SpacingCheck(options.get("order", 2)))
     if has_bands:
         job = job.having(RevisionErrors(is_model_named="model" in options))
     check_job(panel, options, job)

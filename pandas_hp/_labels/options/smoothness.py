@@ -1,6 +1,7 @@
-"""The HP filter's own options: its penalty, its lambda, its passes, its weights."""
+"""The options of the HP filter alone: its penalty, lambda, boosting and reweighting."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,22 +17,21 @@ from pandas_hp._core.smoothing.penalty import (
     lambda_for_frequency,
 )
 from pandas_hp._core.smoothing.reweighting import Reweighting
-from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._core.smoothing.smoothness import USUAL_SHARE, Smoothness
 from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.options.judgement import per_series_numbers
 from pandas_hp._labels.options.periods import frequency_of, period_of
-from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._options import Options
 from pandas_hp._typing import Floats
-from pandas_hp.errors import LimitError, OptionError
+from pandas_hp.errors import HPWarning, LimitError, OptionError
 
 
 def _penalty(panel: Panel, options: Options) -> Penalty:
-    dates, order = panel.dates, options.get("order", 2)
-    if not isinstance(dates, UnevenAxis):
+    order, times = options.get("order", 2), panel.times
+    if times is None:
         return EvenPenalty(order)
-    assert panel.times is not None
-    return UnevenPenalty(order, times=panel.times, units_per_year=dates.units_per_year)
+    return UnevenPenalty(order, times=times, units_per_year=panel.dates.units_per_year)
 
 
 def _cutoffs(panel: Panel, cutoff: object) -> Floats:
@@ -125,3 +125,23 @@ def hodrick_prescott(panel: Panel, options: Options, job: Job) -> Job:
             raise conflict("smooth", "this lamb or cutoff", why)
         job = job.having(SmoothedCycle(smooth, period))
     return job
+
+
+def with_relative_weights(panel: Panel, options: Options, job: Job) -> Job:
+    """Let ``cutoff`` hold whatever the scale of the weights."""
+    weights, smoothness = job.weights, job.find(Smoothness)
+    if weights is None or smoothness is None:
+        return job
+    if job.one_sided and isinstance(weights, np.ndarray):
+        ones, positive = (weights == 1).cumsum(axis=0), (weights > 0).cumsum(axis=0)
+        # If no prefix needs rescaling, one pass gives them all.
+        if (ones >= USUAL_SHARE * positive).all():
+            return job
+    if job.one_sided and min(job.rows, options.get("window", job.rows)) > _limits.REPLAYED_ROWS:
+        warn_caller(
+            f"On over {_limits.REPLAYED_ROWS:,} periods, a one-sided cutoff holds only for weights "
+            "of about 1. Divide the weights by their mean, and pass lamb= instead.",
+            HPWarning,
+        )
+        return job
+    return job.having(replace(smoothness, rescales_weights=True))

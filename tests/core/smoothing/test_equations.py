@@ -15,6 +15,7 @@ from tests.oracles import bending, close, gdp, quarterly, system, walks
 from tests.reference import log_macro
 
 US = pandas_hp.datasets.us_macro()
+off_centre = pytest.mark.filterwarnings("ignore:.*without a constant")
 
 
 def dense_system(y, lamb, equations):
@@ -121,6 +122,7 @@ def test_moments_on_gdp_and_their_negative_variances():
         gdp().hp.multivariate(smooth, method="moments").trend()
 
 
+@off_centre
 def test_z_per_series_by_column_name_and_with_restrictions():
     y, z = (
         quarterly(walks(40, 2), columns=["a", "b"]),
@@ -136,6 +138,7 @@ def test_z_per_series_by_column_name_and_with_restrictions():
 
 
 @pytest.mark.parametrize("on", ["trend", "cycle"])
+@off_centre
 def test_z_counts_only_where_the_series_runs(on):
     y, z = US["gdp"]["1990":"2005"], US["unemployment"].hp.cycle() + 900 * (on == "trend")
     options = {"log": True, "extend": "arima", "model": pandas_hp.Arima((1, 1, 0), drift=True)}
@@ -169,3 +172,11 @@ def test_regressors_have_their_names_in_the_report():
         .report
     )
     close(report[["exog_oil", "exog_rate", "exog_constant"]].iloc[0], [2, -3, 5], 1e-6)
+
+
+def test_an_equation_that_lacks_its_constant_is_warned_about():
+    okun = {"on": "cycle", "weight": 1, "slope": -0.5}
+    with pytest.warns(pandas_hp.errors.HPWarning, match="without a constant"):
+        US["gdp"].hp.multivariate(US["unemployment"], **okun).cycle(log=True)
+    cycle = US["gdp"].hp.multivariate(US["unemployment"], exog=[1.0], **okun).cycle(log=True)
+    assert abs(cycle.mean()) < 1e-8

@@ -113,3 +113,28 @@ def test_the_response_holds_the_weights_fixed():
     y = quarterly(spiked().to_numpy())
     weights = y.hp.decompose(robust=True).weights
     pd.testing.assert_frame_equal(y.hp.response(robust=True), y.hp.response(weights=weights))
+
+
+def test_robust_says_when_it_drops_the_end_of_a_series():
+    y = pd.Series(np.random.default_rng(0).normal(size=80))
+    y.iloc[-1] -= 60
+    assert "last observation" in y.hp.decompose(1600, robust=True).report["note"].item()
+    y.iloc[-4:] -= [30, 60, 90, 90]
+    with pytest.warns(errors.HPWarning, match="last 4 observations"):
+        y.hp.trend(1e5, robust=True)
+
+
+@pytest.mark.parametrize("one_sided", [False, True])
+def test_a_cutoff_holds_for_weights_of_any_scale(one_sided):
+    wave = pd.Series(np.sin(2 * np.pi * np.arange(300) / 20))
+    weights = np.random.default_rng(0).uniform(0.5, 1.5, 300)
+    small, large = (
+        wave.hp.decompose(cutoff=20, weights=scale * weights, one_sided=one_sided)
+        for scale in (1e-3, 400)
+    )
+    np.testing.assert_allclose(small.trend, large.trend, atol=1e-10)
+    if not one_sided:
+        np.testing.assert_allclose(large.trend[100:200], wave[100:200] / 2, atol=0.1)
+        again = wave.hp.decompose(large.lamb, weights=large.weights)
+        np.testing.assert_allclose(again.trend, large.trend, atol=1e-10)
+        assert again.report["cutoff"].item() == pytest.approx(20)

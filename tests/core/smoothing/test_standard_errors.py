@@ -34,3 +34,21 @@ def test_standard_errors_of_a_straight_line_are_the_regression_s():
 
 def test_forecasts_are_no_evidence_for_standard_errors():
     close(gdp().hp.decompose(extend="arima").trend_se, gdp().hp.decompose().trend_se)
+
+
+def test_a_line_s_errors_on_uneven_times_are_those_of_its_weights():
+    times = np.geomspace(1, 30, 80).cumsum()
+    y = pd.Series(np.random.default_rng(0).normal(size=80), times)
+    result = y.hp.decompose(cutoff=np.inf, uneven=True)
+    shares, design = result.weights.to_numpy(), np.c_[np.ones(80), times]
+    hat = design @ np.linalg.solve(design.T * shares @ design, design.T * shares)
+    variance = np.average(result.cycle**2, weights=shares) * 80 / 78
+    np.testing.assert_allclose(result.trend_se**2, variance * (hat**2).sum(axis=1), 1e-4)
+
+
+def test_errors_follow_the_density_of_uneven_samples():
+    ages = np.geomspace(10, 800, 1000).cumsum()
+    cores = pd.DataFrame(np.random.default_rng(0).normal(size=(1000, 200)), ages)
+    result = cores.hp.decompose(cutoff=10_000, uneven=True)
+    ratios = result.trend_se.mean(axis=1) / result.trend.std(axis=1)
+    assert ratios.between(0.9, 1.4).all()

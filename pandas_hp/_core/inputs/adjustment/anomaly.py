@@ -1,141 +1,106 @@
-"""``input="anomaly"``: the series less the mean of each place in the year."""
+"""``input="anomaly"``: the series less the mean of each season, such as each calendar month."""
 
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
 from pandas_hp._core.cutting import by_date
-from pandas_hp._core.filters.hp import EndWeights, HPSolution
-from pandas_hp._core.filters.hp_estimation import estimate
-from pandas_hp._core.inputs.preparation import Adjustment, Inputs
+from pandas_hp._core.inputs.preparation import Inputs, PeriodicAdjustment
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut
 from pandas_hp._core.smoothing import solver
-from pandas_hp._core.smoothing.boosting import Boost
 from pandas_hp._core.smoothing.calendar_means import CalendarMeans, Seasons, complete_means
-from pandas_hp._core.smoothing.design import Design
-from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, lambda_for_frequency, penalty_of
-from pandas_hp._core.smoothing.restrictions import Restrictions
-from pandas_hp._core.smoothing.reweighting import Reweighting
-from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA
 from pandas_hp._core.smoothing.smoothness import Smoothness
-from pandas_hp._typing import Floats, Ints
+from pandas_hp._typing import Bools, Floats, Ints
 
-_MOST_TURNS = 20
-# Moves of the means from one turn to the next, as shares of the largest anomaly.
-_SETTLED, _NEARLY_SETTLED = 1e-10, 1e-5
 # Complete series share one matrix of seasons by seasons, up to this size.
 _MOST_SHARED_SEASONS = 366
-_NOT_CONVERGED = "its calendar means did not converge at so small a lambda. Use a longer cutoff"
+# That matrix costs as much as the means of a few series.
+_FEWEST_SHARING = 16
 
 
 @dataclass(frozen=True)
-class Anomaly(Adjustment, Shortcut):
-    """`seasons` numbers each row's place in the year, alike for all series.
+class Anomaly(PeriodicAdjustment, Shortcut):
+    """`seasons` numbers each row's season in each pattern, alike for all series.
 
-    The means are fitted together with the HP trend of the job's lambda, order, weights and breaks.
-    Under another filter that lambda is the frequency's default.
+    The means are fitted together with the HP trend. They include the series' level, so that the
+    anomalies average zero.
     """
 
-    seasons: Ints = by_date(0, known_ahead=True)
+    seasons: tuple[Ints, ...] = by_date(0, known_ahead=True, default=())
 
     name = "anomaly"
     caption = "anomalies"
 
-    def shortest(self, job: Job) -> int:
-        return 2 * job.period
+    def calendar_means(self, inputs: Inputs, present: Bools) -> tuple[CalendarMeans, ...]:
+        fitted, patterns = self.fitting(inputs.sample), [one[:, 0] for one in self.seasons]
+        for shorter, longer in combinations(range(len(patterns)), 2):
+            # The means of each hour of the year, say, include those of each hour of the day.
+            pairs = np.unique(patterns[longer] * self.periods[shorter] + patterns[shorter])
+            if len(pairs) == len(np.unique(patterns[longer])):
+                fitted[shorter] &= ~fitted[longer]
+        return tuple(
+            CalendarMeans.of(Seasons(numbers), period, present & is_fitted)
+            for numbers, period, is_fitted in zip(patterns, self.periods, fitted, strict=True)
+            if is_fitted.any() or (period == self.periods[0] and not fitted.any())
+        )
 
     def before_model(self, inputs: Inputs) -> Signal:
-        job, seasons = inputs.job, Seasons(self.seasons[:, 0])
-        smoothness = job.find(Smoothness)
-        lamb = np.nan if smoothness is None else smoothness.given(inputs.sample)
-        means = _means(inputs, seasons, lamb, job.weights)
-        if smoothness and (smoothness.rule or job.has(Reweighting, EndWeights)):
-            means = _settled(inputs, seasons, means)
-        return Signal(seasons.subtract(inputs.series, means), 0, means[seasons.numbers])
+        sample = inputs.sample
+        is_simple = self.covers(inputs.job)
+        if is_simple and (means := self._means(sample, np.empty_like(sample.x))) is not None:
+            seasonal = means[self.seasons[0][:, 0]]
+        else:
+            seasonal = _with_level(inputs)
+        return Signal(inputs.unexplained - seasonal, 0, seasonal)
 
     def covers(self, job: Job) -> bool:
         is_simple = job.weights is None and not job.one_sided and job.has_only(Anomaly)
-        return is_simple and job.period <= _MOST_SHARED_SEASONS
+        return is_simple and len(self.periods) == 1 and self.periods[0] <= _MOST_SHARED_SEASONS
 
     def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
-        """A grid at one lambda, whose complete cells share their equations."""
-        x, smoothness = sample.x, sample.job.get(Smoothness)
-        lamb, (rows, columns) = smoothness.lamb, x.shape
-        # The shared matrix costs as much as the means of a few series.
-        if columns < 16 or not (lamb >= SMALLEST_LAMBDA).all() or (lamb != lamb[0]).any():
+        work = np.empty_like(sample.x)
+        if (means := self._means(sample, work)) is None:
             return False
-        work = np.empty_like(x)
-        span = solver.smooth_into(work, x, None, lamb, cycle=True)
-        if rows < sample.needed or span.overflow.any():
-            return False
-        sample.screen(span)
-        seasons = Seasons(self.seasons[:, 0])
-        means = complete_means(x, work, seasons, float(lamb[0]))
-        if (holed := np.flatnonzero((span.observed < rows) & sample.live())).size:
-            smoother = Smoother(x[:, holed], None, lamb[holed], None)
-            means[:, holed], failed = joint_means(smoother, seasons, _per_year(sample.job))
-            for column in holed[failed]:
-                sample.findings.doubt(column, _NOT_CONVERGED)
-        smoothness.sweep(sample, seasons.subtract(x, means, work), cycle, out)
+        anomalies = Seasons(self.seasons[0][:, 0]).subtract(sample.x, means, work)
+        sample.job.get(Smoothness).sweep(sample, anomalies, cycle, out)
         return True
 
+    def _means(self, sample: Sample, work: Floats) -> Floats | None:
+        """The (seasons x series) means of a grid at one lambda; None for any other block."""
+        x, job = sample.x, sample.job
+        lamb, (rows, columns) = job.get(Smoothness).lamb, x.shape
+        if columns < _FEWEST_SHARING or not ((lamb >= SMALLEST_LAMBDA) & (lamb == lamb[0])).all():
+            return None
+        span = solver.smooth_into(work, x, None, lamb, cycle=True)
+        if rows < sample.needed or span.overflow.any():
+            return None
+        sample.screen(span)
+        seasons = Seasons(self.seasons[0][:, 0])
+        holed = np.flatnonzero((span.observed < rows) & sample.live())
+        if len(holed) == columns:
+            return None
+        means = complete_means(x, work, seasons, float(lamb[0]))
+        if holed.size:
+            part = Sample(x[:, holed], replace(job.take(holed, len(holed)), log=np.zeros(1, bool)))
+            seasonal = _with_level(Inputs(part))
+            by_season = np.full((len(means), len(holed)), np.nan)
+            by_season[seasons.numbers] = seasonal
+            means[:, holed] = by_season
+            for column, message in part.findings.doubts.items():
+                sample.findings.doubt(holed[column], *message)
+        return means
 
-def joint_means(smoother: Smoother, seasons: Seasons, per_year: float) -> tuple[Floats, Floats]:
-    data = smoother.data
-    terms = CalendarMeans.of(seasons, per_year, ~np.isnan(data))
-    design = Design(terms, *(smoother.design.groups if smoother.design else ()))
-    found, failed = replace(smoother, design=design).fit(data)
-    means = found[: len(terms.kept)]
+
+def _with_level(inputs: Inputs) -> Floats:
+    """Each row's calendar mean; NaN in a season without data."""
+    data = inputs.trusted(inputs.evidence_for_terms)
     level = np.nansum(data, axis=0) / (~np.isnan(data)).sum(axis=0).clip(min=1)
-    return np.where(terms.kept, means - (terms.shares * means).sum(axis=0) + level, np.nan), failed
-
-
-def _per_year(job: Job) -> float:
-    return job.per_year or job.period
-
-
-def _means(
-    inputs: Inputs, seasons: Seasons, lamb: Floats | float, weights: Floats | None
-) -> Floats:
-    """Where lambda is NaN, the frequency's default stands in. Forecasts have weight one."""
-    job, sample, data = inputs.job, inputs.sample, inputs.trusted(inputs.series)
-    penalty, per_year = penalty_of(job), _per_year(job)
-    default = np.full(data.shape[1], lambda_for_frequency(per_year, penalty.order))
-    floored = penalty.floored(np.where(lamb >= 0, lamb, default))
-    if weights is not None:
-        weights = np.where(np.isnan(sample.clean + weights), 1, weights)
-    smoother = Smoother(data, weights, floored, inputs.steps, penalty)
-    means, failed = joint_means(smoother, seasons, per_year)
-    for column in np.flatnonzero(failed):
-        sample.findings.doubt(column, _NOT_CONVERGED)
-    return means
-
-
-def _settled(inputs: Inputs, seasons: Seasons, means: Floats) -> Floats:
-    """The means after taking turns with what depends on them: an estimated lambda, or weights."""
-    is_moving = inputs.sample.live()
-    for _ in range(_MOST_TURNS):
-        anomalies = seasons.subtract(inputs.series, means)
-        solution = _plain_solution(anomalies, inputs.sample)
-        moves = _means(inputs, seasons, solution.estimated.lamb, solution.weights) - means
-        means = np.where(is_moving, means + moves, means)
-        size = np.fmax.reduce(np.abs(anomalies), axis=0)
-        is_moving &= (np.abs(moves) > _SETTLED * size).any(axis=0)
-        if not is_moving.any():
-            return means
-    for column in np.flatnonzero(is_moving & (np.abs(moves) > _NEARLY_SETTLED * size).any(axis=0)):
-        inputs.sample.findings.note(
-            column, f"its calendar means still moved after {_MOST_TURNS} fits"
-        )
-    return means
-
-
-def _plain_solution(anomalies: Floats, sample: Sample) -> HPSolution:
-    """The filter of the observed anomalies, for the lambdas and weights that it arrives at."""
-    job = sample.job.without(Restrictions, Boost)
-    parts = tuple(part for part in job.parts if not part.alters_data and not part.uses_model)
-    plain = replace(job, parts=parts, log=np.zeros_like(job.log), faults=None)
-    inputs = Inputs(Sample(np.where(np.isnan(sample.x), np.nan, anomalies), plain))
-    return HPSolution(inputs, estimate(inputs))
+    seasonal = inputs.fitted_terms.seasonal + level
+    for means in inputs.terms.means:
+        if (is_empty := ~means.kept & means.kept.any(axis=0)).any():
+            seasonal[is_empty[means.seasons.numbers]] = np.nan
+    return seasonal

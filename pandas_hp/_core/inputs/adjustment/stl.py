@@ -5,73 +5,83 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pandas_hp._core.inputs.preparation import Adjustment, Inputs
+from pandas_hp._core.cutting import by_date
+from pandas_hp._core.inputs.preparation import Inputs, PeriodicAdjustment
+from pandas_hp._core.inputs.regressors import Regressors
 from pandas_hp._core.inputs.signal import Signal, continued
-from pandas_hp._core.job import Job
-from pandas_hp._typing import Floats
+from pandas_hp._core.smoothing.calendar_means import CalendarMeans, Seasons
+from pandas_hp._typing import Bools, Floats, Ints
 
 # STL costs (length x period); past this period its smoothers are evaluated on a coarser grid.
 _LONGEST_EXACT_STL_PERIOD = 60
 # How many periods STL's seasonal smoother spans. Days and weeks are many, so theirs is longer.
-_YEARS_SMOOTHED, _DAYS_OR_WEEKS_SMOOTHED = 7, 15
-# The days of a year, and of its week. A 360-day calendar has no weekdays.
-_DAYS = {365.25: 7, 365: 7, 366: 7, 360: 0, 365.25 * 5 / 7: 5, 261: 5, 260: 5, 252: 5, 250: 5}
+_YEARS_SMOOTHED, _CYCLES_SMOOTHED = 7, 15
 
 
 @dataclass(frozen=True)
-class Stl(Adjustment):
+class Stl(PeriodicAdjustment):
     """Seasonal-trend decomposition by loess (Cleveland and others 1990), of year, week and day."""
+
+    # Each row's number on the local clock, if daylight saving makes that differ from the row's.
+    local_rows: Ints | None = by_date(0, known_ahead=True, default=None)
 
     name = "stl"
     caption = "adjusted by STL"
     is_costly = True
 
-    def shortest(self, job: Job) -> int:
-        return 2 * job.period
+    def _places(self, rows: int) -> Ints:
+        if self.local_rows is None:
+            return np.arange(rows)
+        return self.local_rows[:, 0] - self.local_rows[:, 0].min()
+
+    def calendar_means(self, inputs: Inputs, present: Bools) -> tuple[CalendarMeans, ...]:
+        if not inputs.job.has(Regressors):
+            return ()
+        places = self._places(len(present))
+        return tuple(
+            CalendarMeans.of(Seasons(places % period), period, present & is_fitted)
+            for period, is_fitted in zip(self.periods, self.fitting(inputs.sample), strict=True)
+        )
 
     def before_model(self, inputs: Inputs) -> Signal:
-        series, job = inputs.series, inputs.job
-        shorter = periods_within_a_week(job.per_year or 1)
-        patterns = stl_patterns(inputs.trusted(series), job.period, shorter)
-        pairs = zip(patterns, [*shorter, job.period], strict=True)
-        total = np.sum([continued(pattern, series, period) for pattern, period in pairs], axis=0)
-        return Signal(series - total, 0, total)
+        series = inputs.unexplained
+        places, counts = self._places(len(series)), self.fitting(inputs.sample).sum(axis=0)
+        trusted = np.full((places.max(initial=0) + 1, series.shape[1]), np.nan)
+        trusted[places] = inputs.trusted(series)
+        total, everywhere = np.zeros((2, *trusted.shape))
+        windows = [_YEARS_SMOOTHED if name == "year" else _CYCLES_SMOOTHED for name in self.names]
+        for count in np.unique(counts[counts > 0]):
+            columns, periods = counts == count, self.periods[:count]
+            patterns = stl_patterns(trusted[:, columns], dict(zip(periods, windows, strict=False)))
+            for pattern, period in zip(patterns, periods, strict=True):
+                total[:, columns] += continued(pattern, everywhere[:, columns], period)
+        return Signal(series - total[places], 0, total[places])
 
 
-def periods_within_a_week(per_year: float) -> list[int]:
-    """The lengths of a day and of a week, in rows, where those are whole and more than one."""
-    for days, week in _DAYS.items():
-        per_day = round(per_year / days)
-        if math.isclose(per_day * days, per_year):
-            return [period for period in (per_day, per_day * week) if period > 1]
-    return []
+def stl_patterns(x: Floats, windows: dict[int, int]) -> Floats:
+    """STL's patterns, (periods x time x series). `windows` gives each period's seasonal window.
 
-
-def stl_patterns(x: Floats, year: int, shorter: list[int]) -> Floats:
-    """STL's patterns of the `shorter` periods and of the year, (periods x time x series).
-
-    Each column's span must cover two years. As in MSTL (Bandara, Hyndman and Bergmeir), each
+    Each column must span two of each period. As in MSTL (Bandara, Hyndman and Bergmeir), each
     pattern is fitted in turn to the series less the others, from the shortest up, twice over.
     """
-    windows = dict.fromkeys(shorter, _DAYS_OR_WEEKS_SMOOTHED) | {year: _YEARS_SMOOTHED}
     patterns = np.full((len(windows), *x.shape), np.nan)
     for column in range(x.shape[1]):
         observed = np.flatnonzero(~np.isnan(x[:, column]))
         if not observed.size:
             continue
         span = slice(observed[0], observed[-1] + 1)
-        own = patterns[:, span, column]
-        own[:] = 0
-        for _ in range(2 if shorter else 1):
-            for pattern, (period, window) in zip(own, windows.items(), strict=True):
+        fitted = patterns[:, span, column]
+        fitted[:] = 0
+        for _ in range(2 if len(windows) > 1 else 1):
+            for pattern, (period, window) in zip(fitted, windows.items(), strict=True):
                 pattern[:] = 0
-                pattern[:] = _stl_with_holes(x[span, column] - own.sum(axis=0), period, window)
+                pattern[:] = _stl_with_holes(x[span, column] - fitted.sum(axis=0), period, window)
     return patterns
 
 
 def _stl_with_holes(values: Floats, period: int, window: int) -> Floats:
     if np.isnan(values).any():
-        # A fixed pattern starts the fill; STL's own, which may drift, refines it.
+        # Holes are filled with a fixed pattern first, and then with STL's, which may drift.
         rough = _fill(values, _fixed_pattern(values, period))
         values = _fill(values, _stl(rough, period, window))
     return _stl(values, period, window)
@@ -111,5 +121,5 @@ def _fixed_pattern(values: Floats, period: int) -> Floats:
     ).tocsc()[:, 1:]  # Steps leave the level open, so the first season's effect is zero.
     moments = design.T @ (np.diff(values[rows]) / step_sd)
     effects = np.append(0, spsolve(csc_matrix(design.T @ design), moments)[:-1])
-    # A season that is never observed takes after its neighbours.
+    # A season that is never observed is interpolated from its neighbours.
     return np.interp(np.arange(len(values)), seen, effects, period=period)

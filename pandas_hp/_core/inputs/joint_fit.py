@@ -1,0 +1,168 @@
+"""Fitting seasons and regressors together with the trend, so that they take none of it.
+
+Without a lambda of the call's own, as under another filter, the frequency's default is used.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pandas_hp._core.filters.hp import EndWeights, HPSolution
+from pandas_hp._core.filters.hp_estimation import estimate
+from pandas_hp._core.inputs.preparation import FittedTerms, Inputs, TermFitter
+from pandas_hp._core.inputs.regressors import Regressors
+from pandas_hp._core.job import Job
+from pandas_hp._core.sample import Sample, Shortcut
+from pandas_hp._core.smoothing import solver
+from pandas_hp._core.smoothing.boosting import Boost
+from pandas_hp._core.smoothing.breaks import Breaks
+from pandas_hp._core.smoothing.design import Design, Steps, compact
+from pandas_hp._core.smoothing.kernels.low_rank import add_product
+from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, lambda_for_frequency, penalty_of
+from pandas_hp._core.smoothing.restrictions import Restrictions
+from pandas_hp._core.smoothing.reweighting import Reweighting
+from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._typing import Floats
+
+_MOST_ROUNDS = 20
+# Changes in the terms from one round to the next, as shares of the largest remaining value.
+_CONVERGED, _NEARLY_CONVERGED = 1e-10, 1e-5
+_NOT_CONVERGED = "its calendar means did not converge at so small a lambda. Use a longer cutoff"
+# A regressor is called slow if the cycle keeps less than this share of its variance.
+_SLOW = 1e-3
+_MOST_SHARED_TERMS = 16
+
+
+@dataclass(frozen=True)
+class JointFit(TermFitter, Shortcut):
+    """Present in every job that has linear terms. It asks for nothing by itself."""
+
+    is_swept = True
+
+    def fitted(self, inputs: Inputs) -> FittedTerms:
+        terms, regressors = inputs.terms, inputs.terms.regressors
+        held = np.zeros(1) if regressors is None else np.nan_to_num(regressors.held)
+        data = inputs.evidence_for_terms
+        if regressors is not None and held.any():
+            data = data - regressors.columns.times(held)
+        steps = Steps.at(inputs.breaks) if data is inputs.series else inputs.observed_steps
+        design = Design.of(*terms.means, steps, terms.harmonics, regressors and regressors.free)
+        assert design is not None
+        smoother, coefficients = _alternated(inputs, data, design)
+        parts = design.split(coefficients)
+        seasons = parts if regressors is None else parts[:-1]
+        effects = [group.times(part) for group, part in seasons if not isinstance(group, Steps)]
+        seasonal = sum(effects[1:], effects[0]) if effects else np.zeros((1, 1))
+        if regressors is None:
+            return FittedTerms(seasonal)
+        _note_slow_regressors(inputs, smoother)
+        scaled = parts[-1][1] + held
+        explained = np.where(regressors.missing, 0, regressors.columns.times(scaled))
+        is_known = (regressors.columns.kept | ~np.isnan(regressors.held)) & inputs.sample.live()
+        means = regressors.offsets + regressors.scales * regressors.columns.means
+        known = (np.where(is_known, part, np.nan) for part in (scaled / regressors.scales, means))
+        return FittedTerms(seasonal, explained, *known)
+
+    def covers(self, job: Job) -> bool:
+        """A few breaks or regressors that all series share."""
+        if job.one_sided or job.weights is not None or not job.has_only(Breaks, Regressors):
+            return False
+        breaks, regressors = job.find(Breaks), job.find(Regressors)
+        arrays = [*([breaks.marks] if breaks else ()), *(regressors.values if regressors else ())]
+        if not arrays or any(compact(array).shape[1] > 1 for array in arrays):
+            return False
+        count = len(arrays) + (int(breaks.marks[:, 0].sum()) if breaks else 0)
+        return count <= _MOST_SHARED_TERMS and not (regressors and regressors.means is not None)
+
+    def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
+        """Complete series at one lambda: the plain filter, and a correction of low rank."""
+        x, job = sample.x, sample.job
+        lamb = job.get(Smoothness).lamb
+        if len(lamb) == 1 or not ((lamb >= SMALLEST_LAMBDA) & (lamb == lamb[0])).all():
+            return False
+        span = solver.smooth_into(out, x, None, lamb, cycle=cycle)
+        complete = span.observed == len(x)
+        if span.overflow.any() or not complete.any() or span.observed[~complete].any():
+            return False
+        sample.screen(span)
+        first = np.flatnonzero(complete)[:1]
+        one = Inputs(Sample(sample.values[:, first], job.take(first, 1)))
+        design = one.design
+        if job.has(Regressors):
+            self.fitted(one)
+        # Anything that there is to say, the full pipeline says for each series.
+        if design is None or one.sample.findings or one.sample.findings.notes:
+            return False
+        smoother = Smoother(one.series, None, lamb[:1], design)
+        coefficients = smoother.coefficient_weights(np.arange(len(design.kept)))[0] @ x
+        effects = smoother.trend_effects[0].T
+        add_product(out, -effects if cycle else effects, coefficients)
+        return True
+
+
+def _alternated(inputs: Inputs, data: Floats, design: Design) -> tuple[Smoother, Floats]:
+    """The coefficients, and the smoother that gave them.
+
+    An estimated lambda and robust weights allow for all terms but calendar means. With those, the
+    two are estimated alternately until they converge.
+    """
+    job, sample, penalty = inputs.job, inputs.sample, penalty_of(inputs.job)
+    trusted, smoothness = inputs.trusted(data), job.find(Smoothness)
+    per_year = job.per_year or max((means.period for means in inputs.terms.means), default=4)
+    default = np.full(data.shape[1], lambda_for_frequency(per_year, penalty.order))
+
+    def fit(lamb: Floats | float, weights: Floats | None) -> tuple[Smoother, Floats]:
+        if weights is not None:
+            weights = np.where(np.isnan(sample.clean + weights), 1, weights)
+        smoother = Smoother(trusted, weights, np.where(lamb >= 0, lamb, default), design, penalty)
+        coefficients, failed = smoother.fit(trusted)
+        for column in np.flatnonzero(failed):
+            sample.findings.doubt(column, _NOT_CONVERGED)
+        return smoother, np.nan_to_num(coefficients)
+
+    lamb = np.nan if smoothness is None else smoothness.given(sample)
+    smoother, coefficients = fit(lamb, penalty.weighted(trusted, job.weights))
+    if not (smoothness and (smoothness.rule or job.has(Reweighting, EndWeights))):
+        return smoother, coefficients
+    is_moving = sample.live()
+    for _ in range(_MOST_ROUNDS):
+        remainder = data - design.times(np.where(design.is_step, 0, coefficients))
+        solution = _plain_solution(inputs, remainder)
+        smoother, refitted = fit(solution.estimated.lamb, solution.weights)
+        if not inputs.terms.means:
+            return smoother, refitted
+        change = np.abs(design.times(refitted - coefficients)).max(axis=0)
+        coefficients = np.where(is_moving, refitted, coefficients)
+        size = (np.fmax.reduce(remainder, axis=0) - np.fmin.reduce(remainder, axis=0)) / 2
+        is_moving &= change > _CONVERGED * size
+        if not is_moving.any():
+            break
+    for column in np.flatnonzero(is_moving & (change > _NEARLY_CONVERGED * size)):
+        sample.findings.note(column, f"its calendar means still moved after {_MOST_ROUNDS} fits")
+    return smoother, coefficients
+
+
+def _plain_solution(inputs: Inputs, remainder: Floats) -> HPSolution:
+    """The filter of the observed data less the terms, for its lambdas and final weights."""
+    job = inputs.job.without(Restrictions, Boost, Regressors)
+    parts = tuple(part for part in job.parts if not part.alters_data and not part.uses_model)
+    job = replace(job, parts=parts, log=np.zeros_like(job.log), faults=None)
+    plain = Inputs(Sample(np.where(np.isnan(inputs.sample.x), np.nan, remainder), job))
+    plain.terms = inputs.terms
+    return HPSolution(plain, estimate(plain))
+
+
+def _note_slow_regressors(inputs: Inputs, smoother: Smoother) -> None:
+    assert inputs.terms.regressors is not None
+    alone = replace(smoother, design=Design(inputs.terms.regressors.free))
+    alone = alone.representative or alone
+    stiff = alone.with_lambdas(np.full(len(alone.lamb), np.inf))
+    in_cycle, around_line = (one.information.diagonal(0, 1, 2) for one in (alone, stiff))
+    is_slow = (in_cycle < _SLOW * around_line) & inputs.sample.live()[:, None]
+    for column, regressor in zip(*np.nonzero(is_slow), strict=True):
+        inputs.sample.findings.note(
+            column,
+            f"its regressor {inputs.job.get(Regressors).names[regressor]!r} moves so slowly that "
+            "the trend could take its place, so the coefficient is poorly determined",
+        )
