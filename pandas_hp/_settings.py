@@ -5,6 +5,7 @@ from typing import Any
 
 from pandas_hp._checks import flag, whole
 
+# The default of an argument that was not given. None is a value of `threads`.
 _KEEP: Any = object()
 _current: dict[str, Any] = {"threads": None, "progress": True}
 
@@ -22,7 +23,7 @@ def shows_progress() -> bool:
 
 
 class set_options:
-    """Change how pandas_hp runs, for good or inside a ``with`` block.
+    """Change how pandas_hp runs, permanently or inside a ``with`` block.
 
     Parameters
     ----------

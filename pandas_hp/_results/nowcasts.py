@@ -1,19 +1,19 @@
 """`nowcast`: the expected final figures of a table of vintages."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from pandas_hp._core.cutting import window_of
 from pandas_hp._core.inputs.nowcasts import expected_final
 from pandas_hp._labels.options.vintages import Table, on_axis, read_tables
-from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._labels.time.even import EvenAxis
 from pandas_hp.errors import DataError, OptionError
 
 
-def _nowcast(table: Table, per_year: float | None, log: bool, horizon: int, **model: int) -> Any:
-    axis = TimeAxis(table.periods, per_year or (1 if table.periods.dtype.kind in "iu" else None))
+def _nowcast(
+    table: Table, per_year: float | None, log: bool, horizon: int, **model: int
+) -> pd.DataFrame:
+    axis = EvenAxis(table.periods, per_year or (1 if table.periods.dtype.kind in "iu" else None))
     releases = on_axis(table, axis, "the table of vintages")
     rows = max(axis.rows, int(releases.dates.max()) + 1)
     grid = window_of(releases.table, 0, rows, np.nan)
@@ -21,7 +21,7 @@ def _nowcast(table: Table, per_year: float | None, log: bool, horizon: int, **mo
     published = window_of(grid[:, -1], 0, len(result.values), np.nan)
     columns = {"published": published, "nowcast": result.values, "se": result.se}
     kept = np.flatnonzero(~np.isnan(result.values))
-    frame = pd.DataFrame({name: own[kept] for name, own in columns.items()}, axis.labels_at(kept))
+    frame = pd.DataFrame(columns).iloc[kept].set_axis(axis.labels_at(kept))
     frame.attrs = {
         "release": str(table.labels[-1]),
         "delay": result.delay,
@@ -31,12 +31,13 @@ def _nowcast(table: Table, per_year: float | None, log: bool, horizon: int, **mo
     return frame
 
 
-def nowcast(obj: Any, per_year: float | None, log: Any, details: bool, **settings: int) -> Any:
+def nowcast(
+    obj: object, per_year: float | None, log: object, details: bool, **settings: int
+) -> pd.Series | pd.DataFrame:
     tables = read_tables(obj)
     logs = log if isinstance(log, dict) else dict.fromkeys(tables, log)
-    if logs.keys() != tables.keys() or not all(
-        isinstance(own, bool | np.bool_) for own in logs.values()
-    ):
+    are_flags = all(isinstance(value, bool | np.bool_) for value in logs.values())
+    if logs.keys() != tables.keys() or not are_flags:
         raise OptionError(f"log must be True or False, for all series or for each, not {log!r}.")
     frames = {}
     for key, table in tables.items():

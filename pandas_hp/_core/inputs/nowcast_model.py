@@ -3,8 +3,8 @@
 Growth g, as published at age `mature`, is taken as true and follows an autoregression. A figure
 of age j below that is ``bias[j] + slope[j] * g + noise``. Age 0 is a period's first release at the
 usual delay. Growth is taken within a release, so changes of base cancel. The noise of neighbouring
-periods in one release may be correlated: an error in one level spoils two growth rates in
-opposite directions, and adding them up as if independent would make levels worse, not better.
+periods in one release may be correlated: an error in one level moves two growth rates in
+opposite directions. Treating those errors as independent would make the levels less accurate.
 """
 
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _CONSTANT = 1e-9
 
 @dataclass(frozen=True)
 class Nowcast:
-    """The latest release with its young figures replaced by their expected final values.
+    """The latest release with its immature figures replaced by their expected final values.
 
     `values` is in the release's units and NaN after row ``last_due + ahead``; `last_due` is the
     last row that is published or would usually be, and may lie beyond the table. `se` is 0 for
@@ -69,7 +69,7 @@ def nowcast(
     """Nowcast the last non-empty release of a (periods x releases) table of levels.
 
     `release_row` is the row of the period in which each release came out. Where a period has
-    several releases, the model learns from those that stand where the latest does in its own.
+    several releases, the model uses the k-th of each period, if the latest is the k-th of its own.
     """
     if mature < 1 or order < 0 or ahead < 0:
         raise OptionError(
@@ -96,16 +96,18 @@ def nowcast(
 
     values = np.concatenate([levels[:, -1], np.full(ahead, np.nan)])
     se = np.where(np.isnan(values), np.nan, 0.0)
-    young = slice(first_revised - anchor - 1, None)
+    immature = slice(first_revised - anchor - 1, None)
     base = values[anchor]
-    values[first_revised:stop] = base * np.exp(path[young] / 100) if logged else base + path[young]
-    se[first_revised:stop] = path_se[young]
+    values[first_revised:stop] = (
+        base * np.exp(path[immature] / 100) if logged else base + path[immature]
+    )
+    se[first_revised:stop] = path_se[immature]
     note = _describe(revisions, due - last_published, final)
     return Nowcast(values, se, first_revised, last_published, last_due, delay, *revisions, note)
 
 
 def _comparable_releases(table: Floats, release_row: Ints, logged: bool) -> tuple[Floats, Ints]:
-    """One non-empty release per period: the k-th (or last), if the latest is its period's k-th."""
+    """One non-empty release per period: the k-th, or the last if it has fewer."""
     if (np.diff(release_row) < 0).any():
         raise DataError("The releases must be in the order in which they came out.")
     if np.isinf(table).any():
@@ -148,9 +150,11 @@ def _fit_revisions(growth: Floats, final: Floats, due_rows: Ints, mature: int) -
         return np.where(paired, values - mean[:, None], 0), mean
 
     (truth, mean_truth), (error, mean_error) = centre(truth), centre(error)
-    spread = (truth**2).sum(axis=1)
-    varies = spread > counts * (_CONSTANT * mean_truth) ** 2
-    excess = np.divide((truth * error).sum(axis=1), spread, out=np.zeros(mature), where=varies)
+    sum_of_squares = (truth**2).sum(axis=1)
+    varies = sum_of_squares > counts * (_CONSTANT * mean_truth) ** 2
+    excess = np.divide(
+        (truth * error).sum(axis=1), sum_of_squares, out=np.zeros(mature), where=varies
+    )
     noise = error - excess[:, None] * truth
     noise_sd = np.sqrt((noise**2).sum(axis=1) / (counts - 2))
     correlation = _neighbour_correlation(noise, noise_sd, paired)
@@ -162,7 +166,7 @@ def _neighbour_correlation(noise: Floats, noise_sd: Floats, paired: Bools) -> fl
     scale = (paired[1:] & paired[:-1]).sum(axis=1) @ (noise_sd[1:] * noise_sd[:-1])
     if scale == 0:
         return 0.0
-    # Past one half, a correlation between neighbours alone is no valid covariance matrix.
+    # An MA(1) correlation cannot exceed one half: the covariance matrix would be invalid.
     return float(np.clip((noise[1:] * noise[:-1]).sum() / scale, -0.5, 0.5))
 
 
@@ -197,7 +201,7 @@ def _anchor_row(published: Bools, order: int, mature: int) -> int:
     )
 
 
-def _continue(ar: Floats, history: Floats, inputs: Floats) -> Floats:
+def _simulate_ar(ar: Floats, history: Floats, inputs: Floats) -> Floats:
     """Run an autoregression on from `history`, adding one of `inputs` at each step."""
     order = len(ar)
     path = np.concatenate([history, inputs])
@@ -209,16 +213,16 @@ def _continue(ar: Floats, history: Floats, inputs: Floats) -> Floats:
 def _expected_path(
     latest: Floats, anchor: int, stop: int, due: int, process: _Growth, revisions: _Revisions
 ) -> tuple[Floats, Floats]:
-    """The mean and sd of the true level less the anchor's, for the rows after it up to `stop`.
+    """The mean and sd of the true level less that at row `anchor`, for later rows up to `stop`.
 
     This is the Kalman smoother's answer, found by conditioning the few shocks since the anchor on
     the published changes in one step.
     """
     order, steps = len(process.ar), stop - anchor - 1
     history = np.diff(latest[anchor - order : anchor + 1])
-    prior = _continue(process.ar, history, np.full(steps, process.constant))
-    impulse = process.shock_sd * (np.arange(steps) == 0)
-    response = _continue(process.ar, np.zeros(order), impulse)
+    prior = _simulate_ar(process.ar, history, np.full(steps, process.constant))
+    impulse = np.where(np.arange(steps) == 0, process.shock_sd, 0.0)
+    response = _simulate_ar(process.ar, np.zeros(order), impulse)
 
     offsets = np.flatnonzero(~np.isnan(latest[anchor:]))
     seen = offsets[-1]
@@ -234,17 +238,17 @@ def _expected_path(
     neighbours = np.eye(seen, k=1) + np.eye(seen, k=-1)
     noise = np.outer(noise_sd, noise_sd) * (np.eye(seen) + revisions.noise_correlation * neighbours)
 
-    exposure = spans @ (slope[:, None] * loadings[:seen])
-    surprise = np.diff(latest[anchor + offsets]) - spans @ (bias + slope * prior[:seen])
+    design = spans @ (slope[:, None] * loadings[:seen])
+    innovations = np.diff(latest[anchor + offsets]) - spans @ (bias + slope * prior[:seen])
     noise = spans @ noise @ spans.T
-    gain = exposure.T @ np.linalg.pinv(exposure @ exposure.T + noise, hermitian=True)
+    gain = design.T @ np.linalg.pinv(design @ design.T + noise, hermitian=True)
     level_loadings = loadings.cumsum(axis=0)
     level_gain = level_loadings @ gain
     # As a sum of squares, the variance stays at zero for figures that are never revised.
-    variance = ((level_loadings - level_gain @ exposure) ** 2).sum(axis=1)
+    variance = ((level_loadings - level_gain @ design) ** 2).sum(axis=1)
     variance += np.maximum((level_gain @ noise * level_gain).sum(axis=1), 0)
     variance[seen:] += (response.cumsum() ** 2).cumsum()[: steps - seen]
-    return prior.cumsum() + level_gain @ surprise, np.sqrt(variance)
+    return prior.cumsum() + level_gain @ innovations, np.sqrt(variance)
 
 
 def _describe(revisions: _Revisions, overdue: int, final: Floats) -> str:

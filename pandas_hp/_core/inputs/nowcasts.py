@@ -17,31 +17,34 @@ CANNOT_NOWCAST = "it cannot be nowcast: "
 
 
 class Releases(NamedTuple):
-    """A table of vintages. Its first row, and its releases, lie at these rows of the data."""
+    """A (periods x releases) table. Its first period is row `top` of the data, and its releases
+    came out at the rows `dates`.
+    """
 
     table: Floats
     top: int
     dates: Ints
 
 
-def _known_with(series: Floats, last: int, releases: Releases) -> tuple[Floats, Ints, int]:
-    """The releases that were out when `series` was, with `series` itself as the newest."""
+def _releases_up_to(series: Floats, last: int, releases: Releases) -> tuple[Floats, Ints, int]:
+    """The releases published before `series`, with `series` itself as the newest."""
     top = min(releases.top, 0)
     table = window_of(releases.table, top - releases.top, len(series) - releases.top, np.nan)
-    own = window_of(series, top, len(series), np.nan)
+    newest = window_of(series, top, len(series), np.nan)
     last_rows = ends(~np.isnan(releases.table))[1] + releases.top
     earlier, dates = last_rows < last, releases.dates
-    peers = np.flatnonzero(last_rows == last)
-    if peers.size:
-        distances = np.nan_to_num(np.abs(table[:, peers] - own[:, None])).sum(axis=0)
-        twin = peers[distances.argmin()]
-        earlier, date = (last_rows <= last) & (np.arange(len(dates)) < twin), dates[twin]
+    same_end = np.flatnonzero(last_rows == last)
+    if same_end.size:
+        # Of the releases that end where the series does, it takes the place of the most similar.
+        distances = np.nan_to_num(np.abs(table[:, same_end] - newest[:, None])).sum(axis=0)
+        closest = same_end[distances.argmin()]
+        earlier, date = (last_rows <= last) & (np.arange(len(dates)) < closest), dates[closest]
     elif earlier.any():
         date = last + int(np.median((dates - last_rows)[earlier]))
         earlier &= dates <= date
     else:
         raise DataError("every release in nowcast= is newer than the series")
-    return np.column_stack([table[:, earlier], own]), np.append(dates[earlier], date) - top, top
+    return np.column_stack([table[:, earlier], newest]), np.append(dates[earlier], date) - top, top
 
 
 def is_rebased(table: Floats) -> bool:
@@ -51,15 +54,12 @@ def is_rebased(table: Floats) -> bool:
     table = table[:, ~np.isnan(table).all(axis=0)]
     changes = np.ma.masked_invalid(np.diff(np.log(table), axis=1))
     shift, spread = np.abs(changes.mean(axis=0)), changes.std(axis=0)
-    return bool(
-        np.ma.filled(
-            (shift > 0.02) & (shift > 3 * spread) & (changes.count(axis=0) > 8), False
-        ).any()
-    )
+    is_rescaled = (shift > 0.02) & (shift > 3 * spread) & (changes.count(axis=0) > 8)
+    return bool(np.ma.filled(is_rescaled, False).any())
 
 
 def expected_final(table: Floats, dates: Ints, log: bool, **model: int) -> Nowcast:
-    """Differences do not survive a change of base, so rebased levels are always taken in logs."""
+    """A change of base rescales differences, so rebased levels are always taken in logs."""
     if log or not is_rebased(table):
         return nowcast(table, dates, logged=log, **model)
     result = nowcast(table, dates, logged=True, **model)
@@ -69,7 +69,7 @@ def expected_final(table: Floats, dates: Ints, log: bool, **model: int) -> Nowca
 
 @dataclass(frozen=True)
 class Nowcasts(Replacement):
-    """Each series' `Releases`, from which its revisions are learnt."""
+    """Each series' `Releases`, from which its revisions are estimated."""
 
     releases: Array = by_series()
 
@@ -77,7 +77,8 @@ class Nowcasts(Replacement):
 
     def cropped(self, start: int, stop: int) -> Self:
         moved = (
-            one._replace(top=one.top - start, dates=one.dates - start) for one in self.releases
+            table._replace(top=table.top - start, dates=table.dates - start)
+            for table in self.releases
         )
         return replace(self, releases=np.fromiter(moved, object))
 
@@ -86,7 +87,7 @@ class Nowcasts(Replacement):
         for column in map(int, np.flatnonzero(sample.live())):
             last = int(sample.span.last[column])
             try:
-                table, dates, top = _known_with(
+                table, dates, top = _releases_up_to(
                     sample.values[:, column], last, self.releases[column]
                 )
                 result = expected_final(table, dates, bool(log[column]))

@@ -24,7 +24,7 @@ def available_threads() -> int:
 
 @contextmanager
 def as_worker(stop: threading.Event | None = None) -> Iterator[None]:
-    """Mark this thread as one of several at work already, which start no pool and no bar."""
+    """Mark this thread as a worker, so that nested calls start no pool and no progress bar."""
     outer = getattr(_local, "stop", None)
     _local.stop = stop or outer or threading.Event()
     try:
@@ -33,8 +33,8 @@ def as_worker(stop: threading.Event | None = None) -> Iterator[None]:
         _local.stop = outer
 
 
-def _has_audience() -> bool:
-    """Whether someone is watching: in a notebook or at a terminal."""
+def _is_interactive() -> bool:
+    """Whether this process runs in a notebook or at a terminal."""
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     # Loggers and windowed programs put their own objects, or None, in stderr's place.
     with suppress(AttributeError, OSError, ValueError):
@@ -51,7 +51,7 @@ class _Progress:
     def show(self, done: int) -> None:
         if self._wanted and time.monotonic() - self._began >= PROGRESS_DELAY:
             self._wanted = False
-            if _has_audience():
+            if _is_interactive():
                 from tqdm.auto import tqdm
 
                 self._bar = tqdm(
@@ -79,18 +79,18 @@ def run_all(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Resul
 
     stop, progress, threads = threading.Event(), _Progress(len(items)), thread_count()
 
-    def one(item: Item) -> Result:
+    def in_worker(item: Item) -> Result:
         with as_worker(stop):
             return work(item)
 
-    # A pool per call costs little and, unlike a lasting one, survives a fork.
+    # A pool per call costs little and, unlike a global one, still works after a fork.
     pool = ThreadPoolExecutor(threads, "pandas_hp") if threads > 1 else None
     try:
-        futures = [pool.submit(one, item) for item in items] if pool else []
+        futures = [pool.submit(in_worker, item) for item in items] if pool else []
         for done, item in enumerate(items):
             while pool and not wait([futures[done]], _POLL).done:
                 progress.show(done)
-            results.append(futures[done].result() if pool else one(item))
+            results.append(futures[done].result() if pool else in_worker(item))
             progress.show(done + 1)
         return results
     finally:

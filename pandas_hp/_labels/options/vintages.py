@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -50,8 +50,8 @@ def _days(labels: pd.Index) -> Array:
     return stamps.months.view("M8[M]").astype("M8[D]")
 
 
-def _release_date(label: Any, last_year: int) -> Any:
-    """`last_year`, that of the release's last figure, settles the century of a code like 65Q4."""
+def _release_date(label: Hashable, last_year: int) -> np.datetime64:
+    """A release's date. The year of its last figure gives the century of a code like 65Q4."""
     text = shown(label).strip()
     if short := re.fullmatch(_SHORT_CODE, text):
         text = f"{last_year + (int(short[1]) - last_year + 50) % 100 - 50}{short[2]}"
@@ -63,11 +63,9 @@ def _release_date(label: Any, last_year: int) -> Any:
             f"The column {label!r} of the table of vintages names no release. Label releases "
             f"like 'ROUTPUT65Q4', '1965Q4' or '1965-11-15'. {_SHAPE}"
         )
-    return (
-        np.datetime64(date.month, "M").astype("M8[D]")
-        if date.length
-        else np.datetime64(date.day, "D")
-    )
+    if date.length:
+        return np.datetime64(date.month, "M").astype("M8[D]")
+    return np.datetime64(date.day, "D")
 
 
 def _numbers(column: pd.Series) -> Floats:
@@ -94,11 +92,11 @@ def _from_wide(frame: pd.DataFrame, ahead: bool) -> Table:
     if frame.shape[1] < 2 and not ahead:
         raise DataError(f"The table of vintages has fewer than two releases. {_SHAPE}")
     days = _days(frame.index)
-    if pd.Index(days).has_duplicates:
-        repeated = shown(frame.index[pd.Index(days).duplicated()][0])
-        raise DataError(f"The period {repeated} is repeated in the table of vintages. {_SHAPE}")
+    if (repeats := pd.Index(days).duplicated()).any():
+        period = shown(frame.index[repeats][0])
+        raise DataError(f"The period {period} is repeated in the table of vintages. {_SHAPE}")
     frame, days = frame.iloc[days.argsort()], np.sort(days)
-    values = np.column_stack([_numbers(frame.iloc[:, place]) for place in range(frame.shape[1])])
+    values = np.column_stack([_numbers(frame.iloc[:, column]) for column in range(frame.shape[1])])
     last_days = days[ends(~np.isnan(values))[1]]
     last_years = last_days.astype("M8[Y]").astype(int) + 1970
     dates = np.array([_release_date(*pair) for pair in zip(frame.columns, last_years, strict=True)])
@@ -108,10 +106,8 @@ def _from_wide(frame: pd.DataFrame, ahead: bool) -> Table:
             "date. If releases run down the rows, transpose the table with .T; else drop the "
             "forecasts, which revisions(forecasts=) takes as a table of their own."
         )
-    if pd.Index(dates).has_duplicates:
-        raise DataError(
-            f"The release {shown(frame.columns[pd.Index(dates).duplicated()][0])} is repeated."
-        )
+    if (repeats := pd.Index(dates).duplicated()).any():
+        raise DataError(f"The release {shown(frame.columns[repeats][0])} is repeated.")
     order = dates.argsort()
     return Table(frame.index, frame.columns[order], dates[order], values[:, order])
 
@@ -132,11 +128,9 @@ def _from_long(frame: pd.DataFrame, dated: list[Hashable], ahead: bool) -> dict[
             f"A long table of vintages needs one column of values, not {listed(numeric) or 'none'}."
         )
     groups = [name for name in others if name not in numeric and frame[name].nunique() > 1]
-    parts = (
-        frame.groupby(groups if len(groups) > 1 else groups[0], observed=True)
-        if groups
-        else [(None, frame)]
-    )
+    parts = [(None, frame)]
+    if groups:
+        parts = frame.groupby(groups if len(groups) > 1 else groups[0], observed=True)
     period, release = _period_and_release(frame, dated, ahead)
     tables = {}
     for key, part in parts:
@@ -147,42 +141,41 @@ def _from_long(frame: pd.DataFrame, dated: list[Hashable], ahead: bool) -> dict[
                 f"The table of vintages has two values for {shown(row[period])} in the release "
                 f"{shown(row[release])}."
             )
-        part = part.assign(_value=_numbers(part.set_index(period)[numeric[0]]))
-        wide = part.pivot(index=period, columns=release, values="_value")
-        # ALFRED lists a figure once, under the first release that shows it.
+        index = pd.MultiIndex.from_frame(part[[period, release]])
+        figures = pd.Series(_numbers(part.set_index(period)[numeric[0]]), index)
         if release == "realtime_start":
-            listed_at = part.assign(_value=1.0).pivot(
-                index=period, columns=release, values="_value"
-            )
-            withdrawn = wide.isna() & listed_at.notna()
-            wide = wide.mask(withdrawn, np.inf).ffill(axis=1).replace(np.inf, np.nan)
+            # ALFRED lists a figure once, under the first release that shows it. A listed NaN is
+            # a withdrawn figure, and infinity stands in for it while the others are filled forward.
+            wide = figures.fillna(np.inf).unstack().ffill(axis=1).replace(np.inf, np.nan)
+        else:
+            wide = figures.unstack()
         tables[key] = _from_wide(wide, ahead)
     return tables
 
 
 def _period_and_release(frame: pd.DataFrame, dated: list[Hashable], ahead: bool) -> list[Hashable]:
-    """The release is the column that is not plain dates or, failing that, the later one.
+    """The release is the column of codes such as 65Q4 or, failing that, of the later dates.
 
-    Forecasts lie `ahead` of their release, which is then the earlier one.
+    In a table of forecasts (`ahead`), the release is the column of the earlier dates.
     """
-    middles = []
+    mean_days = []
     for name in dated:
         codes, labels = pd.factorize(frame[name].dropna())
         is_plain = is_date_column(frame[name])
         days = _days(pd.Index(labels)).astype(float)[codes] if is_plain else None
-        middles.append(np.inf if days is None else -days.mean() if ahead else days.mean())
-    return dated if middles[0] <= middles[1] else dated[::-1]
+        mean_days.append(np.inf if days is None else -days.mean() if ahead else days.mean())
+    return dated if mean_days[0] <= mean_days[1] else dated[::-1]
 
 
-def read_tables(given: Any, ahead: bool = False) -> dict[Hashable, Table]:
-    """The tables in `given`, by series; a lone one has the key None. Forecasts lie `ahead`."""
+def read_tables(given: object, ahead: bool = False) -> dict[Hashable, Table]:
+    """The tables in `given`, by series; a single one has the key None. `ahead`: forecasts."""
     if isinstance(given, xr.Dataset):
         given = dict(given.data_vars)
     if isinstance(given, Mapping):
         tables = {key: read_tables(item, ahead) for key, item in given.items()}
-        if any(len(own) > 1 for own in tables.values()):
+        if any(len(found) > 1 for found in tables.values()):
             raise DataError("Each table in a mapping of vintages must hold one series.")
-        return {key: next(iter(own.values())) for key, own in tables.items()}
+        return {key: next(iter(found.values())) for key, found in tables.items()}
     if isinstance(given, xr.DataArray):
         given = given.to_series().dropna()
     if not isinstance(given, pd.Series | pd.DataFrame):
@@ -217,7 +210,7 @@ def _rows_of_releases(dates: Array, axis: TimeAxis, option: str) -> Ints:
     return np.array([axis.span_of(pd.Timestamp(date), option)[0] for date in dates])
 
 
-def _tables_for(panel: Panel, given: Any, option: str, ahead: bool) -> dict[Hashable, Table]:
+def _tables_for(panel: Panel, given: object, option: str, ahead: bool) -> dict[Hashable, Table]:
     tables = read_tables(panel.own_part(given, option), ahead)
     if None in tables and panel.count > 1:
         raise OptionError(
@@ -226,7 +219,7 @@ def _tables_for(panel: Panel, given: Any, option: str, ahead: bool) -> dict[Hash
     return tables
 
 
-def releases_for(panel: Panel, given: Any, option: str) -> tuple[Array, pd.Series]:
+def releases_for(panel: Panel, given: object, option: str) -> tuple[Array, pd.Series]:
     """Each series' releases, on one list of all the release dates; and those dates, by label."""
     tables = _tables_for(panel, given, option, ahead=False)
     dates, firsts = np.unique(np.concatenate([t.dates for t in tables.values()]), return_index=True)
@@ -236,31 +229,33 @@ def releases_for(panel: Panel, given: Any, option: str) -> tuple[Array, pd.Serie
         values = np.full((len(table.periods), len(dates)), np.nan)
         values[:, np.searchsorted(dates, table.dates)] = table.values
         releases.append(on_axis(Table(table.periods, labels, dates, values), panel.axis, option))
-    place = [0] if None in tables else panel.match(list(tables), option, partial=False)
-    return message_array(releases)[place], pd.Series(dates, labels)
+    positions = [0] if None in tables else panel.match(list(tables), option, partial=False)
+    return message_array(releases)[positions], pd.Series(dates, labels)
 
 
-def _made_with(table: Table, dates: Array, axis: TimeAxis) -> PastForecasts:
+def _matched_forecasts(table: Table, dates: Array, axis: TimeAxis) -> PastForecasts:
     """Match forecasts with the releases of the same date or, failing that, of the same period."""
-    own_rows, rows = (_rows_of_releases(own, axis, "forecasts") for own in (table.dates, dates))
+    forecast_rows, rows = (
+        _rows_of_releases(days, axis, "forecasts") for days in (table.dates, dates)
+    )
     means = np.full((len(table.periods), len(dates)), np.nan)
-    for place, (date, row) in enumerate(zip(table.dates, own_rows, strict=True)):
+    for column, (date, row) in enumerate(zip(table.dates, forecast_rows, strict=True)):
         matches = np.flatnonzero(dates == date if date in dates else rows == row)
-        if date not in dates and matches.size and len(matches) + (own_rows == row).sum() > 2:
+        if date not in dates and matches.size and len(matches) + (forecast_rows == row).sum() > 2:
             raise OptionError(
-                f"Cannot tell with which release the forecasts of {shown(table.labels[place])} "
+                f"Cannot tell with which release the forecasts of {shown(table.labels[column])} "
                 "were made. Label the columns of forecasts as those of vintages."
             )
-        means[:, matches] = table.values[:, [place]]
+        means[:, matches] = table.values[:, [column]]
     if np.isnan(means).all():
         raise OptionError("forecasts names no release of vintages. Label their columns alike.")
     return PastForecasts(*axis.spans_of(table.periods, "forecasts"), means)
 
 
-def past_forecasts_for(panel: Panel, given: Any, releases: pd.Series) -> Array:
+def past_forecasts_for(panel: Panel, given: object, releases: pd.Series) -> Array:
     """Each series' `PastForecasts` for these releases; None for a series that has none."""
     tables = _tables_for(panel, given, "forecasts", ahead=True)
     dates = releases.to_numpy().astype("M8[D]")
-    found = [_made_with(table, dates, panel.axis) for table in tables.values()]
-    place = [0] if None in tables else panel.match(list(tables), "forecasts", partial=True)
-    return np.fromiter([*found, None], object)[place]
+    found = [_matched_forecasts(table, dates, panel.axis) for table in tables.values()]
+    positions = [0] if None in tables else panel.match(list(tables), "forecasts", partial=True)
+    return np.fromiter([*found, None], object)[positions]
