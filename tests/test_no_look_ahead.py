@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from pandas_hp import Arima
-from pandas_hp.errors import OptionError
 from tests.oracles import close, walks
 from tests.test_together import DATES, OPTIONS, ROWS, chained, panel
 
@@ -33,6 +32,8 @@ def dated_inputs(future):
         "multivariate estimated": {
             "multivariate": {"z": series(5), "exog": series(6), "on": "cycle", "weight": 0.5}
         },
+        "exog": {"exog": series(8).diff().fillna(0)},
+        "baseline": {"baseline": ("1995", DATES[-1])},
         "model events": {"model": Arima((0, 1, 1), events=events), "extend": "arima"},
         "model regressor": {
             "model": Arima((0, 1, 0), calendar=[series(7).rename("x")]),
@@ -68,15 +69,13 @@ def call(names, future):
 
 @pytest.mark.parametrize("names", CASES, ids=" + ".join)
 def test_the_future_changes_no_earlier_value(names):
-    try:
-        one, other = (
-            accessor.decompose(**options | FIRST)
-            for accessor, options in (call(names, f) for f in (0, 1))
-        )
-    except OptionError as error:
-        assert "do not work together" in str(error)
-        return
-    fields = ["trend", "cycle", "growth", "seasonal"] + ["trend_se"] * ("boost" not in names[0])
+    one, other = (
+        accessor.decompose(**options | FIRST)
+        for accessor, options in (call(names, f) for f in (0, 1))
+    )
+    fields = ["trend", "cycle", "growth", "seasonal"]
+    if "boost" not in names[0]:
+        fields.append("trend_se")
     first, second = one.to_frame(fields), other.to_frame(fields)
     assert first["cycle"].iloc[KNOWN - 1].notna().any()
     close(first[:KNOWN], second[:KNOWN], 1e-9)

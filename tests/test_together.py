@@ -78,12 +78,34 @@ OPTIONS = {
     "noise": {"noise": "ar"},
     "estimates": {"estimates": None},
     "refit": {"estimates": None, "refit": True},
+    "exog": {"exog": pd.Series(np.random.default_rng(5).normal(size=ROWS), DATES, name="x")},
+    "input harmonic": {"input": "harmonic"},
+    "seasons": {"input": "harmonic", "seasons": {"year": 1}},
+    "baseline": {"baseline": ("1992", "1994")},
+    "forecasts growth": {"forecasts": [1.0, 0.5], "forecasts_as": "growth"},
     "restrict": {"restrict": {"cycle": {"1998": 1}}},
     "multivariate": {"multivariate": {"z": Z, "weight": 0.1, "slope": 1}},
 }
 # These change nothing on data that are clean, long enough and dated; BIC may stop at one pass.
-# The last three change only the errors, or give what would be estimated anyway.
-NEUTRAL = {"freq", "min_periods", "errors", "boost bic", "noise", "estimates", "refit"}
+# The others change only the errors or the trend, or give what would be estimated anyway.
+NEUTRAL = {"freq", "min_periods", "errors", "boost bic", "noise", "baseline", "estimates", "refit"}
+# Every pair that is refused, as docs/limits.md lists them. A pair's order does not matter.
+_REFUSED_WITH = {
+    "cutoff": "lamb, lamb reml, lamb gcv, lamb vcurve",
+    "one_sided": "forecasts, forecasts annual, forecasts growth, nowcast, horizon",
+    "window": "forecasts, forecasts annual, forecasts growth, nowcast, horizon, baseline",
+    "endpoints": "extend, extend ensemble, model, model calendar",
+    "uneven": "lamb, lamb reml, lamb gcv, lamb vcurve, freq, extend, extend ensemble, model, "
+    "model calendar, forecasts, forecasts annual, forecasts growth, nowcast, horizon, restrict, "
+    "multivariate, input trendcycle, input x11, input stl, input anomaly",
+    "boost": "noise, restrict, multivariate",
+    "boost bic": "noise, restrict, multivariate, breaks, endpoints, order, uneven, robust, envelope",
+    "smooth": "restrict",
+    "multivariate": "lamb gcv, lamb vcurve",
+}
+REFUSED = {
+    frozenset((one, other)) for one, others in _REFUSED_WITH.items() for other in others.split(", ")
+}
 PAIRS = [
     pair
     for pair in itertools.combinations(OPTIONS, 2)
@@ -93,6 +115,10 @@ PAIRS = [
         if key in ("lamb", "cutoff", "extend", "input", "model", "boost", "forecasts")
     )
 ]
+
+
+def test_the_refused_pairs_are_all_tried():
+    assert set(map(frozenset, PAIRS)) >= REFUSED
 
 
 def chained(obj, options):
@@ -111,10 +137,10 @@ def cycle_of(obj, options, **layout):
 
 
 def by_series(frame, options):
-    def own(name):
+    def options_of(name):
         return options | ({"nowcast": options["nowcast"][name]} if "nowcast" in options else {})
 
-    return pd.concat({name: cycle_of(frame[name], own(name)) for name in frame}, axis=1)
+    return pd.concat({name: cycle_of(frame[name], options_of(name)) for name in frame}, axis=1)
 
 
 def by_long(frame, options):
@@ -154,6 +180,7 @@ def test_a_pair_works_everywhere_or_is_refused_by_name(pair):
             outcomes.append(np.asarray(run(panel(), options)))
         except OptionError as error:
             outcomes.append(str(error))
+    assert isinstance(outcomes[0], str) == (frozenset(pair) in REFUSED), outcomes[0]
     if isinstance(outcomes[0], str):
         assert set(outcomes) == {outcomes[0]}
         assert all(any(key in outcomes[0] for key in OPTIONS[name]) for name in pair)

@@ -34,7 +34,8 @@ def _measure(band: Band | None, run: Run) -> dict[str, Array]:
     if band is not None:
         # A series that has no band is drawn without one, whatever ``errors`` says.
         before = dict(run.findings.partial)
-        bounds[:] = [edge(run)[last, np.arange(count)] for edge in (band.lower, band.upper)]
+        half_width = band.latest_half_width(run, last)
+        bounds[:] = cycle[last, np.arange(count)] + [-half_width, half_width]
         run.findings.partial = before
     lamb = smoothness(run)["lamb"]
     return {"cycle": cycle, "last": last, "bounds": bounds, "log": run.job.log, "lamb": lamb}

@@ -268,7 +268,9 @@ class Decomposition(Result, Generic[Data]):
         kind : {"calibrated", "revision", "filter"}, optional
             The first two say how far the cycle may still move: "calibrated" as often as real
             series bear out, and "revision" by the model's own ``revision_se``. "filter" comes from
-            ``trend_se``. The default is "calibrated" under ``extend="ensemble"``, else "revision".
+            ``trend_se``. It takes the cycle for white noise, and is too narrow for a business
+            cycle. The default is "calibrated", which needs five years of data. It is "filter" for
+            a straight line, and under ``multivariate``, ``uneven`` and ``beveridge_nelson``.
         of : {"cycle", "trend", "growth"}
             The last two come from ``trend_se`` and ``growth_se``, so their kind is "filter". The
             trend's edges are in the data's units.
@@ -317,7 +319,7 @@ class Decomposition(Result, Generic[Data]):
         """A row per series, at its last ``date``: ``cycle``, ``lower``, ``upper`` and ``growth``.
 
         ``year_ago`` is today's estimate of the cycle a year earlier. `level` and `kind` are as for
-        :meth:`bands`. The bounds are missing for a filter that has no band.
+        :meth:`bands`. The column ``band`` names the kind, or is "none" for a filter without one.
         """
         band = choose_band(self._call, level, kind)
         if kind is not None:
@@ -392,4 +394,4 @@ class Decomposition(Result, Generic[Data]):
         names = [name for name in names if not ruled_out_by(call, name)]
         if "exog" in call.options:
             names += ["explained", "regression"]
-        return f"Parts: {', '.join(names)}. See also summary(), bands(), report and plot()."
+        return f"Parts: {', '.join(names)}.\nSee also summary(), bands(), report and plot()."
