@@ -99,7 +99,8 @@ _REFUSED_WITH = {
     "model calendar, forecasts, forecasts annual, forecasts growth, nowcast, horizon, restrict, "
     "multivariate, input trendcycle, input x11, input stl, input anomaly",
     "boost": "noise, restrict, multivariate",
-    "boost bic": "noise, restrict, multivariate, breaks, endpoints, order, uneven, robust, envelope",
+    "boost bic": "noise, restrict, multivariate, breaks, endpoints, order, uneven, robust, "
+    "envelope",
     "smooth": "restrict",
     "multivariate": "lamb gcv, lamb vcurve",
 }
