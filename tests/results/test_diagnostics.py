@@ -121,6 +121,10 @@ def test_the_year_is_found_in_daily_data():
     noise = pd.Series(np.random.default_rng(0).normal(size=len(days)), days)
     assert note(noise.hp.decompose(cutoff="5 years")) == ""
     assert SEASONS in note((noise + np.sin(days.day_of_year / 58)).hp.decompose(cutoff="5 years"))
+    uneven = {"cutoff": "5 years", "uneven": True}
+    some = noise.sample(900, random_state=0)
+    assert SEASONS not in note(some.hp.decompose(**uneven))
+    assert SEASONS in note((some + 2 * np.sin(some.index.day_of_year / 58)).hp.decompose(**uneven))
 
 
 @pytest.mark.parametrize("kind", ["series", "stl", "adjusted", "trendcycle"])

@@ -74,30 +74,28 @@ def _start_regression(
 ) -> Regression:
     """Allocate `capacity` regressors after the start-up dummies, and set the holes to zero."""
     terms = np.empty((capacity + startup, 2), np.int64)
-    startup_holes, later_holes = 0, 0
+    early_holes, later_holes = 0, 0
     for t in range(len(series)):
         if math.isnan(series[t]):
             series[t] = 0.0
             if t < startup:
-                terms[startup_holes, 0], terms[startup_holes, 1] = AO, t
-                startup_holes += 1
+                terms[early_holes, 0], terms[early_holes, 1] = AO, t
+                early_holes += 1
             else:
                 skipped[t] = 1.0
                 later_holes += 1
-    rows = capacity + startup_holes + 1
+    rows = capacity + early_holes + 1
     basis, triangle = np.zeros((rows, len(series))), np.zeros((rows, rows))
     return Regression(
-        terms, np.zeros(rows), basis, triangle, startup_holes, later_holes, table, examined
+        terms, np.zeros(rows), basis, triangle, early_holes, later_holes, table, examined
     )
 
 
 @bare
-def _drop_weakest(
-    regression: Regression, errors: Floats, always_kept: int, critical: float
-) -> bool:
+def _drop_weakest(regression: Regression, errors: Floats, n_fixed: int, critical: float) -> bool:
     """Remove the regressor with the lowest |t| below `critical`, except the first few."""
     weakest = -1
-    for k in range(always_kept, len(errors)):
+    for k in range(n_fixed, len(errors)):
         score = abs(regression.sizes[k]) / errors[k]
         if score < critical:
             weakest, critical = k, score
@@ -172,22 +170,22 @@ def estimate_columns(
         )
         size = state_sizes[i]
         model = KalmanFilter(np.zeros((3, size)), np.zeros((dates, size)), np.zeros(dates), skipped)
-        terms, holes = regression.terms, regression.startup_holes
+        terms, holes = regression.terms, regression.early_holes
         nobs = dates - startup - holes - regression.later_holes
         offset = holes + order[FIT_DRIFT]
         terms[holes, 0], terms[holes, 1] = DRIFT, 0
         for k in range(known):
             terms[offset + k, 0] = events[i, given + k, 0]
             terms[offset + k, 1] = events[i, given + k, 1] - first
-        always_kept = count = offset + known
+        n_fixed = count = offset + known
         summary[i, NOBS], summary[i, LOGLIK], summary[i, STATUS] = nobs, -math.inf, TOO_MANY_TERMS
         if nobs < max(count - holes, 1):
             continue
 
-        limit = always_kept + min(max_new[i], (nobs - known) // 6)
+        limit = n_fixed + min(max_new[i], (nobs - known) // 6)
         critical = critical_value(nobs + startup)
         exact_below = nobs * (ROUNDING / divisor) * (ROUNDING / divisor)
-        adding = searching = limit > always_kept
+        adding = searching = limit > n_fixed
         status, reflections = FITTED, 0
         while True:
             accuracy = _SEARCH_TOLERANCE if searching else tolerance
@@ -215,7 +213,7 @@ def estimate_columns(
             errors = standard_errors(regression, count, sigma)
             if not searching:
                 break
-            if _drop_weakest(regression, errors, always_kept, critical):
+            if _drop_weakest(regression, errors, n_fixed, critical):
                 count -= 1
                 status = FITTED
             else:

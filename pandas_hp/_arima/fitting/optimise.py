@@ -40,9 +40,9 @@ def round_below_noise(series: Floats, order: Ints) -> float:
     # These differences are zero for a parabola with fixed seasons, which is then not rounded.
     noise, count, lag = np.zeros(len(series)), np.int64(0), order[PERIOD]
     for t in range(lag + 2, len(series)):
-        second_difference = series[t] - 2.0 * series[t - 1] + series[t - 2]
+        curve = series[t] - 2.0 * series[t - 1] + series[t - 2]
         noise[count] = abs(
-            second_difference - series[t - lag] + 2.0 * series[t - lag - 1] - series[t - lag - 2]
+            curve - series[t - lag] + 2.0 * series[t - lag - 1] - series[t - lag - 2]
         )
         count += not math.isnan(noise[count])
     typical = select(noise, count, 9 * count // 10) / largest
@@ -101,22 +101,21 @@ def _set_coefficients(order: Ints, point: Floats, params: Floats, coef: Floats) 
 def _update_hessian(hessian: Floats, step: Floats, gradient: Floats, previous: Floats) -> None:
     """BFGS with Powell's damping, which keeps the matrix positive definite."""
     free = len(step)
-    predicted_change = np.zeros(free)
-    gradient_change = np.zeros(free)
+    predicted = np.zeros(free)
+    observed = np.zeros(free)
     for i in range(free):
-        predicted_change[i] = dot(hessian[i], step)
-        gradient_change[i] = gradient[i] - previous[i]
-    curvature, slope = dot(predicted_change, step), dot(gradient_change, step)
+        predicted[i] = dot(hessian[i], step)
+        observed[i] = gradient[i] - previous[i]
+    curvature, slope = dot(predicted, step), dot(observed, step)
     if slope < 0.2 * curvature:
         share = 0.8 * curvature / (curvature - slope)
         slope = 0.2 * curvature
         for i in range(free):
-            gradient_change[i] = share * gradient_change[i] + (1.0 - share) * predicted_change[i]
+            observed[i] = share * observed[i] + (1.0 - share) * predicted[i]
     for i in range(free):
         for j in range(free):
             hessian[i, j] += (
-                gradient_change[i] * gradient_change[j] / slope
-                - predicted_change[i] * predicted_change[j] / curvature
+                observed[i] * observed[j] / slope - predicted[i] * predicted[j] / curvature
             )
 
 
@@ -151,7 +150,7 @@ def maximise(
     """
     point = np.zeros(params.size)
     free = _pack_free(order, params, point)
-    dates, holes = len(series), regression.startup_holes
+    dates, holes = len(series), regression.early_holes
     trial, step = np.zeros(free), np.zeros(free)
     gradient, previous = np.zeros(free), np.zeros(free)
     hessian, jacobian = np.zeros((free, free)), np.zeros((free, dates))
@@ -199,13 +198,13 @@ def maximise(
             trial[i] += _DIFFERENCE_STEP
             _set_coefficients(order, trial, params, coef)
             trial[i] = point[i]
-            new_squares, new_determinant = regress(adjusted, order, coef, model, regression, holes)
-            determinant_change = 0.5 * (new_determinant - log_determinant)
+            new_squares, new_log_det = regress(adjusted, order, coef, model, regression, holes)
+            log_det_step = 0.5 * (new_log_det - log_determinant)
             gradient[i] = (
-                0.5 * nobs * math.log(new_squares / squares) + determinant_change
+                0.5 * nobs * math.log(new_squares / squares) + log_det_step
             ) / _DIFFERENCE_STEP
             if gain > 1.0:
-                factor = math.exp(determinant_change / nobs)
+                factor = math.exp(log_det_step / nobs)
                 for t in range(dates):
                     jacobian[i, t] = factor * regression.basis[holes, t] - residuals[t]
         if gain > 1.0:

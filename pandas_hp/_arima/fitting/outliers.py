@@ -97,19 +97,17 @@ def propose_outlier(
     rates = np.zeros(3)
     for kind in range(3):
         rates[kind] = decay_rate(kind + AO, order[PERIOD])
-    total_squares = information(model, rates)
+    squares = information(model, rates)
     explained, scores = np.zeros((3, dates)), np.zeros((3, dates))
-    smoothing_errors, has_outlier = np.zeros(dates), np.zeros(dates)
+    weighted, has_outlier = np.zeros(dates), np.zeros(dates)
     for k in range(count + 1):
-        whiten_transposed(model, basis[k], smoothing_errors)
+        whiten_transposed(model, basis[k], weighted)
         if k < count and terms[k, 0] < DRIFT and 0 <= terms[k, 1] < dates:
             has_outlier[terms[k, 1]] = 1.0
         for kind in range(3):
             projection = 0.0
             for t in range(dates - 1, -1, -1):
-                projection = (
-                    rates[kind] * projection + (1.0 - model.skipped[t]) * smoothing_errors[t]
-                )
+                projection = rates[kind] * projection + (1.0 - model.skipped[t]) * weighted[t]
                 scores[kind, t] = projection * projection
                 if k < count:
                     explained[kind, t] += projection * projection
@@ -117,13 +115,13 @@ def propose_outlier(
     for kind in range(AO, TC + 1):
         # At the ends the kinds cannot be told apart, so the shortest-lived one is taken.
         for t in range(2 if kind == LS else 0, dates if kind == AO else dates - 1):
-            unexplained = total_squares[kind - AO, t] - explained[kind - AO, t]
+            unexplained = squares[kind - AO, t] - explained[kind - AO, t]
             if regression.examined[0] <= t < regression.examined[1]:
                 continue
             if (
                 has_outlier[t]
                 or model.skipped[t]
-                or unexplained < 1e-6 * total_squares[kind - AO, t] + 1e-9
+                or unexplained < 1e-6 * squares[kind - AO, t] + 1e-9
             ):
                 continue
             # Equivalent candidates differ by rounding, which must not choose between them.
@@ -135,15 +133,15 @@ def propose_outlier(
     # date, and later iterations find the following ones.
     polynomials = model.polynomials
     if polynomials.shape[1] > 1 and polynomials[THETA, 1] - polynomials[FULL, 1] > 1.0:
-        squared_error = 0.0
+        squared = 0.0
         for t in range(max(dates - _LAST_DATES, 2), dates - 1):
             # Until the whole fall is modelled, part of the error stays at the previous outlier.
-            squared_error = has_outlier[t - 1] * squared_error + basis[count, t] * basis[count, t]
+            squared = has_outlier[t - 1] * squared + basis[count, t] * basis[count, t]
             examined = regression.examined[0] <= t < regression.examined[1]
-            if squared_error > best * (1.0 + 1e-6) and not (
+            if squared > best * (1.0 + 1e-6) and not (
                 has_outlier[t] or model.skipped[t] or examined
             ):
-                best = squared_error
+                best = squared
                 terms[count, 0], terms[count, 1] = LS, t
     return math.sqrt(best) / _robust_sigma(model, basis[count], sigma)
 

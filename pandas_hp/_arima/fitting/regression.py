@@ -27,7 +27,7 @@ class Regression(NamedTuple):
     sizes: Floats
     basis: Floats  # (capacity + 1, dates); the row after the last regressor holds the residuals
     triangle: Floats
-    startup_holes: int
+    early_holes: int
     later_holes: int
     table: Floats  # of calendar regressors
     examined: tuple[int, int]  # the start and stop of the dates at which no outlier is sought
@@ -89,7 +89,7 @@ def regress(
 
     A regressor that the others or the differences explain gets size 0 and a 0 on the diagonal.
     """
-    terms, sizes, basis, triangle, startup_holes, later_holes, table, _ = regression
+    terms, sizes, basis, triangle, early_holes, later_holes, table, _ = regression
     expand(order, coef, model.polynomials)
     startup = order[DIFF] + order[SEASONAL_DIFF] * order[PERIOD]
     log_determinant = (
@@ -116,7 +116,7 @@ def regress(
             factor = 1.0 / triangle[k, k] if identified else 0.0
             for t in range(len(series)):
                 column[t] *= factor
-            if k < startup_holes and identified:
+            if k < early_holes and identified:
                 log_determinant += math.log(squares)
     for k in range(count - 1, -1, -1):
         total = triangle[k, count]

@@ -77,12 +77,9 @@ def with_best_orders(fits: Fits, values: Floats, part: tuple[list[int], Ints]) -
     orders = np.tile(candidates, (len(fits), 1))
     ar, ma = np.where(fits.orders[:, groups] > 0, fits.coef[:, groups, 0], 0.0)[series].T
     points, excess = _starting_values(ar.clip(-0.999, 0.999), ma, *orders.T)
-    worth_fitting = excess * fits.summary[series, NOBS] < _LARGEST_DEFICIT
-    series, trials = series[worth_fitting], fits.take(series[worth_fitting])
-    trials.orders[:, groups], trials.params[:, groups, :2] = (
-        orders[worth_fitting],
-        points[worth_fitting],
-    )
+    viable = excess * fits.summary[series, NOBS] < _LARGEST_DEFICIT
+    series, trials = series[viable], fits.take(series[viable])
+    trials.orders[:, groups], trials.params[:, groups, :2] = (orders[viable], points[viable])
     trials.estimate(values, _TOLERANCE)
     loss = criterion(trials)
     too_many_terms = 5 * trials.free().sum(axis=1) > trials.summary[:, NOBS] + 3

@@ -147,14 +147,12 @@ def _refit_straight(fits: Fits, given: Fits, discounts: Floats, values: Floats) 
 def _best_straight(fits: Fits, given: Fits, bad_start: Bools, values: Floats) -> Fits:
     """The likeliest straight extension that is plausible for each model, or else the smoothest."""
     # Outliers near a bad start are dropped. Those near the end are often real, so try both ways.
-    series, without, discount_index = np.indices((len(fits), 2, len(_DISCOUNTS))).reshape(3, -1)
+    series, without, choice = np.indices((len(fits), 2, len(_DISCOUNTS))).reshape(3, -1)
     trials, given = fits.take(series), given.take(series)
     _drop_outliers(trials, given, _near(trials, np.column_stack([bad_start[series], without > 0])))
-    _refit_straight(trials, given, _DISCOUNTS[discount_index], values)
+    _refit_straight(trials, given, _DISCOUNTS[choice], values)
     passed = ~trials.failed & ~_implausible_ends(trials, given, values).any(axis=1)
-    ranked = np.lexsort(
-        (np.where(passed, -trials.summary[:, LOGLIK], -discount_index - without), ~passed)
-    )
+    ranked = np.lexsort((np.where(passed, -trials.summary[:, LOGLIK], -choice - without), ~passed))
     return trials.take(best_in_groups(series, np.argsort(ranked).astype(np.float64)))
 
 
@@ -184,12 +182,9 @@ def safer_models(fits: Fits, given: Fits, request: Request, values: Floats) -> t
 
 def extends_implausibly(fits: Fits, linearised: Floats) -> Bools:
     """Whether each model's extension is implausible, ignoring its events."""
-    without_events, values = fits.copy(), linearised.copy()
-    without_events.spans[:, 0], without_events.counts[:], without_events.sized[:] = (
-        np.arange(len(fits)),
-        0,
-        0,
-    )
-    add_effects(values, 0, without_events, without_events.drift, outlier_sizes(without_events))
-    start, end = _implausible_ends(without_events, without_events, values).T
+    plain, values = fits.copy(), linearised.copy()
+    plain.spans[:, 0] = np.arange(len(fits))
+    plain.counts[:] = plain.sized[:] = 0
+    add_effects(values, 0, plain, plain.drift, outlier_sizes(plain))
+    start, end = _implausible_ends(plain, plain, values).T
     return start | end

@@ -7,90 +7,85 @@ from pandas_hp._arima.calendar import Months, weekday_counts
 from pandas_hp._arima.search import diagnostics
 from pandas_hp._core.inputs.models import TESTS
 from pandas_hp._core.pipeline.run import Run
-from pandas_hp._typing import Floats
+from pandas_hp._core.smoothing.penalty import penalty_of
+from pandas_hp._typing import Bools, Floats
 
-SEASONAL_NOTE = (
-    "the cycle still holds a seasonal pattern; remove it with input='adjusted' or 'stl', "
+_SEASONAL_NOTE = (
+    "the cycle still holds a seasonal pattern; remove it with input='adjusted' or 'harmonic', "
     "and use log=True if it grows with the level"
 )
 # A significant pattern is reported only if it has this share of the cycle's variance.
 _LEAST_SHARE = 0.02
-_LEAST_CORRELATION = 0.4
-_SEASONAL_LEVEL = 1e-3
-# Strict, because the changes of a cycle are not independent, as the F test assumes.
-_TRADING_DAYS_LEVEL = 1e-5
 
 
 def note_residual_seasons(run: Run, months: Months | None) -> None:
     """Add notes to the run's findings. `months` places the rows, if they are whole months."""
-    per_year = run.job.per_year or 0
-    if per_year < 2 or run.sample.span.observed.max(initial=0) < 3 * per_year:
+    job, penalty = run.job, penalty_of(run.job)
+    period = min(12, int(job.per_year or 12))
+    years = penalty.positions(job.rows) / penalty.per_year(job)
+    years = (years - years[:1]).reshape(job.rows, -1)
+    # Undated rows count as years here, and so are too far apart to show seasons.
+    if period < 2 or not 2 < np.fmax.reduce(years, axis=None, initial=0) < job.rows / 2:
         return
-    cycles, period = run.field("cycle").T, run.job.period
-    # Scaling by the data keeps squares finite, and lets rounding error be told from a pattern.
+    # Scaling by the data keeps squares finite, and separates a pattern from rounding error.
     size = np.fmax.reduce(np.abs(run.sample.x), axis=0)
-    cycles /= np.where(size > 0, size, 1)[:, None]
-    if period > 12 or period != per_year:
-        period = min(12, int(per_year))
-        cycles, months = _means(cycles, per_year / period), None
-    deviations, counts = diagnostics.centred(cycles)
+    cycles = run.field("cycle") / np.where(size > 0, size, 1)
+    if period != job.per_year:
+        # The offset keeps a date at the start of a month from falling on either side by chance.
+        cycles = _means_by(cycles, period * years + 0.25)
+    deviations, counts = diagnostics.centred(cycles.T)
     squares = diagnostics.lagged_products(deviations, 0)
     least = np.where((counts >= 3 * period) & (squares > 1e-20), _LEAST_SHARE * squares, np.inf)
-    has_trading_days = np.zeros(len(cycles), bool)
+    trading = np.zeros(len(least), bool)
     if months is not None:
-        regressors = np.diff(weekday_counts(months, 0, cycles.shape[1]))
-        p_value, explained = _regression_test(np.diff(cycles), regressors, period)
-        # Differencing multiplies the variance of a trading-day effect by about three.
-        has_trading_days = (p_value < _TRADING_DAYS_LEVEL) & (explained > 3 * least)
-
-    is_fixed = diagnostics.between_seasons(deviations, ~np.isnan(cycles), period) > least
-    # A pattern that changes over the years shows in the yearly autocovariance of the changes.
-    changes = np.diff(deviations)
-    yearly, variance = (diagnostics.lagged_products(changes, lag) for lag in (period, 0))
-    is_moving = (yearly > np.maximum(4 * least, _LEAST_CORRELATION * variance)) & ~has_trading_days
-    rows = np.flatnonzero(is_fixed | is_moving)
-    first, second = diagnostics.clipped_changes(cycles[rows])
-    repeats = diagnostics.repeats_yearly(first, period) & diagnostics.repeats_yearly(second, period)
-    is_stable = _stable_pattern_p(first, period) < _SEASONAL_LEVEL
-    for column in rows[(is_fixed[rows] & is_stable) | (is_moving[rows] & repeats)]:
-        run.findings.note(column, SEASONAL_NOTE)
-    for column in np.flatnonzero(has_trading_days):
+        trading = _has_trading_days(cycles.T, months, period, least)
+    for column in np.flatnonzero(_has_seasons(cycles.T, deviations, period, least, trading)):
+        run.findings.note(column, _SEASONAL_NOTE)
+    for column in np.flatnonzero(trading):
         run.findings.note(column, TESTS["trading_days"])
 
 
-def _means(cycles: Floats, length: float) -> Floats:
-    """The means over consecutive stretches of about `length` dates."""
-    starts = np.arange(0, cycles.shape[1], length).astype(np.int64)
-    totals = np.add.reduceat(np.nan_to_num(cycles), starts, axis=1)
-    counts = np.add.reduceat(~np.isnan(cycles), starts, axis=1, dtype=np.int64)
-    return totals / np.where(counts > 0, counts, np.nan)
+def _means_by(cycles: Floats, times: Floats) -> Floats:
+    """Each column's mean within each whole unit of `times`; NaN where it has no value."""
+    present, width = ~np.isnan(cycles), cycles.shape[1]
+    cells = (np.nan_to_num(times).astype(np.int64) * width + np.arange(width))[present]
+    length = (int(np.nanmax(times)) + 1) * width
+    totals, counts = (np.bincount(cells, weights, length) for weights in (cycles[present], None))
+    return (totals / np.where(counts > 0, counts, np.nan)).reshape(-1, width)
 
 
-def _regression_test(rows: Floats, regressors: Floats, period: int) -> tuple[Floats, Floats]:
-    """The p-value of the F test that `regressors` explain nothing, and their sum of squares.
+def _has_trading_days(cycles: Floats, months: Months, period: int, least: Floats) -> Bools:
+    """Whether the weekdays explain the changes of a cycle, with a sum of squares over `least`."""
+    regressors, changes = np.diff(weekday_counts(months, 0, cycles.shape[1])), np.diff(cycles)
+    present, count = ~np.isnan(changes), len(regressors)
+    for season in range(period):
+        changes[:, season::period], _ = diagnostics.centred(changes[:, season::period])
+    products = present @ (regressors[:, None] * regressors).reshape(count * count, -1).T
+    moments = changes @ regressors.T
+    normal_matrix = products.reshape(-1, count, count) + 1e-8 * np.eye(count)
+    explained = (moments * np.linalg.solve(normal_matrix, moments[..., None])[..., 0]).sum(axis=1)
+    unexplained = 1 - explained / (diagnostics.lagged_products(changes, 0) + 1e-300)
+    p_value = diagnostics.f_test_p(unexplained, count, present.sum(axis=1) - period - count)
+    # The level is strict because the changes are not independent, as the F test assumes.
+    # Differencing multiplies the variance of a trading-day effect by about three.
+    return (p_value < 1e-5) & (explained > 3 * least)
 
-    The regression also has a mean for each season.
-    """
-    present = ~np.isnan(rows)
-    seasons = np.arange(rows.shape[1]) % period == np.arange(period)[:, None]
-    design, values = np.vstack([seasons, regressors]), np.where(present, rows, 0.0)
-    # Series with the same missing dates share one matrix of cross products.
-    _, first, pattern = np.unique(
-        np.packbits(present.copy("C"), axis=1).view(f"V{-(-rows.shape[1] // 8)}").ravel(),
-        return_index=True,
-        return_inverse=True,
-    )
-    products = present[first] @ (design[:, None] * design).reshape(-1, rows.shape[1]).T
-    inverse = np.linalg.inv(
-        products.reshape(len(first), len(design), -1) + 1e-8 * np.eye(len(design))
-    )
-    moments = values @ design.T
-    full = np.einsum("ni,nij,nj->n", moments, inverse[pattern], moments)
-    explained = full - diagnostics.between_seasons(values, present, period)
-    unexplained = np.einsum("ij,ij->i", values, values) - full
-    freedom = present.sum(axis=1) - len(design)
-    share = unexplained / np.maximum(unexplained + explained, 1e-300)
-    return diagnostics.f_test_p(share, len(regressors), freedom), explained
+
+def _has_seasons(
+    cycles: Floats, deviations: Floats, period: int, least: Floats, trading: Bools
+) -> Bools:
+    """Whether a fixed or a moving pattern has a sum of squares over `least` and is significant."""
+    fixed = diagnostics.between_seasons(deviations, ~np.isnan(cycles), period) > least
+    # A moving pattern correlates the changes a year apart, but so do trading days.
+    changes = np.diff(deviations)
+    yearly, squares = (diagnostics.lagged_products(changes, lag) for lag in (period, 0))
+    moving = (yearly > 4 * least) & (yearly > 0.4 * squares) & ~trading
+    tested = fixed | moving
+    first, second = diagnostics.clipped_changes(cycles[tested])
+    fixed[tested] &= _stable_pattern_p(first, period) < 1e-3
+    for differenced in (first, second):
+        moving[tested] &= diagnostics.repeats_yearly(differenced, period)
+    return fixed | moving
 
 
 def _stable_pattern_p(changes: Floats, period: int) -> Floats:
