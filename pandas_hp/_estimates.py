@@ -1,43 +1,45 @@
 """`Estimates`: what a call estimated, without its data, and the JSON in which it is kept."""
 
 import json
-import math
 import os
+import shutil
 import uuid
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import IO, Any, NamedTuple, Self
+from typing import IO, Self, overload
 
-from pandas_hp import _limits
-from pandas_hp._arima.stored import FittedArima
-from pandas_hp._checks import as_number, flag, one_of, whole
-from pandas_hp._options import BOOST_RULES, INPUTS, LAMBDA_RULES
+from pandas_hp._checks import flag, one_of, whole
+from pandas_hp._core.estimable import Estimable, Stored, check_number, checked_table
+from pandas_hp._core.filters.beveridge_nelson import BeveridgeNelson
+from pandas_hp._core.filters.hamilton import Hamilton
+from pandas_hp._core.inputs.models import ModelChoice
+from pandas_hp._core.smoothing.boosting import Boost
+from pandas_hp._core.smoothing.equations import Equation
+from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._typing import BOOST_RULES, INPUTS, LAMBDA_RULES
 from pandas_hp.errors import DataError, HPError
 
-FORMAT = 1
-_SERIES_KEYS = {"key", "log", "lambda", "passes", "model", "equations"}
+FORMAT = 2
+# Everything that has estimates to store.
+KINDS: tuple[type[Estimable], ...] = (
+    Smoothness,
+    Boost,
+    ModelChoice,
+    Equation,
+    Hamilton,
+    BeveridgeNelson,
+)
 
-
-class StoredEquation(NamedTuple):
-    weight: float
-    slope: float
-    exog: tuple[float, ...]
-
-
-class StoredSeries(NamedTuple):
-    """One series' estimates. None stands for what its filter did not have."""
-
-    log: bool
-    lamb: float | None = None
-    passes: int | None = None
-    model: FittedArima | None = None
-    equations: tuple[StoredEquation, ...] = ()
+# One series' "log" and estimates, each under the `stored_as` of its kind.
+Record = dict[str, Stored]
+PlainOptions = dict[str, str | float]
 
 
 @dataclass(frozen=True)
 class Settings:
-    """What the numbers mean, and the rules by which a further series would get its own."""
+    """What the numbers mean, and the rules by which a further series would be estimated."""
 
     per_year: float | None
     order: int
@@ -51,8 +53,8 @@ class Settings:
 class Estimates:
     """All that was estimated for each series, from :attr:`Decomposition.estimates`.
 
-    It holds each lambda, ARIMA model (with its outliers by date and its calendar coefficients),
-    equation and number of boosting passes, and none of the data. Pass it as ``estimates=``.
+    It holds each lambda, ARIMA model (with its outliers by date), regression and number of boosting
+    passes, and the options of the call, but none of the data. Pass it as ``estimates=``.
 
     Examples
     --------
@@ -65,32 +67,41 @@ class Estimates:
     """
 
     _settings: Settings
+    # The options that are not among the settings. A file of format 1 has None.
+    _options: PlainOptions | None = field(hash=False)
     # By the JSON text of each series' key.
-    _series: Mapping[str, StoredSeries] = field(hash=False)
+    _series: Mapping[str, Record] = field(hash=False)
 
     def __len__(self) -> int:
         return len(self._series)
 
     def __repr__(self) -> str:
-        names = {"lamb": "lambdas", "passes": "passes", "model": "models", "equations": "equations"}
         held = [
-            word
-            for name, word in names.items()
-            if any(getattr(one, name) not in (None, ()) for one in self._series.values())
+            kind.stored_as
+            for kind in KINDS
+            if any(kind.stored_as in one for one in self._series.values())
         ]
         keys = [key for key, _ in zip(self._series, range(5), strict=False)]
         listed = ", ".join(keys + ["..."] * (len(self) > len(keys)))
         return f"Estimates of {len(self):,} series ({listed}): {', '.join(held) or 'nothing'}"
 
+    @overload
+    def to_json(self, path: None = None) -> str: ...
+
+    @overload
+    def to_json(self, path: str | os.PathLike[str]) -> None: ...
+
     def to_json(self, path: str | os.PathLike[str] | None = None) -> str | None:
         """Write a JSON file, or without a `path` return its text.
 
-        A file that is there already is replaced only once the new one is complete.
+        A file that is there already is replaced only once the new one is complete, and keeps its
+        permissions.
         """
         document = {
-            "format": FORMAT,
+            "format": 1 if self._options is None else FORMAT,
             "settings": asdict(self._settings),
-            "series": [_written(key, one) for key, one in self._series.items()],
+            **({} if self._options is None else {"options": self._options}),
+            "series": [{"key": json.loads(key), **one} for key, one in self._series.items()],
         }
         text = json.dumps(document, indent=1, allow_nan=False) + "\n"
         if path is None:
@@ -99,6 +110,8 @@ class Estimates:
         draft = target.with_name(f".{target.name[:40]}.{uuid.uuid4().hex}.tmp")
         try:
             with draft.open("x", encoding="utf-8") as file:
+                with suppress(FileNotFoundError):
+                    shutil.copymode(target, draft)
                 file.write(text)
                 file.flush()
                 os.fsync(file.fileno())
@@ -108,10 +121,10 @@ class Estimates:
         return None
 
     @classmethod
-    def from_json(cls, source: str | bytes | os.PathLike[str] | IO[Any]) -> Self:
+    def from_json(cls, source: str | bytes | os.PathLike[str] | IO[str] | IO[bytes]) -> Self:
         """Read what :meth:`to_json` wrote: from a path, an open file, or the text itself."""
         text: str | bytes
-        if isinstance(source, str) and source.lstrip("\ufeff \t\r\n")[:1] in ("{", "[", ""):
+        if isinstance(source, str) and _is_json_text(source):
             text, name = source.lstrip("\ufeff"), "The text"
         elif isinstance(source, bytes):
             text, name = source, "The text"
@@ -123,14 +136,11 @@ class Estimates:
             document = json.loads(text)
             version = whole("format", document["format"], 1)
             if version <= FORMAT:
-                series = dict(
-                    map(_read, _table(document, {"format", "settings", "series"})["series"])
+                checked_table(document, ("format", "settings", "series", "options"))
+                options = _read_options(document["options"]) if version > 1 else None
+                return cls(
+                    _read_settings(document["settings"]), options, _read_series(document["series"])
                 )
-                if not isinstance(document["series"], list) or len(series) < len(
-                    document["series"]
-                ):
-                    raise ValueError("its series must be a list in which no key is repeated")
-                return cls(_read_settings(document["settings"]), series)
         except (HPError, KeyError, OverflowError, RecursionError, TypeError, ValueError) as error:
             cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
             raise DataError(
@@ -146,59 +156,50 @@ def key_text(plain_key: object) -> str:
     return json.dumps(plain_key, sort_keys=True, ensure_ascii=False)
 
 
-def _written(key: str, one: StoredSeries) -> dict[str, Any]:
-    record = {
-        "lambda": "inf" if one.lamb == math.inf else one.lamb,
-        "passes": one.passes,
-        "model": one.model and one.model.to_dict(),
-        "equations": [equation._asdict() for equation in one.equations] or None,
-    }
-    held = {name: value for name, value in record.items() if value is not None}
-    return {"key": json.loads(key), "log": one.log, **held}
+def _is_json_text(text: str) -> bool:
+    """A file's name may begin with a bracket too."""
+    text = text.strip("\ufeff \t\r\n")
+    looks_like_json = text[:1] in ("{", "[", "") and not text.lower().endswith(".json")
+    return looks_like_json and not os.path.isfile(text)
 
 
-def _table(record: object, keys: set[str]) -> dict[str, Any]:
-    if not isinstance(record, dict):
-        raise TypeError(f"{record!r:.60} is not a table of named values")
-    if unknown := record.keys() - keys:
-        raise ValueError(f"it has an unknown entry, {min(unknown)!r:.60}")
-    return record
+def _read_series(items: object) -> dict[str, Record]:
+    if not isinstance(items, list):
+        raise TypeError("its series must be a list")
+    series, keys = {}, ("key", "log", *(kind.stored_as for kind in KINDS))
+    for item in items:
+        record = {name: one for name, one in checked_table(item, keys).items() if one is not None}
+        if (key := key_text(item["key"])) in series:
+            raise ValueError(f"the key {key:.60} is repeated")
+        flag("log", record["log"])
+        for kind in KINDS:
+            if (stored := record.get(kind.stored_as)) is not None:
+                for one in stored if kind.repeats else [stored]:
+                    kind.check_stored(one)
+        record.pop("key", None)
+        series[key] = record
+    return series
 
 
-def _number(name: str, value: object, least: float = -math.inf) -> float:
-    if not (math.isfinite(as_number(value)) and as_number(value) >= least):
-        raise ValueError(f"{name} cannot be {value!r:.60}")
-    return as_number(value)
-
-
-def _read(item: object) -> tuple[str, StoredSeries]:
-    record = _table(item, _SERIES_KEYS)
-    lamb, passes, model = map(record.get, ("lambda", "passes", "model"))
-    equations = (_table(one, set(StoredEquation._fields)) for one in record.get("equations", ()))
-    return key_text(record["key"]), StoredSeries(
-        flag("log", record["log"]),
-        None if lamb is None else math.inf if lamb == "inf" else _number("lambda", lamb, 0),
-        None if passes is None else whole("passes", passes, 1, _limits.BOOST_PASSES),
-        None if model is None else FittedArima.from_dict(model),
-        tuple(
-            StoredEquation(
-                _number("weight", one["weight"], 0),
-                _number("slope", one["slope"]),
-                tuple(_number("exog", value) for value in one["exog"]),
-            )
-            for one in equations
-        ),
-    )
+def _read_options(item: object) -> PlainOptions:
+    if not isinstance(item, dict):
+        raise TypeError("its options must be a table of named values")
+    for name, value in item.items():
+        if not isinstance(value, str | bool):
+            check_number(name, value)
+    return item
 
 
 def _read_settings(item: object) -> Settings:
-    record = _table(item, {one.name for one in fields(Settings)})
+    record = checked_table(item, {one.name for one in fields(Settings)})
 
     def choice(name: str, choices: tuple[str, ...]) -> str | None:
         return None if record[name] is None else one_of(name, record[name], choices)
 
+    if record["per_year"] is not None:
+        check_number("per_year", record["per_year"], 0)
     return Settings(
-        None if record["per_year"] is None else _number("per_year", record["per_year"], 0),
+        record["per_year"],
         whole("order", record["order"], 1, 4),
         flag("uneven", record["uneven"]),
         one_of("input", record["input"], INPUTS),

@@ -36,6 +36,10 @@ def window_of(array: Array, start: int, stop: int, fill: float) -> Array:
     """Rows `start` to `stop`, with `fill` in those that lie outside the array."""
     if start >= 0 and stop <= len(array):
         return array[start:stop]
+    if not isinstance(array, np.ndarray):
+        # A dask array stays lazy.
+        added = (max(-start, 0), max(stop - len(array), 0)), *[(0, 0)] * (array.ndim - 1)
+        return np.pad(array, added, constant_values=fill)[max(start, 0) :][: stop - start]
     order: Literal["C", "F"] = "F" if array.ndim == 2 and array.flags.f_contiguous else "C"
     out = np.full((stop - start, *array.shape[1:]), fill, array.dtype, order)
     top, bottom = max(start, 0), min(stop, len(array))
@@ -45,7 +49,7 @@ def window_of(array: Array, start: int, stop: int, fill: float) -> Array:
 
 
 class Prefixes(NamedTuple):
-    """What each column of a one-sided run has seen, as rows of that run."""
+    """The rows that each column of a one-sided run may use. A prefix is the data up to a date."""
 
     stop: Ints  # the date for which the column stands
     first: Ints  # its first and last observation
@@ -87,7 +91,7 @@ class Cuttable:
 
     def map_arrays(self, change: Callable[[Any], Any]) -> Self:
         """A copy with `change` applied to every array, always in the same order."""
-        return self._rebuilt(lambda array, _: change(array), lambda held: held.map_arrays(change))
+        return self._rebuilt(lambda array, _: change(array), lambda inner: inner.map_arrays(change))
 
     def take(self, columns: Columns, count: int) -> Self:
         """The record of `count` of the series, with every array at full width."""
@@ -101,13 +105,20 @@ class Cuttable:
 
         return self.map_arrays(pick)
 
+    def map_dated(self, change: Callable[[Array, float], Array]) -> Self:
+        """A copy with `change(array, fill)` in place of every array that has a row per date."""
+        return self._rebuilt(
+            lambda array, layout: change(array, layout.fill) if layout.is_dated else array,
+            lambda inner: inner.map_dated(change),
+        )
+
     def cropped(self, start: int, stop: int) -> Self:
-        """The record on rows `start` to `stop`, which may run past its own."""
+        """The record on rows `start` to `stop`, which may lie outside the rows that it has."""
 
         def crop(array: Array, layout: _Layout) -> Array:
             return window_of(array, start, stop, layout.fill) if layout.is_dated else array
 
-        return self._rebuilt(crop, lambda held: held.cropped(start, stop))
+        return self._rebuilt(crop, lambda inner: inner.cropped(start, stop))
 
     def as_known(self, prefixes: Prefixes) -> Self:
         """The record without whatever is dated after each column's prefix."""
@@ -118,4 +129,4 @@ class Cuttable:
             later = np.arange(len(array))[:, None] > prefixes.stop
             return np.where(later, np.array(layout.fill, array.dtype), array)
 
-        return self._rebuilt(hide, lambda held: held.as_known(prefixes))
+        return self._rebuilt(hide, lambda inner: inner.as_known(prefixes))

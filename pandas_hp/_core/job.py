@@ -21,7 +21,7 @@ class Part(Cuttable):
 
     @property
     def alters_data(self) -> bool:
-        """Whether it keeps trend and cycle from adding up to the data."""
+        """Whether trend and cycle no longer add up to the data."""
         return False
 
     @property
@@ -36,7 +36,7 @@ class Part(Cuttable):
 
     @property
     def caption(self) -> str:
-        """A few words for a plot's subtitle, if it deserves any."""
+        """A few words for a plot's subtitle, or none."""
         return ""
 
     def shortest(self, job: "Job") -> Ints | int:
@@ -48,13 +48,16 @@ class Part(Cuttable):
         return job.rows
 
     def without_levels(self) -> Self:
-        """The part with its outside values at zero, which leaves a filter linear in the data."""
+        """The part with the user's targets and forecasts at zero, so that the filter is linear."""
         return self
 
 
 @dataclass(frozen=True)
 class ReplayPart(Part):
-    """A part that shapes the prefixes of a one-sided run, and is not passed on to them."""
+    """A part for the run as a whole. The prefixes of a one-sided run do not get it.
+
+    A prefix is the data up to one date, filtered as a series of its own.
+    """
 
 
 @dataclass(frozen=True)
@@ -99,7 +102,7 @@ class Job(Cuttable):
         return any(isinstance(part, kinds) for part in self.parts)
 
     def has_only(self, *kinds: type[Part]) -> bool:
-        """Whether these kinds are all that it asks beyond a single sweep."""
+        """Whether these kinds are all that it needs beyond a single sweep."""
         return all(part.is_swept or isinstance(part, kinds) for part in self.parts)
 
     def without(self, *kinds: type[Part]) -> "Job":

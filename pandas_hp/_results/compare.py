@@ -1,6 +1,6 @@
 """The cycles of several methods, side by side on the dates that they share."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,8 @@ from pandas_hp._core.spans import ends
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.containers.panel import Panel, dates_at, listed
 from pandas_hp._labels.options.estimates import same_frequency
+from pandas_hp._results import alignment
+from pandas_hp._results.alignment import matches, series_labels
 from pandas_hp._results.decomposition import Decomposition
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import OptionError
@@ -24,67 +26,36 @@ MEASURES = "sd", "persistence", "latest", "correlation", "sign_agreement"
 class Method:
     """One entry of a comparison: a result, or cycles that were made elsewhere."""
 
-    name: Any
+    name: Hashable
     call: Call
     field: str
 
-    @property
-    def labels(self) -> pd.Index:
-        source = self.call.source
-        return source.join_tables([pd.DataFrame(index=own.index) for own in source.panels]).index
-
-    def cycles(self, wanted: Ints) -> Floats:
-        """(time x series), for ascending places among `labels`. Lazy data are read only there."""
-        parts, offset = [], 0
-        for own in self.call.computations:
-            rows, count = own.panel.axis.rows, own.panel.count
-            columns = wanted[(wanted >= offset) & (wanted < offset + count)] - offset
-            offset += count
-            if columns.size:
-                values = own.field(self.field, rows).reshape(rows, count)
-                parts.append(np.asarray(values if columns.size == count else values[:, columns]))
-        return np.hstack(parts)
-
-    def places_of(self, first: "Method") -> Ints:
-        """Where each series of `first` lies among these; -1 if nowhere."""
-        labels, wanted = self.labels, first.labels
-        if labels.equals(wanted) or (len(labels) == len(wanted) == 1):
-            return np.arange(len(labels))
-        if labels.nlevels > 1 and None not in wanted.names and {*labels.names} == {*wanted.names}:
-            labels = labels.reorder_levels(wanted.names)
-        places = np.full(len(wanted), -1)
-        if labels.nlevels == wanted.nlevels and labels.is_unique:
-            places = labels.get_indexer(wanted)
-        if (places < 0).all():
-            raise OptionError(
-                f"The series of {self.name!r} ({listed(labels)}) cannot be matched with those of "
-                f"{first.name!r} ({listed(wanted)}). Give both the same labels, each once."
-            )
-        return places
-
-    def rows_in(self, first: "Method") -> tuple[Ints, Ints]:
-        """The rows that lie within `first`'s dates: as they count here, and there."""
-        if any(one.call.source.panels[0].has_own_times for one in (self, first)):
+    def check_against(self, first: "Method") -> None:
+        panel, base = self.call.source.panels[0], first.call.source.panels[0]
+        if panel.has_own_times or base.has_own_times:
             why = "the groups have their own times. Compare one group at a time"
             raise conflict("uneven", "compare()", why)
-        own, other = self.call.source.panels[0].axis, first.call.source.panels[0].axis
-        are_alike = same_frequency(own.calendar.per_year, other.calendar.per_year)
-        if own.is_dated and other.is_dated and not are_alike:
+        are_alike = same_frequency(panel.axis.calendar.per_year, base.axis.calendar.per_year)
+        if panel.axis.is_dated and base.axis.is_dated and not are_alike:
             raise OptionError(
                 f"{self.name!r} and {first.name!r} are of different frequencies. Resample one's "
                 "cycle, and pass that in place of the result."
             )
-        here = np.flatnonzero(own.label_of_row >= 0)
-        if own.labels.equals(other.labels):
-            return here, here
-        there = other.rows_of(own.labels_at(here), repr(self.name))
-        inside = (there >= 0) & (there < other.rows)
-        if not inside.any():
+        found = (
+            match
+            for one in first.call.source.panels
+            for match in matches(self.call, first.call, one)
+        )
+        if (match := next(found, None)) is None:
+            raise OptionError(
+                f"The series of {self.name!r} ({listed(series_labels(self.call))}) cannot be matched with those of "
+                f"{first.name!r} ({listed(series_labels(first.call))}). Give both the same labels."
+            )
+        if (match.source_rows(panel.axis.rows, base.axis.rows) < 0).all():
             raise OptionError(f"{self.name!r} and {first.name!r} have no date in common.")
-        return here[inside], there[inside]
 
 
-def methods_of(results: Any) -> list[Method]:
+def methods_of(results: object) -> list[Method]:
     if not isinstance(results, Mapping) or not results:
         raise OptionError(
             "results must map names to results, as in "
@@ -105,13 +76,18 @@ def methods_of(results: Any) -> list[Method]:
 
 def aligned(methods: list[Method], series: Ints) -> Floats:
     """(methods x time x series): the cycles of the first method's `series`, on its calendar."""
-    first = methods[0]
-    cycles = np.full((len(methods), first.call.source.panels[0].axis.rows, len(series)), np.nan)
-    for method, own in zip(methods, cycles, strict=True):
-        places, (here, there) = method.places_of(first)[series], method.rows_in(first)
-        if (found := np.flatnonzero(places >= 0)).size:
-            wanted, order = np.unique(places[found], return_inverse=True)
-            own[np.ix_(there, found)] = method.cycles(wanted)[np.ix_(here, order)]
+    first = methods[0].call
+    rows = first.source.panels[0].axis.rows
+    cycles = np.full((len(methods), rows, len(series)), np.nan)
+    for method, table in zip(methods, cycles, strict=True):
+        method.check_against(methods[0])
+        places = series
+        for panel in first.source.panels:
+            if (inside := (places >= 0) & (places < panel.count)).any():
+                table[:, inside] = alignment.aligned(
+                    method.call, method.field, first, panel, rows, places[inside], horizon=0
+                )
+            places = places - panel.count
     return cycles
 
 
@@ -122,15 +98,20 @@ def _measures(cycle: Floats, base: Floats, panel: Panel) -> dict[str, Any]:
     with np.errstate(invalid="ignore"):
         pairs = (~np.isnan(cycle + base)).sum(axis=0)
         agreement = (np.sign(cycle) == np.sign(base)).sum(axis=0) / pairs
+    # As objects, since pandas warns when a table with a column of dates is rounded.
+    start, end = (
+        pd.Series(dates_at(panel, np.where(last < 0, -1, rows)), dtype=object)
+        for rows in (first, last)
+    )
     return {
         "sd": facts["sd"],
         "persistence": facts["persistence"],
         "latest": cycle[last, np.arange(len(last))],
+        "latest_date": end,
         "correlation": facts["correlations"][0],
         "sign_agreement": agreement,
-        # As objects, since pandas warns when a table with a column of dates is rounded.
-        "start": pd.Series(dates_at(panel, np.where(last < 0, -1, first)), dtype=object),
-        "end": pd.Series(dates_at(panel, last), dtype=object),
+        "start": start,
+        "end": end,
     }
 
 
@@ -150,7 +131,8 @@ def compare(results: Mapping[Any, Any]) -> pd.DataFrame:
     -------
     The cycle's ``sd``, its ``persistence`` (the first autocorrelation) and its ``latest`` value;
     its ``correlation`` and ``sign_agreement`` (a share of the dates) with the first method; and
-    the ``start`` and ``end`` of the common dates. ``latest`` is the value at ``end``.
+    the ``start`` and ``end`` of the common dates. ``latest_date`` is the date of ``latest``: the
+    last that all methods have, which Baxter and King's filter puts years before the data's end.
 
     Examples
     --------
@@ -164,13 +146,13 @@ def compare(results: Mapping[Any, Any]) -> pd.DataFrame:
            cf      1.50         0.89
     """
     methods = methods_of(results)
-    labels, panel = methods[0].labels, methods[0].call.source.panels[0]
+    labels, panel = series_labels(methods[0].call), methods[0].call.source.panels[0]
     if not panel.axis.rows or not len(labels):
         raise OptionError(f"There is nothing to compare: {methods[0].name!r} is empty.")
     cycles = aligned(methods, np.arange(len(labels)))
     missing = np.isnan(cycles)
     cycles[:, (missing & ~missing.all(axis=1, keepdims=True)).any(axis=0)] = np.nan
-    table = pd.concat([pd.DataFrame(_measures(own, cycles[0], panel)) for own in cycles])
+    table = pd.concat([pd.DataFrame(_measures(cycle, cycles[0], panel)) for cycle in cycles])
 
     keys = labels.repeat(len(methods))
     names = pd.Index([method.name for method in methods], tupleize_cols=False)

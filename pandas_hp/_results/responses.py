@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pandas_hp._checks import conflict
 from pandas_hp._core.analysis.response import response_at
@@ -27,7 +28,7 @@ def _default_periods(lamb: float, order: int, rows: int) -> Floats:
 
 def _responses(
     at: int, is_position: bool, periods: Floats | None, run: Run, ids: Ints
-) -> list[Any]:
+) -> list[dict[str, Any]]:
     found = []
     span = run.sample.span
     for column in map(int, np.flatnonzero(run.sample.live())):
@@ -37,19 +38,19 @@ def _responses(
             run.findings.fail(column, "at= lies outside it, which runs from ", first, " to ", last)
         elif response := response_at(run, column, row):
             rows, trend, cycle, lamb = response
-            own = (
+            wanted = (
                 _default_periods(lamb, penalty_of(run.job).order, len(rows))
                 if periods is None
                 else periods
             )
             found += [
                 {**part, "id": np.full(len(part["value"]), ids[column])}
-                for part in _measures(row, rows, trend, cycle, own)
+                for part in _measures(row, rows, trend, cycle, wanted)
             ]
     return found
 
 
-def _measures(row: int, rows: Ints, trend: Floats, cycle: Floats, periods: Floats) -> list[Any]:
+def _measures(row: int, rows: Ints, trend: Floats, cycle: Floats, periods: Floats) -> list[dict[str, Any]]:
     """`rows` descend, so that lags ascend."""
     lags = row - rows
     weights = {"trend_weight": trend, "cycle_weight": cycle, "growth_weight": cycle.cumsum()}
@@ -73,7 +74,7 @@ def _measures(row: int, rows: Ints, trend: Floats, cycle: Floats, periods: Float
     return [{k: np.broadcast_to(v, part["value"].shape) for k, v in part.items()} for part in parts]
 
 
-def response(call: Call, at: Any, periods: Any) -> pd.DataFrame:
+def response(call: Call, at: object, periods: ArrayLike | None) -> pd.DataFrame:
     if call.options.get("uneven"):
         raise conflict("uneven", "response()", "lags and gains need evenly spaced periods")
     if periods is not None:
@@ -92,7 +93,7 @@ def response(call: Call, at: Any, periods: Any) -> pd.DataFrame:
             and panel.axis.labels.dtype.kind in "iu"
         )
         is_position = is_whole and not is_year
-        row = int(at) if is_position else panel.axis.span_of(at, "at")[1]
+        row = int(at) if isinstance(at, Integral) and is_position else panel.axis.span_of(at, "at")[1]
         blocks = computation.collect(partial(_responses, row, is_position, periods))
         names = "id", "measure", "row", "lag", "period", "value"
         found = joined_columns([part for block in blocks for part in block], names)

@@ -41,7 +41,8 @@ def test_each_series_is_measured_on_its_own_common_dates():
         cycles = {method: result.cycle[name] for method, result in results.items()}
         close(table.loc[name][MEASURES], by_pandas(cycles))
         dates = pd.DataFrame(cycles).dropna().index
-        assert table.loc[(name, "hp"), ["start", "end"]].tolist() == [dates[0], dates[-1]]
+        found = table.loc[(name, "hp"), ["start", "end", "latest_date"]]
+        assert found.tolist() == [dates[0], dates[-1], dates[-1]]
 
 
 def test_every_container_gives_the_same_table():

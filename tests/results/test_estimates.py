@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 import os
+import stat
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ import xarray as xr
 
 import pandas_hp
 from pandas_hp import Arima, Estimates
-from pandas_hp.errors import DataError, OptionError
+from pandas_hp.errors import DataError, HPWarning, OptionError
 from tests.oracles import close, quarterly, walks
 
 pytestmark = pytest.mark.filterwarnings("ignore::pandas_hp.errors.BoundaryWarning")
@@ -154,7 +155,7 @@ def test_a_file_of_format_1_still_gives_its_results():
 
 def test_no_data_is_stored():
     text = PANEL.hp.decompose(**MODIFIED).estimates.to_json()
-    assert json.loads(text)["format"] == 1 and len(text) < 3000
+    assert json.loads(text)["format"] == 2 and len(text) < 3000
 
 
 @pytest.mark.parametrize(
@@ -179,8 +180,8 @@ def test_a_damaged_file_is_named(damage, tmp_path):
 
 
 def test_a_later_format_asks_for_an_upgrade():
-    with pytest.raises(DataError, match="format 2.*later version"):
-        Estimates.from_json('{"format": 2, "anything": 1}')
+    with pytest.raises(DataError, match="format 3.*later version"):
+        Estimates.from_json('{"format": 3, "anything": 1}')
 
 
 def test_estimates_of_another_kind_are_refused():
@@ -239,3 +240,77 @@ def test_the_text_may_be_bytes_or_begin_with_a_byte_order_mark():
 def test_outliers_keep_their_dates_under_other_labels(labels):
     result = PANEL.set_axis(pd.Index(labels, name="quarter")).hp.decompose(**MODIFIED)
     close(PANEL.hp.cycle(**MODIFIED, estimates=stored(result)), result.cycle, 1e-8)
+
+
+@pytest.mark.parametrize(
+    "made, again, says",
+    [
+        ({"envelope": 0.9}, {}, "envelope=0.9"),
+        ({}, {"robust": True}, "robust=False"),
+        ({"extend": "ensemble"}, {"extend": "arima"}, "extend='ensemble'"),
+        ({"lamb": 400}, {"cutoff": "9 years"}, "lamb=400"),
+        ({"breaks": "1975"}, {}, "breaks"),
+        (MODIFIED, {**MODIFIED, "model": Arima((1, 1, 0))}, "model="),
+    ],
+)
+def test_other_options_are_named(made, again, says):
+    held = stored(PANEL.hp.decompose(**made))
+    with pytest.warns(HPWarning, match=says) as caught:
+        result = PANEL.hp.decompose(**again, estimates=held)
+    assert len(caught) == 1 and result.report["note"].str.contains(says).all()
+
+
+def test_new_judgement_is_no_cause_for_a_warning():
+    held = stored(PANEL.hp.restrict(cycle={"1990": 0}).decompose(400, breaks="1975"))
+    chain, options = (
+        PANEL.hp.restrict(cycle={"1991": 1}),
+        {"breaks": "1980", "weights": {"2001": 0}},
+    )
+    close(chain.cycle(estimates=held, **options), chain.cycle(400, **options), 0)
+
+
+def test_format_1_is_checked_for_what_it_holds():
+    with pytest.warns(HPWarning, match="input='trendcycle'"):
+        okun(PANEL).cycle(log=True, extend="arima", estimates=Estimates.from_json(FORMAT_1))
+
+
+def test_a_new_series_gets_the_lambda_that_all_were_given():
+    three = US[["gdp", "investment", "consumption"]]
+    close(three.hp.decompose(estimates=stored(PANEL.hp.decompose(400))).lamb, 400, 0)
+    held = stored(PANEL.hp.decompose({"gdp": 400, "investment": 500}))
+    with pytest.warns(HPWarning, match="'consumption'.*default lambda"):
+        close(three.hp.decompose(estimates=held).lamb, [400, 500, 1600], 0)
+    with pytest.warns(HPWarning, match="hold none of these series.*'gdp'"):
+        US["consumption"].hp.cycle(estimates=stored(PANEL.hp.decompose()))
+
+
+def test_coordinates_match_in_single_precision():
+    grid = xr.DataArray(walks(50, 2), {"time": np.arange(1950, 2000), "lat": [0.1, 0.2]})
+    result = grid.hp.decompose("reml")
+    saved = grid[:30].assign_coords(lat=grid.lat.astype("float32"))
+    close(saved.hp.decompose(estimates=stored(result)).lamb, result.lamb, 0)
+
+
+@pytest.mark.parametrize("method", ["hamilton", "beveridge_nelson"])
+def test_the_other_filters_hold_their_coefficients(method):
+    def run(data, **options):
+        return getattr(data.hp, method)(log=True, **options)
+
+    last = run(PANEL[:"1999"])
+    held = stored(last)
+    assert held == last.estimates and method in repr(held)
+    close(run(PANEL[:"1999"], estimates=held).cycle, last.cycle, 1e-10)
+    # Both look only backward once their coefficients are given.
+    close(run(PANEL, estimates=held).cycle[:"1999"], last.cycle, 1e-10)
+    close(run(PANEL, estimates=held, refit=True).cycle, run(PANEL).cycle, 0)
+    with pytest.raises(OptionError, match="p="):
+        run(PANEL, estimates=held, p=3)
+
+
+def test_a_file_keeps_its_mode_and_may_have_any_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path, held = Path("[2026Q2] held"), PANEL.hp.decompose().estimates
+    path.touch(0o600)
+    mode = stat.S_IMODE(path.stat().st_mode)
+    held.to_json(path)
+    assert stat.S_IMODE(path.stat().st_mode) == mode and Estimates.from_json(str(path)) == held

@@ -62,13 +62,13 @@ def filter_weights(run: TwoSidedRun, column: int, row: int) -> tuple[Floats, Flo
     padding = 2 * extension_length(min(lamb, 1e20), job) if job.has(Extension) else 0
     base, step = np.where(observed, 0.0, np.nan), 1.0
     if job.has(EnsembleExtension):
-        # The ensemble is not linear, so its weights are the slopes at the data themselves.
+        # The ensemble is not linear, so its weights are derivatives at the observed data.
         base, job = run.inputs.series[:, column], job.without(Replacement)
         step = _SMALL_STEP * (float(np.nanmax(np.abs(base))) or 1.0)
         if job.weights is not None:
             job = replace(job, weights=np.where(observed[:, None], job.weights, 1.0))
     for chunk in chunks(len(dates), job.rows + padding):
-        # The last column has no impulse: it takes out a drift that is given and so not linear.
+        # The last column has no impulse. Subtracting it removes the effect of a fixed drift.
         count = len(chunk) + 1
         impulses = np.repeat(base[:, None], count, axis=1)
         impulses[dates[chunk], np.arange(len(chunk))] += step

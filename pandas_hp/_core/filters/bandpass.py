@@ -12,7 +12,7 @@ from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut
 from pandas_hp._typing import Array, Floats
 
-# In observations. No shorter wave can be seen.
+# The Nyquist period, in observations.
 _SHORTEST_WAVE = 2
 
 
@@ -61,7 +61,7 @@ class BandPass(Filter, Shortcut):
             self.waves(block, low, self.high, out)
         if not cycle:
             np.subtract(block.values, out, out=out)
-        # A line across a hole is known only once the hole has ended.
+        # Interpolation across a hole uses the value after it, which a one-sided filter lacks.
         if cycle or sample.job.one_sided:
             block.blank_holes(out)
         return True
@@ -77,8 +77,8 @@ class BandPass(Filter, Shortcut):
         return self.description
 
     def attrs(self, job: Job) -> dict[str, float | str]:
-        own: dict[str, float | str] = {"bandpass_low": self.low, "bandpass_high": self.high}
-        return own | ({"bandpass_lags": self.lags} if self.lags else {})
+        band: dict[str, float | str] = {"bandpass_low": self.low, "bandpass_high": self.high}
+        return band | ({"bandpass_lags": self.lags} if self.lags else {})
 
 
 class _Waves(Solution):

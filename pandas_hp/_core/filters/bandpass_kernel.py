@@ -5,7 +5,7 @@ from functools import partial
 from pandas_hp._compile.jit import kernel
 from pandas_hp._typing import Floats
 
-_STRETCH = 1024
+_BLOCK = 1024
 
 
 @kernel
@@ -16,14 +16,14 @@ def symmetric_average(values: Floats, weights: Floats, stride: int, out: Floats)
     """
     lags = len(weights) - 1
     end = len(values) - lags * stride
-    for start in range(lags * stride, end, _STRETCH):
-        middle, totals = values[start:], out[start : min(start + _STRETCH, end)]
+    for start in range(lags * stride, end, _BLOCK):
+        middle, totals = values[start:], out[start : min(start + _BLOCK, end)]
         for i in range(len(totals)):
             totals[i] = 0.0
-        # Three lags a pass are the most for which LLVM still checks the pointers and uses SIMD.
+        # With more than three lags at a time, LLVM no longer vectorises the loop.
         for a in range(1, lags + 1, 3):
             b, c = min(a + 1, lags), min(a + 2, lags)
-            wa, wb, wc = weights[a], weights[b] * (b > a), weights[c] * (c > b)
+            wa, wb, wc = weights[a], weights[b] if b > a else 0.0, weights[c] if c > b else 0.0
             back_a, ahead_a = values[start - a * stride :], values[start + a * stride :]
             back_b, ahead_b = values[start - b * stride :], values[start + b * stride :]
             back_c, ahead_c = values[start - c * stride :], values[start + c * stride :]

@@ -17,7 +17,7 @@ _CELLS_IN_CACHE = 2**16
 
 
 def ideal_weights(low: float, high: float, count: int) -> Floats:
-    """The weights of lags 0 to `count` - 1 in the filter that an endless series would allow."""
+    """The weights of lags 0 to `count` - 1 in the ideal filter, which is infinitely long."""
     lags = np.arange(count)
     return 2 / low * np.sinc(2 * lags / low) - 2 / high * np.sinc(2 * lags / high)
 
@@ -25,8 +25,8 @@ def ideal_weights(low: float, high: float, count: int) -> Floats:
 def christiano_fitzgerald(
     x: Floats, first: Ints, last: Ints, low: float, high: float, out: Floats
 ) -> None:
-    """Less the line through its ends, a random walk's best forecast and backcast are zero."""
-    _around_the_chord(x, first, last, ideal_weights(low, high, len(x)), out)
+    """Once the line through its ends is subtracted, a random walk's forecasts are zero."""
+    _filter_detrended(x, first, last, ideal_weights(low, high, len(x)), out)
 
 
 def baxter_king(
@@ -36,7 +36,7 @@ def baxter_king(
     weights = ideal_weights(low, high, lags + 1)
     weights -= (2 * weights.sum() - weights[0]) / (2 * lags + 1)
     if lags > _MOST_SUMMED_LAGS:
-        _around_the_chord(x, first, last, weights, out)
+        _filter_detrended(x, first, last, weights, out)
         rows = np.arange(len(x))[:, None]
         out[(rows < first + lags) | (rows > last - lags)] = np.nan
         return
@@ -53,8 +53,8 @@ def baxter_king(
     out[:lags] = out[-lags:] = np.nan
 
 
-def _around_the_chord(x: Floats, first: Ints, last: Ints, weights: Floats, out: Floats) -> None:
-    """Apply symmetric `weights` to each series less its chord, and to zeros outside it."""
+def _filter_detrended(x: Floats, first: Ints, last: Ints, weights: Floats, out: Floats) -> None:
+    """Apply symmetric `weights` to each series less the line through its ends, padded with zeros."""
     from scipy.fft import irfft, next_fast_len, rfft
 
     length, width = x.shape
@@ -65,22 +65,22 @@ def _around_the_chord(x: Floats, first: Ints, last: Ints, weights: Floats, out: 
     step, rows = min(width, max(1, _CELLS_IN_CACHE // size)), np.arange(float(length))
     padded, is_ragged = np.zeros((step, size)), last - first < length - 1
     for at in range(0, width, step):
-        own, series = slice(at, at + step), padded[: width - at]
-        rest = x.T[own] - start[own, None]
-        has_gaps = is_ragged[own].any()
-        chord = slope[own, None] * (rows - first[own, None] if has_gaps else rows)
-        np.subtract(rest, chord, out=series[:, :length])
-        if has_gaps:
+        block, series = slice(at, at + step), padded[: width - at]
+        shifted = x.T[block] - start[block, None]
+        is_padded = is_ragged[block].any()
+        line = slope[block, None] * (rows - first[block, None] if is_padded else rows)
+        np.subtract(shifted, line, out=series[:, :length])
+        if is_padded:
             series[np.isnan(series)] = 0
         spectrum = rfft(series)
         spectrum *= gain
-        out.T[own] = irfft(spectrum, size, overwrite_x=True)[:, :length]
-        if has_gaps:
-            out.T[own][np.isnan(rest)] = np.nan
+        out.T[block] = irfft(spectrum, size, overwrite_x=True)[:, :length]
+        if is_padded:
+            out.T[block][np.isnan(shifted)] = np.nan
 
 
 def one_sided(x: Floats, first: Ints, low: float, high: float) -> Floats:
-    """Christiano and Fitzgerald's last value in each prefix: a sum of growth less its mean."""
+    """Christiano and Fitzgerald's value from the data up to each date: a sum of demeaned growth."""
     length = len(x)
     weights = ideal_weights(low, high, length).cumsum()
     growth = np.nan_to_num(np.diff(x, axis=0, prepend=np.nan))
@@ -91,9 +91,10 @@ def one_sided(x: Floats, first: Ints, low: float, high: float) -> Floats:
 
 
 def _causal_sums(series: Floats, weights: Floats) -> Floats:
-    """Each row convolved with `weights`, so that not even a rounding error comes from the future.
+    """Each row convolved with `weights`, by Fourier transforms that use no later value.
 
-    At each scale, the first half of every stretch is carried into its second half.
+    One long transform would let later values affect the rounding. So for blocks of 2, 4, 8, ...
+    dates, this adds the effect of each block's first half on its second half.
     """
     from scipy.fft import irfft, rfft
 

@@ -1,48 +1,68 @@
 """The Beveridge-Nelson filter on one complete series, and its standard error."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pandas_hp._core.filters.beveridge_nelson_kernel import search_delta
+from pandas_hp._core.filters.beveridge_nelson_kernel import backcast, search_delta
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Floats
 
-_MOST_PASSES = 100
+MOST_PASSES = 100
+# Passes that do not converge magnify rounding errors until the result depends on the data's units.
+# So they stop once this many in a row have not changed the cycle less than an earlier one did.
+_PATIENCE = 4
 _PASS_TOLERANCE = 1e-3
 # Growth that varies by less than this share of the data's size is rounding error.
 _ROUNDING = 1e-14
-# A cycle of this many times the largest growth at every lag comes from backcasts that ran away.
+# A cycle of this many times the largest growth at every lag comes from backcasts that diverged.
 _EXPLODED = 10
 _CELLS_AT_ONCE = 2**20
 
 
+class Autoregression(NamedTuple):
+    """The estimates of one pass. `backcast` has the coefficients that make the start values."""
+
+    delta: float
+    phi: Floats
+    backcast: Floats
+
+
 @dataclass(frozen=True)
-class Fit:
-    """The filter on one series. A straight line has no `delta`, and its `phi` is zero."""
+class FilteredSeries:
+    """The filter on one series. A straight line has no `passes`."""
 
     cycle: Floats
     demeaned: Floats
-    phi: Floats
-    delta: float
-    passes: int
+    passes: Sequence[Autoregression]
     converged: bool
     has_exploded: bool
 
     @lazy
     def is_stationary(self) -> bool:
         """By Levinson's recursion run backwards: every partial autocorrelation is below one."""
-        phi = self.phi
+        phi = self.passes[-1].phi if self.passes else np.zeros(0)
         while len(phi) and abs(phi[-1]) < 1:
             phi = (phi[:-1] + phi[-1] * phi[-2::-1]) / (1 - phi[-1] ** 2)
         return not len(phi)
 
 
-def fit_series(
-    levels: Floats, delta: float | None, p: int, mean: str, version: int, window: int
-) -> Fit:
-    """Filter complete `levels`. `window` is the number of growth rates in the dynamic mean."""
+def filter_series(
+    levels: Floats,
+    delta: float | None,
+    p: int,
+    mean: str,
+    version: int,
+    window: int,
+    stored: Sequence[Autoregression] = (),
+) -> FilteredSeries:
+    """Filter complete `levels`. `window` is the number of growth rates in the dynamic mean.
+
+    With `stored` estimates it repeats their passes, and estimates nothing.
+    """
     growth = np.diff(levels)
 
     def demeaned(trend_growth: Floats) -> Floats:
@@ -53,23 +73,24 @@ def fit_series(
     x = demeaned(growth)
     largest = np.abs(x).max()
     if largest <= _ROUNDING * np.abs(levels).max():
-        cycle, phi, found = np.zeros(len(levels)), np.zeros(p), delta or np.nan
-        passes, converged, has_exploded = 0, True, False
-    else:
-        previous = None
-        for passes in range(1, _MOST_PASSES + 1):  # noqa: B007
-            cycle, phi, found = _one_pass(x, delta, p, version)
-            has_exploded = not np.abs(cycle).max() <= _EXPLODED * p * largest
-            converged = has_exploded or version == 2018 or mean != "dynamic"
-            if previous is not None and not converged:
-                change = np.std((cycle - previous) / largest, ddof=1)
-                converged = change <= _PASS_TOLERANCE * np.std(x / largest, ddof=1)
-            if converged:
-                break
-            x, previous = demeaned(growth - np.diff(cycle)), cycle
-    if version == 2018:
-        cycle[0] = np.nan
-    return Fit(cycle, x, phi, found, passes, converged, has_exploded)
+        return FilteredSeries(np.zeros(len(levels)), x, (), True, False)
+    passes: list[Autoregression] = []
+    best, least_change, previous = None, np.inf, None
+    while True:
+        passes.append(stored[len(passes)] if stored else _estimate(x, delta, p, version))
+        cycle = _cycle(x, passes[-1])
+        has_exploded = not np.abs(cycle).max() <= _EXPLODED * p * largest
+        change = np.inf
+        if previous is not None and not has_exploded:
+            change = float(np.std((cycle - previous) / largest) / np.std(x / largest))
+        converged = version == 2018 or mean != "dynamic" or change <= _PASS_TOLERANCE
+        if has_exploded or (len(passes) == len(stored) if stored else converged):
+            return FilteredSeries(cycle, x, passes, True, has_exploded)
+        if best is None or change < least_change:
+            best, least_change = FilteredSeries(cycle, x, passes.copy(), False, False), change
+        if not stored and len(passes) >= min(len(best.passes) + _PATIENCE, MOST_PASSES):
+            return best
+        x, previous = demeaned(growth - np.diff(cycle)), cycle
 
 
 def _rolling_mean(values: Floats, window: int) -> Floats:
@@ -80,34 +101,47 @@ def _rolling_mean(values: Floats, window: int) -> Floats:
     return np.concatenate([np.full(window - 1, means[0]), means])
 
 
-def _cycle_weights(phi: Floats, delta: float) -> Floats:
-    return -np.sqrt(delta) * np.cumsum(phi[::-1])[::-1]
+def _cycle_weights(model: Autoregression) -> Floats:
+    return -np.sqrt(model.delta) * np.cumsum(model.phi[::-1])[::-1]
 
 
-def _one_pass(x: Floats, delta: float | None, p: int, version: int) -> tuple[Floats, Floats, float]:
-    """The cycle, the coefficients and delta, for growth that is already demeaned."""
-    unit = np.abs(x).max()
-    x = x / unit
-    padded, phi = np.concatenate([np.zeros(p + 2), x]), np.empty(p)
-    inside = np.correlate(padded[2:], x)[::-1].copy()
-    sums = np.cumsum(x)[: -p - 1 : -1].copy()
-    given, work = np.nan if delta is None else delta, np.zeros((2, p + 1, p + 1))
-    found = search_delta(padded, inside, sums, x.std(ddof=1), given, version == 2025, work, phi)
-    return unit * np.convolve(padded[2:], _cycle_weights(phi, found), "valid"), phi, found
+def _estimate(x: Floats, delta: float | None, p: int, version: int) -> Autoregression:
+    """The autoregression of growth that is already demeaned."""
+
+    def search(x: Floats, is_strict: bool) -> Autoregression:
+        padded, (phi, backcast_phi) = np.concatenate([np.zeros(p + 2), x]), np.zeros((2, p))
+        inside = np.correlate(padded[2:], x)[::-1].copy()
+        sums = np.cumsum(x)[: -p - 1 : -1].copy()
+        given, work = np.nan if delta is None else delta, np.zeros((2, p + 1, p + 1))
+        moments = padded, inside, sums, x.std(ddof=1)
+        found = search_delta(*moments, given, version == 2025, is_strict, work, phi, backcast_phi)
+        return Autoregression(found, phi, backcast_phi)
+
+    x = x / np.abs(x).max()
+    model = search(x, True)
+    # Backcasts that do not converge magnify the last digits, which depend on the data's units.
+    return search(x.round(7), False) if np.isnan(model.delta) else model
 
 
-def standard_error(fit: Fit, window: int | None) -> Floats:
+def _cycle(x: Floats, model: Autoregression) -> Floats:
+    padded = np.concatenate([np.zeros(len(model.phi) + 2), x])
+    backcast(padded, model.backcast)
+    return np.convolve(padded[2:], _cycle_weights(model), "valid")
+
+
+def standard_error(fit: FilteredSeries, window: int | None) -> Floats:
     """The cycle's standard deviation under the fitted, stationary autoregression.
 
     The shocks' variance is that of a free autoregression, on all dates or on the last `window`.
     """
     from scipy.linalg import solve_discrete_lyapunov
 
-    p, x = len(fit.phi), fit.demeaned
     if not fit.passes:
         return fit.cycle.copy()
-    companion, shock = np.vstack([fit.phi, np.eye(p)[:-1]]), np.diag(np.eye(p)[0])
-    weights = _cycle_weights(fit.phi, fit.delta)
+    model, x = fit.passes[-1], fit.demeaned
+    p = len(model.phi)
+    companion, shock = np.vstack([model.phi, np.eye(p)[:-1]]), np.diag(np.eye(p)[0])
+    weights = _cycle_weights(model)
     per_shock = np.sqrt(weights @ solve_discrete_lyapunov(companion, shock) @ weights)
 
     rows = min(max(window or len(x), 2 * p + 2), len(x)) - p

@@ -2,26 +2,25 @@
 
 The search fits the regression thousands of times to the same growth rates, with other start
 values. So it works on the moments ``M[i, j] = sum_t x[t - i] x[t - j]``, of which the start values
-change only a few terms, and a fit costs nothing per date.
+change only a few terms, and the cost of a fit does not grow with the sample.
 """
 
 import math
 
-import numpy as np
-
 from pandas_hp._compile.jit import bare, kernel
+from pandas_hp._core.least_squares import back_substitute, eliminate
 from pandas_hp._typing import Floats
 
 FIRST_DELTA, DELTA_STEP, LAST_DELTA = 0.01, 0.0005, 1.0
-_MOST_BACKCASTS = 98
+_MOST_BACKCASTS, _SLOW = 98, 50
 _BACKCAST_TOLERANCE = 1e-5
-# A regressor with less than this share of its variation left is explained by the others.
+# A regressor with less than this share of its variation unexplained is explained by the others.
 _COLLINEAR = 1e-13
 
 
 @bare
 def _fill_moments(padded: Floats, inside: Floats, moments: Floats) -> None:
-    """`padded` is p + 2 start values and the data; `inside` has the data's own lagged products."""
+    """`padded` is p + 2 start values and the data; `inside` has the data's lagged products."""
     size = len(inside)
     first, last = size + 1, len(padded) - 1
     for j in range(size):
@@ -37,19 +36,6 @@ def _fill_moments(padded: Floats, inside: Floats, moments: Floats) -> None:
 
 
 @bare
-def _eliminate(system: Floats, unknowns: int, least: float) -> None:
-    """Gauss's elimination on the upper triangle. A pivot up to `least` drops its unknown."""
-    for a in range(unknowns):
-        if not system[a, a] > least:
-            system[a, a] = math.inf
-        inverse = 1 / system[a, a]
-        for b in range(a + 1, unknowns + 1):
-            factor = system[a, b] * inverse
-            for c in range(np.uint64(b), np.uint64(unknowns + 1)):
-                system[b, c] -= factor * system[a, c]
-
-
-@bare
 def _fit(moments: Floats, count: int, delta: float, system: Floats, phi: Floats) -> None:
     """Coefficients that add up to 1 - 1 / sqrt(delta), shrunk toward a first-order model."""
     p = len(phi)
@@ -59,7 +45,7 @@ def _fit(moments: Floats, count: int, delta: float, system: Floats, phi: Floats)
             system[a, b] = moments[a + 1, b + 1]
         system[a, p] = moments[0, a + 1]
     system[p, p] = moments[0, 0]
-    _eliminate(system, p, least)
+    eliminate(system, p, least)
     variance = max(system[p, p], least) / (count - p)
 
     # Regress x[t] - rho x[t - 1] on the lagged changes of x, with the prior as a ridge.
@@ -72,20 +58,16 @@ def _fit(moments: Floats, count: int, delta: float, system: Floats, phi: Floats)
         system[a - 1, p - 1] = (
             moments[0, a] - moments[0, a + 1] - rho * (moments[1, a] - moments[1, a + 1])
         )
-    _eliminate(system, p - 1, 0.0)
+    eliminate(system, p - 1, 0.0)
     phi[p - 1] = 0.0
-    for a in range(p - 2, -1, -1):
-        rest = system[a, p - 1]
-        for b in range(a + 1, p - 1):
-            rest -= system[a, b] * phi[b]
-        phi[a] = rest / system[a, a]
+    back_substitute(system, p - 1, phi)
     for a in range(p - 1, 0, -1):
         phi[a] -= phi[a - 1]
     phi[0] += rho
 
 
-@bare
-def _backcast(padded: Floats, phi: Floats) -> float:
+@kernel
+def backcast(padded: Floats, phi: Floats) -> float:
     """Forecast the start values from the reversed data; give the change in their mean."""
     change = 0.0
     for t in range(len(phi) + 1, -1, -1):
@@ -130,10 +112,15 @@ def search_delta(
     spread: float,
     given: float,
     backcasts: bool,
+    is_strict: bool,
     work: Floats,
     phi: Floats,
+    backcast_phi: Floats,
 ) -> float:
-    """Give delta, and leave its coefficients in `phi` and its start values in `padded`.
+    """Give delta, and write its coefficients to `phi`.
+
+    `backcast_phi` gets those of the iteration before, which made the start values. If
+    `is_strict`, it gives NaN as soon as some backcasts are slow to converge.
 
     `given` is delta, or NaN to search. `sums[j]` is the sum of x[t - j] over the data, and `spread`
     is their standard deviation. With `backcasts` (2025) delta minimises the variance of the
@@ -146,13 +133,18 @@ def search_delta(
         delta = given if given == given else FIRST_DELTA + DELTA_STEP * step
         for t in range(len(phi) + 2):
             padded[t] = 0.0
-        left = _MOST_BACKCASTS if backcasts else 0
+        remaining = _MOST_BACKCASTS if backcasts else 0
         while True:
             _fill_moments(padded, inside, moments)
             _fit(moments, count, delta, system, phi)
-            if not left:
+            if not remaining:
                 break
-            left = left - 1 if _backcast(padded, phi) > _BACKCAST_TOLERANCE * spread else 0
+            if is_strict and remaining < _MOST_BACKCASTS - _SLOW:
+                return math.nan
+            for j in range(len(phi)):
+                backcast_phi[j] = phi[j]
+            has_moved = backcast(padded, phi) > _BACKCAST_TOLERANCE * spread
+            remaining = remaining - 1 if has_moved else 0
         if is_final or delta >= LAST_DELTA:
             return delta
         error = _mean_square_error(moments, phi, count)

@@ -1,4 +1,4 @@
-"""Holes bridged by straight lines, for the filters that need a value at every date."""
+"""Missing values interpolated linearly, for the filters that need a value at every date."""
 
 import numpy as np
 
@@ -20,10 +20,10 @@ class Bridged:
         self._holes = np.isnan(values) if holes.any() else None
         self.values = values.copy("K") if holes.any() else values
         for column in np.flatnonzero(holes):
-            own = self.values[self.first[column] : self.last[column] + 1, column]
-            missing = np.isnan(own)
+            series = self.values[self.first[column] : self.last[column] + 1, column]
+            missing = np.isnan(series)
             absent, present = np.flatnonzero(missing), np.flatnonzero(~missing)
-            own[absent] = np.interp(absent, present, own[present])
+            series[absent] = np.interp(absent, present, series[present])
             sample.findings.note(
                 column,
                 f"holes were bridged by straight lines ({len(absent)}, the first at ",

@@ -2,7 +2,7 @@
 
 The regression of y[t] on a constant and y[t-h], ..., y[t-h-p+1] is run in an equivalent, well
 conditioned form: y[t] - y[t-h] on a constant, y[t-h] less an origin, and the p - 1 changes
-between successive lags. Rows enter one at a time, so every prefix's fit comes with the last.
+between successive lags. Rows enter one at a time, so one pass gives every one-sided fit too.
 """
 
 import math
@@ -11,9 +11,10 @@ import numpy as np
 
 from pandas_hp._compile.jit import inner, kernel
 from pandas_hp._core.contiguous import frozen
+from pandas_hp._core.least_squares import add_row, back_substitute
 from pandas_hp._typing import Bools, Floats
 
-# A regressor whose own variation is below this share of the data's size is rounding error.
+# A regressor whose unexplained variation is below this share of the data's size is rounding error.
 _COLLINEAR = 1e-13
 
 
@@ -34,13 +35,13 @@ def hamilton_fit(
     the last `window` of them. The random walk has coefficient 1 on y[t-h] and 0 elsewhere.
     """
     length, width = x.shape
-    reach = length if window is None else min(window, length)
+    longest = length if window is None else min(window, length)
     observed = ~np.isnan(x)
     counts = np.cumsum(observed, axis=0)
     totals = observed.sum(axis=0)
     wanted = counts - observed < totals
     if one_sided:
-        counts[reach:] = counts[reach:] - counts[: length - reach]
+        counts[longest:] = counts[longest:] - counts[: length - longest]
         wanted &= counts >= min_periods
     else:
         wanted &= totals >= min_periods
@@ -49,8 +50,8 @@ def hamilton_fit(
     trend = np.full((width, length), np.nan)
     if not random_walk:
         series, dates = frozen(x.T), frozen(wanted.T, np.bool_)
-        _fit_each(series, dates, int(h), bool(one_sided), int(reach), trend, coefficients)
-    elif h < reach:
+        _fit_each(series, dates, int(h), bool(one_sided), int(longest), trend, coefficients)
+    elif h < longest:
         trend[:, h:] = np.where(wanted[h:], x[:-h], np.nan).T
         coefficients[~np.isnan(trend).all(axis=1)] = np.arange(p + 1) == 1
     return trend.T, coefficients.T
@@ -68,21 +69,8 @@ def _load_regressors(values: Floats, latest: int, origin: float, row: Floats) ->
 
 
 @inner
-def _rotate_in(factor: Floats, row: Floats) -> None:
-    """Add a row (regressors, then response) to the triangular factor. The row is used up."""
-    for a in range(len(factor)):
-        radius = math.sqrt(factor[a, a] * factor[a, a] + row[a] * row[a])
-        if row[a] != 0 and radius > 0:
-            cosine, sine = factor[a, a] / radius, row[a] / radius
-            for b in range(a, len(row)):
-                kept = factor[a, b]
-                factor[a, b] = cosine * kept + sine * row[b]
-                row[b] = cosine * row[b] - sine * kept
-
-
-@inner
 def _solve(factor: Floats, noise: float, work: Floats, row: Floats, slopes: Floats) -> None:
-    """Back-substitute, giving 0 to each regressor that the earlier ones explain up to `noise`."""
+    """Find the slopes, giving 0 to each regressor that the earlier ones explain up to `noise`."""
     size = len(factor)
     for a in range(size):
         for b in range(size + 1):
@@ -93,12 +81,8 @@ def _solve(factor: Floats, noise: float, work: Floats, row: Floats, slopes: Floa
             for b in range(size + 1):
                 row[b] = work[a, b] if b > a else 0.0
                 work[a, b] = 0.0
-            _rotate_in(work, row)
-    for a in range(size - 1, -1, -1):
-        rest = work[a, size]
-        for b in range(a + 1, size):
-            rest -= work[a, b] * slopes[b]
-        slopes[a] = rest / work[a, a] if work[a, a] > 0 else 0.0
+            add_row(work, row)
+    back_substitute(work, size, slopes)
 
 
 @inner
@@ -116,7 +100,7 @@ def _fit_each(
     wanted: Bools,
     h: int,
     one_sided: bool,
-    reach: int,
+    longest: int,
     trend: Floats,
     coefficients: Floats,
 ) -> None:
@@ -131,9 +115,9 @@ def _fit_each(
         for end in range(0 if one_sided else length - 1, length):
             if end < deepest_lag or (one_sided and not wanted[j, end]):
                 continue
-            if start != max(end + 1 - reach, 0):
+            if start != max(end + 1 - longest, 0):
                 # Removing a row from the factor is unstable, so a moved window starts afresh.
-                start = max(end + 1 - reach, 0)
+                start = max(end + 1 - longest, 0)
                 entered, rows, largest = start + deepest_lag, 0, 0.0
                 for a in range(size):
                     for b in range(size + 1):
@@ -144,7 +128,7 @@ def _fit_each(
                     origin = values[latest]
                 row[size] = values[entered] - values[latest]
                 if _load_regressors(values, latest, origin, row) and row[size] == row[size]:
-                    _rotate_in(factor, row)
+                    add_row(factor, row)
                     largest = max(largest, abs(values[latest]))
                     rows += 1
                 entered += 1

@@ -6,8 +6,6 @@ import numpy as np
 
 from pandas_hp._core.filters.hp import HPSolution
 from pandas_hp._core.job import Job, Part
-from pandas_hp._core.smoothing.boosting import Boost
-from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.restrictions import Restrictions
 from pandas_hp._core.smoothing.reweighting import Reweighting
@@ -15,17 +13,18 @@ from pandas_hp._core.smoothing.smoothness import Smoothness
 
 
 def held_job(solution: HPSolution, column: int) -> Job:
-    """The job of one series, without logs and with its outside values at zero."""
+    """The job of one series, without logs and with the user's targets and forecasts at zero."""
     pick, estimated = np.array([column]), solution.estimated
-    job = solution.job.take(pick, 1)
+    job = solution.job.having(*solution.once(HPSolution.fitted_parts)).take(pick, 1)
     if job.has(Reweighting):
         assert solution.weights is not None
         weights = solution.on_data_rows(solution.weights)[:, pick]
         # They include the end weights and the shares of time, which must not count twice.
         if solution.taper is not None:
             weights = weights / solution.taper[:, pick]
-        penalty = replace(penalty_of(job), cutoff=None)
+        penalty = penalty_of(job).without_time_shares()
         job = replace(job.without(Reweighting).having(penalty), weights=weights)
+    # The solver's lambda is defined even where the estimate is not.
     held: list[Part] = [replace(job.get(Smoothness), lamb=estimated.lamb[pick], rule=None)]
     if (restrictor := solution.restrictor) is not None:
         restrictions = job.get(Restrictions)
@@ -33,10 +32,5 @@ def held_job(solution: HPSolution, column: int) -> Job:
         sds[restrictor.kept] = np.nan_to_num(restrictor.sds[:, pick])
         noise = None if estimated.noise is None else estimated.noise[pick]
         held.append(replace(restrictions, sds=sds, noise=noise))
-    for number, equation in enumerate(job.every(Equation)):
-        fit = estimated.equations[column]
-        held.append(replace(equation, weight=fit.weights[[number]], slope=fit.slopes[[number]]))
-    if solution.boosted is not None:
-        held.append(Boost(solution.boosted.passes[pick]))
     parts = tuple(part.without_levels() for part in job.having(*held).parts)
     return replace(job, parts=parts, log=np.zeros(1, bool), faults=None, min_periods=1)

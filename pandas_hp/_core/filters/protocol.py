@@ -16,7 +16,7 @@ from pandas_hp._typing import Array, Floats
 class Solution(Remembers):
     """A filter applied to a block. Results are on the data's rows and in the filtered units.
 
-    The pipeline crops them to each series' span, and blanks the series that failed.
+    The pipeline crops them to each series' span, and sets the series that failed to NaN.
     """
 
     def __init__(self, inputs: Inputs, signal: Signal) -> None:
@@ -33,7 +33,7 @@ class Solution(Remembers):
         return self.on_data_rows(self.signal.values) - self.trend()
 
     def short_waves(self) -> Floats:
-        """What the filter leaves out of both trend and cycle; NaN where there is no cycle."""
+        """The part of the signal that is in neither trend nor cycle; NaN where there is no cycle."""
         return 0 * np.abs(self.cycle())
 
     def growth(self) -> Floats:
@@ -41,7 +41,7 @@ class Solution(Remembers):
         return self.after_the_first(change * (self.job.per_year or 1))
 
     def after_the_first(self, values: Floats) -> Floats:
-        """Blank each series' first date, into which there is no change."""
+        """Set each series' first date to NaN, since no date precedes it."""
         return np.where(np.arange(self.job.rows)[:, None] > self.sample.span.first, values, np.nan)
 
     def optional_field(self, name: str) -> Floats:
@@ -59,7 +59,7 @@ class Solution(Remembers):
 
 @dataclass(frozen=True)
 class Filter(Part):
-    """A way to split a signal. A job has one, whose `shortest` is the shortest series it takes."""
+    """A way to split a signal. Every job that filters has exactly one."""
 
     @property
     def name(self) -> str:
@@ -76,7 +76,7 @@ class Filter(Part):
         return 0
 
     def solve(self, inputs: Inputs) -> Solution:
-        """Estimate what the filter needs, and record the series that it cannot take."""
+        """Estimate what the filter needs, and record the series that it cannot filter."""
         raise NotImplementedError
 
     def title(self, inputs: Inputs) -> str:

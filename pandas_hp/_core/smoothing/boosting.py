@@ -41,6 +41,10 @@ class Boost(Estimable):
             return self
         return replace(self, passes=np.array([passes or 0 for passes in stored], np.int64))
 
+    def without_levels(self) -> Self:
+        # A stopping rule is not linear in the data.
+        return replace(self, rule=None)
+
     @classmethod
     def check_stored(cls, stored: Stored) -> None:
         whole("passes", stored, 1, _limits.BOOST_PASSES)
@@ -54,7 +58,7 @@ class Boost(Estimable):
 
     @property
     def widening(self) -> float:
-        """How many times further than one pass its passes can feel."""
+        """How many times further its weights extend than those of a single pass."""
         return 1 + math.log2(MOST_PASSES if self.rule else int(self.passes.max())) / 3
 
 
@@ -65,38 +69,38 @@ class Boosted(NamedTuple):
 
 
 class _UnitRoot:
-    def __init__(self, judged: Bools) -> None:
-        self._judged = judged
+    def __init__(self, observed: Bools) -> None:
+        self._observed = observed
 
-    def goes_on(self, done: int, columns: Ints, cycle: Floats, refiltered: Floats) -> Bools:
+    def continues(self, done: int, columns: Ints, cycle: Floats, refiltered: Floats) -> Bools:
         from pandas_hp._core.smoothing.stopping_rules import rejects_unit_root
 
-        in_sample = np.where(self._judged[:, columns], cycle, np.nan)
+        in_sample = np.where(self._observed[:, columns], cycle, np.nan)
         return ~rejects_unit_root(in_sample) & (done < MOST_PASSES)
 
 
 class _Bic:
-    def __init__(self, judged: Bools, lamb: Floats, cycle: Floats) -> None:
+    def __init__(self, observed: Bools, lamb: Floats, cycle: Floats) -> None:
         from pandas_hp._core.smoothing.stopping_rules import bic_penalties
 
-        self._judged = judged
-        first, last = ends(judged)
-        cases = np.column_stack([judged.sum(axis=0), last - first + 1, np.nan_to_num(lamb)])
+        self._observed = observed
+        first, last = ends(observed)
+        cases = np.column_stack([observed.sum(axis=0), last - first + 1, np.nan_to_num(lamb)])
         distinct, case = np.unique(cases, axis=0, return_inverse=True)
         self._case = case.ravel()
         self._penalties = np.zeros((len(distinct), MOST_PASSES))
-        for row, (nobs, span, own) in enumerate(distinct):
+        for row, (nobs, span, smoothness) in enumerate(distinct):
             if nobs >= 3:
-                self._penalties[row] = bic_penalties(int(nobs), int(span), own, MOST_PASSES)
+                self._penalties[row] = bic_penalties(int(nobs), int(span), smoothness, MOST_PASSES)
         self._first = self._squares(cycle, np.arange(len(lamb)))
         self._latest = self._first.copy()
 
     def _squares(self, cycle: Floats, columns: Ints) -> Floats:
-        judged = self._judged[:, columns]
-        in_sample = cycle if judged.all() else np.where(judged, cycle, 0)
+        observed = self._observed[:, columns]
+        in_sample = cycle if observed.all() else np.where(observed, cycle, 0)
         return np.einsum("tn,tn->n", in_sample, in_sample)
 
-    def goes_on(self, done: int, columns: Ints, cycle: Floats, refiltered: Floats) -> Bools:
+    def continues(self, done: int, columns: Ints, cycle: Floats, refiltered: Floats) -> Bools:
         if done >= MOST_PASSES:
             return np.zeros(len(columns), bool)
         squares = self._squares(refiltered, columns)
@@ -109,7 +113,7 @@ class _Bic:
 
 
 def check_rule(rule: str | None, sample: Sample) -> None:
-    """Rule out the series that a stopping rule cannot judge."""
+    """Rule out the series that a stopping rule cannot evaluate."""
     weights = sample.job.weights
     if rule is None:
         return
@@ -128,28 +132,28 @@ def check_rule(rule: str | None, sample: Sample) -> None:
         )
 
 
-def boost(smoother: Smoother, asked: Boost, judged: Bools) -> Boosted:
-    """Boost the smoother's data. A stopping rule looks at the `judged` rows only."""
+def boost(smoother: Smoother, option: Boost, observed: Bools) -> Boosted:
+    """Boost the smoother's data. A stopping rule looks at the `observed` rows only."""
     cycle = np.asfortranarray(smoother.cycle(smoother.data))
     feed = np.array(smoother.data, order="F")
-    judged = np.asfortranarray(judged)
-    judge: _UnitRoot | _Bic | None = None
-    if asked.rule is not None and not asked.passes.all():
-        judge = _UnitRoot(judged) if asked.rule == "adf" else _Bic(judged, smoother.lamb, cycle)
+    observed = np.asfortranarray(observed)
+    test: _UnitRoot | _Bic | None = None
+    if option.rule is not None and not option.passes.all():
+        test = _UnitRoot(observed) if option.rule == "adf" else _Bic(observed, smoother.lamb, cycle)
     passes = np.ones(cycle.shape[1], np.int64)
     columns = np.arange(len(passes))
-    current, fed = cycle, feed
+    current, total = cycle, feed
     while columns.size:
         refiltered = smoother.cycle(current)
-        done, wanted = int(passes[columns[0]]), asked.passes[columns]
+        done, wanted = int(passes[columns[0]]), option.passes[columns]
         more = wanted > done
-        if judge is not None:
-            more |= (wanted == 0) & judge.goes_on(done, columns, current, refiltered)
+        if test is not None:
+            more |= (wanted == 0) & test.continues(done, columns, current, refiltered)
         if not more.all():
-            cycle[:, columns[~more]], feed[:, columns[~more]] = current[:, ~more], fed[:, ~more]
+            cycle[:, columns[~more]], feed[:, columns[~more]] = current[:, ~more], total[:, ~more]
             columns, smoother = columns[more], smoother.take(np.flatnonzero(more))
-            current, refiltered, fed = current[:, more], refiltered[:, more], fed[:, more]
-        fed += current
+            current, refiltered, total = current[:, more], refiltered[:, more], total[:, more]
+        total += current
         current = refiltered
         passes[columns] += 1
     return Boosted(cycle, feed, passes)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pandas_hp._compile.jit import inner, kernel
 from pandas_hp._core.contiguous import frozen
+from pandas_hp._core.least_squares import eliminate
 from pandas_hp._typing import Bools, Floats
 from pandas_hp.errors import OptionError
 
@@ -72,7 +73,7 @@ def rejects_unit_root(cycles: Floats, level: float = 0.05) -> Bools:
 
 
 def can_test_unit_root(x: Floats) -> Bools:
-    """Whether each column has enough unbroken stretches for the test regression."""
+    """Whether each column has enough consecutive values for the test regression."""
     return adf_statistics(x)[1] > 0
 
 
@@ -131,7 +132,7 @@ def _cross_products(design: Floats, size: int, rows: int, products: Floats) -> N
             total = 0.0
             for i in range(rows):
                 total += design[a, i] * design[b, i]
-            products[a, b] = total
+            products[b, a] = total
 
 
 # Summing in any order lets the compiler use SIMD.
@@ -140,23 +141,19 @@ _fast_cross_products = kernel(_cross_products, fastmath={"reassoc", "contract"})
 
 @inner
 def _last_t_statistic(products: Floats, size: int, rows: int) -> float:
-    """The t statistic of the last regressor, by Cholesky in place; the response comes after it."""
-    rank = 0
+    """The t statistic of the last regressor. The response comes after it."""
     for a in range(size):
+        # With every variable of length one, a single threshold finds the collinear ones.
+        scale = 1 / math.sqrt(products[a, a]) if products[a, a] > 0 else 0.0
         for b in range(a + 1):
-            rest = products[a, b]
-            for k in range(b):
-                rest -= products[a, k] * products[b, k]
-            if b < a:
-                products[a, b] = rest / products[b, b] if products[b, b] > 0 else 0.0
-            elif rest > _COLLINEAR * products[a, a]:
-                products[a, a] = math.sqrt(rest)
-                rank += 1
-            elif a < size - 2:
-                products[a, a] = 0.0
-            else:
-                return np.nan
-    return products[size - 1, size - 2] / products[size - 1, size - 1] * math.sqrt(rows - rank + 1)
+            products[b, a] *= scale
+        for b in range(a, size):
+            products[a, b] *= scale
+    rank = eliminate(products, size - 1, _COLLINEAR)
+    pivot, squares = products[size - 2, size - 2], products[size - 1, size - 1]
+    if not (pivot > 0 and squares > _COLLINEAR):
+        return np.nan
+    return products[size - 2, size - 1] * math.sqrt((rows - rank) / (pivot * squares))
 
 
 @kernel

@@ -1,61 +1,152 @@
 """The options ``estimates`` and ``refit``: stored estimates, put into a job's parts."""
 
+import json
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from pandas_hp._arima.spec import Arima
 from pandas_hp._core.cutting import by_series
+from pandas_hp._core.estimable import Stored
+from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.inputs.models import ModelChoice
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Screen
-from pandas_hp._core.smoothing.boosting import Boost
 from pandas_hp._core.smoothing.equations import Equation
+from pandas_hp._core.smoothing.restrictions import Restrictions
 from pandas_hp._core.smoothing.smoothness import Smoothness
-from pandas_hp._estimates import Estimates, Settings, StoredSeries
-from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._estimates import KINDS, Estimates, PlainOptions, Record, Settings
+from pandas_hp._labels.containers.panel import Panel, listed
+from pandas_hp._labels.containers.wording import in_short
 from pandas_hp._labels.options.models import model_choice
-from pandas_hp._labels.series_keys import series_keys
-from pandas_hp._options import Options
-from pandas_hp._typing import Bools, Floats
+from pandas_hp._labels.series_keys import records_of
+from pandas_hp._options import DEFAULTS, LAYOUT, Options
+from pandas_hp._typing import Bools
 from pandas_hp.errors import OptionError
 
 _AGAIN = "Pass the same option, or leave estimates out"
+# These change no cycle, or are stored in another form.
+_NOT_STORED = {*LAYOUT, "errors", "horizon", "min_periods", "noise", "forecasts_as", "refit"}
+_NOT_STORED |= {"estimates", "freq", "log", "order", "uneven", "input", "lamb", "cutoff"}
+# These hold data or judgement, which every round changes. Only their presence is stored.
+_DATED = "weights", "breaks", "forecasts", "nowcast", "exog", "restrict", "multivariate"
 
 
 @dataclass(frozen=True)
-class _Lacking(Screen):
-    """Tells the report which series the stored estimates do not cover."""
+class _Remarks(Screen):
+    """Tells the report which series the estimates lack, and which options differ from theirs."""
 
-    series: Bools = by_series()
+    lacking: Bools = by_series()
+    # Whether those series have the default lambda, although the others were given theirs.
+    is_lambda_unknown: bool
+    other_options: str
 
     is_swept = True
 
     def screen(self, sample: Sample) -> None:
-        for column in np.flatnonzero(self.series & (sample.span.observed > 0)):
-            sample.findings.note(column, "the estimates lack it, so it was estimated afresh")
+        findings, has_data = sample.findings, sample.span.observed > 0
+        for column in np.flatnonzero(self.lacking & has_data):
+            findings.note(column, "the estimates lack it, so it was estimated afresh")
+            if self.is_lambda_unknown:
+                findings.doubt(
+                    column, "it has the default lambda, unlike the stored series. Pass lamb="
+                )
+        for column in np.flatnonzero(has_data) if self.other_options else ():
+            findings.note(column, f"the estimates were made with {self.other_options}")
 
 
-def with_stored_rules(options: Options) -> Options:
-    """A call that names no lambda or boosting takes the rules by which the estimates were made."""
-    estimates = options["estimates"]
-    if not isinstance(estimates, Estimates):
+def _estimates_in(options: Options) -> Estimates:
+    if not isinstance(estimates := options["estimates"], Estimates):
         raise OptionError(
             f"estimates must be an Estimates, not {type(estimates).__name__}. Take it from a "
             "result's .estimates, or read it with pandas_hp.Estimates.from_json(path)."
         )
-    settings, options = estimates._settings, dict(options)
+    return estimates
+
+
+def with_stored_rules(options: Options) -> Options:
+    """A call that names no lambda or boosting takes the rules by which the estimates were made."""
+    estimates, options = _estimates_in(options), dict(options)
     if options.get("lamb") is None and options.get("cutoff") is None:
-        options["lamb"] = settings.lambda_rule
+        options["lamb"] = estimates._settings.lambda_rule
     if options.get("boost") is None:
         # Without a rule, one number of passes was given for all series.
-        passes = (one.passes for one in estimates._series.values())
-        options["boost"] = settings.boost_rule or next(passes, None)
+        passes = (record.get("passes") for record in estimates._series.values())
+        options["boost"] = estimates._settings.boost_rule or next(passes, None)
     return options
 
 
 def same_frequency(one: float | None, other: float | None) -> bool:
     return math.isclose(one or 0, other or 0, rel_tol=1e-3)
+
+
+def plain_options(options: Options, job: Job) -> PlainOptions:
+    """The options that shape a result, as text and numbers, apart from those in `Settings`."""
+    filter_ = job.get(Filter)
+    given = {name: value for name, value in options.items() if name not in _NOT_STORED}
+    given |= {"filter": filter_.name, **filter_.attrs(job)}
+    if not np.isscalar(options.get("lamb", options.get("cutoff", 0))) and "lamb" in given:
+        given["lamb"] = "per series"
+    if isinstance(model := options.get("model"), Arima):
+        given["model"] = repr(model)
+    elif model is None and "estimates" in options:
+        given |= {k: v for k, v in (options["estimates"]._options or {}).items() if k == "model"}
+    for name, kind in (("restrict", Restrictions), ("multivariate", Equation)):
+        if job.has(kind):
+            given[name] = "given"
+
+    def plain(name: str, value: object) -> str | float:
+        short = "given" if name in _DATED else value if isinstance(value, str) else in_short(value)
+        if isinstance(short, float):
+            return float(f"{short:.12g}") if math.isfinite(short) else str(short)
+        return short
+
+    return {name: plain(name, value) for name, value in sorted(given.items())}
+
+
+def _other_options(options: Options, job: Job) -> dict[str, str]:
+    """The options with which the estimates were made and this call is not, each in words."""
+    estimates = _estimates_in(options)
+    made: Options = {"input": estimates._settings.input, "lamb": estimates._settings.lambda_rule}
+    given: Options = {"input": options.get("input", "series"), "lamb": options.get("lamb")}
+    if estimates._options is not None:
+        made, given = made | estimates._options, given | plain_options(options, job)
+    elif not isinstance(given["lamb"], str):
+        given["lamb"] = None
+    if not options.keys() & {"lamb", "cutoff"}:
+        given["lamb"] = made["lamb"]
+    texts = {}
+    for name in sorted(made.keys() | given.keys()):
+        then, now = (side.get(name, DEFAULTS.get(name)) for side in (made, given))
+        if then != now and name not in _DATED:
+            texts[name] = f"{name}={then!r} (here {now!r})"
+        elif then and not now:
+            texts[name] = f"{name} (here none)"
+    if "filter" in texts:
+        return {"filter": texts["filter"]}
+    has_models = any("model" in record for record in estimates._series.values())
+    if has_models and not job.uses_model and not texts:
+        texts["model"] = "ARIMA models (here neither extend nor input uses one)"
+    return texts
+
+
+def estimates_doubts(panels: Sequence[Panel], options: Options, job: Job) -> list[str]:
+    """The warnings that concern a call as a whole. `job` is its first."""
+    doubts, stored = [], _estimates_in(options)._series
+    if others := _other_options(options, job):
+        doubts.append(
+            f"The estimates were made with {', '.join(others.values())}. Repeat the options to "
+            "reproduce that result. If the change is meant, store the new result's estimates."
+        )
+    filled = [panel for panel in panels if panel.count]
+    if filled and not any(any(records_of(panel, stored)) for panel in filled):
+        doubts.append(
+            f"The estimates hold none of these series ({listed(filled[0].index)}), but "
+            f"{listed(map(json.loads, stored)) or 'nothing'}. Give the series the stored names."
+        )
+    return doubts
 
 
 def _check_settings(made: Settings, options: Options, job: Job) -> None:
@@ -69,8 +160,8 @@ def _check_settings(made: Settings, options: Options, job: Job) -> None:
             f"{now}. Leave estimates out."
         )
     given = {"order": options.get("order", 2), "uneven": options.get("uneven", False)}
-    # These two are taken out before the model is fitted, so it is a model of something else.
-    if job.uses_model and {made.input, options.get("input")} & {"stl", "anomaly"}:
+    # These are removed before the model is fitted, so it would be a model of another series.
+    if job.uses_model and {made.input, options.get("input")} & {"stl", "anomaly", "harmonic"}:
         given["input"] = options.get("input", "series")
     for name, value in given.items():
         if value != getattr(made, name):
@@ -80,62 +171,52 @@ def _check_settings(made: Settings, options: Options, job: Job) -> None:
             )
 
 
-def _with_equations(job: Job, stored: list[StoredSeries | None]) -> Job:
-    equations = job.every(Equation)
-    shape = [len(equation.exog) for equation in equations]
-    held = {at: one.equations for at, one in enumerate(stored) if one and one.equations}
-    if any([len(equation.exog) for equation in one] != shape for one in held.values()):
-        raise OptionError(
-            "The estimates were made with other equations or regressors. Chain the same "
-            "multivariate() calls, or leave estimates out."
-        )
-    filled = []
-    for number, equation in enumerate(equations):
-        numbers = np.full((2 + shape[number], len(stored)), np.nan)
-        for column, one in held.items():
-            numbers[:, column] = one[number].weight, one[number].slope, *one[number].exog
-        weight, slope = (
-            np.where(np.isnan(given), found, given)
-            for given, found in zip((equation.weight, equation.slope), numbers, strict=False)
-        )
-        filled.append(replace(equation, weight=weight, slope=slope, coefficients=numbers[2:]))
-    return job.having(*filled)
+def holding(panel: Panel, job: Job, records: Sequence[Record | None], refit: bool) -> Job:
+    """The job with each series' stored estimates. Numbers that the call gave itself stay."""
+    for kind in KINDS:
+        stored: list[Stored] = [record and record.get(kind.stored_as) for record in records]
+        if not (parts := job.every(kind)):
+            continue
+        if not kind.repeats:
+            job = job.having(parts[0].holding(stored, refit))
+        elif not refit:
+            if any(len(one) != len(parts) for one in stored if one):
+                raise OptionError(
+                    f"The estimates were made with other {kind.stored_as}. Chain the same calls, "
+                    "or leave estimates out."
+                )
+            each = ([one[at] if one else None for one in stored] for at in range(len(parts)))
+            job = job.having(
+                *(part.holding(one, refit) for part, one in zip(parts, each, strict=True))
+            )
+    if choice := job.find(ModelChoice):
+        # Stored models name dates, which must become rows of this panel.
+        job = job.having(model_choice(panel, job, choice.specs))
+    return job
 
 
 def with_estimates(panel: Panel, options: Options, job: Job) -> Job:
-    """Numbers that the call gives itself stand. Its ``model`` serves the series without one."""
-    estimates, refit = options["estimates"], options.get("refit", False)
+    estimates = _estimates_in(options)
     _check_settings(estimates._settings, options, job)
-    stored = [estimates._series.get(key) for key in series_keys(panel)]
-    for column, (one, log) in enumerate(zip(stored, np.resize(job.log, len(stored)), strict=True)):
-        if one and one.log != log:
+    records = records_of(panel, estimates._series)
+    for column, (one, log) in enumerate(zip(records, np.resize(job.log, panel.count), strict=True)):
+        if one and one["log"] != log:
             raise OptionError(
-                f"The estimates of {panel.name(column)} were made with log={one.log}, not "
+                f"The estimates of {panel.name(column)} were made with log={one['log']}, not "
                 f"log={log}. {_AGAIN}."
             )
-    lacking = np.array([one is None for one in stored], bool)
+    needed = {
+        kind.stored_as for kind in KINDS for part in job.every(kind) if part.is_estimated(job)
+    }
+    lacking = np.array([one is None or not needed <= one.keys() for one in records], bool)
 
-    def numbers(name: str) -> Floats:
-        return np.array([one and getattr(one, name) for one in stored], float)
-
-    if smoothness := job.find(Smoothness):
-        is_open = not refit if smoothness.rule else not options.keys() & {"lamb", "cutoff"}
-        if is_open:
-            lamb = np.where(np.isnan(numbers("lamb")), smoothness.lamb, numbers("lamb"))
-            job = job.having(replace(smoothness, lamb=lamb))
-    if (boost := job.find(Boost)) and boost.rule and not refit:
-        job = job.having(replace(boost, passes=np.nan_to_num(numbers("passes")).astype(np.int64)))
-        lacking |= np.isnan(numbers("passes"))
-    if job.has(Equation) and not refit:
-        job = _with_equations(job, stored)
-        lacking |= [not (one and one.equations) for one in stored]
-    if choice := job.find(ModelChoice):
-        specs = np.resize(choice.specs, len(stored))
-        for column, one in enumerate(stored):
-            if one and one.model:
-                model = one.model.with_regressors_of(specs[column])
-                specs[column] = model.reopened() if refit else model
-            else:
-                lacking[column] |= job.uses_model
-        job = job.having(model_choice(panel, job, specs))
-    return job.having(_Lacking(lacking))
+    smoothness, lambdas = job.find(Smoothness), set()
+    if smoothness and smoothness.is_default and None in records:
+        lambdas = {one["lambda"] for one in estimates._series.values() if "lambda" in one}
+    if len(lambdas) == 1:
+        shared = {"lambda": lambdas.pop()}
+        records = [one or shared for one in records]
+    # The panels of one call may differ in their restrictions, so only the call warns of those.
+    others = [text for name, text in _other_options(options, job).items() if name != "restrict"]
+    job = holding(panel, job, records, options.get("refit", False))
+    return job.having(_Remarks(lacking, bool(lambdas), ", ".join(others)))

@@ -80,7 +80,7 @@ def beveridge_nelson(
                 f"{_MOST_BEVERIDGE_NELSON_LAGS}. Pass a smaller p=, or resample the data to months."
             )
     lags = whole("p", p, 1, _MOST_BEVERIDGE_NELSON_LAGS)
-    # Undated data keep the authors' proportion: ten years to three years of lags.
+    # The authors average over ten years and use three of lags. Undated data keep that ratio.
     memory = max(2, round(10 * (job.per_year or max(lags, 3) / 3)))
     given = None if delta is None else as_number(delta)
     kind = one_of("mean", mean, ("dynamic", "sample", "zero"))

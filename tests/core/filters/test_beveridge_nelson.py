@@ -178,3 +178,12 @@ def test_revisions_replay_the_filter():
     found = gdp().hp.beveridge_nelson(p=8).revisions(start="2009")
     first = [gdp()[:end].hp.beveridge_nelson(p=8).cycle.iloc[-1] for end in (201, 202, 203)]
     close(found.concurrent.dropna(), first)
+
+
+def test_units_do_not_matter_where_the_iterations_do_not_converge():
+    years = pd.period_range("1960", periods=60, freq="Y")
+    shocks = np.random.default_rng(0).standard_t(3, (60, 30))
+    levels = pd.DataFrame(np.exp((2 + shocks).cumsum(axis=0) / 100), years)
+    one, other = ((unit * levels).hp.beveridge_nelson(log=True) for unit in (1, 1000))
+    assert one.report["note"].str.contains("does not converge").any()
+    close(one.cycle, other.cycle, 1e-4)
