@@ -15,6 +15,7 @@ from pandas_hp._core.estimable import Estimable, Stored, check_number, checked_t
 from pandas_hp._core.filters.beveridge_nelson import BeveridgeNelson
 from pandas_hp._core.filters.hamilton import Hamilton
 from pandas_hp._core.inputs.models import ModelChoice
+from pandas_hp._core.inputs.regressors import Regressors
 from pandas_hp._core.smoothing.boosting import Boost
 from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.smoothness import Smoothness
@@ -28,6 +29,7 @@ KINDS: tuple[type[Estimable], ...] = (
     Boost,
     ModelChoice,
     Equation,
+    Regressors,
     Hamilton,
     BeveridgeNelson,
 )

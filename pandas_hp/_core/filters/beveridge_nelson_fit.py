@@ -108,19 +108,25 @@ def _cycle_weights(model: Autoregression) -> Floats:
 def _estimate(x: Floats, delta: float | None, p: int, version: int) -> Autoregression:
     """The autoregression of growth that is already demeaned."""
 
-    def search(x: Floats, is_strict: bool) -> Autoregression:
+    def search(x: Floats) -> tuple[Autoregression, bool]:
         padded, (phi, backcast_phi) = np.concatenate([np.zeros(p + 2), x]), np.zeros((2, p))
         inside = np.correlate(padded[2:], x)[::-1].copy()
         sums = np.cumsum(x)[: -p - 1 : -1].copy()
         given, work = np.nan if delta is None else delta, np.zeros((2, p + 1, p + 1))
-        moments = padded, inside, sums, x.std(ddof=1)
-        found = search_delta(*moments, given, version == 2025, is_strict, work, phi, backcast_phi)
-        return Autoregression(found, phi, backcast_phi)
+        found, was_slow = search_delta(
+            padded, inside, sums, x.std(ddof=1), given, version == 2025, work, phi, backcast_phi
+        )
+        return Autoregression(found, phi, backcast_phi), was_slow
 
     x = x / np.abs(x).max()
-    model = search(x, True)
+    model, was_slow = search(x)
+    if not was_slow:
+        return model
     # Backcasts that do not converge magnify the last digits, which depend on the data's units.
-    return search(x.round(7), False) if np.isnan(model.delta) else model
+    # If rounding the data changes the fit, the fit to the rounded data is the reproducible one.
+    rounded = search(x.round(7))[0]
+    is_stable = np.allclose(np.hstack(model), np.hstack(rounded), rtol=0, atol=1e-5)
+    return model if is_stable else rounded
 
 
 def _cycle(x: Floats, model: Autoregression) -> Floats:

@@ -12,7 +12,7 @@ from pandas_hp._core.least_squares import back_substitute, eliminate
 from pandas_hp._typing import Floats
 
 FIRST_DELTA, DELTA_STEP, LAST_DELTA = 0.01, 0.0005, 1.0
-_MOST_BACKCASTS, _SLOW = 98, 50
+_MOST_BACKCASTS, _SLOW = 98, 20
 _BACKCAST_TOLERANCE = 1e-5
 # A regressor with less than this share of its variation unexplained is explained by the others.
 _COLLINEAR = 1e-13
@@ -112,15 +112,13 @@ def search_delta(
     spread: float,
     given: float,
     backcasts: bool,
-    is_strict: bool,
     work: Floats,
     phi: Floats,
     backcast_phi: Floats,
-) -> float:
-    """Give delta, and write its coefficients to `phi`.
+) -> tuple[float, bool]:
+    """Give delta and whether any backcasts converged slowly. Write the coefficients to `phi`.
 
-    `backcast_phi` gets those of the iteration before, which made the start values. If
-    `is_strict`, it gives NaN as soon as some backcasts are slow to converge.
+    `backcast_phi` gets those of the iteration before, which made the start values.
 
     `given` is delta, or NaN to search. `sums[j]` is the sum of x[t - j] over the data, and `spread`
     is their standard deviation. With `backcasts` (2025) delta minimises the variance of the
@@ -128,7 +126,7 @@ def search_delta(
     """
     moments, system = work[0], work[1]
     count = len(padded) - len(phi) - 2
-    step, best, is_final = 0, math.inf, given == given
+    step, best, is_final, was_slow = 0, math.inf, given == given, False
     while True:
         delta = given if given == given else FIRST_DELTA + DELTA_STEP * step
         for t in range(len(phi) + 2):
@@ -139,14 +137,13 @@ def search_delta(
             _fit(moments, count, delta, system, phi)
             if not remaining:
                 break
-            if is_strict and remaining < _MOST_BACKCASTS - _SLOW:
-                return math.nan
+            was_slow |= remaining < _MOST_BACKCASTS - _SLOW
             for j in range(len(phi)):
                 backcast_phi[j] = phi[j]
             has_moved = backcast(padded, phi) > _BACKCAST_TOLERANCE * spread
             remaining = remaining - 1 if has_moved else 0
         if is_final or delta >= LAST_DELTA:
-            return delta
+            return delta, was_slow
         error = _mean_square_error(moments, phi, count)
         loss = delta * (error if backcasts else -_cycle_variance(moments, sums, phi, count) / error)
         if loss < best or not step:
