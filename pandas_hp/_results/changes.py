@@ -63,8 +63,8 @@ def _summary(run: Run) -> dict[str, Array]:
 class Changes(Result, Generic[Data]):
     """The change in the cycle since an earlier result, from :meth:`Decomposition.changes_since`.
 
-    ``total = revised_data + new_data + reestimation + judgement``. Each is shaped like the new data,
-    and is missing at the dates and for the series that the earlier result had no cycle for.
+    ``total = revised_data + new_data + reestimation + judgement``. Each is shaped like the new
+    data, and is missing at the dates and for the series that the earlier result had no cycle for.
     """
 
     def _field(self, name: str) -> Data:

@@ -48,8 +48,9 @@ class Method:
         )
         if (match := next(found, None)) is None:
             raise OptionError(
-                f"The series of {self.name!r} ({listed(series_labels(self.call))}) cannot be matched with those of "
-                f"{first.name!r} ({listed(series_labels(first.call))}). Give both the same labels."
+                f"The series of {self.name!r} ({listed(series_labels(self.call))}) cannot be "
+                f"matched with those of {first.name!r} ({listed(series_labels(first.call))}). "
+                "Give both the same labels."
             )
         if (match.source_rows(panel.axis.rows, base.axis.rows) < 0).all():
             raise OptionError(f"{self.name!r} and {first.name!r} have no date in common.")

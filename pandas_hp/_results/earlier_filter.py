@@ -1,7 +1,7 @@
 """An earlier round's filter, set up on the data of a later round.
 
-Options such as ``extend`` are simply given again. Those that name dates or series may name some that
-the new data lack, so their parts are taken from the earlier job and moved by label.
+Options such as ``extend`` are given again. Those that name dates or series may name some that the
+new data lack, so their parts are taken from the earlier job and moved by label.
 """
 
 from collections.abc import Mapping
@@ -13,7 +13,9 @@ import xarray as xr
 
 from pandas_hp._arima.spec import Arima
 from pandas_hp._core.filters.hp import HodrickPrescott
+from pandas_hp._core.inputs.baseline import Baseline
 from pandas_hp._core.inputs.forecasts import Forecasts
+from pandas_hp._core.inputs.regressors import Regressors
 from pandas_hp._core.job import Job
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.equations import Equation
@@ -21,12 +23,15 @@ from pandas_hp._core.smoothing.restrictions import Restrictions
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.options.resolve import RESOLVERS
 from pandas_hp._options import LAYOUT, Options
 from pandas_hp._results.alignment import matches
 
 _OF_THE_DATA = *LAYOUT, "log", "freq", "uneven", "errors"
 _FORECASTS = "forecasts", "forecasts_as"
-_NOT_REPEATED = *_OF_THE_DATA, *_FORECASTS, "horizon", "weights", "breaks", "baseline", "model"
+_NOT_REPEATED = *_OF_THE_DATA, *_FORECASTS, "horizon", "model", "estimates", "refit"
+_MOVED = "weights", "breaks", "baseline", "exog"
+_MOVED_PARTS = Breaks, Baseline, Regressors, Restrictions, Equation
 _PER_SERIES = Mapping, pd.Series, xr.DataArray, xr.Dataset
 
 
@@ -58,8 +63,8 @@ class EarlierFilter:
 
     def options(self, estimates_anew: bool) -> Options:
         old, new, job = self.before.options, self.now.options, self.before.job
-        options = {k: v for k, v in old.items() if k not in (*_NOT_REPEATED, "estimates", "refit")}
-        taken = [*_OF_THE_DATA, *(name for name in ("nowcast", "exog") if name in old)]
+        options = {k: v for k, v in old.items() if k not in (*_NOT_REPEATED, *_MOVED)}
+        taken = [*_OF_THE_DATA, "nowcast"] if "nowcast" in old else [*_OF_THE_DATA]
         if job.has(HodrickPrescott) and not job.one_sided:
             taken += ["horizon"] if self.has_old_forecasts else ["horizon", *_FORECASTS]
         if self._has_new_weights:
@@ -95,14 +100,24 @@ class EarlierFilter:
                 match.picked(forecasts) if forecasts.follow else match.carried(forecasts, job.rows)
             )
             job = replace(job, period=max(job.period, old.period)).having(moved)
-        parts = [*old.every(Breaks), *old.every(Restrictions), *old.every(Equation)]
+        parts = [part for part in old.parts if isinstance(part, _MOVED_PARTS)]
         if smoothness := old.find(Smoothness):
             parts.append(
                 replace(smoothness, lamb=np.full(1, np.nan)) if smoothness.rule else smoothness
             )
         carried = match.carried(replace(old, parts=tuple(parts), faults=None), job.rows)
         job = job.having(*carried.parts).having(*self._equations(carried, panel, job))
+        if regressors := job.find(Regressors):
+            job = job.having(self._regressors(regressors, panel, job))
         return job if self._has_new_weights else replace(job, weights=carried.weights)
+
+    def _regressors(self, old: Regressors, panel: Panel, job: Job) -> Regressors:
+        """The earlier regressors, each with the new round's values if it still has them."""
+        values = dict(zip(old.names, old.values, strict=True))
+        if "exog" in self.now.options:
+            new = RESOLVERS["exog"](panel, self.now.options, job).get(Regressors)
+            values |= zip(new.names, new.values, strict=True)
+        return Regressors(tuple(values[name] for name in old.names), old.names)
 
     def _equations(self, carried: Job, panel: Panel, job: Job) -> list[Equation]:
         """The earlier equations, with the new round's data where it has the same equation."""

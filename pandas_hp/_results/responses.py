@@ -50,7 +50,9 @@ def _responses(
     return found
 
 
-def _measures(row: int, rows: Ints, trend: Floats, cycle: Floats, periods: Floats) -> list[dict[str, Any]]:
+def _measures(
+    row: int, rows: Ints, trend: Floats, cycle: Floats, periods: Floats
+) -> list[dict[str, Any]]:
     """`rows` descend, so that lags ascend."""
     lags = row - rows
     weights = {"trend_weight": trend, "cycle_weight": cycle, "growth_weight": cycle.cumsum()}
@@ -93,7 +95,9 @@ def response(call: Call, at: object, periods: ArrayLike | None) -> pd.DataFrame:
             and panel.axis.labels.dtype.kind in "iu"
         )
         is_position = is_whole and not is_year
-        row = int(at) if isinstance(at, Integral) and is_position else panel.axis.span_of(at, "at")[1]
+        row = (
+            int(at) if isinstance(at, Integral) and is_position else panel.axis.span_of(at, "at")[1]
+        )
         blocks = computation.collect(partial(_responses, row, is_position, periods))
         names = "id", "measure", "row", "lag", "period", "value"
         found = joined_columns([part for block in blocks for part in block], names)

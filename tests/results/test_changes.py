@@ -243,3 +243,17 @@ def test_lazy_weights_and_uneven_times():
         (series.hp.cycle(**options) - series.hp.cycle(**options, breaks="1991"))[::2],
         1e-7,
     )
+
+
+def test_regressors_gain_dates_and_a_new_one_is_judgement():
+    macro, gdp = pandas_hp.datasets.us_macro(), NEW["gdp"]
+    one, two = macro[["unemployment"]], macro[["investment", "unemployment"]]
+    last = gdp[:"2007"].hp.decompose(log=True, exog=one[:"2007"])
+    now = gdp.hp.decompose(log=True, exog=two)
+    changes, stored = (
+        now.changes_since(last),
+        pandas_hp.Estimates.from_json(last.estimates.to_json()),
+    )
+    close(changes.new_data, gdp.hp.cycle(log=True, exog=one, estimates=stored) - last.cycle, 1e-8)
+    close(changes.judgement[:"2007"], (now.cycle - gdp.hp.cycle(log=True, exog=one))[:"2007"], 1e-8)
+    assert changes.reestimation.abs().max() > 0.001

@@ -54,7 +54,7 @@ def baxter_king(
 
 
 def _filter_detrended(x: Floats, first: Ints, last: Ints, weights: Floats, out: Floats) -> None:
-    """Apply symmetric `weights` to each series less the line through its ends, padded with zeros."""
+    """Apply symmetric `weights` to each series less the line through its ends; zero outside."""
     from scipy.fft import irfft, next_fast_len, rfft
 
     length, width = x.shape

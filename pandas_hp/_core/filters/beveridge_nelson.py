@@ -12,7 +12,13 @@ import numpy as np
 
 from pandas_hp._core.cutting import by_series
 from pandas_hp._core.estimable import Estimable, Stored, check_number, check_numbers, checked_table
-from pandas_hp._core.filters.beveridge_nelson_fit import MOST_PASSES, Autoregression, FilteredSeries, filter_series, standard_error
+from pandas_hp._core.filters.beveridge_nelson_fit import (
+    MOST_PASSES,
+    Autoregression,
+    FilteredSeries,
+    filter_series,
+    standard_error,
+)
 from pandas_hp._core.filters.beveridge_nelson_kernel import FIRST_DELTA, LAST_DELTA
 from pandas_hp._core.filters.bridged import Bridged
 from pandas_hp._core.filters.protocol import Filter, Solution
@@ -65,7 +71,9 @@ class BeveridgeNelson(Filter, Estimable):
                     f"The estimates were made with p={len(record['ar'])}, not {self.p}. "
                     "Pass the same p, or leave estimates out."
                 )
-            return Autoregression(record["delta"], *np.array([record["ar"], record["backcast"]], float))
+            return Autoregression(
+                record["delta"], *np.array([record["ar"], record["backcast"]], float)
+            )
 
         # A delta that the call gives stands, and needs coefficients of its own.
         usable = (one if one and self.delta in (None, one[-1]["delta"]) else () for one in stored)
@@ -126,13 +134,15 @@ class _Autoregressions(Solution):
         if not fit.passes:
             findings.note(column, "its growth never leaves its mean, so there is no cycle")
         if was_searched and delta >= LAST_DELTA:
-            findings.flag_boundary(
-                column, f"the search for delta stopped at its limit, {delta}"
-            )
+            findings.flag_boundary(column, f"the search for delta stopped at its limit, {delta}")
         if was_searched and delta == FIRST_DELTA:
             findings.note(column, "delta is the smallest that the search tries")
         if not fit.converged:
-            findings.note(column, "the mean of growth does not converge, so this is the pass that " " changed the cycle least. mean='sample' needs one pass")
+            findings.note(
+                column,
+                "the mean of growth does not converge, so this is the pass that "
+                "changed the cycle least. mean='sample' needs one pass",
+            )
         if not fit.is_stationary:
             findings.note(column, "its autoregression is not stationary, so it has no trend_se")
 

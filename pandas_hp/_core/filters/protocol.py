@@ -33,7 +33,7 @@ class Solution(Remembers):
         return self.on_data_rows(self.signal.values) - self.trend()
 
     def short_waves(self) -> Floats:
-        """The part of the signal that is in neither trend nor cycle; NaN where there is no cycle."""
+        """The part of the signal in neither trend nor cycle; NaN where there is no cycle."""
         return 0 * np.abs(self.cycle())
 
     def growth(self) -> Floats:
