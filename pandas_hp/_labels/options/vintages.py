@@ -132,7 +132,7 @@ def _from_long(frame: pd.DataFrame, dated: list[Hashable], ahead: bool) -> dict[
     if groups:
         parts = frame.groupby(groups if len(groups) > 1 else groups[0], observed=True)
     period, release = _period_and_release(frame, dated, ahead)
-    tables = {}
+    tables: dict[Hashable, Table] = {}
     for key, part in parts:
         part = part.dropna(subset=dated)
         if part.duplicated(dated).any():
