@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,8 +18,8 @@ from pandas_hp._core.job import Job, Part
 from pandas_hp._core.smoothing.boosting import Boost, Boosted, boost, check_rule
 from pandas_hp._core.smoothing.design import Design, Steps
 from pandas_hp._core.smoothing.equation_system import System
-from pandas_hp._core.smoothing.equations import Equation
-from pandas_hp._core.smoothing.interpolation import between_rows, spline_at
+from pandas_hp._core.smoothing.equations import Equation, check_mean_of_cycle
+from pandas_hp._core.smoothing.interpolation import between_rows, with_times
 from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.restrictions import Restrictions, Restrictor
 from pandas_hp._core.smoothing.reweighting import Reweighting
@@ -30,9 +31,6 @@ from pandas_hp._typing import Array, Bools, Floats, Ints
 
 # Forecasts go on until the filter's weights have decayed by this factor.
 _CONVERGED = 1e-13
-# A cycle whose mean is over this many standard deviations from zero is warned about.
-_OFF_CENTRE = 0.5
-_STEP = 1e-6  # of a numerical derivative
 
 
 @dataclass(frozen=True)
@@ -152,11 +150,11 @@ class HPSolution(Solution):
             self._trend = smoother.trend(self.boosted.feed)
         elif job.has(Restrictions, Equation):
             self._trend = smoother.trend(smoother.data)
-            self._check_mean_of_cycle(self._trend)
+            if job.has(Equation):
+                check_mean_of_cycle(sample, self.on_data_rows(signal.values - self._trend))
             if job.has(Restrictions):
-                self.restrictor = Restrictor(
-                    sample, self._with_explained(signal.values), signal.origin
-                )
+                filtered = self._with_explained(signal.values)
+                self.restrictor = Restrictor(sample, filtered, signal.origin)
                 self.restrictor.impose(self._trend, smoother, estimated.noise)
 
     @lazy
@@ -177,26 +175,6 @@ class HPSolution(Solution):
         if not self.job.has(Regressors):
             return values
         return values + self.signal.on_own_rows(self.inputs.fitted_terms.explained, 0)
-
-    def _check_mean_of_cycle(self, trend: Floats) -> None:
-        """An equation without a constant can be fitted only by shifting the whole trend."""
-        if not self.job.has(Equation):
-            return
-        cycle = self.on_data_rows(self.signal.values - trend)
-        used = usable(cycle + self.sample.x, self.job.weights)
-        lacks_constant = np.zeros(used.shape[1], bool)
-        for equation in self.job.every(Equation):
-            ranges = [np.fmax.reduce(x) - np.fmin.reduce(x) for x in equation.exog]
-            lacks_constant |= np.all(np.array(ranges) != 0, axis=0)
-        for column in np.flatnonzero(lacks_constant & self.sample.live() & used.any(axis=0)):
-            values = cycle[used[:, column], column]
-            rounding = 1e-9 * np.nanmax(np.abs(trend[:, column]))
-            if abs(values.mean()) > _OFF_CENTRE * values.std() + rounding:
-                self.sample.caution(
-                    column,
-                    f"an equation without a constant has pulled the mean of its cycle to "
-                    f"{values.mean():.3g}. Give the equation a constant, as in exog=[1.0]",
-                )
 
     def _observed(self) -> Floats:
         """The signal without its forecasts and backcasts."""
@@ -229,16 +207,8 @@ class HPSolution(Solution):
             explained = self._with_explained(np.zeros(data.shape))
             pooled = np.full((2, *data.shape), np.nan)
             for column, fit in self.estimated.equations.items():
-                its_weights = None if weights is None else weights[:, column]
-                system = System(
-                    data[:, column],
-                    its_weights,
-                    None,
-                    moved,
-                    column,
-                    self.penalty,
-                    explained[:, column],
-                )
+                arrays = data[:, column], None if weights is None else weights[:, column], None
+                system = System(*arrays, moved, column, self.penalty, explained[:, column])
                 pooled[:, :, column] = system.pooled(fit)
             data, weights = pooled
         return Smoother(data, weights, self.estimated.lamb, self._padded(design), self.penalty)
@@ -253,20 +223,22 @@ class HPSolution(Solution):
         """The values whose plain trend is this one, apart from any restrictions."""
         return self.smoother.data if self.boosted is None else self.boosted.feed
 
-    def trend_at(self, times: Floats) -> Floats:
-        """The trend at other times, (times x series), between the data's rows or beyond them.
+    def trend_at(self, times: Floats, growth: bool = False) -> Floats:
+        """The trend, or its `growth`, at other times: (times x series).
 
-        On even dates they are fractional rows. Uneven ones are in the units of the penalty's, and
-        may have a column for each series.
+        On even dates they are fractional rows, and otherwise in the units of the penalty's times.
         """
         if self._is_closed_form:
-            return HPSolution(self.inputs, self.estimated, written_out=True).trend_at(times)
-        smoother, feed = self.smoother, self._feed()
+            return HPSolution(self.inputs, self.estimated, written_out=True).trend_at(times, growth)
+        smoother, per_year = self.smoother, self.penalty.per_year(self.job)
         if self.penalty.is_continuous:
-            return spline_at(smoother, feed, times[:, None] if times.ndim == 1 else times)
-        trend = smoother.trend(feed) if self._trend is None else self._trend
-        shifts = smoother.fitted(feed)
-        return between_rows(trend, shifts, self.penalty.order, times + self.signal.origin)
+            denser, places = with_times(replace(smoother, data=self._feed()), times)
+            values = denser.slope(denser.data) * per_year if growth else denser.trend(denser.data)
+            return np.take_along_axis(values, places, axis=0)
+        trend = smoother.trend(self._feed()) if self._trend is None else self._trend
+        at = partial(between_rows, trend, smoother.fitted(self._feed()), self.penalty.order)
+        rows = times + self.signal.origin
+        return (at(rows) - at(rows - 1)) * per_year if growth else at(rows)
 
     def rate(self, changes: Floats) -> Floats:
         """Changes per row, or slopes on uneven times, in the units of growth."""
@@ -321,62 +293,45 @@ class HPSolution(Solution):
         return noise
 
     @lazy
-    def time_shares(self) -> Floats | None:
-        """The factor in each weight that is the time it stands for, and not a precision."""
-        return self.penalty.time_shares(self.signal.values, self.job.weights)
-
     def _relative_shares(self) -> Floats | None:
-        if (shares := self.time_shares) is None:
+        """The factor in each weight that is a length of time and no precision, over its mean."""
+        if (shares := self.penalty.time_shares(self.signal.values, self.job.weights)) is None:
             return None
         return shares * (shares > 0).sum(axis=0) / shares.sum(axis=0).clip(min=1e-300)
 
     @lazy
-    def _white_variances(self) -> Floats:
-        """`scaled_variances` for noise that is no smaller where observations stand for more time.
-
-        A trend value is a sum of a_i y_i, and the solver takes its variance to be that of
-        sum(a_i^2 / w_i). The true one has a_i^2 s_i / w_i, with s the relative time shares. Both
-        sums are derivatives of the solver's variance with respect to the weights.
-        """
-        variances = self.scaled_variances
-        if (shares := self._relative_shares()) is None:
-            return variances
-        smoother, largest = self.observed_smoother, shares.max(axis=0).clip(min=1)
-        plain, by_share = (
-            variances
-            - self._variances(smoother.with_weights(smoother.weighted(1 + _STEP * factor)))
-            for factor in (1, shares / largest)
-        )
-        ratio = by_share / np.where(plain > 0, plain, np.inf)
-        return variances * ratio.clip(0, 1) * largest[:, None]
-
-    @lazy
-    def scaled_variances(self) -> Floats:
-        """Of the trend and of its change or slope, (2 x series x time), for a `noise` of one."""
-        variances = self._variances(self.observed_smoother)
-        if self.restrictor is not None:
-            self.restrictor.narrow(variances, self.observed_smoother, self.noise)
-        return variances.clip(min=0)
-
-    def _has_errors(self) -> Bools:
+    def has_errors(self) -> Bools:
         smoother = self.observed_smoother
         enough = smoother.used.sum(axis=0) > self.penalty.order + smoother.term_counts
         return self.sample.live() & enough
 
-    def _variances(self, smoother: Smoother) -> Floats:
-        columns = np.flatnonzero(self._has_errors())
+    @lazy
+    def scaled_variances(self) -> Floats:
+        """Of the trend and of its change or slope, (2 x series x time), for a `noise` of one."""
+        smoother, columns = self.observed_smoother, np.flatnonzero(self.has_errors)
         variances = np.full((2, *smoother.data.T.shape), np.nan)
         if columns.size:
             # An extension's rows hold no observation, and can be many more than the data's.
             rows = slice(self.signal.origin, self.signal.origin + self.job.rows)
             variances[:, columns, rows] = smoother.cropped(rows).take(columns).variances()
+        if self.restrictor is not None:
+            self.restrictor.narrow(variances, smoother, self.noise)
+        return variances.clip(min=0, out=variances)
+
+    @lazy
+    def _white_variances(self) -> Floats:
+        shares, columns = self._relative_shares, np.flatnonzero(self.has_errors)
+        if shares is None or not columns.size:
+            return self.scaled_variances
+        variances, smoother = self.scaled_variances.copy(), self.observed_smoother.take(columns)
+        variances[:, columns] *= smoother.share_factors(shares[:, columns], variances[:, columns])
         return variances
 
     def _regressor_terms(self) -> tuple[Ints, Floats]:
         """The regressors' places in the design, and their scales; NaN for one that is left out."""
         design, regressors = self.inputs.design, self.inputs.terms.regressors
         assert design is not None and regressors is not None
-        scales = np.where(regressors.columns.kept & self._has_errors(), regressors.scales, np.nan)
+        scales = np.where(regressors.columns.kept & self.has_errors, regressors.scales, np.nan)
         return np.arange(len(design.kept))[-len(scales) :], scales
 
     def regressor_weights(self) -> Floats:
@@ -388,7 +343,7 @@ class HPSolution(Solution):
         """The coefficients' standard errors for a white-noise cycle, (regressors x series)."""
         smoother, (terms, scales) = self.observed_smoother, self._regressor_terms()
         variances = smoother.coefficient_variances(terms) * self.noise * smoother.lamb.clip(max=1)
-        if (shares := self._relative_shares()) is not None:
+        if (shares := self._relative_shares) is not None:
             squares = self.regressor_weights() ** 2 / smoother.weighted().T[:, None].clip(
                 min=1e-300
             )

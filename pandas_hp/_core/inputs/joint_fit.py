@@ -39,6 +39,7 @@ class JointFit(TermFitter, Shortcut):
     """Present in every job that has linear terms. It asks for nothing by itself."""
 
     is_swept = True
+    outlasts_solution = True
 
     def fitted(self, inputs: Inputs) -> FittedTerms:
         terms, regressors = inputs.terms, inputs.terms.regressors

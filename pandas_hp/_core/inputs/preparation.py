@@ -228,11 +228,6 @@ class Inputs(Remembers):
         return Design.of(*means, self.observed_steps, harmonics, regressors and regressors.columns)
 
     @lazy
-    def design_without_seasons(self) -> Design | None:
-        regressors = self.terms.regressors
-        return Design.of(self.observed_steps, regressors and regressors.columns)
-
-    @lazy
     def design_for_estimates(self) -> Design | None:
         """The terms that are fitted anew for each trial lambda and each round of robust weights."""
         _, harmonics, regressors = self.terms

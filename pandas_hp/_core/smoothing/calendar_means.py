@@ -9,7 +9,7 @@ import numpy as np
 
 from pandas_hp._core.contiguous import frozen
 from pandas_hp._core.smoothing import solver
-from pandas_hp._core.smoothing.design import Dense, Terms
+from pandas_hp._core.smoothing.design import Dense, Design, Terms
 from pandas_hp._core.smoothing.kernels.season_means import season_kernel
 from pandas_hp._typing import Bools, Floats, Ints
 
@@ -91,6 +91,15 @@ class CalendarMeans(Terms):
         # Series with the same shares must get the same means to the bit, which BLAS does not give.
         means = np.einsum("ks,sn->kn", patterns, self.shares)
         return Dense(kept, patterns[:, self.seasons.numbers, None], means)
+
+    def leaves_variation(self, others: Design, used: Bools) -> Bools:
+        """(terms x series): whether each of the other terms varies within some season."""
+        counts, varies = self.seasons.totals(used.astype(float)).clip(min=1), []
+        for unit in np.eye(len(others.kept)):
+            column = others.times(unit[:, None].repeat(used.shape[1], axis=1)) * used
+            rest = self.seasons.subtract(column, self.seasons.totals(column) / counts)
+            varies.append(np.abs(rest).max(axis=0, initial=0, where=used) > 1e-9)
+        return np.array(varies) | ~self.kept.any(axis=0)
 
     def preconditioner(
         self, weights: Floats, lamb: Floats, order: int

@@ -11,9 +11,13 @@ from pandas_hp._core.cutting import by_date, by_series
 from pandas_hp._core.estimable import Estimable, Stored, check_number, check_numbers, checked_table
 from pandas_hp._core.findings import message_array
 from pandas_hp._core.job import Job
-from pandas_hp._core.spans import ends
+from pandas_hp._core.sample import Sample
+from pandas_hp._core.spans import ends, usable
 from pandas_hp._typing import Array, Floats
 from pandas_hp.errors import OptionError
+
+# A cycle whose mean is over this many standard deviations from zero is warned about.
+_OFF_CENTRE = 0.5
 
 
 @dataclass(frozen=True)
@@ -101,6 +105,26 @@ class EquationFit:
     corners: tuple[str, ...] = ()
     # By equation, the slopes of the moment estimators, which are too noisy to filter with.
     moment_slopes: Mapping[int, float] = field(default_factory=dict)
+
+
+def check_mean_of_cycle(sample: Sample, cycle: Floats) -> None:
+    """Warn where an equation lacks a constant, and the whole trend has shifted to stand in."""
+    used = usable(cycle + sample.x, sample.job.weights)
+    lacks_constant = np.zeros(used.shape[1], bool)
+    for equation in sample.job.every(Equation):
+        ranges = [np.fmax.reduce(term) - np.fmin.reduce(term) for term in equation.exog]
+        lacks_constant |= np.all(np.array(ranges) != 0, axis=0)
+    for column in np.flatnonzero(lacks_constant & sample.live() & used.any(axis=0)):
+        values, rounding = (
+            cycle[used[:, column], column],
+            1e-9 * np.nanmax(abs(sample.x[:, column])),
+        )
+        if abs(values.mean()) > _OFF_CENTRE * values.std() + rounding:
+            sample.caution(
+                column,
+                "an equation without a constant has pulled the mean of its cycle to "
+                f"{values.mean():.3g}. Give the equation a constant, as in exog=[1.0]",
+            )
 
 
 def equation_suffix(index: int) -> str:

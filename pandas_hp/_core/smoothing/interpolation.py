@@ -4,60 +4,85 @@ from dataclasses import replace
 
 import numpy as np
 
+from pandas_hp._core.smoothing.penalty import UnevenPenalty
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._typing import Floats, Ints
 
 
-def spline_at(smoother: Smoother, values: Floats, times: Floats) -> Floats:
-    """The trend of `values` on uneven times, at (count x series) other times or shared ones.
+def with_times(smoother: Smoother, times: Floats) -> tuple[Smoother, Ints]:
+    """A smoother on uneven times with an empty row at each of these too; and those rows.
 
-    A time without an observation changes nothing, so they are sorted in among the rows.
+    A time without an observation does not change the trend.
     """
-    own = smoother.penalty.times
-    assert own is not None
-    rows, count = values.shape
-    own = own[:, :1] if own.strides[1] == 0 else own
-    width = max(own.shape[1], times.shape[1])
-    merged = np.concatenate([np.broadcast_to(part, (len(part), width)) for part in (own, times)])
+    rows, count = smoother.data.shape
+    known = smoother.penalty.positions(rows)
+    merged = np.vstack([known, np.broadcast_to(times[:, None], (len(times), known.shape[1]))])
     ranking = merged.argsort(axis=0, kind="stable")
     places = ranking.argsort(axis=0)
 
-    def sorted_in(array: Floats) -> Floats:
+    def spread_out(array: Floats) -> Floats:
         longer = np.full((len(merged), count), np.nan)
         np.put_along_axis(longer, places[:rows], array, axis=0)
         return longer
 
-    shifts = smoother.fitted(values)
-    weights = None if smoother.weights is None else sorted_in(smoother.weights)
+    weights = None if smoother.weights is None else spread_out(smoother.weights)
+    latest_row = np.maximum.accumulate(np.where(ranking < rows, ranking, 0), axis=0)
+    design = smoother.design and smoother.design.on_rows(latest_row)
+    assert isinstance(smoother.penalty, UnevenPenalty)
     penalty = replace(smoother.penalty, times=np.take_along_axis(merged, ranking, axis=0))
-    trend = penalty.solver.smooth(sorted_in(values - shifts), weights, smoother.lamb)
-    trend = np.take_along_axis(trend, places[rows:], axis=0)
-    if smoother.breaks is not None:
-        latest_row = np.maximum.accumulate(np.where(ranking < rows, ranking, 0), axis=0)
-        trend += np.take_along_axis(shifts, np.take_along_axis(latest_row, places[rows:], 0), 0)
-    return np.where(np.isnan(times), np.nan, trend)
+    return Smoother(spread_out(smoother.data), weights, smoother.lamb, design, penalty), places[
+        rows:
+    ]
+
+
+def variances_at(smoother: Smoother, times: Floats) -> Floats:
+    """The trend's scaled variance at other times, (times x series)."""
+    if smoother.penalty.is_continuous:
+        denser, places = with_times(smoother, times)
+        return np.take_along_axis(denser.variances()[0].T, places, axis=0)
+    # Beyond the data the variance is a polynomial in time, with 2 * order coefficients.
+    terms, rows = 2 * smoother.penalty.order, len(smoother.data)
+    variances = smoother.cropped(slice(-terms, rows + terms)).variances()[0].T
+    result = linear_between(variances, times[:, None] + terms)
+    outside = (times < -terms) | (times > rows + terms - 1)
+    result[outside] = _beyond(variances, terms, times[outside] + terms)
+    return result
+
+
+def linear_between(values: Floats, rows: Floats) -> Floats:
+    """`values` at (count x series or 1) fractional rows. Their ends repeat beyond them."""
+    rows = rows.clip(0, len(values) - 1)
+    below, above = (
+        np.take_along_axis(values, whole.astype(np.int64), axis=0)
+        for whole in (np.floor(rows), np.ceil(rows))
+    )
+    return below + rows % 1 * (above - below)
 
 
 def between_rows(trend: Floats, shifts: Floats, order: int, rows: Floats) -> Floats:
     """An even trend at fractional rows, by the polynomial through the nearest 2 * `order` rows.
 
-    Beyond its ends it goes on as the filter would take it, in a polynomial of degree order - 1.
-    The breaks' `shifts` begin at their own rows.
+    Beyond its ends it is a polynomial of degree order - 1, as in the filter. The breaks' `shifts`
+    are not interpolated.
     """
     smooth, last = trend - shifts, len(trend) - 1
     known = np.nan_to_num(rows)
     whole = np.floor(known.clip(0, last)).astype(np.int64)
 
-    def beyond(at: Floats) -> Floats:
-        return _polynomial(smooth, np.where(at < 0, 0, last + 1 - order), order, at)
-
     margin = np.arange(1.0, order + 1)
-    padded = np.concatenate([beyond(-margin[::-1]), smooth, beyond(last + margin)])
+    padded = np.concatenate(
+        [_beyond(smooth, order, -margin[::-1]), smooth, _beyond(smooth, order, last + margin)]
+    )
     result = _polynomial(padded, whole + 1, 2 * order, known.clip(0, last) + order)
     outside = (known < 0) | (known > last)
-    result[outside] = beyond(known[outside])
+    result[outside] = _beyond(smooth, order, known[outside])
     result[np.isnan(rows)] = np.nan
     return result + shifts[whole]
+
+
+def _beyond(values: Floats, count: int, at: Floats) -> Floats:
+    """The polynomial through the first or the last `count` rows, at rows outside `values`."""
+    return _polynomial(values, np.where(at < 0, 0, len(values) - count), count, at)
 
 
 def _polynomial(values: Floats, first: Ints, count: int, at: Floats) -> Floats:

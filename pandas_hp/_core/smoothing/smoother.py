@@ -19,6 +19,7 @@ from pandas_hp._typing import Bools, Floats, Ints
 
 # A term is not identified if the trend and earlier terms leave less than this share of its squares.
 _COLLINEAR = 1e-11
+_STEP = 1e-6  # of a numerical derivative
 
 
 @dataclass(eq=False)
@@ -78,10 +79,6 @@ class Smoother:
             return counts
         # The dummies of a pattern add up to a constant, which is the trend's.
         return counts + self.design.kept.sum(axis=0) - sum(g.kept.any(axis=0) for g in self._means)
-
-    @property
-    def break_counts(self) -> Ints:
-        return self.term_counts
 
     @lazy
     def representative(self) -> "Smoother | None":
@@ -213,9 +210,12 @@ class Smoother:
             return self
         if self._means:
             assert self.explicit.design is not None
-            pairs = zip(self.design.groups, self.explicit.design.groups, strict=True)
-            groups = (old if isinstance(old, CalendarMeans) else new for old, new in pairs)
-            return replace(self, design=Design(*groups))
+            others = Design.of(*self.explicit.design.groups[len(self._means) :])
+            # The explicit design has only the slow patterns of very many calendar means.
+            for means in self._means:
+                if others is not None and not means.is_small:
+                    others = others.keeping(others.kept & means.leaves_variation(others, self.used))
+            return replace(self, design=Design(*self._means, *(others.groups if others else ())))
         # Only the penalty's null space takes over a term entirely, whatever lambda is.
         stiff = self.with_lambdas(np.full(len(self.lamb), np.inf))
         stiff = stiff.representative or stiff
@@ -341,6 +341,20 @@ class Smoother:
                 result[1, :, 1:] += np.diff(effect.T) ** 2
         return result
 
+    def share_factors(self, shares: Floats, variances: Floats) -> Floats:
+        """What multiplies `variances` if each weight is a precision times one of these `shares`.
+
+        A trend value is a sum of a_i y_i. With the weights w as precisions its variance is
+        sum(a_i^2 / w_i), and in truth it is sum(a_i^2 shares_i / w_i). Both sums are derivatives
+        of `variances` with respect to the weights.
+        """
+        largest = shares.max(axis=0)
+        plain, by_share = (
+            variances - self.with_weights(self.weighted(1 + _STEP * factor)).variances()
+            for factor in (1, shares / largest)
+        )
+        return (by_share / np.where(plain > 0, plain, np.inf)).clip(0, 1) * largest[:, None]
+
     def parameters(self) -> Floats:
         """The effective number of parameters: the trace of the hat matrix."""
         if self.representative:
@@ -373,18 +387,6 @@ class Smoother:
         if self.representative:
             return self.representative.coefficient_weights(terms).repeat(len(self.lamb), axis=0)
         return np.stack([self._weights_through_terms(self._unit(term)) for term in terms], axis=1)
-
-    def trend_weights(self, vectors: Floats) -> Floats:
-        """The weights on the data of (series x vectors x time) sums of the trend's values."""
-        lamb = self.penalty.floored(self.lamb)
-        weights = self.penalty.solver.inverse_times(self.data, self.weights, lamb, vectors)
-        weights *= (self.weighted() / lamb.clip(max=1)).T[:, None]
-        if (design := self.design) is not None:
-            for which in range(vectors.shape[1]):
-                of_steps = np.where(design.is_step, design.sums(vectors[:, which].T), 0)
-                of_plain = design.sums(weights[:, which].T)
-                weights[:, which] += self._weights_through_terms(of_steps - of_plain)
-        return weights
 
 
 def spread(shapes: Floats, covariance: Floats) -> Floats:

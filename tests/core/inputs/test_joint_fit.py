@@ -207,6 +207,13 @@ def test_weekly_and_yearly_means_solve_one_problem():
     close(cycle.groupby(days.day_of_year).sum(), 0, 1e-9)
 
 
+def test_a_regressor_that_repeats_a_calendar_day_is_named():
+    days = pd.date_range("2013", "2015-12-31")
+    y = pd.Series(np.random.default_rng(3).normal(size=len(days)), days)
+    with pytest.warns(HPWarning, match="'new year' is left out"):
+        y.hp.trend(input="anomaly", exog=pd.Series(days.day_of_year == 1, days, name="new year"))
+
+
 def test_a_line_s_error_counts_365_means():
     days = pd.date_range("2013", "2015-12-31")
     y = np.random.default_rng(4).normal(size=len(days))
