@@ -15,6 +15,7 @@ from pandas_hp._arima.spec import Arima
 from pandas_hp._core.filters.hp import HodrickPrescott
 from pandas_hp._core.inputs.baseline import Baseline
 from pandas_hp._core.inputs.forecasts import Forecasts
+from pandas_hp._core.inputs.preparation import TermFitter
 from pandas_hp._core.inputs.regressors import Regressors
 from pandas_hp._core.job import Job
 from pandas_hp._core.smoothing.breaks import Breaks
@@ -31,7 +32,7 @@ _OF_THE_DATA = *LAYOUT, "log", "freq", "uneven", "errors"
 _FORECASTS = "forecasts", "forecasts_as"
 _NOT_REPEATED = *_OF_THE_DATA, *_FORECASTS, "horizon", "model", "estimates", "refit"
 _MOVED = "weights", "breaks", "baseline", "exog"
-_MOVED_PARTS = Breaks, Baseline, Regressors, Restrictions, Equation
+_MOVED_PARTS = Breaks, Baseline, Regressors, TermFitter, Restrictions, Equation
 _PER_SERIES = Mapping, pd.Series, xr.DataArray, xr.Dataset
 
 
