@@ -9,13 +9,14 @@ import pandas as pd
 
 from pandas_hp import _limits
 from pandas_hp._checks import conflict, one_of, share
-from pandas_hp._core.analysis.calibration import at_rows, calibrated_half_width
+from pandas_hp._core.analysis.calibration import calibrated_half_width
 from pandas_hp._core.findings import shifted
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._core.spans import at_rows
 from pandas_hp._labels.call import Call
 from pandas_hp._results.base import require, ruled_out_by
 from pandas_hp._typing import Floats, Ints

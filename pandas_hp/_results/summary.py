@@ -6,9 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pandas_hp._core.analysis.calibration import at_rows
 from pandas_hp._core.pipeline.run import Run
-from pandas_hp._core.spans import ends
+from pandas_hp._core.spans import at_rows, ends
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import dates_at
@@ -30,6 +29,8 @@ def dated_table(call: Call, work: Callable[[Run], dict[str, Array]]) -> pd.DataF
 
 
 def _latest(band: Band | None, run: Run) -> dict[str, Array]:
+    if not run.job.rows:
+        return {"date": np.full(run.sample.x.shape[1], -1)}
     cycle = run.field("cycle")
     rows = ends(~np.isnan(cycle + run.sample.x))[1]
     width = np.full(len(rows), np.nan) if band is None else band.latest_half_width(run, rows)

@@ -25,7 +25,7 @@ from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.smoothness import Smoothness
-from pandas_hp._core.spans import ends, usable
+from pandas_hp._core.spans import at_rows, ends, usable
 from pandas_hp._typing import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -270,8 +270,3 @@ def calibrated_half_width(run: Run, level: float, at_last: bool = False) -> Floa
         is_past = np.arange(len(widths))[:, None] < run.sample.span.last
         widths = np.where(is_past, widths, np.maximum.accumulate(np.where(is_past, 0, widths)))
     return widths
-
-
-def at_rows(values: Floats, rows: Ints) -> Floats:
-    """One value of each series; NaN where its row is negative."""
-    return np.where(rows >= 0, values[rows.clip(min=0), np.arange(len(rows))], np.nan)
