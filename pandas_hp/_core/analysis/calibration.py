@@ -14,13 +14,14 @@ from pandas_hp._core.analysis.revision_future import Future, is_revisable
 from pandas_hp._core.cutting import window_of
 from pandas_hp._core.filters.hp import as_hp
 from pandas_hp._core.inputs.extension import (
+    BEFORE_THE_FILTER,
     EnsembleExtension,
     ensemble_of,
     fits_one_pass,
     in_closed_form,
     one_pass,
 )
-from pandas_hp._core.inputs.preparation import Adjustment, Extension
+from pandas_hp._core.inputs.preparation import Extension
 from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._core.smoothing.breaks import Breaks
@@ -80,7 +81,7 @@ def _traced_variance(future: Future, root: complex) -> Floats:
 def _has_closed_form(run: TwoSidedRun) -> Bools:
     """The series whose revisions depend on the future through its equivalent line alone."""
     sample, job = run.sample, run.job
-    if not job.has_only(EnsembleExtension, Adjustment, Smoothness):
+    if not job.has_only(EnsembleExtension, *BEFORE_THE_FILTER):
         return np.zeros(sample.x.shape[1], bool)
     return in_closed_form(as_hp(run.solve()).estimated.lamb) & (sample.span.used >= 3)
 

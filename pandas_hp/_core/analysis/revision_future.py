@@ -8,7 +8,8 @@ from pandas_hp import _limits
 from pandas_hp._core.cutting import window_of
 from pandas_hp._core.filters.hp import HPSolution, as_hp, extension_length
 from pandas_hp._core.filters.hp_held import held_job
-from pandas_hp._core.inputs.preparation import Adjustment, Extension, Replacement
+from pandas_hp._core.inputs.baseline import Baseline
+from pandas_hp._core.inputs.preparation import Adjustment, Extension, Replacement, TermFitter
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._core.smoothing.breaks import Breaks
@@ -68,7 +69,7 @@ class Future:
         if (weights := job.weights) is not None:
             is_unobserved = window_of(np.isnan(sample.x[:, [column]]), top, bottom, True)
             weights = np.where(is_unobserved, 1, weights)
-        job = job.without(Adjustment, Extension, Replacement)
+        job = job.without(Adjustment, Baseline, Extension, Replacement, TermFitter)
         self.job = replace(job, horizon=0, weights=weights)
 
     def _run(self, job: Job, paths: Floats, present: Bools) -> TwoSidedRun:

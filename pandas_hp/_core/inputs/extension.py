@@ -8,7 +8,15 @@ import numpy as np
 from pandas_hp import _limits
 from pandas_hp._core.cutting import window_of
 from pandas_hp._core.filters.protocol import Filter
-from pandas_hp._core.inputs.preparation import Adjustment, Extension, Inputs, Replacement
+from pandas_hp._core.inputs.baseline import Baseline
+from pandas_hp._core.inputs.preparation import (
+    Adjustment,
+    Extension,
+    Inputs,
+    Replacement,
+    TermFitter,
+)
+from pandas_hp._core.inputs.regressors import Regressors
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut
@@ -24,6 +32,8 @@ if TYPE_CHECKING:
 _LEAST_IN_CLOSED_FORM = 1e-3
 # A cutoff of up to twice this gets no warning, however short the series.
 _STIFF_YEARS = 25
+# These parts only settle the signal and its lambda, to which the plain filter is then applied.
+BEFORE_THE_FILTER = Adjustment, Baseline, Regressors, TermFitter, Smoothness
 
 
 @dataclass(frozen=True)
@@ -56,7 +66,7 @@ class EnsembleExtension(Extension, Shortcut):
         from pandas_hp._core.inputs.ensemble.two_sided import smoothed
 
         job, sample = inputs.job, inputs.sample
-        if not job.has_only(EnsembleExtension, Adjustment, Replacement, Smoothness):
+        if not job.has_only(EnsembleExtension, Replacement, *BEFORE_THE_FILTER):
             return None
         ensemble = ensemble_of(inputs)
         if not in_closed_form(ensemble.lamb)[sample.live()].all():

@@ -1,6 +1,7 @@
 """How many series go through the pipeline at a time."""
 
 from pandas_hp._core.job import Job
+from pandas_hp._core.pipeline.run import FieldSupplier
 from pandas_hp._core.sample import shortcut_for
 
 _TILE = 16
@@ -12,6 +13,7 @@ def block_width(job: Job, count: int, threads: int) -> int:
         return 1
     rows = max(job.rows, 1)
     if shortcut := shortcut_for(job):
+        rows = max([rows, *(part.working_rows(job) for part in job.every(FieldSupplier))])
         width = shortcut.block_cells // rows
         return max(width - width % _TILE, min(_TILE, 8_000_000 // rows), 1)
     if job.one_sided:

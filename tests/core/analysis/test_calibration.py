@@ -105,6 +105,14 @@ def test_the_band_does_not_narrow_past_the_last_observation(options):
     assert widths.is_monotonic_increasing and widths.iloc[-1] > 1.02 * widths.iloc[0]
 
 
+@pytest.mark.parametrize("options", [*FILTERS[:2], {"breaks": ["1990Q1"]}], ids=str)
+def test_regressors_and_a_baseline_are_removed_before_the_band_is_made(options):
+    regressor = quarterly(walks(len(gdp()), 1))[0].set_axis(gdp().index).diff().fillna(0)
+    series = gdp() + 3 * regressor
+    result = series.hp.decompose(exog=regressor, baseline=("1960", "1961"), **options)
+    close(half_width(result), half_width((series - result.explained).hp.decompose(**options)), 1e-6)
+
+
 @pytest.mark.parametrize("noise", [0, 5])
 def test_coverage_past_the_last_observation(noise):
     rng = np.random.default_rng(2)
