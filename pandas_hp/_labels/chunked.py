@@ -11,6 +11,7 @@ import numpy as np
 from dask.base import tokenize
 from dask.utils import parse_bytes
 
+from pandas_hp._core.analysis.autocorrelated_errors import AutocorrelatedErrors
 from pandas_hp._core.findings import Findings
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.batch import Batch, FieldSource, Start
@@ -153,6 +154,8 @@ class ChunkedComputation(Computation):
                 options.extend([array.rechunk((-1,) * timed + self._chunks), time_index + space])
 
         job.map_arrays(note_lazy)
+        # These errors take far longer than a fit, and keeping every block's fit needs much memory.
+        keep = keep and (job.is_costly or not job.has(AutocorrelatedErrors))
         plan = _Plan(panel, job, start, complaints.errors, keep)
         shared = dask.delayed(plan, name=_name("plan", plan), traverse=False)
         self._boxes = da.blockwise(

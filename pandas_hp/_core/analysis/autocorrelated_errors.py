@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pandas_hp._core.filters.hp import as_hp
+from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.run import FieldSupplier, TwoSidedRun
 from pandas_hp._core.smoothing.calendar_means import CalendarMeans
 from pandas_hp._core.smoothing.reweighting import Reweighting
@@ -21,7 +22,6 @@ _TOO_FEW = (
     f'noise="ar" needs {_FEWEST} observations at different times for a standard error, and more '
     'with seasons, breaks or regressors. noise="white" needs fewer'
 )
-_CELLS_AT_ONCE = 60_000
 # A regressor's error uses the periodogram of the residuals, averaged over so many frequencies.
 _BANDWIDTH = 9
 
@@ -32,6 +32,9 @@ class AutocorrelatedErrors(FieldSupplier):
 
     supplies = "trend_se", "growth_se"
     caption = "autocorrelated noise"
+
+    def working_rows(self, job: Job) -> int:
+        return 8 * job.rows
 
     def field(self, run: TwoSidedRun, name: str) -> Floats:
         return run.once(_trend_errors if name == "trend_se" else _growth_errors)
@@ -61,31 +64,29 @@ def data_smoother(run: TwoSidedRun) -> Smoother:
     return solution.observed_smoother.cropped(slice(origin, origin + run.job.rows))
 
 
-def noise_models(run: TwoSidedRun) -> Iterator[tuple[Ints, Smoother, "BlockNoise"]]:
-    """A few of the block's series at a time, with their filter and their noise."""
+def noise_model(run: TwoSidedRun) -> tuple[Ints, Smoother, "BlockNoise"] | None:
+    """The series that have enough data, their filter and their noise; None if there are none."""
     from pandas_hp._core.analysis.noise import BlockNoise
 
-    job, whole, live = run.job, data_smoother(run), run.sample.live()
-    is_enough = whole.used.sum(axis=0) >= _FEWEST + whole.term_counts
-    reweighting, series = job.find(Reweighting), np.flatnonzero(live & is_enough)
-    width = max(_CELLS_AT_ONCE // job.rows, 1)
-    for start in range(0, len(series), width):
-        columns = series[start : start + width]
-        smoother = whole.take(columns)
-        precisions = 1.0 if job.weights is None else job.weights[:, columns]
-        values = smoother.data
+    job, smoother, live = as_hp(run.solve()).job, data_smoother(run), run.sample.live()
+    is_enough = smoother.used.sum(axis=0) >= _FEWEST + smoother.term_counts
+    columns, found = np.flatnonzero(live & is_enough), None
+    if columns.size:
+        smoother = smoother if len(columns) == len(live) else smoother.take(columns)
+        values, shared = smoother.data, smoother.representative or smoother
         if smoother.breaks is not None:
             values = values - smoother.fitted(values)
+        precisions = 1.0 if job.weights is None else job.weights[:, columns[: len(shared.lamb)]]
         noise = BlockNoise(
-            *(values, smoother.penalty.positions(job.rows), smoother.weighted(), precisions),
-            *(smoother.lamb, smoother.penalty.order, _slow_terms(smoother), smoother.term_counts),
+            *(values, shared.penalty.positions(job.rows), shared.weighted(), precisions),
+            *(shared.lamb, shared.penalty.order, _slow_terms(shared), shared.term_counts),
         )
-        if reweighting and reweighting.robust:
+        if (reweighting := job.find(Reweighting)) and reweighting.robust:
             noise.inflation = _robust_inflation(smoother)
-        is_enough[columns] = noise.freedom > 2
-        yield columns, smoother, noise
+        is_enough[columns], found = noise.freedom > 2, (columns, smoother, noise)
     for column in np.flatnonzero(live & ~is_enough):
         run.findings.note(column, _TOO_FEW)
+    return found
 
 
 def _curve_variances(smoother: Smoother, noise: "BlockNoise", of_growth: bool) -> Floats:
@@ -125,7 +126,8 @@ def _curve_variances(smoother: Smoother, noise: "BlockNoise", of_growth: bool) -
 def _curve_errors(run: TwoSidedRun, of_growth: bool) -> Floats:
     solution, variances = as_hp(run.solve()), np.full(run.sample.x.shape, np.nan)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        for columns, smoother, noise in noise_models(run):
+        if model := noise_model(run):
+            columns, smoother, noise = model
             found = _curve_variances(smoother, noise, of_growth)
             if solution.restrictor is not None:
                 narrowed = solution.on_data_rows(solution.scaled_variances[int(of_growth)].T)
@@ -160,11 +162,11 @@ def errors_of_sums(run: TwoSidedRun, loadings: Floats) -> Floats:
     A regressor can move faster than the blocks. The error from that part of it follows from the
     spectrum of the residuals.
     """
-    solution, errors = as_hp(run.solve()), np.full(loadings.shape[:2], np.nan)
-    if loadings.shape[2] > run.job.rows:
-        loadings = loadings[..., solution.signal.origin :][..., : run.job.rows]
+    errors, origin = np.full(loadings.shape[:2], np.nan), run.solve().signal.origin
+    loadings = loadings[..., origin : origin + run.job.rows]
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        for columns, smoother, noise in noise_models(run):
+        if model := noise_model(run):
+            columns, smoother, noise = model
             sums, weights = loadings[columns].transpose(1, 2, 0), smoother.weighted()
             variances = np.array([noise.variance_of_sum(one)[0] for one in sums])
             means = np.array([noise.at_rows(noise.sums(one) / noise.mass) for one in sums])

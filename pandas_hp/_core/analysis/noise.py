@@ -36,7 +36,8 @@ class BlockNoise:
 
     `weights`, `lamb` and `order` are the filter's, with weight zero at missing values. The variance
     of a value is proportional to 1 / `precisions`. `terms` counts each series' linear terms, and
-    `regressors` are those among them that may be slow.
+    `regressors` are those among them that may be slow. If the series share all of these, the
+    arguments other than `values` may have one column.
     """
 
     # Multiplies the errors, for an estimate that is not linear in the data.
@@ -53,33 +54,35 @@ class BlockNoise:
         regressors: Iterable[Floats],
         terms: Ints,
     ) -> None:
-        used = frozen(weights > 0, bool)
+        used, self._weights = frozen(weights > 0, bool), frozen(weights)
         self.block, position = np.full(used.shape, -1), np.zeros(used.shape, np.int64)
         times = frozen(np.broadcast_to(times, used.shape))
-        relative_lamb = lamb / weights.sum(axis=0)
-        blocks_per_cutoff = noise_blocks.number_blocks(
-            times, used, relative_lamb, order, self.block, position
+        cutoffs = noise_blocks.number_blocks(
+            times, used, lamb / weights.sum(axis=0), order, self.block, position
         )
         self.sizes = self.block.max(axis=0) + 1
         self.position = position[: self.sizes.max()].copy()
         self.mass = mass = self.sums(weights)
 
         # A block mean is worth this many observations of precision one.
-        worth = mass**2 / self.sums(weights**2 / precisions)
+        worth = mass**2 / self.sums(weights / precisions, weighted=True)
         self._thinness = np.nan_to_num(np.nansum(worth, axis=0) / self.sizes / worth - 1)
-        columns = [self.sums(weights * times) / mass]
+        columns = [self.sums(times, weighted=True) / mass]
         for regressor in regressors:
-            centred = regressor - np.sum(weights * regressor, 0, where=used) / mass.sum(axis=0)
-            means, total = self.sums(weights * centred) / mass, self.sums(weights * centred**2)
-            is_slow = np.nansum(mass * means**2, axis=0) > _SLOW * total.sum(axis=0)
+            centred = regressor - self.sums(regressor, weighted=True).sum(axis=0) / mass.sum(axis=0)
+            means = self.sums(centred, weighted=True) / mass
+            total = self.sums(centred**2, weighted=True).sum(axis=0)
+            is_slow = np.nansum(mass * means**2, axis=0) > _SLOW * total
             columns.append(np.where(is_slow, means, 0))
             terms = terms - is_slow
-        columns.append(self.sums(weights * values) / mass)
 
+        means = self.sums(values, weighted=True) / mass
+        means = means.reshape(len(means), len(self.sizes), -1).transpose(1, 0, 2)
         squares, logs, freedom = noise_blocks.restricted_likelihood(
-            *(np.array(columns), self.position, self._thinness, self.sizes, blocks_per_cutoff),
-            *(order, _CORRELATIONS, _ADDED, _WHITE),
+            *(frozen(means), np.array(columns), self.position, self._thinness, self.sizes, cutoffs),
+            *(order, np.column_stack([_CORRELATIONS, _ADDED, _WHITE])),
         )
+        squares = squares.reshape(len(squares), -1)
         loglik = -0.5 * (logs + freedom * np.log(squares.clip(min=1e-300)))
         likelihood = _PRIOR[:, None] * np.exp(loglik - loglik.max(axis=0))
         self._probabilities = likelihood / likelihood.sum(axis=0)
@@ -87,15 +90,18 @@ class BlockNoise:
         self.freedom = freedom * (1 - terms / (used.sum(axis=0) - self.sizes + freedom))
         self._scales = squares / np.where(self.freedom > 2, self.freedom - 2, np.nan)
 
-    def sums(self, values: Floats) -> Floats:
-        """Of each block's observations, (blocks x series)."""
-        sums = np.zeros(self.position.shape)
-        noise_blocks.add_by_block(frozen(values), self.block, sums)
+    def sums(self, values: Floats, weighted: bool = False) -> Floats:
+        """The sum of each block's observations, (blocks x series)."""
+        sums = np.zeros((len(self.position), values.shape[1]))
+        weights = self._weights if weighted else frozen(self.block >= 0)
+        noise_blocks.add_by_block(frozen(values), weights, self.block, sums)
         return sums
 
     def at_rows(self, by_block: Floats) -> Floats:
         """Each observation's value of a (blocks x series) array; zero where there is none."""
         padded = np.vstack([by_block, np.zeros(by_block.shape[1])])
+        if len(self.sizes) == 1:
+            return padded[self.block[:, 0]]
         return np.take_along_axis(padded, self.block, axis=0)
 
     def _mixture(self, of_slope: bool) -> Floats:
@@ -137,22 +143,24 @@ class BlockNoise:
         In a record of more blocks, the patterns repeat after two cutoff periods. The trend's
         weights die out sooner, so the repetition hardly changes its variance.
         """
-        mixture, is_short = self._mixture(of_slope), self.sizes <= BLOCKS
+        mixture = self._mixture(of_slope)
+        sizes = np.broadcast_to(self.sizes, mixture.shape[1])
+        is_short = sizes <= BLOCKS
         by_lag = mixture.T @ _POWERS
         by_lag[:, 0] += _ADDED @ mixture + 1e-300
         variances = by_lag[:, 0] + (_WHITE @ mixture) * self._thinness
-        rows, series = _SLOTS.clip(max=len(variances) - 1), np.arange(len(self.sizes))
-        is_filled = _SLOTS[:, None] < self.sizes
+        rows, series = _SLOTS.clip(max=len(variances) - 1), np.arange(len(sizes))
+        is_filled = _SLOTS[:, None] < sizes
         positions = np.where(is_filled, self.position[rows], -_LONGEST_LAG * _SLOTS[:, None]).T
         lags = np.abs(positions[:, None] - positions[..., None]).clip(max=_LONGEST_LAG)
         lags[~is_short] = np.minimum(_APART, BLOCKS - _APART)
         covariance = by_lag[series[:, None, None], lags]
         diagonal = np.where(is_short & is_filled, variances[rows], by_lag[:, 0])
         covariance[:, _SLOTS, _SLOTS] = diagonal.T
-        factor = np.linalg.cholesky(np.where(np.isnan(covariance), _APART == 0, covariance))
+        cholesky = np.linalg.cholesky(np.where(np.isnan(covariance), _APART == 0, covariance))
         # Long gaps are shortened, so that their two sides never share a slot.
         steps = np.diff(self.position, axis=0, prepend=0).clip(0, np.where(is_short, 1, 8))
         slot = steps.cumsum(axis=0) % BLOCKS
-        sizes = np.sqrt(variances / diagonal[slot, series])
+        factors = np.sqrt(variances / diagonal[slot, series])
         for pattern in _SLOTS:
-            yield self.at_rows(factor[series, slot, pattern] * sizes)
+            yield self.at_rows(cholesky[series, slot, pattern] * factors)

@@ -51,105 +51,126 @@ def number_blocks(
 
 
 @kernel
-def add_by_block(values: Floats, block: Ints, sums: Floats) -> None:
-    for t in range(block.shape[0]):
-        for j in range(block.shape[1]):
-            if block[t, j] >= 0:
-                sums[block[t, j], j] += values[t, j]
+def add_by_block(values: Floats, weights: Floats, block: Ints, sums: Floats) -> None:
+    """`weights` and `block` have a column for each series, or one for all."""
+    for t in range(len(values)):
+        if block.shape[1] > 1:
+            for j in range(block.shape[1]):
+                if block[t, j] >= 0:
+                    sums[block[t, j], j] += weights[t, j] * values[t, j]
+        elif block[t, 0] >= 0:
+            total, weight = sums[block[t, 0]], weights[t, 0]
+            for j in range(len(total)):
+                total[j] += weight * values[t, j]
 
 
 @inner
-def _orthogonalize(rows: Floats, count: int, size: int) -> int:
-    """Gram-Schmidt on `rows[:count + 1, :size]`: regressors, and then the values.
+def _orthonormalize(columns: Floats, count: int, size: int) -> tuple[int, float]:
+    """Gram-Schmidt on `columns[:count, :size]`, dropping any that are collinear.
 
-    Collinear regressors are dropped. Returns how many remain; the residuals follow them.
+    Returns how many remain, and the determinant of their cross products before.
     """
-    kept = 0
-    for i in range(count + 1):
+    kept, determinant = 0, 1.0
+    for i in range(count):
         before = after = 0.0
         for b in range(size):
-            rows[kept, b] = rows[i, b]
-            before += rows[i, b] ** 2
+            columns[kept, b] = columns[i, b]
+            before += columns[i, b] ** 2
         for other in range(kept):
             product = 0.0
             for b in range(size):
-                product += rows[other, b] * rows[kept, b]
+                product += columns[other, b] * columns[kept, b]
             for b in range(size):
-                rows[kept, b] -= product * rows[other, b]
+                columns[kept, b] -= product * columns[other, b]
         for b in range(size):
-            after += rows[kept, b] ** 2
-        if i < count and after > _COLLINEAR**2 * before:
+            after += columns[kept, b] ** 2
+        if after > _COLLINEAR**2 * before:
+            scale = 1 / math.sqrt(after)
             for b in range(size):
-                rows[kept, b] /= math.sqrt(after)
-            kept += 1
-    return kept
+                columns[kept, b] *= scale
+            kept, determinant = kept + 1, determinant * after
+    return kept, determinant
+
+
+@inner
+def _remove(basis: Floats, count: int, size: int, values: Floats, products: Floats) -> None:
+    """Replace (blocks x series) `values` by their residuals on an orthonormal basis."""
+    for i in range(count):
+        for j in range(len(products)):
+            products[j] = 0.0
+        for b in range(size):
+            for j in range(len(products)):
+                products[j] += basis[i, b] * values[b, j]
+        for b in range(size):
+            for j in range(len(products)):
+                values[b, j] -= basis[i, b] * products[j]
 
 
 @kernel
 def restricted_likelihood(
-    columns: Floats,
+    means: Floats,
+    regressors: Floats,
     position: Ints,
     thinness: Floats,
     sizes: Ints,
     cutoffs: Floats,
     order: int,
-    correlations: Floats,
-    added: Floats,
-    white: Floats,
+    candidates: Floats,
 ) -> tuple[Floats, Floats, Floats]:
-    """Sums of squares and log determinants (correlations x series), and degrees of freedom.
+    """Each candidate's sums of squares and log determinants, and the degrees of freedom.
 
-    `columns` holds the block means of the time, of any regressors and of the data. The trend is a
-    polynomial in each segment of about `BLOCKS` blocks, with `order` terms and one more for every
-    two `cutoffs`. A Kalman filter whitens the columns.
+    `means` is (patterns x blocks x series): the series of a pattern share all the other arguments.
+    The first of the `regressors` is time. In each segment of about `BLOCKS` blocks the trend is a
+    polynomial, with `order` terms and one more for every two `cutoffs`. `candidates` has a row for
+    each model: its autocorrelation, its added variance and its white variance.
     """
-    shape = len(correlations), len(sizes)
-    squares, logs, freedom = np.zeros(shape), np.zeros(shape), np.zeros(len(sizes))
-    rows = np.empty((BLOCKS + len(columns), 2 * BLOCKS))
-    whitened = np.empty((len(rows), 2 * BLOCKS))
-    for j in range(len(sizes)):
-        segments = max(int(sizes[j] / BLOCKS + 0.5), 1)
-        for segment in range(segments if sizes[j] > 1 else 0):
-            start = segment * sizes[j] // segments
-            size = (segment + 1) * sizes[j] // segments - start
-            extent = position[start + size - 1, j] - position[start, j] + 1
-            terms = max(order, min(order + int(extent / (2 * cutoffs[j]) + 0.5), size // 2))
-            low, high = columns[0, start, j], columns[0, start + size - 1, j]
+    patterns, _, width = means.shape
+    squares = np.zeros((len(candidates), patterns, width))
+    logs, freedom = np.zeros((len(candidates), patterns)), np.zeros(patterns)
+    design = np.empty((BLOCKS + len(regressors), 2 * BLOCKS))
+    white_design = np.empty(design.shape)
+    residuals, white = np.empty((2 * BLOCKS, width)), np.empty((2 * BLOCKS, width))
+    state, design_state = np.zeros(width), np.zeros(len(design))
+    for p in range(patterns):
+        segments = max(int(sizes[p] / BLOCKS + 0.5), 1)
+        for segment in range(segments if sizes[p] > 1 else 0):
+            start = segment * sizes[p] // segments
+            size = (segment + 1) * sizes[p] // segments - start
+            extent = position[start + size - 1, p] - position[start, p] + 1
+            terms = max(order, min(order + int(extent / (2 * cutoffs[p]) + 0.5), size // 2))
+            first, last = regressors[0, start, p], regressors[0, start + size - 1, p]
             for b in range(size):
-                time = (2 * columns[0, start + b, j] - low - high) / (high - low)
+                time = (2 * regressors[0, start + b, p] - first - last) / (last - first)
                 for i in range(terms):
-                    rows[i, b] = 1.0 if i == 0 else rows[i - 1, b] * time
-                for i in range(1, len(columns)):
-                    rows[terms + i - 1, b] = columns[i, start + b, j]
-            kept = _orthogonalize(rows, terms + len(columns) - 2, size)
-            freedom[j] += size - kept
-            for g in range(len(correlations)):
-                correlation, variance, determinant = correlations[g], 0.0, 1.0
-                state = whitened[:, -1]
+                    design[i, b] = 1.0 if i == 0 else design[i - 1, b] * time
+                for i in range(1, len(regressors)):
+                    design[terms + i - 1, b] = regressors[i, start + b, p]
+                for j in range(width):
+                    residuals[b, j] = means[p, start + b, j]
+            kept = _orthonormalize(design, terms + len(regressors) - 1, size)[0]
+            _remove(design, kept, size, residuals, state)
+            freedom[p] += size - kept
+            for c in range(len(candidates)):
+                # A Kalman filter turns the data and the design into innovations of variance one.
+                correlation, variance, determinant = candidates[c, 0], 0.0, 1.0
                 for b in range(size):
-                    lag = position[start + b, j] - position[start + b - 1, j] if b else 0
+                    lag = position[start + b, p] - position[start + b - 1, p] if b else 0
                     decay = 0.0 if b == 0 else correlation if lag == 1 else correlation**lag
                     variance = 1 + decay**2 * (variance - 1)
-                    total = variance + added[g] + white[g] * thinness[start + b, j]
+                    total = variance + candidates[c, 1] + candidates[c, 2] * thinness[start + b, p]
                     scale, gain = 1 / math.sqrt(total), variance / total
-                    for i in range(kept + 1):
-                        forecast = decay * state[i] if b else 0.0
-                        whitened[i, b] = (rows[i, b] - forecast) * scale
-                        state[i] = forecast + gain * (rows[i, b] - forecast)
+                    for i in range(kept):
+                        innovation = design[i, b] - (decay * design_state[i] if b else 0.0)
+                        white_design[i, b] = innovation * scale
+                        design_state[i] = design[i, b] - (1 - gain) * innovation
+                    for j in range(width):
+                        innovation = residuals[b, j] - decay * state[j]
+                        white[b, j] = innovation * scale
+                        state[j] = residuals[b, j] - (1 - gain) * innovation
                     variance, determinant = variance * (1 - gain), determinant * total
-                for i in range(kept + 1):
-                    norm = 0.0
-                    for b in range(size):
-                        norm += whitened[i, b] ** 2
-                    for later in range(i + 1, kept + 1):
-                        product = 0.0
-                        for b in range(size):
-                            product += whitened[i, b] * whitened[later, b]
-                        for b in range(size):
-                            whitened[later, b] -= product / norm * whitened[i, b]
-                    if i < kept:
-                        determinant *= norm
-                    else:
-                        squares[g, j] += norm
-                logs[g, j] += math.log(determinant)
+                logs[c, p] += math.log(determinant * _orthonormalize(white_design, kept, size)[1])
+                _remove(white_design, kept, size, white, state)
+                for b in range(size):
+                    for j in range(width):
+                        squares[c, p, j] += white[b, j] ** 2
     return squares, logs, freedom

@@ -6,7 +6,7 @@ from scipy.special import stdtr, stdtrit
 from pandas_hp._core.analysis.autocorrelated_errors import (
     AutocorrelatedErrors,
     data_smoother,
-    noise_models,
+    noise_model,
 )
 from pandas_hp._core.filters.hp import as_hp
 from pandas_hp._core.pipeline.run import TwoSidedRun
@@ -28,19 +28,20 @@ def _slope_weights(smoother: Smoother) -> Floats:
 def slopes(run: TwoSidedRun, level: float, length: float) -> dict[str, Array]:
     """The change over `length` rows, or units of an uneven axis. The job's lambda is infinite."""
     smoother = data_smoother(run)
-    counts = smoother.used.sum(axis=0)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         loadings = _slope_weights(smoother)
-        slope = np.sum(loadings * smoother.data, axis=0, where=smoother.used)
+        slope = np.einsum("tn,tn->n", loadings, np.where(smoother.used, smoother.data, 0))
         if run.job.has(AutocorrelatedErrors):
             variance, freedom = np.full((2, len(slope)), np.nan)
-            for columns, _, noise in noise_models(run):
-                variance[columns], freedom[columns] = noise.variance_of_sum(loadings[:, columns])
+            if model := noise_model(run):
+                columns, _, noise = model
+                found = noise.variance_of_sum(loadings[:, columns[: len(noise.sizes)]])
+                variance[columns], freedom[columns] = found
             # This variance is that of the t distribution itself, which exceeds its squared scale.
             scale = np.sqrt(variance * (freedom - 2) / freedom)
         else:
             variance = np.nansum(loadings**2 / smoother.weighted(), axis=0, where=smoother.used)
-            freedom = counts - 2 - smoother.term_counts
+            freedom = smoother.used.sum(axis=0) - 2 - smoother.term_counts
             variance *= np.where(freedom > 0, as_hp(run.solve()).noise, np.nan)
             scale = np.sqrt(variance)
         # A constant series has no trend, though rounding leaves it a slope and no error.

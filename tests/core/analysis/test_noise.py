@@ -8,6 +8,7 @@ from scipy.linalg import null_space, toeplitz
 from scipy.signal import lfilter
 
 from pandas_hp._core.analysis.noise_blocks import restricted_likelihood
+from pandas_hp._core.contiguous import frozen
 from tests.oracles import close
 
 
@@ -32,8 +33,9 @@ def test_the_likelihood_is_the_dense_one(correlation, added):
     contrasts = null_space(np.array([np.ones(25), position, regressor]))
     residuals, reduced = contrasts.T @ means, contrasts.T @ covariance @ contrasts
     squares, logs, freedom = restricted_likelihood(
-        *(np.array([position, regressor, means])[..., None], position[:, None], thinness[:, None]),
-        *(np.array([25]), np.array([np.inf]), 2, *np.array([[correlation], [added], [0.2]])),
+        *(frozen(means[None, :, None]), np.array([position, regressor])[..., None]),
+        *(position[:, None].copy(), thinness[:, None].copy(), np.array([25]), np.array([np.inf])),
+        *(2, np.array([[correlation, added, 0.2]])),
     )
     close(squares, residuals @ np.linalg.solve(reduced, residuals), 1e-10)
     close(logs, np.linalg.slogdet(reduced)[1], 1e-10)
