@@ -22,7 +22,7 @@ from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.job import Job, ReplayPart
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing.restrictions import Restrictions
-from pandas_hp._core.spans import ends
+from pandas_hp._core.spans import at_rows, ends
 from pandas_hp._estimates import Record
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
@@ -34,7 +34,6 @@ from pandas_hp._results.alignment import aligned, in_shape_of, matches
 from pandas_hp._results.base import Result
 from pandas_hp._results.earlier_filter import EarlierFilter
 from pandas_hp._results.estimates import estimates_anything, records_in
-from pandas_hp._results.summary import at_rows
 from pandas_hp._results.views import as_frame
 from pandas_hp._typing import Array
 from pandas_hp.errors import OptionError
