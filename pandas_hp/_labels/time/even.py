@@ -51,8 +51,8 @@ class EvenAxis(TimeAxis):
         example = f" (the first label is {labels[:1].tolist()[0]!r})" if len(labels) else ""
         are_large = labels.dtype.kind in "iuf" and bool((labels > 10_000).all())
         raise OptionError(
-            f"{needed_for} depends on the frequency, which the data do not show{example}."
-            f"{self.dating_advice} Give them dates, or pass freq= ('Y', 'Q', 'M', ...){or_else}."
+            f"{needed_for} depends on the frequency, which the data do not show{example}. Give "
+            f"them dates, or pass freq= ('Y', 'Q', 'M', ...){or_else}.{self.dating_advice}"
             + (DAY_NUMBERS if are_large else "")
         )
 

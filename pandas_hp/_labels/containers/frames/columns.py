@@ -125,6 +125,9 @@ class Columns:
         if rows.dates.stamps is None or is_row_number:
             if not (rows.by or self._are_picked):
                 misread.refuse_dates_along_columns(frame)
+                if advice := misread.years_in_headers(frame.columns):
+                    self.doubts.append(advice)
+                    rows.dates.dating_advice = f" {advice}"
             self._look_for_dates(rows)
             if misread.separator_left_in(frame):
                 raise DataError("The rows have not been split into their fields.")

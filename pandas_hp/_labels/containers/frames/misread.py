@@ -1,5 +1,7 @@
 """Signs that a frame is not laid out as the call assumes, or that its file was misread."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -93,6 +95,23 @@ def refuse_dates_along_columns(frame: pd.DataFrame) -> None:
             "but time must run down the rows. Put the names in the index, drop other text "
             "columns, and transpose: df.set_index(...).T"
         )
+
+
+def years_in_headers(columns: pd.Index) -> str | None:
+    """A warning if most headers hold consecutive years, whatever else they say, as Y1961 does."""
+    headers = map(str, columns[-100:].tolist())
+    years = [
+        int(year[0]) for text in headers if (year := re.search(r"(?<!\d)(19|20)\d\d(?!\d)", text))
+    ]
+    if columns.dtype.kind not in "OU" or 2 * len(years) <= min(len(columns), 100):
+        return None
+    if set(np.diff(years)) - {0} not in ({1}, {-1}) or np.ptp(years) < 2:
+        return None
+    return (
+        f"The columns ({listed(columns[len(columns) // 2 :], 3)}) seem to be dates, but each is "
+        "filtered down its rows. If time runs along the columns, transpose the table with .T; if "
+        "not, confirm the layout with columns=."
+    )
 
 
 def text_column_error(column: pd.Series, has_time: bool) -> DataError:

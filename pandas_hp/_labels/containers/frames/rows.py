@@ -83,14 +83,21 @@ class Rows:
             return np.bincount(codes[observed()] + 1, minlength=len(labels) + 1)[1:] > 0
 
         def longest() -> pd.Index | None:
-            sizes = np.bincount(self.group + 1)[1:]
-            if not sizes.size or not FEW_DATES < sizes.max() < len(labels):
+            if not 2 < sizes.max() < len(labels):
                 return None
             used = np.unique(codes[(self.group == sizes.argmax()) & observed()])
-            return labels[used[used >= 0]] if len(used) > FEW_DATES else None
+            return labels[used[used >= 0]] if len(used) > min(FEW_DATES, sizes.max() - 1) else None
 
+        sizes = np.bincount(self.group + 1, minlength=2)[1:]
         self.label = np.where(self.group < 0, -1, codes)
         self.dates = spacing.kind(labels, self.per_year, True, in_use, longest)
+        if sizes.max() <= FEW_DATES:
+            # The calendar of so short a group is trusted only if every group fills it.
+            rows = np.append(self.dates.row_of_label, -1)[self.label]
+            order = np.lexsort((rows, self.group))
+            is_within = (np.diff(self.group[order]) == 0) & (rows[order][1:] >= 0)
+            if (np.diff(rows[order])[is_within] != 1).any():
+                self.dates = spacing.kind(labels, self.per_year, True, in_use)
 
     def part(self, groups: Ints, members: Ints) -> "Rows":
         """The rows `members` of these ascending groups, on as short an axis as holds them."""

@@ -128,7 +128,7 @@ class _Groups(Panel):
         if not horizon:
             return _NOTHING_ADDED
         present = ~np.isnan(self.values[:, :])
-        present = present.reshape(len(present), self.rows.group_count, -1).any(axis=2)
+        present = present.reshape(len(present), self.rows.group_count, self.width).any(axis=2)
         rows = np.arange(len(present)) if self.positions is None else self.positions
         last = np.where(present, rows[:, None], -1).max(axis=0, initial=-1)
         return added_rows(self.rows, last, horizon)

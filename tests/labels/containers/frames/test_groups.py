@@ -67,3 +67,15 @@ def test_missing_keys_and_unobserved_categories_are_treated_as_in_pandas(kind, d
         groups = rows.groupby(keys, dropna=dropna, observed=False)["v"]
         right = groups.transform(lambda v: v.hp.cycle(50))
         np.testing.assert_allclose(groups.hp.cycle(50), right, atol=1e-10)
+
+
+def test_short_groups_keep_their_frequency_unless_another_contradicts_it():
+    years = ["2001-06-30", "2002-06-30", "2003-06-30", "2001-12-31", "2002-12-31", "2003-12-31"]
+    months = ["2001-01-01", "2001-04-01", "2001-07-01", "2001-01-01", "2001-02-01", "2001-03-01"]
+    for dates, lamb in ((years, 6.25), (months, 129_600)):
+        firms = pd.DataFrame({"firm": list("aaabbb"), "date": pd.to_datetime(dates), "v": walks(6)})
+        assert (firms.hp.decompose(**KEYS).report["lamb"] == lamb).all()
+
+
+def test_no_row_has_a_key(firms):
+    assert firms.assign(firm=None).hp.trend(10, horizon=1, **KEYS).isna().all()

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from pandas_hp import datasets
-from pandas_hp.errors import HPError
+from pandas_hp.errors import HPError, HPWarning
 from tests.oracles import close
 from tests.reference import shared
 
@@ -119,3 +119,13 @@ def test_excel(table, tmp_path):
     close(pd.read_excel(path, index_col=0, skiprows=2).hp.cycle(), table.hp.cycle())
     with pytest.raises(HPError, match="skiprows="):
         pd.read_excel(path, index_col=0).hp.cycle()
+
+
+@pytest.mark.parametrize("header", ["Y{}", "X{}.", "gdp_{}"])
+def test_years_in_the_headers_of_numbered_rows(header):
+    wide = pd.DataFrame(np.eye(5), columns=[header.format(year) for year in range(1998, 2003)])
+    with pytest.warns(HPWarning, match="transpose"):
+        wide.hp.cycle(freq="Y")
+    with pytest.raises(HPError, match="transpose"):
+        wide.hp.cycle()
+    wide.hp.cycle(freq="Y", columns=list(wide))
