@@ -30,7 +30,7 @@ _UNUSUAL = [
 _SLOTS = 11_599
 
 
-def _slots(sizes: Array) -> Ints:
+def _slots(sizes: Array) -> Array:
     return sizes.view(np.uint32) % _SLOTS
 
 
@@ -58,7 +58,7 @@ def _is_unusual(values: Floats) -> Bools:
 def may_hold_codes(values: Floats, extremes: Floats) -> Ints:
     """The columns that may hold a code for a missing value, by their extremes and a few rows."""
     is_round = _is_round(extremes)
-    columns = is_round.any(axis=0).nonzero()[0]
+    columns = (is_round[0] | is_round[1]).nonzero()[0]
     if not columns.size:
         return columns
     low, high = extremes = extremes[:, columns]

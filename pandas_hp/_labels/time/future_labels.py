@@ -65,7 +65,7 @@ def _shifted(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) 
             stride = int(calendar.step) * last.freq.n // stamps.length
             return pd.PeriodIndex.from_ordinals(last.ordinal + steps * stride, freq=last.freq)
         starts = pd.PeriodIndex(recent).to_timestamp()
-        return _shifted(starts, stamps, calendar, steps).to_period(last.freq)
+        return pd.Index(_shifted(starts, stamps, calendar, steps)).to_period(last.freq)
     if is_model_date(last):
         return np.array([_shifted_model_date(recent, calendar, int(step)) for step in steps])
     is_text = isinstance(last, str)

@@ -120,14 +120,17 @@ class Columns:
         frame = self._obj
         if frame.ndim == 1:
             return
-        is_row_number = rows.time is None and frame.index.dtype.kind in "iu"
-        is_row_number &= frame.index.name is None and not rows.dates.is_dated
-        if rows.dates.stamps is None or is_row_number:
-            if not (rows.by or self._are_picked):
+        index, may_be_wide = frame.index, not (rows.by or self._are_picked)
+        is_numbered = rows.time is None and index.dtype.kind in "iu" and index.name is None
+        is_undated = rows.dates.stamps is None or (is_numbered and not rows.dates.is_dated)
+        # With freq="Y", the row numbers 0, 1, ... are read as years.
+        is_from_zero = is_numbered and 0 in index[:1]
+        if may_be_wide and (is_undated or is_from_zero) and (text := misread.year_headers(frame)):
+            self.doubts.append(text)
+            rows.dates.dating_advice = f" {text}"
+        if is_undated:
+            if may_be_wide:
                 misread.refuse_dates_along_columns(frame)
-                if advice := misread.years_in_headers(frame.columns):
-                    self.doubts.append(advice)
-                    rows.dates.dating_advice = f" {advice}"
             self._look_for_dates(rows)
             if misread.separator_left_in(frame):
                 raise DataError("The rows have not been split into their fields.")

@@ -16,6 +16,7 @@ from pandas_hp._labels.time.text_dates import is_written_as_date
 from pandas_hp._typing import Array, Floats
 from pandas_hp.errors import DataError, DateError
 
+_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 # A year has at most 73 parts, its pentads.
 _MOST_PARTS = 73
 # In a random walk, the next quarter is half as far away as the next year.
@@ -97,13 +98,12 @@ def refuse_dates_along_columns(frame: pd.DataFrame) -> None:
         )
 
 
-def years_in_headers(columns: pd.Index) -> str | None:
+def year_headers(frame: pd.DataFrame) -> str | None:
     """A warning if most headers hold consecutive years, whatever else they say, as Y1961 does."""
-    headers = map(str, columns[-100:].tolist())
-    years = [
-        int(year[0]) for text in headers if (year := re.search(r"(?<!\d)(19|20)\d\d(?!\d)", text))
-    ]
-    if columns.dtype.kind not in "OU" or 2 * len(years) <= min(len(columns), 100):
+    columns = frame.columns[-100:]
+    headers = map(str, columns.tolist() if columns.dtype.kind in "OU" else ())
+    years = [int(year[0]) for text in headers if (year := _YEAR.search(text))]
+    if 2 * len(years) <= len(columns):
         return None
     if set(np.diff(years)) - {0} not in ({1}, {-1}) or np.ptp(years) < 2:
         return None

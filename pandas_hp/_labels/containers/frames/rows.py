@@ -73,7 +73,7 @@ class Rows:
 
     def _read_dates(self, time: Key, spacing: Spacing, observed: Callable[[], Bools]) -> None:
         codes, labels = time.factorized()
-        if self.group.min(initial=0) < 0 <= self.group.max():
+        if self.group.min(initial=0) < 0:
             # Rows without a group are left out, so their dates must not shape the calendar.
             codes = np.where(self.group < 0, -1, codes)
             used = np.unique(codes[codes >= 0])

@@ -127,8 +127,8 @@ class _Groups(Panel):
         """The rows that a horizon adds to the table."""
         if not horizon:
             return _NOTHING_ADDED
-        present = ~np.isnan(self.values[:, :])
-        present = present.reshape(len(present), self.rows.group_count, self.width).any(axis=2)
+        cells = ~np.isnan(self.values[:, :])
+        present = np.asarray(cells.reshape(len(cells), self.rows.group_count, self.width).any(2))
         rows = np.arange(len(present)) if self.positions is None else self.positions
         last = np.where(present, rows[:, None], -1).max(axis=0, initial=-1)
         return added_rows(self.rows, last, horizon)
