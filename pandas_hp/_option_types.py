@@ -1,11 +1,12 @@
 """Each shared option, declared once: its type, its default and its description.
 
-Type checkers read these classes. `shows_options` puts the same declarations into the methods'
-signatures and docstrings, and `_options.py` checks calls against them.
+Each class holds a group of options as ``name: Annotated[type, default]``, and describes them in its
+docstring. Type checkers read the classes, `shows_options` puts them into the methods' signatures
+and docstrings, and `_options.py` checks calls against them.
 """
 
 import inspect
-import textwrap
+import re
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from datetime import timedelta
 from typing import (
@@ -13,11 +14,11 @@ from typing import (
     Annotated,
     Any,
     Literal,
-    NamedTuple,
     TypeAlias,
     TypedDict,
     TypeVar,
     get_args,
+    is_typeddict,
 )
 
 import numpy as np
@@ -48,259 +49,179 @@ Releases: TypeAlias = pd.DataFrame | PerSeries | None
 Regressors: TypeAlias = "PerDate | Sequence[PerDate]"
 
 
-class Option(NamedTuple):
-    default: object
-    description: str
-
-
 class _Log(TypedDict, total=False):
-    log: Annotated[
-        "bool | PerSeries",
-        Option(False, "Filter ``100 * ln(x)``, so that the cycle is about in percent."),
-    ]
+    """
+    log: Filter ``100 * ln(x)``, so that the cycle is about in percent.
+    """
+
+    log: Annotated["bool | PerSeries", False]
 
 
 class _Cutoff(TypedDict, total=False):
-    cutoff: Annotated[
-        "Duration | PerSeries | None",
-        Option(
-            None,
-            "Instead of `lamb`: the period of the wave that is split equally between trend and "
-            'cycle, in observations or like "8 years".',
-        ),
-    ]
+    """
+    cutoff: Instead of `lamb`: the period of the wave that is split equally between trend and
+        cycle, in observations or like "8 years".
+    """
+
+    cutoff: Annotated["Duration | PerSeries | None", None]
 
 
 class _OneSided(TypedDict, total=False):
-    one_sided: Annotated[
-        bool, Option(False, "Compute each date's value from the data up to that date only.")
-    ]
-    window: Annotated[
-        int | None, Option(None, "With `one_sided`, use only the last so many periods.")
-    ]
+    """
+    one_sided: Compute each date's value from the data up to that date only.
+    window: With `one_sided`, use only the last so many periods.
+    """
+
+    one_sided: Annotated[bool, False]
+    window: Annotated[int | None, None]
 
 
 class _EndOfSample(TypedDict, total=False):
-    extend: Annotated[
-        Literal["ensemble", "arima"] | None,
-        Option(
-            None,
-            "Filter the series with forecasts and backcasts added, which makes the last values "
-            "more reliable (Kaiser and Maravall 1999). They come from a weighted average of simple "
-            "models, or from the series' ARIMA model.",
-        ),
-    ]
-    forecasts: Annotated[
-        "PerDate | None",
-        Option(
-            None,
-            "Your own future values: by date, or a list that follows each series' end. `extend` "
-            'continues from them. A key longer than the data\'s periods, like "2026" on quarters, '
-            "is met by a smooth path.",
-        ),
-    ]
-    forecasts_as: Annotated[
-        Literal["level", "growth", "total"],
-        Option(
-            "level",
-            "What a forecast states: the period's mean, its growth in percent over the period "
-            "before, or its sum.",
-        ),
-    ]
-    horizon: Annotated[
-        int | None, Option(None, "Append this many periods after each series' last observation.")
-    ]
-    endpoints: Annotated[
-        Literal["standard", "bruchez"],
-        Option(
-            "standard", '"bruchez" weights the two dates at each end by 1/3 and 2/3 (Bruchez 2003).'
-        ),
-    ]
+    """
+    extend: Filter the series with forecasts and backcasts added, which makes the last values
+        more reliable (Kaiser and Maravall 1999). They come from a weighted average of simple
+        models, or from the series' ARIMA model.
+    forecasts: Your own future values: by date, or a list that follows each series' end.
+        `extend` continues from them. A key longer than the data's periods, like "2026" on
+        quarters, is met by a smooth path.
+    forecasts_as: What a forecast states: the period's mean, its growth in percent over the
+        period before, or its sum.
+    horizon: Append this many periods after each series' last observation.
+    endpoints: "bruchez" weights the two dates at each end by 1/3 and 2/3 (Bruchez 2003).
+    """
+
+    extend: Annotated[Literal["ensemble", "arima"] | None, None]
+    forecasts: Annotated["PerDate | None", None]
+    forecasts_as: Annotated[Literal["level", "growth", "total"], "level"]
+    horizon: Annotated[int | None, None]
+    endpoints: Annotated[Literal["standard", "bruchez"], "standard"]
 
 
 class _Seasons(TypedDict, total=False):
-    input: Annotated[
-        Input,
-        Option(
-            "series",
-            "What is filtered: the series; its ARIMA model's trend-cycle; or the series seasonally "
-            "adjusted by that model, by linear X-11, by STL, by calendar means, or by sines and "
-            "cosines.",
-        ),
-    ]
-    seasons: Annotated[
-        "Duration | Sequence[Duration] | Mapping[Any, int] | None",
-        Option(
-            None,
-            'The patterns that "stl", "anomaly" and "harmonic" remove: "year", "week", "day" or '
-            'periods like "12.42 hours". For "harmonic", a mapping also gives the number of '
-            "harmonics of each (3 by default).",
-        ),
-    ]
+    """
+    input: What is filtered: the series; its ARIMA model's trend-cycle; or the series seasonally
+        adjusted by that model, by linear X-11, by STL, by calendar means, or by sines and
+        cosines.
+    seasons: The patterns that "stl", "anomaly" and "harmonic" remove: "year", "week", "day" or
+        periods like "12.42 hours". For "harmonic", a mapping also gives the number of harmonics
+        of each (3 by default).
+    """
+
+    input: Annotated[Input, "series"]
+    seasons: Annotated["Duration | Sequence[Duration] | Mapping[Any, int] | None", None]
 
 
 class _Model(TypedDict, total=False):
+    """
+    model: The ARIMA model behind `extend`, `input` and ``revision_se``: an ``Arima``, an
+        earlier fit or result, a statsmodels result, or one of these per series.
+    """
+
     # Fitted statsmodels results are accepted too, and have no type that we could name.
-    model: Annotated[
-        object,
-        Option(
-            "auto",
-            "The ARIMA model behind `extend`, `input` and ``revision_se``: an ``Arima``, an "
-            "earlier fit or result, a statsmodels result, or one of these per series.",
-        ),
-    ]
+    model: Annotated[object, "auto"]
 
 
 class _Weights(TypedDict, total=False):
-    weights: Annotated[
-        "PerDate | None",
-        Option(
-            None,
-            "How much each observation counts: a Series, an array, a column's name, or a mapping "
-            'like ``{"2020": 0}`` that leaves other dates at 1. An observation of weight 0 has a '
-            "cycle but no effect on the trend.",
-        ),
-    ]
-    breaks: Annotated[
-        "Date | Dates | PerSeries | None",
-        Option(None, "The first dates of new levels. The jumps are estimated and reported."),
-    ]
+    """
+    weights: How much each observation counts: a Series, an array, a column's name, or a mapping
+        like ``{"2020": 0}`` that leaves other dates at 1. An observation of weight 0 has a
+        cycle but no effect on the trend.
+    breaks: The first dates of new levels. The jumps are estimated and reported.
+    """
+
+    weights: Annotated["PerDate | None", None]
+    breaks: Annotated["Date | Dates | PerSeries | None", None]
 
 
 class _Regression(TypedDict, total=False):
-    exog: Annotated[
-        "Regressors | None",
-        Option(
-            None,
-            "Regressors that explain a part of the cycle, fitted together with the trend. A "
-            "DataFrame's columns are shared by all series; each item of a list is one regressor, "
-            "shared or per series.",
-        ),
-    ]
-    robust: Annotated[
-        bool,
-        Option(False, "Lower the weights of spikes, which then stay in the cycle."),
-    ]
-    uneven: Annotated[
-        bool,
-        Option(
-            False,
-            "Take times, ages or depths as they are, repeats too. The trend is then the smoothing "
-            "spline, and needs `lamb` or `cutoff` in the axis's units (days for dates).",
-        ),
-    ]
+    """
+    exog: Regressors that explain a part of the cycle, fitted together with the trend. A
+        DataFrame's columns are shared by all series; each item of a list is one regressor,
+        shared or per series.
+    robust: Lower the weights of spikes, which then stay in the cycle.
+    uneven: Take times, ages or depths as they are, repeats too. The trend is then the smoothing
+        spline, and needs `lamb` or `cutoff` in the axis's units (days for dates).
+    """
+
+    exog: Annotated["Regressors | None", None]
+    robust: Annotated[bool, False]
+    uneven: Annotated[bool, False]
 
 
 class _Objective(TypedDict, total=False):
-    order: Annotated[
-        int,
-        Option(2, "Which difference of the trend is penalised, 1 to 4. The cutoff stays the same."),
-    ]
-    envelope: Annotated[
-        float | None,
-        Option(
-            None,
-            "The weight of values above the trend; those below get one minus it. With 0.9 the "
-            "trend follows the top of a record that clouds pull down.",
-        ),
-    ]
-    nowcast: Annotated[
-        "Releases",
-        Option(
-            None,
-            "A table of past releases. Figures that will still be revised are replaced by their "
-            "expected final values (Julio 2011).",
-        ),
-    ]
+    """
+    order: Which difference of the trend is penalised, 1 to 4. The cutoff stays the same.
+    envelope: The weight of values above the trend; those below get one minus it. With 0.9 the
+        trend follows the top of a record that clouds pull down.
+    nowcast: A table of past releases. Figures that will still be revised are replaced by their
+        expected final values (Julio 2011).
+    """
+
+    order: Annotated[int, 2]
+    envelope: Annotated[float | None, None]
+    nowcast: Annotated["Releases", None]
 
 
 class _Refinements(TypedDict, total=False):
-    boost: Annotated[
-        int | BoostRule | None,
-        Option(
-            None,
-            "The passes of the boosted filter, or the rule that stops it (Phillips and Shi 2021).",
-        ),
-    ]
-    smooth: Annotated[
-        "Duration | None",
-        Option(None, "A second, shorter cutoff that takes the noise out of the cycle."),
-    ]
-    baseline: Annotated[
-        "Date | Dates | None",
-        Option(
-            None,
-            'A period like ``("1850", "1900")``. The trend is measured from each series\' mean '
-            "there.",
-        ),
-    ]
+    """
+    boost: The passes of the boosted filter, or the rule that stops it (Phillips and Shi 2021).
+    smooth: A second, shorter cutoff that takes the noise out of the cycle.
+    baseline: A period like ``("1850", "1900")``. The trend is measured from each series' mean
+        there.
+    """
+
+    boost: Annotated[int | BoostRule | None, None]
+    smooth: Annotated["Duration | None", None]
+    baseline: Annotated["Date | Dates | None", None]
 
 
 class _Noise(TypedDict, total=False):
-    noise: Annotated[
-        Literal["white", "ar"],
-        Option("white", 'With "ar", standard errors allow for a cycle that is persistent.'),
-    ]
+    """
+    noise: With "ar", standard errors allow for a cycle that is persistent.
+    """
+
+    noise: Annotated[Literal["white", "ar"], "white"]
 
 
 class _Stored(TypedDict, total=False):
-    estimates: Annotated[
-        "Estimates | None",
-        Option(None, "Use these earlier estimates. Series that they lack are estimated afresh."),
-    ]
-    refit: Annotated[
-        bool,
-        Option(
-            False,
-            "Keep the model orders, regressors and older outliers of `estimates`, and estimate "
-            "all else again. Outliers are sought from two years before the earlier sample's end.",
-        ),
-    ]
+    """
+    estimates: Use these earlier estimates. Series that they lack are estimated afresh.
+    refit: Keep the model orders, regressors and older outliers of `estimates`, and estimate all
+        else again. Outliers are sought from two years before the earlier sample's end.
+    """
+
+    estimates: Annotated["Estimates | None", None]
+    refit: Annotated[bool, False]
 
 
 class _Reading(TypedDict, total=False):
-    freq: Annotated[
-        "str | float | pd.offsets.BaseOffset | None",
-        Option(
-            None, 'The frequency, like "Q" or observations a year, where the labels do not say.'
-        ),
-    ]
-    min_periods: Annotated[
-        int | None,
-        Option(
-            None,
-            "The fewest observations of positive weight that give a result. By default what the "
-            "method needs: 3 for the plain filter, where it may be lowered to 1.",
-        ),
-    ]
-    by: Annotated[
-        "RowKey | Sequence[RowKey] | None",
-        Option(None, "In a long table, the columns, levels or arrays that tell the series apart."),
-    ]
-    time: Annotated[
-        "RowKey | Sequence[RowKey] | None",
-        Option(None, 'The column or level of dates, or their parts, like ``["year", "month"]``.'),
-    ]
-    numeric_only: Annotated[bool, Option(False, "Leave out the columns that are not numbers.")]
-    dim: Annotated[
-        "Hashable | None",
-        Option(None, "The xarray dimension to filter along. By default the only time dimension."),
-    ]
-    errors: Annotated[
-        Literal["raise", "coerce"],
-        Option(
-            "raise",
-            "Whether a series that cannot be filtered is an error, or NaN with a warning and the "
-            "reason in ``report``.",
-        ),
-    ]
+    """
+    freq: The frequency, like "Q" or observations a year, where the labels do not say.
+    min_periods: The fewest observations of positive weight that give a result. By default what
+        the method needs: 3 for the plain filter, where it may be lowered to 1.
+    by: In a long table, the columns, levels or arrays that tell the series apart.
+    time: The column or level of dates, or their parts, like ``["year", "month"]``.
+    numeric_only: Leave out the columns that are not numbers.
+    dim: The xarray dimension to filter along. By default the only time dimension.
+    errors: Whether a series that cannot be filtered is an error, or NaN with a warning and the
+        reason in ``report``.
+    """
+
+    freq: Annotated["str | float | pd.offsets.BaseOffset | None", None]
+    min_periods: Annotated[int | None, None]
+    by: Annotated["RowKey | Sequence[RowKey] | None", None]
+    time: Annotated["RowKey | Sequence[RowKey] | None", None]
+    numeric_only: Annotated[bool, False]
+    dim: Annotated["Hashable | None", None]
+    errors: Annotated[Literal["raise", "coerce"], "raise"]
 
 
 class _Columns(TypedDict, total=False):
-    columns: Annotated[
-        "Hashable | Sequence[Hashable] | pd.Index | None",
-        Option(None, "The columns to filter. One label gives a Series."),
-    ]
+    """
+    columns: The columns to filter. One label gives a Series.
+    """
+
+    columns: Annotated["Hashable | Sequence[Hashable] | pd.Index | None", None]
 
 
 class DataOptions(_Log, _Reading, _Columns):
@@ -345,14 +266,26 @@ class FilterOptions(OneColumnOptions, _Columns):
     """The options of the HP filter."""
 
 
-# Each option's type and `Option`.
-DECLARED: dict[str, tuple[Any, Option]] = {
+# Each option's type and default.
+DECLARED: dict[str, tuple[Any, object]] = {
     name: get_args(annotated) for name, annotated in FilterOptions.__annotations__.items()
 }
+_DESCRIPTIONS = "".join(
+    f"{inspect.getdoc(group)}\n"
+    for name, group in globals().copy().items()
+    if name.startswith("_") and is_typeddict(group)
+)
 
 
 def _type_text(kind: Any) -> str:
     return getattr(kind, "__forward_arg__", None) or inspect.formatannotation(kind)
+
+
+def _entry(name: str) -> str:
+    """An option as an entry of a docstring's Parameters."""
+    kind, default = DECLARED[name]
+    text = re.search(rf"^{name}: (.*\n(?: .*\n)*)", _DESCRIPTIONS, re.MULTILINE)
+    return f"{name} : {_type_text(kind)}, default {default!r}\n    {text[1]}" if text else ""
 
 
 def shows_options(
@@ -372,18 +305,13 @@ def shows_options(
             inspect.Parameter(
                 name,
                 inspect.Parameter.KEYWORD_ONLY,
-                default=defaults.get(name, DECLARED[name][1].default),
+                default=defaults.get(name, DECLARED[name][1]),
                 annotation=_type_text(DECLARED[name][0]),
             )
             for name in accepted.__annotations__
         ]
         method.__signature__ = signature.replace(parameters=[*named, *keywords])  # type: ignore[attr-defined]
-        entries = "".join(
-            f"{name} : {_type_text(DECLARED[name][0])}, default {DECLARED[name][1].default!r}\n"
-            + textwrap.indent(textwrap.fill(DECLARED[name][1].description, 88), "    ")
-            + "\n"
-            for name in described
-        )
+        entries = "".join(map(_entry, described))
         if entries and method.__doc__:
             text = inspect.cleandoc(method.__doc__)
             method.__doc__ = text.replace("\nExamples\n", f"{entries}\nExamples\n")

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 from pandas_hp import _limits
 from pandas_hp._checks import conflict, flag, one_of, share, whole
 from pandas_hp._option_types import DECLARED, FilterOptions, RateOptions
-from pandas_hp._typing import BOOST_RULES, INPUTS, LAMBDA_RULES  # noqa: F401
+from pandas_hp._typing import LAMBDA_RULES
 from pandas_hp.errors import OptionError
 
 # The options that differ from their defaults, by name.
@@ -21,7 +21,7 @@ def _literals(kind: object) -> tuple[str, ...]:
 
 
 _CHOICES = {name: _literals(kind) for name, (kind, _) in DECLARED.items() if _literals(kind)}
-DEFAULTS = {"lamb": None} | {name: option.default for name, (_, option) in DECLARED.items()}
+DEFAULTS = {"lamb": None} | {name: default for name, (_, default) in DECLARED.items()}
 # rate() removes seasons and allows for persistence unless it is told not to.
 RATE_DEFAULTS = {"input": None, "noise": "ar"}
 # The options that say where the series and the dates lie. Only groupby sets "dropna".

@@ -35,15 +35,12 @@ DECOMPOSITION = {
     "weights": Field("weight", "number", is_optional=True),
     "explained": Field("effect of the regressors", "difference", is_optional=True),
 }
-CHANGES = {
+FIELDS = {
+    **DECOMPOSITION,
     "total": Field("change in the cycle", "difference"),
     "revised_data": Field("change in the cycle from revised data", "difference"),
     "new_data": Field("change in the cycle from new data", "difference"),
     "reestimation": Field("change in the cycle from new estimates", "difference"),
-}
-FIELDS = {
-    **DECOMPOSITION,
-    **CHANGES,
     "judgement": Field("change in the cycle from new judgement", "difference"),
     "forecasts": Field("change in the cycle from new forecasts", "difference"),
     "lower": Field("lower", "difference"),

@@ -26,6 +26,7 @@ from pandas_hp._labels.containers.time_dimension import Labelled
 from pandas_hp._labels.containers.units import Meaning
 from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.containers.wording import in_short, worded_report
+from pandas_hp._labels.options.estimates import estimates_doubts
 from pandas_hp._labels.options.judgement import Judgement, exog_terms
 from pandas_hp._labels.options.resolve import Resolver, build_job, check_job
 from pandas_hp._labels.partition import Partition, Stretches
@@ -85,7 +86,10 @@ class Call:
             parts = parts_hint(obj, options.get("time")) if isinstance(error, DataError) else ""
             error.args = (str(error) + (reading_hint(obj) or parts),)
             raise
-        for doubt in self.source.doubts:
+        doubts = list(self.source.doubts)
+        if "estimates" in options:
+            doubts += estimates_doubts(self.source.panels, options, self.job)
+        for doubt in doubts:
             warn_caller(doubt, HPWarning)
 
     def _begin(self) -> None:

@@ -231,7 +231,7 @@ def scale_time(ax: "Axes", axis: TimeAxis, x: Array, is_small: bool) -> None:
     if x.dtype.kind == "M":
         per_year = axis.calendar.per_year
         if per_year in (1, 2, 4):
-            ax.xaxis.set_major_locator(period_ticks.PeriodLocator(x, most))
+            ax.xaxis.set_major_locator(period_ticks.PeriodLocator(x, int(per_year), most))
             ax.xaxis.set_major_formatter(period_ticks.PeriodFormatter(axis.labels, int(per_year)))
         else:
             by_date = period_ticks.date_locator(most)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pandas_hp._core.analysis.changes import parts_of_change
+from pandas_hp._core.analysis.changes import Cycles, parts_of_change
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.spans import ends
 from pandas_hp._option_types import Date
@@ -42,12 +42,14 @@ _RECENT_DATES, _MOST_BARS = 20, 120
 def _parts(run: Run) -> dict[str, Array]:
     within = run.sample.within()
     parts = {name: np.where(within, part, np.nan) for name, part in parts_of_change(run).items()}
-    return {**parts, "last": ends(~np.isnan(parts["total"]))[1], "log": run.job.log}
+    # The earlier result's last observation, as in the summary, whatever its horizon.
+    last = ends(~np.isnan(parts["total"] + run.job.get(Cycles).old_data))[1]
+    return {**parts, "last": last, "log": run.job.log}
 
 
 def _drawn(found: Mapping[str, Array]) -> list[str]:
     """The parts to draw. Judgement is left out where it has not changed."""
-    has_judgement = np.nan_to_num(found.get("judgement", 0)).any()
+    has_judgement = np.nan_to_num(found["judgement"]).any()
     return [name for name in (*_CAUSES, "total") if name != "judgement" or has_judgement]
 
 

@@ -21,8 +21,6 @@ _FOR_MANY = ", or draw all with kind='latest', 'overlay' or 'heatmap'"
 
 
 def _call_of(result: Result, kind: str, method: str) -> Call:
-    if isinstance(result, Call):
-        return result
     # The classes import this module, so they are known here by name only.
     if type(result).__name__ != kind:
         raise TypeError(f"result must be what {method}() returns, not {type(result).__name__}.")

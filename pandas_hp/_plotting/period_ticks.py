@@ -9,8 +9,8 @@ from matplotlib import dates
 from pandas_hp._typing import Array
 
 _YEARS_BETWEEN_TICKS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000]
-# A view of more years than this has a tick at the start of each year, or of every few years.
-_LONGEST_BY_PERIOD = 5
+# A view of more periods than this has a tick at the start of each year, or of every few years.
+_MOST_PERIODS = 21
 
 
 def date_locator(most: int) -> dates.AutoDateLocator:
@@ -20,18 +20,18 @@ def date_locator(most: int) -> dates.AutoDateLocator:
 
 
 class PeriodLocator(dates.DateLocator):
-    """In a view of a few years, puts ticks on the periods, which lie at the dates `x`."""
+    """In a view of few periods, puts ticks on the periods, which lie at the dates `x`."""
 
-    def __init__(self, x: Array, most: int) -> None:
+    def __init__(self, x: Array, per_year: int, most: int) -> None:
         super().__init__()
-        self._places, self._most = dates.date2num(x), most
+        self._places, self._per_year, self._most = dates.date2num(x), per_year, most
         self._by_year = date_locator(most)
         self._by_year.minticks = 2
 
     def __call__(self) -> Sequence[float]:
         assert self.axis is not None
         low, high = sorted(self.axis.get_view_interval())
-        if high - low > 365 * _LONGEST_BY_PERIOD:
+        if high - low > _MOST_PERIODS * 365 / self._per_year:
             return self._by_year.tick_values(*dates.num2date([low, high]))
         shown = self._places[(self._places >= low) & (self._places <= high)]
         # A period's name is half as long again as a year's.

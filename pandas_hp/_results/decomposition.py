@@ -21,7 +21,7 @@ from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._estimates import Estimates
 from pandas_hp._labels.computation import Computation
 from pandas_hp._lazy import lazy
-from pandas_hp._option_types import Date, Releases
+from pandas_hp._option_types import Date, Dates, Duration, Releases
 from pandas_hp._results import facts, turns
 from pandas_hp._results.bands import Bands, bands, choose_band
 from pandas_hp._results.base import Result, require, ruled_out_by
@@ -29,6 +29,7 @@ from pandas_hp._results.changes import Changes, changes_between
 from pandas_hp._results.estimates import estimates_of
 from pandas_hp._results.fitted import checked_report, labelled_models
 from pandas_hp._results.overview import latest_values
+from pandas_hp._results.regression import regression
 from pandas_hp._results.revisions import Revisions, replayed
 from pandas_hp._results.summary import summary
 from pandas_hp._results.trend_at import trend_at
@@ -157,8 +158,6 @@ class Decomposition(Result, Generic[Data]):
 
         With ``noise="ar"`` the standard errors allow for a persistent cycle.
         """
-        from pandas_hp._results.regression import regression
-
         return regression(self._call)
 
     @property
@@ -326,10 +325,24 @@ class Decomposition(Result, Generic[Data]):
             require(self._call, band.needs)
         return summary(self._call, None if ruled_out_by(self._call, band.needs) else band)
 
-    def trend_at(self, times: Any) -> Data:
+    def trend_at(
+        self,
+        times: Date | Dates,
+        *,
+        of: Literal["trend", "growth", "trend_se"] = "trend",
+        max_gap: Duration | None = None,
+        extrapolate: bool = True,
+    ) -> Data:
         """The trend at other times, between the observations or beyond them.
 
-        Outside a series it goes on as the filter's null space does: a straight line for order 2.
+        Parameters
+        ----------
+        times : dates, or numbers on the data's axis
+        of : {"trend", "growth", "trend_se"}
+        max_gap : duration, or number in the axis's units
+            Give NaN between two observations that lie further apart than this.
+        extrapolate : bool
+            Whether to continue the trend outside each series, as a straight line for order 2.
 
         Examples
         --------
@@ -339,7 +352,7 @@ class Decomposition(Result, Generic[Data]):
         >>> depths.hp.decompose(10, uneven=True).trend_at([2, 10]).round(6).tolist()
         [3.0, 11.0]
         """
-        return trend_at(self._call, times)
+        return trend_at(self._call, times, of, max_gap, extrapolate)
 
     @property
     def estimates(self) -> Estimates:
