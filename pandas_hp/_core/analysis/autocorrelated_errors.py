@@ -34,7 +34,7 @@ class AutocorrelatedErrors(FieldSupplier):
     caption = "autocorrelated noise"
 
     def working_rows(self, job: Job) -> int:
-        return 8 * job.rows
+        return 6 * job.rows
 
     def field(self, run: TwoSidedRun, name: str) -> Floats:
         return run.once(_trend_errors if name == "trend_se" else _growth_errors)

@@ -26,7 +26,7 @@ _POWERS = _CORRELATIONS[:, None] ** np.arange(_LONGEST_LAG + 1)
 _SLOTS = np.arange(BLOCKS)
 _APART = np.abs(_SLOTS - _SLOTS[:, None])
 # The errors are themselves uncertain. With these factors, 1.96 of them make a 95% band.
-_SLOPE_ALLOWANCE, _LEVEL_ALLOWANCE = 1.13, 1.04
+_SLOPE_ALLOWANCE, _LEVEL_ALLOWANCE = 1.11, 1.04
 # A regressor with this share of its variance between the blocks can absorb slow noise.
 _SLOW = 0.2
 
