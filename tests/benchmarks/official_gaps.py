@@ -50,24 +50,28 @@ def origins(data, regressors=()):
     return judged.loc[:, judged.any()]
 
 
-def scores(data, judged, regressors=(), **options):
-    gdp, official = (data[name][judged.columns] for name in ("gdp", "official"))
-    if regressors:
-        options["exog"] = [data[name][judged.columns] for name in regressors]
+def gaps(gdp, regressors, detrend, options):
+    if detrend:
+        regressors = [regressor.hp.cycle(**options) for regressor in regressors]
+    return gdp.hp.cycle(log=True, exog=regressors or None, **options)
+
+
+def scores(data, judged, regressors=(), detrend=False, **options):
+    gdp, official, *others = (
+        data[name][judged.columns] for name in ("gdp", "official", *regressors)
+    )
     # Each cut is a series of its own, so nothing after its origin can reach it.
     cuts = judged.stack().loc[lambda cells: cells].index
     known = gdp.index.to_numpy()[:, None] <= cuts.get_level_values("date").to_numpy()
 
     def cut(table):
-        return (
-            table[cuts.get_level_values("country")].set_axis(range(len(cuts)), axis=1).where(known)
-        )
+        columns = table[cuts.get_level_values("country")]
+        return columns.set_axis(range(len(cuts)), axis=1).where(known)
 
-    cut_options = options | ({"exog": [*map(cut, options["exog"])]} if regressors else {})
-    cycles = cut(gdp).hp.cycle(log=True, **cut_options).to_numpy()
+    cycles = gaps(cut(gdp), [*map(cut, others)], detrend, options).to_numpy()
     first = pd.Series(cycles[known.sum(axis=0) - 1, np.arange(len(cuts))], cuts).unstack()
     assert first.count().sum() == len(cuts)
-    final = gdp.hp.cycle(log=True, **options)
+    final = gaps(gdp, others, detrend, options)
 
     def rmse(target):
         return np.exp(np.log(((first - target) ** 2).mean()).mean() / 2)
@@ -93,8 +97,8 @@ def main():
         for regressors in REGRESSORS:
             judged, sample = origins(data, regressors), "with " + ", ".join(regressors)
             rows[sample, "ensemble, 20 years"] = scores(data, judged, **ADVISED)
-            rows[sample, "the same, exog"] = scores(data, judged, regressors, **ADVISED)
-            rows[sample, "20 years, exog"] = scores(data, judged, regressors, cutoff="20 years")
+            for label, detrend in (("exog: levels", False), ("exog: their cycles", True)):
+                rows[sample, label] = scores(data, judged, regressors, detrend, **ADVISED)
         table = pd.DataFrame.from_dict(rows, orient="index")
         print(name, table.round(2).to_string(), "", sep="\n", flush=True)
 
