@@ -10,6 +10,9 @@ import pandas_hp
 from tests.released.programs import PROGRAMS, WITH_ESTIMATES, with_model
 from tests.released.record import HERE, arguments, digest, public_objects
 
+# A later release may add a warning.
+pytestmark = pytest.mark.filterwarnings("ignore::pandas_hp.errors.HPWarning")
+
 
 def recorded(version, name):
     return json.loads((HERE / version / f"{name}.json").read_text())
