@@ -16,7 +16,7 @@ from pandas_hp._core.filters.beveridge_nelson_fit import (
     MOST_PASSES,
     Autoregression,
     FilteredSeries,
-    filter_series,
+    Method,
     standard_error,
 )
 from pandas_hp._core.filters.beveridge_nelson_kernel import FIRST_DELTA, LAST_DELTA
@@ -30,14 +30,7 @@ from pandas_hp.errors import OptionError
 
 
 @dataclass(frozen=True)
-class BeveridgeNelson(Filter, Estimable):
-    """Without a `delta` it is searched for. `memory` is the length of the rolling estimates."""
-
-    delta: float | None
-    p: int
-    mean: str
-    version: int
-    memory: int
+class BeveridgeNelson(Method, Filter, Estimable):
     # Each series' `Autoregression` for every pass. It is estimated where there is none.
     passes: Array | None = by_series(default=None)
 
@@ -112,10 +105,7 @@ class _Autoregressions(Solution):
         for column in map(int, np.flatnonzero(self.sample.live())):
             levels = self._block.values[self._rows(column), column]
             stored = () if settings.passes is None else settings.passes[column]
-            self._fits[column] = fit = filter_series(
-                *(levels, settings.delta, settings.p, settings.mean),
-                *(settings.version, settings.memory, stored),
-            )
+            self._fits[column] = fit = settings.filtered(levels, stored)
             if settings.version == 2018:
                 fit.cycle[0] = np.nan
             self._cycle[self._rows(column), column] = fit.cycle
@@ -140,8 +130,8 @@ class _Autoregressions(Solution):
         if not fit.converged:
             findings.note(
                 column,
-                "the mean of growth does not converge, so this is the pass that "
-                "changed the cycle least. mean='sample' needs one pass",
+                "its iterations do not converge, so small revisions can move the cycle far. "
+                "Try version=2018",
             )
         if not fit.is_stationary:
             findings.note(column, "its autoregression is not stationary, so it has no trend_se")

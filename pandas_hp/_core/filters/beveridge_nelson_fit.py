@@ -1,7 +1,8 @@
 """The Beveridge-Nelson filter on one complete series, and its standard error."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -50,47 +51,74 @@ class FilteredSeries:
         return not len(phi)
 
 
-def filter_series(
-    levels: Floats,
-    delta: float | None,
-    p: int,
-    mean: str,
-    version: int,
-    window: int,
-    stored: Sequence[Autoregression] = (),
-) -> FilteredSeries:
-    """Filter complete `levels`. `window` is the number of growth rates in the dynamic mean.
+@dataclass(frozen=True)
+class Method:
+    """Without a `delta` it is searched for. `memory` is the length of the rolling estimates."""
 
-    With `stored` estimates it repeats their passes, and estimates nothing.
-    """
-    growth = np.diff(levels)
+    delta: float | None
+    p: int
+    mean: str
+    version: int
+    memory: int
 
-    def demeaned(trend_growth: Floats) -> Floats:
-        if mean == "dynamic":
-            return growth - _rolling_mean(trend_growth, window)
-        return growth - growth.mean() if mean == "sample" else growth
+    def filtered(self, levels: Floats, stored: Sequence[Autoregression]) -> FilteredSeries:
+        """Filter complete `levels`. With `stored` estimates it repeats their passes."""
+        growth = np.diff(levels)
+        x = self._demeaned(growth, growth)
+        if (largest := np.abs(x).max()) <= _ROUNDING * np.abs(levels).max():
+            return FilteredSeries(np.zeros(len(levels)), x, (), True, False)
+        fit, was_slow = self._passes(growth, stored)
+        if not was_slow:
+            return fit
+        # Backcasts that do not converge magnify the last digits, which depend on the data's units.
+        # If rounding the data changes the cycle, the estimates from rounded data are reproducible.
+        rounded = self._passes((growth / largest).round(7), ())[0]
+        if np.abs(fit.cycle / largest - rounded.cycle).max() < 1e-5:
+            return fit
+        return replace(self._passes(growth, rounded.passes)[0], converged=False)
 
-    x = demeaned(growth)
-    largest = np.abs(x).max()
-    if largest <= _ROUNDING * np.abs(levels).max():
-        return FilteredSeries(np.zeros(len(levels)), x, (), True, False)
-    passes: list[Autoregression] = []
-    best, least_change, previous = None, np.inf, None
-    while True:
-        passes.append(stored[len(passes)] if stored else _estimate(x, delta, p, version))
-        cycle = _cycle(x, passes[-1])
-        has_exploded = not np.abs(cycle).max() <= _EXPLODED * p * largest
-        change = np.inf
-        if previous is not None and not has_exploded:
-            change = float(np.std((cycle - previous) / largest) / np.std(x / largest))
-        converged = version == 2018 or mean != "dynamic" or change <= _PASS_TOLERANCE
-        if has_exploded or (len(passes) == len(stored) if stored else converged):
-            return FilteredSeries(cycle, x, passes, True, has_exploded)
-        if best is None or change < least_change:
-            best, least_change = FilteredSeries(cycle, x, passes.copy(), False, False), change
-        if not stored and len(passes) >= min(len(best.passes) + _PATIENCE, MOST_PASSES):
-            return best
-        x, previous = demeaned(growth - np.diff(cycle)), cycle
+    def _demeaned(self, growth: Floats, trend_growth: Floats) -> Floats:
+        if self.mean == "dynamic":
+            return growth - _rolling_mean(trend_growth, self.memory)
+        return growth - growth.mean() if self.mean == "sample" else growth
+
+    def _passes(
+        self, growth: Floats, stored: Sequence[Autoregression]
+    ) -> tuple[FilteredSeries, bool]:
+        """The result, and whether any backcasts were slow to converge."""
+        x, passes = self._demeaned(growth, growth), list(stored)
+        best, least_change, previous, largest, was_slow = None, np.inf, None, np.abs(x).max(), False
+        for done in count(1):
+            if not stored:
+                model, is_slow = self._estimate(x)
+                passes, was_slow = [*passes, model], was_slow or is_slow
+            cycle = _cycle(x, passes[done - 1])
+            has_exploded = not np.abs(cycle).max() <= _EXPLODED * self.p * largest
+            change = np.inf
+            if previous is not None and not has_exploded:
+                change = float(np.std((cycle - previous) / largest) / np.std(x / largest))
+            converged = self.version == 2018 or self.mean != "dynamic" or change <= _PASS_TOLERANCE
+            if has_exploded or (done == len(stored) if stored else converged):
+                return FilteredSeries(cycle, x, passes, True, has_exploded), was_slow
+            if best is None or change < least_change:
+                best, least_change = FilteredSeries(cycle, x, passes, False, False), change
+            if done >= min(len(best.passes) + _PATIENCE, MOST_PASSES):
+                break
+            x, previous = self._demeaned(growth, growth - np.diff(cycle)), cycle
+        assert best is not None
+        return best, was_slow
+
+    def _estimate(self, x: Floats) -> tuple[Autoregression, bool]:
+        """The autoregression of demeaned growth, and whether its backcasts converged slowly."""
+        x, p, has_backcasts = x / np.abs(x).max(), self.p, self.version == 2025
+        padded, (phi, backcast_phi) = np.concatenate([np.zeros(p + 2), x]), np.zeros((2, p))
+        inside = np.correlate(padded[2:], x)[::-1].copy()
+        sums = np.cumsum(x)[: -p - 1 : -1].copy()
+        given, work = self.delta or np.nan, np.zeros((2, p + 1, p + 1))
+        delta, was_slow = search_delta(
+            padded, inside, sums, x.std(ddof=1), given, has_backcasts, work, phi, backcast_phi
+        )
+        return Autoregression(delta, phi, backcast_phi), was_slow
 
 
 def _rolling_mean(values: Floats, window: int) -> Floats:
@@ -103,30 +131,6 @@ def _rolling_mean(values: Floats, window: int) -> Floats:
 
 def _cycle_weights(model: Autoregression) -> Floats:
     return -np.sqrt(model.delta) * np.cumsum(model.phi[::-1])[::-1]
-
-
-def _estimate(x: Floats, delta: float | None, p: int, version: int) -> Autoregression:
-    """The autoregression of growth that is already demeaned."""
-
-    def search(x: Floats) -> tuple[Autoregression, bool]:
-        padded, (phi, backcast_phi) = np.concatenate([np.zeros(p + 2), x]), np.zeros((2, p))
-        inside = np.correlate(padded[2:], x)[::-1].copy()
-        sums = np.cumsum(x)[: -p - 1 : -1].copy()
-        given, work = np.nan if delta is None else delta, np.zeros((2, p + 1, p + 1))
-        found, was_slow = search_delta(
-            padded, inside, sums, x.std(ddof=1), given, version == 2025, work, phi, backcast_phi
-        )
-        return Autoregression(found, phi, backcast_phi), was_slow
-
-    x = x / np.abs(x).max()
-    model, was_slow = search(x)
-    if not was_slow:
-        return model
-    # Backcasts that do not converge magnify the last digits, which depend on the data's units.
-    # If rounding the data changes the fit, the fit to the rounded data is the reproducible one.
-    rounded = search(x.round(7))[0]
-    is_stable = np.allclose(np.hstack(model), np.hstack(rounded), rtol=0, atol=1e-5)
-    return model if is_stable else rounded
 
 
 def _cycle(x: Floats, model: Autoregression) -> Floats:

@@ -185,5 +185,5 @@ def test_units_do_not_matter_where_the_iterations_do_not_converge():
     shocks = np.random.default_rng(0).standard_t(3, (60, 30))
     levels = pd.DataFrame(np.exp((2 + shocks).cumsum(axis=0) / 100), years)
     one, other = ((unit * levels).hp.beveridge_nelson(log=True) for unit in (1, 1000))
-    assert one.report["note"].str.contains("does not converge").any()
+    assert one.report["note"].str.contains("do not converge").any()
     close(one.cycle, other.cycle, 1e-4)
