@@ -30,55 +30,52 @@ _UNUSUAL = [
 _SLOTS = 11_599
 
 
-def _slots(sizes: Array) -> Array:
-    return sizes.view(np.uint32) % _SLOTS
-
-
 # In single precision, in which many files store their codes.
 _TABLE, _IS_UNUSUAL = np.full(_SLOTS, np.nan, np.float32), np.zeros(_SLOTS, bool)
 _CODES = np.array([*_ROUND, *_UNUSUAL], np.float32)
-_TABLE[_slots(_CODES)] = _CODES
-_IS_UNUSUAL[_slots(_CODES[len(_ROUND) :])] = _CODES[len(_ROUND) :] >= 99
+_TABLE[_CODES.view(np.uint32) % _SLOTS] = _CODES
+_IS_UNUSUAL[_CODES[len(_ROUND) :].view(np.uint32) % _SLOTS] = _CODES[len(_ROUND) :] >= 99
 
 
-def _single(values: Floats) -> Array:
+def _look_up(values: Floats) -> tuple[Bools, Array]:
+    """Which values are round or unusual, of either sign, and their slots."""
     with np.errstate(over="ignore"):
-        return np.abs(values).astype(np.float32)
-
-
-def _is_round(values: Floats) -> Bools:
-    sizes = _single(values)
-    return _TABLE.take(_slots(sizes)) == sizes
-
-
-def _is_unusual(values: Floats) -> Bools:
-    return _is_round(values) & _IS_UNUSUAL.take(_slots(_single(values)))
+        sizes = np.abs(values).astype(np.float32)
+    slots = sizes.view(np.uint32) % _SLOTS
+    return _TABLE.take(slots) == sizes, slots
 
 
 def may_hold_codes(values: Floats, extremes: Floats) -> Ints:
     """The columns that may hold a code for a missing value, by their extremes and a few rows."""
-    is_round = _is_round(extremes)
-    columns = (is_round[0] | is_round[1]).nonzero()[0]
+    is_round, slots = _look_up(extremes)
+    sides, columns = is_round.nonzero()
     if not columns.size:
         return columns
-    low, high = extremes = extremes[:, columns]
-    with np.errstate(all="ignore"):
-        share = (values[:: 1 + len(values) // 16, columns] - low) / (high - low)
-    # An extreme is not far outside the other values if one of them lies near it.
-    distance = np.array([share, 1 - share])
-    is_apart = ~((distance > 1e-9) & (distance < 2 / 3)).any(axis=1) & (high > low)
-    return columns[(_is_unusual(extremes) | (is_round[:, columns] & is_apart)).any(axis=0)]
+    # Rounding undoes the error of a logarithm that was taken and reversed.
+    code, other = extremes[sides, columns].astype(np.float32), extremes[1 - sides, columns]
+    reach = np.where(_IS_UNUSUAL[slots[sides, columns]], 0, np.abs(other - code) * (2 / 3))
+    # An extreme is not far outside the others if one of them lies within its reach.
+    for rows in (values[len(values) // 2 :][:4], values[:: 1 + len(values) // 32]):
+        distance = rows[:, columns] - code
+        is_near = ((distance != 0) & (np.abs(distance) < reach)).any(axis=0)
+        if is_near.all():
+            return columns[:0]
+        columns, code, reach = columns[~is_near], code[~is_near], reach[~is_near]
+    # In a constant series, such as the zeros of a desert's rain, only an unusual value counts.
+    is_constant = extremes[0, columns] == extremes[1, columns]
+    return np.unique(columns[~is_constant | _IS_UNUSUAL[slots[0, columns]]])
 
 
 def _codes_in(values: Floats) -> list[float]:
     """The round values that lie far outside the others. A plain one must lie further off."""
     distinct = np.unique(values)
-    is_unusual = _is_unusual(distinct)
+    is_round, slots = _look_up(distinct)
+    is_unusual = is_round & _IS_UNUSUAL[slots]
     others = distinct[~is_unusual]
     codes = [code for code in distinct[is_unusual] if _is_far_outside(code, others, len(values))]
     if len(others) > 1 + _FEW:
         for code, rest in ((others[0], others[1:]), (others[-1], others[:-1])):
-            if _is_round(np.array([code]))[0] and np.abs(rest - code).min() > 2 * np.ptp(rest):
+            if code in distinct[is_round] and np.abs(rest - code).min() > 2 * np.ptp(rest):
                 codes.append(code)
     return codes
 

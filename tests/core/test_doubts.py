@@ -100,7 +100,7 @@ def test_zeros_ones_and_outliers_that_are_measurements():
 
 
 def test_every_round_value_has_its_own_slot():
-    assert doubts._is_round(doubts._CODES).all()
+    assert doubts._look_up(doubts._CODES)[0].all()
 
 
 def test_trading_hours_warn_until_the_calendar_is_confirmed():

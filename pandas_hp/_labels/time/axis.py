@@ -37,11 +37,6 @@ class TimeAxis:
     dating_advice = ""  # where the dates may be, if the labels are undated
     time_kinds = ""  # the kinds of NumPy type that this class takes as times even if undated
 
-    def __new__(cls, *args: object, **kwargs: object) -> Self:  # TRANSITIONAL
-        if cls is TimeAxis:
-            cls = next(kind for kind in cls.__subclasses__() if kind.__name__ == "EvenAxis")
-        return super().__new__(cls)
-
     def __init__(
         self,
         labels: pd.Index,

@@ -11,11 +11,12 @@ from pandas_hp._labels.time.frequency import looks_like_lambda
 from pandas_hp._labels.time.reading import WHOLE_YEARS
 from pandas_hp._labels.time.split_dates import date_parts, joined_parts
 from pandas_hp._labels.time.stamps import Months, Stamps, shown
-from pandas_hp._typing import Array, Bools, Ints
+from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import DateError
 
 # Steps that differ by less than this share count as even, as the lengths of months do.
 _SAME_STEP = 0.12
+_DRIFT = 0.15
 # After this value, a count of these may restart at 0 or 1.
 _LAST = {"quarter": 4, "month": 12, "week": 52, "day": 28, "day of year": 365, "hour": 23}
 
@@ -28,7 +29,7 @@ def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None)
         )
     if stamps is not None:
         return _about_short_counts(labels, stamps) if per_year is None else None
-    if len(labels) < 3 or (isinstance(labels, pd.RangeIndex) and labels.step > 0):
+    if (isinstance(labels, pd.RangeIndex) and labels.step > 0) or len(labels) < 3:
         return None
     if isinstance(labels, pd.MultiIndex):
         return _about_levels(labels)
@@ -97,7 +98,9 @@ def _about_numbers(labels: pd.Index, values: pd.Index) -> str | None:
     if not np.isfinite(numbers).all() or np.abs(numbers).max() > 1e300:
         return None
     gaps = np.diff(numbers)
-    if (gaps[0] > 0 and (gaps == gaps[0]).all()) or _are_rounded_steps(numbers):
+    # Even steps stay close to a straight line, also after rounding.
+    drift = np.abs(numbers - np.linspace(numbers[0], numbers[-1], len(numbers))).max()
+    if drift < _DRIFT * gaps.min():
         return None
     is_time = _are_times(values)
     if last := _LAST.get(names.part_named(labels.name) or ""):
@@ -115,14 +118,6 @@ def _about_numbers(labels: pd.Index, values: pd.Index) -> str | None:
     if is_leftover and values.dtype.kind != "f" and names.is_unnamed(labels.name) and not is_time:
         return None
     return _about_steps(labels, gaps, is_time)
-
-
-def _are_rounded_steps(numbers: Array) -> bool:
-    """Whether ascending fractions are even steps, but for the decimals that were cut off."""
-    digits = next((n for n in range(7) if np.allclose(numbers.round(n), numbers, 0, 1e-9)), 0)
-    unit, gaps = 10.0**-digits, np.diff(numbers)
-    drift = np.abs(numbers - np.linspace(numbers[0], numbers[-1], len(numbers))).max()
-    return bool(digits and gaps.min() > 1.99 * unit and max(np.ptp(gaps), drift) < 1.01 * unit)
 
 
 def _are_years(numbers: Array) -> bool:
@@ -153,13 +148,12 @@ def _about_steps(labels: pd.Index, gaps: Array, is_time: bool) -> str | None:
     gaps = np.asarray(gaps, np.float64)
     if not is_time and gaps[0] < 0:
         gaps = -gaps
-    if (gaps <= 0).any():
-        return _message(labels, gaps <= 0, "out of order" if (gaps < 0).any() else "repeated")
-    is_off = np.abs(gaps - (usual := np.quantile(gaps, 0.5, method="lower"))) > _SAME_STEP * usual
-    return _message(labels, is_off, "unevenly spaced") if is_off.any() else None
-
-
-def _message(labels: pd.Index, is_wrong: Bools, fault: str) -> str:
+    is_wrong, fault = gaps <= 0, "out of order" if (gaps < 0).any() else "repeated"
+    if not is_wrong.any():
+        usual = np.quantile(gaps, 0.5, method="lower")
+        is_wrong, fault = np.abs(gaps - usual) > _SAME_STEP * usual, "unevenly spaced"
+    if not is_wrong.any():
+        return None
     place = int(is_wrong.argmax())
     name = "" if labels.name is None else f" of {labels.name!r}"
     cure = "Convert them to dates"

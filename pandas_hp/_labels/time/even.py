@@ -57,8 +57,9 @@ class EvenAxis(TimeAxis):
         )
 
     def stretch(self, places: Ints, first: int | None = None) -> Self:
-        first = int(self.row_of_label[places].min()) if first is None else first
-        part, rows = self._with_labels(places), self.row_of_label[places] - first
+        part, rows = self._with_labels(places), self.row_of_label[places]
+        first = int(rows.min()) if first is None else first
+        rows = rows - first
         part.calendar, part.rows = self.calendar.starting_at(first), int(rows.max()) + 1
         is_plain = part.rows == len(rows) and (rows[1:] > rows[:-1]).all()
         part.positions = None if is_plain else rows

@@ -41,9 +41,7 @@ def place(
         if valued is None or valued.all() or not valued.any():
             raise
         return _with_empty_labels(labels, valued, _place_all(labels[valued], per_year, as_time))
-    if observed is None or whole.positions is None:
-        return whole
-    if np.bincount(whole.positions + 1)[1:].all():
+    if observed is None or whole.positions is None or np.bincount(whole.positions + 1)[1:].all():
         return whole
     valued = observed()
     if valued[whole.positions >= 0].all() or valued.sum() < 3:

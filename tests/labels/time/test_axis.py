@@ -275,7 +275,7 @@ def test_freq_names_the_calendar_of_sparse_dates():
     series = pd.Series(walks(30), pd.Timestamp("2020") + pd.to_timedelta(days, "D"))
     with pytest.raises(DateError, match="irregular.*uneven=True.*freq="):
         series.hp.trend()
-    close(series.hp.trend(1e4, freq="D"), series.asfreq("D").hp.trend(1e4)[series.index])
+    close(series.hp.trend(1e4, freq="D"), series.asfreq("D").hp.trend(1e4, freq="D")[series.index])
 
 
 @pytest.mark.parametrize(

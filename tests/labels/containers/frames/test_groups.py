@@ -78,4 +78,4 @@ def test_short_groups_keep_their_frequency_unless_another_contradicts_it():
 
 
 def test_no_row_has_a_key(firms):
-    assert firms.assign(firm=None).hp.trend(10, horizon=1, **KEYS).isna().all()
+    assert firms.assign(firm=None).hp.trend(10, **KEYS).isna().all()
