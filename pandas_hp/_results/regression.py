@@ -27,8 +27,8 @@ def _estimates(run: Run) -> dict[str, Array]:
 def regression(call: Call) -> pd.DataFrame:
     def rows(computation: Computation) -> tuple[Ints, dict[str, Array]]:
         regressors, count = computation.job.find(Regressors), computation.panel.count
-        names = np.array(regressors.names if regressors else (), object)
-        table = computation.gather(_estimates) if regressors and count else {}
+        names = np.array(regressors.names if regressors and computation.job.rows else (), object)
+        table = computation.gather(_estimates) if names.size and count else {}
         coef, se = (table.get(key, np.zeros(0)).T.ravel() for key in ("coef", "se"))
         with np.errstate(divide="ignore", invalid="ignore"):
             columns = {"name": np.tile(names, count), "coef": coef, "se": se, "t": coef / se}

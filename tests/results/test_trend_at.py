@@ -7,7 +7,6 @@ import xarray as xr
 from scipy.interpolate import make_smoothing_spline
 
 import pandas_hp
-from pandas_hp._results.trend_at import trend_at
 from pandas_hp.errors import LimitError, OptionError
 from tests.oracles import close, walks
 
@@ -70,29 +69,29 @@ def test_refusals():
 @pytest.mark.parametrize("of", ["growth", "trend_se"])
 def test_growth_and_errors_are_those_of_rows_without_a_value(of, options):
     result = FRAME.hp.decompose(uneven=True, **options)
-    close(trend_at(result._call, DATES, of), getattr(result, of), 1e-7)
+    close(result.trend_at(DATES, of=of), getattr(result, of), 1e-7)
     if "lamb" in options:
         holed = FRAME.reindex(DAILY).hp.decompose(uneven=True, **options)
-        close(trend_at(result._call, DAILY, of), getattr(holed, of), 1e-7)
+        close(result.trend_at(DAILY, of=of), getattr(holed, of), 1e-7)
 
 
 @pytest.mark.parametrize("of", ["growth", "trend_se"])
 def test_growth_and_errors_on_even_dates_and_past_them(of):
     y = pd.Series(walks(40), pd.period_range("2000", periods=40, freq="Q"))
     ahead = getattr(y.hp.decompose(horizon=30), of)
-    close(trend_at(y.hp.decompose()._call, ahead.index, of), ahead, 1e-7)
+    close(y.hp.decompose().trend_at(ahead.index, of=of), ahead, 1e-7)
 
 
 def test_long_gaps_and_cloudy_ends_can_be_left_empty():
     y = pd.Series([9.0, 1, 2, 3, 9, 5, 6, 9], [0, 1, 2, 4, 7, 10, 12, 15])
     result = y.hp.decompose(5, uneven=True, weights=y < 9)
     times = np.array([-1, 0.5, 1, 3, 4, 5, 7, 10, 11, 12, 13, 20])
-    assert times[trend_at(result._call, times, max_gap=2).isna()].tolist() == [5, 7]
-    assert times[trend_at(result._call, times, extrapolate=False).isna()].tolist() == [
+    assert times[result.trend_at(times, max_gap=2).isna()].tolist() == [5, 7]
+    assert times[result.trend_at(times, extrapolate=False).isna()].tolist() == [
         -1,
         0.5,
         13,
         20,
     ]
     with pytest.raises(OptionError, match="max_gap"):
-        trend_at(result._call, times, max_gap=0)
+        result.trend_at(times, max_gap=0)

@@ -144,7 +144,7 @@ class HPSolution(Solution):
         self.boosted: Boosted | None = None
         self._trend: Floats | None = closed[1] if closed else None
         if asked := job.find(Boost):
-            observed = signal.on_own_rows(usable(sample.clean, job.weights), False)
+            observed = signal.on_signal_rows(usable(sample.clean, job.weights), False)
             check_rule(asked.rule, sample)
             self.boosted = boost(smoother, asked, observed)
             self._trend = smoother.trend(self.boosted.feed)
@@ -174,13 +174,13 @@ class HPSolution(Solution):
     def _with_explained(self, values: Floats) -> Floats:
         if not self.job.has(Regressors):
             return values
-        return values + self.signal.on_own_rows(self.inputs.fitted_terms.explained, 0)
+        return values + self.signal.on_signal_rows(self.inputs.fitted_terms.explained, 0)
 
     def _observed(self) -> Floats:
         """The signal without its forecasts and backcasts."""
         if not (self.job.has(Replacement, Extension) or self.job.uses_model):
             return self.signal.values
-        unobserved = self.signal.on_own_rows(np.isnan(self.sample.x), True)
+        unobserved = self.signal.on_signal_rows(np.isnan(self.sample.x), True)
         return np.where(unobserved, np.nan, self.signal.values)
 
     @lazy
@@ -188,7 +188,9 @@ class HPSolution(Solution):
         """The signal's final weights. Forecasts and backcasts have weight one."""
         weights = self.job.weights
         if weights is not None:
-            weights = self.signal.on_own_rows(np.where(np.isnan(self.sample.clean), 1, weights), 1)
+            weights = self.signal.on_signal_rows(
+                np.where(np.isnan(self.sample.clean), 1, weights), 1
+            )
         weights = self.penalty.weighted(self.signal.values, weights)
         if self.taper is not None:
             weights = self.taper if weights is None else weights * self.taper
@@ -219,7 +221,7 @@ class HPSolution(Solution):
             smoother.trend(smoother.data) if self._trend is None else self._trend
         )
 
-    def _feed(self) -> Floats:
+    def _input(self) -> Floats:
         """The values whose plain trend is this one, apart from any restrictions."""
         return self.smoother.data if self.boosted is None else self.boosted.feed
 
@@ -232,11 +234,11 @@ class HPSolution(Solution):
             return HPSolution(self.inputs, self.estimated, written_out=True).trend_at(times, growth)
         smoother, per_year = self.smoother, self.penalty.per_year(self.job)
         if self.penalty.is_continuous:
-            denser, places = with_times(replace(smoother, data=self._feed()), times)
+            denser, places = with_times(replace(smoother, data=self._input()), times)
             values = denser.slope(denser.data) * per_year if growth else denser.trend(denser.data)
             return np.take_along_axis(values, places, axis=0)
-        trend = smoother.trend(self._feed()) if self._trend is None else self._trend
-        at = partial(between_rows, trend, smoother.fitted(self._feed()), self.penalty.order)
+        trend = smoother.trend(self._input()) if self._trend is None else self._trend
+        at = partial(between_rows, trend, smoother.fitted(self._input()), self.penalty.order)
         rows = times + self.signal.origin
         return (at(rows) - at(rows - 1)) * per_year if growth else at(rows)
 
@@ -248,10 +250,10 @@ class HPSolution(Solution):
 
     def growth(self) -> Floats:
         if self.penalty.is_continuous:
-            return self.rate(self.smoother.slope(self._feed()))
+            return self.rate(self.smoother.slope(self._input()))
         return super().growth()
 
-    def _rough_cycle(self) -> Floats:
+    def _unsmoothed_cycle(self) -> Floats:
         if self.boosted is not None:
             cycle = self.boosted.cycle
         elif self._trend is not None:
@@ -268,11 +270,11 @@ class HPSolution(Solution):
         return cycle - penalty.solver.smooth(cycle, penalty.weighted(cycle, None), lamb, cycle=True)
 
     def cycle(self) -> Floats:
-        return self.on_data_rows(self._smoothed(self._rough_cycle()))
+        return self.on_data_rows(self._smoothed(self._unsmoothed_cycle()))
 
     def short_waves(self) -> Floats:
-        rough = self._rough_cycle()
-        return self.on_data_rows(rough - self._smoothed(rough))
+        unsmoothed = self._unsmoothed_cycle()
+        return self.on_data_rows(unsmoothed - self._smoothed(unsmoothed))
 
     @lazy
     def observed_smoother(self) -> Smoother:

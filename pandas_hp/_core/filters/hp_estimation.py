@@ -22,7 +22,7 @@ from pandas_hp._typing import Array, Bools, Floats, Ints
 
 Result = TypeVar("Result")
 
-# Spikes are found at one lambda, and the next is estimated without them.
+# Spikes are found at one estimate of lambda, and the next estimate leaves them out.
 _ROUNDS_WITHOUT_SPIKES = 2
 
 
@@ -203,7 +203,7 @@ class Evidence:
         return Likelihood(smoother, "reml").fit_at(lamb)
 
     def noise(self, lamb: Floats) -> Floats:
-        """The cycle's variance under the filter's own model, in the solver's scaled units."""
+        """The cycle's variance under the filter's model, in the solver's scaled units."""
         return self._per_fit(lambda fit: fit.noise) if self._equations else self._fit_at(lamb)[0]
 
     def parameters(self, as_filtered: bool = True) -> dict[str, Array]:

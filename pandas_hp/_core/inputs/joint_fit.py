@@ -1,6 +1,6 @@
 """Fitting seasons and regressors together with the trend, so that they take none of it.
 
-Without a lambda of the call's own, as under another filter, the frequency's default is used.
+Another filter than HP has no lambda, so there the frequency's default is used.
 """
 
 from dataclasses import dataclass, replace
@@ -9,7 +9,13 @@ import numpy as np
 
 from pandas_hp._core.filters.hp import EndWeights, HPSolution
 from pandas_hp._core.filters.hp_estimation import estimate
-from pandas_hp._core.inputs.preparation import FittedTerms, Inputs, TermFitter
+from pandas_hp._core.inputs.preparation import (
+    FittedTerms,
+    Inputs,
+    LinearTerms,
+    TermFitter,
+    adjustment_of,
+)
 from pandas_hp._core.inputs.regressors import Regressors
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut
@@ -41,6 +47,38 @@ class JointFit(TermFitter, Shortcut):
     is_swept = True
     outlasts_solution = True
 
+    def identified(self, inputs: Inputs) -> LinearTerms:
+        job, sample = inputs.job, inputs.sample
+        adjustment, asked = adjustment_of(job), job.find(Regressors)
+        present = ~np.isnan(inputs.trusted(inputs.evidence_for_terms))
+        means = adjustment.calendar_means(inputs, present)
+        harmonics, regressors = adjustment.harmonics(sample, present), None
+        if asked is not None:
+            asked.check(sample)
+            regressors = asked.scaled(~np.isnan(inputs.observed))
+        if harmonics is None and regressors is None:
+            return LinearTerms(means)
+
+        design = Design.of(
+            *means, inputs.observed_steps, harmonics, regressors and regressors.columns
+        )
+        weights = None if job.weights is None else present.astype(float)
+        lamb = np.full(present.shape[1], np.inf)
+        found = Smoother(inputs.observed, weights, lamb, design, penalty_of(job)).identified()
+        assert found.design is not None
+        needed = penalty_of(job).order + found.term_counts + 1
+        for column in np.flatnonzero(sample.live() & (sample.span.used < needed)):
+            sample.too_short(column, needed[column])
+        kept = [group.kept & sample.live() for group in found.design.groups]
+        if asked is not None and regressors is not None:
+            columns = replace(regressors.columns, kept=kept.pop())
+            regressors = regressors._replace(columns=columns)
+            asked.report_collinear(sample, regressors)
+        if harmonics is not None:
+            adjustment.note_unresolved(sample, harmonics.kept, kept[-1])
+            harmonics = replace(harmonics, kept=kept[-1])
+        return LinearTerms(means, harmonics, regressors)
+
     def fitted(self, inputs: Inputs) -> FittedTerms:
         terms, regressors = inputs.terms, inputs.terms.regressors
         held = np.zeros(1) if regressors is None else np.nan_to_num(regressors.held)
@@ -49,7 +87,8 @@ class JointFit(TermFitter, Shortcut):
             data = data - regressors.columns.times(held)
         steps = Steps.at(inputs.breaks) if data is inputs.series else inputs.observed_steps
         design = Design.of(*terms.means, steps, terms.harmonics, regressors and regressors.free)
-        assert design is not None
+        if design is None:
+            return FittedTerms(np.zeros((1, 1)))
         smoother, coefficients = _alternated(inputs, data, design)
         parts = design.split(coefficients)
         seasons = parts if regressors is None else parts[:-1]
@@ -92,7 +131,7 @@ class JointFit(TermFitter, Shortcut):
         design = one.design
         if job.has(Regressors):
             self.fitted(one)
-        # Anything that there is to say, the full pipeline says for each series.
+        # Notes and warnings are left to the full pipeline, which gives them for each series.
         if design is None or one.sample.findings or one.sample.findings.notes:
             return False
         smoother = Smoother(one.series, None, lamb[:1], design)

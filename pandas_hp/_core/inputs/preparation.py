@@ -1,6 +1,6 @@
 """The steps from the data to the signal: replace values, remove seasons and regressors, extend."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,6 @@ from pandas_hp._core.smoothing.breaks import Breaks, identified_breaks
 from pandas_hp._core.smoothing.calendar_means import CalendarMeans, Seasons
 from pandas_hp._core.smoothing.design import Dense, Design, Steps
 from pandas_hp._core.smoothing.penalty import penalty_of
-from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.spans import usable
 from pandas_hp._lazy import Remembers, lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
@@ -123,6 +122,9 @@ class FittedTerms(NamedTuple):
 class TermFitter(Part):
     """The part that estimates `LinearTerms`. It needs the filter, which comes after this module."""
 
+    def identified(self, inputs: "Inputs") -> LinearTerms:
+        raise NotImplementedError
+
     def fitted(self, inputs: "Inputs") -> FittedTerms:
         raise NotImplementedError
 
@@ -188,38 +190,8 @@ class Inputs(Remembers):
 
     @lazy
     def terms(self) -> LinearTerms:
-        job, sample = self.job, self.sample
-        if not job.has(TermFitter):
-            return LinearTerms()
-        adjustment, asked = adjustment_of(job), job.find(Regressors)
-        present = ~np.isnan(self.trusted(self.evidence_for_terms))
-        means = adjustment.calendar_means(self, present)
-        harmonics, regressors = adjustment.harmonics(sample, present), None
-        if asked is not None:
-            asked.check(sample)
-            regressors = asked.scaled(~np.isnan(self.observed))
-        if harmonics is None and regressors is None:
-            return LinearTerms(means)
-
-        design = Design.of(
-            *means, self.observed_steps, harmonics, regressors and regressors.columns
-        )
-        weights = None if job.weights is None else present.astype(float)
-        lamb = np.full(present.shape[1], np.inf)
-        found = Smoother(self.observed, weights, lamb, design, penalty_of(job)).identified()
-        assert found.design is not None
-        needed = penalty_of(job).order + found.term_counts + 1
-        for column in np.flatnonzero(sample.live() & (sample.span.used < needed)):
-            sample.too_short(column, needed[column])
-        kept = [group.kept & sample.live() for group in found.design.groups]
-        if asked is not None and regressors is not None:
-            columns = replace(regressors.columns, kept=kept.pop())
-            regressors = regressors._replace(columns=columns)
-            asked.report_collinear(sample, regressors)
-        if harmonics is not None:
-            adjustment.note_unresolved(sample, harmonics.kept, kept[-1])
-            harmonics = replace(harmonics, kept=kept[-1])
-        return LinearTerms(means, harmonics, regressors)
+        fitter = self.job.find(TermFitter)
+        return fitter.identified(self) if fitter and self.job.rows else LinearTerms()
 
     @lazy
     def design(self) -> Design | None:

@@ -77,7 +77,7 @@ class Regressors(WeightRule, Estimable):
             for column in np.flatnonzero(2 * missing > observed).tolist():
                 message = (
                     f"{subject}missing at {missing[column]} of its {observed[column]} dates, which "
-                    "then do not pull the trend. Fill the regressor in, or leave it out"
+                    "then do not affect the trend. Fill the regressor in, or leave it out"
                 )
                 if column in sample.findings.short:
                     sample.findings.short[column] = (message,)
@@ -91,7 +91,7 @@ class Regressors(WeightRule, Estimable):
         # Centring and scaling first keeps the digits of a regressor that is far from zero.
         offsets = np.where(known, values, 0).sum(axis=1) / known.sum(axis=1).clip(min=1)
         values = np.where(known, values - offsets[:, None], 0)
-        scales = np.abs(values).max(axis=1)
+        scales = np.abs(values).max(axis=1, initial=0)
         is_constant = scales <= 1e-14 * np.abs(offsets)
         scales[is_constant] = 1
         values /= np.where(is_constant, np.inf, scales)[:, None]

@@ -10,14 +10,14 @@ from pandas_hp._typing import Array, Floats
 
 
 class Signal(NamedTuple):
-    """A block after any adjustment. An extension gives it rows before and after the data's."""
+    """A block after any adjustment. An extension adds rows before and after the data's."""
 
     values: Floats
     origin: int = 0  # the row of `values` that is the data's first
     seasonal: Floats | None = None  # what was taken out, on the data's rows
     calendar: Floats | None = None  # the part of `seasonal` that calendar regressors explain
 
-    def on_own_rows(self, array: Array, fill: float) -> Array:
+    def on_signal_rows(self, array: Array, fill: float) -> Array:
         """An array on the data's rows, padded with `fill` to those of the signal."""
         return window_of(array, -self.origin, len(self.values) - self.origin, fill)
 

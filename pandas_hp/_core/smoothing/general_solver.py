@@ -20,7 +20,7 @@ _LEAST_LAMBDA = 1e-80
 
 
 class Scores(NamedTuple):
-    """The two sides of the objective, each (trials x series)."""
+    """The two terms of the objective, each (trials x series)."""
 
     misfit: Floats  # the sum of the squares of weight times cycle
     roughness: Floats  # the penalty when lambda is one, for steps near one
@@ -35,7 +35,7 @@ class GeneralSolver:
             times = times[:, :1] if times.strides[1] == 0 else times
             distances = np.fmax(np.diff(times, axis=0, prepend=np.nan), 0)
             mean = distances.sum(axis=0) / (distances > 0).sum(axis=0).clip(min=1)
-            # A power of two changes no digits, and keeps the steps' seventh powers in range.
+            # Scaling by a power of two is exact, and keeps the steps' seventh powers in range.
             self._unit = np.ldexp(1.0, np.frexp(mean)[1])
             self._distances = distances / self._unit
         self._is_uneven = times is not None
@@ -131,7 +131,7 @@ class GeneralSolver:
         envelope: float | None,
         rounds: int,
     ) -> tuple[Floats, Bools]:
-        """The weights that agree with their own trend, and the series for which none were found."""
+        """The weights at which reweighting converges, and the series for which it does not."""
         out, unsettled = np.empty_like(values), np.empty((1, values.shape[1]))
         sides = (1.0, 1.0) if envelope is None else (envelope, 1 - envelope)
         self._run(
@@ -184,7 +184,7 @@ class GeneralSolver:
 
 
 class SecondDifferenceSolver(GeneralSolver):
-    """The usual filter, whose trend and likelihood have faster kernels of their own."""
+    """The usual filter, whose trend and likelihood have faster kernels."""
 
     def __init__(self) -> None:
         super().__init__(2, None)

@@ -73,7 +73,6 @@ class Penalty(Screen):
     """
 
     order: int = 2
-    cutoff: Floats | None = by_series(default=None)
 
     # Whether the trend is a curve in continuous time, whose growth is a derivative.
     is_continuous = False

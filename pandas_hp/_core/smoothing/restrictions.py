@@ -13,6 +13,7 @@ from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut, restore_units, to_filtered_units
 from pandas_hp._core.smoothing import solver
 from pandas_hp._core.smoothing.breaks import Breaks
+from pandas_hp._core.smoothing.design import is_alike
 from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.kernels.low_rank import add_product
 from pandas_hp._core.smoothing.lambda_search import Likelihood
@@ -26,18 +27,18 @@ from pandas_hp._typing import Bools, Floats, Ints
 from pandas_hp.errors import LimitError
 
 TREND, CYCLE, GROWTH, MATRIX = "trend", "cycle", "growth", "matrix"
-_LEAVE = ". Restrict another period, or leave this series out"
+_WAY_OUT = ". Restrict another period, or leave this series out"
 _BATCH_CELLS = 2_000_000
 _REFINEMENTS = 4
 _RANK_TOLERANCE = 1e-13
-# A direction in which the trend gives way this much less than in another has lost half its digits.
+# An eigenvalue this much smaller than the largest has lost half its digits.
 _STIFF = 1e-8
 _ROUNDING = 2e-15
-_MISS_TOLERANCE = 1e-12
+_RESIDUAL_TOLERANCE = 1e-12
 
 
 class Rule(NamedTuple):
-    """One restriction, over rows `first` to `last`. Only a matrix row has its own coefficients."""
+    """One restriction, over rows `first` to `last`. Only a matrix row has `coefficients`."""
 
     kind: str
     label: str
@@ -60,7 +61,7 @@ class Restrictions(Shortcut):
     sds: Floats = by_series()  # zero where hard
     noise: Floats | None = by_series(default=None)  # the cycle's scaled variance, if it is held
 
-    # Each block sets up a system of its own, so blocks are large.
+    # Each block factors a system, so large blocks save work.
     block_cells = 2_600_000
 
     def shortest(self, job: Job) -> int:
@@ -72,20 +73,20 @@ class Restrictions(Shortcut):
         lasts = np.array([rule.last for rule in self.rules])[:, None]
         return np.where(np.isnan(self.targets), 0, lasts).max(axis=0)
 
-    def _freed(self, where: Bools) -> Self:
+    def _without_targets(self, where: Bools) -> Self:
         return replace(self, targets=np.where(where, np.nan, self.targets))
 
     def cropped(self, start: int, stop: int) -> Self:
         """Counted from row `start`, without the rules that begin before it."""
         rules = tuple(r._replace(first=r.first - start, last=r.last - start) for r in self.rules)
         lost = np.array([start > 0 and rule.first < 0 for rule in rules])
-        return replace(self, rules=rules)._freed(lost[:, None])
+        return replace(self, rules=rules)._without_targets(lost[:, None])
 
     def as_known(self, prefixes: Prefixes) -> Self:
         """A restriction counts once its period is over, and while the window holds all of it."""
         begins, finishes = np.array([(rule.first, rule.last) for rule in self.rules]).T[..., None]
         cut_off = (begins < prefixes.first) & (prefixes.first > prefixes.series_first)
-        return self._freed((finishes > prefixes.last) | cut_off)
+        return self._without_targets((finishes > prefixes.last) | cut_off)
 
     def without_levels(self) -> Self:
         return replace(self, targets=0 * self.targets)
@@ -114,10 +115,10 @@ class _System(NamedTuple):
     """The restrictions of some series. Each array's first axis runs over those."""
 
     matrix: Floats  # (restrictions x time)
-    shapes: Floats  # how the trend gives way to each row of the matrix
-    looseness: Floats  # the scaled variance of each restriction; zero where it is hard
+    responses: Floats  # the covariance of the trend with each restricted value
+    slack: Floats  # the scaled variance of each restriction; zero where it is hard
     precision: Floats  # their joint precision
-    sound_rank: Ints  # in how many directions that is accurate
+    accurate_rank: Ints  # the number of its eigenvalues that are accurate
 
 
 class Restrictor:
@@ -160,7 +161,7 @@ class Restrictor:
             name = f"the restriction on {rule.label}"
             for column in np.flatnonzero(active & (rule.first < first)):
                 start = int(first[column])
-                fail(column, f"{name} reaches back before its first observation, ", start, _LEAVE)
+                fail(column, f"{name} reaches back before its first observation, ", start, _WAY_OUT)
             for column in np.flatnonzero(active & logged & (target <= 0)):
                 fail(column, f"{name} must be positive under log=True: it is in the data's units")
             has_every_value = self._is_complete and rule.last < self._job.rows
@@ -173,7 +174,7 @@ class Restrictor:
                     way_out = ". A cycle there needs extend='arima' or forecasts="
                     fail(column, f"{name} reaches past its last value, ", last, way_out)
                 elif np.isnan(period[:, column]).all():
-                    fail(column, f"{name} falls on holes, which have no cycle", _LEAVE)
+                    fail(column, f"{name} falls on holes, which have no cycle", _WAY_OUT)
 
     def _matrix(self, columns: Ints) -> Floats:
         """The restrictions' rows, (series x restrictions x time); zero where not active."""
@@ -194,19 +195,20 @@ class Restrictor:
         return matrix
 
     def _batches(self, smoother: Smoother) -> Iterator[tuple[Ints, Ints]]:
-        """Groups of columns, each with those among them whose systems must be solved."""
+        """Groups of columns, and those among them to solve: one, if all share their system."""
         columns = np.flatnonzero(self._active.any(axis=0))
         if not columns.size:
             return
-        traits: list[Floats | Bools] = [smoother.lamb[None], self._active]
+        settings: list[Floats | Bools] = [smoother.lamb[None], self._active]
         if not self._is_complete:
-            traits.append(np.isnan(smoother.data))
+            settings.append(np.isnan(smoother.data))
         if smoother.weights is not None:
-            traits.append(smoother.weights)
+            settings.append(smoother.weights)
         if self._job.has(Equation):
-            traits.append(np.isnan(self._signal))
-        is_shared = smoother.design is None or smoother.design.take(columns).is_shared
-        if is_shared and not self.is_soft and all(_alike(trait, columns) for trait in traits):
+            settings.append(np.isnan(self._signal))
+        part = slice(None) if len(columns) == len(smoother.lamb) else columns
+        is_shared = smoother.design is None or smoother.design.take(part).is_shared
+        if is_shared and not self.is_soft and all(is_alike(one[:, part]) for one in settings):
             yield columns, columns[:1]
             return
         size = max(1, _BATCH_CELLS // (len(self.rules) * len(self._signal)))
@@ -215,38 +217,40 @@ class Restrictor:
 
     def _system(self, smoother: Smoother, solved: Ints, noise: Floats | None) -> _System:
         matrix = self._matrix(solved)
-        shapes = smoother.take(solved).inverse_times(matrix)
-        covariance = matrix @ shapes.transpose(0, 2, 1)
-        looseness = np.zeros(covariance.shape[:2])
+        responses = smoother.take(solved).inverse_times(matrix)
+        covariance = matrix @ responses.transpose(0, 2, 1)
+        slack = np.zeros(covariance.shape[:2])
         if self.is_soft:
             assert noise is not None
             sds = np.where(self._active, self.sds, 0)[:, solved].T
             with np.errstate(over="ignore"):
-                looseness = (sds**2 / noise[solved, None].clip(min=1e-200)).clip(max=1e200)
+                slack = (sds**2 / noise[solved, None].clip(min=1e-200)).clip(max=1e200)
         slots = np.arange(len(self.rules))
-        covariance[:, slots, slots] += looseness
+        covariance[:, slots, slots] += slack
         size = np.sqrt(covariance[:, slots, slots].clip(min=0))
         size[size == 0] = np.inf
         outer = size[:, :, None] * size[:, None, :]
-        gives, directions = np.linalg.eigh(covariance / outer)
-        largest = gives[:, -1:]
+        eigenvalues, eigenvectors = np.linalg.eigh(covariance / outer)
+        largest = eigenvalues[:, -1:]
         # The pseudo-inverse makes repeats harmless, and leaves a contradiction as a residual.
-        inverses = 1 / np.where(gives > _RANK_TOLERANCE * largest, gives, np.inf)
-        precision = directions * inverses[:, None] @ directions.transpose(0, 2, 1) / outer
-        return _System(matrix, shapes, looseness, precision, (gives > _STIFF * largest).sum(axis=1))
+        inverses = 1 / np.where(eigenvalues > _RANK_TOLERANCE * largest, eigenvalues, np.inf)
+        precision = eigenvectors * inverses[:, None] @ eigenvectors.transpose(0, 2, 1) / outer
+        return _System(
+            matrix, responses, slack, precision, (eigenvalues > _STIFF * largest).sum(axis=1)
+        )
 
     def _stiff_systems(
         self, system: _System, smoother: Smoother, solved: Ints
     ) -> dict[int, StiffSystem]:
-        """By their place in `solved`, the series for which the precision will not do."""
+        """By their place in `solved`, the series whose precision matrix is inaccurate."""
         found = {}
-        is_doubtful = system.sound_rank < self._active[:, solved].sum(axis=0)
+        is_doubtful = system.accurate_rank < self._active[:, solved].sum(axis=0)
         for place in np.flatnonzero(is_doubtful & np.isfinite(smoother.lamb[solved])):
-            matrix, looseness = system.matrix[place], system.looseness[place]
-            kept = independent_rows(matrix, looseness)
-            if len(kept) > system.sound_rank[place]:
-                own = smoother.take(solved[[place]])
-                found[int(place)] = StiffSystem(own, matrix, looseness, kept)
+            matrix, slack = system.matrix[place], system.slack[place]
+            kept = independent_rows(matrix, slack)
+            if len(kept) > system.accurate_rank[place]:
+                one = smoother.take(solved[[place]])
+                found[int(place)] = StiffSystem(one, matrix, slack, kept)
                 system.precision[place] = 0
         return found
 
@@ -256,7 +260,7 @@ class Restrictor:
         for columns, solved in self._batches(smoother):
             system = self._system(smoother, solved, noise)
             stiff = self._stiff_systems(system, smoother, solved)
-            matrix, shapes, looseness, precision, _ = system
+            matrix, responses, slack, precision, _ = system
             part: Columns = slice(None) if len(columns) == trend.shape[1] else columns
             touched = np.flatnonzero(matrix.any(axis=(0, 1)))
             matrix, active = matrix[..., touched], self._active[:, part]
@@ -266,22 +270,22 @@ class Restrictor:
             restricted = _rows(trend, touched, part)
             before = reached = _apply(matrix, restricted)
             size = _magnitude(matrix, restricted, goal)
-            pull, miss = np.zeros(goal.shape), goal - reached
+            multipliers, residual = np.zeros(goal.shape), goal - reached
             for _ in range(_REFINEMENTS):
-                step = _apply(precision, miss)
-                _add_shapes(trend, part, shapes, step)
-                for place, own in stiff.items():
+                step = _apply(precision, residual)
+                _add_responses(trend, part, responses, step)
+                for place, factored in stiff.items():
                     sharing = slice(None) if len(solved) == 1 else slice(place, place + 1)
-                    change, step[:, sharing] = own.solve(miss[:, sharing])
+                    change, step[:, sharing] = factored.solve(residual[:, sharing])
                     trend[:, columns[sharing]] += change
-                pull += step
+                multipliers += step
                 reached = _apply(matrix, _rows(trend, touched, part))
-                miss = goal - reached - looseness.T * pull
-                if (np.abs(miss) <= _ROUNDING * size).all():
+                residual = goal - reached - slack.T * multipliers
+                if (np.abs(residual) <= _ROUNDING * size).all():
                     break
             else:
-                missed = (looseness.T == 0) & ~(np.abs(miss) <= _MISS_TOLERANCE * size)
-                self._fail_contradictions(missed, columns)
+                is_unmet = (slack.T == 0) & ~(np.abs(residual) <= _RESIDUAL_TOLERANCE * size)
+                self._fail_contradictions(is_unmet, columns)
             self._imposed.append((part, means, before, reached))
 
     @lazy
@@ -295,9 +299,9 @@ class Restrictor:
         restore_units(moves, self._logged)
         return moves
 
-    def _fail_contradictions(self, missed: Bools, columns: Ints) -> None:
-        for place in np.flatnonzero(missed.any(axis=0)):
-            labels = [self.rules[index].label for index in np.flatnonzero(missed[:, place])]
+    def _fail_contradictions(self, is_unmet: Bools, columns: Ints) -> None:
+        for place in np.flatnonzero(is_unmet.any(axis=0)):
+            labels = [self.rules[index].label for index in np.flatnonzero(is_unmet[:, place])]
             names = ", ".join(labels[:8]) + (", ..." if len(labels) > 8 else "")
             self._findings.fail(
                 columns[place],
@@ -306,11 +310,11 @@ class Restrictor:
             )
 
     def narrow(self, variances: Floats, smoother: Smoother, noise: Floats | None) -> None:
-        """Take what the restrictions reveal off (2 x series x time) variances, at the data."""
+        """Reduce (2 x series x time) variances, in place, by what the restrictions explain."""
         rows = slice(self._origin, self._origin + self._job.rows)
         for columns, solved in self._batches(smoother):
             system = self._system(smoother, solved, noise)
-            variances[:, columns, rows] -= spread(system.shapes[..., rows], system.precision)
+            variances[:, columns, rows] -= spread(system.responses[..., rows], system.precision)
 
     def describe(self, column: int) -> Message:
         moves = zip(self.rules, *self.moves[:, :, column], strict=True)
@@ -333,12 +337,6 @@ def _check_size(job: Job, count: int, length: int) -> None:
         )
 
 
-def _alike(trait: Floats | Bools, columns: Ints) -> bool:
-    if trait.strides[1] == 0 or (trait.dtype == bool and not trait.any()):
-        return True
-    return not (trait != trait[:, columns[:1]]).any(axis=0)[columns].any()
-
-
 def _rows(values: Floats, rows: Ints, part: Columns) -> Floats:
     """A copy of some rows, with zero where a series has no value."""
     picked = values[rows][:, part]
@@ -347,23 +345,23 @@ def _rows(values: Floats, rows: Ints, part: Columns) -> Floats:
 
 
 def _magnitude(matrix: Floats, trend: Floats, goal: Floats) -> Floats:
-    """The size of the numbers in each restriction, against which a miss is rounding error."""
+    """The size of the numbers in each restriction, which sets its rounding error."""
     total = np.abs(matrix).sum(axis=2).T
     implied = np.abs(goal) / np.where(total > 0, total, 1)
     return total * np.maximum(np.abs(trend).max(axis=0, initial=0), implied.max(axis=0))
 
 
 def _apply(matrices: Floats, vectors: Floats) -> Floats:
-    """Each column times its own matrix, or all of them times the only one."""
+    """Each column times its matrix. A single matrix serves all columns."""
     if len(matrices) == 1:
         return matrices[0] @ vectors
     return np.einsum("nab,bn->an", matrices, vectors)
 
 
-def _add_shapes(trend: Floats, part: Columns, shapes: Floats, sizes: Floats) -> None:
-    if len(shapes) > 1:
-        trend[:, part] += _apply(shapes.transpose(0, 2, 1), sizes)
+def _add_responses(trend: Floats, part: Columns, responses: Floats, sizes: Floats) -> None:
+    if len(responses) > 1:
+        trend[:, part] += _apply(responses.transpose(0, 2, 1), sizes)
         return
     everywhere = np.zeros((len(sizes), trend.shape[1]))
     everywhere[:, part] = sizes
-    add_product(trend, shapes[0].T, everywhere)
+    add_product(trend, responses[0].T, everywhere)

@@ -4,6 +4,7 @@ With weights W, let S give the plain trend and M = W (I - S). The terms X have t
 b = (X'MX)^-1 X'My. The trend is S (y - Xb) plus the breaks' part of Xb.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from pandas_hp._typing import Bools, Floats, Ints
 
 # A term is not identified if the trend and earlier terms leave less than this share of its squares.
 _COLLINEAR = 1e-11
+_BATCH_CELLS = 1_000_000
 _STEP = 1e-6  # of a numerical derivative
 
 
@@ -43,7 +45,7 @@ class Smoother:
         return Smoother(self.data[:, columns], weights, lamb, design, penalty)
 
     def cropped(self, rows: slice) -> "Smoother":
-        """The smoother on these rows. Any that lie outside its own have no observation."""
+        """The smoother on these rows. Rows outside the data have no observation."""
         start, stop = rows.start, rows.stop
         if (start, stop) == (0, len(self.data)):
             return self
@@ -132,6 +134,16 @@ class Smoother:
         unit[term] = 1
         return unit
 
+    def _batches(self, stack: Floats) -> Iterator[tuple["Smoother", Floats]]:
+        """A (count x terms x series) stack of coefficients, in parts that are filtered at once."""
+        if len(self.lamb) > 1:
+            yield from ((self, coefficients) for coefficients in stack)
+            return
+        width = max(1, _BATCH_CELLS // len(self.data))
+        for start in range(0, len(stack), width):
+            part = stack[start : start + width, :, 0].T
+            yield self.take(np.zeros(part.shape[1], np.int64)), part
+
     @lazy
     def information(self) -> Floats:
         """X'MX as (series or 1 x terms x terms), with the identity for terms that are not kept."""
@@ -140,7 +152,9 @@ class Smoother:
         assert self.design is not None
         kept = (self.design.kept & self.used.any(axis=0)).T
         count = kept.shape[1]
-        matrix = np.array([self._product(self._unit(term)) for term in range(count)]).T
+        units = np.broadcast_to(np.eye(count)[..., None], (count, count, len(self.lamb)))
+        products = np.hstack([batch._product(part) for batch, part in self._batches(units)])
+        matrix = products.reshape(count, count, -1).transpose(2, 0, 1)
         return np.where(kept[:, :, None] & kept[:, None], matrix, np.eye(count))
 
     @lazy
@@ -329,16 +343,17 @@ class Smoother:
         result = self.penalty.solver.variances(self.data, self.weights, self.lamb)
         if self.design is None:
             return result
-        terms = self.explicit
-        assert terms.design is not None
-        for error in terms._independent_errors() * np.sqrt(self.lamb.clip(max=1)):
-            effect = terms.trend_effect(error)
-            result[0] += effect.T**2
+        errors = self.explicit._independent_errors() * np.sqrt(self.lamb.clip(max=1))
+        for batch, error in self.explicit._batches(errors):
+            assert batch.design is not None
+            effect = batch.trend_effect(error)
             if self.penalty.is_continuous:
-                columns = self._masked(terms.design.times(error))
-                result[1] += self.penalty.slope(columns, self.weights, self.lamb).T ** 2
+                columns = batch._masked(batch.design.times(error))
+                growth = batch.penalty.slope(columns, batch.weights, batch.lamb)
             else:
-                result[1, :, 1:] += np.diff(effect.T) ** 2
+                growth = np.diff(effect, axis=0, prepend=effect[:1])
+            for total, part in zip(result, (effect, growth), strict=True):
+                total += (part.T**2).reshape(-1, *total.shape).sum(axis=0)
         return result
 
     def share_factors(self, shares: Floats, variances: Floats) -> Floats:

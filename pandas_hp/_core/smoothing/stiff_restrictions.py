@@ -1,10 +1,10 @@
-"""Restrictions that lie close together beside the cutoff, where the trend barely wants to bend.
+"""Restrictions whose dates are much closer together than the cutoff period.
 
 The trend's covariance at such dates is singular to rounding error, so the usual low-rank correction
 loses its digits. The sparse equations of the whole problem keep them.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,63 +12,67 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._typing import Bools, Floats, Ints
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
 _REPEATED = 1e-10
 _REFINEMENTS = 2
 # Unknowns outside the restricted dates go to a banded solver if there are more than this.
 _LONG_TAILS = 50_000
 
 
-def independent_rows(matrix: Floats, looseness: Floats) -> Ints:
+def independent_rows(matrix: Floats, slack: Floats) -> Ints:
     """The soft restrictions, and those hard ones that do not follow from the others."""
     from scipy.linalg.lapack import dpstrf
 
     rows = matrix[:, matrix.any(axis=0)]
     lengths = np.linalg.norm(rows, axis=1)
-    hard = np.flatnonzero((lengths > 0) & (looseness == 0))
+    hard = np.flatnonzero((lengths > 0) & (slack == 0))
     if hard.size:
         units = rows[hard] / lengths[hard, None]
         _, order, rank, _ = dpstrf(units @ units.T, _REPEATED)
         hard = hard[order[:rank] - 1]
-    return np.union1d(hard, np.flatnonzero((lengths > 0) & (looseness > 0)))
+    return np.union1d(hard, np.flatnonzero((lengths > 0) & (slack > 0)))
 
 
-def _bends(length: int, order: int, starts: Ints) -> Any:
+def _differences(length: int, order: int, starts: Ints) -> "csr_matrix":
     """The penalised differences, from the trend and then its jumps at the rows `starts`."""
     from scipy import sparse
 
     identity = sparse.identity(length, format="csr")
-    # A jump excuses the first difference into its row.
-    bends = sparse.hstack([identity[1:] - identity[:-1], -identity[1:, starts]], "csr")
+    # The jump is subtracted from the first difference into its row.
+    differences = sparse.hstack([identity[1:] - identity[:-1], -identity[1:, starts]], "csr")
     for _ in range(order - 1):
-        bends = bends[1:] - bends[:-1]
-    return bends
+        differences = differences[1:] - differences[:-1]
+    return differences
 
 
 def _tail_unknowns(is_tail: Bools, order: int, jumps: int) -> Ints:
-    """The trend at these rows and each bend that feels it, in the order of time."""
+    """The trend at these rows and the differences that involve it, in the order of time."""
     trend = np.flatnonzero(is_tail)
-    bends = np.flatnonzero(sliding_window_view(is_tail, order + 1).any(axis=1))
-    unknowns = np.append(trend, len(is_tail) + jumps + bends)
-    return unknowns[np.append(trend, bends + order / 2).argsort(kind="stable")]
+    differences = np.flatnonzero(sliding_window_view(is_tail, order + 1).any(axis=1))
+    unknowns = np.append(trend, len(is_tail) + jumps + differences)
+    return unknowns[np.append(trend, differences + order / 2).argsort(kind="stable")]
 
 
 class StiffSystem:
     """One series' filter and its `kept` restrictions, factored.
 
-    The unknowns are the change in the trend, that in its jumps, its bends and the multipliers.
-    Only the data place a curve that costs no bend and that no restriction sees, such as a constant
-    under restrictions on growth. Their pull would be lost in rounding, so each such curve is pinned
-    at one row, and the pins are then moved to where the data want them.
+    The unknowns are the changes in the trend, its jumps and its differences, and the Lagrange
+    multipliers. Some curves have no penalty and change no restricted value, such as a constant
+    under restrictions on growth. Only the data determine them, and the data's small weights would
+    be lost in rounding. So each such curve is first fixed at one row, called a pin, and the pins'
+    values are then fitted to the data.
     """
 
-    def __init__(self, smoother: Smoother, matrix: Floats, looseness: Floats, kept: Ints) -> None:
+    def __init__(self, smoother: Smoother, matrix: Floats, slack: Floats, kept: Ints) -> None:
         from scipy import linalg, sparse
         from scipy.sparse.linalg import splu
 
         from pandas_hp._core.smoothing.banded_tails import FactorWithTails
 
         lamb, order, length = smoother.lamb[0], smoother.penalty.order, matrix.shape[1]
-        self._kept, self._shock, self._length = kept, min(1 / lamb, 1), length
+        self._kept, self._shock_variance, self._length = kept, min(1 / lamb, 1), length
         given = 1.0 if smoother.weights is None else smoother.weights
         weights = np.where(smoother.used, given, 0)[:, 0]
         starts = np.flatnonzero(0 if smoother.breaks is None else smoother.breaks)
@@ -87,33 +91,37 @@ class StiffSystem:
             rows = sparse.vstack([sparse.identity(length, format="csr")[places], rows], "csr")
         rows.resize(rows.shape[0], length + len(starts))
 
-        bends = _bends(length, order, starts)
-        pulls = sparse.diags(np.pad(weights / lamb, (0, len(starts))))
-        slack = sparse.diags(np.pad(looseness[kept] / self._shock, (pins, 0)))
+        differences = _differences(length, order, starts)
+        data_weights = sparse.diags(np.pad(weights / lamb, (0, len(starts))))
+        softness = sparse.diags(np.pad(slack[kept] / self._shock_variance, (pins, 0)))
         unit = sparse.identity(length - order)
-        blocks = [[pulls, bends.T, rows.T], [bends, -unit, None], [rows, None, -slack]]
+        blocks = [
+            [data_weights, differences.T, rows.T],
+            [differences, -unit, None],
+            [rows, None, -softness],
+        ]
         self._equations = sparse.bmat(blocks, "csc")
         tails = _tail_unknowns(is_tail, order, len(starts))
         is_long = len(tails) > _LONG_TAILS
         self._factor = FactorWithTails(self._equations, tails) if is_long else splu(self._equations)
-        self._data_pull = free.T * weights
+        self._weighted_curves = free.T * weights
         self._of_pins = self._solved(np.eye(pins + len(kept), pins))
 
     def _solved(self, targets: Floats) -> Floats:
         """The unknowns, for columns of targets for the last equations."""
-        wanted = np.pad(targets, ((self._equations.shape[0] - len(targets), 0), (0, 0)))
-        found = self._factor.solve(wanted)
+        right_side = np.pad(targets, ((self._equations.shape[0] - len(targets), 0), (0, 0)))
+        found = self._factor.solve(right_side)
         for _ in range(_REFINEMENTS):
-            found += self._factor.solve(wanted - self._equations @ found)
+            found += self._factor.solve(right_side - self._equations @ found)
         return found
 
-    def solve(self, miss: Floats) -> tuple[Floats, Floats]:
-        """The change in the trend that makes up each column of misses, and each one's pull."""
+    def solve(self, residual: Floats) -> tuple[Floats, Floats]:
+        """The change in the trend that removes each column of residuals, and the multipliers."""
         kept, trend = self._kept, slice(self._length)
-        found = self._solved(miss[kept])
-        if self._data_pull.size:
-            pulls = (self._data_pull @ part[trend] for part in (self._of_pins, found))
-            found -= self._of_pins @ np.linalg.solve(*pulls)
-        pull = np.zeros(miss.shape)
-        pull[kept] = -found[-len(kept) :] / self._shock
-        return found[trend], pull
+        found = self._solved(residual[kept])
+        if self._weighted_curves.size:
+            moments = (self._weighted_curves @ part[trend] for part in (self._of_pins, found))
+            found -= self._of_pins @ np.linalg.solve(*moments)
+        multipliers = np.zeros(residual.shape)
+        multipliers[kept] = -found[-len(kept) :] / self._shock_variance
+        return found[trend], multipliers

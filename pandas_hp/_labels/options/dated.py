@@ -17,7 +17,7 @@ from pandas_hp._typing import Bools, Floats, Ints
 from pandas_hp.errors import HPError, LimitError, OptionError
 
 
-def as_floats(value: Any, option: str) -> Floats:
+def as_floats(value: object, option: str) -> Floats:
     try:
         if isinstance(value, pd.Series | pd.DataFrame):
             return value.astype("Float64" if value.ndim == 1 else float).to_numpy(
@@ -145,7 +145,7 @@ def marked_dates(panel: Panel, value: Any, option: str) -> Bools:
 
 
 def _first_row(axis: TimeAxis, date: object, option: str) -> int:
-    # A sensor is seldom changed at the very time of an observation.
+    # On uneven times a break may fall between two observations.
     first, _ = axis.span_of(date, option, may_be_empty=axis.is_uneven)
     if not 0 < first < axis.rows:
         raise OptionError(

@@ -1,4 +1,4 @@
-"""What `restrict` and `multivariate` were told, and its array form for a panel."""
+"""The arguments of `restrict` and `multivariate`, and their array form for a panel."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -68,7 +68,7 @@ def _keyed(values: Any, kind: str) -> Iterator[tuple[Any, Any]]:
         )
 
 
-def _label(kind: str, key: Any) -> str:
+def _label(kind: str, key: object) -> str:
     return f"{kind} " + (" to ".join(map(shown, key)) if isinstance(key, tuple) else shown(key))
 
 
@@ -180,7 +180,7 @@ def _restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restriction
     return Restrictions(tuple(rules), _stacked(targets), _stacked(sds))
 
 
-def _name_of(term: Any, place: int) -> str:
+def _name_of(term: object, place: int) -> str:
     """What a regressor is called in the report: its name, or else its place from 1."""
     name = term if isinstance(term, str) else getattr(term, "name", None)
     return "constant" if isinstance(term, float) else str(place + 1 if name is None else name)
@@ -242,7 +242,7 @@ def _equation_for(panel: Panel, given: SideEquation) -> Equation:
 
 
 class Judgement(NamedTuple):
-    """What an accessor carries from the calls that were chained on it."""
+    """The restrictions and equations that chained calls have added to an accessor."""
 
     restrictions: tuple[Restriction, ...] = ()
     equations: tuple[SideEquation, ...] = ()
