@@ -33,8 +33,8 @@ _FAILED, _FAILED_BADLY = 0.01, 1e-5
 TESTS = {
     "ljung_box": "the model's residuals are autocorrelated (Ljung-Box test); try other orders",
     "normality": (
-        "the model's residuals are not normal (Jarque-Bera test); try log=True, or name the "
-        "unusual dates in Arima(events=)"
+        "the model's residuals are not normal (Jarque-Bera test); name unusual dates in "
+        "Arima(events=), or use logs if the spread grows with the level"
     ),
     "seasonality": (
         "the model leaves a seasonal pattern in the adjusted series (QS test); "
