@@ -136,10 +136,10 @@ def _read_regressor(name: str, column: Any) -> Regressor:
     return Regressor(name, tuple(column.index.tolist()), tuple(values.tolist()))
 
 
-def weekday_counts(months: Months, top: int, rows: int) -> Floats:
-    """The six "weekdays" regressors on so many rows from row `top`."""
+def built_in_on_rows(months: Months, top: int, rows: int) -> Floats:
+    """The `COLUMNS` on so many rows from row `top`. The first six are the weekdays."""
     first, step = months
-    return built_in_values(first + top * step, step, rows)[:6]
+    return built_in_values(first + top * step, step, rows)
 
 
 @lru_cache(maxsize=8)

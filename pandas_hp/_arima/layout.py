@@ -18,6 +18,9 @@ AO, LS, TC, DRIFT, CALENDAR = 1, 2, 3, 4, 5
 LOGLIK, SIGMA, DRIFT_SE, NOBS, STATUS = range(5)
 SUMMARY_FIELDS = 5
 
+# Rows of `details`, which `Fits.estimate_in_detail` describes.
+STANDARDISED, LINEARISED, ERRORS = range(3)
+
 # Values of STATUS. Those from UNSEEN_SEASON up are failures.
 FITTED, EXACT, OUTLIER_LIMIT, UNSEEN_SEASON, TOO_MANY_TERMS, BROKE_DOWN = range(6)
 

@@ -6,14 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pandas_hp._arima import description
+from pandas_hp._arima.components import signals
 from pandas_hp._arima.components.canonical import ComponentModel, Split, decompose
 from pandas_hp._arima.components.outliers import kept_sizes, may_be_filtered, noise_in_outliers
-from pandas_hp._arima.components.signals import (
-    add_effects,
-    extended_signal,
-    outlier_sizes,
-    polynomials_of,
-)
 from pandas_hp._arima.description import ModelDescription
 from pandas_hp._arima.fitting.calendar_choice import add_best_effects
 from pandas_hp._arima.fitting.estimate import PRECISE, ROUGH
@@ -22,15 +17,18 @@ from pandas_hp._arima.layout import (
     ALL_FIXED,
     BROKE_DOWN,
     CALENDAR,
+    ERRORS,
     FIT_DRIFT,
     FIXED,
     FULL,
+    LINEARISED,
     LOGLIK,
     MAX_EVENTS,
     NOBS,
     OUTLIER_LIMIT,
     PERIOD,
     SIGMA,
+    STANDARDISED,
     STATUS,
     THETA,
     TOO_MANY_TERMS,
@@ -44,8 +42,6 @@ from pandas_hp._arima.search.safer import SAFER_NOTE, UNSAFE_NOTE, extends_impla
 from pandas_hp._arima.search.starts import explore
 from pandas_hp._arima.stored import FittedArima
 from pandas_hp._typing import Array, Bools, Floats, Ints
-
-__all__ = ["ComponentModel", "ModelDescription", "Models", "fit", "signal"]
 
 _FAILURES = {
     UNSEEN_SEASON: (
@@ -75,9 +71,7 @@ class Models:
     problems: dict[int, str]
     _fits: Fits
     _request: Request
-    _residuals: Floats  # standardised
-    _errors: Floats  # of the one-step predictions
-    _linearised: Floats  # the data first fitted, for the refit of an inadmissible model
+    _details: Floats  # from `Fits.estimate_in_detail`, on the data first fitted
     _split: Split | None = None
 
     def __len__(self) -> int:
@@ -91,7 +85,7 @@ class Models:
     def _split_models(self) -> Split:
         if self._split is None:
             stored = self._request.stored_orders, self._request.stored_coef
-            self._split = decompose(self._fits, self._linearised, *stored)
+            self._split = decompose(self._fits, self._details[:, LINEARISED].copy(), *stored)
         return self._split
 
     def _decomposed(self) -> Split:
@@ -110,9 +104,7 @@ class Models:
             {new: self.problems[int(columns[new]) % len(self)] for new in bad},
             self._fits.take(columns),
             self._request.take(columns),
-            self._residuals[columns],
-            self._errors[columns],
-            self._linearised[columns],
+            self._details[columns],
             None if self._split is None else self._split.take(columns),
         )
 
@@ -143,7 +135,7 @@ class Models:
 
         if column in self.problems:
             return np.full(count, np.nan)
-        polynomials = polynomials_of(self._fits.take(np.array([column])))[0]
+        polynomials = signals.polynomials_of(self._fits.take(np.array([column])))[0]
         return lfilter(polynomials[THETA], polynomials[FULL], np.eye(1, count + 1)[0])[:count]
 
     def outliers(self, column: int) -> list[description.Outlier]:
@@ -165,9 +157,9 @@ class Models:
             return None
         fits = self._fits.copy()
         fits.table = self._request.regressors.table(rows)
-        sizes = outlier_sizes(fits, fits.events[:, :, 0] >= CALENDAR)
+        sizes = signals.outlier_sizes(fits, fits.events[:, :, 0] >= CALENDAR)
         effects = np.zeros((len(fits), rows))
-        add_effects(effects, 0, fits, np.zeros(len(fits)), sizes)
+        signals.add_effects(effects, 0, fits, np.zeros(len(fits)), sizes)
         return effects.T
 
     def fitted(
@@ -199,14 +191,14 @@ class Models:
     @property
     def errors(self) -> Floats:
         """The one-step prediction errors, (dates, series)."""
-        return np.where(self._usable(), self._errors.T, np.nan)
+        return np.where(self._usable(), self._details[:, ERRORS].T, np.nan)
 
     def residual_tests(self) -> dict[str, Floats]:
         """The p-values of the tests for autocorrelation and for normality."""
-        estimated = self._fits.free().sum(axis=1)
+        residuals, estimated = self._details[:, STANDARDISED], self._fits.free().sum(axis=1)
         return {
-            "ljung_box": diagnostics.ljung_box_p(self._residuals, self.period, estimated),
-            "normality": diagnostics.normality_p(self._residuals),
+            "ljung_box": diagnostics.ljung_box_p(residuals, self.period, estimated),
+            "normality": diagnostics.normality_p(residuals),
         }
 
     def trading_days_p(self, x: Floats, weekdays: Floats) -> Floats:
@@ -218,7 +210,9 @@ class Models:
         estimated = fits.free().sum(axis=1) + fits.counts - fits.sized + fits.orders[:, FIT_DRIFT]
         wider.orders[:, [FIT_DRIFT, FIXED]] = 0, ALL_FIXED
         wider.counts[:], wider.events[:, :, 0] = count, CALENDAR + np.arange(count)
-        wider.estimate(np.where(np.isnan(x.T), np.nan, self._linearised).copy("C"), PRECISE)
+        wider.estimate(
+            np.where(np.isnan(x.T), np.nan, self._details[:, LINEARISED]).copy(), PRECISE
+        )
         freedom = np.where(wider.failed, 0, fits.summary[:, NOBS] - estimated - wider.counts)
         unexplained = (wider.summary[:, SIGMA] / fits.summary[:, SIGMA]) ** 2
         p_value[rows] = diagnostics.f_test_p(unexplained, wider.counts, freedom)
@@ -230,12 +224,9 @@ class Models:
         rows = np.flatnonzero(~self._split_models().failed & (self.sigma > 0))
         if self.period > 1 and len(rows):
             fits, split = self._fits.take(rows), self._split_models().take(rows)
-            no_events, zeros = outlier_sizes(fits, False), np.zeros(len(rows), np.int64)
-            adjusted, _ = extended_signal(
-                fits, split, by_series(x)[0], True, no_events, zeros > 0, zeros, zeros, 0, len(x)
-            )
+            scaled = self._details[rows, LINEARISED] / self.sigma[rows, None]
+            adjusted = signals.component_of(scaled, fits.spans[:, 1:], split, adjusted_only=True)
             adjusted[np.isnan(x.T[rows])] = np.nan
-            adjusted /= self.sigma[rows, None]
             p_value[rows] = diagnostics.seasonality_p(adjusted, self.period, fits.differences)
         return p_value
 
@@ -248,7 +239,7 @@ class Models:
         given = self._usable() & ~self._request.open_order & (fits.summary[:, SIGMA] > 0)
         given &= fits.free().any(axis=1)
         if given.any():
-            given[given] = extends_implausibly(fits.take(given), self._linearised[given])
+            given[given] = extends_implausibly(fits.take(given), self._details[given, LINEARISED])
             add_note(texts["note"], given, UNSAFE_NOTE)
         numbers = {"sigma": self.sigma, **{f"{k}_p": p for k, p in self.residual_tests().items()}}
         usable = self._usable()
@@ -345,12 +336,11 @@ def fit(
         details[moved], at_limit[moved] = safer.estimate_in_detail(values), False
         final.put(moved, safer)
         add_note(request.notes, np.isin(np.arange(len(fits)), rows[moved]), SAFER_NOTE)
-    residuals, linearised, errors = np.full((3, *values.shape), np.nan)
-    residuals[rows], linearised[rows], errors[rows] = details.transpose(1, 0, 2)
+    all_details = np.full((len(fits), *details.shape[1:]), np.nan)
+    all_details[rows] = details
     final.summary[at_limit & ~final.failed, STATUS] = OUTLIER_LIMIT
     fits.put(rows, final)
-    problems |= _failures(final, rows)
-    return Models(period, problems, fits, request, residuals, errors, linearised)
+    return Models(period, problems | _failures(final, rows), fits, request, all_details)
 
 
 def signal(
@@ -389,7 +379,7 @@ def signal(
         )
     fits = models._fits.take(rows)
     fits.spans = spans[rows]
-    extended, seasonal = extended_signal(
+    extended, seasonal = signals.extended_signal(
         fits,
         None if split is None else split.take(rows),
         values,

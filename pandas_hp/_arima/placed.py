@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from pandas_hp._arima.calendar import COLUMNS, Months, built_in_values
+from pandas_hp._arima.calendar import COLUMNS, Months, built_in_on_rows
 from pandas_hp._typing import Floats
 
 # The row of a date that is not on the data's calendar.
@@ -47,8 +47,7 @@ class Column(NamedTuple):
     def on_rows(self, top: int, count: int) -> Floats:
         """Its values on `count` rows from row `top`; NaN where the user gave none."""
         if self.values is None:
-            first, step = self.months
-            return built_in_values(first + top * step, step, count)[COLUMNS.index(self.name)]
+            return built_in_on_rows(self.months, top, count)[COLUMNS.index(self.name)]
         rows = top + np.arange(count)
         inside = (rows >= 0) & (rows < len(self.values))
         return np.append(self.values, np.nan)[np.where(inside, rows, -1)]

@@ -12,8 +12,6 @@ from pandas_hp._arima.borrowed import arguments_from, is_statsmodels_result
 from pandas_hp._arima.calendar import column_names, read_calendar
 from pandas_hp.errors import LimitError, OptionError
 
-__all__ = ["Arima", "as_spec", "check_period", "is_model", "min_observations"]
-
 MAX_ORDER = (24, 3, 24)
 MAX_SEASONAL_ORDER = (4, 2, 4)
 EVENT_KINDS = ("AO", "LS", "TC")

@@ -27,8 +27,6 @@ from pandas_hp._arima.layout import (
 )
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
-__all__ = ["ComponentModel", "component_models"]
-
 
 @dataclass(frozen=True)
 class ComponentModel:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from pandas_hp._arima.components.canonical import Split
-from pandas_hp._arima.components.signals import add_effects, extended_signal, outlier_sizes
+from pandas_hp._arima.components.signals import add_effects, component_of, outlier_sizes
 from pandas_hp._arima.fitting.fits import Fits
 from pandas_hp._arima.layout import DRIFT, LS, PERIOD
-from pandas_hp._typing import Bools, Floats, Ints
+from pandas_hp._typing import Bools, Floats
 
 # The share of a level shift that the filter may leave in the irregular after two years.
 _UNFOLLOWED_SHARE = 0.1
@@ -36,7 +36,7 @@ def noise_in_outliers(fits: Fits, split: Split, chosen: Bools, dates: int) -> Fl
         chosen = chosen & ~(shifts & ~_follows_shifts(split)[:, None])
     paths = np.zeros((len(fits), dates))
     add_effects(paths, 0, fits, np.zeros(len(fits)), outlier_sizes(fits, chosen))
-    return np.nan_to_num(paths - _trend_cycle(paths, fits.spans[:, 1:], split))
+    return np.nan_to_num(paths - component_of(paths, fits.spans[:, 1:], split))
 
 
 def _follows_shifts(split: Split) -> Bools:
@@ -44,17 +44,4 @@ def _follows_shifts(split: Split) -> Bools:
     steps = np.zeros((len(split.orders), 10 * delay))
     steps[:, 5 * delay :] = 1.0
     spans = np.tile(np.array([0, steps.shape[1]], np.int64), (len(steps), 1))
-    return np.abs(1 - _trend_cycle(steps, spans, split)[:, 6 * delay]) < _UNFOLLOWED_SHARE
-
-
-def _trend_cycle(paths: Floats, spans: Ints, split: Split) -> Floats:
-    """Each path's trend-cycle from its first date to its stop, as if it were the data."""
-    count, dates = paths.shape
-    zeros, false = np.zeros(count, np.int64), np.zeros(count, bool)
-    without_events = Fits.blank(
-        np.column_stack([np.arange(count, dtype=np.int64), spans]), split.orders, 1
-    )
-    kept = np.zeros((count, 0))
-    return extended_signal(
-        without_events, split, paths, False, kept, false, zeros, zeros, 0, dates
-    )[0]
+    return np.abs(1 - component_of(steps, spans, split)[:, 6 * delay]) < _UNFOLLOWED_SHARE

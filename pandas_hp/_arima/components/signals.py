@@ -122,3 +122,14 @@ def extended_signal(
     )
     add_effects(signal, origin, fits, fits.drift, kept)
     return signal, seasonal
+
+
+def component_of(rows: Floats, spans: Ints, split: Split, adjusted_only: bool = False) -> Floats:
+    """The trend-cycle or adjusted series of rows that have no events, from start to stop."""
+    count, dates = rows.shape
+    zeros, kept = np.zeros(count, np.int64), np.zeros((count, 0))
+    fits = Fits.blank(np.column_stack([np.arange(count, dtype=np.int64), spans]), split.orders, 1)
+    signal, _ = extended_signal(
+        fits, split, rows, adjusted_only, kept, zeros > 0, zeros, zeros, 0, dates
+    )
+    return signal

@@ -165,9 +165,8 @@ def estimate_columns(
         scale *= divisor
         known = counts[i] - given
         searched = examined[i, 0] - first, examined[i, 1] - first
-        regression = _start_regression(
-            series, startup, known + max_new[i] + 1, skipped, table, searched
-        )
+        capacity = known + max_new[i] + 1
+        regression = _start_regression(series, startup, capacity, skipped, table, searched)
         size = state_sizes[i]
         model = KalmanFilter(np.zeros((3, size)), np.zeros((dates, size)), np.zeros(dates), skipped)
         terms, holes = regression.terms, regression.early_holes

@@ -1,5 +1,7 @@
 """The automatic choice of differences, orders and drift, for a batch of series at once."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from pandas_hp._arima.components.signals import add_effects, linearise, outlier_sizes
@@ -35,32 +37,18 @@ _DRIFT_T = 1.0
 _FEW_HOLES = 0.05
 
 
+@dataclass
 class Search:
-    """The state of the search: the best model so far for each series.
+    """The search for each series' model. The masks say what it must choose for each."""
 
-    Parameters
-    ----------
-    fits : Fits
-        Holds the known events, and the seasonal orders and drift where they are given.
-    values : ndarray
-        The data, one row per series.
-    open_seasonal, open_drift, find_outliers : ndarray of bool
-        What is left to the search, per series.
-    """
+    fits: Fits  # with the known events, and the seasonal orders and drift where they are given
+    values: Floats  # the data, one row per series
+    open_seasonal: Bools
+    open_drift: Bools
+    find_outliers: Bools
 
-    def __init__(
-        self,
-        fits: Fits,
-        values: Floats,
-        open_seasonal: Bools,
-        open_drift: Bools,
-        find_outliers: Bools,
-    ) -> None:
-        self.fits = fits
-        self.values = values
-        self.open_seasonal = open_seasonal
-        self.open_drift = open_drift
-        self.find_outliers = find_outliers
+    def __post_init__(self) -> None:
+        fits, open_drift = self.fits, self.open_drift
         self.unseen_season = np.zeros(len(fits), bool)
         # A drift that the user asks for is the mean after one difference at most. Without a
         # difference it would be the level of the series, which must then be estimated.

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from pandas_hp._arima.calendar import Months, weekday_counts
+from pandas_hp._arima.calendar import Months, built_in_on_rows
 from pandas_hp._arima.search import diagnostics
 from pandas_hp._core.inputs.models import TESTS
 from pandas_hp._core.pipeline.run import Run
@@ -56,7 +56,7 @@ def _means_by(cycles: Floats, times: Floats) -> Floats:
 
 def _has_trading_days(cycles: Floats, months: Months, period: int, least: Floats) -> Bools:
     """Whether the weekdays explain the changes of a cycle, with a sum of squares over `least`."""
-    regressors, changes = np.diff(weekday_counts(months, 0, cycles.shape[1])), np.diff(cycles)
+    regressors, changes = np.diff(built_in_on_rows(months, 0, cycles.shape[1])[:6]), np.diff(cycles)
     present, count = ~np.isnan(changes), len(regressors)
     for season in range(period):
         changes[:, season::period], _ = diagnostics.centred(changes[:, season::period])

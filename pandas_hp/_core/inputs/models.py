@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from pandas_hp._arima.calendar import Months, weekday_counts
+from pandas_hp._arima.calendar import Months, built_in_on_rows
 from pandas_hp._arima.layout import LS
 from pandas_hp._arima.placed import Column
 from pandas_hp._arima.spec import min_observations
@@ -208,7 +208,7 @@ class Modelling:
         choice, live = self.job.get(ModelChoice), self.sample.live()
         tests = self.models.residual_tests()
         if choice.months is not None:
-            weekdays = weekday_counts(choice.months, choice.top, self.job.rows)
+            weekdays = built_in_on_rows(choice.months, choice.top, self.job.rows)[:6]
             tests["trading_days"] = self.models.trading_days_p(self.x, weekdays)
         if decomposed:
             tests["seasonality"] = self.models.seasonality_p(self.x)
