@@ -233,5 +233,6 @@ def test_a_regressor_that_gained_dates_is_no_other_option():
     changes = now.changes_since(before)
     close(changes.total, now.cycle - before.cycle, 1e-8)
     close(changes.revised_data.dropna(), np.zeros(132), 1e-8)
-    with pytest.raises(OptionError, match="differ in model"):
-        result("2016", HOLIDAYS.rename("strikes")).changes_since(before)
+    assert changes.judgement.abs().max() < 1e-8
+    other = result("2016", HOLIDAYS.shift(1, fill_value=0).rename("strikes"))
+    assert other.changes_since(before).judgement.abs().max() > 0.1
