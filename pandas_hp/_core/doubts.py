@@ -46,24 +46,15 @@ def _look_up(values: Floats) -> tuple[Bools, Array]:
 
 
 def may_hold_codes(values: Floats, extremes: Floats) -> Ints:
-    """The columns that may hold a code for a missing value, by their extremes and a few rows."""
+    """The columns whose lowest or highest value may be a code for a missing value."""
     is_round, slots = _look_up(extremes)
-    sides, columns = is_round.nonzero()
-    if not columns.size:
-        return columns
-    # Rounding undoes the error of a logarithm that was taken and reversed.
-    code, other = extremes[sides, columns].astype(np.float32), extremes[1 - sides, columns]
-    reach = np.where(_IS_UNUSUAL[slots[sides, columns]], 0, np.abs(other - code) * (2 / 3))
-    # An extreme is not far outside the others if one of them lies within its reach.
-    for rows in (values[len(values) // 2 :][:4], values[:: 1 + len(values) // 32]):
-        distance = rows[:, columns] - code
-        is_near = ((distance != 0) & (np.abs(distance) < reach)).any(axis=0)
-        if is_near.all():
-            return columns[:0]
-        columns, code, reach = columns[~is_near], code[~is_near], reach[~is_near]
-    # In a constant series, such as the zeros of a desert's rain, only an unusual value counts.
-    is_constant = extremes[0, columns] == extremes[1, columns]
-    return np.unique(columns[~is_constant | _IS_UNUSUAL[slots[0, columns]]])
+    if np.count_nonzero(is_round):
+        from pandas_hp._core.isolated_extremes import keep_isolated
+
+        is_unusual = is_round & _IS_UNUSUAL.take(slots)
+        keep_isolated(np.require(values, np.float64, "A"), extremes, is_round)
+        is_round |= is_unusual
+    return (is_round[0] | is_round[1]).nonzero()[0]
 
 
 def _codes_in(values: Floats) -> list[float]:

@@ -192,7 +192,7 @@ def test_composites_have_a_season_each(step):
     assert pattern.hp.cycle(100, input="stl").abs().max() < 1e-6
     close(pattern.hp.trend(100, freq=f"{step}D"), dense_trend(pattern, 100))
     # Days with holes remain a way to read them.
-    close(pattern.hp.trend(1e4, freq="D"), pattern.asfreq("D").hp.trend(1e4)[index])
+    close(pattern.hp.trend(1e4, freq="D"), pattern.asfreq("D").hp.trend(1e4, freq="D")[index])
 
 
 def test_modis_sites():
