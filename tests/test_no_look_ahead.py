@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from pandas_hp import Arima
+from pandas_hp.errors import OptionError
 from tests.oracles import close, walks
 from tests.test_together import DATES, OPTIONS, ROWS, chained, panel
 
@@ -54,6 +55,8 @@ CASES = [
     *((name,) for name in sorted([*OTHERS, *dated_inputs(0)])),
     *itertools.product(dated_inputs(0), ["extend", "extend ensemble", "input anomaly", "robust"]),
 ]
+# The ensemble uses no ARIMA model, so the model's regressor would have no effect.
+REFUSED = [("model regressor", "extend ensemble")]
 
 
 def data(future):
@@ -67,7 +70,7 @@ def call(names, future):
     )
 
 
-@pytest.mark.parametrize("names", CASES, ids=" + ".join)
+@pytest.mark.parametrize("names", [case for case in CASES if case not in REFUSED], ids=" + ".join)
 def test_the_future_changes_no_earlier_value(names):
     one, other = (
         accessor.decompose(**options | FIRST)
@@ -80,6 +83,13 @@ def test_the_future_changes_no_earlier_value(names):
     assert first["cycle"].iloc[KNOWN - 1].notna().any()
     close(first[:KNOWN], second[:KNOWN], 1e-9)
     assert not first[KNOWN:].equals(second[KNOWN:])
+
+
+@pytest.mark.parametrize("names", REFUSED, ids=" + ".join)
+def test_the_cases_left_out_are_refused(names):
+    accessor, options = call(names, 0)
+    with pytest.raises(OptionError, match="nothing would use the model"):
+        accessor.decompose(**options | FIRST)
 
 
 @pytest.mark.parametrize("extend", ["arima", "ensemble"])

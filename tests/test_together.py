@@ -84,7 +84,7 @@ OPTIONS = {
     "baseline": {"baseline": ("1992", "1994")},
     "forecasts growth": {"forecasts": [1.0, 0.5], "forecasts_as": "growth"},
     "restrict": {"restrict": {"cycle": {"1998": 1}}},
-    "multivariate": {"multivariate": {"z": Z, "weight": 0.1, "slope": 1}},
+    "multivariate": {"multivariate": {"z": Z, "weight": 0.1, "slope": 1, "constant": True}},
 }
 # These change nothing on data that are clean, long enough and dated; BIC may stop at one pass.
 # The others change only the errors or the trend, or give what would be estimated anyway.
