@@ -234,5 +234,7 @@ def test_a_regressor_that_gained_dates_is_no_other_option():
     close(changes.total, now.cycle - before.cycle, 1e-8)
     close(changes.revised_data.dropna(), np.zeros(132), 1e-8)
     assert changes.judgement.abs().max() < 1e-8
-    other = result("2016", HOLIDAYS.shift(1, fill_value=0).rename("strikes"))
-    assert other.changes_since(before).judgement.abs().max() > 0.1
+    other = result("2015", HOLIDAYS.shift(1, fill_value=0).rename("strikes"))
+    changes = other.changes_since(before)
+    close(changes.reestimation + changes.judgement, other.cycle - before.cycle, 1e-8)
+    assert changes.total.abs().max() > 0.1
