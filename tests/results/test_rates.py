@@ -138,3 +138,13 @@ def test_a_regressors_error_holds(persistence):
     frame, regressor = noise([0.8], count=200), noise([persistence], count=1, seed=5)[0]
     table = frame.hp.decompose(np.inf, exog=regressor, noise="ar").regression
     assert 0.85 < table["se"].median() / table["coef"].std() < 1.5
+
+
+def test_two_campaigns_cannot_show_the_noise_between_them():
+    series = noise([0], 100, 1)[0].set_axis(np.r_[0:50, 5000:5050])
+    with pytest.warns(HPWarning, match="clusters"):
+        series.hp.rate(uneven=True)
+
+
+def test_no_dates_give_no_rates(frame):
+    assert frame[:0].hp.rate()["rate"].isna().all()

@@ -22,6 +22,10 @@ _TOO_FEW = (
     f'noise="ar" needs {_FEWEST} observations at different times for a standard error, and more '
     'with seasons, breaks or regressors. noise="white" needs fewer'
 )
+_CLUSTERED = (
+    "its observations lie in a few clusters, so slow noise between them cannot be measured and "
+    "the errors may be too small"
+)
 # A regressor's error uses the periodogram of the residuals, averaged over so many frequencies.
 _BANDWIDTH = 9
 
@@ -84,6 +88,8 @@ def noise_model(run: TwoSidedRun) -> tuple[Ints, Smoother, "BlockNoise"] | None:
         if (reweighting := job.find(Reweighting)) and reweighting.robust:
             noise.inflation = _robust_inflation(smoother)
         is_enough[columns], found = noise.freedom > 2, (columns, smoother, noise)
+        for column in columns[noise.is_clustered & is_enough[columns]]:
+            run.findings.doubt(column, _CLUSTERED)
     for column in np.flatnonzero(live & ~is_enough):
         run.findings.note(column, _TOO_FEW)
     return found

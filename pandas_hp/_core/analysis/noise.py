@@ -62,6 +62,9 @@ class BlockNoise:
         )
         self.sizes = self.block.max(axis=0) + 1
         self.position = position[: self.sizes.max()].copy()
+        # Such blocks had to be made several times shorter than the trend's time scale calls for.
+        self.is_clustered = (self.position.max(axis=0) > 4 * BLOCKS) & (self.sizes <= BLOCKS)
+        self.is_clustered &= cutoffs > 2 * BLOCKS
         self.mass = mass = self.sums(weights)
 
         # A block mean is worth this many observations of precision one.

@@ -45,7 +45,8 @@ def slopes(run: TwoSidedRun, level: float, length: float) -> dict[str, Array]:
             variance *= np.where(freedom > 0, as_hp(run.solve()).noise, np.nan)
             scale = np.sqrt(variance)
         # A constant series has no trend, though rounding leaves it a slope and no error.
-        is_constant = np.fmax.reduce(run.sample.x, axis=0) == np.fmin.reduce(run.sample.x, axis=0)
+        lowest = np.fmin.reduce(run.sample.x, axis=0, initial=np.inf)
+        is_constant = lowest == np.fmax.reduce(run.sample.x, axis=0, initial=-np.inf)
         rate = np.where(run.sample.live(), np.where(is_constant, 0, slope * length), np.nan)
         scale *= np.where(np.isnan(rate), np.nan, abs(length))
         half_width = stdtrit(freedom, 0.5 + level / 2) * scale
