@@ -127,7 +127,7 @@ def rate(obj: Table | Labelled, options: Options, per: object, level: float) -> 
         # Only what holds for all the variables is kept.
         first, *others = (part[name].attrs for part in parts)
         shared = (
-            key for key in first if all(np.array_equal(first[key], o.get(key)) for o in others)
+            key for key in first if all(np.array_equal(first[key], o.get(key, ())) for o in others)
         )
         table[name].attrs = {key: first[key] for key in shared}
     table.coords["units"] = "variable", [part["rate"].attrs.get("units", "") for part in parts]

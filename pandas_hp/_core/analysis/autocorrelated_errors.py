@@ -41,7 +41,7 @@ class AutocorrelatedErrors(FieldSupplier):
         return 6 * job.rows
 
     def field(self, run: TwoSidedRun, name: str) -> Floats:
-        return run.once(_trend_errors if name == "trend_se" else _growth_errors)
+        return run.once(_curve_errors if name == "trend_se" else _growth_errors)
 
 
 def _slow_terms(smoother: Smoother) -> Iterator[Floats]:
@@ -107,7 +107,7 @@ def _curve_variances(smoother: Smoother, noise: "BlockNoise", of_growth: bool) -
     # The filter is linear, so the variances that independent components cause add up.
     for component in noise.components(of_growth):
         component[np.isnan(data)] = np.nan
-        coefficients = design and smoother.coefficients(component)
+        coefficients = smoother.coefficients(component) if design else np.zeros(0)
         net = component - design.times(coefficients) if design else component
         effect = plain.trend(net)
         expected += np.nansum(weights * effect * (net - effect), axis=0)
@@ -129,7 +129,7 @@ def _curve_variances(smoother: Smoother, noise: "BlockNoise", of_growth: bool) -
     return variances + scale * unit[int(of_growth)]
 
 
-def _curve_errors(run: TwoSidedRun, of_growth: bool) -> Floats:
+def _curve_errors(run: TwoSidedRun, of_growth: bool = False) -> Floats:
     solution, variances = as_hp(run.solve()), np.full(run.sample.x.shape, np.nan)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         if model := noise_model(run):
@@ -142,10 +142,6 @@ def _curve_errors(run: TwoSidedRun, of_growth: bool) -> Floats:
     # At lambda zero the trend is the data, and there is no noise.
     variances[:, solution.estimated.lamb == 0] = 0
     return np.sqrt(variances, out=variances)
-
-
-def _trend_errors(run: TwoSidedRun) -> Floats:
-    return _curve_errors(run, of_growth=False)
 
 
 def _growth_errors(run: TwoSidedRun) -> Floats:

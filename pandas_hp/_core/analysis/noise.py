@@ -1,8 +1,8 @@
 """A model of the noise on the trend's own time scale.
 
 The error of a trend depends only on the noise at the periods that the trend passes. So the data are
-averaged in blocks of equal time, and the block means are modelled as trend plus an AR(1). So few
-means say little about its autocorrelation, and the errors are averaged over several candidates,
+averaged in blocks of equal time, and the block means are modelled as trend plus an AR(1). A few
+means say little about its autocorrelation, so the errors are averaged over several candidates,
 weighted by their restricted likelihoods. docs/method-rates.md has the formulas.
 """
 
@@ -152,10 +152,12 @@ class BlockNoise:
         by_lag = mixture.T @ _POWERS
         by_lag[:, 0] += _ADDED @ mixture + 1e-300
         variances = by_lag[:, 0] + (_WHITE @ mixture) * self._thinness
+        # Each block takes one of the covariance's slots. Unused slots are placed far away.
         rows, series = _SLOTS.clip(max=len(variances) - 1), np.arange(len(sizes))
         is_filled = _SLOTS[:, None] < sizes
         positions = np.where(is_filled, self.position[rows], -_LONGEST_LAG * _SLOTS[:, None]).T
         lags = np.abs(positions[:, None] - positions[..., None]).clip(max=_LONGEST_LAG)
+        # In a long record the slots form a circle, on which the first follows the last.
         lags[~is_short] = np.minimum(_APART, BLOCKS - _APART)
         covariance = by_lag[series[:, None, None], lags]
         diagonal = np.where(is_short & is_filled, variances[rows], by_lag[:, 0])

@@ -37,7 +37,7 @@ def number_blocks(
         cutoff = 2 * math.pi * (lamb[j] * (last - first + step)) ** (0.5 / order)
         length, count = max(min(last - first + step, 2 * cutoff) / BLOCKS, step), 0
         # Observations in a few clusters fill few blocks, and then need shorter ones.
-        while count < min(distinct, _FEWEST_BLOCKS):
+        while count < min(distinct, _FEWEST_BLOCKS) and length > 1e-15 * (last - first):
             cutoffs[j], count, previous = cutoff / length, 0, -1
             for t in range(len(used)):
                 if used[t, j]:
