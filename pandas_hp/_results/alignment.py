@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -11,15 +12,21 @@ from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.arrays import ArrayPanel
 from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.containers.source import Source
 from pandas_hp._typing import Ints
 
 Record = TypeVar("Record", bound=Cuttable)
 
+# Every variable of a Dataset asks for the labels of all.
+_LABELS: WeakKeyDictionary[Source, pd.Index] = WeakKeyDictionary()
+
 
 def series_labels(call: Call) -> pd.Index:
     """The labels of all its series, panel after panel."""
-    source = call.source
-    return source.join_tables([pd.DataFrame(index=panel.index) for panel in source.panels]).index
+    if (source := call.source) not in _LABELS:
+        tables = [pd.DataFrame(index=panel.index) for panel in source.panels]
+        _LABELS[source] = source.join_tables(tables).index
+    return _LABELS[source]
 
 
 def _numbered(labels: pd.Index) -> pd.Index:

@@ -17,7 +17,7 @@ from pandas_hp._core.inputs.baseline import Baseline
 from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.inputs.preparation import TermFitter
 from pandas_hp._core.inputs.regressors import Regressors
-from pandas_hp._core.job import Job
+from pandas_hp._core.job import Job, Part
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.restrictions import Restrictions
@@ -101,7 +101,7 @@ class EarlierFilter:
                 match.picked(forecasts) if forecasts.follow else match.carried(forecasts, job.rows)
             )
             job = replace(job, period=max(job.period, old.period)).having(moved)
-        parts = [part for part in old.parts if isinstance(part, _MOVED_PARTS)]
+        parts: list[Part] = [part for part in old.parts if isinstance(part, _MOVED_PARTS)]
         if smoothness := old.find(Smoothness):
             parts.append(
                 replace(smoothness, lamb=np.full(1, np.nan)) if smoothness.rule else smoothness

@@ -64,15 +64,8 @@ def _measures(
     transfers = np.array([(wave @ trend, wave @ cycle) for wave in waves]).T
     for prefix, transfer in zip(("", "cycle_"), transfers, strict=True):
         for name, values in (("gain", np.abs(transfer)), ("phase", np.angle(transfer))):
-            parts.append(
-                {
-                    "measure": prefix + name,
-                    "row": -1,
-                    "lag": np.nan,
-                    "period": periods,
-                    "value": values,
-                }
-            )
+            undated = {"row": -1, "lag": np.nan, "period": periods}
+            parts.append({"measure": prefix + name, **undated, "value": values})
     return [{k: np.broadcast_to(v, part["value"].shape) for k, v in part.items()} for part in parts]
 
 
@@ -86,18 +79,13 @@ def response(call: Call, at: object, periods: ArrayLike | None) -> pd.DataFrame:
 
     def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
         panel = computation.panel
-        is_whole = isinstance(at, Integral) and not isinstance(at, bool)
-        is_year = is_whole and panel.axis.is_dated and at >= max(panel.axis.rows, 1000)
-        is_year = is_year or (
-            is_whole
-            and panel.axis.is_dated
-            and at in panel.axis.labels
-            and panel.axis.labels.dtype.kind in "iu"
-        )
-        is_position = is_whole and not is_year
-        row = (
-            int(at) if isinstance(at, Integral) and is_position else panel.axis.span_of(at, "at")[1]
-        )
+        axis, number = panel.axis, int(at) if isinstance(at, Integral) else None
+        # A whole number is a position, unless the data have dates and it can only be a year.
+        is_position = number is not None and not isinstance(at, bool)
+        if number is not None and axis.is_dated:
+            is_label = axis.labels.dtype.kind in "iu" and number in axis.labels
+            is_position &= not (is_label or number >= max(axis.rows, 1000))
+        row = number if number is not None and is_position else axis.span_of(at, "at")[1]
         blocks = computation.collect(partial(_responses, row, is_position, periods))
         names = "id", "measure", "row", "lag", "period", "value"
         found = joined_columns([part for block in blocks for part in block], names)

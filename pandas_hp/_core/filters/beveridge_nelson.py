@@ -68,7 +68,7 @@ class BeveridgeNelson(Method, Filter, Estimable):
                 record["delta"], *np.array([record["ar"], record["backcast"]], float)
             )
 
-        # A delta that the call gives stands, and needs coefficients of its own.
+        # If the call gives another delta, the coefficients must be estimated for that one.
         usable = (one if one and self.delta in (None, one[-1]["delta"]) else () for one in stored)
         return replace(self, passes=message_array(tuple(map(read, one)) for one in usable))
 

@@ -71,11 +71,12 @@ class Method:
         if not was_slow:
             return fit
         # Backcasts that do not converge magnify the last digits, which depend on the data's units.
-        # If rounding the data changes the cycle, the estimates from rounded data are reproducible.
+        # If rounding the data changes the cycle, the rounded data give the reproducible result.
         rounded = self._passes((growth / largest).round(7), ())[0]
-        if np.abs(fit.cycle / largest - rounded.cycle).max() < 1e-5:
+        cycle, x = largest * rounded.cycle, largest * rounded.demeaned
+        if np.abs(fit.cycle - cycle).max() < 1e-5 * largest:
             return fit
-        return replace(self._passes(growth, rounded.passes)[0], converged=False)
+        return replace(rounded, cycle=cycle, demeaned=x, converged=False)
 
     def _demeaned(self, growth: Floats, trend_growth: Floats) -> Floats:
         if self.mean == "dynamic":

@@ -9,18 +9,14 @@ from pandas_hp._compile.jit import inner, kernel
 from pandas_hp._core.contiguous import frozen
 from pandas_hp._core.least_squares import eliminate
 from pandas_hp._typing import Bools, Floats
-from pandas_hp.errors import OptionError
 
 # From here on, complete data leave the test regression at least two degrees of freedom.
 MIN_ADF_OBSERVATIONS = 10
 _MIN_DEGREES_OF_FREEDOM = 2
 
-# Fuller's (1976) critical values with a constant and a trend; the last is the limit.
+# Fuller's (1976) 5% critical values with a constant and a trend; the last is the limit.
 _FULLER_SIZES = (25, 50, 100, 250, 500, 100_000)
-_FULLER_VALUES = {
-    0.05: (-3.60, -3.50, -3.45, -3.43, -3.42, -3.41),
-    0.01: (-4.38, -4.15, -4.04, -3.99, -3.98, -3.96),
-}
+_FULLER_VALUES = (-3.60, -3.50, -3.45, -3.43, -3.42, -3.41)
 # A variable with less than this share of its sum of squares unexplained is redundant.
 _COLLINEAR = 1e-13
 
@@ -59,17 +55,15 @@ def _penalty_eigenvalues(nobs: int) -> Floats:
     return frozen(16 * np.sin(frequency / 2) ** 4)
 
 
-def rejects_unit_root(cycles: Floats, level: float = 0.05) -> Bools:
+def rejects_unit_root(cycles: Floats) -> Bools:
     """Whether each column rejects a unit root, tested as R's ``tseries::adf.test`` does.
 
     Regression rows that touch a hole are dropped. A column that gives no statistic counts as
     rejecting, so that boosting stops: either nothing random is left in it, or it has too few
     usable rows, which `can_test_unit_root` tells beforehand.
     """
-    if level not in _FULLER_VALUES:
-        raise OptionError(f"The unit-root test's level must be 0.05 or 0.01, not {level!r}.")
     statistics, sizes = adf_statistics(cycles)
-    return ~(statistics >= np.interp(sizes, _FULLER_SIZES, _FULLER_VALUES[level]))
+    return ~(statistics >= np.interp(sizes, _FULLER_SIZES, _FULLER_VALUES))
 
 
 def can_test_unit_root(x: Floats) -> Bools:

@@ -40,8 +40,8 @@ class _Remarks(Screen):
 
     lacking: Bools = by_series()
     # Whether those series have the default lambda, although the others were given theirs.
-    is_lambda_unknown: bool
-    other_options: str
+    is_lambda_unknown: bool = False
+    other_options: str = ""
 
     is_swept = True
 

@@ -63,10 +63,8 @@ def _with_every_series(panel: Panel, value: Any) -> Any:
     if isinstance(value, xr.DataArray) and isinstance(panel, ArrayPanel):
         for level, dim in enumerate(panel.space):
             labels, given = panel.index.unique(level), value.indexes.get(dim)
-            if given is not None and given.is_unique and given.isin(labels).all():
-                value = (
-                    value.reindex({dim: labels.to_numpy()}) if len(given) < len(labels) else value
-                )
+            if given is not None and given.is_unique and set(given) < set(labels):
+                value = value.reindex({dim: labels.to_numpy()})
     return {} if value is None else value
 
 
@@ -186,7 +184,7 @@ def _dated(panel: Panel, value: Any) -> _Dated:
 
 
 def _omits_series(panel: Panel, value: object) -> bool:
-    """Whether it is a table with a column for some of the series."""
+    """Whether it is a table with columns for only some of the series."""
     if not isinstance(value, pd.DataFrame) or value.index.nlevels > 1 or panel.is_single:
         return False
     is_wide = all(_names_series(panel, [name]) for name in value.columns)

@@ -10,7 +10,6 @@ import statsmodels.regression.linear_model as linear_model
 from numpy.testing import assert_allclose, assert_array_equal
 
 from pandas_hp._core.smoothing import stopping_rules
-from pandas_hp.errors import OptionError
 from tests.core.panels import dense_cycle_matrix, layouts, ragged_walks
 from tests.reference import log_macro, shared
 
@@ -45,7 +44,10 @@ def test_the_authors_stopping_points_are_reproduced():
         assert first_pass(np.diff(criterion(cycles)) > 0) == counts.loc[key, "iterations_bic"]
         passes = first_pass(stopping_rules.rejects_unit_root(cycles))
         assert passes == counts.loc[key, "iterations_adf_5pct"]
-        passes = first_pass(stopping_rules.rejects_unit_root(cycles, 0.01))
+        statistics, sizes = stopping_rules.adf_statistics(cycles)
+        # Fuller's 1% critical values, at which the authors drew their cycles.
+        critical = np.interp(sizes, [25, 50, 100, 250], [-4.38, -4.15, -4.04, -3.99])
+        passes = first_pass(statistics < critical)
         assert_allclose(cycles[:, passes - 1], group["cycle_adf_1pct"], atol=1e-10)
 
 
@@ -108,8 +110,3 @@ def test_columns_without_a_statistic_stop_the_boosting():
     assert_array_equal(
         stopping_rules.can_test_unit_root(x), [True, True, False, False, False, True]
     )
-
-
-def test_other_levels_are_refused():
-    with pytest.raises(OptionError, match="level"):
-        stopping_rules.rejects_unit_root(np.zeros((20, 1)), 0.1)
