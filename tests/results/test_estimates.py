@@ -246,7 +246,7 @@ def test_outliers_keep_their_dates_under_other_labels(labels):
     "made, again, says",
     [
         ({"envelope": 0.9}, {}, "envelope=0.9"),
-        ({}, {"robust": True}, "robust=False"),
+        ({}, {"smooth": 8}, "smooth=None"),
         ({"extend": "ensemble"}, {"extend": "arima"}, "extend='ensemble'"),
         ({"lamb": 400}, {"cutoff": "9 years"}, "lamb=400"),
         ({"breaks": "1975"}, {}, "breaks"),

@@ -28,6 +28,7 @@ def test_weights_reproduce_the_filter(name, at):
         )
 
 
+@pytest.mark.filterwarnings("ignore:.*equation without a constant")
 def test_weights_under_restrictions_and_equations_give_the_change():
     series, nudge = quarterly(walks(48)), walks(48, seed=3) - 50
     for prepare in (lambda hp: hp.restrict(cycle={"1970": 1}), FILTERS["multivariate"][1]):
