@@ -50,7 +50,7 @@ BY_DATE = pd.Series(1 + np.arange(600) % 3.0, pd.date_range("2000", periods=600)
         {"breaks": {12: "2000-06-08"}},
         {"lamb": {site: 1.0 + site for site in TABLE["site"].unique()}},
         {"horizon": 2},
-        {"forecasts": [300.0], "horizon": 1},
+        {"forecasts": [0.1], "forecasts_as": "growth", "horizon": 1},
         {"one_sided": True},
     ],
 )
