@@ -103,8 +103,9 @@ class Regressors(WeightRule, Estimable):
         if self.coefficients is not None and self.means is not None:
             held = self.coefficients * scales
             means = np.where(np.isnan(held), means, (self.means - offsets) / scales)
+        missing = np.asarray(~known.all(axis=0))
         columns = Dense(np.ones((len(values), 1), bool), values, means)
-        return ScaledRegressors(columns, offsets, scales, held, ~known.all(axis=0))
+        return ScaledRegressors(columns, offsets, scales, held, missing)
 
     def report_collinear(self, sample: Sample, scaled: ScaledRegressors) -> None:
         kept = scaled.columns.kept

@@ -90,6 +90,16 @@ def test_shared_terms_equal_each_series_alone(method):
         close(getattr(frame.hp, method)(**options), alone, 1e-9)
 
 
+@pytest.mark.parametrize(
+    "options", [{"input": "anomaly"}, {"input": "harmonic", "uneven": True, "cutoff": "5 years"}]
+)
+def test_errors_do_not_depend_on_the_other_series(options):
+    frame, exog = data()
+    frame.iloc[:30, 0] = frame.iloc[50:53, 0] = np.nan
+    alone = frame[0].dropna().hp.decompose(exog=exog, **options).trend_se
+    close(frame.hp.decompose(exog=exog, **options).trend_se[0][alone.index], alone, 1e-7)
+
+
 def test_an_estimated_lambda_maximises_the_likelihood_with_the_regressors_integrated_out():
     frame, exog = data()
     y = frame[0] + 5 * np.sin(np.arange(96) / 9)

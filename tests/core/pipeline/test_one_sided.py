@@ -18,6 +18,7 @@ def accessor(series, prepare):
 
 @pytest.mark.parametrize("name", FILTERS)
 @pytest.mark.parametrize("window", [None, 30])
+@pytest.mark.filterwarnings("ignore:.*without a constant")
 def test_one_sided_is_the_same_call_on_the_past(name, window):
     options, prepare = FILTERS[name]
     series = quarterly(walks(48))

@@ -140,6 +140,7 @@ def test_boosting_and_smoothing_use_the_same_order():
     np.testing.assert_allclose(y.hp.cycle(900, order=3, smooth=6), smoothed, atol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:.*without a constant")
 def test_a_second_equation_uses_the_same_order():
     y, z = quarterly(walks(40)), quarterly(walks(40, seed=1))
     trend = y.hp.multivariate(z, on="trend", weight=0.5, slope=2).trend(900, order=3)

@@ -67,8 +67,8 @@ class Harmonic(Adjustment):
     def note_unresolved(self, sample: Sample, tried: Bools, kept: Bools) -> None:
         # At two observations a cycle, either the cosine or the sine is all that there is to fit.
         edges = np.cumsum(self.counts)[:-1]
-        tried, kept = (np.split(mask[::2] | mask[1::2], edges) for mask in (tried, kept))
-        for name, wanted, fitted in zip(self.names, tried, kept, strict=True):
+        by_pattern = (np.split(mask[::2] | mask[1::2], edges) for mask in (tried, kept))
+        for name, wanted, fitted in zip(self.names, *by_pattern, strict=True):
             asked = wanted.sum(axis=0) if self.is_default else len(wanted) * wanted.any(axis=0)
             counts = np.broadcast_to(fitted.sum(axis=0), asked.shape)
             for column in np.flatnonzero(sample.live() & (counts < asked)):
