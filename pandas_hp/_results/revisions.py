@@ -21,6 +21,7 @@ from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.snapshot import snapshot
 from pandas_hp._labels.options.resolve import RESOLVERS
 from pandas_hp._labels.options.vintages import past_forecasts_for, releases_for
+from pandas_hp._option_types import Date, Releases
 from pandas_hp._options import Options
 from pandas_hp._results.base import Result
 from pandas_hp._results.turns import turning_rule
@@ -52,7 +53,7 @@ class Revisions(Result, Generic[Data]):
     1.5
     """
 
-    _vintages: Any
+    _vintages: Releases
 
     @property
     def concurrent(self) -> Data:
@@ -155,7 +156,7 @@ class Revisions(Result, Generic[Data]):
 
 
 def _one_sided(
-    start: Any, vintages: Any, forecasts: Any, panel: Panel, options: Options, job: Job
+    start: Date, vintages: Releases, forecasts: Releases, panel: Panel, options: Options, job: Job
 ) -> Job:
     # Each release has its own forecasts, in place of today's.
     job = replace(
@@ -176,7 +177,7 @@ def _one_sided(
     return job.having(history.Vintages(tables, past))
 
 
-def replayed(call: Call, start: Any, vintages: Any, forecasts: Any) -> Revisions[Any]:
+def replayed(call: Call, start: Date, vintages: Releases, forecasts: Releases) -> Revisions[Any]:
     """The history of a result's filter, on today's data cut short or on true releases."""
     why = "it replays what was known at each date"
     if "horizon" in call.options:

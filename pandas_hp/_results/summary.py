@@ -14,8 +14,6 @@ from pandas_hp._labels.containers.panel import dates_at
 from pandas_hp._results.bands import Band, ending_at
 from pandas_hp._typing import Array
 
-__all__ = ["at_rows", "dated_table", "summary"]
-
 
 def dated_table(call: Call, work: Callable[[Run], dict[str, Array]]) -> pd.DataFrame:
     """A row per series, from work that gives the row of each one's "date"."""

@@ -54,18 +54,14 @@ class Spread(NamedTuple):
     scale: Floats
 
 
-def _shocks(root: complex, length: int, pairs: int) -> Floats:
-    """Orthonormal sequences of future shocks. Any orthogonal to them leaves past cycles alone."""
-    leads = np.arange(length)[:, None]
-    waves = root**leads * (leads * abs(1 - root)) ** np.arange(pairs)
-    return np.linalg.qr(np.hstack([waves.real, waves.imag]))[0]
-
-
 def _traced_variance(future: Future, root: complex) -> Floats:
     """The variance of each date's revision, if the series is a random walk with steps of sd one."""
     start, job = future.last + 1, future.job
     length, pairs = len(future.today) - start, 1 if job.has_only(Breaks) else _PAIRS
-    walks = _shocks(root, length, pairs).cumsum(axis=0)
+    # Only the sequences of future shocks that these waves span can move past cycles.
+    leads = np.arange(length)[:, None]
+    waves = root**leads * (leads * abs(1 - root)) ** np.arange(pairs)
+    walks = np.linalg.qr(np.hstack([waves.real, waves.imag]))[0].cumsum(axis=0)
     # Steps at final dates of weight zero were not observed, and shift the whole future.
     unobserved = np.full((length, 1), math.sqrt(future.last - future.last_used))
     walks = np.hstack([walks, unobserved])
@@ -101,24 +97,12 @@ def _closed_form(run: TwoSidedRun, at_last: bool) -> tuple[Floats, Floats]:
         walk[0] += unobserved
         lasting[2] += unobserved
 
-    def variance(covariance: Floats, level: Floats, slope: Floats) -> Floats:
-        return (
-            level * (level * covariance[0] + slope * (2 * covariance[1])) + slope**2 * covariance[2]
-        )
+    def variance(cov: Floats, level: Floats, slope: Floats) -> Floats:
+        return level * (level * cov[0] + slope * (2 * cov[1])) + slope**2 * cov[2]
 
     last_gains = gains if at_last else [at_rows(gain, last) for gain in gains]
     lasting *= variance(walk, *last_gains) / variance(lasting, *last_gains)
     return trend, variance(walk + _LASTING_SHARE * (lasting - walk), *gains)
-
-
-def _futures(run: TwoSidedRun) -> dict[int, Future]:
-    """Of the series that have a band but no closed form for it."""
-    solution, sample, futures = as_hp(run.solve()), run.sample, {}
-    for column in map(int, np.flatnonzero(sample.live() & ~_has_closed_form(run))):
-        reason = "it needs 3 observations" if sample.span.used[column] < 3 else None
-        if is_revisable(run, column, solution.estimated.lamb[column], "revision band", reason):
-            futures[column] = Future(solution, column)
-    return futures
 
 
 def _added_past_the_end(ensemble: "Ensemble", leads: Ints) -> Floats:
@@ -162,8 +146,12 @@ def random_walk_spread(run: TwoSidedRun, at_last: bool = False) -> Spread:
         if not is_extended:
             now = run.solve().trend()
             np.subtract(at_rows(now, last) if at_last else now, trend, out=expected)
-    for column, future in _futures(run).items():
-        rows = [last[column]] if at_last else slice(None)
+    solution = as_hp(run.solve())
+    for column in np.flatnonzero(run.sample.live() & ~is_closed).tolist():
+        reason = "it needs 3 observations" if run.sample.span.used[column] < 3 else None
+        if not is_revisable(run, column, solution.estimated.lamb[column], "revision band", reason):
+            continue
+        future, rows = Future(solution, column), [last[column]] if at_last else slice(None)
         variance[:, column] = _traced_variance(future, roots[column])[rows]
         if not is_extended:
             expected[:, column] = _traced_change(run, future, column)[rows]
@@ -199,9 +187,9 @@ def _one_sided(run: OneSidedRun) -> Spread:
         seen = usable(sample.clean, job.weights).cumsum(axis=0)
         scale = _widened(scale, rows, seen, ensemble_of(run.inputs).years)
         return Spread(sample.x - trend - run.field("cycle"), scale)
-    if not job.get(Smoothness).rule and not in_closed_form(job.get(Smoothness).lamb).any():
+    lamb = job.get(Smoothness).lamb
+    if not job.get(Smoothness).rule and not in_closed_form(lamb).any():
         # A given lambda that is too large is too large for every prefix.
-        lamb = job.get(Smoothness).lamb
         live = np.flatnonzero(sample.live()).tolist()
         has_band = [is_revisable(run, column, lamb[column], "revision band") for column in live]
         if not any(has_band):

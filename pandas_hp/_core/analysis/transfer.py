@@ -4,12 +4,12 @@ Polynomials are coefficient arrays in rising powers. Unit roots are cancelled al
 that everything here is finite on the whole unit circle.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 from numpy.polynomial import polynomial
-from numpy.typing import ArrayLike
 
 from pandas_hp._arima.spec import Arima
 from pandas_hp._core.inputs.adjustment.x11 import x11_weights
@@ -22,7 +22,7 @@ _UNIT_ROOT = 1e-5
 _MA_LIMIT = 0.99
 
 
-def multiply(*factors: ArrayLike) -> Floats:
+def multiply(*factors: Floats | Sequence[float]) -> Floats:
     return reduce(np.convolve, factors, np.ones(1))
 
 
