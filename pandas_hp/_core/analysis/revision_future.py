@@ -69,7 +69,8 @@ class Future:
         if (weights := job.weights) is not None:
             is_unobserved = window_of(np.isnan(sample.x[:, [column]]), top, bottom, True)
             weights = np.where(is_unobserved, 1, weights)
-        job = job.without(Adjustment, Baseline, Extension, Replacement, TermFitter)
+        # The paths are not the user's data, so they need neither preparation nor checks.
+        job = job.two_sided().without(Adjustment, Baseline, Extension, Replacement, TermFitter)
         self.job = replace(job, horizon=0, weights=weights)
 
     def _run(self, job: Job, paths: Floats, present: Bools) -> TwoSidedRun:

@@ -57,7 +57,7 @@ def test_each_release_is_filtered_with_its_own_forecasts(options):
         close(found.final, gdp().hp.cycle(**own_options))
 
 
-@pytest.mark.parametrize("today", [[2000.0] * 3, {"2011": 2000.0}])
+@pytest.mark.parametrize("today", [[945.0] * 3, {"2011": 955.0}])
 def test_todays_forecasts_never_reach_past_releases(today):
     result, releases = gdp().hp.decompose(forecasts=today), _releases()
     for given in (None, releases):
