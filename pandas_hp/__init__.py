@@ -20,7 +20,7 @@ if _typing_module.TYPE_CHECKING:
     from pandas_hp._results.fitted import ArimaFit
     from pandas_hp._results.revisions import Revisions
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Arima",
     "ArimaFit",
