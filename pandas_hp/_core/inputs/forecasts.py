@@ -164,22 +164,22 @@ def _doubt_implausible(sample: Sample, series: Floats, future: Floats, kind: str
     latest, leads = series[last, np.arange(len(last))], np.arange(top, len(future))[:, None] - last
     distance = np.abs(future[top:] - latest)
     is_far = sample.live() & (distance > np.where(log, _PERCENT, np.abs(latest) * _PERCENT / 100))
-    for column in np.flatnonzero(is_far.any(axis=0)):
-        # The largest change over 1, 2, 4, ... rows. Past the series' length it doubles too.
-        history, records = series[sample.span.first[column] : last[column] + 1, column], [0.0]
-        steps = np.ceil(np.log2(leads[:, column].clip(min=1))).astype(np.int64)
-        for span in 2 ** np.arange(steps.max() + 1):
-            changes = np.abs(history[span:] - history[:-span])
-            records.append(
-                np.fmax.reduce(changes, initial=records[-1] * (1 if changes.size else 2))
-            )
-        record = np.array(records)[steps + 1]
-        wrong = is_far[:, column] & (distance[:, column] > _TIMES_THE_RECORD * record)
-        if wrong.any() and len(history) > 3:
-            sample.findings.doubt(
-                column,
-                "the forecast for ",
-                top + int(wrong.argmax()),
-                " is far from anything that the series has done. Check its units: it was read "
-                f"with forecasts_as={kind!r}, of 'level', 'growth' (in percent) and 'total'",
-            )
+    columns = np.flatnonzero(is_far.any(axis=0) & (sample.span.observed > 3))
+    if not columns.size:
+        return
+    # The largest change over 1, 2, 4, ... rows. Past a series' length it doubles too.
+    history, steps = series[:, columns], np.ceil(np.log2(leads[:, columns].clip(min=1))).astype(int)
+    lengths, records = (last - sample.span.first)[columns], [np.zeros(len(columns))]
+    for span in 2 ** np.arange(steps.max() + 1):
+        largest = np.fmax.reduce(np.abs(history[span:] - history[:-span]), axis=0, initial=0)
+        records.append(np.where(span > lengths, 2 * records[-1], np.fmax(records[-1], largest)))
+    record = np.take_along_axis(np.array(records), steps + 1, 0)
+    is_wrong = is_far[:, columns] & (distance[:, columns] > _TIMES_THE_RECORD * record)
+    for at in np.flatnonzero(is_wrong.any(axis=0)):
+        sample.findings.doubt(
+            columns[at],
+            "the forecast for ",
+            top + int(is_wrong[:, at].argmax()),
+            " is far from anything that the series has done. Check its units: it was read "
+            f"with forecasts_as={kind!r}, of 'level', 'growth' (in percent) and 'total'",
+        )
