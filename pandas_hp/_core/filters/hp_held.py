@@ -15,7 +15,8 @@ from pandas_hp._core.smoothing.smoothness import Smoothness
 def held_job(solution: HPSolution, column: int) -> Job:
     """The job of one series, without logs and with the user's targets and forecasts at zero."""
     pick, estimated = np.array([column]), solution.estimated
-    job = solution.job.having(*solution.once(HPSolution.fitted_parts)).take(pick, 1)
+    # `two_sided` also drops the checks of the data, which have no meaning for impulses.
+    job = solution.job.two_sided().having(*solution.once(HPSolution.fitted_parts)).take(pick, 1)
     if job.has(Reweighting):
         assert solution.weights is not None
         weights = solution.on_data_rows(solution.weights)[:, pick]
@@ -33,4 +34,4 @@ def held_job(solution: HPSolution, column: int) -> Job:
         noise = None if estimated.noise is None else estimated.noise[pick]
         held.append(replace(restrictions, sds=sds, noise=noise))
     parts = tuple(part.without_levels() for part in job.having(*held).parts)
-    return replace(job, parts=parts, log=np.zeros(1, bool), faults=None, min_periods=1)
+    return replace(job, parts=parts, log=np.zeros(1, bool), min_periods=1)
