@@ -9,7 +9,7 @@ import numpy as np
 
 from pandas_hp._core.contiguous import frozen
 from pandas_hp._core.smoothing import solver
-from pandas_hp._core.smoothing.design import Dense, Design, Terms
+from pandas_hp._core.smoothing.design import Dense, Design, Order, Terms, rows_of
 from pandas_hp._core.smoothing.kernels.season_means import season_kernel
 from pandas_hp._typing import Bools, Floats, Ints
 
@@ -59,8 +59,9 @@ class CalendarMeans(Terms):
         counts = seasons.totals(present.astype(float))
         return cls(counts > 0, counts / counts.sum(axis=0).clip(min=1), seasons, period)
 
-    def times(self, coefficients: Floats) -> Floats:
-        return (coefficients - (self.shares * coefficients).sum(axis=0))[self.seasons.numbers]
+    def times(self, coefficients: Floats, order: Order = "C") -> Floats:
+        centred = coefficients - (self.shares * coefficients).sum(axis=0)
+        return rows_of(centred, self.seasons.numbers, order)
 
     def sums(self, values: Floats) -> Floats:
         totals = self.seasons.totals(values)

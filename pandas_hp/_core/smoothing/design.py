@@ -6,13 +6,16 @@ or calendar means in a long series need little memory.
 
 import math
 from dataclasses import dataclass, fields, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
 from pandas_hp._core.cutting import Columns
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
+
+# A memory order. Arithmetic on arrays of different orders is several times slower.
+Order = Literal["C", "F"]
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,7 @@ class Terms:
 
     kept: Bools  # (terms x series): false for a term that a series lacks or cannot identify
 
-    def times(self, coefficients: Floats) -> Floats:
+    def times(self, coefficients: Floats, order: Order = "C") -> Floats:
         """X b as (time x series), for (terms x series) coefficients."""
         raise NotImplementedError
 
@@ -44,6 +47,10 @@ class Terms:
     @property
     def is_shared(self) -> bool:
         return all(map(is_alike, self._arrays().values()))
+
+
+def rows_of(table: Floats, rows: Ints, order: Order) -> Floats:
+    return table[rows] if order == "C" else table.T.take(rows, axis=1).T
 
 
 def is_alike(array: Array) -> bool:
@@ -69,10 +76,10 @@ class Steps(Terms):
         passed = (marks[:, :1] if is_alike(marks) else marks).cumsum(axis=0, dtype=np.int64)
         return cls(np.arange(passed[-1].max())[:, None] < passed[-1], passed)
 
-    def times(self, coefficients: Floats) -> Floats:
+    def times(self, coefficients: Floats, order: Order = "C") -> Floats:
         levels = np.vstack([np.zeros(coefficients.shape[1]), coefficients.cumsum(axis=0)])
         if self.passed.shape[1] == 1:
-            return levels[self.passed[:, 0]]
+            return rows_of(levels, self.passed[:, 0], order)
         return np.take_along_axis(levels, self.passed, axis=0)
 
     def sums(self, values: Floats) -> Floats:
@@ -92,11 +99,12 @@ class Dense(Terms):
     values: Floats  # (terms x time x series)
     means: Floats  # (terms x series)
 
-    def times(self, coefficients: Floats) -> Floats:
+    def times(self, coefficients: Floats, order: Order = "C") -> Floats:
         level = (coefficients * self.means).sum(axis=0)
         if self.values.shape[2] == 1:
-            return self.values[..., 0].T @ coefficients - level
-        return np.einsum("ktn,kn->tn", self.values, coefficients) - level
+            out = np.empty((self.values.shape[1], len(level)), order=order)
+            return np.matmul(self.values[..., 0].T, coefficients, out=out) - level
+        return np.einsum("ktn,kn->tn", self.values, coefficients, order=order) - level
 
     def sums(self, values: Floats) -> Floats:
         level = self.means * values.sum(axis=0)
@@ -134,8 +142,8 @@ class Design:
         """Each group with its rows of a (terms x series) array."""
         return list(zip(self.groups, np.split(by_term, self._edges[:-1]), strict=True))
 
-    def times(self, coefficients: Floats) -> Floats:
-        first, *others = (group.times(part) for group, part in self.split(coefficients))
+    def times(self, coefficients: Floats, order: Order = "C") -> Floats:
+        first, *others = (group.times(part, order) for group, part in self.split(coefficients))
         return sum(others, first)
 
     def sums(self, values: Floats) -> Floats:
@@ -147,10 +155,10 @@ class Design:
         steps = [isinstance(group, Steps) for group in self.groups]
         return np.repeat(steps, np.diff(self._edges, prepend=0))[:, None]
 
-    def shifts(self, coefficients: Floats) -> Floats | float:
+    def shifts(self, coefficients: Floats, order: Order) -> Floats | float:
         """The effect of the breaks alone."""
         parts = self.split(coefficients)
-        return sum(group.times(part) for group, part in parts if isinstance(group, Steps))
+        return sum(group.times(part, order) for group, part in parts if isinstance(group, Steps))
 
     def keeping(self, kept: Bools) -> "Design":
         return Design(*(replace(group, kept=part) for group, part in self.split(kept)))

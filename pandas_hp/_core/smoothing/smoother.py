@@ -12,7 +12,7 @@ import numpy as np
 from pandas_hp._core.cutting import Columns, window_of
 from pandas_hp._core.smoothing import conjugate_gradients
 from pandas_hp._core.smoothing.calendar_means import CalendarMeans
-from pandas_hp._core.smoothing.design import Design, Steps, independent, is_alike
+from pandas_hp._core.smoothing.design import Design, Order, Steps, independent, is_alike
 from pandas_hp._core.smoothing.penalty import SECOND_DIFFERENCES, Penalty
 from pandas_hp._core.spans import usable
 from pandas_hp._lazy import lazy
@@ -101,6 +101,14 @@ class Smoother:
     def _missing(self) -> Bools:
         return np.isnan(self.data)
 
+    @property
+    def _order(self) -> Order:
+        return "F" if self.data.strides[0] < self.data.strides[1] else "C"
+
+    def _terms(self, coefficients: Floats) -> Floats:
+        assert self.design is not None
+        return self.design.times(coefficients, self._order)
+
     def _masked(self, values: Floats) -> Floats:
         return np.where(self._missing, np.nan, values)
 
@@ -125,8 +133,7 @@ class Smoother:
 
     def _product(self, coefficients: Floats) -> Floats:
         """X'MX times the coefficients."""
-        assert self.design is not None
-        return self._moments(self._masked(self.design.times(coefficients)))
+        return self._moments(self._masked(self._terms(coefficients)))
 
     def _unit(self, term: int) -> Floats:
         assert self.design is not None
@@ -243,7 +250,7 @@ class Smoother:
         """Xb, the effect of all linear terms."""
         if self.design is None:
             return np.broadcast_to(0.0, values.shape)
-        return self.design.times(self.coefficients(values))
+        return self._terms(self.coefficients(values))
 
     def _net(self, values: Floats) -> Floats:
         return values if self.design is None else values - self.fitted(values)
@@ -252,8 +259,8 @@ class Smoother:
         if self.design is None:
             return self._plain(values, False)
         coefficients = self.coefficients(values)
-        trend = self._plain(values - self.design.times(coefficients), False)
-        trend += self.design.shifts(coefficients)
+        trend = self._plain(values - self._terms(coefficients), False)
+        trend += self.design.shifts(coefficients, self._order)
         return trend
 
     def cycle(self, values: Floats) -> Floats:
@@ -304,12 +311,13 @@ class Smoother:
     def trend_effect(self, coefficients: Floats) -> Floats:
         """How the trend moves, at every row, if the coefficients rise by this much."""
         assert self.design is not None
-        terms = self.design.times(coefficients)
+        terms = self._terms(coefficients)
         # For breaks this is their cycle, which the solver gives without cancellation.
         cycle = self._plain(self._masked(terms), True)
         if self._missing.any():
             np.copyto(cycle, terms - self._plain(self._masked(terms), False), where=self._missing)
-        return np.nan_to_num(cycle - (terms - self.design.shifts(coefficients)))
+        cycle -= terms - self.design.shifts(coefficients, self._order)
+        return np.where(np.isnan(cycle), 0, cycle)
 
     @lazy
     def trend_effects(self) -> Floats:
@@ -345,10 +353,9 @@ class Smoother:
             return result
         errors = self.explicit._independent_errors() * np.sqrt(self.lamb.clip(max=1))
         for batch, error in self.explicit._batches(errors):
-            assert batch.design is not None
             effect = batch.trend_effect(error)
             if self.penalty.is_continuous:
-                columns = batch._masked(batch.design.times(error))
+                columns = batch._masked(batch._terms(error))
                 growth = batch.penalty.slope(columns, batch.weights, batch.lamb)
             else:
                 growth = np.diff(effect, axis=0, prepend=effect[:1])
@@ -379,16 +386,14 @@ class Smoother:
         if self.design is None:
             return trace
         terms = self.explicit
-        assert terms.design is not None
         for error in terms._independent_errors():
-            cycle = self._plain(self._masked(terms.design.times(error)), True)
+            cycle = self._plain(self._masked(terms._terms(error)), True)
             trace += self.weighted(cycle**2).sum(axis=0)
         return trace + (self.term_counts - terms.term_counts)
 
     def _weights_through_terms(self, combination: Floats) -> Floats:
         """The weights, (series x time), that a combination of the coefficients puts on the data."""
-        assert self.design is not None
-        columns = self._masked(self.design.times(self._solve(combination)[0]))
+        columns = self._masked(self._terms(self._solve(combination)[0]))
         return self.weighted(self._plain(columns, True)).T
 
     def coefficient_variances(self, terms: Ints) -> Floats:
