@@ -31,19 +31,21 @@ def identified_breaks(breaks: Bools, used: Bools, findings: Findings, spare: int
     inside = breaks & (seen_before > 0) & (seen_before < total)
     for row, column in zip(*np.nonzero(breaks & ~inside & (total > 0)), strict=True):
         findings.note(column, "the break at ", int(row), " lies outside the series")
-    for column in np.flatnonzero(inside.any(axis=0)):
+    marked = inside.any(axis=1)
+    counts = np.where(inside[marked], seen_before[marked], 0)
+    is_repeat = inside[marked][1:] & (counts[1:] == np.maximum.accumulate(counts)[:-1])
+    is_short = inside.any(axis=0) & (total < inside.sum(axis=0) + spare)
+    for column in np.flatnonzero(is_repeat.any(axis=0) | is_short):
         rows = np.flatnonzero(inside[:, column])
         empty = np.flatnonzero(np.diff(seen_before[rows, column]) == 0)
         if empty.size:
             one, other = map(int, rows[empty[0] : empty[0] + 2])
             message = "no observation lies between the breaks at ", one, " and ", other
             findings.fail(column, *message, ". Drop one of them")
-        elif total[column] < len(rows) + spare:
+        else:
             needed = len(rows) + spare
             findings.short[int(column)] = (
                 f"it has {total[column]} observations and needs {needed} with these breaks",
             )
-        else:
-            continue
         inside[:, column] = False
     return inside

@@ -109,8 +109,12 @@ class Smoother:
         assert self.design is not None
         return self.design.times(coefficients, self._order)
 
+    @lazy
+    def _nan_if_missing(self) -> Floats:
+        return np.where(self._missing, np.nan, 0.0)
+
     def _masked(self, values: Floats) -> Floats:
-        return np.where(self._missing, np.nan, values)
+        return values + self._nan_if_missing
 
     def weighted(self, values: Floats | float = 1.0) -> Floats:
         """The values times their weights; zero where there is no observation."""
@@ -129,7 +133,11 @@ class Smoother:
     def _moments(self, values: Floats) -> Floats:
         """X'M times the values."""
         assert self.design is not None
-        return self.design.sums(self.weighted(self._plain(values, True)))
+        cycle = self._plain(values, True)
+        if len(self._means) < len(self.design.groups):
+            return self.design.sums(self.weighted(cycle))
+        # Calendar means skip NaN themselves, which saves a pass.
+        return self.design.sums(cycle if self.weights is None else cycle * self.weights)
 
     def _product(self, coefficients: Floats) -> Floats:
         """X'MX times the coefficients."""
