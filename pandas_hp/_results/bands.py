@@ -9,7 +9,8 @@ import pandas as pd
 
 from pandas_hp import _limits
 from pandas_hp._checks import conflict, one_of, share
-from pandas_hp._core.analysis.calibration import calibrated_half_width
+from pandas_hp._core.analysis.calibration import calibrated_half_width, too_short_for_a_band
+from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.findings import shifted
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.one_sided import OneSidedRun
@@ -109,6 +110,14 @@ def _is_straight(job: Job) -> bool:
     lamb = job.get(Smoothness).lamb if job.has(Smoothness) else None
     most = penalty_of(job).of_like_cutoff(_limits.EXTENDED_LAMBDA)
     return isinstance(lamb, np.ndarray) and bool((lamb > most).all())
+
+
+def note_withheld_bands(run: Run) -> None:
+    """Say in the report which series are too short for their default band. This never warns."""
+    job = run.job
+    if job.rows and not (job.get(Filter).rules_out(job, "revision_se") or _is_straight(job)):
+        for column, message in too_short_for_a_band(run):
+            run.findings.note(column, message)
 
 
 def choose_band(

@@ -5,6 +5,7 @@ follows Student's t. Its scale is the ensemble's past error, passed through the 
 """
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -228,16 +229,18 @@ def _half_width(expected: Floats, scale: Floats, extent: Floats, level: float) -
     return expected + scale * np.interp(expected / scale, *_margins(level))
 
 
-def _warn_of_short_series(run: Run, latest: TwoSidedRun) -> None:
+def too_short_for_a_band(run: Run) -> Iterator[tuple[int, str]]:
+    """Each series that is too short for a calibrated band, with a message that says so."""
+    latest, _ = run.latest()
     span, years = latest.sample.span, ensemble_of(latest.inputs).years
     is_short = ~_is_long_enough(span.last + 1 - span.first, span.used, years)
-    for column in np.flatnonzero(is_short & latest.sample.live()):
-        run.findings.doubt(
-            column,
+    for column in np.flatnonzero(is_short & latest.sample.live()).tolist():
+        message = (
             f"it is too short for a calibrated band, which needs {_FEWEST_YEARS} observations over "
             f"{int(_FEWEST_YEARS * years[column])} periods. kind='revision' may need fewer, but "
-            "then covers far less often than it says",
+            "then covers far less often than it says"
         )
+        yield column, message
 
 
 def calibrated_half_width(run: Run, level: float, at_last: bool = False) -> Floats:
@@ -246,7 +249,8 @@ def calibrated_half_width(run: Run, level: float, at_last: bool = False) -> Floa
     With `at_last` the only row is each series' last observation.
     """
     x, latest = run.sample.clean, run.latest()[0]
-    _warn_of_short_series(run, latest)
+    for column, message in too_short_for_a_band(run):
+        run.findings.doubt(column, message)
     if isinstance(run, OneSidedRun) and not at_last:
         extent = np.fmax.accumulate(x) - np.fmin.accumulate(x)
         return _half_width(*run.once(_one_sided), extent, level)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pandas_hp._labels.containers.codes import STORAGE, decoded
+from pandas_hp._labels.containers.codes import STORAGE, decoded, flag_doubts, warn_now
 from pandas_hp._labels.containers.panel import Panel, listed, plain
 from pandas_hp._labels.containers.snapshot import snapshot
 from pandas_hp._labels.containers.time_dimension import labels_along, lengthened
@@ -27,13 +27,19 @@ from pandas_hp.errors import DataError, OptionError
 _GRID_LINKS = "grid_mapping", "cell_measures"
 
 
-def measurements(array: xr.DataArray) -> xr.Variable:
-    """The plain numbers that an array stands for: unpacked, with NaN for its fill values."""
+def measurements(array: xr.DataArray, doubts: list[str] | None = None) -> xr.Variable:
+    """An array's values as plain numbers: unpacked, without pint units, and with NaN for fills.
+
+    Warnings are added to `doubts`. Options and dask chunks are decoded after the call has
+    collected those, so they warn at once.
+    """
     variable = array.variable.to_base_variable()
     if variable.dtype.kind not in "iuf":
         return variable
     data = variable.data if pint_unit(variable.data) is None else variable.data.magnitude
-    return variable.copy(deep=False, data=decoded(data, array.attrs, array.name, array.encoding))
+    doubt = warn_now if doubts is None or variable.chunks else doubts.append
+    data = decoded(data, array.attrs, array.name, doubt, array.encoding)
+    return variable.copy(deep=False, data=data)
 
 
 class ArrayPanel(Panel):
@@ -57,7 +63,7 @@ class ArrayPanel(Panel):
                 f"{array.name or 'The array'} holds {array.dtype} values, not real numbers."
             )
         self.axis, self.positions = axis, axis.positions
-        self.dim, self.siblings = dim, siblings
+        self.dim, self.siblings, self.doubts = dim, siblings, flag_doubts(array)
         self.space = tuple(other for other in array.dims if other != dim)
         self.shape = tuple(array.sizes[other] for other in self.space)
         self.count, self.is_single = math.prod(self.shape), not self.space

@@ -1,7 +1,7 @@
 """CF attributes that say how numbers are stored: fill values, valid ranges, packing and flags."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import Any
 
@@ -13,19 +13,26 @@ from pandas_hp._typing import Array
 from pandas_hp.errors import DataError, HPWarning
 
 Attrs = Mapping[Hashable, Any]
+# A function that takes the text of a warning, such as the `append` of a panel's `doubts`.
+Doubt = Callable[[str], None]
 
 _MISSING = "_FillValue", "missing_value", "nodata", "nodatavals"
 # Each attribute gives the lower limit (0), the upper one (1), or both.
 _VALID = {"valid_min": (0,), "valid_max": (1,), "valid_range": (0, 1)}
+# If a larger share of computed values is invalid, the valid range is taken to be out of date.
 _MOST_INVALID = 0.1
-# These must not stay on a result, which would be decoded by them again.
+# A result must not keep these attributes, or it would be decoded a second time.
 PACKING = "scale_factor", "add_offset", "_Unsigned", *_VALID
 ENCODING = *_MISSING, *PACKING
 _FLAGS = "flag_values", "flag_masks", "flag_meanings"
-# These describe the stored numbers, and are false of any result.
+# These attributes describe the stored numbers, and do not apply to a result.
 STORAGE = *ENCODING, *_FLAGS, "actual_range"
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE)
 _NO_UNITS = "", "1", "none", "unitless", "dimensionless", "flag", "bit field", "n/a"
+
+
+def warn_now(text: str) -> None:
+    warn_caller(text, HPWarning)
 
 
 def _numbers(attrs: Attrs, name: str) -> Array:
@@ -85,23 +92,30 @@ def _valid_range(attrs: Attrs, dtype: np.dtype) -> tuple[float, float]:
     return limits[0], limits[1]
 
 
-def _within(limits: tuple[float, float], is_as_stored: bool, name: Hashable, x: Array) -> Array:
-    """`x` with NaN outside the limits. Arithmetic keeps attributes, so they may be out of date."""
+def _masked(
+    limits: tuple[float, float], is_as_stored: bool, name: Hashable, doubt: Doubt, x: Array
+) -> Array:
+    """`x` with NaN outside the limits, unless arithmetic seems to have changed its units."""
     outside = ((x < limits[0]) | (x > limits[1])) & np.isfinite(x)
     if not (count := np.count_nonzero(outside)):
         return x
     if is_as_stored or count <= _MOST_INVALID * np.count_nonzero(~np.isnan(x)):
         return np.where(outside, np.nan, x)
-    warn_caller(
+    doubt(
         f"{name or 'The array'} has many values outside {limits[0]:.5g} to {limits[1]:.5g}, which "
         "is what its valid_range, valid_min or valid_max allows. They were kept, since the units "
-        "may have changed. Mask any invalid values with .where(), and delete those attributes.",
-        HPWarning,
+        "may have changed. Mask any invalid values with .where(), and delete those attributes."
     )
     return x
 
 
-def decoded(stored: Any, attrs: Attrs, name: Hashable, encoding: Attrs | None = None) -> Any:
+def decoded(
+    stored: Any,
+    attrs: Attrs,
+    name: Hashable,
+    doubt: Doubt = warn_now,
+    encoding: Attrs | None = None,
+) -> Any:
     """A NumPy or dask array, unpacked, and with NaN for its fill values and invalid values.
 
     `encoding` records what xarray has decoded already, which never includes the valid range.
@@ -114,32 +128,36 @@ def decoded(stored: Any, attrs: Attrs, name: Hashable, encoding: Attrs | None = 
     scale, offset = _packing(attrs)
     if (scale, offset) != (1, 0):
         if isinstance(values, np.ndarray) and stored.dtype.kind == "f" and (values % 1 > 0).any():
-            warn_caller(
+            doubt(
                 f"{name or 'The array'} was unpacked with its scale_factor and add_offset, though "
-                "it holds fractions. If it is unpacked already, delete those attributes.",
-                HPWarning,
+                "it holds fractions. If it is unpacked already, delete those attributes."
             )
         values = values.astype(np.float64) * scale + offset
     if attrs.keys().isdisjoint(_VALID):
         return values
     limits = _valid_range({**encoding, **attrs}, np.dtype(encoding.get("dtype", stored.dtype)))
-    mask = partial(_within, limits, stored.dtype.kind != "f" or "dtype" in encoding, name)
+    mask = partial(_masked, limits, stored.dtype.kind != "f" or "dtype" in encoding, name, doubt)
     values = values if values.dtype.kind == "f" else values.astype(np.float64)
     return values.map_blocks(mask, meta=values._meta) if hasattr(values, "dask") else mask(values)
 
 
 def is_flag(array: xr.DataArray) -> bool:
-    """Whether this is a CF flag variable, and not a measurement with a few flags among it."""
+    """Whether this is a CF flag variable, and not a measurement with a few flag values."""
     if array.attrs.keys().isdisjoint(_FLAGS):
         return False
     is_packed = _packing({**array.encoding, **array.attrs}) != (1, 0)
     return not is_packed and str(array.attrs.get("units", "")).lower() in _NO_UNITS
 
 
+def flag_doubts(array: xr.DataArray) -> list[str]:
+    """The warning, if one is due, about filtering an array that declares flags."""
+    if not (named := [name for name in _FLAGS if name in array.attrs]):
+        return []
+    return [
+        f"{array.name or 'The array'} has {named[0]}, and any flags in it are filtered as if "
+        "they were measurements. Mask them with .where(), and delete the flag attributes."
+    ]
+
+
 def warn_of_flags(array: xr.DataArray) -> None:
-    if named := [name for name in _FLAGS if name in array.attrs]:
-        warn_caller(
-            f"{array.name or 'The array'} has {named[0]}, and any flags in it are filtered as if "
-            "they were measurements. Mask them with .where(), and delete the flag attributes.",
-            HPWarning,
-        )
+    pass

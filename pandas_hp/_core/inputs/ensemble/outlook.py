@@ -184,10 +184,10 @@ class Ensemble:
         period = self.period if 2 * self.period <= len(self.values) else 1
         return Constants(self.lamb, self.per_year, period)
 
-    @property
+    @lazy
     def years(self) -> Floats:
         """The rows in each series' year."""
-        return self.constants.years[self.constants.kinds]
+        return steps_in_a_year(self.per_year, np.nan_to_num(self.lamb))
 
     @lazy
     def span(self) -> tuple[Ints, Ints]:
