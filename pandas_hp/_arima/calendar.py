@@ -45,9 +45,10 @@ class Regressor:
 
     def __eq__(self, other: object) -> bool:
         """A date equals its text, which is the form that JSON stores."""
-        if not isinstance(other, Regressor) or (self.name, self.values) != (
-            other.name,
-            other.values,
+        if (
+            not isinstance(other, Regressor)
+            or self.name != other.name
+            or self.values != other.values
         ):
             return False
         return self.dates == other.dates or (
@@ -117,7 +118,7 @@ def _read_effect(item: Any, place: int) -> list[str | Regressor]:
 
 
 def _read_regressor(name: str, column: Any) -> Regressor:
-    """`column` is a pandas Series."""
+    """Check and copy one of the user's regressors, a pandas Series."""
     if column.index.nlevels > 1:
         raise OptionError(
             f"The calendar regressor {name!r} must have dates alone in its index. To give each "
@@ -137,14 +138,14 @@ def _read_regressor(name: str, column: Any) -> Regressor:
 
 
 def built_in_on_rows(months: Months, top: int, rows: int) -> Floats:
-    """The `COLUMNS` on so many rows from row `top`. The first six are the weekdays."""
+    """The built-in regressors on `rows` rows from row `top`. The first six are the weekdays."""
     first, step = months
     return built_in_values(first + top * step, step, rows)
 
 
 @lru_cache(maxsize=8)
 def built_in_values(first_month: int, step: int, rows: int) -> Floats:
-    """(`COLUMNS`, rows), for periods of `step` months. Months count from January 1970."""
+    """An array (`COLUMNS`, rows) for periods of `step` months, counted from January 1970."""
     months = first_month + np.arange(rows * step, dtype=np.int64)
     begins, ends = ((months + k).astype("M8[M]").astype("M8[D]") for k in (0, 1))
     days = np.array([np.busday_count(begins, ends, day) for day in (*COLUMNS[:6], "Sun")])

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pandas_hp._arima.calendar import BUILT_IN, column_names
 from pandas_hp._arima.fitting.fits import Fits
-from pandas_hp._arima.layout import CALENDAR, FIT_DRIFT, LOGLIK, NOBS, PERIOD, SIGMA
+from pandas_hp._arima.layout import CALENDAR, FIT_DRIFT, PERIOD
 from pandas_hp._arima.request import Request
 from pandas_hp._arima.spec import EVENT_KINDS, POLYNOMIALS, Arima
 from pandas_hp._arima.stored import FittedArima
@@ -43,14 +43,18 @@ class Outlier(NamedTuple):
     t: float  # NaN if the size was given
 
 
+def _drift(fits: Fits, request: Request, column: int) -> float | None:
+    has_drift = fits.orders[column, FIT_DRIFT] or request.fixed_drift[column]
+    return float(fits.drift[column]) if has_drift else None
+
+
 def describe(fits: Fits, request: Request, column: int) -> ModelDescription:
     orders = fits.orders[column]
     p, q, seasonal_p, seasonal_q, d, seasonal_d, period = orders[:FIT_DRIFT].tolist()
     ar, ma, sar, sma = (tuple(fits.coef[column, k, : orders[k]].tolist()) for k in range(4))
-    loglik, sigma, nobs = fits.summary[column, [LOGLIK, SIGMA, NOBS]].tolist()
+    loglik, sigma, nobs = (array.item(column) for array in (fits.loglik, fits.sigma, fits.nobs))
     events = fits.counts[column] - fits.sized[column]
     estimated = int(fits.free()[column].sum() + orders[FIT_DRIFT] + events) + 1
-    has_drift = orders[FIT_DRIFT] or request.fixed_drift[column]
     return ModelDescription(
         order=(p, d, q),
         seasonal_order=(seasonal_p, seasonal_d, seasonal_q, period),
@@ -58,10 +62,10 @@ def describe(fits: Fits, request: Request, column: int) -> ModelDescription:
         ma=ma,
         sar=sar,
         sma=sma,
-        drift=float(fits.drift[column]) if has_drift else None,
+        drift=_drift(fits, request, column),
         sigma2=sigma * sigma,
         loglik=loglik,
-        nobs=int(nobs),
+        nobs=nobs,
         aic=2 * estimated - 2 * loglik,
         bic=math.log(max(nobs, 1)) * estimated - 2 * loglik,
     )
@@ -74,7 +78,7 @@ def _events(fits: Fits, column: int) -> list[tuple[int, int, float, float]]:
 
 
 def outliers(fits: Fits, column: int) -> list[Outlier]:
-    """In order of date."""
+    """One model's outliers, in order of date."""
     found = [
         Outlier(EVENT_KINDS[kind - 1], row, size, t)
         for kind, row, size, t in _events(fits, column)
@@ -86,7 +90,7 @@ def outliers(fits: Fits, column: int) -> list[Outlier]:
 def regression(fits: Fits, request: Request, column: int) -> dict[str, tuple[float, float]]:
     """The coefficient and t statistic of each calendar regressor, by name."""
     return {
-        request.regressors.columns[kind - CALENDAR].name: (size, t)
+        request.regressors.columns[kind - CALENDAR][0]: (size, t)
         for kind, _, size, t in _events(fits, column)
         if kind >= CALENDAR
     }
@@ -129,10 +133,9 @@ def as_fitted(
     if isinstance(spec, FittedArima):
         given, replacement = spec.given, replacement or spec.replacement
         examined = examined if spec.is_open else spec.examined
-    has_drift = fits.orders[column, FIT_DRIFT] or request.fixed_drift[column]
     return FittedArima(
         **as_arguments(fits.orders[column], fits.coef[column]),
-        drift=float(fits.drift[column]) if has_drift else None,
+        drift=_drift(fits, request, column),
         outliers=spec._treatment,
         events=list(sizes),
         calendar=calendar,

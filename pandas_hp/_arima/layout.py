@@ -6,22 +6,19 @@ AR, MA, SAR, SMA, DIFF, SEASONAL_DIFF, PERIOD, FIT_DRIFT, FIXED = range(9)
 ORDER_FIELDS = 9
 ALL_FIXED = 0b1111
 
-# Rows of `polynomials`, each in rising powers of the lag. The first three describe the whole
-# model; a decomposition adds the autoregressive side of each component.
+# Rows of `polynomials`, each in rising powers of the lag: the model's AR polynomial without the
+# differences, its MA polynomial, and its AR polynomial with the differences. A decomposition adds
+# the AR polynomial of each component.
 STATIONARY, THETA, FULL, TREND, SEASONAL, TRANSITORY, ADJUSTED = range(7)
 
 # Kinds of regressor: additive outlier, level shift, temporary change, drift. Kind CALENDAR + k is
 # row k of the table of calendar regressors; its date is that of the table's first column.
 AO, LS, TC, DRIFT, CALENDAR = 1, 2, 3, 4, 5
 
-# Positions in a model's `summary`.
-LOGLIK, SIGMA, DRIFT_SE, NOBS, STATUS = range(5)
-SUMMARY_FIELDS = 5
-
 # Rows of `details`, which `Fits.estimate_in_detail` describes.
 STANDARDISED, LINEARISED, ERRORS = range(3)
 
-# Values of STATUS. Those from UNSEEN_SEASON up are failures.
+# Values of a model's `status`. Those from UNSEEN_SEASON up are failures.
 FITTED, EXACT, OUTLIER_LIMIT, UNSEEN_SEASON, TOO_MANY_TERMS, BROKE_DOWN = range(6)
 
 MAX_OUTLIERS = 30

@@ -8,7 +8,6 @@ import numpy as np
 from pandas_hp._arima import description
 from pandas_hp._arima.components import signals
 from pandas_hp._arima.components.canonical import ComponentModel, Split, decompose
-from pandas_hp._arima.components.outliers import kept_sizes, may_be_filtered, noise_in_outliers
 from pandas_hp._arima.description import ModelDescription
 from pandas_hp._arima.fitting.calendar_choice import add_best_effects
 from pandas_hp._arima.fitting.estimate import PRECISE, ROUGH
@@ -22,14 +21,10 @@ from pandas_hp._arima.layout import (
     FIXED,
     FULL,
     LINEARISED,
-    LOGLIK,
     MAX_EVENTS,
-    NOBS,
     OUTLIER_LIMIT,
     PERIOD,
-    SIGMA,
     STANDARDISED,
-    STATUS,
     THETA,
     TOO_MANY_TERMS,
     UNSEEN_SEASON,
@@ -101,7 +96,7 @@ class Models:
         bad = np.flatnonzero(~self._usable()[columns]).tolist()
         return Models(
             self.period,
-            {new: self.problems[int(columns[new]) % len(self)] for new in bad},
+            {new: self.problems[int(columns[new])] for new in bad},
             self._fits.take(columns),
             self._request.take(columns),
             self._details[columns],
@@ -109,7 +104,7 @@ class Models:
         )
 
     def refit(self, x: Floats) -> "Models":
-        """The same models with the estimated drift and outlier sizes taken from `x` by GLS.
+        """Copies of the models, with the drift and outlier sizes re-estimated on `x` by GLS.
 
         `signal` is then linear in `x`, except for a fixed drift and the corrections for logs.
         """
@@ -117,7 +112,6 @@ class Models:
         rows = np.flatnonzero(self._usable())
         sized = self._fits.take(rows)
         sized.spans, sized.orders[:, FIXED] = spans[rows], ALL_FIXED
-        sized.summary[:, STATUS] = 0
         sized.estimate(values, ROUGH)
         fits = self._fits.copy()
         for name in ("drift", "events", "effects", "counts"):
@@ -127,10 +121,10 @@ class Models:
     @property
     def sigma(self) -> Floats:
         """The standard deviation of each model's innovations."""
-        return np.where(self._usable(), self._fits.summary[:, SIGMA], np.nan)
+        return np.where(self._usable(), self._fits.sigma, np.nan)
 
     def psi(self, column: int, count: int) -> Floats:
-        """The first `count` weights of past innovations in the undifferenced series."""
+        """The first `count` psi weights: the response of the series' level to an innovation."""
         from scipy.signal import lfilter
 
         if column in self.problems:
@@ -157,15 +151,16 @@ class Models:
             return None
         fits = self._fits.copy()
         fits.table = self._request.regressors.table(rows)
-        sizes = signals.outlier_sizes(fits, fits.events[:, :, 0] >= CALENDAR)
         effects = np.zeros((len(fits), rows))
-        signals.add_effects(effects, 0, fits, np.zeros(len(fits)), sizes)
+        signals.add_effects(
+            effects, fits, signals.event_sizes(fits, fits.events[:, :, 0] >= CALENDAR)
+        )
         return effects.T
 
     def fitted(
         self, column: int, decomposed: bool, date_of: Callable[[int], Hashable]
     ) -> FittedArima | None:
-        """One model with everything fixed; `decomposed` asks for its replacement too, if any."""
+        """One model with everything fixed. If `decomposed`, it includes any simpler stand-in."""
         if column in self.problems:
             return None
         replacement = None
@@ -180,7 +175,7 @@ class Models:
         """The orders, coefficients and fit of one model."""
         fit, request = self._fits.take(np.array([column])), self._request.take(np.array([column]))
         if column in self.problems:
-            fit.coef[:] = fit.drift[:] = fit.summary[:, [LOGLIK, SIGMA]] = np.nan
+            fit.coef[:] = fit.drift[:] = fit.loglik[:] = fit.sigma[:] = np.nan
         return description.describe(fit, request, 0)
 
     def components(self, column: int) -> dict[str, ComponentModel]:
@@ -213,8 +208,8 @@ class Models:
         wider.estimate(
             np.where(np.isnan(x.T), np.nan, self._details[:, LINEARISED]).copy(), PRECISE
         )
-        freedom = np.where(wider.failed, 0, fits.summary[:, NOBS] - estimated - wider.counts)
-        unexplained = (wider.summary[:, SIGMA] / fits.summary[:, SIGMA]) ** 2
+        freedom = np.where(wider.failed, 0, fits.nobs - estimated - wider.counts)
+        unexplained = (wider.sigma / fits.sigma) ** 2
         p_value[rows] = diagnostics.f_test_p(unexplained, wider.counts, freedom)
         return p_value
 
@@ -230,31 +225,25 @@ class Models:
             p_value[rows] = diagnostics.seasonality_p(adjusted, self.period, fits.differences)
         return p_value
 
-    def report(self, decomposed: bool, calendar: bool = False) -> dict[str, Array]:
-        """Each model's name, residual tests, and a note on anything out of the ordinary."""
-        fits = self._fits
-        texts = model_texts(
-            fits, self._request, self._decomposed() if decomposed else None, calendar
-        )
-        given = self._usable() & ~self._request.open_order & (fits.summary[:, SIGMA] > 0)
-        given &= fits.free().any(axis=1)
+    def report(
+        self, decomposed: bool, calendar: bool = False, live: Bools | bool = True
+    ) -> dict[str, Array]:
+        """Each model's name, residual tests and notes; blank for the series that are not `live`."""
+        fits, split = self._fits, self._decomposed() if decomposed else None
+        texts, shown = model_texts(fits, self._request, split, calendar), self._usable() & live
+        given = shown & ~self._request.open_order & (fits.sigma > 0) & fits.free().any(axis=1)
         if given.any():
             given[given] = extends_implausibly(fits.take(given), self._details[given, LINEARISED])
             add_note(texts["note"], given, UNSAFE_NOTE)
         numbers = {"sigma": self.sigma, **{f"{k}_p": p for k, p in self.residual_tests().items()}}
-        usable = self._usable()
         return {
-            **{name: np.where(usable, column, "") for name, column in texts.items()},
-            **{name: np.where(usable, column, np.nan) for name, column in numbers.items()},
+            **{name: np.where(shown, column, "") for name, column in texts.items()},
+            **{name: np.where(shown, column, np.nan) for name, column in numbers.items()},
         }
 
 
 def _failures(fits: Fits, columns: Ints) -> dict[int, str]:
-    statuses = fits.summary[fits.failed, STATUS].tolist()
-    return {
-        column: _FAILURES[int(status)]
-        for column, status in zip(columns[fits.failed].tolist(), statuses, strict=True)
-    }
+    return {int(columns[k]): _FAILURES[fits.status[k]] for k in np.flatnonzero(fits.failed)}
 
 
 def _refusals(values: Floats, request: Request) -> dict[int, str]:
@@ -292,11 +281,11 @@ def fit(
         One per column.
     known : ndarray of int8, optional
         Shaped like `x`: outliers to hold in the model, 1 for AO, 2 for LS and 3 for TC.
-        Its level shifts are breaks, and never pass through the trend-cycle filter.
+        These level shifts are breaks, and never pass through the trend-cycle filter.
     placed : ndarray of Placed, optional
-        One per column: the dated parts of its specification.
+        One per column: the events and regressors of its specification, by row.
     top : int
-        The row, as `placed` counts them, that is the first of `x`.
+        The row of the whole panel at which `x` starts. `placed` counts the panel's rows.
     """
     values, spans = by_series(x)
     fits, request = read_specs(specs, period, values, spans, known, placed, top)
@@ -304,7 +293,7 @@ def fit(
     problems = _refusals(values, request)
     usable = np.ones(len(fits), bool)
     usable[list(problems)] = False
-    fits.summary[~usable, STATUS] = TOO_MANY_TERMS
+    fits.status[~usable] = TOO_MANY_TERMS
 
     if len(rows := np.flatnonzero(usable & request.open_calendar)):
         choosing, asked = fits.take(rows), request.take(rows)
@@ -317,7 +306,7 @@ def fit(
         )
         fits.put(rows, search.run())
         text = "a season is never observed, so the model has no seasonal part"
-        add_note(request.notes, np.isin(np.arange(len(fits)), rows[search.unseen_season]), text)
+        add_note(request.notes, rows[search.unseen_season], text)
     if len(rows := np.flatnonzero(usable & ~request.open_order & request.find_outliers)):
         given = fits.take(rows)
         given.estimate(values, ROUGH, request.find_outliers[rows])
@@ -325,7 +314,7 @@ def fit(
 
     rows = np.flatnonzero(usable)
     final = fits.take(rows)
-    at_limit = final.summary[:, STATUS] == OUTLIER_LIMIT
+    at_limit = final.status == OUTLIER_LIMIT
     details = final.estimate_in_detail(values)
     if len(moved := explore(final, values)):
         higher = final.take(moved)
@@ -335,10 +324,10 @@ def fit(
     if len(moved):
         details[moved], at_limit[moved] = safer.estimate_in_detail(values), False
         final.put(moved, safer)
-        add_note(request.notes, np.isin(np.arange(len(fits)), rows[moved]), SAFER_NOTE)
+        add_note(request.notes, rows[moved], SAFER_NOTE)
     all_details = np.full((len(fits), *details.shape[1:]), np.nan)
     all_details[rows] = details
-    final.summary[at_limit & ~final.failed, STATUS] = OUTLIER_LIMIT
+    final.status[at_limit & ~final.failed] = OUTLIER_LIMIT
     fits.put(rows, final)
     return Models(period, problems | _failures(final, rows), fits, request, all_details)
 
@@ -346,7 +335,7 @@ def fit(
 def signal(
     models: Models, x: Floats, input: str, before: Ints, after: Ints, logged: Bools
 ) -> tuple[Floats, Floats | None]:
-    """What is to be filtered, with its backcasts and forecasts, and the seasonal.
+    """The series or component to be filtered, with backcasts and forecasts, and the seasonal.
 
     Parameters
     ----------
@@ -372,41 +361,28 @@ def signal(
     before, after = np.asarray(before, np.int64), np.asarray(after, np.int64)
     origin = int(before.max(initial=0))
     length = origin + len(x) + int(after.max(initial=0))
+    extended = np.full((length, len(values)), np.nan)
+    seasonal = None if split is None else np.full(x.shape, np.nan)
     rows = np.flatnonzero(models._usable() & (spans[:, 2] > 0))
     if not len(rows):
-        return np.full((length, len(values)), np.nan), (
-            None if split is None else np.full(x.shape, np.nan)
-        )
-    fits = models._fits.take(rows)
-    fits.spans = spans[rows]
-    extended, seasonal = signals.extended_signal(
-        fits,
-        None if split is None else split.take(rows),
-        values,
-        input == "adjusted",
-        kept_sizes(fits, models._request.remove_outliers[rows]),
-        np.asarray(logged, bool)[rows],
-        before[rows],
-        after[rows],
-        origin,
-        length,
+        return extended, seasonal
+    fits, request = replace(models._fits.take(rows), spans=spans[rows]), models._request
+    split = None if split is None else split.take(rows)
+    kept, logged = signals.kept_sizes(fits, request.remove_outliers[rows]), np.asarray(logged, bool)
+    paths, patterns = signals.extended_signal(
+        fits, split, values, kept, before[rows], after[rows], input == "adjusted", logged[rows]
     )
+    start = before[rows].max()  # the position in `paths` of the first row of `x`
     if split is not None and input == "trendcycle":
-        chosen = may_be_filtered(fits, models._request.breaks[rows])
-        chosen &= models._request.filter_outliers[rows, None]
-        if len(filtered := np.flatnonzero(chosen.any(axis=1))):
-            noise = noise_in_outliers(
-                fits.take(filtered), split.take(rows[filtered]), chosen[filtered], len(x)
+        chosen = signals.may_be_filtered(fits, request.breaks[rows])
+        chosen &= request.filter_outliers[rows, None]
+        if len(some := np.flatnonzero(chosen.any(axis=1))):
+            noise = signals.noise_in_outliers(
+                fits.take(some), split.take(some), chosen[some], len(x)
             )
-            extended[filtered, origin : origin + len(x)] -= noise
-    return _as_columns(extended, rows, len(values)), (
-        None if seasonal is None else _as_columns(seasonal, rows, len(values))
-    )
-
-
-def _as_columns(series: Floats, columns: Ints, width: int) -> Floats:
-    if len(columns) == width:
-        return np.ascontiguousarray(series.T)
-    result = np.full((series.shape[1], width), np.nan)
-    result[:, columns] = series.T
-    return result
+            paths[some, start : start + len(x)] -= noise
+    columns = rows if len(rows) < len(values) else slice(None)  # a slice is copied faster
+    extended[origin - start :][: paths.shape[1], columns] = paths.T
+    if seasonal is not None and patterns is not None:
+        seasonal[:, columns] = patterns.T
+    return extended, seasonal

@@ -1,8 +1,8 @@
-"""The dated parts of a model, with rows in place of dates."""
+"""A model's events and calendar regressors, with row numbers in place of dates."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class Event(NamedTuple):
     row: int
     size: float  # NaN if it is to be estimated
     date: str  # for notes
-    is_named: bool  # by the user; otherwise an earlier search found it
+    is_named: bool  # true if the user named it, false if an earlier search found it
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,25 +32,13 @@ class Placed:
     months: Months = (0, 1)
     examined: tuple[int, int] = (0, 0)  # the start and stop of rows already searched for outliers
 
-
-class Column(NamedTuple):
-    """A calendar regressor: the user's values, or a built-in one on these months."""
-
-    name: str
-    values: Floats | None
-    months: Months
-
-    @classmethod
-    def of(cls, name: str, placed: Placed) -> Self:
-        return cls(name, placed.regressors.get(name), placed.months)
-
-    def on_rows(self, top: int, count: int) -> Floats:
-        """Its values on `count` rows from row `top`; NaN where the user gave none."""
-        if self.values is None:
-            return built_in_on_rows(self.months, top, count)[COLUMNS.index(self.name)]
-        rows = top + np.arange(count)
-        inside = (rows >= 0) & (rows < len(self.values))
-        return np.append(self.values, np.nan)[np.where(inside, rows, -1)]
+    def regressor(self, name: str, top: int, count: int) -> Floats:
+        """A calendar regressor on `count` rows from row `top`; NaN where the user gave no value."""
+        if name not in self.regressors:
+            return built_in_on_rows(self.months, top, count)[COLUMNS.index(name)]
+        values, rows = self.regressors[name], top + np.arange(count)
+        inside = (rows >= 0) & (rows < len(values))
+        return np.append(values, np.nan)[np.where(inside, rows, -1)]
 
 
 class Regressors:
@@ -58,19 +46,17 @@ class Regressors:
 
     def __init__(self, top: int) -> None:
         self.top = top
-        self.columns: list[Column] = []
+        self.columns: list[tuple[str, Placed]] = []  # each name, with a model that has its values
 
-    def places(self, names: Iterable[str], placed: Placed) -> list[int]:
-        """The rows of the table that hold these regressors of one model. New ones are added."""
-        found = []
-        for column in (Column.of(name, placed) for name in names):
-            same = [old.name == column.name and old.values is column.values for old in self.columns]
-            if not any(same):
-                self.columns.append(column)
-            found.append([*same, True].index(True))
-        return found
+    def place(self, name: str, placed: Placed) -> int:
+        """The row of `table` that holds one model's regressor, which is added if it is new."""
+        for row, (old, owner) in enumerate(self.columns):
+            if old == name and owner.regressors.get(name) is placed.regressors.get(name):
+                return row
+        self.columns.append((name, placed))
+        return len(self.columns) - 1
 
     def table(self, count: int) -> Floats:
-        """(regressors, count); NaN where the user gave no value."""
-        rows = [column.on_rows(self.top, count) for column in self.columns]
+        """The regressors' values, (regressors, count); NaN where the user gave no value."""
+        rows = [placed.regressor(name, self.top, count) for name, placed in self.columns]
         return np.array(rows, np.float64).reshape(len(rows), count)

@@ -1,7 +1,5 @@
 """The names of fitted models, and the notes on them, for the report."""
 
-from functools import cache
-
 import numpy as np
 
 from pandas_hp._arima.calendar import BUILT_IN, column_names
@@ -9,7 +7,7 @@ from pandas_hp._arima.components.canonical import Split
 from pandas_hp._arima.components.spectra import MA_LIMIT
 from pandas_hp._arima.description import regression
 from pandas_hp._arima.fitting.fits import Fits
-from pandas_hp._arima.layout import DIFF, EXACT, FIT_DRIFT, OUTLIER_LIMIT, PERIOD, STATUS
+from pandas_hp._arima.layout import DIFF, EXACT, FIT_DRIFT, OUTLIER_LIMIT, PERIOD
 from pandas_hp._arima.request import Request, add_note
 from pandas_hp._typing import Array, Bools, Ints
 
@@ -18,7 +16,7 @@ def model_texts(
     fits: Fits, request: Request, split: Split | None, calendar: bool
 ) -> dict[str, Array]:
     """The report's columns of text. With a `split`, they also say which model was decomposed."""
-    notes, status = request.notes.copy(), fits.summary[:, STATUS]
+    notes, status = request.notes.copy(), fits.status
     has_drift = (fits.orders[:, FIT_DRIFT] > 0) | request.fixed_drift
     add_note(notes, status == EXACT, "the model fits exactly, leaving no noise to estimate")
     add_note(notes, status == OUTLIER_LIMIT, "the outlier search stopped at its limit")
@@ -30,28 +28,18 @@ def model_texts(
     return texts
 
 
-@cache
-def _name(
-    p: int,
-    q: int,
-    seasonal_p: int,
-    seasonal_q: int,
-    d: int,
-    seasonal_d: int,
-    period: int,
-    mean: int,
-) -> str:
+def _name(orders: list[int], has_drift: bool) -> str:
+    p, q, seasonal_p, seasonal_q, d, seasonal_d, period = orders
     name = f"ARIMA({p},{d},{q})"
     if seasonal_p or seasonal_d or seasonal_q:
         name += f"({seasonal_p},{seasonal_d},{seasonal_q})[{period}]"
-    if mean:
+    if has_drift:
         name += " with drift" if d or seasonal_d else " with mean"
     return name
 
 
 def _names(orders: Ints, has_drift: Bools) -> Array:
-    rows = np.column_stack([orders[:, :FIT_DRIFT], has_drift]).tolist()
-    return np.array([_name(*row) for row in rows], object)
+    return np.fromiter(map(_name, orders[:, :FIT_DRIFT].tolist(), has_drift), object)
 
 
 def _decomposed_names(orders: Ints, has_drift: Bools, split: Split, notes: Array) -> Array:

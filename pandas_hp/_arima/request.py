@@ -1,4 +1,4 @@
-"""From the user's specifications to arrays."""
+"""Turns each series' `Arima` into rows of the arrays that the search and the kernels use."""
 
 from dataclasses import dataclass
 
@@ -32,7 +32,6 @@ from pandas_hp._typing import Array, Bools, Floats, Ints
 
 # The search and the replacement of inadmissible models go up to this order.
 _SEARCHED_LAGS = 3
-_UNDATED = Placed()
 _EVENT = np.dtype([("series", "i8"), ("kind", "i8"), ("date", "i8"), ("size", "f8")])
 
 
@@ -49,11 +48,11 @@ class Request(ModelArrays):
     remove_outliers: Bools
     filter_outliers: Bools
     fixed_drift: Bools
-    needed: Ints  # observations
-    events: Ints  # how many were given
+    needed: Ints  # the fewest observations to which the model can be fitted
+    events: Ints  # the number of given events whose sizes must be estimated
     breaks: Bools  # (n, dates)
     named: Bools  # (n, dates): where the user named an event
-    stored_orders: Ints  # of the model that an earlier fit decomposed in this one's place, or 0
+    stored_orders: Ints  # the simpler model that an earlier fit decomposed instead, or zeros
     stored_coef: Floats
     notes: Array
     regressors: Regressors
@@ -138,7 +137,7 @@ def read_specs(
             fits.drift[rows] = spec.drift
         if isinstance(spec, BorrowedArima):
             _convert_drift(spec, rows, values, fits, request)
-        dated = _UNDATED if placed is None else placed[rows[0]]
+        dated = Placed() if placed is None else placed[rows[0]]
         fits.examined[rows] = np.array(dated.examined) - top
         events += _outlier_events(dated, rows, values, fits, request)
         events += _calendar_events(spec, dated, rows, request)
@@ -186,12 +185,15 @@ def _outlier_events(
 
 def _calendar_events(spec: Arima, placed: Placed, rows: Ints, request: Request) -> list[Array]:
     if request.open_calendar[rows[0]]:
-        request.candidates = CALENDAR + np.array(request.regressors.places(COLUMNS, placed))
-    names = column_names(spec.calendar or ())
+        places = [request.regressors.place(name, placed) for name in COLUMNS]
+        request.candidates = CALENDAR + np.array(places)
     sizes = dict(spec.effects) if isinstance(spec, FittedArima) else {}
+    used = {
+        name: request.regressors.place(name, placed) for name in column_names(spec.calendar or ())
+    }
     return [
         _events(rows, CALENDAR + place, 0, sizes.get(name, np.nan))
-        for name, place in zip(names, request.regressors.places(names, placed), strict=True)
+        for name, place in used.items()
         # A stored zero stands for a regressor that was left out.
         if sizes.get(name) != 0
     ]

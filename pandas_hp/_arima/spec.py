@@ -1,4 +1,4 @@
-"""What the user asks of the ARIMA model. This module does not import numba."""
+"""`Arima`, the specification of a model. This module does not import numba."""
 
 import math
 from collections.abc import Mapping
@@ -89,6 +89,7 @@ class Arima:
             "events": _read_events(self.events),
             "calendar": read_calendar(self.calendar),
         }
+        # False differs from the default only where the default is to search.
         if self.outliers is False and order is None and cleaned["events"] is None:
             cleaned["outliers"] = False
         p, _, q = order or (0, 0, 0)
@@ -140,7 +141,7 @@ class BorrowedArima(Arima):
     """A statsmodels model with a drift, and the data that tell which units the drift is in."""
 
     fitted_to: tuple[float, ...] = ()
-    sigma: float = 0.0  # of its innovations, used in place of the data if those were removed
+    sigma: float = 0.0  # the innovations' sd, which gives the units if the data were removed
 
     def _key(self) -> tuple[Any, ...]:
         return (*super()._key(), self.fitted_to, self.sigma)

@@ -24,9 +24,9 @@ class FittedArima(Arima):
     sizes : pairs of (date, kind) and size
         The sizes of the `events`.
     effects : pairs of name and coefficient
-        Those of the `calendar` regressors.
+        The coefficients of the `calendar` regressors.
     replacement : Arima
-        What is decomposed in this model's place, if it has no admissible decomposition.
+        The simpler model that is decomposed if this one has no admissible decomposition.
     examined : (date, date)
         The first and last date that were searched for outliers.
     given : tuple of str
@@ -66,7 +66,7 @@ class FittedArima(Arima):
         return (*super()._key(), *found) if any(found) else super()._key()
 
     def reopened(self) -> Self:
-        """The same orders, regressors and older outliers, to be estimated again on newer data."""
+        """A copy that keeps the orders, regressors and older outliers, and estimates the rest."""
         free: dict[str, Any] = {name: None for name in POLYNOMIALS if name not in self.given}
         if self.drift is not None and "drift" not in self.given:
             free["drift"] = True
@@ -151,7 +151,7 @@ def _table(record: object, keys: tuple[str, ...]) -> Mapping[str, Any]:
 
 
 def _model_arguments(record: Mapping[str, Any]) -> dict[str, Any]:
-    """A polynomial that is absent counts as empty, so that `Arima` checks it against the order."""
+    """The orders and coefficients. Absent ones count as empty, so `Arima` checks the counts."""
     _of_type(record["order"], list, "an order")
     coefficients = {name: list(map(_number, _items(record, name))) for name in POLYNOMIALS}
     return {"order": record["order"], "seasonal_order": record.get("seasonal_order")} | coefficients

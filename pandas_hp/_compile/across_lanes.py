@@ -4,16 +4,15 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
+
+from pandas_hp._compile.lanes import call_llvm
 
 
 def _in_each_lane(function: str) -> Any:
     def apply(typing: Any, lanes: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            vector = values[0].type
-            shape, name = ir.FunctionType(vector, [vector]), f"llvm.{function}.v{vector.count}f64"
-            return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), values)
+            return call_llvm(builder, function, values)
 
         return lanes(lanes), emit
 
@@ -43,6 +42,8 @@ lane_sum = _across_lanes(lambda builder, a, b: builder.fadd(a, b))
 smallest = _across_lanes(
     lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b)
 )
+# The greatest number in any lane. NaN is ignored unless all lanes hold it.
+largest = _across_lanes(lambda builder, a, b: call_llvm(builder, "maxnum", [a, b]))
 
 
 @intrinsic

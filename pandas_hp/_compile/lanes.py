@@ -37,6 +37,16 @@ def _shuffle(builder: Any, left: Any, right: Any, picks: list[int]) -> Any:
     return builder.shuffle_vector(left, right, mask)
 
 
+def call_llvm(builder: Any, function: str, vectors: Any) -> Any:
+    """Emit a call to an LLVM function whose arguments and result are vectors of one type."""
+    vector = vectors[0].type
+    shape, name = (
+        ir.FunctionType(vector, [vector] * len(vectors)),
+        f"llvm.{function}.v{vector.count}f64",
+    )
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), vectors)
+
+
 def _as_vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
     """The arguments as vectors, a plain number being repeated in every lane."""
     count = signature.return_type.count
@@ -97,11 +107,7 @@ def muladd(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """a * b + c, in one step where the processor can."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vectors = _as_vectors(context, builder, signature, values)
-        vector = vectors[0].type
-        shape = ir.FunctionType(vector, [vector] * 3)
-        name = f"llvm.fmuladd.v{vector.count}f64"
-        return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), vectors)
+        return call_llvm(builder, "fmuladd", _as_vectors(context, builder, signature, values))
 
     return _lanes_among(a, b, c)(a, b, c), emit
 
@@ -117,7 +123,7 @@ def _selection(comparison: str) -> Any:
     return intrinsic(choose)
 
 
-# (a, b, then, otherwise), lane by lane. NaN is neither less than nor equal to anything.
+# if_less(a, b, then, otherwise) is `then` in the lanes where a < b. Comparisons with NaN are false.
 if_less = _selection("<")
 if_equal = _selection("==")
 
@@ -161,7 +167,7 @@ def _vector_pointer(
 
 @intrinsic
 def load(typing: Any, array: Any, row: Any, like: Any) -> Any:
-    """The start of a contiguous row, in as many lanes as `like` has."""
+    """Read the first values of a contiguous row, as many as `like` has lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         at = [values[1], values[1].type(0)]
@@ -219,7 +225,7 @@ def transpose_in(typing: Any, source: Any, tile: Any, top: Any, like: Any) -> An
 
 @intrinsic
 def transpose_out(typing: Any, tile: Any, target: Any, top: Any, like: Any, base: Any) -> Any:
-    """The reverse of `transpose_in`. With a `base` of contiguous columns, it writes base - tile."""
+    """Undo `transpose_in`. With a `base` of contiguous columns, write base - tile instead."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         where = values[2], like.count

@@ -19,7 +19,7 @@ _DEFAULT_FLAGS = compiler.Flags().values()
 
 
 class _Flags(compiler.Flags):
-    """Faster to compare than numba's flags, which it does for every operator that it types."""
+    """Compiler flags that are quick to compare, which numba does for every operator it types."""
 
     def values(self) -> dict[str, Any]:
         return _DEFAULT_FLAGS | self._values
@@ -32,7 +32,7 @@ def _are_numbers(kinds: Any) -> bool:
 class _Typing:
     """numba's typing context, but it types each operation on plain numbers once per function.
 
-    The memory must not outlive the function: typing `max`, say, also selects its implementation,
+    This cache must not outlive the function: typing `max`, say, also selects its implementation,
     and the one selected last may have been compiled with a user's `fastmath`.
     """
 
@@ -69,7 +69,7 @@ class _Library(codegen.JITCodeLibrary):
 
 
 class _SmallLibrary(_Library):
-    """Short loops gain nothing from LLVM's higher levels."""
+    """A library optimised at level 1, since short loops gain nothing from the higher levels."""
 
     def _run_passes(self) -> None:
         passes = self._codegen._module_pass_manager(opt=1, loop_vectorize=False)
@@ -94,7 +94,7 @@ def _no_entry(*_: object) -> object:
 
 
 class _Lower(lowering.Lower):
-    """Takes fewer steps, and writes fewer LLVM instructions, for the commonest statements."""
+    """Generates fewer LLVM instructions than numba does for the commonest statements."""
 
     def pre_lower(self) -> None:
         super().pre_lower()
@@ -183,7 +183,7 @@ class _LoweringForSize(typed_passes.NativeLowering):
 
 
 class Quick(compiler.Compiler):
-    """Compiles a kernel to the same effect as numba's own compiler, in less time."""
+    """A compiler that gives the same results as numba's own, in less time."""
 
     lowering: type = _Lowering
     library: type = _Library
@@ -230,7 +230,7 @@ class Quick(compiler.Compiler):
 
 
 class Small(Quick):
-    """Also tells LLVM to optimise for size, and so to unroll and vectorise nothing."""
+    """A `Quick` compiler that optimises for size, and so unrolls and vectorises nothing."""
 
     lowering = _LoweringForSize
     library = _SmallLibrary

@@ -7,6 +7,7 @@ every caller, which gains nothing and adds half to the compile time, so it optim
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from pandas_hp._compile import jit
@@ -20,21 +21,13 @@ def kernel(function: Callable[..., Any]) -> Any:
     return _KERNELS[-1]
 
 
-def inner(function: Callable[..., Any]) -> Any:
-    """A kernel that only other kernels call."""
-    return jit.inner(function, "small", _nrt=True)
-
-
-def bare(function: Callable[..., Any]) -> Any:
-    """An inner kernel without reference counts: neither it nor its callees may return an array."""
-    return jit.inner(function, "small", _nrt=False)
-
-
-def vectorised(function: Callable[..., Any]) -> Any:
-    """A bare kernel with a long loop, whose sums may be reordered to run in SIMD lanes."""
-    # numba's own compiler vectorises it now, before it is inlined in a caller optimised for size.
-    return jit.inner(function, "numba", fastmath={"reassoc", "contract"}, _nrt=False)
-
+# A kernel that only other kernels call.
+inner = partial(jit.inner, compiler="small", _nrt=True)
+# An inner kernel without reference counts: neither it nor its callees may return an array.
+bare = partial(jit.inner, compiler="small", _nrt=False)
+# A bare kernel with a long loop, whose sums may be reordered to run in SIMD lanes. numba's own
+# compiler vectorises it before it is inlined in a caller that is optimised for size.
+vectorised = partial(jit.inner, compiler="numba", fastmath={"reassoc", "contract"}, _nrt=False)
 
 # If numba's event interface changes, only the notice is lost.
 with suppress(Exception):

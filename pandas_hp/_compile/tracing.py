@@ -14,7 +14,7 @@ from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from pandas_hp._compile.lanes import Lanes
+from pandas_hp._compile.lanes import Lanes, call_llvm
 
 
 class Value:
@@ -45,10 +45,8 @@ class Value:
 
     def _fused_with(self, term: "Number") -> "Value":
         assert self._factors
-        vector = self.code.type
-        shape, name = ir.FunctionType(vector, [vector] * 3), f"llvm.fmuladd.v{vector.count}f64"
-        fused = cgutils.get_or_insert_function(self.builder.module, shape, name)
-        return Value(self.builder, self.builder.call(fused, [*self._factors, self.code_of(term)]))
+        operands = [*self._factors, self.code_of(term)]
+        return Value(self.builder, call_llvm(self.builder, "fmuladd", operands))
 
     def __neg__(self) -> "Value":
         factors = self._factors and (self.builder.fneg(self._factors[0]), self._factors[1])
@@ -73,7 +71,7 @@ Number = Value | float
 
 
 def if_below(a: Number, b: Number, then: Number, otherwise: Number) -> Value:
-    """`then` in the lanes where a < b."""
+    """`then` in the lanes where a < b, and `otherwise` in the rest."""
     symbol = a if isinstance(a, Value) else b
     assert isinstance(symbol, Value)
     builder, (left, right, yes, no) = symbol.builder, map(symbol.code_of, (a, b, then, otherwise))
@@ -163,17 +161,3 @@ def traced(function: Callable[..., Any]) -> Any:
         [inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in names]
     )
     return intrinsic(typed)
-
-
-@intrinsic
-def largest(typing: Any, lanes: Any) -> Any:
-    """The greatest number in any lane."""
-
-    def emit(context: Any, builder: Any, signature: Any, codes: Any) -> Any:
-        greatest = ir.DoubleType()(float("-inf"))
-        for lane in range(lanes.count):
-            one = builder.extract_element(codes[0], ir.IntType(32)(lane))
-            greatest = builder.select(builder.fcmp_ordered("<", greatest, one), one, greatest)
-        return greatest
-
-    return types.float64(lanes), emit

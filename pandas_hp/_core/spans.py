@@ -36,7 +36,7 @@ def ends(present: Bools) -> tuple[Ints, Ints]:
 
 
 def at_rows(values: Floats, rows: Ints) -> Floats:
-    """One value of each series; NaN where its row is negative."""
+    """Each series' value at its entry of `rows`; NaN where that is negative."""
     return np.where(rows >= 0, values[rows.clip(min=0), np.arange(len(rows))], np.nan)
 
 

@@ -80,10 +80,6 @@ def _residuals(run: Run) -> Floats:
     return np.where(run.sample.live(), run.inputs.modelling.models.errors, np.nan)
 
 
-def _diagnostics(run: Run) -> dict[str, Array]:
-    return run.inputs.modelling.diagnostics()
-
-
 def _fitted(axis: TimeAxis, run: Run) -> dict[str, Array]:
     latest, top = run.latest()
     choice, models = latest.job.get(ModelChoice), latest.inputs.modelling.models
@@ -100,14 +96,14 @@ def _fitted(axis: TimeAxis, run: Run) -> dict[str, Array]:
 def fitted_models(computation: Computation) -> Array:
     """A `FittedArima` for each series of a panel, or None where there is none. Computed now.
 
-    Under ``one_sided`` they are those of the last date.
+    Under ``one_sided`` these are the models fitted at the last date.
     """
     found = computation.gather(partial(_fitted, computation.panel.axis))
     return found.get("model", message_array(()))
 
 
 def labelled_models(call: Call) -> Any:
-    """The `fitted_models` as a result gives them: one for one series, else one per series."""
+    """The fitted models for a result's ``model``: one `Arima`, or a labelled one per series."""
 
     def one(computation: Computation) -> Any:
         work = partial(_fitted, computation.panel.axis)
@@ -143,8 +139,8 @@ class ArimaFit(Result, Generic[Data]):
     """Each series' seasonal ARIMA model, from ``arima``.
 
     Attributes give one value for one series, else one per series. Under ``log=True`` the model
-    is of ``100 * ln(x)``, and so are ``drift``, ``sigma2``, ``loglik``, the outliers' sizes and
-    the calendar coefficients.
+    describes ``100 * ln(x)``, and ``drift``, ``sigma2``, ``loglik``, the outliers' sizes and the
+    calendar coefficients are in those units.
 
     Examples
     --------
@@ -167,12 +163,12 @@ class ArimaFit(Result, Generic[Data]):
 
     @property
     def order(self) -> Any:
-        """(p, d, q)."""
+        """The orders (p, d, q): AR lags, differences and MA lags."""
         return self._each("order")
 
     @property
     def seasonal_order(self) -> Any:
-        """(P, D, Q, s)."""
+        """The seasonal orders (P, D, Q), and the seasonal period s."""
         return self._each("seasonal_order")
 
     @property
@@ -212,12 +208,12 @@ class ArimaFit(Result, Generic[Data]):
 
     @property
     def aic(self) -> Any:
-        """Akaike's criterion."""
+        """Akaike's criterion, ``2 k - 2 loglik``; k counts the outliers and the variance too."""
         return self._each("aic", float)
 
     @property
     def bic(self) -> Any:
-        """Schwarz's criterion."""
+        """Schwarz's criterion, ``k ln(n) - 2 loglik``, for n observations after differencing."""
         return self._each("bic", float)
 
     @property
@@ -236,8 +232,8 @@ class ArimaFit(Result, Generic[Data]):
 
         Polynomials are in rising powers of the lag, and ``var`` is a fraction of ``sigma2``.
         The names are "trendcycle", "seasonal", "transitory", "irregular" and "adjusted", where
-        they exist. If the model has no admissible decomposition they are those of its
-        replacement, which ``report`` names.
+        they exist. If the model has no admissible decomposition (its irregular would need a
+        negative variance), they are those of a simpler model, which ``report`` names.
         """
         return self._each("components")
 
@@ -269,7 +265,7 @@ class ArimaFit(Result, Generic[Data]):
     def regression(self) -> pd.DataFrame:
         """A row per calendar regressor: its ``name``, ``coef``, standard error ``se`` and ``t``.
 
-        The last two are NaN for the coefficients of a fitted model that was given back.
+        ``se`` and ``t`` are NaN if ``model=`` was a fitted model, whose coefficients are fixed.
         """
 
         def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
@@ -301,7 +297,7 @@ class ArimaFit(Result, Generic[Data]):
         """
 
         def table(computation: Computation) -> pd.DataFrame:
-            found = computation.gather(_diagnostics)
+            found = computation.gather(lambda run: run.inputs.modelling.diagnostics())
             return pd.DataFrame(found, computation.panel.index.view(), list(TESTS), float)
 
         return self._call.by_series(table)

@@ -105,8 +105,8 @@ class Cycle:
     def component_model(self) -> LinearModel:
         """The model of the unobserved cycle that the filter estimates.
 
-        The cycle's spectrum is that of the input's model times the cycle gain (not its
-        square), so the filter is the best estimator of it. For a trend-cycle with two differences,
+        This cycle's spectrum is the input's spectrum times the cycle gain (not its square),
+        so the filter estimates this cycle best. For a trend-cycle with two differences,
         MA polynomial ma and variance V, it is ``h(B) c = ma(B) e`` with variance
         ``V lamb / implied_model(lamb).var``. X-11 counts as an estimate of the adjusted series.
         """
@@ -231,15 +231,14 @@ class Cycle:
         later = penalty.reach(self._lamb, 0.01) if later is None else later
         count = whole("later", later, 0, MAX_LAGS) + 1
         table = {name: np.sqrt(_first(v, count)) for name, v in self._revision_variances.items()}
-        if self._process.unit_roots > 2:
-            table["plain"][:] = np.inf
+        table = {"plain": np.full(count, np.inf)} | table
         return pd.DataFrame(table, index=pd.RangeIndex(count, name="later"))
 
     @property
     def revision_duration(self) -> pd.Series:
-        """Observations until 95% of the revision variance is gone, counting the first estimate.
+        """How many observations it takes to remove 95% of the first estimate's revision variance.
 
-        It has entries ``plain`` (NaN where its variance is infinite) and ``extended``.
+        The count includes the first. The entries are ``plain`` (NaN if infinite) and ``extended``.
 
         Examples
         --------
@@ -251,9 +250,7 @@ class Cycle:
             name: 1 + float(np.argmax(variances <= (1 - _REVISION_COMPLETE) * variances[0]))
             for name, variances in self._revision_variances.items()
         }
-        if self._process.unit_roots > 2:
-            durations["plain"] = np.nan
-        return pd.Series(durations, name="revision_duration")
+        return pd.Series({"plain": np.nan} | durations, name="revision_duration")
 
     def error_sd(self, later: int = 0) -> pd.DataFrame:
         """The sd of the error in estimating the unobserved cycle of `component_model`.
@@ -408,7 +405,7 @@ class Cycle:
         future = self._final_weights[len(self._circle) // 2 + 1 :]
         extended = (future[::-1] ** 2).cumsum()[::-1]
         if self._process.unit_roots > 2:
-            return {"plain": np.full_like(extended, np.inf), "extended": extended}
+            return {"extended": extended}  # the plain filter's variance is infinite
         g = self._extended_minus_plain
         powers = penalty.hp_root(self._lamb) ** np.arange(len(extended))
         # The sum of Re(p g)^2 over the weights g, for every power p at once.

@@ -1,7 +1,7 @@
 """The canonical decomposition of a model, and the nearest model that has one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -19,10 +19,8 @@ from pandas_hp._arima.layout import (
     MA,
     PERIOD,
     SAR,
-    SEASONAL,
     SEASONAL_DIFF,
     SMA,
-    TRANSITORY,
     TREND,
 )
 from pandas_hp._typing import Array, Bools, Floats, Ints
@@ -52,11 +50,11 @@ class Split(ModelArrays):
     orders: Ints
     coef: Floats
     polynomials: Floats
-    numerators: Floats  # of the components' spectra
-    filters: Floats  # numerators of their Wiener-Kolmogorov filters
+    numerators: Floats  # the numerators of the components' spectra
+    filters: Floats  # the numerators of their Wiener-Kolmogorov filters
     zeros: Floats  # the frequency at which each spectrum touches zero
-    irregular: Floats  # its variance; if negative, minus that of the noise added to the model
-    clipped: Bools
+    irregular: Floats  # the irregular's variance; if -v < 0, noise of variance v was added
+    clipped: Bools  # whether an MA root was capped
 
     @classmethod
     def of(cls, orders: Ints, coef: Floats, width: int) -> Self:
@@ -72,17 +70,8 @@ class Split(ModelArrays):
             irregular=np.zeros(n),
             clipped=np.zeros(n, bool),
         )
-        split_columns(
-            split.orders,
-            coef.copy(),
-            state_sizes(orders),
-            split.polynomials,
-            split.numerators,
-            split.filters,
-            split.zeros,
-            split.irregular,
-            split.clipped,
-        )
+        # The kernel caps the MA roots in the coefficients that it gets, so it gets a copy.
+        split_columns(state_sizes(orders), **vars(replace(split, coef=coef.copy())))
         return split
 
     @property
@@ -97,29 +86,22 @@ class Split(ModelArrays):
     def components(self, row: int) -> dict[str, ComponentModel]:
         """The models of the components that this row has."""
         models, present = {}, self.take(np.array([row])).present[0]
-        for name, part in (
-            ("trendcycle", TREND),
-            ("seasonal", SEASONAL),
-            ("transitory", TRANSITORY),
-        ):
-            if present[part - TREND]:
-                ar, numerator = self.polynomials[row, part], self.numerators[row, part - TREND]
-                models[name] = _factorise(ar, _series(numerator), self.zeros[row, part - TREND])
+        for k, name in enumerate(("trendcycle", "seasonal", "transitory")):
+            if present[k]:
+                ar, numerator = self.polynomials[row, TREND + k], self.numerators[row, k]
+                models[name] = _factorise(ar, _series(numerator), self.zeros[row, k])
         noise = max(float(self.irregular[row]), 0.0)
         models["irregular"] = ComponentModel((1.0,), (1.0,), noise)
         trend_ar, _, transitory_ar = (
-            _series(_square(ar)) for ar in self.polynomials[row, TREND:ADJUSTED]
+            _series(np.correlate(ar, ar, "full")[len(ar) - 1 :])
+            for ar in self.polynomials[row, TREND:ADJUSTED]
         )
         trend, _, transitory = map(_series, self.numerators[row])
         adjusted = trend * transitory_ar + (transitory + noise * transitory_ar) * trend_ar
-        # Its highest terms can cancel, and leave rounding errors.
+        # The highest terms of this sum can cancel, and leave rounding errors.
         adjusted = adjusted.trim(1e-11 * np.abs(adjusted.coef).max())
         models["adjusted"] = _factorise(self.polynomials[row, ADJUSTED], adjusted, None)
         return models
-
-
-def _square(polynomial: Floats) -> Floats:
-    return np.correlate(polynomial, polynomial, "full")[len(polynomial) - 1 :]
 
 
 def _series(symmetric: Floats) -> chebyshev.Chebyshev:
@@ -173,13 +155,12 @@ def component_models(
 def _has_trend_root(orders: Ints, coef: Floats) -> Bools:
     """Whether the regular AR polynomial has a real inverse root above one half."""
     found = np.zeros(len(orders), bool)
-    for p in np.unique(orders[:, AR]):
-        if p:
-            rows = orders[:, AR] == p
-            companion = np.tile(np.eye(p, k=-1), (rows.sum(), 1, 1))
-            companion[:, 0] = coef[rows, AR, :p]
-            roots: Array = np.linalg.eigvals(companion)
-            found[rows] = ((roots.imag == 0) & (roots.real > 0.5)).any(axis=1)
+    for p in np.unique(orders[orders[:, AR] > 0, AR]):
+        rows = orders[:, AR] == p
+        companion = np.tile(np.eye(p, k=-1), (rows.sum(), 1, 1))
+        companion[:, 0] = coef[rows, AR, :p]
+        roots: Array = np.linalg.eigvals(companion)
+        found[rows] = ((roots.imag == 0) & (roots.real > 0.5)).any(axis=1)
     return found
 
 
@@ -205,6 +186,7 @@ def _simpler_orders(orders: Ints, coef: Floats) -> Ints:
 def decompose(fits: Fits, linearised: Floats, stored_orders: Ints, stored_coef: Floats) -> Split:
     """Decompose each model, refitting ever simpler ones to `linearised` until one is admissible.
 
+    A decomposition is admissible if the irregular's variance is not negative.
     Stored orders, where they are not all zero, name the simpler model that an earlier fit chose.
     """
     # Simplifying can add two ordinary differences and a seasonal one.

@@ -13,15 +13,7 @@ from pandas_hp._arima.components.spectra import one_sided_part
 from pandas_hp._arima.fitting.algebra import degree, dot, solve
 from pandas_hp._arima.fitting.kalman import KalmanFilter, expand, gains_without_holes, whiten
 from pandas_hp._arima.fitting.regression import add_effect, add_term
-from pandas_hp._arima.layout import (
-    DIFF,
-    DRIFT,
-    FULL,
-    NEGLIGIBLE,
-    PERIOD,
-    SEASONAL_DIFF,
-    THETA,
-)
+from pandas_hp._arima.layout import DIFF, DRIFT, FULL, NEGLIGIBLE, PERIOD, SEASONAL_DIFF, THETA
 from pandas_hp._compile.small import bare, inner, kernel
 from pandas_hp._typing import Bools, Floats, Ints
 
@@ -123,7 +115,7 @@ def extract_columns(
     wanted: Bools,
     components: Floats,
 ) -> None:
-    """Add the `wanted` ones of trend, seasonal and transitory to (3, series, dates) zeros."""
+    """Add the `wanted` components (trend, seasonal, transitory) to (3, series, dates) zeros."""
     for i in range(len(rows)):
         size = state_sizes[i]
         first, stop = spans[i, 1] - MARGIN_PER_STATE * size, spans[i, 2] + MARGIN_PER_STATE * size
@@ -141,7 +133,7 @@ def extract_columns(
 
 @bare
 def _log_mean_exp(percent: Floats) -> float:
-    """100 ln of the mean of the factors that are given as 100 ln."""
+    """``100 ln(mean(exp(percent / 100)))``, without overflow."""
     largest, total = -math.inf, 0.0
     for t in range(len(percent)):
         largest = max(largest, percent[t])
@@ -207,7 +199,7 @@ def extend_columns(
     shift: int,
     extended: Floats,
 ) -> None:
-    """Copy each row, plus its level, `shift` places on in `extended`, and continue both ends."""
+    """Write each row plus its level to `extended`, moved by `shift`, and forecast both ends."""
     for i in range(len(rows)):
         first, stop, size = spans[i, 1], spans[i, 2], state_sizes[i]
         lead, lag = max(before[i], size), max(after[i], size)

@@ -46,7 +46,7 @@ _REAL_BELOW = 1e-5
 
 @inner
 def _squared(polynomial: Floats) -> Floats:
-    """``p(B) p(F)``."""
+    """The symmetric polynomial ``p(B) p(F)``."""
     result = np.zeros(len(polynomial))
     for k in range(len(polynomial)):
         result[k] = dot(polynomial[k:], polynomial)
@@ -66,7 +66,7 @@ def _times(left: Floats, right: Floats) -> Floats:
 
 @inner
 def one_sided_part(symmetric: Floats, theta: Floats) -> Floats:
-    """The G of ``G(B) theta(F) + G(F) theta(B) = symmetric``, as long as `theta`."""
+    """Solve ``G(B) theta(F) + G(F) theta(B) = symmetric`` for G, of the length of `theta`."""
     size = len(theta)
     system = np.zeros((size, size + 1))
     for i in range(size):
@@ -183,10 +183,10 @@ def _spectrum_minimum(numerator: Floats, ar: Floats) -> tuple[float, float]:
 
 @inner
 def _partial_fractions(polynomials: Floats, others: Floats, numerators: Floats) -> None:
-    """Find the numerators that, each times the `others`' denominators, add up to the model's.
+    """Solve ``sum(numerators[k] * others[k]) = theta(B) theta(F)`` for the numerators.
 
-    The transitory takes the polynomial part too, which keeps the system well conditioned when
-    an autoregressive root is near zero.
+    `others[k]` is the product of the other two components' denominators. The transitory takes the
+    polynomial part too, which keeps the system well conditioned when an AR root is near zero.
     """
     size = others.shape[1]
     system = np.zeros((size, size + 1))
@@ -209,7 +209,7 @@ def _partial_fractions(polynomials: Floats, others: Floats, numerators: Floats) 
 
 @inner
 def _add_noise(theta: Floats, full: Floats, variance: float) -> float:
-    """Turn `theta` into that of the series plus white noise, by Wilson's iteration.
+    """Replace `theta` by the MA polynomial of the series plus white noise (Wilson's method).
 
     Returns the new innovation variance.
     """
@@ -228,9 +228,9 @@ def _add_noise(theta: Floats, full: Floats, variance: float) -> float:
 
 @kernel
 def split_columns(
+    state_sizes: Ints,
     orders: Ints,
     coef: Floats,
-    state_sizes: Ints,
     polynomials: Floats,
     numerators: Floats,
     filters: Floats,

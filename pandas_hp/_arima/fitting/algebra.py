@@ -70,7 +70,7 @@ def multiply_into(target: Floats, factor: Floats) -> None:
 
 @inner
 def inverse_roots(coefficients: Floats, count: int, sign: float) -> Array:
-    """The r of ``prod(1 - r B) = 1 + sign (c1 B + c2 B^2 + ...)``, by Weierstrass iteration."""
+    """Solve ``prod(1 - r B) = 1 + sign (c1 B + c2 B^2 + ...)`` for r, by Weierstrass' method."""
     roots = np.empty(count, np.complex128)
     start = 1.0 + 0j
     for i in range(count):

@@ -6,8 +6,8 @@ import numpy as np
 
 from pandas_hp._arima.calendar import COLUMNS, column_names
 from pandas_hp._arima.fitting.estimate import ROUGH
-from pandas_hp._arima.fitting.fits import Fits, best_in_groups
-from pandas_hp._arima.layout import DIFF, FIT_DRIFT, LOGLIK, MA, NOBS, SEASONAL_DIFF, SMA
+from pandas_hp._arima.fitting.fits import Fits, best_in_groups, hannan_quinn_penalty
+from pandas_hp._arima.layout import DIFF, FIT_DRIFT, MA, SEASONAL_DIFF, SMA
 from pandas_hp._typing import Bools, Floats, Ints
 
 _CHOICES = [
@@ -26,7 +26,7 @@ def add_best_effects(
 ) -> None:
     """Give each model the built-in regressors that lower Hannan and Quinn's criterion most.
 
-    `kinds` are those of the calendar's `COLUMNS`. Where the orders are still to be found, the
+    `kinds` gives the regressor kind of each of `COLUMNS`. Where the orders are not given, the
     candidates are compared under the airline model.
     """
     pilot = fits.copy()
@@ -48,11 +48,11 @@ def add_best_effects(
     trials = pilot.take(series)
     _add(trials, choices, kinds)
     trials.estimate(values, ROUGH)
-    nobs = trials.summary[:, NOBS]
-    penalty = 2 * np.maximum(np.log(np.log(np.maximum(nobs, 2))), 1)
+    nobs = trials.nobs
+    penalty = hannan_quinn_penalty(nobs)
     # McQuarrie and Tsai's correction, without which short samples keep too many regressors.
     terms = _PARAMETERS[choices] + (pilot.free().sum(axis=1) + pilot.counts)[series] + 1
-    loss = penalty * terms * nobs / np.maximum(nobs - terms - 1, 1) - 2 * trials.summary[:, LOGLIK]
+    loss = penalty * terms * nobs / np.maximum(nobs - terms - 1, 1) - 2 * trials.loglik
     loss[trials.failed | (_OBSERVATIONS_EACH * _PARAMETERS[choices] > nobs)] = np.inf
     # Exact fits have no finite likelihood, and the one with the fewest regressors wins.
     exact = loss == -np.inf

@@ -14,19 +14,14 @@ from pandas_hp._arima.layout import (
     BROKE_DOWN,
     DIFF,
     DRIFT,
-    DRIFT_SE,
     EXACT,
     FIT_DRIFT,
     FITTED,
     FIXED,
-    LOGLIK,
-    NOBS,
     OUTLIER_LIMIT,
     PERIOD,
     ROUNDING,
     SEASONAL_DIFF,
-    SIGMA,
-    STATUS,
     TOO_MANY_TERMS,
     UNSEEN_SEASON,
 )
@@ -93,7 +88,7 @@ def _start_regression(
 
 @bare
 def _drop_weakest(regression: Regression, errors: Floats, n_fixed: int, critical: float) -> bool:
-    """Remove the regressor with the lowest |t| below `critical`, except the first few."""
+    """Remove the regressor with the lowest |t| below `critical`, but keep the first `n_fixed`."""
     weakest = -1
     for k in range(n_fixed, len(errors)):
         score = abs(regression.sizes[k]) / errors[k]
@@ -127,8 +122,11 @@ def _linearise(
 @kernel
 def estimate_columns(
     values: Floats,
-    spans: Ints,
     state_sizes: Ints,
+    max_new: Ints,
+    tolerance: float,
+    details: Floats,
+    spans: Ints,
     orders: Ints,
     params: Floats,
     coef: Floats,
@@ -138,13 +136,14 @@ def estimate_columns(
     counts: Ints,
     sized: Ints,
     examined: Ints,
+    loglik: Floats,
+    sigma: Floats,
+    drift_se: Floats,
+    nobs: Ints,
+    status: Ints,
     table: Floats,
-    max_new: Ints,
-    tolerance: float,
-    summary: Floats,
-    details: Floats,
 ) -> None:
-    """Fit one model per row of `spans`, updating the arrays of `Fits` in place.
+    """Fit one model per row of `spans`, updating the fields of `Fits` (from `spans` on) in place.
 
     Up to `max_new` outliers are added one by one while the best is significant; then they are
     removed while the worst is not. The model is refitted after each change. If `details` is not
@@ -170,69 +169,69 @@ def estimate_columns(
         size = state_sizes[i]
         model = KalmanFilter(np.zeros((3, size)), np.zeros((dates, size)), np.zeros(dates), skipped)
         terms, holes = regression.terms, regression.early_holes
-        nobs = dates - startup - holes - regression.later_holes
+        n = dates - startup - holes - regression.later_holes
         offset = holes + order[FIT_DRIFT]
         terms[holes, 0], terms[holes, 1] = DRIFT, 0
         for k in range(known):
             terms[offset + k, 0] = events[i, given + k, 0]
             terms[offset + k, 1] = events[i, given + k, 1] - first
         n_fixed = count = offset + known
-        summary[i, NOBS], summary[i, LOGLIK], summary[i, STATUS] = nobs, -math.inf, TOO_MANY_TERMS
-        if nobs < max(count - holes, 1):
+        nobs[i], loglik[i], status[i] = n, -math.inf, TOO_MANY_TERMS
+        if n < max(count - holes, 1):
             continue
 
-        limit = n_fixed + min(max_new[i], (nobs - known) // 6)
-        critical = critical_value(nobs + startup)
-        exact_below = nobs * (ROUNDING / divisor) * (ROUNDING / divisor)
+        limit = n_fixed + min(max_new[i], (n - known) // 6)
+        critical = critical_value(n + startup)
+        # A sum of squares up to this size is rounding error: the model fits exactly.
+        exact = n * (ROUNDING / divisor) * (ROUNDING / divisor)
         adding = searching = limit > n_fixed
-        status, reflections = FITTED, 0
+        outcome, reflections = FITTED, 0
         while True:
             accuracy = _SEARCH_TOLERANCE if searching else tolerance
             if reflections == 3:
                 # An MA root that keeps crossing the unit circle lies on it, so stop iterating.
                 accuracy = math.inf
             elif accuracy >= ROUGH:
-                accuracy *= min(max(nobs, _LONG), _VERY_LONG) / _LONG
+                accuracy *= min(max(n, _LONG), _VERY_LONG) / _LONG
             squares, log_determinant = maximise(
-                series, order, params[i], coef[i], model, regression, count, nobs, accuracy,
-                exact_below,
-            )  # fmt: skip
+                series, order, params[i], coef[i], model, regression, count, n, accuracy, exact
+            )
             if reflections < 3 and reflect_roots(order, params[i], 1.0):
                 reflections += 1
                 continue
             reflections = 0
-            sigma = math.sqrt(max(squares, exact_below) / nobs)
-            adding = adding and squares > exact_below and log_determinant < math.inf
-            if adding and propose_outlier(model, regression, count, order, sigma) > critical:
+            sd = math.sqrt(max(squares, exact) / n)
+            adding = adding and squares > exact and log_determinant < math.inf
+            if adding and propose_outlier(model, regression, count, order, sd) > critical:
                 if count < limit:
                     count += 1
                     continue
-                status = OUTLIER_LIMIT
+                outcome = OUTLIER_LIMIT
             adding = False
-            errors = standard_errors(regression, count, sigma)
+            errors = standard_errors(regression, count, sd)
             if not searching:
                 break
             if _drop_weakest(regression, errors, n_fixed, critical):
                 count -= 1
-                status = FITTED
+                outcome = FITTED
             else:
                 searching = False
 
-        loglik = -0.5 * (nobs * (math.log(2.0 * math.pi * sigma * sigma) + 1.0) + log_determinant)
-        if squares <= exact_below:
-            status, sigma = EXACT, 0.0
-        if not math.isfinite(loglik):
-            status = BROKE_DOWN
+        maximum = -0.5 * (n * (math.log(2.0 * math.pi * sd * sd) + 1.0) + log_determinant)
+        if squares <= exact:
+            outcome, sd = EXACT, 0.0
+        if not math.isfinite(maximum):
+            outcome = BROKE_DOWN
         for k in range(holes):
             if regression.triangle[k, k] == 0.0:
-                status = UNSEEN_SEASON
-        summary[i, STATUS] = status
-        if status >= UNSEEN_SEASON:
+                outcome = UNSEEN_SEASON
+        status[i] = outcome
+        if outcome >= UNSEEN_SEASON:
             continue
-        summary[i, LOGLIK] = loglik - nobs * math.log(scale) if sigma else math.inf
-        summary[i, SIGMA] = sigma * scale
+        loglik[i] = maximum - n * math.log(scale) if sd else math.inf
+        sigma[i] = sd * scale
         if order[FIT_DRIFT]:
-            drift[i], summary[i, DRIFT_SE] = regression.sizes[holes] * scale, errors[holes] * scale
+            drift[i], drift_se[i] = regression.sizes[holes] * scale, errors[holes] * scale
             if startup == 0:
                 drift[i] += centre
                 centre = 0.0
@@ -247,7 +246,7 @@ def estimate_columns(
             _linearise(series, order, model, regression, count)
             for t in range(dates):
                 if t >= startup and not skipped[t]:
-                    residual = regression.basis[count, t] if sigma else 0.0
-                    details[i, 0, first + t] = residual / sigma if sigma else math.nan
+                    residual = regression.basis[count, t] if sd else 0.0
+                    details[i, 0, first + t] = residual / sd if sd else math.nan
                     details[i, 2, first + t] = residual / model.weights[t] * scale
                 details[i, 1, first + t] = series[t] * scale + centre

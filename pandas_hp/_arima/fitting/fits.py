@@ -1,4 +1,4 @@
-"""A batch of models as arrays, and the ways to fit it."""
+"""A batch of ARIMA models, held as arrays with one row per model."""
 
 from dataclasses import dataclass
 from typing import ClassVar, Self
@@ -7,8 +7,10 @@ import numpy as np
 
 from pandas_hp._arima.fitting.estimate import PRECISE, estimate_columns
 from pandas_hp._arima.layout import (
+    ALL_FIXED,
     AR,
     DIFF,
+    FIT_DRIFT,
     FIXED,
     MA,
     MAX_OUTLIERS,
@@ -16,8 +18,6 @@ from pandas_hp._arima.layout import (
     SAR,
     SEASONAL_DIFF,
     SMA,
-    STATUS,
-    SUMMARY_FIELDS,
     UNSEEN_SEASON,
 )
 from pandas_hp._typing import Array, Bools, Floats, Ints
@@ -31,17 +31,11 @@ class ModelArrays:
 
     shared: ClassVar[tuple[str, ...]] = ()
 
-    def take(self, rows: Array) -> Self:
-        """A copy of these rows."""
+    def take(self, rows: Array | slice) -> Self:
+        """A copy of these rows, or a view if they are a slice."""
         items, shared = vars(self).items(), self.shared
         return type(self)(
             **{name: array if name in shared else array[rows] for name, array in items}
-        )
-
-    def copy(self) -> Self:
-        items, shared = vars(self).items(), self.shared
-        return type(self)(
-            **{name: array if name in shared else array.copy() for name, array in items}
         )
 
     def put(self, rows: Array, other: Self) -> None:
@@ -57,22 +51,26 @@ class Fits(ModelArrays):
 
     spans: Ints  # (n, 3): the row of the data, its first date, and the date after its last
     orders: Ints
-    params: Floats  # (n, 4, lags): the optimiser's coordinates
+    params: Floats  # (n, 4, lags): what the optimiser varies; see `optimise`
     coef: Floats  # (n, 4, lags)
     drift: Floats
     events: Ints  # (n, capacity, 2): kind and date of each outlier and calendar regressor
     effects: Floats  # (n, capacity, 2): its size and t statistic
-    counts: Ints  # of the events in use
-    sized: Ints  # the first so many events have sizes that are given, not estimated
+    counts: Ints  # the number of events in use
+    sized: Ints  # the number of events, at the start of the list, whose sizes are held fixed
     examined: Ints  # (n, 2): the start and stop of the dates at which no outlier is sought
-    summary: Floats
+    loglik: Floats
+    sigma: Floats  # the standard deviation of the innovations
+    drift_se: Floats
+    nobs: Ints  # the number of observations after differencing
+    status: Ints
     table: Floats  # (calendar regressors, dates)
 
     shared = ("table",)
 
     @classmethod
     def blank(cls, spans: Ints, orders: Ints, lags: int, capacity: int = 0) -> Self:
-        """Unfitted models with room for `lags` coefficients a side and `capacity` outliers."""
+        """Unfitted models with room for `lags` coefficients per polynomial, `capacity` events."""
         n = len(spans)
         fits = cls(
             spans=spans,
@@ -85,7 +83,11 @@ class Fits(ModelArrays):
             counts=np.zeros(n, np.int64),
             sized=np.zeros(n, np.int64),
             examined=np.zeros((n, 2), np.int64),
-            summary=np.zeros((n, SUMMARY_FIELDS)),
+            loglik=np.zeros(n),
+            sigma=np.zeros(n),
+            drift_se=np.zeros(n),
+            nobs=np.zeros(n, np.int64),
+            status=np.zeros(n, np.int64),
             table=np.zeros((0, 0)),
         )
         fits.restart()
@@ -94,9 +96,19 @@ class Fits(ModelArrays):
     def __len__(self) -> int:
         return len(self.spans)
 
+    def copy(self) -> Self:
+        return self.take(np.arange(len(self)))
+
+    def without_events(self, data_rows: Ints) -> Self:
+        """A copy for linearised data in `data_rows`: coefficients fixed, no drift, no events."""
+        plain = self.copy()
+        plain.spans[:, 0], plain.orders[:, [FIT_DRIFT, FIXED]] = data_rows, (0, ALL_FIXED)
+        plain.drift[:] = plain.counts[:] = plain.sized[:] = 0
+        return plain
+
     @property
     def failed(self) -> Bools:
-        return self.summary[:, STATUS] >= UNSEEN_SEASON
+        return self.status >= UNSEEN_SEASON
 
     @property
     def differences(self) -> Ints:
@@ -119,7 +131,7 @@ class Fits(ModelArrays):
         self.counts += np.bincount(rows, minlength=len(self))
 
     def restart(self) -> None:
-        """Go back to the usual starting values."""
+        """Reset the optimiser's parameters to the default starting values."""
         self.params[:] = 0.0
         self.params[:, :, 0] = 0.1, -0.2, 0.1, -0.5
         self.params[self.orders[:, SEASONAL_DIFF] == 0, SMA, 0] = 0.0
@@ -143,22 +155,11 @@ class Fits(ModelArrays):
             part = slice(start, start + stride)
             estimate_columns(
                 values,
-                self.spans[part],
                 sizes[part],
-                self.orders[part],
-                self.params[part],
-                self.coef[part],
-                self.drift[part],
-                self.events[part],
-                self.effects[part],
-                self.counts[part],
-                self.sized[part],
-                self.examined[part],
-                self.table,
                 max_new[part],
                 tolerance,
-                self.summary[part],
                 details[part],
+                **vars(self.take(part)),
             )
 
     def estimate_in_detail(self, values: Floats) -> Floats:
@@ -178,8 +179,13 @@ def best_in_groups(groups: Ints, losses: Floats) -> Ints:
     return ranked[np.diff(groups[ranked], prepend=-1) != 0]
 
 
+def hannan_quinn_penalty(nobs: Ints) -> Floats:
+    """The penalty for one parameter: 2 ln(ln n), and at least Akaike's 2."""
+    return 2 * np.maximum(np.log(np.log(np.maximum(nobs, 2))), 1)
+
+
 def state_sizes(orders: Ints) -> Ints:
-    """One more than the highest lag on either side of each model."""
+    """The size of each model's state vector: its highest AR or MA lag, plus one."""
     period = orders[:, PERIOD]
     ar = orders[:, AR] + orders[:, DIFF] + period * (orders[:, SAR] + orders[:, SEASONAL_DIFF])
     return np.maximum(ar, orders[:, MA] + period * orders[:, SMA]) + 1

@@ -13,15 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pandas_hp._arima.fitting.algebra import degree, solve
-from pandas_hp._arima.layout import (
-    DIFF,
-    FULL,
-    NEGLIGIBLE,
-    PERIOD,
-    SEASONAL_DIFF,
-    STATIONARY,
-    THETA,
-)
+from pandas_hp._arima.layout import DIFF, FULL, NEGLIGIBLE, PERIOD, SEASONAL_DIFF, STATIONARY, THETA
 from pandas_hp._compile.small import bare, inner
 from pandas_hp._typing import Floats, Ints
 
@@ -131,7 +123,7 @@ def gains_without_holes(model: KalmanFilter, startup: int) -> float:
 
 @inner
 def gains_with_holes(model: KalmanFilter, startup: int) -> float:
-    """As `gains_without_holes`, for any data. A step's time grows with the state's size squared."""
+    """Set the gains for any data, and return the log determinant. A step takes O(size^2) time."""
     polynomials, gains, weights, skipped = model
     size = gains.shape[1]
     ar, theta, full = polynomials[STATIONARY], polynomials[THETA], polynomials[FULL]

@@ -57,7 +57,7 @@ def round_below_noise(series: Floats, order: Ints) -> float:
 
 @bare
 def reflect_roots(order: Ints, params: Floats, limit: float) -> bool:
-    """Reflect the estimated moving-average roots beyond `limit`; whether there were any."""
+    """Invert the estimated MA roots beyond `limit`. Returns whether there were any."""
     largest = 0.0
     for group in range(MA, SMA + 1, 2):
         if not order[FIXED] >> group & 1:
@@ -67,7 +67,7 @@ def reflect_roots(order: Ints, params: Floats, limit: float) -> bool:
 
 @bare
 def _pack_free(order: Ints, params: Floats, point: Floats) -> int:
-    """Copy the free rows of `params` into `point`, and return their length."""
+    """Copy the parameters that are to be estimated into `point`, and return their number."""
     free = 0
     for group in range(4):
         if not order[FIXED] >> group & 1:
@@ -79,7 +79,7 @@ def _pack_free(order: Ints, params: Floats, point: Floats) -> int:
 
 @bare
 def _set_coefficients(order: Ints, point: Floats, params: Floats, coef: Floats) -> None:
-    """Spread `point` over the free rows of `params`, and work out their coefficients."""
+    """Undo `_pack_free`, and turn the parameters into coefficients (AR by Durbin-Levinson)."""
     position = 0
     for group in range(4):
         if order[FIXED] >> group & 1:

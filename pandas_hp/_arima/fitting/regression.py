@@ -29,7 +29,7 @@ class Regression(NamedTuple):
     triangle: Floats
     early_holes: int
     later_holes: int
-    table: Floats  # of calendar regressors
+    table: Floats  # the values of the calendar regressors
     examined: tuple[int, int]  # the start and stop of the dates at which no outlier is sought
 
 
@@ -45,7 +45,7 @@ def decay_rate(kind: int, period: int) -> float:
 
 @bare
 def add_effect(target: Floats, kind: int, date: int, size: float, order: Ints) -> None:
-    """Add an outlier at `date`, or a drift: the power of ``t - date`` with difference `size`."""
+    """Add an outlier at `date`, or a drift: c (t - date)^(d + D), whose difference is `size`."""
     if kind == DRIFT:
         power = order[DIFF] + order[SEASONAL_DIFF]
         for k in range(power):
@@ -67,7 +67,7 @@ def add_effect(target: Floats, kind: int, date: int, size: float, order: Ints) -
 
 @bare
 def add_term(target: Floats, kind: int, date: int, size: float, order: Ints, table: Floats) -> None:
-    """As `add_effect`, for calendar regressors too."""
+    """Add `size` times one regressor to `target`: an outlier, the drift or a row of `table`."""
     if kind < CALENDAR:
         add_effect(target, kind, date, size, order)
         return

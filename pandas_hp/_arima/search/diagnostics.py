@@ -1,4 +1,4 @@
-"""Tests on many series at once. Each row is a series, NaN where it has no value."""
+"""Statistical tests on many series at once. Each row is a series, NaN where it has no value."""
 
 import numpy as np
 from scipy import special
@@ -21,7 +21,7 @@ def lagged_products(deviations: Floats, lag: int) -> Floats:
 
 
 def ljung_box_p(residuals: Floats, period: int, estimated: Ints) -> Floats:
-    """The p-value over two years of lags, at least 10, and at most half the residuals."""
+    """The Ljung-Box p-value over two years of lags: at least 10, at most half the residuals."""
     deviations, counts = centred(residuals)
     lags = np.minimum(np.maximum(max(2 * period, 10), estimated + 3), counts // 2)
     total = np.zeros(len(residuals))
@@ -101,13 +101,13 @@ def between_seasons(deviations: Floats, present: Bools, period: int) -> Floats:
 
 
 def repeats_yearly(changes: Floats, period: int) -> Bools:
-    """The QS test at 1%. A correlation that only decays with the lag does not count."""
+    """Whether QS is significant at 1%, unless the correlation only decays with the lag."""
     statistic, correlations = _qs(changes, period)
     return (statistic > 9.21) & (correlations[period] > correlations[1:period].min(axis=0))
 
 
 def _season_means_differ(changes: Floats, period: int) -> Bools:
-    """The F test at 0.1%, which sees a weak but steady pattern that QS misses."""
+    """Whether the seasons' means differ, by F at 0.1%. QS misses a weak but steady pattern."""
     deviations, counts = centred(changes)
     between = between_seasons(deviations, ~np.isnan(changes), period)
     share = between / np.maximum(lagged_products(deviations, 0), 1e-300)

@@ -4,20 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pandas_hp._arima.components.signals import add_effects, linearise, outlier_sizes
+from pandas_hp._arima.components.signals import add_effects, event_sizes, linearise
 from pandas_hp._arima.fitting.estimate import ROUGH
 from pandas_hp._arima.fitting.fits import Fits
 from pandas_hp._arima.layout import (
     AR,
     DIFF,
-    DRIFT_SE,
     EXACT,
     FIT_DRIFT,
     MA,
     PERIOD,
     SEASONAL_DIFF,
     SMA,
-    STATUS,
     UNSEEN_SEASON,
 )
 from pandas_hp._arima.search.diagnostics import is_seasonal
@@ -39,7 +37,7 @@ _FEW_HOLES = 0.05
 
 @dataclass
 class Search:
-    """The search for each series' model. The masks say what it must choose for each."""
+    """The search for each series' model. An `open_` mask marks where it must choose that item."""
 
     fits: Fits  # with the known events, and the seasonal orders and drift where they are given
     values: Floats  # the data, one row per series
@@ -66,7 +64,7 @@ class Search:
         best = Fits.blank(spans, pilot.orders.copy(), fits.coef.shape[2])
         best.drift[:] = fits.drift
 
-        exact = pilot.summary[:, STATUS] == EXACT
+        exact = pilot.status == EXACT
         rows = np.flatnonzero(~exact & ~pilot.failed)
         best.orders[rows, AR] = best.orders[rows, MA] = 0
         doubtful = self._choose_differences(best, rows, cleaned)
@@ -78,7 +76,7 @@ class Search:
 
         fits.orders[:], fits.params[:] = best.orders, best.params
         fits.estimate(self.values, ROUGH, self.find_outliers)
-        weak = np.abs(fits.drift) < _DRIFT_T * fits.summary[:, DRIFT_SE]
+        weak = np.abs(fits.drift) < _DRIFT_T * fits.drift_se
         dropped = self.open_drift & weak & (fits.differences > 0)
         fits.orders[dropped, FIT_DRIFT], fits.drift[dropped] = 0, 0.0
         return fits
@@ -86,8 +84,7 @@ class Search:
     def _cleaned(self, pilot: Fits) -> Floats:
         """The data that candidates are compared on, with the pilot's outliers taken out."""
         cleaned = self.values[pilot.spans[:, 0]]
-        sizes = outlier_sizes(pilot)
-        add_effects(cleaned, 0, pilot, np.zeros(len(pilot)), -sizes)
+        add_effects(cleaned, pilot, -event_sizes(pilot))
         # Holes slow a monthly fit tenfold, and interpolating a few does not change the choice.
         length = pilot.spans[:, 2] - pilot.spans[:, 1]
         holes = length - (~np.isnan(cleaned)).sum(axis=1)
@@ -95,7 +92,7 @@ class Search:
         if len(rows):
             with_holes = pilot.take(rows)
             filled = linearise(with_holes, self.values)
-            add_effects(filled, 0, with_holes, with_holes.drift, 0 * sizes[rows])
+            add_effects(filled, with_holes, drift=with_holes.drift)
             cleaned[rows] = filled
         return cleaned
 
@@ -115,7 +112,7 @@ class Search:
         pilot.orders[seasonal, SEASONAL_DIFF] = pilot.orders[seasonal, SMA] = 1
         self._fit_default(pilot, np.arange(len(pilot)))
         # With a season that is never observed, its seasonal difference is undefined.
-        self.unseen_season = seasonal & (pilot.summary[:, STATUS] == UNSEEN_SEASON)
+        self.unseen_season = seasonal & (pilot.status == UNSEEN_SEASON)
         rows = np.flatnonzero(self.unseen_season)
         if len(rows):
             plain = self.fits.take(rows)
@@ -124,6 +121,7 @@ class Search:
         return pilot
 
     def _fit_default(self, trials: Fits, rows: Ints) -> None:
+        """Fit the pilot model: ARIMA(1,1,1), without the AR term if there are two differences."""
         trials.orders[:, DIFF] = ~(self.asked_drift[rows] & (trials.orders[:, SEASONAL_DIFF] > 0))
         trials.orders[:, AR], trials.orders[:, MA] = trials.differences < 2, 1
         self._allow_drift(trials, rows)
@@ -161,6 +159,6 @@ class Search:
 
 
 def _keep_as_start(best: Fits, rows: Ints, fitted: Fits) -> None:
-    """Take over all of `fitted` but its drift, for the candidate orders to start from."""
+    """Copy `fitted`, except its drift, into `best` as the start for the candidate orders."""
     fitted.orders[:, FIT_DRIFT], fitted.drift[:] = best.orders[rows, FIT_DRIFT], best.drift[rows]
     best.put(rows, fitted)

@@ -3,19 +3,8 @@
 import numpy as np
 
 from pandas_hp._arima.fitting.estimate import ROUGH
-from pandas_hp._arima.fitting.fits import Fits, best_in_groups
-from pandas_hp._arima.layout import (
-    AR,
-    DIFF,
-    DRIFT_SE,
-    FIT_DRIFT,
-    LOGLIK,
-    MA,
-    NOBS,
-    SAR,
-    SEASONAL_DIFF,
-    SMA,
-)
+from pandas_hp._arima.fitting.fits import Fits, best_in_groups, hannan_quinn_penalty
+from pandas_hp._arima.layout import AR, DIFF, FIT_DRIFT, MA, SAR, SEASONAL_DIFF, SMA
 from pandas_hp._typing import Bools, Floats, Ints
 
 # The polynomials that are chosen together, and their candidate orders.
@@ -41,17 +30,16 @@ def criterion(fits: Fits) -> Floats:
     That likelihood is the one of the data differenced once more, so a model with a drift can be
     compared with one that has a further difference instead, in any units.
     """
-    loglik = fits.summary[:, LOGLIK].copy()
+    loglik = fits.loglik.copy()
     drifting = (fits.orders[:, FIT_DRIFT] > 0) & np.isfinite(loglik)
-    loglik[drifting] += np.log(np.sqrt(2 * np.pi) * fits.summary[drifting, DRIFT_SE])
-    penalty = 2 * np.maximum(np.log(np.log(np.maximum(fits.summary[:, NOBS], 2))), 1)
-    return fits.free().sum(axis=1) * penalty - 2 * loglik
+    loglik[drifting] += np.log(np.sqrt(2 * np.pi) * fits.drift_se[drifting])
+    return fits.free().sum(axis=1) * hannan_quinn_penalty(fits.nobs) - 2 * loglik
 
 
 def _starting_values(ar: Floats, ma: Floats, p: Ints, q: Ints) -> tuple[Floats, Floats]:
-    """Where ARMA(p, q) models should start, given the ARMA(1,1) with `ar` and `ma` that fits.
+    """Starting values for ARMA(p, q) models, from a fitted ARMA(1,1) with `ar` and `ma`.
 
-    Returns their coordinates, and the log of the factor by which their variance will be higher.
+    Also returns the expected log ratio of each model's innovation variance to the ARMA(1,1)'s.
     """
     variance = 1 + (ar + ma) ** 2 / (1 - ar * ar)
     first = ar + ma / variance
@@ -68,7 +56,7 @@ def _starting_values(ar: Floats, ma: Floats, p: Ints, q: Ints) -> tuple[Floats, 
 def with_best_orders(fits: Fits, values: Floats, part: tuple[list[int], Ints]) -> Fits:
     """Each model refitted with the best candidate for its `REGULAR` or `SEASONAL` part.
 
-    That part comes in as a fitted ARMA(1,1) or less, which gives the starting values.
+    In `fits` that part is a fitted ARMA(1,1) or smaller, which gives the starting values.
     """
     if not len(fits):
         return fits
@@ -77,18 +65,18 @@ def with_best_orders(fits: Fits, values: Floats, part: tuple[list[int], Ints]) -
     orders = np.tile(candidates, (len(fits), 1))
     ar, ma = np.where(fits.orders[:, groups] > 0, fits.coef[:, groups, 0], 0.0)[series].T
     points, excess = _starting_values(ar.clip(-0.999, 0.999), ma, *orders.T)
-    viable = excess * fits.summary[series, NOBS] < _LARGEST_DEFICIT
+    viable = excess * fits.nobs[series] < _LARGEST_DEFICIT
     series, trials = series[viable], fits.take(series[viable])
     trials.orders[:, groups], trials.params[:, groups, :2] = (orders[viable], points[viable])
     trials.estimate(values, _TOLERANCE)
     loss = criterion(trials)
-    too_many_terms = 5 * trials.free().sum(axis=1) > trials.summary[:, NOBS] + 3
+    too_many_terms = 5 * trials.free().sum(axis=1) > trials.nobs + 3
     loss[too_many_terms & (trials.orders[:, groups].sum(axis=1) > 0)] = np.inf
     return trials.take(best_in_groups(series, loss))
 
 
 def persistence(fits: Fits, values: Floats) -> tuple[Floats, Fits]:
-    """The AR root of an ARMA(1,1) with a mean, and that fit; 0 if the MA root cancels it."""
+    """Fit an ARMA(1,1) with a mean. Returns its AR root (0 if the MA cancels it) and the fit."""
     trials = fits.copy()
     trials.orders[:, [AR, MA, FIT_DRIFT]] = 1
     trials.params[:, AR, 0], trials.params[:, MA, 0] = 1.0, -0.2
@@ -102,19 +90,19 @@ def persistence(fits: Fits, values: Floats) -> tuple[Floats, Fits]:
 def needs_first_difference(root: Floats, undifferenced: Fits) -> Bools:
     """Whether each series needs a first difference, from its `persistence`."""
     # The estimate of a unit root falls short of one by some multiple of 1 / n.
-    return root > np.minimum(_DOUBTFUL, 1 - 14 / np.maximum(undifferenced.summary[:, NOBS], 1))
+    return root > np.minimum(_DOUBTFUL, 1 - 14 / np.maximum(undifferenced.nobs, 1))
 
 
 def needs_second_difference(root: Floats, once: Fits) -> tuple[Bools, Bools, Bools]:
-    """Whether each series needs a second difference, whether it may, and whether it has no drift.
+    """Three masks: take a second difference; test one by `try_second_difference`; no drift.
 
     A second difference extrapolates the latest growth rate for ever. On real series, growth that
     reverts to its mean forecasts better, so doubtful cases get no second difference.
     """
     # Even for growth that rises in a straight line, the root falls short of one by about 2 / n**2.
-    threshold = np.clip(1 - 5 / np.maximum(once.summary[:, NOBS], 1) ** 2, _UNIT, _SURE_UNIT)
+    threshold = np.clip(1 - 5 / np.maximum(once.nobs, 1) ** 2, _UNIT, _SURE_UNIT)
     twice = root > np.where(once.orders[:, SEASONAL_DIFF] > 0, threshold, _UNIT)
-    sure_mean = np.abs(once.drift) > _SURE_MEAN_T * once.summary[:, DRIFT_SE]
+    sure_mean = np.abs(once.drift) > _SURE_MEAN_T * once.drift_se
     return twice, (root > _DOUBTFUL) & ~twice, twice | ((root > _NO_MEAN) & ~sure_mean)
 
 

@@ -6,22 +6,10 @@ it can favour accelerating forecasts, or treat all the values at one end as outl
 
 import numpy as np
 
-from pandas_hp._arima.components.outliers import kept_sizes
-from pandas_hp._arima.components.signals import add_effects, extended_signal, outlier_sizes
+from pandas_hp._arima.components.signals import add_effects, extended_signal, kept_sizes
 from pandas_hp._arima.fitting.estimate import ROUGH
 from pandas_hp._arima.fitting.fits import Fits, best_in_groups
-from pandas_hp._arima.layout import (
-    AR,
-    DIFF,
-    DRIFT,
-    FIT_DRIFT,
-    FIXED,
-    LOGLIK,
-    MA,
-    PERIOD,
-    SEASONAL_DIFF,
-    SIGMA,
-)
+from pandas_hp._arima.layout import AR, DIFF, DRIFT, FIT_DRIFT, FIXED, MA, PERIOD, SEASONAL_DIFF
 from pandas_hp._arima.request import Request
 from pandas_hp._typing import Bools, Floats, Ints
 
@@ -39,7 +27,7 @@ def _extremes(changes: Floats) -> tuple[Floats, Floats]:
 
 
 def _leaves_past_range(paths: Floats, horizon: int, last: Ints, period: int, known: Ints) -> Bools:
-    """Whether the `horizon` values after `last` leave the bounds that the data up to `known` set.
+    """Whether the `horizon` values after row `last` change more than the data up to `known`.
 
     Changes over one period, a third of the horizon and all of it must lie within the range of the
     data's changes over the same time, plus a margin. A change may be measured from any value of
@@ -91,11 +79,9 @@ def _implausible_ends(fits: Fits, given: Fits, values: Floats) -> Bools:
     """For each model, whether its backcasts are implausible, and whether its forecasts are."""
     period = int(fits.orders[0, PERIOD])
     horizon = 3 * max(period, 2)
-    false, added = np.zeros(len(fits), bool), np.full(len(fits), horizon)
-    kept, length = kept_sizes(fits, false), values.shape[1] + 2 * horizon
-    paths, _ = extended_signal(
-        fits, None, values, False, kept, false, added, added, horizon, length
-    )
+    added, length = np.full(len(fits), horizon), values.shape[1] + 2 * horizon
+    kept = kept_sizes(fits, np.zeros(len(fits), bool))
+    paths, _ = extended_signal(fits, None, values, kept, added, added)
     dates = np.arange(length)
     first, last = fits.spans[:, 1:2] + horizon, fits.spans[:, 2:] + horizon - 1
     outliers = np.where(_found_outliers(fits, given), fits.events[:, :, 1] + horizon, np.nan)
@@ -118,7 +104,7 @@ def _implausible_ends(fits: Fits, given: Fits, values: Floats) -> Bools:
 
 
 def _near(fits: Fits, ends: Bools) -> Bools:
-    """Which events lie in the half of the sample of one of these ends."""
+    """Which events lie in the first half of the sample if ends[0], or the second if ends[1]."""
     late = 2 * fits.events[:, :, 1] >= fits.spans[:, 1:].sum(axis=1, keepdims=True)
     return np.where(late, ends[:, 1:], ends[:, :1])
 
@@ -133,7 +119,7 @@ def _drop_outliers(fits: Fits, given: Fits, unwanted: Bools) -> None:
 
 
 def _refit_straight(fits: Fits, given: Fits, discounts: Floats, values: Floats) -> None:
-    """Refit with a straight extension, keeping the seasonal part and the outliers that matter."""
+    """Refit with a model that forecasts a line. Keep the seasonal part and large outliers."""
     fits.orders[:, [AR, MA, FIT_DRIFT]], fits.drift[:] = (0, 1, 0), 0.0
     fits.orders[:, DIFF] = 2 - fits.orders[:, SEASONAL_DIFF]
     fits.orders[:, FIXED] |= 1 << MA
@@ -145,14 +131,14 @@ def _refit_straight(fits: Fits, given: Fits, discounts: Floats, values: Floats) 
 
 
 def _best_straight(fits: Fits, given: Fits, bad_start: Bools, values: Floats) -> Fits:
-    """The likeliest straight extension that is plausible for each model, or else the smoothest."""
+    """The likeliest plausible model among those that forecast a line, or else the smoothest."""
     # Outliers near a bad start are dropped. Those near the end are often real, so try both ways.
     series, without, choice = np.indices((len(fits), 2, len(_DISCOUNTS))).reshape(3, -1)
     trials, given = fits.take(series), given.take(series)
     _drop_outliers(trials, given, _near(trials, np.column_stack([bad_start[series], without > 0])))
     _refit_straight(trials, given, _DISCOUNTS[choice], values)
     passed = ~trials.failed & ~_implausible_ends(trials, given, values).any(axis=1)
-    ranked = np.lexsort((np.where(passed, -trials.summary[:, LOGLIK], -choice - without), ~passed))
+    ranked = np.lexsort((np.where(passed, -trials.loglik, -choice - without), ~passed))
     return trials.take(best_in_groups(series, np.argsort(ranked).astype(np.float64)))
 
 
@@ -163,7 +149,7 @@ def safer_models(fits: Fits, given: Fits, request: Request, values: Floats) -> t
     outliers that were found near the bad end are dropped.
     """
     searched = request.open_order | request.find_outliers
-    rows = np.flatnonzero(searched & ~fits.failed & (fits.summary[:, SIGMA] > 0))
+    rows = np.flatnonzero(searched & ~fits.failed & (fits.sigma > 0))
     if len(rows):
         ends = _implausible_ends(fits.take(rows), given.take(rows), values)
         rows, ends = rows[ends.any(axis=1)], ends[ends.any(axis=1)]
@@ -182,9 +168,8 @@ def safer_models(fits: Fits, given: Fits, request: Request, values: Floats) -> t
 
 def extends_implausibly(fits: Fits, linearised: Floats) -> Bools:
     """Whether each model's extension is implausible, ignoring its events."""
-    plain, values = fits.copy(), linearised.copy()
-    plain.spans[:, 0] = np.arange(len(fits))
-    plain.counts[:] = plain.sized[:] = 0
-    add_effects(values, 0, plain, plain.drift, outlier_sizes(plain))
+    plain, values = fits.without_events(np.arange(len(fits))), linearised.copy()
+    plain.drift = fits.drift
+    add_effects(values, plain, drift=plain.drift)
     start, end = _implausible_ends(plain, plain, values).T
     return start | end

@@ -1,4 +1,4 @@
-"""The highest of the likelihood's several maxima.
+"""Further starting values, to find the highest of the likelihood's several maxima.
 
 Besides its main peak, an ARMA likelihood tends to have others where an MA root lies on the unit
 circle, and where an AR root nearly cancels an MA root.
@@ -10,7 +10,7 @@ import numpy as np
 
 from pandas_hp._arima.fitting.estimate import PRECISE
 from pandas_hp._arima.fitting.fits import Fits, best_in_groups
-from pandas_hp._arima.layout import ALL_FIXED, AR, FIXED, LOGLIK, MA, SAR, SMA
+from pandas_hp._arima.layout import ALL_FIXED, AR, FIXED, MA, SAR, SMA
 from pandas_hp._typing import Floats, Ints
 
 # A start on the unit circle is optimised if its log-likelihood is within this of the best so far.
@@ -19,7 +19,7 @@ _START_DECIMALS = 2
 
 
 def _autoregression(*coefficients: float) -> tuple[float, ...]:
-    """The optimiser's coordinates of an AR(1) or AR(2)."""
+    """The optimiser's parameters for an AR(1) or AR(2): atanh of the partial autocorrelations."""
     first, second = (*coefficients, 0.0)[:2]
     return (math.atanh(first / (1 - second)), math.atanh(second))[: len(coefficients)]
 
@@ -68,15 +68,15 @@ def _adopt_better(fits: Fits, rows: Ints, trials: Fits, values: Floats) -> None:
     if not len(rows):
         return
     trials.estimate(values, 1e-4)
-    best = best_in_groups(rows, -trials.summary[:, LOGLIK])
+    best = best_in_groups(rows, -trials.loglik)
     # Starts that end at the same maximum differ a little, which is no reason to move.
-    best = best[trials.summary[best, LOGLIK] > fits.summary[rows[best], LOGLIK] + 1e-3]
+    best = best[trials.loglik[best] > fits.loglik[rows[best]] + 1e-3]
     fits.put(rows[best], trials.take(best))
 
 
 def explore(fits: Fits, values: Floats) -> Ints:
     """Move fitted models to any higher maximum that other starts find. Returns the rows moved."""
-    first_loglik = fits.summary[:, LOGLIK].copy()
+    first_loglik = fits.loglik.copy()
     _adopt_better(fits, *_trials(fits, _DISTANT), values)
 
     rows, trials = _trials(fits, _ON_CIRCLE)
@@ -87,7 +87,7 @@ def explore(fits: Fits, values: Floats) -> Ints:
         trials.coef[moved], trials.orders[:, FIXED] = trials.params[moved], ALL_FIXED
         trials.estimate(values, PRECISE)
         trials.orders[:, FIXED] = fits.orders[rows, FIXED]
-        near = trials.summary[:, LOGLIK] > fits.summary[rows, LOGLIK] - _PROMISING
+        near = trials.loglik > fits.loglik[rows] - _PROMISING
         chosen = far & (near | (trials.free()[:, MA] > 1))
         _adopt_better(fits, rows[chosen], trials.take(chosen), values)
-    return np.flatnonzero(fits.summary[:, LOGLIK] > first_loglik)
+    return np.flatnonzero(fits.loglik > first_loglik)

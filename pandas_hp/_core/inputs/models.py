@@ -8,7 +8,6 @@ import numpy as np
 
 from pandas_hp._arima.calendar import Months, built_in_on_rows
 from pandas_hp._arima.layout import LS
-from pandas_hp._arima.placed import Column
 from pandas_hp._arima.spec import min_observations
 from pandas_hp._arima.stored import FittedArima
 from pandas_hp._core.cutting import by_series, window_of
@@ -48,7 +47,7 @@ TESTS = {
 
 
 def model_period(job: Job) -> int:
-    """Seasonal ARIMA terms exist for whole numbers of months only."""
+    """The model's seasonal period: the observations a year if that divides 12, else 1."""
     return job.period if 12 % job.period == 0 else 1
 
 
@@ -57,11 +56,11 @@ class ModelChoice(Estimable):
     """Each series' `Arima`. It is fitted only if another part uses it, or if it `is_wanted`."""
 
     specs: Array = by_series()
-    placed: Array = by_series()  # the dates in each, as a `Placed`
-    top: int = 0  # the row, as `placed` counts them, at which the job starts
+    placed: Array = by_series()  # a `Placed` for each: its events and regressors, by row
+    top: int = 0  # the row of the whole panel at which the job starts
     has_calendar: bool = False  # true if any series has regressors, so that all blocks report them
     months: Months | None = None  # None unless the rows are whole months
-    is_wanted: bool = False
+    is_wanted: bool = False  # true if the models are the result, as in ``arima``
     # Models that are fitted already, so that the signal is linear in the data.
     held: "Models | None" = field(default=None, repr=False)
 
@@ -88,7 +87,7 @@ class ModelChoice(Estimable):
         return spec.to_dict() if isinstance(spec, FittedArima) else None
 
     def holding(self, stored: Sequence[Stored], refit: bool) -> Self:
-        """With the stored models as `specs`. The caller must then place their dates."""
+        """A copy with the stored models as `specs`. The caller must then rebuild `placed`."""
         specs = np.resize(self.specs, len(stored))
         for column, record in enumerate(stored):
             if record is not None:
@@ -147,7 +146,7 @@ class Modelling:
         choice = self.job.get(ModelChoice)
         for placed in {id(dated): dated for dated in choice.placed if dated.regressors}.values():
             for name in placed.regressors:
-                missing = np.isnan(Column.of(name, placed).on_rows(choice.top, len(wanted)))
+                missing = np.isnan(placed.regressor(name, choice.top, len(wanted)))
                 self.sample.findings.fail_at_first(
                     wanted & missing[:, None] & (choice.placed == placed),
                     f"its calendar regressor {name!r} has no value for ",
@@ -166,7 +165,7 @@ class Modelling:
         return np.where(wanted, values if calendar is None else values + calendar, np.nan)
 
     def component(self, name: str, before: Ints, after: Ints) -> Signal:
-        """The "series", "adjusted" or "trendcycle", with so many backcasts and forecasts.
+        """The "series", "adjusted" or "trendcycle", with its backcasts and forecasts.
 
         Calendar effects are in neither the component nor its seasonal.
         """
@@ -217,12 +216,7 @@ class Modelling:
     def report(self, decomposed: bool, top: int = 0) -> dict[str, Array]:
         """The models' columns of the report. The block starts at row `top` of the data."""
         models, live = self.models, self.sample.live()
-        table = dict(models.report(decomposed, self.job.get(ModelChoice).has_calendar))
-        for name, values in table.items():
-            is_text = values.dtype.kind in "OU"
-            table[name] = np.where(
-                live, values.astype(object) if is_text else values, "" if is_text else np.nan
-            )
+        table = models.report(decomposed, self.job.get(ModelChoice).has_calendar, live)
         tests, level = self.diagnostics(decomposed), _FAILED
         if not self.job.get(ModelChoice).is_wanted:
             level = _FAILED_BADLY

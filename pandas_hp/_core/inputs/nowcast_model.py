@@ -68,8 +68,8 @@ def nowcast(
 ) -> Nowcast:
     """Nowcast the last non-empty release of a (periods x releases) table of levels.
 
-    `release_row` is the row of the period in which each release came out. Where a period has
-    several releases, the model uses the k-th of each period, if the latest is the k-th of its own.
+    `release_row` is the row of the period in which each release came out. If the latest release is,
+    say, the second of its quarter, the model uses the second release of each quarter.
     """
     if mature < 1 or order < 0 or ahead < 0:
         raise OptionError(
@@ -107,7 +107,7 @@ def nowcast(
 
 
 def _comparable_releases(table: Floats, release_row: Ints, logged: bool) -> tuple[Floats, Ints]:
-    """One non-empty release per period: the k-th, or the last if it has fewer."""
+    """Keep one release per period: the k-th (or its last), if the newest is its period's k-th."""
     if (np.diff(release_row) < 0).any():
         raise DataError("The releases must be in the order in which they came out.")
     if np.isinf(table).any():
@@ -213,7 +213,7 @@ def _simulate_ar(ar: Floats, history: Floats, inputs: Floats) -> Floats:
 def _expected_path(
     latest: Floats, anchor: int, stop: int, due: int, process: _Growth, revisions: _Revisions
 ) -> tuple[Floats, Floats]:
-    """The mean and sd of the true level less that at row `anchor`, for later rows up to `stop`.
+    """The mean and sd of the true change in level since row `anchor`, for rows up to `stop`.
 
     This is the Kalman smoother's answer, found by conditioning the few shocks since the anchor on
     the published changes in one step.

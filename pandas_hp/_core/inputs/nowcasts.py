@@ -59,7 +59,7 @@ def is_rebased(table: Floats) -> bool:
 
 
 def expected_final(table: Floats, dates: Ints, log: bool, **model: int) -> Nowcast:
-    """A change of base rescales differences, so rebased levels are always taken in logs."""
+    """Nowcast the last release. Rebased levels are modelled in logs, where the base cancels."""
     if log or not is_rebased(table):
         return nowcast(table, dates, logged=log, **model)
     result = nowcast(table, dates, logged=True, **model)

@@ -66,7 +66,7 @@ class _Progress:
 
 
 def run_all(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`work` on each item, in order."""
+    """Call `work` on each item, in threads if possible, and return the results in order."""
     if len(items) == 1:
         return [work(items[0])]
     results = []

@@ -15,7 +15,7 @@ _DIP_DEPTH = 0.2
 
 
 class _FitCriteria(Criteria):
-    """A criterion of the fit. With an `envelope`, it scores that fit with the original weights."""
+    """A criterion of fit. An `envelope` changes the fit, but not the weights that score it."""
 
     def __init__(self, smoother: Smoother, method: str, envelope: float | None) -> None:
         super().__init__(smoother, method)
@@ -53,7 +53,7 @@ class CrossValidation(_FitCriteria):
 
 
 def v_curve_grid(low: Floats, high: Floats, order: int) -> Floats:
-    """The part of a search's range from a near interpolation to a cutoff as long as the series."""
+    """The default ln(lambda) grid: from near interpolation to a cutoff as long as the series."""
     low = low + math.log(1e4)
     high = high - math.log(100) - 2 * order * math.log(2 * math.pi)
     return np.linspace(low, np.maximum(high, low + math.log(1e3)), _V_CURVE_POINTS)
@@ -63,7 +63,7 @@ class VCurve(_FitCriteria):
     """Frasso and Eilers' (2015) rule: the step on a grid that least changes fit and roughness."""
 
     def criterion(self, log_lamb: Floats, columns: Ints) -> Floats:
-        """Minus the distance between each two neighbours on the curve."""
+        """Minus the distance between the points (ln misfit, ln roughness) of successive lambdas."""
         smoother, lambs = self.of(columns), np.exp(log_lamb)
         solver = smoother.penalty.solver
         if self._envelope is None and smoother.design is None:

@@ -23,7 +23,7 @@ _NODES = np.cos(np.pi * (np.arange(16) + 0.5) / 16)
 _POWERS = np.arange(len(_NODES))
 _TO_POLYNOMIAL = np.linalg.inv(_NODES[:, None] ** _POWERS)
 _PROBES = np.linspace(-1, 1, 41)
-# An interior peak must exceed the corners, lambda = 0 and inf, by more than rounding error.
+# An interior peak must exceed the corner solutions, lambda = 0 and inf, by more than this.
 _TIE = 1e-9
 # The methods whose criterion is a likelihood, and so gives an interval.
 LIKELIHOODS = "reml", "ml", "moments"
@@ -42,7 +42,7 @@ def search_range(penalty: Penalty, extent: Floats, count: Ints | int) -> tuple[F
 
 
 class Peak(NamedTuple):
-    """A criterion's maximum over ln(lambda), with the scan that found it. Corners are infinite."""
+    """A criterion's maximum `height` at ln(lambda) = `place`, and the scan that found it."""
 
     place: Floats
     height: Floats
@@ -51,7 +51,7 @@ class Peak(NamedTuple):
 
 
 class Criteria:
-    """What a `method` maximises for each series of a block. The smoother's lambdas play no part."""
+    """The criterion of a `method`, as a function of lambda, for each series of a block."""
 
     def __init__(self, smoother: Smoother, method: str) -> None:
         self.smoother, self._method = smoother, method
@@ -88,7 +88,7 @@ class Criteria:
 
 
 def best_point(grid: Floats, values: Floats) -> Peak:
-    """The best of a grid's points, or of the midpoints between them if the values belong there."""
+    """The best point of a grid. Values one fewer than the points belong to the midpoints."""
     if len(values) < len(grid):
         grid = (grid[1:] + grid[:-1]) / 2
     best = np.nan_to_num(values, nan=-np.inf).argmax(axis=0), np.arange(values.shape[1])
@@ -114,7 +114,7 @@ class Likelihood(Criteria):
             return value - self._unknowns[columns] * excess
 
     def fit_at(self, lamb: Floats) -> tuple[Floats, Floats]:
-        """The scaled noise variance and the diffuse log-likelihood."""
+        """The noise variance divided by min(lambda, 1), and the diffuse log-likelihood."""
         with np.errstate(divide="ignore", invalid="ignore"):
             squares, value = self._parts(np.log(lamb)[None], np.arange(len(lamb)))
             freedom = np.where(self.freedom > 0, self.freedom, np.nan)
@@ -128,7 +128,7 @@ def loglik_from(criterion: Floats, freedom: Floats) -> Floats:
 def _polynomial(
     criterion: Criterion, columns: Ints, middle: Floats, radius: Floats
 ) -> tuple[Floats, Floats]:
-    """The criterion near `middle`, less a constant, as a polynomial on [-1, 1]."""
+    """Interpolate the criterion at middle + radius * u by a polynomial in u, plus a constant."""
     values = criterion(middle + radius * _NODES[:, None], columns)
     return np.einsum("ab,bn->an", _TO_POLYNOMIAL, values - values[0]), values[0]
 
@@ -177,11 +177,10 @@ def best_peak(criterion: Criterion, columns: Ints, low: Floats, high: Floats, me
         height[todo[better]] = found[better]
 
     if method in ("reml", "gcv"):
-        upper = corners[1] > corners[0]
-        at_corner = corners.max(axis=0) >= height - _TIE
-        corner_height = corners.max(axis=0)
+        upper, corner_height = corners[1] > corners[0], corners.max(axis=0)
+        at_corner = corner_height >= height - _TIE
     else:
-        # These are unbounded at one end, so the other end counts wherever it is a local peak.
+        # ML and moments are unbounded at one end, so an end is taken only without an interior peak.
         upper = values[-1] > values[-2] if method == "ml" else values[1] > values[0]
         at_corner = np.isnan(place)
         corner_height = np.where(upper, values[-1], values[0])

@@ -50,7 +50,7 @@ def trading_months(axis: TimeAxis) -> Months | None:
 
 
 class Placer:
-    """Places models on one time axis. It remembers the dates and regressors that they share."""
+    """Turns the dates in models into rows of one time axis, caching those that models share."""
 
     def __init__(self, axis: TimeAxis) -> None:
         self.axis = axis

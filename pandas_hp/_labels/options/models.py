@@ -45,7 +45,7 @@ def _specs(panel: Panel, model: object) -> Array:
 
 
 def model_choice(panel: Panel, job: Job, specs: Array) -> ModelChoice:
-    """The part for these models, one `Arima` for each series or one for all."""
+    """The job's `ModelChoice`. `specs` holds one `Arima` for each series, or one for all."""
     placer, placed = Placer(panel.axis), {}
     for key, spec in {id(spec): spec for spec in specs}.items():
         check_period(spec, model_period(job))

@@ -154,7 +154,7 @@ def _from_long(frame: pd.DataFrame, dated: list[Hashable], ahead: bool) -> dict[
 
 
 def _period_and_release(frame: pd.DataFrame, dated: list[Hashable], ahead: bool) -> list[Hashable]:
-    """The release is the column of codes such as 65Q4 or, failing that, of the later dates.
+    """Order two date columns as period, release. Releases have codes like 65Q4, or come later.
 
     In a table of forecasts (`ahead`), the release is the column of the earlier dates.
     """
@@ -168,7 +168,7 @@ def _period_and_release(frame: pd.DataFrame, dated: list[Hashable], ahead: bool)
 
 
 def read_tables(given: object, ahead: bool = False) -> dict[Hashable, Table]:
-    """The tables in `given`, by series; a single one has the key None. `ahead`: forecasts."""
+    """The tables in `given`, by series (None for a single one). `ahead` allows forecasts."""
     if isinstance(given, xr.Dataset):
         given = dict(given.data_vars)
     if isinstance(given, Mapping):
@@ -220,7 +220,7 @@ def _tables_for(panel: Panel, given: object, option: str, ahead: bool) -> dict[H
 
 
 def releases_for(panel: Panel, given: object, option: str) -> tuple[Array, pd.Series]:
-    """Each series' releases, on one list of all the release dates; and those dates, by label."""
+    """Each series' `Releases` on the union of the release dates, and those dates by label."""
     tables = _tables_for(panel, given, option, ahead=False)
     dates, firsts = np.unique(np.concatenate([t.dates for t in tables.values()]), return_index=True)
     labels = pd.Index([label for table in tables.values() for label in table.labels])[firsts]

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from pandas_hp._arima.layout import DRIFT_SE
 from pandas_hp._arima.search.orders import criterion
 from pandas_hp._arima.spec import Arima
 from tests.arima.support import (
@@ -38,7 +37,7 @@ def test_the_standard_error_of_the_drift_is_that_of_dense_gls(model):
     x[[9, 31]] = np.nan
     _, _, sizes, scores = dense_fit(x, model, 4, [(20, "LS")], with_drift=True)
     fits = fit(x, 4, model, {20: "LS"})._fits
-    assert fits.summary[0, DRIFT_SE] == pytest.approx(sizes[0] / scores[0], rel=1e-9)
+    assert fits.drift_se[0] == pytest.approx(sizes[0] / scores[0], rel=1e-9)
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1, 250])

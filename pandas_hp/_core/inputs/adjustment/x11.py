@@ -18,7 +18,7 @@ _HENDERSON_TERMS = {4: 5, 12: 13}
 
 @dataclass(frozen=True)
 class X11(Adjustment):
-    """The linear X-11 filter, on the series as its model extends it."""
+    """The linear X-11 filter, applied to the series with its ARIMA backcasts and forecasts."""
 
     name = "x11"
     caption = "adjusted by X-11"

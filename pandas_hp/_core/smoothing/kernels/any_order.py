@@ -7,9 +7,9 @@ from typing import Annotated, Any
 import numba
 import numpy as np
 
+from pandas_hp._compile.across_lanes import largest
 from pandas_hp._compile.jit import bare, reading, typed_kernel, writing
 from pandas_hp._compile.lanes import if_equal, if_less, keep_compact, load, store, zeros
-from pandas_hp._compile.tracing import largest
 from pandas_hp._core.smoothing.kernels import information as algebra
 from pandas_hp._core.smoothing.kernels.sweeps import copy_tile
 from pandas_hp._typing import Floats
@@ -19,7 +19,8 @@ from pandas_hp._typing import Floats
 # time steps, or None; `saved`, which the forward pass fills for the backward pass; and two tuples
 # whose lengths are the order and the number of lanes.
 Work = tuple[Floats, Floats, Floats, Floats, Floats, Any, Floats, tuple[int, ...], tuple[int, ...]]
-# Its other arguments are compiled as they are annotated. These two are written to.
+# `compiled` takes the types of a kernel's other arguments from their annotations. Arguments of
+# these two types are outputs.
 Result = Annotated[Floats, "a panel"]
 Results = Annotated[Floats, "a stack of panels"]
 
@@ -121,7 +122,7 @@ def sweep(tiles: Floats, steps: Any, saved: Floats, q: Any, last: Any, order: An
 def fit(
     work: Work, out: Result, slopes: Result, cycle: bool, misfits: Result, roughnesses: Result
 ) -> None:
-    """Write the last trial's trend or cycle, and its slopes; and score every trial."""
+    """Write the trend or cycle and slopes at the last lambda; misfit and roughness at each."""
     keep_compact()
     values, weights, distances, q, tiles, steps, saved, order, width = work
     zero = zeros(width)
@@ -146,7 +147,7 @@ def fit(
 
 
 def likelihood(work: Work, out: Results) -> None:
-    """Write the objective, the determinant, its rescalings and the last precisions, by trial."""
+    """For each lambda, write the sums of `step_likelihood` and the final precisions."""
     keep_compact()
     values, weights, distances, q, tiles, steps, _, order, width = work
     zero = zeros(width)

@@ -33,7 +33,7 @@ def _kernel() -> Any:
 
 
 def finite_extremes(values: Floats) -> Floats:
-    """(2 x series), NaN for a series with any value that is not finite. It needs eight rows."""
+    """Each column's minimum and maximum; NaN unless all is finite. Needs eight rows or more."""
     out = np.empty((2, values.shape[1]))
     _kernel()(values.T, out)
     return out

@@ -136,7 +136,7 @@ def _choose(a: Number, b: Number, then: Any, otherwise: Any) -> Any:
 
 
 solve, extrapolate = traced(_solve), traced(_extrapolate)
-# (a, b, then, otherwise) for whole states: `then` in the lanes where a < b.
+# choose(a, b, then, otherwise) selects whole states: `then` in the lanes where a < b.
 choose = traced(_choose)
 
 
@@ -212,7 +212,7 @@ def step_one_sided(
     date: Any,
     q: Value,
 ) -> tuple[Equations, Equations]:
-    """Filter one date. `so_far` is the same, but with the `early` weights at the latest time."""
+    """Filter one date. `so_far` gives the observations at the latest time the `early` weights."""
     equations = _predict(equations, steps, date, q)[0]
     value = y.read(date)[0]
     after = _observe(equations, value, *w.read(date))[0]

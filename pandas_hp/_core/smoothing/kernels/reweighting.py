@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pandas_hp._compile.across_lanes import absolute
+from pandas_hp._compile.across_lanes import absolute, largest
 from pandas_hp._compile.jit import bare
 from pandas_hp._compile.lanes import if_equal, if_less, keep_compact, load, store, zeros
-from pandas_hp._compile.tracing import largest
 from pandas_hp._core.smoothing.kernels.any_order import (
     DISTANCES,
     LEVEL,
@@ -37,10 +36,10 @@ _DAMPED, _FIXED = 6, 30
 # An outlier of this many bisquare widths moves the trend so far that its neighbours get zero weight
 # too, perhaps for good. Such a series starts with Huber-type weights, which stay positive.
 _GROSS = 3.0
-# Those equal the bisquare up to the peak of its influence function, which then stays constant.
+# Huber-type weights follow the bisquare to the peak of its influence, then hold that influence.
 _PEAK = 5**-0.5
 _PEAK_INFLUENCE = _PEAK * (1 - _PEAK**2) ** 2
-# That start ends when no weight changes by more than this factor.
+# The bisquare takes over when no weight changes by more than this factor.
 _STABLE_RATIO = 1.5
 
 # With so many tiles in use, this many series at a time stay in the cache.
@@ -169,7 +168,7 @@ def _load_lane(
     lane: int,
     first_factor: float,
 ) -> None:
-    """Put a series in a lane."""
+    """Copy the series in `column` into a lane, and start its iteration."""
     keep_compact()
     y, w, prior = tiles[Y], tiles[W], tiles[PRIOR]
     offset, last, count = 0.0, y.shape[0] - 1, 0

@@ -1,4 +1,4 @@
-"""The kernel that finds how much time each uneven observation stands for."""
+"""The kernel that finds the interval of time that each unevenly spaced observation covers."""
 
 from functools import cache
 from typing import Any
