@@ -11,6 +11,10 @@ from pandas_hp._typing import Array, Bools
 Message = tuple[str | int, ...]
 
 
+class Remark(str):
+    """The text of a note that is no reason to distrust a result, so `rate` does not warn of it."""
+
+
 def shifted(message: Message, rows: int) -> Message:
     return tuple(part if isinstance(part, str) else part + rows for part in message)
 
@@ -24,11 +28,11 @@ class Findings:
 
     def __init__(self) -> None:
         self.failures: dict[int, Message] = {}
-        # Failures at some dates, or of one field, which leave the rest standing.
+        # Failures of some dates or of one field only.
         self.partial: dict[int, Message] = {}
         self.short: dict[int, Message] = {}
         self.boundaries: dict[int, Message] = {}
-        # Results that stand, but that the user should be warned about.
+        # Results that are returned, with a warning.
         self.doubts: dict[int, Message] = {}
         self.notes: dict[int, list[Message]] = {}
 
@@ -62,7 +66,7 @@ class Findings:
         return bool(self.failures or self.partial or self.short or self.boundaries or self.doubts)
 
     def absorb(self, other: "Findings", offset: int, known: "Findings") -> None:
-        """Take over the complaints, unless `known`, of a block that starts at column `offset`."""
+        """Add the findings of a block that starts at column `offset`, except those `known`."""
         for kind in ("failures", "partial", "short", "boundaries", "doubts"):
             for column, message in getattr(other, kind).items():
                 if column + offset not in getattr(known, kind):
@@ -70,5 +74,5 @@ class Findings:
 
 
 def message_array(messages: Iterable[object]) -> Array:
-    """An object array with one item each, which `np.array` would unpack."""
+    """An object array with one element per message. `np.array` would unpack the tuples."""
     return np.fromiter(messages, object)
