@@ -30,6 +30,8 @@ def usable(values: Floats, weights: Floats | None) -> Bools:
 
 def ends(present: Bools) -> tuple[Ints, Ints]:
     """The first and last true row of each column."""
+    if not len(present):
+        return np.zeros(present.shape[1], np.int64), np.full(present.shape[1], -1)
     first = present.argmax(axis=0)
     last = len(present) - 1 - present[::-1].argmax(axis=0)
     return first, np.where(present[first, np.arange(len(first))], last, -1)

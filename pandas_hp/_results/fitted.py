@@ -22,6 +22,7 @@ from pandas_hp._labels.containers.panel import dates_at
 from pandas_hp._labels.containers.wording import worded_report
 from pandas_hp._labels.options.model_dates import date_of, trading_months
 from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._results.bands import note_withheld_bands
 from pandas_hp._results.base import Result
 from pandas_hp._typing import Array, Floats, Ints
 
@@ -121,6 +122,7 @@ def checked_report(call: Call) -> pd.DataFrame:
     from pandas_hp._core.analysis.residual_seasons import note_residual_seasons
 
     def work(months: Months | None, run: Run) -> dict[str, Array]:
+        note_withheld_bands(run)
         note_residual_seasons(run, months)
         return report(run)
 

@@ -140,3 +140,18 @@ def test_false_alarms_are_rare(freq):
     values = np.hstack([shocks[:, :300], shocks[:, 300:].cumsum(axis=0)])
     panel = pd.DataFrame(values, pd.period_range("1980", periods=160, freq=freq))
     assert (panel.hp.decompose().report["note"] != "").mean() < 0.01
+
+
+@pytest.mark.parametrize(("freq", "length"), [("Q", 60), ("Q", 200), ("M", 240)])
+@pytest.mark.parametrize("missing", [0.5, 0.7])
+def test_holes_raise_no_false_alarms(freq, length, missing):
+    rng = np.random.default_rng(2)
+    walks = rng.normal(size=(length, 500)).cumsum(axis=0)
+    panel = pd.DataFrame(walks, pd.period_range("1980", periods=length, freq=freq))
+    holed = panel.mask(rng.random(walks.shape) < missing)
+    notes = holed.hp.decompose(1600, freq=freq).report["note"]
+    assert notes.str.contains("seasonal pattern").mean() < 0.01
+
+
+def test_data_without_rows_have_a_report():
+    assert len(gdp().to_frame()[:0].hp.decompose().report) == 1

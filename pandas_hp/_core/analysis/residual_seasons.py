@@ -21,6 +21,8 @@ _LEAST_SHARE = 0.02
 def note_residual_seasons(run: Run, months: Months | None) -> None:
     """Add notes to the run's findings. `months` places the rows, if they are whole months."""
     job, penalty = run.job, penalty_of(run.job)
+    if not job.rows:
+        return
     period = min(12, int(job.per_year or 12))
     years = penalty.positions(job.rows) / penalty.per_year(job)
     years = (years - years[:1]).reshape(job.rows, -1)
@@ -74,12 +76,15 @@ def _has_trading_days(cycles: Floats, months: Months, period: int, least: Floats
 def _has_seasons(
     cycles: Floats, deviations: Floats, period: int, least: Floats, trading: Bools
 ) -> Bools:
-    """Whether a fixed or a moving pattern has a sum of squares over `least` and is significant."""
+    """Whether a fixed or moving seasonal pattern is significant, and explains over `least`."""
     fixed = diagnostics.between_seasons(deviations, ~np.isnan(cycles), period) > least
     # A moving pattern correlates the changes a year apart, but so do trading days.
     changes = np.diff(deviations)
     yearly, squares = (diagnostics.lagged_products(changes, lag) for lag in (period, 0))
     moving = (yearly > 4 * least) & (yearly > 0.4 * squares) & ~trading
+    # The tests use the changes, of which scattered holes can leave very few.
+    enough = (~np.isnan(np.diff(cycles))).sum(axis=1) >= 2 * period
+    fixed, moving = fixed & enough, moving & enough
     tested = fixed | moving
     first, second = diagnostics.clipped_changes(cycles[tested])
     fixed[tested] &= _stable_pattern_p(first, period) < 1e-3
@@ -94,11 +99,14 @@ def _stable_pattern_p(changes: Floats, period: int) -> Floats:
     Each frequency has its own F test, which autocorrelation hardly affects. Fisher's combination
     of them finds a spike in one season, and Bonferroni's finds a smooth wave.
     """
-    deviations, counts = diagnostics.centred(changes)
     years = -(-changes.shape[1] // period)
-    by_year = np.pad(deviations, ((0, 0), (0, years * period - changes.shape[1])))
-    waves = np.fft.rfft(by_year.reshape(len(changes), years, period))[:, :, 1:]
-    observed = np.maximum(np.ceil(counts / period), 1)[:, None]
+    padded = np.pad(
+        changes, ((0, 0), (0, years * period - changes.shape[1])), constant_values=np.nan
+    )
+    shape = len(changes), years, period
+    waves = np.fft.rfft(diagnostics.centred(padded)[0].reshape(shape))[:, :, 1:]
+    # Each year with any value is one observation of the test, however many holes it has.
+    observed = (~np.isnan(padded)).reshape(shape).any(axis=2).sum(axis=1, keepdims=True).clip(min=1)
     squares = observed * (np.abs(waves) ** 2).sum(axis=1) + 1e-300
     unexplained = np.clip(1 - np.abs(waves.sum(axis=1)) ** 2 / squares, 1e-300, 1)
     # The coefficient of the two-period wave is real, so it has half the degrees of freedom.
