@@ -281,6 +281,11 @@ class HPSolution(Solution):
         """The filter of the observations alone, with all linear terms. It gives the errors."""
         return self._smoother_of(self._observed(), self.inputs.design)
 
+    def data_smoother(self) -> Smoother:
+        """`observed_smoother` without the rows of an extension, which hold no observation."""
+        origin = self.signal.origin
+        return self.observed_smoother.cropped(slice(origin, origin + self.job.rows))
+
     @lazy
     def noise(self) -> Floats:
         """The variance of a white-noise cycle, in the solver's scaled units."""

@@ -123,7 +123,7 @@ def check_mean_of_cycle(sample: Sample, cycle: Floats) -> None:
             sample.caution(
                 column,
                 "an equation without a constant has pulled the mean of its cycle to "
-                f"{values.mean():.3g}. Give the equation a constant, as in exog=[1.0]",
+                f"{values.mean():.3g}. Give the equation one with constant=True",
             )
 
 
