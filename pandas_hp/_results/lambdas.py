@@ -20,7 +20,7 @@ from pandas_hp._core.spans import ends
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._typing import Array, Floats, Ints
-from pandas_hp.errors import BoundaryWarning
+from pandas_hp.errors import BoundaryWarning, DataError
 
 _DETAILS = dict.fromkeys(("lamb", "lower", "upper", "var_cycle", "var_trend", "loglik"), float)
 # In ln(lambda). Equations and GCV need a whole fit at every step, so theirs is wider.
@@ -95,6 +95,8 @@ def _pooled_table(call: Call, details: bool, number: int) -> dict[str, Array]:
     parts = [(part, pools[series]) for part, series, _ in call.members(number)]
     asked, grid = call.job.get(Smoothness), _pooling_grid([part.job for part, _ in parts])
     totals = sum(sum(part.collect(partial(_criteria, grid, pool, count))) for part, pool in parts)
+    if not panel.count:
+        raise DataError("There is no series to pool.")
     lamb, *bounds = np.transpose(
         [
             _pooled(asked, grid, total[:-1]) if total[-1] else [np.nan] * 3

@@ -43,7 +43,7 @@ def test_the_repr_shows_the_latest_values_the_cutoff_and_the_parts():
     frame.iloc[-2:, -1] = frame.iloc[2:, 1] = np.nan
     with pytest.warns(SkippedSeriesWarning):
         result = frame.hp.decompose(cutoff="8 years")
-    lines = repr(result).splitlines()
+    lines = repr(result).splitlines()[:-1]
     date, trend, cycle, _, *cutoff = lines[-2].split()[1:]
     assert (date, cutoff) == ("1965Q4", ["8", "years"]) and "short" in lines[3]
     close([float(trend), float(cycle)], result.to_frame().iloc[-3, [79, 119]], 1e-3)
