@@ -28,9 +28,7 @@ _UNUSUAL = [
 ]
 # The smallest size of a hash table in which no two of these share a slot.
 _SLOTS = 11_599
-
-
-# In single precision, in which many files store their codes.
+# The table is in single precision, in which many files store their codes.
 _TABLE, _IS_UNUSUAL = np.full(_SLOTS, np.nan, np.float32), np.zeros(_SLOTS, bool)
 _CODES = np.array([*_ROUND, *_UNUSUAL], np.float32)
 _TABLE[_CODES.view(np.uint32) % _SLOTS] = _CODES
@@ -38,7 +36,7 @@ _IS_UNUSUAL[_CODES[len(_ROUND) :].view(np.uint32) % _SLOTS] = _CODES[len(_ROUND)
 
 
 def _look_up(values: Floats) -> tuple[Bools, Array]:
-    """Which values are round or unusual, of either sign, and their slots."""
+    """Which values are in `_CODES`, of either sign, and their slots in the hash table."""
     with np.errstate(over="ignore"):
         sizes = np.abs(values).astype(np.float32)
     slots = sizes.view(np.uint32) % _SLOTS
@@ -58,7 +56,7 @@ def may_hold_codes(values: Floats, extremes: Floats) -> Ints:
 
 
 def _codes_in(values: Floats) -> list[float]:
-    """The round values that lie far outside the others. A plain one must lie further off."""
+    """The values of `_CODES` that lie far outside the others. Merely round ones must be further."""
     distinct = np.unique(values)
     is_round, slots = _look_up(distinct)
     is_unusual = is_round & _IS_UNUSUAL[slots]
@@ -129,7 +127,10 @@ class SpacingCheck(Screen, ReplayPart):
             steps = np.diff(np.flatnonzero(~np.isnan(sample.x[:, column])))
             # One long gap does not make a series sparse, nor does losing half of it at random.
             step = (steps.sum() - steps.max()) / (len(steps) - 1)
-            if step >= 2.75 or np.count_nonzero(steps > 1) > 0.85 * len(steps):
+            gaps = steps[steps > 1]
+            # Gaps of one length, such as nights, are not random.
+            are_regular = len(gaps) > _FEW and np.mean(gaps == np.median(gaps)) > 0.75
+            if step >= (2.1 if are_regular else 2.75) or len(gaps) > 0.85 * len(steps):
                 sample.findings.doubt(
                     column,
                     f"it is mostly holes, with a value every {step:.3g} periods on average. Lambda "

@@ -111,3 +111,10 @@ def test_trading_hours_warn_until_the_calendar_is_confirmed():
         trend = prices.hp.trend(1600)
     close(prices.hp.trend(1600, freq="h"), trend)
     prices.hp.trend(np.inf)
+
+
+def test_ten_hours_a_day_are_mostly_holes():
+    hours = pd.Series(np.sin(np.arange(600.0)), pd.date_range("2020", periods=600, freq="h"))
+    with pytest.warns(HPWarning, match="mostly holes"):
+        hours.between_time("8:00", "17:00").hp.trend(1600)
+    hours.between_time("6:00", "20:00").hp.trend(1600)

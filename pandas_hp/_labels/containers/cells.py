@@ -19,7 +19,7 @@ Dtype: TypeAlias = np.dtype | ExtensionDtype
 
 FLOAT64, FLOAT32 = np.dtype(np.float64), np.dtype(np.float32)
 _NUMBER_LIKE = r"[-+\u2212(]?[$€£]?\s*\d[\d.,'\u2019\s]*(e[-+]?\d+)?\s*[%$€£)]?"
-# Not a year from 1800 on, nor a date packed into digits.
+# An amount is a number that is neither a year from 1800 on nor a date packed into digits.
 _AMOUNT = rf"(?!(1[89]|2[01])\d\d(\d\d){{0,2}}(\.\d+)?$|\d\d?(\.\d\d?)?\.\d{{4}}$){_NUMBER_LIKE}"
 _FLAG = r"\s*[(\[]?([a-z]{1,3}|\*+)[)\]]?"
 _MISSING_MARK = r"[.:\-\u2013\u2014*x?…]+|: [a-z]+|#.*|n[./]?[ad]\.?|null|none|nan|missing"
@@ -79,7 +79,7 @@ def is_date_column(column: pd.Series) -> bool:
 
 
 def read_cells(column: pd.Series) -> Cells | None:
-    """None if the column is something other than numbers: names, dates, flags."""
+    """A column's numbers; None if it holds something else, such as names, dates or booleans."""
     if pint_unit(column.dtype) is not None:
         column = pd.Series(column.array.quantity.magnitude)
     if is_numeric(column.dtype):

@@ -63,7 +63,7 @@ class Panel:
     is_lazy = False
     has_own_times = False
     doubts: Sequence[str] = ()  # warnings about the panel as a whole
-    faults: Array | None = None
+    faults: Array | None = None  # for each series, a message if it holds a non-number
     dtype: np.dtype = np.dtype(np.float64)
 
     @property
@@ -87,12 +87,12 @@ class Panel:
         return self.axis.labels_at(rows)
 
     def date_axes(self) -> Sequence[tuple[TimeAxis, Ints | slice]]:
-        """`dates` as each series labels it: axes with the same row numbers, and their series."""
+        """Pairs of an axis and the series that it dates. All have the row numbers of `dates`."""
         return [(self.dates, slice(None))]
 
     @property
     def times(self) -> Floats | None:
-        """Under ``uneven``, (rows x series or 1): ascending, and NaN after a series' last row."""
+        """The (rows x series or 1) times under ``uneven``; NaN after a series' last row."""
         return None if self.dates.times is None else self.dates.times[:, None]
 
     @lazy
@@ -186,7 +186,7 @@ class Panel:
         )
 
     def shaped_like_data(self, value: Any, option: str) -> Any:
-        """(calendar rows x series or 1) if `value` is laid out as the data are; else None."""
+        """An option laid out like the data, as (calendar rows x series or 1); else None."""
         raise NotImplementedError
 
     def check_reach(self, rows: int, option: str) -> None:
@@ -228,7 +228,7 @@ class Panel:
         return pd.DataFrame(table, index=self.index.view())
 
     def pools(self) -> tuple[Ints, pd.Index | None]:
-        """Which series share a pooled lambda: a number each (or one for all), and the labels."""
+        """Each series' pool for a pooled lambda (or one pool for all), and the pools' labels."""
         return np.zeros(1, np.int64), None
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from pandas_hp._labels.containers.arrays import ArrayPanel, measurements
-from pandas_hp._labels.containers.codes import is_flag, warn_of_flags
+from pandas_hp._labels.containers.codes import is_flag
 from pandas_hp._labels.containers.frames.layout import Table
 from pandas_hp._labels.containers.frames.table import FramePanel, Stretch
 from pandas_hp._labels.containers.panel import Panel
@@ -34,7 +34,7 @@ from pandas_hp.errors import DataError, OptionError
 def filtered_variables(
     dataset: xr.Dataset, dim: Hashable, sides: tuple[str, ...] = ()
 ) -> tuple[Hashable, ...]:
-    """Those that hold numbers along `dim`, other than bounds, flags and what options name."""
+    """The variables with numbers along `dim`, except bounds, flags and what options name."""
     passed = {*bounds_of(dataset), *sides}
     return tuple(
         name
@@ -56,6 +56,7 @@ class Source:
     panels: list[Panel]
 
     def __init__(self, obj: Table | Labelled, options: Options, sides: tuple[str, ...]) -> None:
+        self.doubts: list[str] = []  # warnings about the data, which `Call` gives to the user
         per_year = frequency_from(options["freq"]) if "freq" in options else None
         spacing = Spacing(UnevenAxis if options.get("uneven") else EvenAxis, per_year)
         if isinstance(obj, xr.DataArray | xr.Dataset):
@@ -72,8 +73,7 @@ class Source:
             self.table = FramePanel(obj, spacing, sides, **layout)
             self.panels = [self.table]
         doubts = [self.panels[0].dates.doubt, *(text for p in self.panels for text in p.doubts)]
-        # Warnings about the labels and the layout, which `Call` gives to the user.
-        self.doubts = list(dict.fromkeys(filter(None, doubts)))
+        self.doubts = list(dict.fromkeys(filter(None, [*self.doubts, *doubts])))
 
     def _array_panels(self, obj: Labelled, spacing: Spacing, sides: tuple[str, ...]) -> list[Panel]:
         dim, named = self.dim, None
@@ -84,7 +84,7 @@ class Source:
             if not self.variables:
                 raise DataError(f"The Dataset has no variable of measurements along {dim!r}.")
             arrays, named = [obj[name] for name in self.variables], obj
-        numbers = list(map(measurements, arrays))
+        numbers = [measurements(array, self.doubts) for array in arrays]
 
         def observed() -> Bools:
             steps = (one.notnull().any(set(one.dims) - {dim}).to_numpy() for one in numbers)
@@ -92,8 +92,6 @@ class Source:
 
         is_lazy = any(one.chunks is not None for one in numbers)
         axis = read_axis(obj, dim, spacing, None if is_lazy else observed)
-        for array in arrays:
-            warn_of_flags(array)
         return [
             ArrayPanel(array, values, dim, axis, self.variables, named)
             for array, values in zip(arrays, numbers, strict=True)
@@ -122,7 +120,7 @@ class Source:
         return self._beside(snapshot(rest), parts)
 
     def join_at(self, parts: list[Any]) -> Any:
-        """The same for results at other times, where the other variables along time have none."""
+        """Results at new times as one object. Unfiltered variables along time are dropped."""
         if self.dataset is None:
             return parts[0]
         rest = snapshot(self.dataset.drop_dims([self.dim]))
@@ -141,7 +139,7 @@ class Source:
         return xr.Dataset(dict(zip(self.variables, parts, strict=True)))
 
     def join_tables(self, parts: list[Any]) -> Any:
-        """Tables with a row per series."""
+        """The panels' tables, which have a row per series, as one table."""
         if self.dataset is None:
             return parts[0]
         if isinstance(parts[0], xr.Dataset):

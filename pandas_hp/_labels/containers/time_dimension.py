@@ -48,6 +48,7 @@ def time_dimension(obj: Labelled, dim: Hashable | None) -> Hashable:
     dims = list(obj.dims)
     # Floats between 1000 and 3000 are as likely to be metres or hectopascals as years.
     found = dims if len(dims) == 1 else dated_dimensions(obj, False) or dated_dimensions(obj, True)
+    found = found or [name for name in dims if " since " in str(obj[name].attrs.get("units"))]
     if len(found) > 1:
         found = [found[place] for place in likeliest_time([obj.get_index(name) for name in found])]
     if len(found) == 1:
@@ -61,7 +62,7 @@ def time_dimension(obj: Labelled, dim: Hashable | None) -> Hashable:
 def read_axis(
     obj: Labelled, dim: Hashable, spacing: Spacing, observed: Observed | None = None
 ) -> TimeAxis:
-    """`observed` marks the steps that have a value; None if finding out would compute."""
+    """The axis of `dim`. `observed` marks the steps that have a value; it is None under dask."""
     labels = labels_along(obj, dim)
     if labels is None:
         for name, coord in obj.coords.items():
@@ -93,7 +94,7 @@ def read_axis(
 
 
 def _time_bounds(obj: Labelled, dim: Hashable) -> Array | None:
-    """(steps x 2), if a Dataset has them. A DataArray cannot hold them."""
+    """The (steps x 2) time bounds of a Dataset, if any. A DataArray cannot hold them."""
     name = {**obj[dim].encoding, **obj[dim].attrs}.get("bounds", f"{dim}_bnds")
     bounds = obj.variables.get(str(name)) if isinstance(obj, xr.Dataset) else None
     if bounds is None or dim not in bounds.dims or bounds.size != 2 * obj.sizes[dim]:
@@ -101,43 +102,31 @@ def _time_bounds(obj: Labelled, dim: Hashable) -> Array | None:
     return bounds.transpose(dim, ...).data
 
 
-def lengthened(dataset: xr.Dataset, dim: Hashable, axis: TimeAxis, horizon: int) -> xr.Dataset:
-    """`dataset` with `horizon` more steps. Dates and bounds continue; the rest is NaN."""
-    longer = _longer_variables(dataset, dim, axis, horizon)
-    coords = {name: one for name, one in longer.items() if name in dataset.coords}
-    others = {name: one for name, one in longer.items() if name not in coords}
-    return dataset.drop_dims([dim], errors="ignore").assign_coords(coords).assign(others)
-
-
-def _longer_variables(
-    obj: xr.Dataset, dim: Hashable, axis: TimeAxis, horizon: int
-) -> dict[Hashable, xr.Variable]:
-    labels = axis.after_end(np.arange(1, horizon + 1))
-    rest = obj.drop_vars([dim], errors="ignore")
-    timed = {
-        name: one.to_base_variable() for name, one in rest.variables.items() if dim in one.dims
-    }
-    coords, bounds = {}, bounds_of(obj)
-    for name, variable in timed.items():
-        longer = variable.pad({dim: (0, horizon)}, keep_attrs=True)
-        if name in bounds and variable.ndim == 2 and axis.stamps is not None:
+def lengthened(obj: xr.Dataset, dim: Hashable, axis: TimeAxis, horizon: int) -> xr.Dataset:
+    """`obj` with `horizon` more steps. Dates and bounds continue; the rest is NaN."""
+    steps = np.arange(1, horizon + 1)
+    labels, bounds, longer = axis.after_end(steps), bounds_of(obj), {}
+    for name, variable in obj.variables.items():
+        if name == dim:
+            index = labels_along(obj, dim)
+            if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+                values = index.append(labels)
+            else:
+                values = np.concatenate([variable.values, np.asarray(labels)])
+            longer[name] = xr.Variable((dim,), values, variable.attrs)
+        elif dim not in variable.dims:
+            continue
+        elif name in bounds and variable.ndim == 2 and axis.stamps is not None:
             edges = variable.transpose(dim, ...)
-            steps = np.arange(1, horizon + 1)
             more = [np.asarray(axis.after_end(steps, pd.Index(edge))) for edge in edges.values.T]
             values = np.concatenate([edges.values, np.transpose(more).astype(edges.dtype)])
-            longer = xr.Variable(edges.dims, values, variable.attrs).transpose(*variable.dims)
-        coords[name] = longer
-    if dim in obj.coords:
-        index = labels_along(obj, dim)
-        values = np.concatenate([obj[dim].values, np.asarray(labels)])
-        joined = (
-            index.append(labels) if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else values
-        )
-        coords[dim] = xr.Variable((dim,), joined, obj[dim].attrs)
-    for name, longer in coords.items():
+            longer[name] = xr.Variable(edges.dims, values, variable.attrs).transpose(*variable.dims)
+        else:
+            longer[name] = variable.to_base_variable().pad({dim: (0, horizon)}, keep_attrs=True)
         # A stored integer type or chunk size may not hold the new steps.
-        longer.encoding = {k: v for k, v in obj[name].encoding.items() if k in _DATE_ENCODING}
-    return coords
+        longer[name].encoding = {k: v for k, v in variable.encoding.items() if k in _DATE_ENCODING}
+    coords = {name: longer.pop(name) for name in obj.coords if name in longer}
+    return obj.drop_dims([dim], errors="ignore").assign_coords(coords).assign(longer)
 
 
 def bounds_of(obj: xr.Dataset) -> set[Hashable]:

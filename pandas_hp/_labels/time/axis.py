@@ -34,8 +34,8 @@ class TimeAxis:
     times: Floats | None = None  # each row's time, if the rows are not evenly spaced
     units_per_year: float | None = None  # of `times`
     doubt: str | None = None  # a warning that the rows may not be what the labels mean
-    dating_advice = ""  # where the dates may be, if the labels are undated
-    time_kinds = ""  # the kinds of NumPy type that this class takes as times even if undated
+    dating_advice = ""  # for error messages: where the dates may be, if the labels are undated
+    time_kinds = ""  # the dtype kinds, such as "f", that count as times without being dates
 
     def __init__(
         self,
@@ -45,7 +45,7 @@ class TimeAxis:
         observed: Observed | None = None,
         longest: Longest | None = None,
     ) -> None:
-        """`per_year` is the option ``freq``, and `as_time` says that ``time`` named the labels.
+        """`per_year` is the option ``freq``; `as_time` says that the user passed them as ``time``.
 
         `observed` tells which labels have a value, and `longest` gives the labels of a long
         table's longest group. They are functions because they are costly and seldom needed.
@@ -89,7 +89,7 @@ class TimeAxis:
         raise NotImplementedError
 
     def after_end(self, steps: Ints, labels: pd.Index | None = None) -> pd.Index:
-        """New labels, `steps` periods after the last. `labels` may be bounds of this axis."""
+        """New labels, `steps` periods after the last. Pass `labels` to continue time bounds."""
         raise NotImplementedError
 
     def rows_in_groups(self, date_rows: Ints, group: Ints) -> tuple["TimeAxis", Ints]:
@@ -97,14 +97,14 @@ class TimeAxis:
         return self, date_rows
 
     def axes_of_groups(self, places: Ints, group: Ints) -> Sequence[tuple["TimeAxis", Ints]]:
-        """If groups label the same row differently: each way as an axis, with its groups.
+        """Pairs of an axis and its groups, if groups date the same period differently.
 
         `places` holds the place in `labels` of each entry of a long table.
         """
         return ()
 
     def fill_repeats(self, grid: Floats, given: Ints) -> Floats:
-        """An option that has values in the rows `given`, copied to other rows of the same time."""
+        """Copy an option's values from the rows `given` to other rows with the same time."""
         return grid
 
     def _read(self, labels: pd.Index, option: str) -> Stamps:

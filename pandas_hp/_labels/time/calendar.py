@@ -11,7 +11,7 @@ from pandas_hp._labels.time.frequency import YEAR
 from pandas_hp._labels.time.stamps import DAY, ModelMoments, Moments, Stamps
 from pandas_hp._typing import Array, Ints
 
-# 1970-01-01 was a Thursday.
+# 1970-01-01 was a Thursday, so (days + TO_MONDAY) % 7 is 0 on Mondays.
 TO_MONDAY = 3
 _FEBRUARY_29 = 59
 _SCALES = {"": "numbers", "M": "months", "D": "days", "us": "ticks"}
@@ -23,7 +23,7 @@ _ROWS_BEFORE = 2000
 
 @dataclass
 class Calendar:
-    """Rows of length `step` from `origin` on, each stamped `lead` after its start.
+    """Row i is the period from origin + i * step. Its label lies `lead` after that start.
 
     This class counts plain numbers or decimal years, and its subclasses count months, days or
     microseconds. `position`, `starts` and `marks` all return values in that unit.
@@ -73,8 +73,8 @@ class Calendar:
 
     @property
     def has_periods(self) -> bool:
-        """Whether rows are months, weeks or days, which series may stamp at different times."""
-        return False
+        """Whether rows are months, weeks or days, within which series may have different dates."""
+        return isinstance(self, Monthly) or (isinstance(self, Daily) and self.step in (1, 7))
 
 
 @dataclass
@@ -84,20 +84,12 @@ class Monthly(Calendar):
     offset: pd.DateOffset | None = None
     unit = "M"
 
-    @property
-    def has_periods(self) -> bool:
-        return True
-
 
 @dataclass
 class Daily(Calendar):
     """Days and weeks."""
 
     unit = "D"
-
-    @property
-    def has_periods(self) -> bool:
-        return self.step in (1, 7)
 
 
 @dataclass
@@ -124,7 +116,7 @@ class Business(Calendar):
 
 @dataclass
 class Restarting(Calendar):
-    """Periods that restart each year ("Y") or month ("M"), as composites and dekads do.
+    """Periods that restart each year ("Y") or month ("M"), as 16-day satellite composites do.
 
     They start on the days `first_days` of that `cycle` and are stamped on `marked_days`, both
     counted from 0. With `skips_leap_day`, 29 February is not counted.
@@ -166,7 +158,7 @@ def _bounds(cycles: Ints, cycle: str) -> tuple[Ints, Ints]:
 
 
 def ordinary_days(stamps: Stamps, cycle: str) -> Ints:
-    """Days since 1970. A model's date counts as the day as far into the same year or month."""
+    """Days since 1970. A climate model's n-th day of a year or month counts as the real n-th."""
     if not isinstance(stamps, ModelMoments):
         return stamps.days
     first, length = _bounds(stamps.months // 12 if cycle == "Y" else stamps.months, cycle)
@@ -188,7 +180,7 @@ def days_into(days: Ints, cycle: str, skips_leap_day: bool = False) -> tuple[Int
 
 @dataclass
 class ByOffset(Calendar):
-    """The wall-clock times that any other pandas offset steps through, from the `known` ones on.
+    """The calendar of any other pandas offset. `known` holds its local times within the sample.
 
     With `ends`, a label is the last day of its period; otherwise it is the first moment.
     """
@@ -227,7 +219,7 @@ class ByOffset(Calendar):
         return (self.marks(rows - 1) // DAY + 1) * DAY if self.ends else self.marks(rows)
 
     def _grid(self, low: int, high: int) -> tuple[int, Ints]:
-        """Its first row, and the marks of rows `low` to `high`, as far as any option may reach."""
+        """The labels' positions in rows `low` to `high`, within limits, and the first such row."""
         per_year = self.per_year or 1
         most = int(min(2 * _limits.HORIZON, _OFFSET_YEARS * per_year))
         # At least one step, since pandas 2 cannot take none of some offsets.

@@ -23,10 +23,10 @@ _SECOND = dt.timedelta(seconds=1)
 def cf_axis(
     labels: pd.Index, spacing: Spacing, observed: Observed | None, units: str, bounds: Array | None
 ) -> TimeAxis:
-    """`units` is the coordinate's attribute, and `bounds` is (steps x 2) and may be lazy."""
+    """The axis of a coordinate with the attribute `units` and (steps x 2) time `bounds`."""
     kind, per_year = spacing
     if kind is EvenAxis and " since " in units and labels.dtype.kind in "iuf":
-        origin = re.match(r"(?i)\s*(month|year)s? since (\d+)(?:-(\d+))?", units)
+        origin = re.match(r"(?i)\s*(?:\w+_)?(mon|y)[a-z]* since (\d+)(?:-(\d+))?", units)
         if origin and per_year:
             return _MonthCounts(labels, per_year, observed, origin)
         cure = "Decode them with xr.decode_cf, or open the file with decode_times=True"
@@ -46,7 +46,7 @@ class _MonthCounts(EvenAxis):
     def __init__(
         self, labels: pd.Index, per_year: float, observed: Observed | None, origin: re.Match[str]
     ) -> None:
-        self._unit = 12 if origin[1].lower() == "year" else 1
+        self._unit = 12 if origin[1].lower() == "y" else 1
         self._origin = (int(origin[2]) - 1970) * 12 + int(origin[3] or 1) - 1
         super().__init__(self._as_dates(labels), per_year, observed=observed)
         self.labels = labels
@@ -54,7 +54,8 @@ class _MonthCounts(EvenAxis):
     def _as_dates(self, labels: pd.Index) -> pd.Index:
         if labels.dtype.kind not in "iuf":
             return labels
-        months = np.floor(labels.to_numpy(np.float64) * self._unit + 1e-3) + self._origin
+        # The margin allows for labels that were rounded to two places.
+        months = np.floor((labels.to_numpy(np.float64) + 0.006) * self._unit) + self._origin
         return pd.DatetimeIndex(months.astype("M8[M]").astype("M8[s]"))
 
     def _read(self, labels: pd.Index, option: str) -> Stamps:
@@ -100,7 +101,7 @@ class _Bounded(EvenAxis):
         return calendar
 
     def _read(self, labels: pd.Index, option: str) -> Stamps:
-        """A timestamp in the data's own style means the period that it would label."""
+        """If the data are stamped at the ends of periods, so is a timestamp in an option."""
         is_text = isinstance(labels[0], str) or isinstance(labels, pd.PeriodIndex)
         stamps = super()._read(labels, option)
         if is_text or self.periods is self.calendar or self.labels[0] != self._edges[0, 1]:

@@ -16,9 +16,10 @@ from pandas_hp.errors import DateError
 
 # Steps that differ by less than this share count as even, as the lengths of months do.
 _SAME_STEP = 0.12
+# Rounded even steps stay within this share of a step from a straight line.
 _DRIFT = 0.15
-# After this value, a count of these may restart at 0 or 1.
-_LAST = {"quarter": 4, "month": 12, "week": 52, "day": 28, "day of year": 365, "hour": 23}
+# After these values, a count of quarters, months and so on may restart at 0 or 1.
+_LAST = {"quarter": 4, "month": 12, "week": 52, "day": 28, "day_of_year": 365, "hour": 23}
 
 
 def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None) -> str | None:
@@ -49,7 +50,7 @@ def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None)
 
 
 def doubt_within(levels: Sequence[pd.Index], group: Ints) -> str | None:
-    """The same for the undated index levels of a long table, whose groups count their own rows."""
+    """The first warning about any group's labels, in a long table that has no dates."""
     for labels in levels:
         is_number = labels.dtype.kind in "iuf"
         if isinstance(labels, pd.RangeIndex) or not labels.notna().any():
@@ -69,7 +70,7 @@ def doubt_within(levels: Sequence[pd.Index], group: Ints) -> str | None:
 
 
 def _about_levels(labels: pd.MultiIndex) -> str | None:
-    """A dimension that was stacked from several, which may be the parts of a date."""
+    """A warning about a stacked dimension, whose levels may be the parts of a date."""
     if len(date_parts(labels.levels)) == labels.nlevels:
         with suppress(DateError):
             dates = joined_parts([labels.get_level_values(at) for at in range(labels.nlevels)])
@@ -98,7 +99,6 @@ def _about_numbers(labels: pd.Index, values: pd.Index) -> str | None:
     if not np.isfinite(numbers).all() or np.abs(numbers).max() > 1e300:
         return None
     gaps = np.diff(numbers)
-    # Even steps stay close to a straight line, also after rounding.
     drift = np.abs(numbers - np.linspace(numbers[0], numbers[-1], len(numbers))).max()
     if drift < _DRIFT * gaps.min():
         return None

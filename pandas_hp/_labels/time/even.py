@@ -16,7 +16,6 @@ from pandas_hp._labels.time.frequency import YEAR
 from pandas_hp._labels.time.future_labels import counted_on, shifted_labels
 from pandas_hp._labels.time.placing import Longest, Observed, place, place_groups
 from pandas_hp._labels.time.stamps import DAY, Elapsed, Moments, Months, Numbers, Stamps, shown
-from pandas_hp._labels.time.stated import DAY_NUMBERS
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import HPError, OptionError
@@ -53,7 +52,7 @@ class EvenAxis(TimeAxis):
         raise OptionError(
             f"{needed_for} depends on the frequency, which the data do not show{example}. Give "
             f"them dates, or pass freq= ('Y', 'Q', 'M', ...){or_else}.{self.dating_advice}"
-            + (DAY_NUMBERS if are_large else "")
+            + (inference.DAY_NUMBERS if are_large else "")
         )
 
     def stretch(self, places: Ints, first: int | None = None) -> Self:
@@ -67,16 +66,17 @@ class EvenAxis(TimeAxis):
 
     def axes_of_groups(self, places: Ints, group: Ints) -> Sequence[tuple[TimeAxis, Ints]]:
         stamps, calendar, rows = self.stamps, self.calendar, self.row_of_label
-        if type(stamps) is not Moments or stamps.readable is not None or not calendar.has_periods:
+        if not (stamps and stamps.may_lie_within_periods and calendar.has_periods):
             return ()
         # Where each label lies in its period: June or December, Wednesday or Friday.
         phase = calendar.position(stamps) - calendar.starts(rows)
         if not np.ptp(phase) and len(np.unique(rows)) == len(rows):
             return ()
-        if isinstance(calendar, Monthly):
-            days = pd.DatetimeIndex(stamps.wall)
-            phase = 32 * phase + np.where(days.is_month_end, 0, days.day)
-        phase = phase * DAY + stamps.wall.astype("M8[us]").view(np.int64) % DAY
+        if isinstance(stamps, Moments):
+            if isinstance(calendar, Monthly):
+                days = pd.DatetimeIndex(stamps.wall)
+                phase = 32 * phase + np.where(days.is_month_end, 0, days.day)
+            phase = phase * DAY + stamps.wall.astype("M8[us]").view(np.int64) % DAY
         # Groups with the same constant phase share an axis. Any other group gets its own.
         ranges = pd.Series(phase[places]).groupby(group).agg(["min", "max"])
         style = ranges["min"].where(ranges["min"] == ranges["max"], -1 - ranges.index.to_numpy())
@@ -84,7 +84,7 @@ class EvenAxis(TimeAxis):
         return [(self._restamped(np.unique(places[at])), np.unique(group[at])) for at in entries]
 
     def _restamped(self, places: Ints) -> Self:
-        """The axis of `labels[places]` with the same row numbers, but the periods of its labels."""
+        """The axis of `labels[places]`: the same row numbers, but the periods that they show."""
         part, step = self.stretch(places, 0), int(self.calendar.step)
         assert part.stamps is not None
         dates = part.stamps.take(part.row_of_label.argsort())
@@ -137,7 +137,7 @@ class EvenAxis(TimeAxis):
         return self._spans(stamps, option)
 
     def times_of(self, times: object, option: str) -> Floats:
-        """In rows and fractions of rows. A period longer than a row lies at its start."""
+        """Times as rows and fractions of rows. A period longer than a row means its start."""
         labels = keys.as_index(times)
         if not len(labels):
             return np.zeros(0)
@@ -192,7 +192,7 @@ class EvenAxis(TimeAxis):
         return int(first[0]), int(last[0])
 
     def _spans(self, stamps: Stamps, option: str) -> tuple[Ints, Ints]:
-        """A period covers the rows whose labels lie in it. A shorter one is in one row."""
+        """The first and last row whose label lies in each period, or the one row that holds it."""
         calendar, length = self.periods, self._rows_in(stamps)
         is_day = isinstance(stamps, Moments) and stamps.span <= DAY
         if length < (_COARSER if is_day else 0.99):

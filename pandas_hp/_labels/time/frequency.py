@@ -79,7 +79,7 @@ def offset_from(value: object) -> pd.DateOffset | None:
 
 
 def _current_name(unit: re.Match[str]) -> str:
-    """A unit as pandas spells it now, since warnings cannot be silenced safely among threads."""
+    """A unit's current name. pandas warns of old ones, and silencing that is not thread-safe."""
     name = unit[1] if unit[1] in ("m", "ms", "Ms") else unit[1].upper()
     return _NEW_NAMES.get(name, name) + (unit[2] or "").upper()
 

@@ -13,7 +13,7 @@ from pandas_hp._labels.time.calendar import (
     Ticking,
     days_into,
 )
-from pandas_hp._labels.time.packed_dates import Packing
+from pandas_hp._labels.time.fields import Packing
 from pandas_hp._labels.time.reading import as_datetimes, read_stamps
 from pandas_hp._labels.time.stamps import (
     ModelMoments,
@@ -27,13 +27,13 @@ from pandas_hp._labels.time.stamps import (
     last_day,
     last_weekday,
 )
-from pandas_hp._labels.time.text_dates import Spelling, spelled_like
+from pandas_hp._labels.time.text_dates import Spelling
 from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import LimitError, OptionError
 
 
 def counted_on(recent: pd.Index, steps: Ints) -> pd.Index:
-    """The labels `steps` after the last of some undated ones."""
+    """Undated, evenly spaced labels, continued by `steps` steps past the last."""
     gaps = np.diff(recent) if recent.dtype.kind in "iufm" else None
     if gaps is None or not gaps.astype(float).all() or not np.allclose(gaps / gaps[:1], 1):
         raise OptionError(
@@ -44,7 +44,7 @@ def counted_on(recent: pd.Index, steps: Ints) -> pd.Index:
 
 
 def shifted_labels(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) -> pd.Index:
-    """The labels `steps` periods after the last of `recent`, which ascend and gave `stamps`."""
+    """The labels `steps` periods after the last of `recent`, the data's latest labels in order."""
     if isinstance(recent, pd.CategoricalIndex):
         recent = pd.Index(recent.to_numpy(), name=recent.name)
     if not len(steps):
@@ -83,22 +83,15 @@ def _shifted(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) 
 
 def _shifted_spelling(
     recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints
-) -> Array | pd.Index:
-    """For dates that are written as text, or packed into numbers."""
-    read, spelling = read_stamps(recent, as_time=True, years=True, like=stamps), stamps.spelling
+) -> pd.Index:
+    """Later labels, where dates are written as text or packed into numbers."""
+    read = read_stamps(recent, as_time=True, years=True, like=stamps)
     assert read is not None
     wall = read.wall if isinstance(read, Moments) else read.days.view("M8[D]")
-    moved = _shifted_wall(wall, calendar, steps).astype("M8[us]")
-    dates = moved.tolist()
-    if not all(isinstance(date, dt.datetime) for date in dates):
+    dates = pd.DatetimeIndex(_shifted_wall(wall, calendar, steps).astype("M8[us]"))
+    if dates.year.min() < dt.MINYEAR or dates.year.max() > dt.MAXYEAR:
         raise OverflowError
-    if isinstance(spelling, Packing):
-        return spelling.packed(moved).astype(
-            str if isinstance(recent[-1], str) else type(recent[-1])
-        )
-    if isinstance(read, Months) and read.length == 12 and recent[-1].strip().isdigit():
-        return pd.Index([str(date.year) for date in dates])
-    return pd.Index(spelled_like(list(recent), spelling or Spelling(), dates))
+    return (stamps.spelling or Spelling()).written(recent, dates)
 
 
 def _shifted_moments(recent: pd.Index, calendar: Calendar, steps: Ints) -> Array | pd.Index:
@@ -119,7 +112,7 @@ def _shifted_moments(recent: pd.Index, calendar: Calendar, steps: Ints) -> Array
 
 
 def _shifted_wall(wall: Array, calendar: Calendar, steps: Ints) -> Array:
-    """Wall-clock times, each placed in its period as the last of `wall` is in its own."""
+    """Local times `steps` periods after the last of `wall`, at the same point of their periods."""
     if not isinstance(calendar, Monthly):
         row = calendar.rows_of(Moments(wall[-1:]))
         moves = calendar.marks(row + steps) - calendar.marks(row)
@@ -138,7 +131,7 @@ def _shifted_wall(wall: Array, calendar: Calendar, steps: Ints) -> Array:
             return rule(wanted) + clock
     into = (days - first_day(months)).view(np.int64)
     if len(days) > 3 and not np.ptp(days.view(np.int64) % 7) and not np.ptp(into // 7):
-        # Such as the third Friday.
+        # All are the same weekday of their month, such as the third Friday.
         mask = np.arange(7) == (days[-1].view(np.int64) + TO_MONDAY) % 7
         return np.busday_offset(first_day(wanted), into[-1] // 7, "forward", mask) + clock
     return np.minimum(first_day(wanted) + into[-1].view("m8[D]"), last_day(wanted)) + clock

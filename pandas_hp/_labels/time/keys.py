@@ -22,12 +22,12 @@ from pandas_hp.errors import OptionError
 
 
 def as_labels(key: object) -> pd.Index:
-    # As objects, since text would go to Arrow and back.
+    # The object dtype saves converting text to Arrow and back.
     return pd.Index([key], dtype=object if isinstance(key, str) else None)
 
 
 def as_index(times: object) -> pd.Index:
-    """One time or many, in any container."""
+    """One time, or any container of times, as an index."""
     if hasattr(times, "dims"):
         times = np.asarray(times)
     if getattr(times, "ndim", 1) == 0:
@@ -38,7 +38,7 @@ def as_index(times: object) -> pd.Index:
 
 
 def read_keys(labels: pd.Index, data: Stamps, example: object, option: str) -> Stamps:
-    """An option's `labels`. `data` is the data's stamps, and `example` one of its labels."""
+    """Read an option's labels. `data` holds the data's stamps, and `example` is a label there."""
     if (
         isinstance(data, Elapsed)
         and labels.dtype.kind in "OU"
@@ -96,12 +96,12 @@ def edges_of(stamps: Stamps) -> tuple[Stamps, Stamps]:
 
 
 def started(stamps: Stamps) -> Stamps:
-    """The stamps with weeks moved from their middle, where they are kept, to their start."""
+    """The start of each label's period. Only weeks move, since they are stamped mid-week."""
     return edges_of(stamps)[0] if isinstance(stamps, Moments) and stamps.span > DAY else stamps
 
 
 def labels_of(stamps: Stamps, data: Stamps) -> pd.Index:
-    """The first moments of stamps that are on the clock of `data`, as labels."""
+    """Stamps, already in the time zone or calendar of `data`, as labels of their first moments."""
     if isinstance(stamps, ModelMoments):
         return pd.Index(stamps.dates)
     if isinstance(stamps, Elapsed):
@@ -116,7 +116,7 @@ def labels_of(stamps: Stamps, data: Stamps) -> pd.Index:
 def on_clock_of(data: Stamps, stamps: Stamps, option: str, is_exact: bool) -> Stamps:
     """`stamps` on the data's model calendar, or in their time zone.
 
-    `is_exact` asks for true moments; otherwise only the days must be right.
+    With `is_exact`, local times are converted to UTC too; otherwise only their days count.
     """
     if isinstance(stamps, ModelMoments) and not isinstance(data, Numbers):
         calendar = stamps.dates[0].calendar

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import cache, lru_cache
 
 _PART_WORDS = {
@@ -11,7 +11,7 @@ _PART_WORDS = {
     "quarter": "quarter quarters qtr qrt quart qq trimestre quartal kwartaal kvartal 季度",
     "month": "month months mon mo mth mm mois monat mes mese maand manad maned 月",
     "week": "week weeks wk woche semaine semana settimana",
-    "day of year": "doy dayofyear yday jday",
+    "day_of_year": "doy dayofyear yday jday",
     "day": "day days dd dy dom jour tag dia giorno dag 日",
     "hour": "hour hours hr hh heure stunde hora ora",
     "minute": "minute minutes",
@@ -29,7 +29,8 @@ _OTHER_WORDS += "km easting northing position band channel shift age bp"
 _LENGTH_WORDS = {"maturity", "tenor", "horizon", "lead", "lag", "ahead", "duration", "term", "age"}
 _ROW_NUMBERS = r"index|idx|id|row|rowid|rownames|level_\d+|unnamed: \d+|"
 
-MONTH_NAMES = tuple(
+ROMANS = "I", "II", "III", "IV"
+_MONTH_NAMES = tuple(
     names.split()
     for names in (
         "january february march april may june july august september october november december",
@@ -57,7 +58,7 @@ def bare(text: str) -> str:
 def _months_by_start() -> dict[str, int]:
     """Each name and its first letters, from three on. A start that two months share maps to 0."""
     found: dict[str, int] = {}
-    for names in MONTH_NAMES:
+    for names in _MONTH_NAMES:
         for number, month in enumerate(map(bare, names), 1):
             for end in range(3, len(month) + 1):
                 found[month[:end]] = number if found.get(month[:end], number) == number else 0
@@ -68,6 +69,23 @@ def _months_by_start() -> dict[str, int]:
 def month_number(name: str) -> int:
     """The month that a name or its first letters mean in a western European language, else 0."""
     return _months_by_start().get(bare(name), 0)
+
+
+def month_names_like(examples: Sequence[str]) -> list[str]:
+    """The twelve months in the language, length and letter case of `examples`."""
+    seen = {month_number(name): name for name in examples}
+    names = max(
+        _MONTH_NAMES,
+        key=lambda months: sum(
+            bare(months[at - 1]).startswith(bare(name)) for at, name in seen.items()
+        ),
+    )
+    last, is_long = examples[-1], any(len(bare(name)) > 4 for name in examples)
+    cased = str.upper if last.isupper() else str.lower if last.islower() else str.title
+    return [
+        seen.get(at) or cased(name if is_long else name[: 3 if month_number(name[:3]) else 4])
+        for at, name in enumerate(names, 1)
+    ]
 
 
 @lru_cache(1024)

@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp import _limits
-from pandas_hp._labels.time import inference, stated
+from pandas_hp._labels.time import inference
 from pandas_hp._labels.time.calendar import Calendar, Monthly
 from pandas_hp._labels.time.names import is_year_name
 from pandas_hp._labels.time.reading import read_stamps
-from pandas_hp._labels.time.stamps import Moments, Stamps, shown
+from pandas_hp._labels.time.stamps import Months, Stamps, shown
 from pandas_hp._typing import Bools, Ints
 from pandas_hp.errors import DateError, HPError, LimitError
 
+# Gives a mask of the labels that have a value.
 Observed = Callable[[], Bools]
+# Gives the labels of a long table's longest group.
 Longest = Callable[[], pd.Index | None]
 
 
@@ -33,7 +35,7 @@ class Placing(NamedTuple):
 def place(
     labels: pd.Index, per_year: float | None, as_time: bool, observed: Observed | None
 ) -> Placing:
-    """The calendar comes from all labels if they leave no gap, else from those with a value."""
+    """Place the labels on a calendar: that of all, or if they leave gaps, of those with a value."""
     try:
         whole = _place_all(labels, per_year, as_time)
     except HPError:
@@ -59,7 +61,7 @@ def place(
 
 
 def _place_all(labels: pd.Index, per_year: float | None, as_time: bool) -> Placing:
-    stamps = read(labels, per_year, as_time)
+    stamps = _read(labels, per_year, as_time)
     if stamps is not None:
         try:
             return _place_stamps(labels, stamps, per_year)
@@ -69,7 +71,7 @@ def _place_all(labels: pd.Index, per_year: float | None, as_time: bool) -> Placi
     return Placing(None, Calendar(per_year and float(per_year)), None, len(labels))
 
 
-def read(labels: pd.Index, per_year: float | None, as_time: bool) -> Stamps | None:
+def _read(labels: pd.Index, per_year: float | None, as_time: bool) -> Stamps | None:
     years = per_year == 1 or is_year_name(labels.name)
     stamps = read_stamps(labels, as_time=as_time, years=years, per_year=per_year)
     if stamps is None and as_time and len(labels):
@@ -83,7 +85,7 @@ def read(labels: pd.Index, per_year: float | None, as_time: bool) -> Stamps | No
 def _place_stamps(labels: pd.Index, stamps: Stamps, per_year: float | None) -> Placing:
     offset = labels.freq if isinstance(labels, pd.DatetimeIndex) else None
     if per_year is None and (offset is None or offset.n > 0):
-        even = offset and stated.of_offset(offset, stamps, is_complete=True)
+        even = offset and inference.of_offset(offset, stamps, is_complete=True)
         if even := even or inference.evenly_monthly(stamps):
             return Placing(stamps, even, None, len(labels))
     key = stamps.key
@@ -94,7 +96,7 @@ def _place_stamps(labels: pd.Index, stamps: Stamps, per_year: float | None) -> P
         return shown(readable[place if order is None else order[place]])
 
     dates = stamps if order is None else stamps.take(order)
-    calendar = stated.calendar_of(dates, per_year, offset and offset * np.sign(offset.n), label)
+    calendar = inference.calendar_of(dates, per_year, offset and offset * np.sign(offset.n), label)
     rows = calendar.rows_of(stamps)
     distinct = rows if order is None else rows[order]
     count = int(distinct[-1]) + 1
@@ -124,7 +126,7 @@ def among_labels(rows: Ints, stamps: Stamps) -> Ints:
 
 
 def _with_empty_labels(labels: pd.Index, valued: Bools, core: Placing) -> Placing:
-    """`core` places the labels with a value. Add those without one that lie on its calendar."""
+    """`core`, which places the labels with a value, plus the empty labels on its calendar."""
     stamps, calendar = core.stamps, core.calendar
     if stamps is None:
         return core._replace(rows=len(labels))
@@ -172,14 +174,14 @@ def place_groups(
     """
     if longest is None:
         return None
-    stamps = read(labels, None, as_time=True)
-    if not isinstance(stamps, Moments) or stamps.readable is not None:
+    stamps = _read(labels, per_year, as_time=True)
+    if not (stamps and stamps.may_lie_within_periods):
         return None
     try:
         guide = _place_all(longest, per_year, as_time=True).calendar
     except HPError:
         return None
-    if not guide.has_periods:
+    if not guide.has_periods or (isinstance(stamps, Months) and guide.step == 1):
         return None
     if isinstance(guide, Monthly):
         # Groups whose periods end in different months are aligned by calendar year.

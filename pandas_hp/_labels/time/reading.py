@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.time import names
+from pandas_hp._labels.time.fields import Packing, read_packed
 from pandas_hp._labels.time.frequency import months_in
-from pandas_hp._labels.time.packed_dates import Packing, packing_of
 from pandas_hp._labels.time.stamps import (
     DAY,
     Elapsed,
@@ -25,7 +25,7 @@ from pandas_hp._labels.time.text_dates import (
     Spelling,
     has_short_year,
     is_written_as_date,
-    read_spelled,
+    read_text,
 )
 from pandas_hp._typing import Array
 from pandas_hp.errors import DateError
@@ -55,10 +55,10 @@ def read_stamps(
     per_year: float | None = None,
     like: Stamps | None = None,
 ) -> Stamps | None:
-    """None if the labels are undated.
+    """The labels as times; None if they are undated.
 
     `as_time` says that the user named them as the time, and `years` that numbers are years.
-    `like` are the data's stamps, when these labels are an option's.
+    When the labels come from an option, `like` holds the data's stamps, to be read alike.
     """
     if not len(labels) or isinstance(labels, pd.MultiIndex):
         return None
@@ -133,9 +133,7 @@ def _periods(labels: pd.PeriodIndex) -> Stamps:
         months.shift = last_month - 12
         return months
     if isinstance(offset, pd.offsets.Day) and offset.n == 1:
-        moments = Moments(labels.asi8.view("M8[D]").astype("M8[s]"))
-        moments.span = DAY
-        return moments
+        return Moments(labels.asi8.view("M8[D]").astype("M8[s]"), span=DAY)
     span = ((labels[0] + 1).start_time - labels[0].start_time) // pd.Timedelta(1, "us")
     # A week is stamped in its middle, so that each of its days is nearest to that stamp.
     moments = _moments(labels.to_timestamp() + pd.Timedelta(days=span // DAY // 2))
@@ -194,8 +192,8 @@ def _read_numbers(numbers: Array, hints: _Hints) -> Stamps | None:
     if may_be_dates and not years:
         first, last = _DECIMAL_YEARS if is_float else WHOLE_YEARS
         last = last if names.is_time_name(hints.name) else WHOLE_YEARS[1] + 1
-        years = first <= low and high <= last
-        years &= is_float or (hints.per_year is None and _may_name_years(hints.name))
+        is_named = names.is_time_name(hints.name) and names.part_named(hints.name) in (None, "year")
+        years = first <= low and high <= last and (is_float or (is_named and not hints.per_year))
     if not (years or hints.as_time):
         return None
     if max(-low, high) > (1e7 if years else 2.0**53 if is_float else 2.0**62):
@@ -206,23 +204,14 @@ def _read_numbers(numbers: Array, hints: _Hints) -> Stamps | None:
     return stamps
 
 
-def _may_name_years(name: Hashable) -> bool:
-    return names.is_time_name(name) and names.part_named(name) in (None, "year")
-
-
 def _read_packed(numbers: Array, hints: _Hints) -> Stamps | None:
     packing = hints.like.spelling if hints.like is not None else None
-    dates = packing.unpacked(numbers) if isinstance(packing, Packing) else None
-    if dates is None:
-        is_time = hints.as_time or names.is_time_name(hints.name)
-        packing, dates = packing_of(numbers, hints.per_year, is_time, hints.as_time) or (None, None)
-    if dates is None or not isinstance(packing, Packing):
-        return None
-    stamps: Stamps = Months(dates.view(np.int64), packing.length)
-    if packing.pattern:
-        stamps = Moments(dates)
-        stamps.span = 0 if "%H" in packing.pattern else DAY
-    stamps.spelling, stamps.is_guess = packing, not hints.as_time
+    stamps = packing.read(numbers) if isinstance(packing, Packing) else None
+    stamps = stamps or read_packed(
+        numbers, hints.per_year, names.is_time_name(hints.name), hints.as_time
+    )
+    if stamps:
+        stamps.spelling, stamps.is_guess = stamps.spelling or packing, not hints.as_time
     return stamps
 
 
@@ -237,34 +226,10 @@ def _read_text(texts: list[str], hints: _Hints) -> Stamps | None:
     if 2 * sum(map(is_written_as_date, sample)) < len(sample):
         return None
     like = hints.like and (hints.like.spelling or Spelling())
-    dates, spelling = read_spelled(
-        texts, like if isinstance(like, Spelling) else None, hints.per_year
-    )
-    readable = np.array([date is not None for date in dates])
-    if not readable.any():
-        if short := next(filter(has_short_year, sample), None):
-            raise DateError(
-                f"Cannot read the date {short!r}; a year needs four digits. Convert the dates "
-                "with pd.to_datetime(dates, format=...), or pass date_format= to read_csv."
-            )
-        return None
-    table = np.array([date for date in dates if date], np.int64)
-    months, lengths, days, clocks, zones, zoned, spans, fiscal = table.T.copy()
-    if np.ptp(lengths):
-        kept = np.flatnonzero(readable)
-        other = texts[kept[(lengths != lengths[0]).argmax()]]
+    stamps = read_text(texts, like if isinstance(like, Spelling) else None, hints.per_year)
+    if stamps is None and (short := next(filter(has_short_year, sample), None)):
         raise DateError(
-            f"The dates mix periods of different lengths, such as {texts[kept[0]]!r} and "
-            f"{other!r}. Keep the rows of one frequency."
+            f"Cannot read the date {short!r}; a year needs four digits. Convert the dates "
+            "with pd.to_datetime(dates, format=...), or pass date_format= to read_csv."
         )
-    stamps: Stamps
-    if lengths[0]:
-        stamps = Months(months, int(lengths[0]))
-        stamps.is_fiscal = bool(fiscal.any())
-    else:
-        wall = days * DAY + clocks
-        absolute = (wall - zones).view("M8[us]") if zoned.any() else None
-        stamps = Moments(wall.view("M8[us]"), absolute)
-        stamps.span = int(spans.min()) * DAY
-    stamps.readable, stamps.spelling = None if readable.all() else readable, spelling
     return stamps

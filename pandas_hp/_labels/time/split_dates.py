@@ -6,37 +6,22 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pandas_hp._labels.time import names
+from pandas_hp._labels.time import fields, names
 from pandas_hp._labels.time.frequency import months_in
 from pandas_hp._labels.time.reading import WHOLE_YEARS, read_stamps
 from pandas_hp._labels.time.stamps import Moments
-from pandas_hp._labels.time.text_dates import month_names_like
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import DateError
 
-_LARGEST = {
-    "year": 9999,
-    "half": 2,
-    "quarter": 4,
-    "month": 12,
-    "week": 53,
-    "day of year": 366,
-    "day": 31,
-    "hour": 24,
-    "minute": 59,
-    "second": 59,
-}
 _SAMPLE = 8
-_SECONDS_IN = {"hour": 3600, "minute": 60, "second": 1}
-_MONTHS_IN = {"half": 6, "quarter": 3, "month": 1}
 _LETTERS = {"y": "year", "h": "half", "s": "half", "q": "quarter", "m": "month", "w": "week"}
 _CODE = re.compile(r"\s*([^\W\d]*)[\s.]*(\d{1,4})(?:\.0)?\s*(q?)\s*", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:0 days )?\d\d?:\d\d(?::\d\d)?")
 _PART_WORDS = {"season", "dekad", "pentad", "term"}
 _SEASONS = {"djf", "mam", "jja", "son", "winter", "spring", "summer", "autumn", "fall"}
-ROMANS = {"I": 1, "II": 2, "III": 3, "IV": 4}
-_DAYS = [{"year", "month", "day"}, {"year", "day of year"}, {"date"}]
-_PERIODS = [{"year"}, *({"year", role} for role in ("week", *_MONTHS_IN))]
+_SHIFTED_YEARS = {"fy", "fiscal", "financial", "water", "crop"}
+_DAYS = [{"year", "month", "day"}, {"year", "day_of_year"}, {"date"}]
+_PERIODS = [{"year", role} for role in ("week", *fields.MONTHS_IN)]
 
 
 def _read_item(item: object) -> tuple[str | None, float]:
@@ -48,7 +33,7 @@ def _read_item(item: object) -> tuple[str | None, float]:
         return role, float(code[2]) if role or word in ("", "t", "k") else np.nan
     if month := names.month_number(text):
         return "month", month
-    return None, ROMANS.get(text.strip(), np.nan)
+    return None, names.ROMANS.index(text.strip()) + 1 if text.strip() in names.ROMANS else np.nan
 
 
 def _read(part: pd.Index) -> tuple[str | None, Floats]:
@@ -62,7 +47,7 @@ def _read(part: pd.Index) -> tuple[str | None, Floats]:
     elif not isinstance(values, pd.DatetimeIndex) and not all(
         np.isnan(_read_item(value)[1]) for value in values[:_SAMPLE]
     ):
-        items = [_read_item(value) for value in values[: _LARGEST["year"]]]
+        items = [_read_item(value) for value in values[: fields.LARGEST["year"]]]
         numbers[: len(items)] = [number for _, number in items]
     known = numbers[~np.isnan(numbers)]
     if 2 * len(known) <= len(values):
@@ -83,12 +68,12 @@ def _roles(parts: Sequence[pd.Index]) -> tuple[list[str | None], list[Floats]]:
     found = [_read(part) for part in parts]
     roles, numbers = [role for role, _ in found], [numbers for _, numbers in found]
     if "day" in roles and "month" not in roles and None not in roles:
-        roles[roles.index("day")] = "day of year"
+        roles[roles.index("day")] = "day_of_year"
     return roles, numbers
 
 
 def _are_whole_dates(level: pd.Index) -> bool:
-    """A quick test for the usual index, whose dates are finer than years and so complete."""
+    """Whether a level holds dates finer than years, which need no other level."""
     if isinstance(level, pd.PeriodIndex):
         return months_in(level.freq) < 12
     is_stamped = isinstance(level, pd.DatetimeIndex) and len(level) > 1
@@ -97,7 +82,7 @@ def _are_whole_dates(level: pd.Index) -> bool:
 
 def _is_clearly(role: str, level: pd.Index, numbers: Floats) -> bool:
     """Whether a level is that part of a date beyond doubt: M1 may be money, and Q1 a quartile."""
-    if np.nanmax(numbers) > (366 if role == "day" else _LARGEST[role]):
+    if np.nanmax(numbers) > (366 if role == "day" else fields.LARGEST[role]):
         return False
     if role == "year" or names.is_time_name(level.name):
         return True
@@ -142,7 +127,7 @@ def _is_complete(roles: Sequence[str | None]) -> bool:
     if "month" in found:
         found -= {"half", "quarter"}
     is_distinct = len(set(roles)) == len(roles)
-    return is_distinct and (found in _PERIODS or found - _SECONDS_IN.keys() in _DAYS)
+    return is_distinct and (found in _PERIODS or found - fields.SECONDS_IN.keys() in _DAYS)
 
 
 def _named_roles(parts: Sequence[pd.Index]) -> dict[str, tuple[int, Floats]]:
@@ -172,44 +157,31 @@ def _named_roles(parts: Sequence[pd.Index]) -> dict[str, tuple[int, Floats]]:
 def joined_parts(parts: Sequence[pd.Index]) -> pd.Index:
     """One date or period for each row; NaT where a part is missing or is no part of a date."""
     roles = _named_roles(parts)
-    valid = np.ones(len(parts[0]), bool)
-    for role, (_, numbers) in roles.items():
-        if role != "date":
-            valid &= (numbers >= (0 if role in _SECONDS_IN else 1)) & (numbers <= _LARGEST[role])
-    whole = {
-        role: np.nan_to_num(np.where(valid, numbers, 2000 if role == "year" else 1)).astype(
-            np.int64
-        )
-        for role, (_, numbers) in roles.items()
-    }
+    numbers = {role: values for role, (_, values) in roles.items()}
     if "date" in roles:
         codes, values = pd.factorize(parts[roles["date"][0]])
         stamps = read_stamps(pd.Index(values))
         assert stamps is not None
         days = np.full(len(values) + 1, np.datetime64("NaT", "D"))
         days[:-1][slice(None) if stamps.readable is None else stamps.readable] = stamps.days
-        dates = pd.DatetimeIndex(days[codes].astype("M8[s]"))
-    else:
-        year_name = parts[roles["year"][0]].name
-        is_shifted = {"fy", "fiscal", "financial", "water", "crop"} & {*names.words_of(year_name)}
-        if (is_shifted or _is_shifted_year(whole)) and not roles.keys() <= {
-            "year",
-            "half",
-            "quarter",
-        }:
-            raise DateError(
-                f"The years in {year_name!r} may not start in January, so their months cannot be "
-                "placed. Give calendar years, or join the parts with pd.to_datetime."
-            )
-        dates = _dates_from(whole)
-    if seconds := [whole[role] * size for role, size in _SECONDS_IN.items() if role in whole]:
-        dates = dates + pd.to_timedelta(sum(seconds), unit="s")
-    return dates.where(valid)
+        numbers["year"] = np.full_like(numbers.pop("date"), 1970)
+        # As times on 1 January 1970, the clocks are also lengths since midnight.
+        return pd.DatetimeIndex(days[codes] + fields.dates_from(numbers).view("m8[s]"))
+    year_name, length = parts[roles["year"][0]].name, fields.months_spanned(roles)
+    is_shifted = _SHIFTED_YEARS & {*names.words_of(year_name)} or _is_shifted_year(numbers)
+    if is_shifted and length <= 1:
+        raise DateError(
+            f"The years in {year_name!r} may not start in January, so their months cannot be "
+            "placed. Give calendar years, or join the parts with pd.to_datetime."
+        )
+    dates = pd.DatetimeIndex(fields.dates_from(numbers)).where(numbers["year"] > 0)
+    freq = "W" if "week" in roles else {1: "M", 3: "Q", 6: "2Q", 12: "Y"}.get(length)
+    return dates.to_period(freq) if freq else dates
 
 
-def _is_shifted_year(fields: dict[str, Ints]) -> bool:
+def _is_shifted_year(numbers: dict[str, Floats]) -> bool:
     """Whether January always follows December within a year, as in a table from July to June."""
-    years, months = fields["year"], fields.get("month", fields["year"])
+    years, months = numbers["year"], numbers.get("month", numbers["year"])
     decembers = np.flatnonzero((months[:-1] == 12) & (months[1:] == 1))
     is_in_order = np.isin(np.diff(months) % 12, (0, 1)).mean() > 0.9 if decembers.size else False
     return bool(
@@ -219,43 +191,19 @@ def _is_shifted_year(fields: dict[str, Ints]) -> bool:
     )
 
 
-def _dates_from(fields: dict[str, Ints]) -> pd.Index:
-    years = fields["year"] - 1970
-    role = next((role for role in ("month", "quarter", "half") if role in fields), None)
-    months = years * 12 + ((fields[role] - 1) * _MONTHS_IN[role] if role else 0)
-    first = months.view("M8[M]").astype("M8[D]")
-    if "week" in fields:
-        # ISO week 1 is the one that holds the year's first Thursday.
-        thursdays = np.busday_offset(first, fields["week"] - 1, "forward", "Thu")
-        weeks = pd.DatetimeIndex(thursdays.astype("M8[s]")).to_period("W")
-        return weeks.where(thursdays.astype("M8[Y]").view(np.int64) == years)
-    for day, cycle in (("day", "M8[M]"), ("day of year", "M8[Y]")):
-        if day in fields:
-            days = first + (fields[day] - 1).astype("m8[D]")
-            exists = days.astype(cycle) == first.astype(cycle)
-            return pd.DatetimeIndex(days.astype("M8[s]")).where(exists)
-    freq, length = {"month": ("M", 1), "quarter": ("Q", 3), "half": ("2Q", 3)}.get(
-        role or "", ("Y", 12)
-    )
-    return pd.PeriodIndex.from_ordinals(months // length, freq=freq)
-
-
 def split_like(dates: pd.Index, parts: Sequence[pd.Index]) -> list[pd.Index]:
     """`dates`, as `joined_parts` gives them, split again and spelled as `parts` are."""
     roles = _named_roles(parts)
     split: dict[int, pd.Index] = {}
+    if isinstance(dates, pd.PeriodIndex):
+        dates = dates.to_timestamp()
     for role, (place, numbers) in roles.items():
         part = parts[place]
         if role == "date":
             split[place] = dates.normalize().astype(part.dtype).rename(part.name)
-            continue
-        if "week" in roles:
-            wanted = dates.to_timestamp().isocalendar()[role].to_numpy(np.int64)
-        elif role == "half":
-            wanted = (dates.quarter.to_numpy() + 1) // 2
         else:
-            wanted = getattr(dates, role.replace(" ", "_")).to_numpy(np.int64)
-        split[place] = _spelled(wanted, part, numbers).rename(part.name)
+            wanted = fields.field_of(dates, role, "week" in roles)
+            split[place] = _spelled(wanted, part, numbers).rename(part.name)
     return [split[place] for place in range(len(parts))]
 
 
@@ -267,7 +215,7 @@ def _spelled(wanted: Ints, part: pd.Index, numbers: Floats) -> pd.Index:
     if not isinstance(example, str):
         return pd.Index(wanted)
     if names.month_number(example):
-        seen = dict(enumerate(month_names_like(list(seen.values())), 1))
+        seen = dict(enumerate(names.month_names_like(list(seen.values())), 1))
 
     def written(number: int) -> str:
         return re.sub(r"\d+", lambda digits: f"{number:0{len(digits[0])}d}", example, count=1)

@@ -1,17 +1,19 @@
-"""Labels of any kind as numbers on a time line."""
+"""Stamps: labels of any kind, as numbers on a time line."""
 
 import copy
 import datetime as dt
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from pandas_hp._labels.time.frequency import YEAR
-from pandas_hp._labels.time.packed_dates import Packing
-from pandas_hp._labels.time.text_dates import Spelling
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Ints
 from pandas_hp.errors import DateError
+
+if TYPE_CHECKING:
+    from pandas_hp._labels.time.fields import Packing
+    from pandas_hp._labels.time.text_dates import Spelling
 
 DAY = 86_400_000_000
 # How far from 1970 microseconds, and their differences, fit in 64 bits.
@@ -23,14 +25,15 @@ _DAYS_IN_YEAR = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366,
 
 
 class Stamps:
-    """The readable labels, on each scale that a calendar may count in.
+    """The labels that could be read as times, in each unit that a calendar may count in.
 
     `months`, `days` and `ticks` (microseconds) count from 1970, and `numbers` are decimal years.
     """
 
     readable: Bools | None = None  # marks these among all the labels; None if all are readable
-    spelling: Spelling | Packing | None = None  # how text or numbers were read
+    spelling: "Spelling | Packing | None" = None  # how text or numbers were read
     is_guess = False  # if so, labels that fit no calendar are taken as undated, not refused
+    absolute: Array  # moments in UTC or timedeltas, in their own resolution
     is_dated = True
     days_in_year = YEAR
 
@@ -58,7 +61,14 @@ class Stamps:
     @property
     def tick_fractions(self) -> Array | float:
         """The fractions of a microsecond that `ticks` lose. Uneven times need them."""
-        return 0.0
+        is_finer = isinstance(self, Moments | Elapsed) and self.absolute.dtype.str.endswith("[ns]")
+        return self.absolute.view(np.int64) % 1000 / 1000 if is_finer else 0.0
+
+    @property
+    def may_lie_within_periods(self) -> bool:
+        """Whether all are real moments, days or months, any of which can stand for a year."""
+        is_month = isinstance(self, Months) and self.length == 1
+        return self.readable is None and (type(self) is Moments or is_month)
 
     def take(self, places: Ints | Bools) -> Self:
         part = copy.copy(self)
@@ -104,23 +114,19 @@ class Elapsed(Numbers):
     """Timedeltas, as microseconds."""
 
     def __init__(self, lengths: Array) -> None:
-        self.lengths, self.ticks = lengths, lengths.astype("m8[us]", copy=False).view(np.int64)
+        self.absolute, self.ticks = lengths, lengths.astype("m8[us]", copy=False).view(np.int64)
         super().__init__(self.ticks, False)
-
-    @property
-    def tick_fractions(self) -> Array | float:
-        return _tick_fractions(self.lengths)
 
 
 class Moments(Stamps):
-    """Points in time. Days and months follow the wall clock, microseconds do not."""
+    """Points in time. `wall`, `days` and `months` are in local time, and `ticks` in UTC."""
 
     is_zoned = False
     zone: dt.tzinfo | None = None  # text has offsets from UTC, but names no zone
-    span = 0  # the length of each in microseconds, if it names a week, a day or a like period
+    span = 0  # in microseconds, if each label names a period such as a day or a week
 
-    def __init__(self, wall: Array, absolute: Array | None = None) -> None:
-        self.wall, self.is_zoned = wall, absolute is not None
+    def __init__(self, wall: Array, absolute: Array | None = None, span: int = 0) -> None:
+        self.wall, self.is_zoned, self.span = wall, absolute is not None, span
         self.absolute = wall if absolute is None else absolute
 
     @lazy
@@ -142,10 +148,6 @@ class Moments(Stamps):
                         "from 1970. Correct it, or give so long a span as years, in numbers."
                     )
         return self.absolute.astype("M8[us]", copy=False).view(np.int64)
-
-    @property
-    def tick_fractions(self) -> Array | float:
-        return _tick_fractions(self.absolute)
 
     @lazy
     def numbers(self) -> Array:
@@ -188,10 +190,6 @@ class ModelMoments(Moments):
         if all(date.day == 1 for date in self.dates):
             return -1
         return int(all(date.day == date.daysinmonth for date in self.dates))
-
-
-def _tick_fractions(times: Array) -> Array | float:
-    return times.view(np.int64) % 1000 / 1000 if np.datetime_data(times.dtype)[0] == "ns" else 0.0
 
 
 def first_day(months: Array) -> Array:

@@ -8,7 +8,7 @@ import pandas as pd
 from pandas_hp._labels.time import keys, names
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._labels.time.calendar import Calendar
-from pandas_hp._labels.time.packed_dates import Packing
+from pandas_hp._labels.time.fields import Packing
 from pandas_hp._labels.time.placing import Longest, Observed, among_labels
 from pandas_hp._labels.time.reading import read_stamps
 from pandas_hp._labels.time.stamps import DAY, Elapsed, Numbers, Stamps
@@ -99,18 +99,16 @@ class UnevenAxis(TimeAxis):
         return np.where(rows < self.times.searchsorted(times, "right"), rows, -1)
 
     def spans_of(self, labels: pd.Index, option: str) -> tuple[Ints, Ints]:
-        return self._spans(self._read(labels, option), option)
-
-    def _span_of_date(self, key: object, option: str) -> tuple[int, int]:
-        first, last = self.spans_of(keys.as_labels(key), option)
-        return int(first[0]), int(last[0])
-
-    def _spans(self, stamps: Stamps, option: str) -> tuple[Ints, Ints]:
+        stamps = self._read(labels, option)
         if not keys.span_in_years(stamps):
             times = self._times(stamps, option)
             return self.times.searchsorted(times), self.times.searchsorted(times, "right") - 1
         first, following = (self._times(edge, option) for edge in keys.edges_of(stamps))
         return self.times.searchsorted(first), self.times.searchsorted(following) - 1
+
+    def _span_of_date(self, key: object, option: str) -> tuple[int, int]:
+        first, last = self.spans_of(keys.as_labels(key), option)
+        return int(first[0]), int(last[0])
 
     def _read(self, labels: pd.Index, option: str) -> Stamps:
         if self.units_per_year is None and labels.dtype.kind in "iuf":

@@ -183,6 +183,8 @@ SPELLINGS = {
     "weeks": (dates("W-WED"), DAILY / 7**4),
     "week periods": (periods("W"), DAILY / 7**4),
     "iso weeks": (dates("W").strftime("%G-W%V"), DAILY / 7**4),
+    "weeks before their year": (dates("W").strftime("W%V %G"), DAILY / 7**4),
+    "am and pm": (dates("h", "2001-01-12 18:00").strftime("%m/%d/%Y %I:%M %p"), DAILY * 24**4),
     "days": (dates("D"), DAILY),
     "days over a clock change": (dates("D", "2021-03-10", tz="Europe/Paris"), DAILY),
     "business days": (dates("B"), DAILY * (5 / 7) ** 4),
@@ -217,6 +219,17 @@ def test_horizon_carries_the_spelling_on(spelling):
         close(longer, index)
     elif spelling is not SPELLINGS["mid-quarter"]:
         assert longer.tolist() == index.tolist()
+
+
+@pytest.mark.parametrize(
+    ("labels", "following"),
+    [
+        ([f"{year}.0" for year in range(2001, 2006)], "2006"),
+        ([f"2001-01-01 {hour}:00:00" for hour in range(5, 10)], "2001-01-01 10:00:00"),
+    ],
+)
+def test_horizon_after_loosely_written_labels(labels, following):
+    assert pd.Series(walks(5), labels).hp.trend(10, horizon=1).index[-1] == following
 
 
 def test_own_labels_work_as_keys(spelling):

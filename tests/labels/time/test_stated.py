@@ -14,7 +14,13 @@ from tests.oracles import close, dense_trend, walks
 
 @pytest.mark.parametrize(
     ("spelling", "count", "freq"),
-    [("{}:0{}", 4, "Q"), ("{}-{}", 4, "Q"), ("{1}/{0}", 4, "QE"), ("{}-0{}", 2, 2)],
+    [
+        ("{}:0{}", 4, "Q"),
+        ("{}.0{}", 4, "Q"),
+        ("{}-{}", 4, "Q"),
+        ("{1}/{0}", 4, "QE"),
+        ("{}-0{}", 2, 2),
+    ],
 )
 def test_freq_says_that_the_months_are_quarters_or_halves(spelling, count, freq):
     labels = [spelling.format(2001 + k // count, k % count + 1) for k in range(13)]
@@ -42,6 +48,7 @@ def test_freq_says_whether_the_day_comes_first(spelling, freq):
     [
         ("months since 1850-01-01", 1200.5 + np.arange(24), "M", "1951-01"),
         ("months since 1960-01-01", 3 * np.arange(24), "Q", "1963Q1"),
+        ("common_years since 1900-01-01", np.arange(24), "Y", "1912"),
         ("years since 1900-1-1 00:00:00", np.arange(24.0), "Y", "1912"),
     ],
 )
@@ -54,6 +61,12 @@ def test_freq_settles_months_and_years_since_a_date(units, numbers, freq, date):
         step.hp.trend()
     with pytest.raises(OptionError, match="freq= says"):
         step.hp.trend(freq=2)
+
+
+def test_rounded_years_since_a_date_mark_the_time_dimension():
+    time = "T", (np.arange(24) / 12).round(2), {"units": "yr since 1960-01-01"}
+    grid = xr.DataArray(walks(24, 2), {"T": time, "X": [1.0, 2.0]})
+    close(grid.hp.trend(freq="M")[:, 0], dense_trend(grid.values[:, 0], 129_600))
 
 
 def bounded(edges, stamp):

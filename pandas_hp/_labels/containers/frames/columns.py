@@ -42,7 +42,7 @@ class _ColumnSlices:
         return self._frame.iloc[key].to_numpy(np.float64)
 
 
-def _lies_apart(frame: pd.DataFrame) -> bool:
+def _has_separate_columns(frame: pd.DataFrame) -> bool:
     return not np.may_share_memory(frame.iloc[:1].to_numpy(), frame.iloc[:1, 0].to_numpy())
 
 
@@ -56,7 +56,7 @@ def _follow_one_by_one(dates: pd.Series, group: Ints) -> bool:
 
 
 class Columns:
-    """`places` are the positions of the filtered columns, and `passed` of those copied as is."""
+    """The columns at `places` are filtered, and those at `passed` are copied to the result."""
 
     def __init__(
         self, obj: Table, layout: Layout, picks: object, numeric_only: bool, sides: Sequence[str]
@@ -145,7 +145,7 @@ class Columns:
             raise DataError(f"There is no column of numbers to filter. {advice}".strip())
 
     def _look_for_dates(self, rows: Rows) -> None:
-        """Rows that count in their order must not have dates in a column that say otherwise."""
+        """Look for a column of dates that the call overlooks, and that the rows may not follow."""
         frame, dtypes = self._obj, self._all_dtypes
         is_in_order = rows.dates.stamps is None
         if dtypes.count(FLOAT64) == len(dtypes) and frame.columns.dtype.kind in "iuf":
@@ -197,7 +197,9 @@ class Columns:
             is_single = getattr(dtype, "numpy_dtype", dtype) == FLOAT32
             is_whole = isinstance(dtype, np.dtype) and dtype.kind in "iu"
             stored = column.astype(dtype if is_whole else FLOAT32 if is_single else FLOAT64)
-            column[:] = decoded(stored, self._obj.attrs, self._column(number).name)
+            column[:] = decoded(
+                stored, self._obj.attrs, self._column(number).name, self.doubts.append
+            )
         return numbers
 
     def _stored(self, rows: Rows) -> Array:
@@ -206,7 +208,7 @@ class Columns:
             if len(self.places) == 1:
                 return self._column(0).to_numpy()[:, None]
             part = self._filtered
-            if part.size > _LARGE_FRAME and not rows.by and _lies_apart(part):
+            if part.size > _LARGE_FRAME and not rows.by and _has_separate_columns(part):
                 return cast(Array, _ColumnSlices(part))
             return part.to_numpy()
         numbers = np.empty((len(obj), len(self.places)), order="F")

@@ -59,7 +59,6 @@ class Key(NamedTuple):
 
 
 def _uncategorized(values: pd.Index) -> pd.Index:
-    """A categorical index as a plain one."""
     return values.categories[values.codes] if isinstance(values, pd.CategoricalIndex) else values
 
 

@@ -16,10 +16,10 @@ from pandas_hp._labels.time.text_dates import is_written_as_date
 from pandas_hp._typing import Array, Floats
 from pandas_hp.errors import DataError, DateError
 
-_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
+_YEAR = re.compile(r"(?<!\d)(?<!\d\.)(19|20)\d\d(?!\d)")
 # A year has at most 73 parts, its pentads.
 _MOST_PARTS = 73
-# In a random walk, the next quarter is half as far away as the next year.
+# Seasons must be closer than this share of a year's change. A random walk's quarters give 0.5.
 _CLOSER = 0.75
 
 
@@ -99,13 +99,15 @@ def refuse_dates_along_columns(frame: pd.DataFrame) -> None:
 
 
 def year_headers(frame: pd.DataFrame) -> str | None:
-    """A warning if most headers hold consecutive years, whatever else they say, as Y1961 does."""
+    """A warning if most headers hold years in order, whatever else they say, as Y1961 does."""
+    if frame.columns[:1].tolist() == [0]:
+        return None
     columns = frame.columns[-100:]
-    headers = map(str, columns.tolist() if columns.dtype.kind in "OU" else ())
-    years = [int(year[0]) for text in headers if (year := _YEAR.search(text))]
+    years = [int(year[0]) for label in columns.tolist() if (year := _YEAR.search(str(label)))]
     if 2 * len(years) <= len(columns):
         return None
-    if set(np.diff(years)) - {0} not in ({1}, {-1}) or np.ptp(years) < 2:
+    steps = np.diff(years) * np.sign(years[-1] - years[0])
+    if len(set(years)) < 3 or not 0 <= steps.min() <= steps.max() <= 10 or not steps.any():
         return None
     return (
         f"The columns ({listed(columns[len(columns) // 2 :], 3)}) seem to be dates, but each is "

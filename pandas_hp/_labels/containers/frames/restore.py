@@ -1,4 +1,6 @@
-"""Results as Series and DataFrames, with the caller's labels, types and attributes."""
+"""Results as Series and DataFrames, with the caller's labels and the rows of a horizon."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -6,7 +8,6 @@ from pandas.api.extensions import ExtensionArray
 
 from pandas_hp._labels.containers.cells import FLOAT64, Dtype, as_dtype, result_dtype
 from pandas_hp._labels.containers.frames.columns import Columns
-from pandas_hp._labels.containers.frames.horizon import Added, with_added_rows
 from pandas_hp._labels.containers.frames.layout import Table
 from pandas_hp._labels.containers.frames.rows import Rows
 from pandas_hp._labels.containers.panel import with_missing
@@ -17,7 +18,25 @@ from pandas_hp._labels.containers.units import (
     result_quantity,
     true_attrs,
 )
+from pandas_hp._labels.time.split_dates import split_like
 from pandas_hp._typing import Array, Ints
+from pandas_hp.errors import OptionError
+
+
+class Added(NamedTuple):
+    """New rows of a table: each one's calendar row and group."""
+
+    row: Ints
+    group: Ints
+
+
+def added_rows(rows: Rows, last: Ints, horizon: int) -> Added:
+    """The rows that a horizon needs after each group's `last` value, and that the table lacks."""
+    groups = np.flatnonzero(last >= 0)
+    group = groups.repeat(horizon)
+    row = last[group] + np.tile(np.arange(1, horizon + 1), len(groups))
+    new = (row >= rows.axis.rows) | ~rows.taken[row.clip(max=rows.axis.rows - 1), group]
+    return Added(row[new], group[new])
 
 
 def like_table(
@@ -29,7 +48,7 @@ def like_table(
     meaning: Meaning,
     keyed: bool,
 ) -> Table:
-    """`values` has the table's rows, then the added ones. With `keyed`, keys become the index."""
+    """A table from values for its rows and then the added ones. `keyed` indexes it by its keys."""
     # A view, since an index can be renamed in place.
     index, count = obj.index.view(), len(added.row)
     passed = [] if columns.give_series else columns.passed
@@ -41,7 +60,7 @@ def like_table(
         dates = with_missing(rows.labels_at(date_rows[known], group[known]), known)
         index, others = _key_index(rows, group, dates), {}
     elif count:
-        index, others = with_added_rows(index, others, rows, added)
+        index, others = _with_added_rows(index, others, rows, added)
     result = _container(obj, rows, columns, values, index, others, meaning)
     positions = None if rows.by else rows.axis.positions
     if count and positions is not None and (np.diff(positions) < 0).all():
@@ -53,7 +72,7 @@ def like_table(
 def at_labels(
     obj: Table, rows: Rows, columns: Columns, values: Array, labels: pd.Index, meaning: Meaning
 ) -> Table:
-    """(labels x series) with a row for each group and label.
+    """A table with a row for each group and label, from (labels x series) values.
 
     A DataFrame that had its keys in columns has them there again; otherwise they are the index.
     """
@@ -121,3 +140,52 @@ def _container(
     if obj.attrs:
         result.attrs = true_attrs(obj.attrs, meaning, rate_unit(rows.dates))
     return result
+
+
+def _with_added_rows(
+    index: pd.Index, columns: dict[int, pd.Series], rows: Rows, added: Added
+) -> tuple[pd.Index, dict[int, pd.Series]]:
+    """The index and the passed-through columns, with the added rows."""
+    count, dates = len(added.row), rows.labels_at(added.row, added.group)
+    new = [(key, rows.groups.get_level_values(at)[added.group]) for at, key in enumerate(rows.by)]
+    if rows.time is not None:
+        parts = [part.labels().rename(part.name) for part in rows.time.parts]
+        new += zip(rows.time.sources, split_like(dates, parts) if parts else [dates], strict=True)
+    if any(key.column is None and key.level is None for key, _ in new):
+        raise OptionError(
+            "horizon adds rows, which need keys: pass by= and time= as names of columns or "
+            "index levels, not as arrays."
+        )
+    in_columns = {key.column: labels for key, labels in new}
+    columns = {at: _extended(column, in_columns.get(at), count) for at, column in columns.items()}
+    in_levels = {key.level: labels for key, labels in new if key.level is not None}
+    if not new:
+        return _joined(index, dates), columns
+    if in_levels or index.nlevels > 1:
+        blank = pd.Index([None] * count)
+        levels = [
+            _joined(index.get_level_values(level), in_levels.get(level, blank))
+            for level in range(index.nlevels)
+        ]
+        return levels[0] if index.nlevels == 1 else pd.MultiIndex.from_arrays(levels), columns
+    start = index.max() + 1 if index.dtype.kind in "iu" else len(index)
+    return _joined(index, pd.RangeIndex(start, start + count)), columns
+
+
+def _joined(labels: pd.Index, more: pd.Index) -> pd.Index:
+    if isinstance(labels, pd.CategoricalIndex):
+        unseen = more.dropna().unique().difference(labels.categories, sort=False)
+        labels = labels.add_categories(unseen)
+    if not more.hasnans and labels.dtype.kind in (more.dtype.kind, "O"):
+        more = more.astype(labels.dtype)
+    joined = labels.append(more).rename(labels.name)
+    if isinstance(joined, pd.DatetimeIndex) and joined.freq is None and labels.freq is not None:
+        regular = pd.date_range(joined[0], periods=len(joined), freq=labels.freq, unit=joined.unit)
+        return regular.rename(labels.name) if regular.equals(joined) else joined
+    return joined
+
+
+def _extended(column: pd.Series, more: pd.Index | None, count: int) -> pd.Series:
+    if more is None:
+        return column.reset_index(drop=True).reindex(range(len(column) + count))
+    return pd.Series(_joined(pd.Index(column), more))

@@ -63,7 +63,7 @@ def refuse_mixed_frequencies(rows: Rows) -> None:
             dates = ", ".join(shown(label) for label in rows.axis.labels_at(filled[:3]))
             raise DateError(
                 f"The group {plain(rows.groups[group])!r} ({dates}, ...) is of a lower "
-                "frequency than the others. Filter each frequency in a call of its filled, or pass "
+                "frequency than the others. Filter each frequency in a call of its own, or pass "
                 "uneven=True to take the times as they are."
             )
 

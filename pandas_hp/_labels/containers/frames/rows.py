@@ -8,6 +8,7 @@ import pandas as pd
 from pandas_hp._labels.containers.frames.layout import Key, Layout
 from pandas_hp._labels.time.axis import Spacing, TimeAxis
 from pandas_hp._labels.time.doubts import doubt_within
+from pandas_hp._labels.time.stamps import Months
 from pandas_hp._labels.time.uneven import ObservationNumbers, count_within
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
@@ -37,8 +38,8 @@ def grouped(keys: Sequence[Key], dropna: bool) -> tuple[Ints, pd.Index]:
 class Rows:
     """The rows of a whole table, or those of some of its groups.
 
-    `dates` is the whole table's axis, and `date_row` each row's place on it. `axis` and `row` are
-    the same for the array that is filtered. A row that has no date or no group gets -1.
+    `dates` is the whole table's axis, and `date_row` each row's place on it. `axis` is that of
+    the filtered array, and `row` each row's place there. A row without a date or a group gets -1.
     """
 
     members: Ints | slice = slice(None)  # which of the table's rows these are
@@ -91,12 +92,15 @@ class Rows:
         sizes = np.bincount(self.group + 1, minlength=2)[1:]
         self.label = np.where(self.group < 0, -1, codes)
         self.dates = spacing.kind(labels, self.per_year, True, in_use, longest)
-        if sizes.max() <= FEW_DATES:
-            # The calendar of so short a group is trusted only if every group fills it.
+        stamps, is_short = self.dates.stamps, sizes.max() <= FEW_DATES
+        if is_short or (isinstance(stamps, Months) and self.dates.calendar.step > stamps.length):
+            # The longest group's calendar is trusted for short groups only if each fills it, and
+            # for labels of months only if no group has two in one period.
             rows = np.append(self.dates.row_of_label, -1)[self.label]
             order = np.lexsort((rows, self.group))
             is_within = (np.diff(self.group[order]) == 0) & (rows[order][1:] >= 0)
-            if (np.diff(rows[order])[is_within] != 1).any():
+            steps = np.diff(rows[order])[is_within]
+            if (steps != 1 if is_short else steps == 0).any():
                 self.dates = spacing.kind(labels, self.per_year, True, in_use)
 
     def part(self, groups: Ints, members: Ints) -> "Rows":
@@ -118,9 +122,9 @@ class Rows:
 
     @lazy
     def group_axes(self) -> Sequence[tuple[TimeAxis, Ints]]:
-        """Axes with the row numbers of `dates` and their groups, if groups label rows differently.
+        """Pairs of an axis and its groups, if groups date the same period differently.
 
-        One firm's year may end in June and another's in December.
+        One firm's year may end in June and another's in December. Row numbers are those of `dates`.
         """
         if not self.by:
             return ()

@@ -11,9 +11,9 @@ from pandas_hp._core.findings import message_array
 from pandas_hp._labels.containers.cells import FLOAT32, FLOAT64
 from pandas_hp._labels.containers.frames import misread, options, restore, row_checks, stretches
 from pandas_hp._labels.containers.frames.columns import Columns
-from pandas_hp._labels.containers.frames.horizon import Added, added_rows
 from pandas_hp._labels.containers.frames.layout import Table, find_layout
 from pandas_hp._labels.containers.frames.options import Entries
+from pandas_hp._labels.containers.frames.restore import Added, added_rows
 from pandas_hp._labels.containers.frames.rows import Rows
 from pandas_hp._labels.containers.panel import KeySet, Panel, key_set, level_key_sets
 from pandas_hp._labels.containers.units import Meaning
@@ -26,7 +26,7 @@ _NOTHING_ADDED = Added(np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
 class _Groups(Panel):
-    """Some or all groups of a table. Series run group by group, and within one by column."""
+    """Some or all groups of a table. Series are ordered by group, and then by column."""
 
     def __init__(self, table: "FramePanel", rows: Rows, group_numbers: Ints) -> None:
         self._table = None if table is self else table
@@ -157,11 +157,11 @@ class _Groups(Panel):
 
 
 class Stretch(_Groups):
-    """Groups of a ragged table, on the stretch of its calendar that they cover."""
+    """Some groups of a table whose groups differ in span, on only the periods that they cover."""
 
     def __init__(self, table: "FramePanel", rows: Rows) -> None:
         super().__init__(table, rows, table.rows.groups.get_indexer(rows.groups))
-        # Its series' numbers in the whole table.
+        # The numbers that these series have in the whole table.
         self.series = self._series_of(self.group_numbers)
 
     @lazy
@@ -282,13 +282,13 @@ class FramePanel(_Groups):
         return self._options[id(value)][1]
 
     def restore(self, values: Array, meaning: Meaning, keyed: bool = False) -> Table:
-        """With `keyed`, the groups and the time are the index, wherever they were."""
+        """A result as a table. With `keyed`, the groups and the time become its index."""
         added = self.added(meaning.horizon)
         picked = self.picked(values, added)
         return restore.like_table(self.obj, self.rows, self.columns, picked, added, meaning, keyed)
 
     def restore_stretches(self, results: list[Array], meaning: Meaning, keyed: bool) -> Table:
-        """As `restore`, from a result for each stretch."""
+        """One table from a result for each stretch."""
         values = np.full((len(self.obj), self.width), np.nan, self.dtype)
         more = []
         for stretch, result in zip(self.stretches, results, strict=True):

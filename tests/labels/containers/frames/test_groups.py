@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from pandas_hp._labels.containers.frames import stretches
+from pandas_hp.errors import HPWarning
 from tests.oracles import close, walks
 
 KEYS = {"by": "firm", "time": "date", "columns": "v"}
@@ -79,3 +80,33 @@ def test_short_groups_keep_their_frequency_unless_another_contradicts_it():
 
 def test_no_row_has_a_key(firms):
     assert firms.assign(firm=None).hp.trend(10, **KEYS).isna().all()
+
+
+@pytest.mark.parametrize("spell", [pd.Index, lambda months: months.strftime("%Y%m").astype(int)])
+def test_year_ends_that_are_labelled_by_month(spell):
+    june, december = (
+        spell(pd.period_range(end, periods=97, freq="M")[::12]) for end in ("2010-06", "2010-12")
+    )
+    step = np.repeat([1.0, 6], 4)
+    firms = pd.DataFrame(
+        {
+            "firm": list("ab") * 8,
+            "date": np.ravel([june[:8], december[:8]], "F"),
+            "v": step.repeat(2),
+        }
+    )
+    result = firms.hp.decompose(
+        by="firm", time="date", horizon=1, breaks={"a": [june[4]], "b": [december[4]]}
+    )
+    assert result.report["lamb"].tolist() == [6.25, 6.25]
+    assert result.report["end"].tolist() == [june[7], december[7]]
+    assert result.trend["date"].tolist()[-2:] == [june[8], december[8]]
+    assert result.cycle["v"].abs().max() < 1e-9
+
+
+def test_empty_months_between_quarters_keep_their_rows():
+    months = pd.Series(np.arange(30.0), pd.period_range("2010-01", periods=30, freq="M"))
+    quarters = months.where(months % 3 == 2)
+    table = pd.concat({"a": quarters[:27], "b": quarters[6:]})
+    with pytest.warns(HPWarning, match="mostly holes"):
+        assert table.hp.trend(100)["a"].iloc[3] == pytest.approx(3)

@@ -129,3 +129,12 @@ def test_years_in_the_headers_of_numbered_rows(header):
     with pytest.raises(HPError, match="transpose"):
         wide.hp.cycle()
     wide.hp.cycle(freq="Y", columns=list(wide))
+
+
+@pytest.mark.parametrize(
+    "headers", [range(1998, 2003), ["Y1990", "Y2000", "Y2005", "Y2010", "Y2011"]]
+)
+def test_headers_that_are_numbers_or_skip_years(headers):
+    with pytest.warns(HPWarning, match="transpose"):
+        pd.DataFrame(np.eye(5), columns=headers).hp.cycle(freq="Y")
+    pd.DataFrame(np.eye(5), columns=[1903, 1950, 2011, 2040, 2077]).hp.cycle(freq="Y")
