@@ -11,11 +11,12 @@ import xarray as xr
 from pandas_hp._checks import as_number, is_number, share
 from pandas_hp._core.analysis.slopes import adjusted_p, slopes
 from pandas_hp._core.fields import Field
+from pandas_hp._core.findings import joined
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._labels.call import Call, as_attrs
 from pandas_hp._labels.computation import Computation
-from pandas_hp._labels.containers.arrays import ArrayPanel
+from pandas_hp._labels.containers.arrays import ArrayPanel, clear_of
 from pandas_hp._labels.containers.frames.layout import Table
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.snapshot import snapshot
@@ -40,9 +41,11 @@ _FIELDS = {
     "nobs": Field("number of observations", "number"),
 }
 _DTYPES = {name: np.int64 if name == "nobs" else np.float64 for name in _FIELDS if name != "q"}
+# The values of ``input`` and ``noise`` that switch those options off.
 _OFF = "series", "white"
 _HARMLESS = "resolve only", "still moved"
-_WORDS = {"decade": "10 years", "century": "100 years"}
+_MOST_NOTES = 3
+_LONG_UNITS = {"decade": "10 years", "century": "100 years"}
 
 
 def _line(panel: Panel, options: Options, job: Job) -> Job:
@@ -57,14 +60,15 @@ def _line(panel: Panel, options: Options, job: Job) -> Job:
     return RESOLVERS["input"](panel, options, job)
 
 
-def _period(panel: Panel, per: object) -> tuple[float, object]:
+def _length_and_unit(panel: Panel, per: object) -> tuple[float, object]:
     """The length of `per` in rows, or in the units of an uneven axis; and its name as a CF unit."""
     axis = panel.dates
     if isinstance(per, str) and per.strip().isalpha():
-        per = _WORDS.get(per.strip().lower(), f"1 {per.strip().lower()}")
+        per = _LONG_UNITS.get(per.strip().lower(), f"1 {per.strip().lower()}")
     is_plain_number = is_number(per) and not isinstance(per, np.timedelta64)
+    not_positive = OptionError(f"per must be positive, like 'decade' or '30 days', not {per!r}.")
     if is_plain_number and not 0 < as_number(per) < math.inf:
-        raise OptionError(f"per must be positive, like 'decade' or '30 days', not {per!r}.")
+        raise not_positive
     has_time = axis.units_per_year or axis.calendar.per_year or isinstance(axis.stamps, Elapsed)
     if not has_time and (is_plain_number or per == "1 year"):
         count = as_number(per) if is_plain_number else 1
@@ -73,7 +77,7 @@ def _period(panel: Panel, per: object) -> tuple[float, object]:
         return count / (step or 1), unit and (unit if count == 1 else f"{count:g} {unit}")
     length = length_of(axis, per, "per")
     if not length > 0:
-        raise OptionError(f"per must be positive, like 'decade' or '30 days', not {per!r}.")
+        raise not_positive
     count, unit = length / axis.units_in_year(f"per={per!r}"), "year"
     if not math.isclose(count, round(count)):
         count, unit = length / length_of(axis, "1 day", "per"), "day"
@@ -82,31 +86,30 @@ def _period(panel: Panel, per: object) -> tuple[float, object]:
 
 def _slopes(level: float, length: float, run: Run) -> dict[str, Array]:
     table = slopes(run.latest()[0], level, length)
-    # There is no report here, so what it would note is a warning.
-    for column, notes in list(run.findings.notes.items()):
-        for note in notes:
-            if not any(words in str(note) for words in _HARMLESS):
-                run.findings.doubt(column, *note)
+    # `rate` has no report, so the notes on a series become its warning.
+    for column, notes in run.findings.notes.items():
+        if serious := [note for note in notes if not any(w in str(note) for w in _HARMLESS)]:
+            run.findings.doubts[column] = joined(serious[:_MOST_NOTES])
     return table
 
 
 def _table(call: Call, per: object, level: float, part: Computation) -> pd.DataFrame | xr.Dataset:
-    panel, (length, unit) = part.panel, _period(part.panel, per)
-    table = panel.restore_table(part.table(partial(_slopes, level, length), _DTYPES))
+    panel, (length, unit) = part.panel, _length_and_unit(part.panel, per)
+    columns = part.table(partial(_slopes, level, length), _DTYPES)
+    p = columns["p"]
+    if panel.is_lazy:
+        columns["q"] = p.rechunk(-1).map_blocks(adjusted_p, meta=p._meta).rechunk(p.chunks)
+    else:
+        columns["q"] = adjusted_p(p)
+    table = panel.restore_table({name: columns[name] for name in _FIELDS})
     if not isinstance(panel, ArrayPanel):
         return table
-    p = table["p"].data
-    if panel.is_lazy:
-        q = p.rechunk(-1).map_blocks(adjusted_p, meta=p._meta).rechunk(p.chunks)
-    else:
-        q = adjusted_p(p)
-    table["q"] = table["p"].copy(data=q)
     described = as_attrs({**call.described, "per": str(per), "level": level})
     for name, field in _FIELDS.items():
         meaning = Meaning(name, field, 0, part.job.log, lambda: described)
         title = {"long_name": f"{field.title} per {per}"} if name == "rate" and unit else {}
         table[name].attrs = title | panel.rate_attrs(meaning, unit)
-    return table[list(_FIELDS)]
+    return table
 
 
 def rate(obj: Table | Labelled, options: Options, per: object, level: float) -> Any:
@@ -120,16 +123,18 @@ def rate(obj: Table | Labelled, options: Options, per: object, level: float) -> 
     parts = call.each_part(partial(_table, call, per, level))
     table, dataset = call.partition.tables(parts), call.source.dataset
     if isinstance(table, pd.DataFrame):
-        return table.assign(q=adjusted_p(table["p"].to_numpy()))[list(_FIELDS)]
+        # A ragged table is computed in parts, but `q` is adjusted over all its series.
+        return table.assign(q=adjusted_p(table["p"].to_numpy()))
     if dataset is None:
         return table
     for name in _FIELDS:
-        # Only what holds for all the variables is kept.
+        # Keep only the attributes that all the variables share.
         first, *others = (part[name].attrs for part in parts)
-        shared = (
-            key for key in first if all(np.array_equal(first[key], o.get(key, ())) for o in others)
-        )
-        table[name].attrs = {key: first[key] for key in shared}
+        table[name].attrs = {
+            key: value
+            for key, value in first.items()
+            if all(np.array_equal(value, other.get(key, ())) for other in others)
+        }
     table.coords["units"] = "variable", [part["rate"].attrs.get("units", "") for part in parts]
-    grid = dataset.drop_dims([call.source.dim]).drop_vars(list(_FIELDS), errors="ignore")
-    return table.assign(snapshot(grid).data_vars).assign_attrs(snapshot(grid).attrs)
+    grid = clear_of(snapshot(dataset.drop_dims([call.source.dim])), [*_FIELDS, "units"])
+    return table.assign(grid.data_vars).assign_attrs(grid.attrs)

@@ -57,7 +57,7 @@ class Revisions(Result, Generic[Data]):
 
     @property
     def concurrent(self) -> Data:
-        """Each date's cycle when that date was the last: from the data up to it, or its release."""
+        """Each date's cycle as first estimated, from the data or the release that ended then."""
         return self._call.field("concurrent", methodcaller("concurrent"))
 
     @property
@@ -70,18 +70,13 @@ class Revisions(Result, Generic[Data]):
         """The root mean square of ``final - concurrent``, per series."""
         return self._call.per_series(history.rmse, "rmse")
 
-    def _release_labels(self, computation: Computation) -> pd.Index:
-        if self._vintages is not None:
-            _, dates = releases_for(computation.panel, self._vintages, "vintages")
-            return dates.index.rename("release")
-        axis = computation.panel.axis
-        return axis.labels_at(np.arange(computation.job.first_replayed, axis.rows)).rename(
-            "release"
-        )
-
     def _triangle(self, computation: Computation) -> Any:
-        panel = computation.panel
-        axis, releases = panel.axis, self._release_labels(computation)
+        panel, axis = computation.panel, computation.panel.axis
+        if self._vintages is None:
+            releases = axis.labels_at(np.arange(computation.job.first_replayed, axis.rows))
+        else:
+            releases = releases_for(panel, self._vintages, "vintages")[1].index
+        releases = releases.rename("release")
         cells = axis.rows * len(releases)
         if cells * (1 if panel.is_lazy else panel.count) > _limits.TRIANGLE_CELLS:
             raise LimitError(
@@ -93,10 +88,10 @@ class Revisions(Result, Generic[Data]):
         dates = axis.labels_at(rows)
         if isinstance(panel, ArrayPanel):
             values = values.reshape(axis.rows, len(releases), *panel.shape)[rows]
-            coords = {labels.name: labels for labels in (dates.rename(panel.dim), releases)}
-            template = panel.restore_table({"": np.zeros(panel.count)})
-            array = xr.DataArray(values, coords, (panel.dim, "release", *panel.space))
-            return array.assign_coords(template.coords)
+            grid = panel.restore_table({"release": np.zeros(panel.count)})["release"]
+            coords = {panel.dim: dates.rename(panel.dim), "release": releases}
+            array = xr.DataArray(values, coords, (panel.dim, "release", *grid.dims))
+            return array.assign_coords(grid.coords)
         values = values.reshape(axis.rows, len(releases), panel.count)[rows]
         if panel.is_single:
             return pd.DataFrame(values[:, :, 0], dates, releases)
@@ -134,11 +129,8 @@ class Revisions(Result, Generic[Data]):
         per_year = self._call.job.per_year
         rule = rule or ("bry-boschan" if per_year else "kaiser-maravall")
         rule = turning_rule(rule, self._call.source.panels[0])
-        apart = (
-            max(1, round((per_year or 4) / 2))
-            if tolerance is None
-            else whole("tolerance", tolerance, 0)
-        )
+        half_year = max(1, round((per_year or 4) / 2))
+        apart = whole("tolerance", half_year if tolerance is None else tolerance, 0)
         return self._call.table(partial(history.summary, rule=rule, tolerance=apart), _SUMMARY)
 
     def plot(self, **style: Any) -> "Figure":
@@ -174,11 +166,11 @@ def _one_sided(
     if "input" in options:
         # An adjustment must know the seasons of the added rows.
         job = RESOLVERS["input"](panel, options, job)
-    return job.having(history.Vintages(tables, past))
+    return job.having(history.Vintages(tables, past, options.get("forecasts_as", "level")))
 
 
 def replayed(call: Call, start: Date, vintages: Releases, forecasts: Releases) -> Revisions[Any]:
-    """The history of a result's filter, on today's data cut short or on true releases."""
+    """The history of a result's filter, on today's data cut short or on actual releases."""
     why = "it replays what was known at each date"
     if "horizon" in call.options:
         raise conflict("horizon", "revisions()", why)

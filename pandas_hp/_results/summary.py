@@ -1,6 +1,5 @@
-"""Tables of each series at its last date."""
+"""``summary``: a table of each series at its last date."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -13,17 +12,6 @@ from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import dates_at
 from pandas_hp._results.bands import Band, ending_at
 from pandas_hp._typing import Array
-
-
-def dated_table(call: Call, work: Callable[[Run], dict[str, Array]]) -> pd.DataFrame:
-    """A row per series, from work that gives the row of each one's "date"."""
-
-    def table(computation: Computation) -> pd.DataFrame:
-        panel, found = computation.panel, computation.gather(work)
-        dates = dates_at(panel, found.get("date", np.zeros(0, np.int64)), np.arange(panel.count))
-        return pd.DataFrame(found | {"date": dates}, panel.index.view())
-
-    return call.by_series(table)
 
 
 def _latest(band: Band | None, run: Run) -> dict[str, Array]:
@@ -46,4 +34,9 @@ def _latest(band: Band | None, run: Run) -> dict[str, Array]:
 
 
 def summary(call: Call, band: Band | None) -> pd.DataFrame:
-    return dated_table(call, partial(_latest, band))
+    def table(computation: Computation) -> pd.DataFrame:
+        panel, found = computation.panel, computation.gather(partial(_latest, band))
+        dates = dates_at(panel, found.get("date", np.zeros(0, np.int64)), np.arange(panel.count))
+        return pd.DataFrame(found | {"date": dates}, panel.index.view())
+
+    return call.by_series(table)

@@ -46,3 +46,8 @@ def test_repr_is_a_short_table_and_computes_nothing_lazy():
     bands = array.hp.decompose(extend="ensemble").bands()
     assert repr(bands).endswith("DataArray (time: 203)")
     close(bands.upper, gdp().hp.decompose(extend="ensemble").bands().upper)
+
+
+@pytest.mark.parametrize("one_sided", [False, True])
+def test_no_dates_give_an_empty_band(one_sided):
+    assert gdp()[:0].hp.decompose(1600, one_sided=one_sided).bands().upper.empty

@@ -148,3 +148,26 @@ def test_two_campaigns_cannot_show_the_noise_between_them():
 
 def test_no_dates_give_no_rates(frame):
     assert frame[:0].hp.rate()["rate"].isna().all()
+
+
+def test_rounding_error_is_no_trend(frame):
+    step = pd.Series(np.repeat([0, 0.7], 60), frame.index)
+    assert step.hp.rate(breaks=[frame.index[60]]).iloc[0][["rate", "p"]].tolist() == [0, 1]
+    close((frame[5] + 3e8).hp.rate(), frame[5].hp.rate(), 1e-6)
+
+
+def test_the_warning_gives_every_reason():
+    long = pd.Series(np.sin(np.arange(40.0)), pd.period_range("1980", periods=40, freq="Y"))
+    with pytest.warns(HPWarning, match="lies outside.*needs 10"):
+        pd.DataFrame({"long": long, "short": long[-8:]}).hp.rate(breaks=["1990"])
+
+
+def test_coordinates_named_like_results_are_renamed(grid):
+    levels = grid.rename(y="p").assign_coords(p=[850, 500], q=0.1)
+    for data in (levels, levels.chunk(), xr.Dataset({"t": levels, "units": ("p", [1, 2])})):
+        rates = data.hp.rate().squeeze()
+        assert rates["p_"].values.tolist() == [850, 500] and rates["q_"] == 0.1
+        close(rates["q"], grid.hp.rate()["q"], 1e-12)
+    close(grid.stack(cell=["y", "x"]).hp.rate()["q"].unstack(), grid.hp.rate()["q"], 1e-12)
+    triangle = levels[:30].rename(x="release").hp.revisions().triangle
+    assert triangle.dims == ("time", "release", "p", "release_")

@@ -248,6 +248,8 @@ def calibrated_half_width(run: Run, level: float, at_last: bool = False) -> Floa
 
     With `at_last` the only row is each series' last observation.
     """
+    if not run.job.rows:
+        return run.sample.x
     x, latest = run.sample.clean, run.latest()[0]
     for column, message in too_short_for_a_band(run):
         run.findings.doubt(column, message)

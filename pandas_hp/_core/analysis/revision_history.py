@@ -1,4 +1,7 @@
-"""Concurrent against final estimates: replayed from today's data, or from true releases."""
+"""The history of revisions: each date's first (concurrent) estimate against today's (final).
+
+The first estimates come from today's data cut off at each date, or from the actual releases.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,7 +25,7 @@ _RELEASES_PER_RUN = 32
 
 
 class PastForecasts(NamedTuple):
-    """The first and last row of batch periods, and their forecast means (periods x releases)."""
+    """Past forecasts: each period's first and last row, and its mean (periods x releases)."""
 
     firsts: Ints
     lasts: Ints
@@ -31,27 +34,28 @@ class PastForecasts(NamedTuple):
     def last_row(self, releases: Ints | slice) -> int:
         return int(self.lasts[~np.isnan(self.means[:, releases]).all(axis=1)].max(initial=0))
 
-    def of(self, releases: Ints) -> Forecasts:
-        """The part that gives the forecasts of each of these releases to a column of its own."""
+    def of(self, releases: Ints, kind: str) -> Forecasts:
+        """The forecasts that came with these releases, in a column for each release."""
         means = self.means[:, releases]
         is_given, is_long = ~np.isnan(means).all(axis=1), self.lasts > self.firsts
         values = np.full((self.last_row(releases) + 1, len(releases)), np.nan)
         single, long = is_given & ~is_long & (self.firsts >= 0), is_given & is_long
         values[self.firsts[single]] = means[single]
         periods = tuple(zip(self.firsts[long].tolist(), self.lasts[long].tolist(), strict=True))
-        return Forecasts(values, periods=periods, means=means[long] if periods else None)
+        return Forecasts(values, periods=periods, means=means[long] if periods else None, kind=kind)
 
 
 @dataclass(frozen=True)
 class Vintages(ReplayPart):
-    """Each series' true `Releases`, which are filtered in place of today's data cut short."""
+    """Each series' actual `Releases`, which are filtered instead of today's data cut short."""
 
     releases: Array = by_series()
     forecasts: Array | None = by_series(default=None)  # each series' `PastForecasts`, or None
+    forecasts_as: str = "level"
 
 
 class History(OneSidedRun):
-    """A one-sided run beside the two-sided run on all the data."""
+    """A one-sided run, which gives the concurrent cycle, together with the final cycle."""
 
     def prepare(self) -> None:
         self.concurrent()
@@ -62,6 +66,7 @@ class History(OneSidedRun):
         return self._concurrent
 
     def final(self) -> Floats:
+        """The cycle from all of today's data."""
         return self._final
 
     @lazy
@@ -80,20 +85,17 @@ class History(OneSidedRun):
         return cycle
 
     def _from_releases(self, column: int) -> Iterator[tuple[Ints, Ints, Floats]]:
-        """Some of a series' releases, the last row of each, and their cycles."""
+        """For each batch of a series' releases: their numbers, last rows and cycles."""
         vintages, rows = self.job.get(Vintages), self.job.rows
         releases = vintages.releases[column]
         past = None if vintages.forecasts is None else vintages.forecasts[column]
         lasts = ends(~np.isnan(releases.table))[1]
         lasts = np.where(lasts >= 0, lasts + releases.top, -1)
-        span = self.sample.span
-        wanted = (lasts >= max(self.job.first_replayed, span.first[column])) & (
-            lasts <= span.last[column]
-        )
+        first, final = self.sample.span.first[column], self.sample.span.last[column]
+        chosen = np.flatnonzero((lasts >= max(self.job.first_replayed, first)) & (lasts <= final))
         table = window_of(releases.table, -releases.top, rows - releases.top, np.nan)
-        table = np.where(np.arange(rows)[:, None] >= span.first[column], table, np.nan)
+        table = np.where(np.arange(rows)[:, None] >= first, table, np.nan)
         has_succeeded = False
-        chosen = np.flatnonzero(wanted)
         for start in range(0, len(chosen), _RELEASES_PER_RUN):
             batch = chosen[start : start + _RELEASES_PER_RUN]
             ahead = 0 if past is None else max(past.last_row(batch) - lasts[batch].max(), 0)
@@ -101,15 +103,17 @@ class History(OneSidedRun):
                 np.full(len(batch), column), lasts[batch], table[:, batch], ahead
             )
             if past is not None:
-                forecasts = past.of(batch).cropped(top, top + run.job.rows)
+                forecasts = past.of(batch, vintages.forecasts_as).cropped(top, top + run.job.rows)
                 run = TwoSidedRun(run.sample.values, run.job.having(forecasts))
             cycles = run.field("cycle")
             for place, last in enumerate(lasts[batch]):
+                where = "in the release that ends in ", int(last), ", "
                 message = run.findings.failures.get(place)
+                if place in run.findings.doubts and column not in self.findings.doubts:
+                    self.findings.doubt(column, *where, *shifted(run.findings.doubts[place], top))
                 # The first releases have no past from which to learn about revisions.
                 if message and (has_succeeded or message[0] != CANNOT_NOWCAST):
-                    reason = "in the release that ends in ", int(last), ", ", *shifted(message, top)
-                    self.findings.partial.setdefault(column, reason)
+                    self.findings.partial.setdefault(column, (*where, *shifted(message, top)))
                 has_succeeded = has_succeeded or not message
             yield batch, lasts[batch], window_of(cycles, -top, rows - top, np.nan)
 
@@ -117,7 +121,7 @@ class History(OneSidedRun):
         if not self.job.has(Vintages):
             return super()._computed(name)
         first_estimates = np.full(self.sample.x.shape, np.nan)
-        for column in map(int, np.flatnonzero(self.sample.live())):
+        for column in np.flatnonzero(self.sample.live()).tolist():
             latest_row, delay = None, self.job.get(Filter).delay
             for _, lasts, cycles in self._from_releases(column):
                 for last, cycle in zip(np.maximum(lasts - delay, 0), cycles.T, strict=True):
@@ -130,7 +134,7 @@ class History(OneSidedRun):
         """Every date's cycle at each of `width` releases: (time * releases x series)."""
         result = np.full((self.job.rows, width, self.sample.x.shape[1]), np.nan)
         if self.job.has(Vintages):
-            for column in map(int, np.flatnonzero(self.sample.live())):
+            for column in np.flatnonzero(self.sample.live()).tolist():
                 for batch, _, cycles in self._from_releases(column):
                     result[:, batch, column] = cycles
         else:
@@ -157,10 +161,12 @@ def summary(history: History, rule: str, tolerance: int) -> dict[str, Array]:
     from pandas_hp._core.analysis.turning_points import match_turns, turning_points
 
     revision = history.final() - history.concurrent()
-    final, concurrent = history.final() + 0 * revision, history.concurrent() + 0 * revision
+    is_unpaired = np.isnan(revision)
+    final, concurrent = np.where(is_unpaired, np.nan, [history.final(), history.concurrent()])
+    agreement = np.where(is_unpaired, np.nan, np.sign(final) == np.sign(concurrent))
     centred = [part - _mean(part) for part in (final, concurrent)]
     variances = [_mean(part**2) for part in centred]
-    error, count = rmse(history)["rmse"], (~np.isnan(revision)).sum(axis=0)
+    error, count = rmse(history)["rmse"], (~is_unpaired).sum(axis=0)
     turns = [turning_points(part, rule, history.job.per_year) for part in (concurrent, final)]
     missed, false = match_turns(turns[0], turns[1], len(error), tolerance)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -169,7 +175,7 @@ def summary(history: History, rule: str, tolerance: int) -> dict[str, Array]:
             "mean": _mean(revision),
             "rmse": error,
             "noise_to_signal": error / np.sqrt(variances[0] * count / (count - 1)),
-            "sign_agreement": _mean((np.sign(final) == np.sign(concurrent)) + 0 * revision),
+            "sign_agreement": _mean(agreement),
             "correlation": _mean(centred[0] * centred[1]) / np.sqrt(variances[0] * variances[1]),
             "turns": np.bincount(turns[1].column, minlength=len(error)),
             "missed_turns": missed,

@@ -1,7 +1,7 @@
 """DataArrays, and the variables of a Dataset, as panels."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,12 @@ def measurements(array: xr.DataArray, doubts: list[str] | None = None) -> xr.Var
     return variable.copy(deep=False, data=data)
 
 
+def clear_of(dataset: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
+    """`dataset` with an underscore after each of its names that a result needs, as in "p_"."""
+    taken = {*dataset.variables, *dataset.dims}
+    return dataset.rename({name: f"{name}_" for name in names if name in taken})
+
+
 class ArrayPanel(Panel):
     """An xarray variable as a panel. Its series are numbered in C order over the other dimensions.
 
@@ -79,7 +85,7 @@ class ArrayPanel(Panel):
 
     @property
     def variable(self) -> Hashable | None:
-        """Its name in its Dataset; None for a DataArray."""
+        """The variable's name in its Dataset; None for a DataArray."""
         return self._name if self.siblings else None
 
     def without_data(self) -> "ArrayPanel":
@@ -230,19 +236,19 @@ class ArrayPanel(Panel):
         return self._linked(xr.DataArray(variable, snapshot(coords).coords, name=self._name))
 
     def _linked(self, result: xr.DataArray) -> xr.DataArray:
-        """The result, which will be saved with the data's map projection and cell areas."""
+        """Give `result` the attributes that name the data's map projection and cell areas."""
         result.attrs.update({key: self.attrs[key] for key in _GRID_LINKS if key in self.attrs})
         result.encoding.update(self._links)
         return result
 
     def rate_attrs(self, meaning: Meaning, per: object) -> dict[Hashable, Any]:
-        """The attributes of a rate per `per`, which is a plain number even for pint data."""
+        """The attributes of a column of ``rate``. Pint units become the attribute "units"."""
         attrs = self.attrs if self._unit is None else {**self.attrs, "units": str(self._unit)}
         return cf_attrs(attrs, meaning, per)
 
     @property
     def axis_units(self) -> object:
-        """The units of a numeric time axis. Those of "days since 1950" are days."""
+        """The units of a numeric time axis, such as "days" for "days since 1950"."""
         if (times := self._coords.get(self.dim)) is None:
             return None
         units = pint_unit(times.data) or times.attrs.get("units")
@@ -251,11 +257,15 @@ class ArrayPanel(Panel):
     def restore_per_series(self, values: Any, name: str) -> Any:
         if self.is_single and not self.is_lazy:
             return super().restore_per_series(values, name)
-        return self._over_series(values, name)
-
-    def _over_series(self, values: Any, name: str) -> xr.DataArray:
         coords = snapshot(self._timeless).coords
         return self._linked(xr.DataArray(values.reshape(self.shape), coords, self.space, name))
 
     def restore_table(self, table: dict[str, Any]) -> xr.Dataset:
-        return xr.Dataset({name: self._over_series(table[name], name) for name in table})
+        coords = clear_of(snapshot(self._timeless), table).coords
+        dims = [f"{dim}_" if dim in table else dim for dim in self.space]
+        result = xr.Dataset(
+            {name: (dims, table[name].reshape(self.shape)) for name in table}, coords
+        )
+        for name in table:
+            self._linked(result[name])
+        return result
