@@ -12,6 +12,7 @@ from pandas_hp._core.pipeline.run import FieldSupplier, TwoSidedRun
 from pandas_hp._core.smoothing.calendar_means import CalendarMeans
 from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.smoothing.variances import effective_parameters, trend_variances
 from pandas_hp._typing import Floats, Ints
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ _BANDWIDTH = 9
 
 @dataclass(frozen=True)
 class AutocorrelatedErrors(FieldSupplier):
-    """Takes the place of the filter's own ``trend_se`` and ``growth_se``."""
+    """Replaces the white-noise ``trend_se`` and ``growth_se``."""
 
     supplies = "trend_se", "growth_se"
     caption = "autocorrelated noise"
@@ -44,7 +45,7 @@ class AutocorrelatedErrors(FieldSupplier):
         return run.once(_curve_errors if name == "trend_se" else _growth_errors)
 
 
-def _slow_terms(smoother: Smoother) -> Iterator[Floats]:
+def _regressor_columns(smoother: Smoother) -> Iterator[Floats]:
     """The columns of the design matrix, other than the calendar means."""
     for group in smoother.design.groups if smoother.design else ():
         if not isinstance(group, CalendarMeans):
@@ -54,25 +55,22 @@ def _slow_terms(smoother: Smoother) -> Iterator[Floats]:
 
 
 def _robust_inflation(smoother: Smoother) -> Floats:
-    """Bisquare weights depend on the noise, which multiplies the error by mean(w) / mean(psi')."""
+    """The factor by which ``robust`` widens the errors, since its weights depend on the noise.
+
+    It is the mean bisquare weight over the mean derivative of the bisquare's influence function.
+    """
     sizes = np.abs(smoother.cycle(smoother.data))
     squares = (sizes / (6 * np.nanmedian(sizes, axis=0))).clip(max=1) ** 2
     slopes = np.nansum((1 - squares) * (1 - 5 * squares), axis=0)
     return np.nan_to_num(np.nansum((1 - squares) ** 2, axis=0) / slopes, nan=1).clip(1, 2)
 
 
-def data_smoother(run: TwoSidedRun) -> Smoother:
-    """The filter of the observations, without the rows of any extension."""
-    solution = as_hp(run.solve())
-    origin = solution.signal.origin
-    return solution.observed_smoother.cropped(slice(origin, origin + run.job.rows))
-
-
 def noise_model(run: TwoSidedRun) -> tuple[Ints, Smoother, "BlockNoise"] | None:
-    """The series that have enough data, their filter and their noise; None if there are none."""
+    """The columns that have enough data, their smoother and their noise; or None if none has."""
     from pandas_hp._core.analysis.noise import BlockNoise
 
-    job, smoother, live = as_hp(run.solve()).job, data_smoother(run), run.sample.live()
+    solution, live = as_hp(run.solve()), run.sample.live()
+    job, smoother = solution.job, solution.data_smoother()
     is_enough = smoother.used.sum(axis=0) >= _FEWEST + smoother.term_counts
     columns, found = np.flatnonzero(live & is_enough), None
     if columns.size:
@@ -83,7 +81,7 @@ def noise_model(run: TwoSidedRun) -> tuple[Ints, Smoother, "BlockNoise"] | None:
         precisions = 1.0 if job.weights is None else job.weights[:, columns[: len(shared.lamb)]]
         noise = BlockNoise(
             *(values, shared.penalty.positions(job.rows), shared.weighted(), precisions),
-            *(shared.lamb, shared.penalty.order, _slow_terms(shared), shared.term_counts),
+            *(shared.lamb, shared.penalty.order, _regressor_columns(shared), shared.term_counts),
         )
         if (reweighting := job.find(Reweighting)) and reweighting.robust:
             noise.inflation = _robust_inflation(smoother)
@@ -98,8 +96,8 @@ def noise_model(run: TwoSidedRun) -> tuple[Ints, Smoother, "BlockNoise"] | None:
 def _curve_variances(smoother: Smoother, noise: "BlockNoise", of_growth: bool) -> Floats:
     """The mean squared error of the trend or its growth at each date: noise plus smoothing bias.
 
-    The filter's own variances assume a trend that bends as much as lambda allows. Here they are
-    scaled by how much more the estimated trend bends than the noise can explain.
+    The bias is the filter's white-noise variance times a scale: the trend's roughness penalty less
+    the penalty that the noise alone would cause, over the trend's degrees of freedom.
     """
     smoother, plain = smoother.explicit, replace(smoother, design=None)
     data, design, weights = smoother.data, smoother.design, smoother.weighted()
@@ -112,7 +110,7 @@ def _curve_variances(smoother: Smoother, noise: "BlockNoise", of_growth: bool) -
         effect = plain.trend(net)
         expected += np.nansum(weights * effect * (net - effect), axis=0)
         if design and smoother.breaks is not None:
-            effect += design.shifts(coefficients)
+            effect += design.shifts(coefficients, "C")
         if of_growth and smoother.penalty.is_continuous:
             effect = plain.slope(net)
         elif of_growth:
@@ -123,9 +121,9 @@ def _curve_variances(smoother: Smoother, noise: "BlockNoise", of_growth: bool) -
     # The trend's penalty is the weighted sum of cycle times trend, with any line taken out.
     cycle, stiff = smoother.cycle(data), smoother.with_lambdas(np.full(len(expected), np.inf))
     excess = np.nansum(weights * cycle * (stiff.cycle(data) - cycle), axis=0) - expected
-    unit = smoother.variances().transpose(0, 2, 1) / smoother.lamb.clip(max=1)
-    bends = np.nansum(weights * unit[0], axis=0) - smoother.penalty.order
-    scale = np.where(np.isinf(smoother.lamb), 0, excess.clip(min=0) / bends.clip(min=1))
+    unit = trend_variances(smoother).transpose(0, 2, 1) / smoother.lamb.clip(max=1)
+    freedom = np.nansum(weights * unit[0], axis=0) - smoother.penalty.order
+    scale = np.where(np.isinf(smoother.lamb), 0, excess.clip(min=0) / freedom.clip(min=1))
     return variances + scale * unit[int(of_growth)]
 
 
@@ -137,7 +135,9 @@ def _curve_errors(run: TwoSidedRun, of_growth: bool = False) -> Floats:
             found = _curve_variances(smoother, noise, of_growth)
             if solution.restrictor is not None:
                 narrowed = solution.on_data_rows(solution.scaled_variances[int(of_growth)].T)
-                found *= np.fmin(narrowed[:, columns] / smoother.variances()[int(of_growth)].T, 1)
+                found *= np.fmin(
+                    narrowed[:, columns] / trend_variances(smoother)[int(of_growth)].T, 1
+                )
             variances[:, columns] = np.where(noise.freedom > 2, found, np.nan)
     # At lambda zero the trend is the data, and there is no noise.
     variances[:, solution.estimated.lamb == 0] = 0
@@ -149,7 +149,10 @@ def _growth_errors(run: TwoSidedRun) -> Floats:
 
 
 def _fast_variances(loadings: Floats, block_means: Floats, residuals: Floats) -> Floats:
-    """What the variation of (sums x observations) loadings within the blocks adds to each sum."""
+    """The variance that each weighted sum gains because its loadings vary within the blocks.
+
+    `loadings` and their `block_means` are (sums x observations).
+    """
     from scipy.ndimage import uniform_filter1d
 
     length = len(residuals)
@@ -159,10 +162,10 @@ def _fast_variances(loadings: Floats, block_means: Floats, residuals: Floats) ->
 
 
 def errors_of_sums(run: TwoSidedRun, loadings: Floats) -> Floats:
-    """The standard errors of sums of the data, whose weights are (series x sums x time).
+    """The standard errors of weighted sums of the data, such as regression coefficients.
 
-    A regressor can move faster than the blocks. The error from that part of it follows from the
-    spectrum of the residuals.
+    `loadings` is (series x sums x time). The noise model covers their block means. The error from
+    their variation within blocks follows from the spectrum of the residuals.
     """
     errors, origin = np.full(loadings.shape[:2], np.nan), run.solve().signal.origin
     loadings = loadings[..., origin : origin + run.job.rows]
@@ -174,7 +177,7 @@ def errors_of_sums(run: TwoSidedRun, loadings: Floats) -> Floats:
             means = np.array([noise.at_rows(noise.sums(one) / noise.mass) for one in sums])
             residuals = weights * smoother.cycle(smoother.data) * noise.inflation
             counts = smoother.used.sum(axis=0)
-            residuals *= np.sqrt(counts / (counts - smoother.parameters()))
+            residuals *= np.sqrt(counts / (counts - effective_parameters(smoother)))
             for column, used in enumerate(smoother.used.T):
                 # Dividing both by the root of the weights leaves residuals of even variance.
                 root = np.sqrt(weights[used, column])

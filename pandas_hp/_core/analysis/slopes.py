@@ -3,14 +3,11 @@
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from pandas_hp._core.analysis.autocorrelated_errors import (
-    AutocorrelatedErrors,
-    data_smoother,
-    noise_model,
-)
+from pandas_hp._core.analysis.autocorrelated_errors import AutocorrelatedErrors, noise_model
 from pandas_hp._core.filters.hp import as_hp
 from pandas_hp._core.pipeline.run import TwoSidedRun
 from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.smoothing.variances import weights_through_terms
 from pandas_hp._typing import Array, Floats
 
 # A slope below this share of sum(|weight| * largest |value|) is rounding error.
@@ -27,7 +24,7 @@ def _slope_weights(smoother: Smoother) -> Floats:
     times = times - (weights * times).sum(axis=0) / weights.sum(axis=0)
     loadings = np.nan_to_num(weights * times / (weights * times**2).sum(axis=0))
     if smoother.design is not None:
-        loadings -= smoother._weights_through_terms(smoother.design.sums(loadings)).T
+        loadings -= weights_through_terms(smoother, smoother.design.sums(loadings)).T
     return loadings
 
 
@@ -36,7 +33,7 @@ def slopes(run: TwoSidedRun, level: float, length: float) -> dict[str, Array]:
 
     The rate is the change over `length` rows, or over `length` units of an uneven axis.
     """
-    smoother = data_smoother(run)
+    smoother = as_hp(run.solve()).data_smoother()
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         weights = _slope_weights(smoother)
         loadings = np.broadcast_to(weights, smoother.data.shape)
