@@ -18,6 +18,7 @@ from pandas_hp._core.smoothing.boosting import Boost
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.restrictions import Restrictions
+from pandas_hp._core.smoothing.variances import covariance_times
 from pandas_hp._typing import Bools, Floats, Ints
 from pandas_hp.errors import LimitError
 
@@ -42,7 +43,7 @@ def filter_weights(run: TwoSidedRun, column: int, row: int) -> tuple[Floats, Flo
         smoother.lamb = smoother.lamb.clip(min=1e-12)
         unit = (np.arange(job.rows) == row).astype(float)
         weights = smoother.used[:, 0] if smoother.weights is None else smoother.weights[:, 0]
-        trend = smoother.inverse_times(unit[None, None])[0, 0] / min(smoother.lamb[0], 1)
+        trend = covariance_times(smoother, unit[None, None])[0, 0] / min(smoother.lamb[0], 1)
         trend = np.where(observed, trend * weights, 0)
         return trend, unit - trend if observed[row] else np.full(job.rows, np.nan)
 

@@ -23,7 +23,7 @@ def held_job(solution: HPSolution, column: int) -> Job:
         # They include the end weights and the shares of time, which must not count twice.
         if solution.taper is not None:
             weights = weights / solution.taper[:, pick]
-        penalty = penalty_of(job).without_time_shares()
+        penalty = penalty_of(job).with_cutoff(None)
         job = replace(job.without(Reweighting).having(penalty), weights=weights)
     # The solver's lambda is defined even where the estimate is not.
     held: list[Part] = [replace(job.get(Smoothness), lamb=estimated.lamb[pick], rule=None)]

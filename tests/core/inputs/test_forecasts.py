@@ -175,3 +175,15 @@ def test_what_really_happened_is_not_doubted():
     for end in range(20, 190, 12):
         US[:end].hp.cycle(forecasts=US[end : end + 12], log=True)
     US.hp.cycle(forecasts=[-20, 15], forecasts_as="growth", log=True)
+
+
+def test_past_forecasts_are_read_and_doubted_as_todays_are():
+    level, ends = US["gdp"], US.index[-4:]
+    vintages = pd.DataFrame({end + 1: level[:end] for end in ends})
+    rates = pd.DataFrame({end + 1: pd.Series(0.7, [end + 1, end + 2]) for end in ends})
+    past = {"log": True, "vintages": vintages, "forecasts": rates}
+    options = {"log": True, "forecasts": [0.7, 0.7], "forecasts_as": "growth"}
+    right = [level[:end].hp.cycle(**options).iloc[-1] for end in ends]
+    close(level.hp.revisions(**past, forecasts_as="growth").concurrent[-4:], right)
+    with pytest.warns(HPWarning, match="release.*forecasts_as"):
+        level.hp.revisions(**past)
