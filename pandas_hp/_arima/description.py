@@ -52,7 +52,7 @@ def describe(fits: Fits, request: Request, column: int) -> ModelDescription:
     orders = fits.orders[column]
     p, q, seasonal_p, seasonal_q, d, seasonal_d, period = orders[:FIT_DRIFT].tolist()
     ar, ma, sar, sma = (tuple(fits.coef[column, k, : orders[k]].tolist()) for k in range(4))
-    loglik, sigma, nobs = (array.item(column) for array in (fits.loglik, fits.sigma, fits.nobs))
+    loglik, sigma, nobs = fits.loglik.item(column), fits.sigma.item(column), fits.nobs.item(column)
     events = fits.counts[column] - fits.sized[column]
     estimated = int(fits.free()[column].sum() + orders[FIT_DRIFT] + events) + 1
     return ModelDescription(

@@ -7,6 +7,7 @@ import numpy as np
 from pandas_hp._core.smoothing.lambda_search import Criteria, Likelihood, Peak
 from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.smoothing.variances import effective_parameters
 from pandas_hp._typing import Bools, Floats, Ints
 
 _V_CURVE_POINTS = 31
@@ -47,7 +48,7 @@ class CrossValidation(_FitCriteria):
                 fit = self._fitted(smoother, lamb)
                 cycle = np.where(used, fit.cycle(fit.data), 0)
                 squares[trial] = np.einsum("tn,tn,tn->n", weights, cycle, cycle)
-                freedom[trial] = count - fit.parameters()
+                freedom[trial] = count - effective_parameters(fit)
         with np.errstate(divide="ignore", invalid="ignore"):
             return -count * np.log(count * squares / freedom**2)
 

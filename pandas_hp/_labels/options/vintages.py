@@ -17,7 +17,7 @@ from pandas_hp._labels.containers.panel import Panel, listed
 from pandas_hp._labels.time.axis import TimeAxis, shown
 from pandas_hp._labels.time.reading import looks_dated, read_stamps
 from pandas_hp._labels.time.stamps import Moments
-from pandas_hp._labels.time.text_dates import read_texts
+from pandas_hp._labels.time.text_dates import read_text
 from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import DataError, OptionError
 
@@ -55,17 +55,15 @@ def _release_date(label: Hashable, last_year: int) -> np.datetime64:
     text = shown(label).strip()
     if short := re.fullmatch(_SHORT_CODE, text):
         text = f"{last_year + (int(short[1]) - last_year + 50) % 100 - 50}{short[2]}"
-    date = read_texts([text])[0]
+    date = read_text([text])
     if date is None and (prefixed := re.fullmatch(_PREFIXED, text)):
-        date = read_texts([prefixed[1]])[0]
+        date = read_text([prefixed[1]])
     if date is None:
         raise DataError(
             f"The column {label!r} of the table of vintages names no release. Label releases "
             f"like 'ROUTPUT65Q4', '1965Q4' or '1965-11-15'. {_SHAPE}"
         )
-    if date.length:
-        return np.datetime64(date.month, "M").astype("M8[D]")
-    return np.datetime64(date.day, "D")
+    return np.datetime64(int(date.days[0]), "D")
 
 
 def _numbers(column: pd.Series) -> Floats:
