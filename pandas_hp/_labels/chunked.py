@@ -27,7 +27,7 @@ def _in_memory(array: Array) -> Array:
 
 
 class _Plan:
-    """What every task needs. An empty array stands in for each lazy option of the job."""
+    """What all tasks share. In `job`, an empty array replaces each option that is a dask array."""
 
     def __init__(self, panel: ArrayPanel, job: Job, start: Start, errors: str, keep: bool) -> None:
         self.panel, self.positions = panel.without_data(), panel.positions
@@ -41,7 +41,7 @@ class _Plan:
 
 
 class _Chunk:
-    """The batch of one chunk. Tasks pass it on in a "box": an object array of size 1."""
+    """One chunk's `Batch`. Dask passes only arrays, so it travels in a "box": a 1-item array."""
 
     def __init__(self, plan: _Plan, values: Array, ids: Ints, options: tuple[Array, ...]) -> None:
         self.shape, self.ids, self._plan = ids.shape, ids.ravel(), plan
@@ -62,7 +62,8 @@ class _Chunk:
     def _complain(self, news: Findings) -> None:
         self._complaints.hear(self._plan.panel, self.ids, news)
 
-    def doing(self, work: Callable[[Batch], Any]) -> Any:
+    def run(self, work: Callable[[Batch], Any]) -> Any:
+        """`work` on the batch, in this thread, followed by any warnings."""
         with as_worker():
             result = work(self.batch)
         self._complaints.warn()
@@ -80,19 +81,19 @@ def _start(values: Array, ids: Ints, plan: _Plan, *options: Array) -> Array:
 
 
 def _prepared(work: Callable[[Run], object], box: Array) -> Array:
-    box.item().doing(lambda batch: batch.map(lambda run, _: work(run) and None))
+    box.item().run(lambda batch: batch.map(lambda run, _: work(run) and None))
     return box
 
 
 def _field(source: FieldSource, rows: Ints | int, dtype: Any, box: Array) -> Array:
     chunk = box.item()
-    values = chunk.doing(lambda batch: batch.field(source, rows, dtype))
+    values = chunk.run(lambda batch: batch.field(source, rows, dtype))
     return values.reshape(len(values), *chunk.shape)
 
 
 def _table(work: Callable[[Run], dict[str, Array]], box: Array) -> Array:
     chunk = box.item()
-    table = chunk.doing(lambda batch: batch.table(work)) if chunk.ids.size else {}
+    table = chunk.run(lambda batch: batch.table(work)) if chunk.ids.size else {}
     return _boxed((table, chunk.shape), box.ndim)
 
 
@@ -103,7 +104,7 @@ def _column(name: str, dtype: Any, box: Array) -> Array:
 
 def _collected(work: Callable[[Run, Ints], Any], box: Array) -> list[Any]:
     chunk = box.item()
-    return chunk.doing(lambda batch: batch.map(lambda run, block: work(run, chunk.ids[block])))
+    return chunk.run(lambda batch: batch.map(lambda run, block: work(run, chunk.ids[block])))
 
 
 def _name(step: str, *inputs: object) -> str:
@@ -154,7 +155,7 @@ class ChunkedComputation(Computation):
                 options.extend([array.rechunk((-1,) * timed + self._chunks), time_index + space])
 
         job.map_arrays(note_lazy)
-        # These errors take far longer than a fit, and keeping every block's fit needs much memory.
+        # Under noise="ar" a fit is cheap beside its errors, and keeping it would need much memory.
         keep = keep and (job.is_costly or not job.has(AutocorrelatedErrors))
         plan = _Plan(panel, job, start, complaints.errors, keep)
         shared = dask.delayed(plan, name=_name("plan", plan), traverse=False)
@@ -167,7 +168,7 @@ class ChunkedComputation(Computation):
         )
 
     def _per_chunk(self, task: Any, boxes: Any, dtype: Any, length: int | None = None) -> Any:
-        """`task` on each box. It gives a box again if `dtype` is None, else a chunk's values."""
+        """Map `task` over the boxes. It returns a box if `dtype` is None, else a chunk's values."""
         dims = self._space if length is None else (0, *self._space)
         return da.blockwise(
             *(task, dims, boxes, self._space),

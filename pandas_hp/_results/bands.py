@@ -9,6 +9,7 @@ import pandas as pd
 
 from pandas_hp import _limits
 from pandas_hp._checks import conflict, one_of, share
+from pandas_hp._core.analysis.autocorrelated_errors import AutocorrelatedErrors, has_enough_data
 from pandas_hp._core.analysis.calibration import calibrated_half_width, too_short_for_a_band
 from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.findings import shifted
@@ -62,7 +63,7 @@ class Band:
 
     @property
     def needs(self) -> str:
-        """The field without which a filter has no such band."""
+        """The field that a filter must have in order to give this band."""
         if self.kind != "filter":
             return "revision_se"
         return "growth_se" if self.of == "growth" else "trend_se"
@@ -87,12 +88,12 @@ class Band:
         return np.where(rows >= 0, widths, np.nan)
 
     def lower(self, run: Run) -> Floats:
-        return self._shifted(run, -self.half_width(run))
+        return self._edge(run, -self.half_width(run))
 
     def upper(self, run: Run) -> Floats:
-        return self._shifted(run, self.half_width(run))
+        return self._edge(run, self.half_width(run))
 
-    def _shifted(self, run: Run, distance: Floats) -> Floats:
+    def _edge(self, run: Run, distance: Floats) -> Floats:
         middle, is_percent = run.field(self.of), run.job.log & (self.of == "trend")
         factor = np.exp(np.where(is_percent, distance, 0) / 100)
         return np.where(is_percent, middle * factor, middle + distance)
@@ -113,8 +114,10 @@ def _is_straight(job: Job) -> bool:
 
 
 def note_withheld_bands(run: Run) -> None:
-    """Say in the report which series are too short for their default band. This never warns."""
+    """Note the series that are too short for their bands, before any is asked for. No warning."""
     job = run.job
+    if job.rows and job.has(AutocorrelatedErrors):
+        has_enough_data(run.latest()[0])
     if job.rows and not (job.get(Filter).rules_out(job, "revision_se") or _is_straight(job)):
         for column, message in too_short_for_a_band(run):
             run.findings.note(column, message)

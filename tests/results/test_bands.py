@@ -51,3 +51,9 @@ def test_repr_is_a_short_table_and_computes_nothing_lazy():
 @pytest.mark.parametrize("one_sided", [False, True])
 def test_no_dates_give_an_empty_band(one_sided):
     assert gdp()[:0].hp.decompose(1600, one_sided=one_sided).bands().upper.empty
+
+
+def test_the_report_says_why_errors_are_missing_before_they_are_asked_for():
+    result = gdp()[:8].hp.decompose(noise="ar")
+    assert "needs 10 observations" in result.report["note"].item()
+    assert result.trend_se.isna().all()

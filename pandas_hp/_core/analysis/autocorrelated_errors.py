@@ -13,7 +13,7 @@ from pandas_hp._core.smoothing.calendar_means import CalendarMeans
 from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.variances import effective_parameters, trend_variances
-from pandas_hp._typing import Floats, Ints
+from pandas_hp._typing import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from pandas_hp._core.analysis.noise import BlockNoise
@@ -65,32 +65,40 @@ def _robust_inflation(smoother: Smoother) -> Floats:
     return np.nan_to_num(np.nansum((1 - squares) ** 2, axis=0) / slopes, nan=1).clip(1, 2)
 
 
+def has_enough_data(run: TwoSidedRun) -> Bools:
+    """The series whose noise can be modelled. The others get a note."""
+    smoother, live = as_hp(run.solve()).data_smoother(), run.sample.live()
+    is_enough = smoother.used.sum(axis=0) >= _FEWEST + smoother.term_counts
+    for column in np.flatnonzero(live & ~is_enough):
+        run.findings.note(column, _TOO_FEW)
+    return live & is_enough
+
+
 def noise_model(run: TwoSidedRun) -> tuple[Ints, Smoother, "BlockNoise"] | None:
     """The columns that have enough data, their smoother and their noise; or None if none has."""
     from pandas_hp._core.analysis.noise import BlockNoise
 
-    solution, live = as_hp(run.solve()), run.sample.live()
+    is_enough, solution = has_enough_data(run), as_hp(run.solve())
+    if not (columns := np.flatnonzero(is_enough)).size:
+        return None
     job, smoother = solution.job, solution.data_smoother()
-    is_enough = smoother.used.sum(axis=0) >= _FEWEST + smoother.term_counts
-    columns, found = np.flatnonzero(live & is_enough), None
-    if columns.size:
-        smoother = smoother if len(columns) == len(live) else smoother.take(columns)
-        values, shared = smoother.data, smoother.representative or smoother
-        if smoother.breaks is not None:
-            values = values - smoother.fitted(values)
-        precisions = 1.0 if job.weights is None else job.weights[:, columns[: len(shared.lamb)]]
-        noise = BlockNoise(
-            *(values, shared.penalty.positions(job.rows), shared.weighted(), precisions),
-            *(shared.lamb, shared.penalty.order, _regressor_columns(shared), shared.term_counts),
-        )
-        if (reweighting := job.find(Reweighting)) and reweighting.robust:
-            noise.inflation = _robust_inflation(smoother)
-        is_enough[columns], found = noise.freedom > 2, (columns, smoother, noise)
-        for column in columns[noise.is_clustered & is_enough[columns]]:
-            run.findings.doubt(column, _CLUSTERED)
-    for column in np.flatnonzero(live & ~is_enough):
+    smoother = smoother if is_enough.all() else smoother.take(columns)
+    values, shared = smoother.data, smoother.representative or smoother
+    if smoother.breaks is not None:
+        values = values - smoother.fitted(values)
+    precisions = 1.0 if job.weights is None else job.weights[:, columns[: len(shared.lamb)]]
+    noise = BlockNoise(
+        *(values, shared.penalty.positions(job.rows), shared.weighted(), precisions),
+        *(shared.lamb, shared.penalty.order, _regressor_columns(shared), shared.term_counts),
+    )
+    if (reweighting := job.find(Reweighting)) and reweighting.robust:
+        noise.inflation = _robust_inflation(smoother)
+    has_freedom = np.broadcast_to(noise.freedom > 2, columns.shape)
+    for column in columns[noise.is_clustered & has_freedom]:
+        run.findings.doubt(column, _CLUSTERED)
+    for column in columns[~has_freedom]:
         run.findings.note(column, _TOO_FEW)
-    return found
+    return columns, smoother, noise
 
 
 def _curve_variances(smoother: Smoother, noise: "BlockNoise", of_growth: bool) -> Floats:

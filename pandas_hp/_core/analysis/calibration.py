@@ -34,28 +34,29 @@ if TYPE_CHECKING:
     from pandas_hp._core.inputs.ensemble.outlook import Ensemble
 
 SD_PER_MEAN_ERROR = math.sqrt(math.pi / 2)
-# These two, and the three degrees of freedom, were fitted on half of the series in
-# tests/benchmarks/end_point.py. The variance is doubled in a series that is `_YOUNG_YEARS` long.
+# These two constants and the t distribution's three degrees of freedom were fitted on half of the
+# series in tests/benchmarks/end_point.py. A series `_YOUNG_YEARS` long has its variance doubled.
 _CALIBRATED, _YOUNG_YEARS = 0.9, 11.0
 # A shorter series has too few forecast errors to measure their size.
 _FEWEST_YEARS = 5
 # The share of the last date's variance that comes from lasting changes in growth. Without it the
 # band of a random walk would be too narrow three or four years back.
 _LASTING_SHARE = 0.1
-# Pairs of shock sequences for a filter that one pair does not describe exactly.
+# The plain filter responds to just two sequences of future shocks: the real and the imaginary part
+# of root ** lead. Other filters are approximated by this many such pairs.
 _PAIRS = 4
 # No band is narrower than this share of the series' range, which is the filter's rounding error.
 _ROUNDING = 1e-10
 
 
 class Spread(NamedTuple):
-    """The distribution of each cycle's revision, (time x series)."""
+    """The mean and the scale of the revision still to come, each (time x series)."""
 
     expected: Floats
     scale: Floats
 
 
-def _traced_variance(future: Future, root: complex) -> Floats:
+def _variance_by_filtering(future: Future, root: complex) -> Floats:
     """The variance of each date's revision, if the series is a random walk with steps of sd one."""
     start, job = future.last + 1, future.job
     length, pairs = len(future.today) - start, 1 if job.has_only(Breaks) else _PAIRS
@@ -84,7 +85,7 @@ def _has_closed_form(run: TwoSidedRun) -> Bools:
 
 
 def _closed_form(run: TwoSidedRun, at_last: bool) -> tuple[Floats, Floats]:
-    """The trend if the forecasts come true, and what `_traced_variance` gives, for all series."""
+    """The trend if the forecasts come true, and the variance of a random walk's revisions."""
     from pandas_hp._core.inputs.ensemble.two_sided import smoothed
 
     ensemble = ensemble_of(run.inputs)
@@ -107,9 +108,9 @@ def _closed_form(run: TwoSidedRun, at_last: bool) -> tuple[Floats, Floats]:
 
 
 def _added_past_the_end(ensemble: "Ensemble", leads: Ints) -> Floats:
-    """What the variance gains from the shocks and the noise of `leads` periods not yet observed."""
+    """The further variance, `leads` periods past the data, from those periods' shocks and noise."""
     root, lags = ensemble.constants.roots, np.arange(leads.max() + 2)[:, None]
-    # A unit step leaves in the cycle the sum of the trend's weights from each lag on.
+    # The cycle's response to a unit step is the sum of the trend's weights from each lag on.
     tails = (root ** (lags + 1) / ((1 - root) * (1 - root**2))).imag
     squares = (tails / (tails[0] + tails[1])) ** 2
     shocks = (squares.cumsum(axis=0) - squares[0])[leads, ensemble.constants.kinds]
@@ -117,7 +118,7 @@ def _added_past_the_end(ensemble: "Ensemble", leads: Ints) -> Floats:
     return shocks + (ensemble.forward.noisiness**3 - 1).clip(min=0) / 2
 
 
-def _traced_change(run: TwoSidedRun, future: Future, column: int) -> Floats:
+def _change_by_filtering(run: TwoSidedRun, future: Future, column: int) -> Floats:
     """How the cycle would change if the ensemble's forecasts came true."""
     signal, ensemble = run.solve().signal, ensemble_of(run.inputs)
     top, length = future.top + signal.origin, len(future.today)
@@ -136,7 +137,7 @@ def random_walk_spread(run: TwoSidedRun, at_last: bool = False) -> Spread:
 
     With `at_last` the only row is each series' last observation.
     """
-    job, last = run.job, run.sample.span.last
+    job, last, solution = run.job, run.sample.span.last, as_hp(run.solve())
     ensemble, is_closed = ensemble_of(run.inputs, observed_only=True), _has_closed_form(run)
     roots = ensemble.constants.roots[ensemble.constants.kinds]
     variance = np.full((1 if at_last else job.rows, len(last)), np.nan, order="F")
@@ -145,17 +146,16 @@ def random_walk_spread(run: TwoSidedRun, at_last: bool = False) -> Spread:
         trend, closed = _closed_form(run, at_last)
         np.copyto(variance, closed, where=is_closed)
         if not is_extended:
-            now = run.solve().trend()
+            now = solution.trend()
             np.subtract(at_rows(now, last) if at_last else now, trend, out=expected)
-    solution = as_hp(run.solve())
     for column in np.flatnonzero(run.sample.live() & ~is_closed).tolist():
         reason = "it needs 3 observations" if run.sample.span.used[column] < 3 else None
         if not is_revisable(run, column, solution.estimated.lamb[column], "revision band", reason):
             continue
         future, rows = Future(solution, column), [last[column]] if at_last else slice(None)
-        variance[:, column] = _traced_variance(future, roots[column])[rows]
+        variance[:, column] = _variance_by_filtering(future, roots[column])[rows]
         if not is_extended:
-            expected[:, column] = _traced_change(run, future, column)[rows]
+            expected[:, column] = _change_by_filtering(run, future, column)[rows]
     if job.horizon and not at_last:
         leads = (np.arange(job.rows)[:, None] - last).clip(0, job.horizon)
         later = at_rows(variance, last) + _added_past_the_end(ensemble, leads)
@@ -214,7 +214,10 @@ def _tail(t: Floats) -> Floats:
 
 @lru_cache(maxsize=32)
 def _margins(level: float) -> tuple[Floats, Floats]:
-    """For expected revisions from zero up, how much further the band must reach; in scales."""
+    """A grid of expected revisions d, and the m for which P(|d + T| > d + m) = 1 - `level`.
+
+    T is Student's t with three degrees of freedom. Bisection finds m.
+    """
     expected = np.append(0, np.geomspace(1e-3, 1e5, 1000))
     low, high = -expected, np.full(len(expected), 1e5)
     for _ in range(70):
@@ -244,7 +247,7 @@ def too_short_for_a_band(run: Run) -> Iterator[tuple[int, str]]:
 
 
 def calibrated_half_width(run: Run, level: float, at_last: bool = False) -> Floats:
-    """How far to each side of the cycle the final one lies, with the probability `level`.
+    """The half-width of the band around the cycle that holds the final cycle with chance `level`.
 
     With `at_last` the only row is each series' last observation.
     """

@@ -15,14 +15,15 @@ from pandas_hp._core.analysis.noise_blocks import BLOCKS
 from pandas_hp._core.contiguous import frozen
 from pandas_hp._typing import Floats, Ints
 
-# The candidates: an AR(1) of variance one. The last is a slow mode, with white noise added.
+# Each candidate is an AR(1) of variance one, plus white noise of the `_ADDED` variance.
 _CORRELATIONS = np.array([*np.arange(-3, 9) / 10, 0.94, 0.9])
 _ADDED = np.array([0.0] * 13 + [1.5])
 _PRIOR = np.array([1.0] * 13 + [0.6])
-# The variance that is white, and so depends on the number of observations in a block.
+# The part of each variance that is white noise, and so is larger in a block of few observations.
 _WHITE = (1 - np.abs(_CORRELATIONS)) / (1 + np.abs(_CORRELATIONS)) + _ADDED
 _LONGEST_LAG = 200
 _POWERS = _CORRELATIONS[:, None] ** np.arange(_LONGEST_LAG + 1)
+# The rows of a covariance matrix of the block means, and the distances between them.
 _SLOTS = np.arange(BLOCKS)
 _APART = np.abs(_SLOTS - _SLOTS[:, None])
 # The errors are themselves uncertain. With these factors, 1.96 of them make a 95% band.
@@ -62,14 +63,14 @@ class BlockNoise:
         )
         self.sizes = self.block.max(axis=0) + 1
         self.position = position[: self.sizes.max()].copy()
-        # Such blocks had to be made several times shorter than the trend's time scale calls for.
+        # Clustered observations need blocks several times shorter than the trend's time scale.
         self.is_clustered = (self.position.max(axis=0) > 4 * BLOCKS) & (self.sizes <= BLOCKS)
         self.is_clustered &= cutoffs > 2 * BLOCKS
         self.mass = mass = self.sums(weights)
 
-        # A block mean is worth this many observations of precision one.
-        worth = mass**2 / self.sums(weights / precisions, weighted=True)
-        self._thinness = np.nan_to_num(np.nansum(worth, axis=0) / self.sizes / worth - 1)
+        # `_sparsity` is the blocks' mean effective number of observations over a block's, less one.
+        counts = mass**2 / self.sums(weights / precisions, weighted=True)
+        self._sparsity = np.nan_to_num(np.nansum(counts, axis=0) / self.sizes / counts - 1)
         columns = [self.sums(times, weighted=True) / mass]
         for regressor in regressors:
             centred = regressor - self.sums(regressor, weighted=True).sum(axis=0) / mass.sum(axis=0)
@@ -82,7 +83,7 @@ class BlockNoise:
         means = self.sums(values, weighted=True) / mass
         means = means.reshape(len(means), len(self.sizes), -1).transpose(1, 0, 2)
         squares, logs, freedom = noise_blocks.restricted_likelihood(
-            *(frozen(means), np.array(columns), self.position, self._thinness, self.sizes, cutoffs),
+            *(frozen(means), np.array(columns), self.position, self._sparsity, self.sizes, cutoffs),
             *(order, np.column_stack([_CORRELATIONS, _ADDED, _WHITE])),
         )
         squares = squares.reshape(len(squares), -1)
@@ -126,7 +127,7 @@ class BlockNoise:
         """
         sums, lags = self.sums(loadings), np.diff(self.position, axis=0, prepend=0)
         variances = np.outer(1 + _ADDED, (sums**2).sum(axis=0))
-        variances += np.outer(_WHITE, (self._thinness * sums**2).sum(axis=0))
+        variances += np.outer(_WHITE, (self._sparsity * sums**2).sum(axis=0))
         earlier = np.zeros(variances.shape)
         for block_sum, lag in zip(sums, lags.clip(0, _LONGEST_LAG), strict=True):
             earlier *= _POWERS[:, lag]
@@ -151,7 +152,7 @@ class BlockNoise:
         is_short = sizes <= BLOCKS
         by_lag = mixture.T @ _POWERS
         by_lag[:, 0] += _ADDED @ mixture + 1e-300
-        variances = by_lag[:, 0] + (_WHITE @ mixture) * self._thinness
+        variances = by_lag[:, 0] + (_WHITE @ mixture) * self._sparsity
         # Each block takes one of the covariance's slots. Unused slots are placed far away.
         rows, series = _SLOTS.clip(max=len(variances) - 1), np.arange(len(sizes))
         is_filled = _SLOTS[:, None] < sizes

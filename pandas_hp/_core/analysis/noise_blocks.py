@@ -22,7 +22,7 @@ def number_blocks(
 ) -> Floats:
     """Fill in each observation's `block` and each block's `position`.
 
-    `lamb` is divided by the sum of the weights. Returns the cutoff periods, in block lengths.
+    `lamb` has been divided by the sum of the weights. Returns the cutoff periods, in block lengths.
     """
     cutoffs = np.zeros(len(lamb))
     for j in range(len(lamb)):
@@ -52,7 +52,7 @@ def number_blocks(
 
 @kernel
 def add_by_block(values: Floats, weights: Floats, block: Ints, sums: Floats) -> None:
-    """`weights` and `block` have a column for each series, or one for all."""
+    """Add up weighted values. `weights` and `block` have a column per series, or one for all."""
     for t in range(len(values)):
         if block.shape[1] > 1:
             for j in range(block.shape[1]):
@@ -111,7 +111,7 @@ def restricted_likelihood(
     means: Floats,
     regressors: Floats,
     position: Ints,
-    thinness: Floats,
+    sparsity: Floats,
     sizes: Ints,
     cutoffs: Floats,
     order: int,
@@ -119,19 +119,19 @@ def restricted_likelihood(
 ) -> tuple[Floats, Floats, Floats]:
     """Each candidate's sums of squares and log determinants, and the degrees of freedom.
 
-    `means` is (patterns x blocks x series): the series of a pattern share all the other arguments.
+    `means` is (groups x blocks x series): the series of a group share all the other arguments.
     The first of the `regressors` is time. In each segment of about `BLOCKS` blocks the trend is a
     polynomial, with `order` terms and one more for every two `cutoffs`. `candidates` has a row for
     each model: its autocorrelation, its added variance and its white variance.
     """
-    patterns, _, width = means.shape
-    squares = np.zeros((len(candidates), patterns, width))
-    logs, freedom = np.zeros((len(candidates), patterns)), np.zeros(patterns)
+    groups, _, width = means.shape
+    squares = np.zeros((len(candidates), groups, width))
+    logs, freedom = np.zeros((len(candidates), groups)), np.zeros(groups)
     design = np.empty((BLOCKS + len(regressors), 2 * BLOCKS))
     white_design = np.empty(design.shape)
     residuals, white = np.empty((2 * BLOCKS, width)), np.empty((2 * BLOCKS, width))
     state, design_state = np.zeros(width), np.zeros(len(design))
-    for p in range(patterns):
+    for p in range(groups):
         segments = max(int(sizes[p] / BLOCKS + 0.5), 1)
         for segment in range(segments if sizes[p] > 1 else 0):
             start = segment * sizes[p] // segments
@@ -157,7 +157,7 @@ def restricted_likelihood(
                     lag = position[start + b, p] - position[start + b - 1, p] if b else 0
                     decay = 0.0 if b == 0 else correlation if lag == 1 else correlation**lag
                     variance = 1 + decay**2 * (variance - 1)
-                    total = variance + candidates[c, 1] + candidates[c, 2] * thinness[start + b, p]
+                    total = variance + candidates[c, 1] + candidates[c, 2] * sparsity[start + b, p]
                     scale, gain = 1 / math.sqrt(total), variance / total
                     for i in range(kept):
                         innovation = design[i, b] - (decay * design_state[i] if b else 0.0)

@@ -49,10 +49,10 @@ class Revision(NamedTuple):
 
 @dataclass(frozen=True)
 class RevisionErrors(FieldSupplier):
-    """Makes ``revision_se`` available. A one-sided prefix needs it `at_last_date` only."""
+    """Supplies ``revision_se``. A one-sided filter needs it only `at_last_date` of a prefix."""
 
     at_last_date: bool = False
-    # The ensemble supplies the errors, unless the user names a model or `input` uses one.
+    # With a named model, the errors come from that model even under the ensemble.
     is_model_named: bool = False
 
     supplies = ("revision_se",)
@@ -95,7 +95,10 @@ def _errors(run: TwoSidedRun, variances: Variances | None = None) -> Floats:
 
 
 def _shock_path(job: Job, models: "Models", column: int, lags: int) -> tuple[Floats, int]:
-    """The final signal's response to a unit shock, and how many rows before it that starts."""
+    """The response of the filtered signal to a unit shock, and how many rows early it starts.
+
+    A seasonal adjustment is two-sided, so its response starts before the shock.
+    """
     adjustment = adjustment_of(job)
     if not adjustment.uses_model:
         return models.psi(column, lags), 0
@@ -119,9 +122,7 @@ def _sampled(count: int) -> tuple[Ints, Floats]:
     step = 2 * (count // _limits.TRACED_SHOCKS) + 1
     near = np.arange(count if step == 1 else _NEAR_THE_END)
     far = np.arange(len(near) + step // 2, count, step)
-    return np.concatenate([near, far]), np.concatenate(
-        [np.ones(len(near)), np.full(len(far), step)]
-    )
+    return np.append(near, far), np.repeat([1.0, step], [len(near), len(far)])
 
 
 def _variances(future: Future, path: Floats, lead: int) -> Floats:
@@ -147,7 +148,7 @@ def _variances(future: Future, path: Floats, lead: int) -> Floats:
 
 
 def _last_variance(future: Future, path: Floats, lead: int) -> Floats:
-    """The same at the last date alone, from that date's weights and with no path for each shock."""
+    """The revision variance at the last date only, by convolving its weights with `path`."""
     length, last = len(future.today), future.last_used
     if future.job.has(Restrictions, SmoothedCycle):
         if length - last > _limits.TRACED_SHOCKS:

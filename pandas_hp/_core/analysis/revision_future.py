@@ -24,7 +24,7 @@ _NO_WEIGHT = 1e-30
 def is_revisable(
     run: Run, column: int, lamb: float, result: str, reason: str | None = None
 ) -> bool:
-    """Whether a series has this result. If not, for `reason` or for its lambda, record why."""
+    """Whether `result` exists for a series. A `reason`, or too large a lambda, is recorded."""
     most = penalty_of(run.job).of_like_cutoff(_limits.REVISED_LAMBDA)
     if not reason and lamb > most:
         reason = f"with lambda above {most:g} revisions never settle. Use kind='filter'"
@@ -60,7 +60,7 @@ class Future:
         rows = np.arange(top, bottom)
         self.today = window_of(~np.isnan(solution.inputs.series[:, column]), top, bottom, False)
         self.eventually = self.today | (rows < first) | (rows > last)
-        # Last values of weight zero say nothing of the future, but will not change themselves.
+        # Final values of weight zero are already known, so no shock changes them.
         self._known = ((rows > used[-1]) & (rows <= last))[:, None]
         if (breaks := solution.inputs.breaks) is not None:
             # A break after the series' end must not separate it from its future values.
@@ -94,5 +94,5 @@ class Future:
         return np.where(self._known, 0, response)[:, 0]
 
     def on_data_rows(self, values: Floats) -> Floats:
-        """With zeros in the rows that are too early to be revised."""
+        """`values` moved to the data's rows, with zeros where it is too early for any revision."""
         return window_of(values, -self.top, self._data_rows - self.top, 0.0)

@@ -8,7 +8,7 @@ from pandas_hp._typing import Floats
 
 # Values per block of columns: the many passes over a block then stay in the cache.
 _BLOCK_SIZE = 2**15
-# A variance below this share of the sum of squares is rounding error.
+# A centred sum of squares below this share of the raw one is rounding error.
 _CONSTANT = 1e-13
 
 

@@ -32,7 +32,7 @@ def differences(count: int) -> Floats:
 
 
 def _divide(dividend: Floats, divisor: Floats) -> Floats:
-    """The quotient of an exact division; from the lowest power up, where it is stable."""
+    """The quotient of an exact division. Starting from the lowest power keeps it stable."""
     return polynomial.polydiv(dividend[::-1], divisor[::-1])[0][::-1]
 
 
@@ -64,7 +64,7 @@ class Transfer:
 
     @property
     def decay(self) -> float:
-        """The ratio at which the slowest of the weights on distant shocks dies out."""
+        """The factor per period by which the weights on distant shocks die out."""
         return max(_largest_inverse_root(self.ar), _largest_inverse_root(self.forward_ar))
 
     @property

@@ -31,8 +31,8 @@ class Turns:
 def seasonal_columns(x: Floats, per_year: float) -> Bools:
     """The columns dominated by a yearly season, which Bry and Boschan's rule cannot date.
 
-    Their values a year apart differ far less than those half a year apart. In a trend or a business
-    cycle they differ more.
+    With a season, values a year apart differ far less than values half a year apart. With a trend
+    or a business cycle they differ more.
     """
     year, half = round(per_year), round(per_year / 2)
     if half < 1 or len(x) <= 2 * year:
@@ -62,7 +62,7 @@ def turning_points(x: Floats, rule: str, per_year: float | None) -> Turns:
     series = frozen(x.T)
     signs = np.zeros(series.shape, dtype=np.int8)
     if rule == "kaiser-maravall":
-        _mark_double_moves(series, signs)
+        _mark_kaiser_maravall(series, signs)
     elif per_year is None:
         raise OptionError('rule="bry-boschan" needs the frequency of the data: pass freq=.')
     else:
@@ -83,13 +83,14 @@ def turning_points(x: Floats, rule: str, per_year: float | None) -> Turns:
 
 
 @kernel
-def _mark_double_moves(series: Floats, signs: Array) -> None:
+def _mark_kaiser_maravall(series: Floats, signs: Array) -> None:
+    """Set `signs` to 1 at the peaks and to -1 at the troughs of (series x time) values."""
     for j in range(len(series)):
         previous, previous_row = np.nan, 0
         phase, last_move, last_reversal = 0, 0, -1
         for t in range(series.shape[1]):
             value = series[j, t]
-            if value != value:
+            if np.isnan(value):
                 continue
             move = (value > previous) - (value < previous)
             if move != 0:
@@ -157,13 +158,13 @@ def _mark_bry_boschan(series: Floats, half_year: int, cycle: int, signs: Array) 
     for j in range(len(series)):
         values = series[j]
         first, last = 0, len(values) - 1
-        while first < last and values[first] != values[first]:
+        while first < last and np.isnan(values[first]):
             first += 1
-        while first < last and values[last] != values[last]:
+        while first < last and np.isnan(values[last]):
             last -= 1
         count, last_move, previous = 0, 0, first
         for t in range(first + 1, last + 1):
-            if values[t] != values[t]:
+            if np.isnan(values[t]):
                 continue
             move = (values[t] > values[previous]) - (values[t] < values[previous])
             if move != 0:

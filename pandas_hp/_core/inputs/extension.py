@@ -30,9 +30,9 @@ if TYPE_CHECKING:
 
 # Below this lambda the filter's root is too small to split a path into a level and a slope.
 _LEAST_IN_CLOSED_FORM = 1e-3
-# A cutoff of up to twice this gets no warning, however short the series.
+# A cutoff of up to twice this many years gets no warning, however short the series.
 _STIFF_YEARS = 25
-# These parts only settle the signal and its lambda, to which the plain filter is then applied.
+# These parts only change the values or set lambda. The filter that follows is the plain one.
 BEFORE_THE_FILTER = Adjustment, Baseline, Regressors, TermFitter, Smoothness
 
 
@@ -109,12 +109,8 @@ class EnsembleExtension(Extension, Shortcut):
         trend, change, _ = one_pass(sample)
         zero = np.where(np.isnan(sample.x - trend), np.nan, 0.0)
         growth = change * (sample.job.per_year or 1)
-        return {
-            "growth": growth,
-            "trendcycle": sample.x + zero,
-            "seasonal": zero,
-            "irregular": zero,
-        }
+        removed = {"trendcycle": sample.x + zero, "seasonal": zero, "irregular": zero}
+        return {"growth": growth, **removed}
 
 
 EXTENSIONS: dict[str, Extension] = {"arima": ArimaExtension(), "ensemble": EnsembleExtension()}
@@ -135,7 +131,7 @@ def _ensemble(inputs: Inputs) -> "Ensemble":
 
 
 def ensemble_of(inputs: Inputs, observed_only: bool = False) -> "Ensemble":
-    """The ensemble on a block's signal, which may end with forecasts unless `observed_only`."""
+    """The ensemble on a block's signal. `observed_only` leaves out the user's own forecasts."""
     ensemble = inputs.once(_ensemble)
     if observed_only and (ensemble.span[1] > inputs.sample.span.last).any():
         return replace(ensemble, values=np.where(inputs.sample.within(), ensemble.values, np.nan))
@@ -143,7 +139,7 @@ def ensemble_of(inputs: Inputs, observed_only: bool = False) -> "Ensemble":
 
 
 def _warn_of_stiff_trends(sample: Sample, ensemble: "Ensemble") -> None:
-    """Backcasts and forecasts have different slopes, and a very smooth trend follows those."""
+    """Warn where a trend is so smooth that it follows the extensions' slopes, not the data."""
     first, last = ensemble.span
     longest = 2 * np.maximum(last + 1 - first, _STIFF_YEARS * ensemble.years)
     is_stiff = (cutoffs_for_lambdas(ensemble.lamb) > longest) & np.isfinite(ensemble.lamb)
@@ -165,7 +161,7 @@ def fits_one_pass(sample: Sample) -> bool:
 
 
 def one_pass(sample: Sample, trend_only: bool = False) -> Floats:
-    """The result of `concurrent` on a sample. A plain job gets forecasts but no backcasts."""
+    """The one-sided ensemble; see `concurrent`. A job without ``extend`` gets no backcasts."""
     from pandas_hp._core.inputs.ensemble.one_sided import concurrent
     from pandas_hp._core.inputs.ensemble.outlook import Ensemble
 

@@ -4,6 +4,7 @@ from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.run import FieldSupplier
 from pandas_hp._core.sample import shortcut_for
 
+# The solver works on this many series at once.
 _TILE = 16
 
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pandas_hp._labels.containers.codes import STORAGE, decoded, flag_doubts, warn_now
+from pandas_hp._labels.containers.codes import STORAGE, decoded, flag_doubts
 from pandas_hp._labels.containers.panel import Panel, listed, plain
 from pandas_hp._labels.containers.snapshot import snapshot
 from pandas_hp._labels.containers.time_dimension import labels_along, lengthened
@@ -19,9 +20,10 @@ from pandas_hp._labels.containers.units import (
     rate_unit,
     result_quantity,
 )
+from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._lazy import lazy
-from pandas_hp.errors import DataError, OptionError
+from pandas_hp.errors import DataError, HPWarning, OptionError
 
 # Attributes that name other variables of the grid. xarray may have moved them to the encoding.
 _GRID_LINKS = "grid_mapping", "cell_measures"
@@ -37,7 +39,8 @@ def measurements(array: xr.DataArray, doubts: list[str] | None = None) -> xr.Var
     if variable.dtype.kind not in "iuf":
         return variable
     data = variable.data if pint_unit(variable.data) is None else variable.data.magnitude
-    doubt = warn_now if doubts is None or variable.chunks else doubts.append
+    warn = partial(warn_caller, category=HPWarning)
+    doubt = warn if doubts is None or variable.chunks else doubts.append
     data = decoded(data, array.attrs, array.name, doubt, array.encoding)
     return variable.copy(deep=False, data=data)
 

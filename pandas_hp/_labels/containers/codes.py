@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._typing import Array
-from pandas_hp.errors import DataError, HPWarning
+from pandas_hp.errors import DataError
 
 Attrs = Mapping[Hashable, Any]
 # A function that takes the text of a warning, such as the `append` of a panel's `doubts`.
@@ -29,10 +28,6 @@ _FLAGS = "flag_values", "flag_masks", "flag_meanings"
 STORAGE = *ENCODING, *_FLAGS, "actual_range"
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE)
 _NO_UNITS = "", "1", "none", "unitless", "dimensionless", "flag", "bit field", "n/a"
-
-
-def warn_now(text: str) -> None:
-    warn_caller(text, HPWarning)
 
 
 def _numbers(attrs: Attrs, name: str) -> Array:
@@ -113,7 +108,7 @@ def decoded(
     stored: Any,
     attrs: Attrs,
     name: Hashable,
-    doubt: Doubt = warn_now,
+    doubt: Doubt,
     encoding: Attrs | None = None,
 ) -> Any:
     """A NumPy or dask array, unpacked, and with NaN for its fill values and invalid values.
@@ -157,7 +152,3 @@ def flag_doubts(array: xr.DataArray) -> list[str]:
         f"{array.name or 'The array'} has {named[0]}, and any flags in it are filtered as if "
         "they were measurements. Mask them with .where(), and delete the flag attributes."
     ]
-
-
-def warn_of_flags(array: xr.DataArray) -> None:
-    pass

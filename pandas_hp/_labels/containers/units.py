@@ -18,7 +18,7 @@ _TEMPERATURE_NAMES = "K", "kelvin", "Kelvin", "celsius", "Celsius", "fahrenheit"
 
 
 class Meaning(NamedTuple):
-    """What a result is, for containers that record it."""
+    """What a result's attributes and units are derived from."""
 
     name: str
     field: Field
@@ -35,7 +35,7 @@ class Meaning(NamedTuple):
         return options.get("hp_input") != "anomaly" and "hp_baseline" not in options
 
     @property
-    def pure_units(self) -> str | None:
+    def fixed_units(self) -> str | None:
         """The result's units if they do not depend on the data's units; else None."""
         if self.field.units in ("number", "percent"):
             return "1" if self.field.units == "number" else "percent"
@@ -45,7 +45,8 @@ class Meaning(NamedTuple):
 
     @property
     def has_mixed_units(self) -> bool:
-        return bool(self.log.any()) and not (self.is_level or self.pure_units)
+        """Whether only some of the series are logged, so that the result has no single unit."""
+        return bool(self.log.any()) and not (self.is_level or self.fixed_units)
 
     @property
     def is_rate(self) -> bool:
@@ -89,10 +90,10 @@ def true_attrs(attrs: Attrs, meaning: Meaning, per: object) -> dict[Hashable, An
     if meaning.is_level:
         return attrs
     attrs.pop("standard_name", None)
-    if meaning.pure_units or meaning.has_mixed_units:
+    if meaning.fixed_units or meaning.has_mixed_units:
         attrs.pop("units_metadata", None)
-        if attrs.pop("units", None) is not None and meaning.pure_units:
-            attrs["units"] = meaning.pure_units
+        if attrs.pop("units", None) is not None and meaning.fixed_units:
+            attrs["units"] = meaning.fixed_units
     elif _is_temperature(attrs):
         attrs["units_metadata"] = "temperature: difference"
     if meaning.is_rate and per and isinstance(attrs.get("units"), str):
@@ -103,7 +104,7 @@ def true_attrs(attrs: Attrs, meaning: Meaning, per: object) -> dict[Hashable, An
 def cf_attrs(attrs: Attrs, meaning: Meaning, per: object) -> dict[Hashable, Any]:
     """The attributes of an xarray result, which also record how it was made."""
     kept = {k: v for k, v in attrs.items() if k not in STORAGE and not str(k).startswith("hp_")}
-    if meaning.pure_units:
+    if meaning.fixed_units:
         kept.setdefault("units", "")
     kept = true_attrs(kept, meaning, per)
     if meaning.name == "observed":
@@ -126,8 +127,8 @@ def result_quantity(unit: Any, meaning: Meaning, per: object) -> Any:
         return None
     quantity = unit._REGISTRY.Quantity
     one = quantity(1, unit)
-    if meaning.pure_units:
-        one = quantity(1, meaning.pure_units)
+    if meaning.fixed_units:
+        one = quantity(1, meaning.fixed_units)
     elif not meaning.is_level:
         # The difference of two temperatures in degC is in delta_degC.
         one = quantity(1, (one - one).units)

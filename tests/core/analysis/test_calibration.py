@@ -125,9 +125,10 @@ def test_coverage_past_the_last_observation(noise):
 @pytest.mark.parametrize("options", [{}, {"extend": "ensemble"}, {"boost": 2}], ids=str)
 def test_under_five_years_the_band_is_withheld(options):
     result = gdp()[:19].hp.decompose(**options)
+    asked_first = gdp()[:19].hp.decompose(**options).report
     with pytest.warns(HPWarning, match="too short for a calibrated band.*20 periods"):
         assert result.bands().upper.isna().all()
-    assert "too short" in result.report["note"].item()
+    assert "too short" in result.report["note"].item() and result.report.equals(asked_first)
     upper = gdp()[:22].hp.decompose(one_sided=True, **options).bands().upper
     assert upper.notna().tolist() == [False] * 19 + [True] * 3
 

@@ -1,1 +1,1 @@
-"""``extend="ensemble"``: fixed models, weighted by their record on each series."""
+"""``extend="ensemble"``: fixed forecasting models, weighted by their past errors on each series."""

@@ -1,4 +1,7 @@
-"""The ensemble's kernels: one forward pass over each series, with a model in each SIMD lane."""
+"""The ensemble's Kalman filters: one pass over each series, with a model in each SIMD lane.
+
+Every model has four states: level, drift, growth and gap. docs/method-ensemble.md has the formulas.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -35,9 +38,10 @@ GROWTH_DECAY, GAP_DECAY, GROWTH_VARIANCE, GAP_VARIANCE, DRIFT_VARIANCE, STEP_VAR
 NOISE_VARIANCE, DIFFUSE, YEAR_OF_GROWTH, YEAR_OF_GAP = range(6, 10)
 GROWTH_TO_LEVEL, GROWTH_TO_SLOPE, GAP_TO_LEVEL, GAP_TO_SLOPE = range(10, 14)
 GAIN_ROWS = 6
-# A queued date has a row for each of the four states, and these. `_WEIGHTS` first holds the
-# one-step errors, and `_NUMBERS` is the share, the noisiness, the least error and the row.
-_ERRORS, _WEIGHTS, _NUMBERS, _QUEUED = range(4, 8)
+# Dates wait in a queue until `_combine` averages the models. Each has a row for each state, then
+# the year-ahead errors; the one-step errors, which the weights overwrite; and a row of scalars:
+# the pass's share of the forecast, the noisiness, the smallest error and the date's row.
+_ERRORS, _WEIGHTS, _SCALARS, _QUEUED = range(4, 8)
 QUEUE_ROWS = 32 * _QUEUED
 
 # In mean absolute innovations: larger ones are clipped, and much larger ones skipped.
@@ -51,24 +55,24 @@ _LEAST_WEIGHT = 1e-6
 
 @bare
 def _gains(series: Floats, year: float, table: Floats, gains: Floats) -> None:
-    """Each row's four Kalman gains, and the sd of its innovation, and one over that sd."""
+    """Fill in each row's four Kalman gains, the sd of its innovation, and one over that sd."""
     zero = zeros(_WIDTH)
-    keep_g, keep_c = load(table, GROWTH_DECAY, zero), load(table, GAP_DECAY, zero)
+    phi_g, phi_c = load(table, GROWTH_DECAY, zero), load(table, GAP_DECAY, zero)
     # The states' covariances are named by pairs of l(evel), d(rift), g(rowth) and c (the gap).
     ll = ld = lg = lc = dg = dc = gc = zero
     dd, gg = load(table, DRIFT_VARIANCE, zero), load(table, GROWTH_VARIANCE, zero)
     cc = load(table, GAP_VARIANCE, zero)
-    growth_shock, gap_shock = gg * (1.0 - keep_g * keep_g), cc * (1.0 - keep_c * keep_c)
-    # The first row is predicted like any other, which adds this back.
+    growth_shock, gap_shock = gg * (1.0 - phi_g * phi_g), cc * (1.0 - phi_c * phi_c)
+    # The prediction step of the first row adds this variance back.
     dd = dd - load(table, STEP_VARIANCE, zero)
     shock, broken = 1 / year, True
     for t in range(series.shape[1]):
         with_d, with_g = ld + dd + dg, lg + dg + gg
         ll = ll + ld + lg + with_d + with_g + shock
-        ld, lg, lc = with_d, with_g * keep_g, (lc + dc + gc) * keep_c
-        dd, dg, dc = dd + load(table, STEP_VARIANCE, zero), dg * keep_g, dc * keep_c
-        gg, cc = gg * keep_g * keep_g + growth_shock, cc * keep_c * keep_c + gap_shock
-        gc = gc * keep_g * keep_c
+        ld, lg, lc = with_d, with_g * phi_g, (lc + dc + gc) * phi_c
+        dd, dg, dc = dd + load(table, STEP_VARIANCE, zero), dg * phi_g, dc * phi_c
+        gg, cc = gg * phi_g * phi_g + growth_shock, cc * phi_c * phi_c + gap_shock
+        gc = gc * phi_g * phi_c
         broken = broken or series[BREAK, t] > 0
         if series[WEIGHT, t] == 0:
             continue
@@ -92,7 +96,7 @@ def _gains(series: Floats, year: float, table: Floats, gains: Floats) -> None:
 def _combine(
     queue: Floats, count: int, is_last: bool, table: Floats, result: Floats, lines: Floats
 ) -> None:
-    """Weigh the models at the queued rows, and add up what they expect.
+    """Weight the models at the queued dates, and add their mean forecast to `result` and `lines`.
 
     Each row needs a chain of divisions. Three short loops let the processor overlap the rows.
     """
@@ -102,20 +106,20 @@ def _combine(
         best = smallest(load(queue, at + _ERRORS, zero))
         # Noise adds the same to every model's errors and hides their differences. Where it makes
         # one-step errors larger than a random walk's would be, the differences count for more.
-        queue[at + _NUMBERS, 1] = max(smallest(load(queue, at + _WEIGHTS, zero)) / best, 1.0)
-        queue[at + _NUMBERS, 2] = best
+        queue[at + _SCALARS, 1] = max(smallest(load(queue, at + _WEIGHTS, zero)) / best, 1.0)
+        queue[at + _SCALARS, 2] = best
     for place in range(count):
         at = _QUEUED * place
-        noisiness, best = queue[at + _NUMBERS, 1], queue[at + _NUMBERS, 2]
+        noisiness, best = queue[at + _SCALARS, 1], queue[at + _SCALARS, 2]
         weights = best / muladd(load(queue, at + _ERRORS, zero) - best, noisiness * noisiness, best)
         for _ in range(3):
             weights = weights * weights
         store(queue, at + _WEIGHTS, weights)
     for place in range(count):
         at = _QUEUED * place
-        t = np.uint64(queue[at + _NUMBERS, 3])
+        t = np.uint64(queue[at + _SCALARS, 3])
         weights = load(queue, at + _WEIGHTS, zero)
-        share = queue[at + _NUMBERS, 0] / lane_sum(weights)
+        share = queue[at + _SCALARS, 0] / lane_sum(weights)
         level, drift = load(queue, at, zero), load(queue, at + 1, zero)
         growth, gap = load(queue, at + 2, zero), load(queue, at + 3, zero)
         to_level = muladd(growth, load(table, GROWTH_TO_LEVEL, zero), level)
@@ -126,7 +130,7 @@ def _combine(
         if is_final or len(lines) > ERROR:
             # Noise mostly averages out of a trend, so a noisy series' error counts for less.
             error = lane_sum(weights * load(queue, at + _ERRORS, zero))
-            error /= np.sqrt(queue[at + _NUMBERS, 1])
+            error /= np.sqrt(queue[at + _SCALARS, 1])
         if lines.shape[1]:
             lines[0, t] += share * line_level
             lines[1, t] += share * line_slope
@@ -138,7 +142,7 @@ def _combine(
             result[4, 0] += share * line_level
             result[4, 1] += share * line_slope
             result[4, ERROR] += share * error
-            result[4, NOISINESS] += queue[at + _NUMBERS, 0] * queue[at + _NUMBERS, 1]
+            result[4, NOISINESS] += queue[at + _SCALARS, 0] * queue[at + _SCALARS, 1]
             for state in range(4):
                 weighted = weights * share * load(queue, at + state, zero)
                 store(result, state, weighted + load(result, state, zero))
@@ -157,15 +161,17 @@ def _filter_models(
     result: Floats,
     lines: Floats,
 ) -> None:
-    """Filter the first `rows` with every model, and add their share to `result` and `lines`."""
+    """Run every model over the first `rows` of the raw or the seasonally `adjusted` values.
+
+    `result` gets the last date's forecast, and `lines`, unless it is empty, that of every date.
+    """
     zero = zeros(_WIDTH)
     lag, source = int(year + 0.5), ADJUSTED if adjusted else VALUE
-    scale_discount, error_discount = (
-        0.5 ** (1 / (year * _SCALE_YEARS)),
-        0.5 ** (1 / (year * _ERROR_YEARS)),
-    )
+    scale_discount = 0.5 ** (1 / (year * _SCALE_YEARS))
+    error_discount = 0.5 ** (1 / (year * _ERROR_YEARS))
     level = drift = growth = gap = clipped = unclipped = step_errors = year_errors = skips = zero
-    steps, years, root_of_year = 0.0, 0.0, np.sqrt(year)
+    # The errors are discounted sums, and these are the discounted counts of their terms.
+    step_count, year_count, root_of_year = 0.0, 0.0, np.sqrt(year)
     seen = level_row = slot = queued = 0
     broken = True
     for t in range(rows):
@@ -187,7 +193,7 @@ def _filter_models(
                 size = kept = absolute(innovation)
                 if seen >= 2 * year and seen > 2:
                     least = unclipped * _LEAST_SCALE
-                    limit = load(gains, at + 4, zero) * (_CLIP / steps)
+                    limit = load(gains, at + 4, zero) * (_CLIP / step_count)
                     limit = limit * if_less(clipped, least, least, clipped)
                     if any_less(limit, size):
                         kept = if_less(size, limit, size, limit)
@@ -201,11 +207,11 @@ def _filter_models(
                 clipped = muladd(clipped, scale_discount, kept * unit)
                 unclipped = muladd(unclipped, scale_discount, size * unit)
                 step_errors = muladd(step_errors, scale_discount, size * weight)
-                steps = steps * scale_discount + weight
+                step_count = step_count * scale_discount + weight
                 if t >= 2 * lag and t - lag >= level_row:
                     error = absolute(value - load(forecasts, slot, zero))
                     year_errors = muladd(year_errors, error_discount, error * weight)
-                    years = years * error_discount + weight
+                    year_count = year_count * error_discount + weight
             level = muladd(load(gains, at, zero), update, level)
             drift = muladd(load(gains, at + 1, zero), update, drift)
             growth = muladd(load(gains, at + 2, zero), update, growth)
@@ -218,14 +224,13 @@ def _filter_models(
         share = series[SHARE, t] if adjusted else 1 - series[SHARE, t]
         if is_last or (lines.shape[1] and (share > 0 or t == rows - 1)):
             # The one-step errors count as one more year-ahead error, so that one always exists.
-            step_error = step_errors * (root_of_year / max(steps, 1e-300))
+            step_error = step_errors * (root_of_year / max(step_count, 1e-300))
             at = _QUEUED * queued
-            store(queue, at, level)
-            store(queue, at + 1, drift)
-            store(queue, at + 2, growth)
-            store(queue, at + 3, gap)
-            store(queue, at + _ERRORS, muladd(year_errors + step_error, 1 / (years + 1), 1e-300))
-            queue[at + _NUMBERS, 0], queue[at + _NUMBERS, 3] = share, t
+            for state, lanes in enumerate((level, drift, growth, gap)):
+                store(queue, at + state, lanes)
+            year_error = muladd(year_errors + step_error, 1 / (year_count + 1), 1e-300)
+            store(queue, at + _ERRORS, year_error)
+            queue[at + _SCALARS, 0], queue[at + _SCALARS, 3] = share, t
             store(queue, at + _WEIGHTS, step_error)
             queued += 1
             if t == rows - 1 or _QUEUED * queued == len(queue):
@@ -251,6 +256,7 @@ def _outlooks(
     patterns: Floats,
     lines: Floats,
 ) -> None:
+    """Forecast each series from its rows `starts` to `stops`; see `Ensemble._pass`."""
     known_rows = known_kind = 0
     for column in range(values.shape[1]):
         start, kind = starts[column], kinds[column]
@@ -272,17 +278,21 @@ def _outlooks(
         if not is_known:
             _gains(series, year, table, gains)
             known_rows, known_kind = rows, kind
-        seasonal_rows = 0
-        if patterns.shape[2] > 1 and rows >= 2 * patterns.shape[2] - 1:
+        seasonal_rows, period = 0, patterns.shape[2]
+        if period > 1 and rows >= 2 * period - 1:
             seasonal_rows = follow_pattern(series, patterns[column], to_lines[kind], column_lines)
-        period = patterns.shape[2]
         for lead in range(period):
             effect = patterns[column, 0, (rows + lead) % period] if seasonal_rows == rows else 0.0
             patterns[column, 1, lead] = effect * series[SHARE, rows - 1]
-        for copy in range(2 if seasonal_rows == rows or column_lines.shape[1] else 1):
-            length, result = seasonal_rows if copy else rows, results[column]
+        # The forecast mixes a pass over the raw values with one over the adjusted values. A pass
+        # is left out if it has no share in any forecast that is asked for.
+        has_lines, share = column_lines.shape[1] > 0, series[SHARE, rows - 1]
+        needs_raw = has_lines or share < 1
+        needs_adjusted = seasonal_rows > 0 if has_lines else share > 0
+        for step in range(0 if needs_raw else 1, 2 if needs_adjusted else 1):
+            length, result = seasonal_rows if step else rows, results[column]
             _filter_models(
-                series, length, copy > 0, year, table, gains, forecasts, queue, result, column_lines
+                series, length, step > 0, year, table, gains, forecasts, queue, result, column_lines
             )
 
 

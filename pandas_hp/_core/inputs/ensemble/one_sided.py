@@ -31,6 +31,11 @@ def _concurrent(
     inflation: float,
     out: Floats,
 ) -> None:
+    """The Kalman filter of the trend's level and slope, whose covariance is p.
+
+    Each stage has its own backcasts, and gives the rows between two `bounds`. The covariance of the
+    forecasts' line is r, and w for a random walk. The gain g moves the state toward that line.
+    """
     for column in range(values.shape[1]):
         row = settings[kinds[column]]
         shock, r11, r12, r22, w11, w12, w22 = row[0], row[1], row[2], row[3], row[4], row[5], row[6]
@@ -93,11 +98,11 @@ def _kernel() -> Callable[..., None]:
 
 
 def concurrent(ensemble: Ensemble, with_backcasts: bool, trend_only: bool) -> Floats:
-    """What extending and filtering each prefix gives at its last row, from three observations on.
+    """Each date's result on the data up to that date, extended; from three observations on.
 
     The result is (3 x time x series): the trend, its change since the row before, and the
-    ensemble's error times the sd of a random walk's revision.
-    The ensemble must have no breaks, and lambdas that can be extended.
+    ensemble's error times the sd of a random walk's revision. The series must have no breaks, and
+    lambdas that are `in_closed_form`.
     """
     constants, (first, last) = ensemble.constants, ensemble.span
     counts = ensemble.backcast_counts if with_backcasts else np.full((1, len(first)), FEWEST)

@@ -17,9 +17,9 @@ from pandas_hp._core.spans import ends, usable
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
-# Each model's sd and half-life of the gap, the same of growth, then the sd of its first drift, of
-# the drift's steps, of the noise in one value, and of further noise in a year's mean. Times are in
-# years, and the level's shocks have sd one a year. The last three models are for noisy series.
+# A row per model. The columns are the gap's sd and half-life; growth's sd and half-life; and the sd
+# of the first drift, of the drift's steps, of the noise in one value, and of further noise in a
+# year's mean. Times are in years, and the level's shocks have an sd of one a year.
 _DIFFUSE = 1e4
 _MODELS = np.array(
     [
@@ -60,7 +60,7 @@ def equivalent_line(mean: Array, root: Array) -> tuple[Floats, Floats]:
 
 
 class Constants:
-    """What the kernel needs for each distinct lambda of a block. `kinds` gives each series'."""
+    """The kernel's constants for each distinct lambda. `kinds` maps the series to them."""
 
     def __init__(self, lamb: Floats, per_year: float | None, period: int) -> None:
         lamb = np.nan_to_num(lamb).clip(SMALLEST_LAMBDA, _limits.EXTENDED_LAMBDA)
@@ -70,15 +70,15 @@ class Constants:
         self.roots = np.array([hp_root(value) for value in self.lamb])
         year, root = self.years[:, None], self.roots[:, None]
         gap, gap_life, growth, growth_life, drift, step, noise, rough = _MODELS.T
-        keep_g, keep_c = (0.5 ** (1 / (life * year)) for life in (growth_life, gap_life))
+        phi_g, phi_c = (0.5 ** (1 / (life * year)) for life in (growth_life, gap_life))
         lag = np.floor(year + 0.5)
-        growth_line = equivalent_line(1 / (1 - root * keep_g), root)
-        gap_line = equivalent_line((1 - root) * keep_c / (1 - root * keep_c), root)
-        # In the order of the kernel's names for these rows.
+        growth_line = equivalent_line(1 / (1 - root * phi_g), root)
+        gap_line = equivalent_line((1 - root) * phi_c / (1 - root * phi_c), root)
+        # The order is that of the row names in `kernels`, from GROWTH_DECAY to GAP_TO_SLOPE.
         rows = (
-            *(keep_g, keep_c, (growth / year) ** 2, gap**2, (drift / year) ** 2, step**2 / year**3),
+            *(phi_g, phi_c, (growth / year) ** 2, gap**2, (drift / year) ** 2, step**2 / year**3),
             *(noise**2 + rough**2 * year, drift == _DIFFUSE),
-            *((1 - keep_g**lag) / (1 - keep_g), keep_c**lag),
+            *((1 - phi_g**lag) / (1 - phi_g), phi_c**lag),
             *growth_line,
             *gap_line,
         )
@@ -88,15 +88,18 @@ class Constants:
 
     @property
     def line_covariance(self) -> Floats:
-        """The elements 11, 12 and 22 of the covariance of the prior that an extension amounts to.
+        """The covariance (elements 11, 12 and 22) of the prior that replaces an infinite extension.
 
-        It follows from the two gains of the filter's steady state, which the root gives.
+        The prior is on the trend's last level and slope. It follows from the steady-state gains.
         """
         size, slope_gain = np.abs(self.roots) ** 2, np.abs(1 - self.roots) ** 2
         return np.array([1 - size, -slope_gain, slope_gain * (1 - size + slope_gain)]) / size
 
     def walk_covariance(self, integrations: int = 1) -> Floats:
-        """The same elements for the equivalent line of unit shocks that are summed so often."""
+        """The covariance (11, 12 and 22) of the equivalent line of a random walk with unit steps.
+
+        With two `integrations` it is the growth that follows the random walk.
+        """
         root = self.roots
         # A shock at lead k + 1 gives a path whose mean is `first` * root ** k. Sum over k.
         first = (1 - root) ** (1 - integrations)
@@ -109,22 +112,22 @@ class Constants:
 
 
 class Outlook(NamedTuple):
-    """What the ensemble expects of each series after some row."""
+    """The ensemble's forecast of each series from one origin, in the form of its states."""
 
     states: Floats  # (series x 4 x models): level, drift, growth and gap, times the model's weight
     pattern: Floats  # (series x seasons), from the next row on; zero if it is not seasonal
-    sums: Floats  # (series x results): what the kernel adds up over the models
+    sums: Floats  # (series x results): the line's level and slope, the error and the noisiness
     constants: Constants
     kinds: Ints
 
     @property
     def error(self) -> Floats:
-        """The mean absolute error of its forecasts a year ahead; less if the series is noisy."""
+        """The mean absolute error of the year-ahead forecasts, over sqrt(`noisiness`)."""
         return self.sums[:, ERROR]
 
     @property
     def noisiness(self) -> Floats:
-        """Its one-step errors over those of a random walk with its year-ahead errors; from one."""
+        """The one-step error times sqrt(rows in a year) over the year-ahead error; at least one."""
         return self.sums[:, NOISINESS]
 
     def take(self, column: int) -> "Outlook":
@@ -136,18 +139,13 @@ class Outlook(NamedTuple):
         """The next `length` forecasts: (leads x series)."""
         constants, leads = self.constants, np.arange(1, length + 1)[:, None]
         path = self.pattern.T[(leads[:, 0] - 1) % self.pattern.shape[1]]
-        ones = np.ones(kernels.MODELS)
+        level, drift = np.ones((length, kernels.MODELS)), leads.repeat(kernels.MODELS, axis=1)
         years = constants.years[self.kinds]
         for year in np.unique(years):
             columns = np.flatnonzero(years == year)
             table = constants.tables[self.kinds[columns[0]]]
-            keep_g, keep_c = table[kernels.GROWTH_DECAY], table[kernels.GAP_DECAY]
-            shapes = (
-                leads**0 * ones,
-                leads * ones,
-                (1 - keep_g**leads) / (1 - keep_g),
-                keep_c**leads,
-            )
+            phi_g, phi_c = table[kernels.GROWTH_DECAY], table[kernels.GAP_DECAY]
+            shapes = level, drift, (1 - phi_g**leads) / (1 - phi_g), phi_c**leads
             path[:, columns] += np.hstack(shapes) @ self.states[columns].reshape(len(columns), -1).T
         return path
 
@@ -159,11 +157,11 @@ class Outlook(NamedTuple):
             return self.sums[:, :2].T + seasons
         table = self.constants.tables[self.kinds].transpose(1, 0, 2)
         level, drift, growth, gap = self.states.transpose(1, 0, 2)
-        keep_g, keep_c = table[kernels.GROWTH_DECAY], table[kernels.GAP_DECAY]
-        level = level + skipped * drift + growth * (1 - keep_g**skipped) / (1 - keep_g)
+        phi_g, phi_c = table[kernels.GROWTH_DECAY], table[kernels.GAP_DECAY]
+        level = level + skipped * drift + growth * (1 - phi_g**skipped) / (1 - phi_g)
         line = np.array([level, drift])
-        line += growth * keep_g**skipped * table[[kernels.GROWTH_TO_LEVEL, kernels.GROWTH_TO_SLOPE]]
-        line += gap * keep_c**skipped * table[[kernels.GAP_TO_LEVEL, kernels.GAP_TO_SLOPE]]
+        line += growth * phi_g**skipped * table[[kernels.GROWTH_TO_LEVEL, kernels.GROWTH_TO_SLOPE]]
+        line += gap * phi_c**skipped * table[[kernels.GAP_TO_LEVEL, kernels.GAP_TO_SLOPE]]
         return line.sum(axis=2) + seasons
 
 
@@ -196,7 +194,7 @@ class Ensemble:
 
     @lazy
     def _used(self) -> tuple[Ints, Ints | None]:
-        """Each series' count of values of positive weight; and their cells, if any is missing."""
+        """How many values of positive weight each series has; and their flat indices, if holed."""
         used = usable(self.values, self.weights)
         totals, (first, last) = np.count_nonzero(used, axis=0), self.span
         return totals, None if (totals == last + 1 - first).all() else np.flatnonzero(used.T)
@@ -238,7 +236,10 @@ class Ensemble:
         return self._pass(self.row_of(1), self.span[1] + 1, False, None)
 
     def every_origin(self, with_error: bool) -> Floats:
-        """The kernel's results after each row, (series x results x time), as far as needed."""
+        """The equivalent line of the forecasts from every row, (series x results x time).
+
+        Further results are the fitted value, if there are holes, and `with_error` the mean error.
+        """
         (rows, count), has_gaps = self.values.shape, self._used[1] is not None
         lines = np.zeros((count, ERROR + 1 if with_error else FITTED + has_gaps, rows))
         self._pass(self.row_of(1), self.span[1] + 1, False, lines)
@@ -248,7 +249,7 @@ class Ensemble:
     def backcast_counts(self) -> Ints:
         """The numbers of observations from which backcasts are made: (stages x series).
 
-        They double, so that the backcasts of all a series' prefixes together take linear time.
+        They double, so that a one-sided filter needs only a few sets of backcasts.
         """
         most = _BACKCAST_YEARS * self.constants.years
         halvings = np.arange(int(np.ceil(np.log2(most.max() / FEWEST))), -1, -1)
@@ -262,12 +263,12 @@ class Ensemble:
         return self._pass(np.where(is_reached, starts, before), before, True, None)
 
     def backward_from_all(self) -> Outlook:
-        """The same from the largest of the `backcast_counts` that each series reaches."""
+        """The backcasts from the largest of the `backcast_counts` that each series reaches."""
         counts, total = self.backcast_counts, self._used[0]
         return self.backward(np.where(counts <= total, counts, total.clip(max=FEWEST)).max(axis=0))
 
     def extended(self, before: Ints, after: Ints) -> Floats:
-        """The values with so many backcasts and forecasts, from `before.max()` rows earlier."""
+        """The values with `before` backcasts and `after` forecasts; from row -`before.max()`."""
         origin, (first, last), total = int(before.max()), self.span, self._used[0]
         result = np.full((origin + len(self.values) + int(after.max()), len(first)), np.nan)
         result[origin : origin + len(self.values)] = self.values

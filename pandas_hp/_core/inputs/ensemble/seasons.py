@@ -8,13 +8,14 @@ from pandas_hp._typing import Floats
 # The rows of the work space for one series. `_FILLED` has no holes or breaks, and `SHARE` is how
 # much of the forecast comes from the adjusted values.
 VALUE, WEIGHT, BREAK, _FILLED, ADJUSTED, SHARE, WORK_ROWS = range(7)
-# Each date's results are the equivalent line's level and slope and, if there are rows for them, the
-# value that fills a hole and the ensemble's mean error. The last date also has its noisiness.
+# Results 0 and 1 of a date are the level and slope of its `equivalent_line`. If there is room, they
+# are followed by the fitted value, which fills a hole, the mean error and the noisiness.
 FITTED, ERROR, NOISINESS = 2, 3, 4
 
-# One year's figure counts as at most this many mean absolute errors from its season's effect.
+# A value's distance from its season's effect is clipped at this many mean absolute errors.
 _CLIP = 3.0
-# The half-life of the pattern's score.
+# The score of a value is (|raw| - |residual|) / (|raw| + |residual|), for its distance from the
+# one-year mean before and after the pattern is subtracted. This is the half-life of the mean score.
 _SCORE_YEARS = 10.0
 # A season's effect moves this share of the way to each year's figure, much as in X-11.
 _SEASON_GAIN = 0.25
@@ -45,11 +46,8 @@ def follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floa
             if row == t and not broken:
                 value = series[VALUE, t] - shift
             elif row > period:
-                value = (
-                    series[_FILLED, row - 1]
-                    + series[_FILLED, row - period]
-                    - series[_FILLED, row - period - 1]
-                )
+                value = series[_FILLED, row - 1] + series[_FILLED, row - period]
+                value -= series[_FILLED, row - period - 1]
             else:
                 value = series[_FILLED, row - 1]
                 value += 0.0 if broken else (series[VALUE, t] - shift - value) / (t + 1 - row)
@@ -57,10 +55,8 @@ def follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floa
             total += value - (series[_FILLED, row - period] if row >= period else 0.0)
             if row >= 2 * half:
                 mean = (total + (total if period % 2 else before)) * (per_row / 2)
-                distance, weight = (
-                    series[_FILLED, row - half] - mean,
-                    min(series[WEIGHT, row - half], 1.0),
-                )
+                distance = series[_FILLED, row - half] - mean
+                weight = min(series[WEIGHT, row - half], 1.0)
                 change = distance - pattern[0, centre]
                 if pattern[1, centre] > 0 and weight > 0:
                     raw, residual = abs(distance), abs(change + effects * per_row)
@@ -68,10 +64,8 @@ def follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floa
                     improvement = (raw - residual) / (raw + residual + 1e-10 * abs(value) + 1e-300)
                     if count >= period and abs(change) * count > _CLIP * errors:
                         change = np.copysign(_CLIP * errors / count, change)
-                    score, errors = (
-                        score * discount + weight * improvement,
-                        errors * discount + weight * residual,
-                    )
+                    score = score * discount + weight * improvement
+                    errors = errors * discount + weight * residual
                     count = count * discount + weight
                 if pattern[1, centre] * _SEASON_GAIN >= 1:
                     change *= weight * _SEASON_GAIN
