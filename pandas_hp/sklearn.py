@@ -112,8 +112,9 @@ class HPTransformer(TransformerMixin, BaseEstimator):
         by: Hashable | list[Hashable] = None,
         time: Hashable | list[Hashable] = None,
     ) -> None:
-        given = dict(locals())
-        vars(self).update({name: value for name, value in given.items() if name != "self"})
+        for name, value in dict(locals()).items():
+            if name != "self":
+                setattr(self, name, value)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -126,8 +127,8 @@ class HPTransformer(TransformerMixin, BaseEstimator):
             raise OptionError(f"parts is empty. Choose from {', '.join(map(repr, _PARTS))}.")
         return [one_of("parts", part, _PARTS) for part in parts]
 
-    def _options(self) -> dict[str, Any]:
-        options = self.get_params(deep=False)
+    def _options(self, **others: object) -> dict[str, Any]:
+        options = self.get_params(deep=False) | others
         del options["parts"]
         return options
 
@@ -165,7 +166,7 @@ class HPTransformer(TransformerMixin, BaseEstimator):
         has_rule = isinstance(self.lamb, str) or isinstance(self.boost, str)
         has_model = self.extend == "arima" or self.input in _MODEL_INPUTS
         if has_rule or has_model or self.exog is not None:
-            options = self._options() | {"window": None}
+            options = self._options(window=None)
             self.estimates_ = HPAccessor(history).decompose(**options).estimates
         return self
 
@@ -201,8 +202,9 @@ class HPTransformer(TransformerMixin, BaseEstimator):
                 if groups
                 else data.reset_index(drop=True)
             )
-        options = self._options() | {"one_sided": True, "estimates": self.estimates_}
-        options["min_periods"] = self.min_periods or 1
+        options = self._options(
+            one_sided=True, estimates=self.estimates_, min_periods=self.min_periods or 1
+        )
         result = HPAccessor(data).decompose(**options)
         values = data.to_numpy()
         features = []

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ from pandas_hp.errors import DataError, LimitError, OptionError
 
 Started = TypeVar("Started", bound=Run)
 # A label, a mapping from level names to values, or a list of either.
-SeriesKeys = Hashable | Mapping[Any, Any] | Sequence[Any] | pd.Index
+SeriesKeys: TypeAlias = Hashable | Mapping[Any, Any] | Sequence[Any] | pd.Index
 
 MOST_SERIES = 30
 _MOST_CELLS = 100_000_000
