@@ -59,7 +59,8 @@ def _codes_in(values: Floats) -> list[float]:
     """The values of `_CODES` that lie far outside the others. Merely round ones must be further."""
     distinct = np.unique(values)
     is_round, slots = _look_up(distinct)
-    is_unusual = is_round & _IS_UNUSUAL[slots]
+    # Many values that round to one code in single precision are measurements, such as 1e9 + noise.
+    is_unusual = is_round & _IS_UNUSUAL[slots] & (np.bincount(slots, is_round)[slots] <= 3)
     others = distinct[~is_unusual]
     codes = [code for code in distinct[is_unusual] if _is_far_outside(code, others, len(values))]
     if len(others) > 1 + _FEW:

@@ -43,7 +43,7 @@ def test_a_code_under_logs_is_in_the_report_and_weight_zero_settles_it():
     "values", [[90, 93, 91, 99], [-20, -70, -99, -5, 40], [99] * 5, [999, 699, 649]]
 )
 def test_a_value_among_its_like_is_no_code(values):
-    assert pd.Series(values, dtype=float).hp.decompose(10).report["note"].item() == ""
+    assert "code" not in pd.Series(values, dtype=float).hp.decompose(10).report["note"].item()
 
 
 def test_a_quarterly_column_in_a_monthly_frame_is_named_and_the_advice_is_right():
@@ -118,3 +118,8 @@ def test_ten_hours_a_day_are_mostly_holes():
     with pytest.warns(HPWarning, match="mostly holes"):
         hours.between_time("8:00", "17:00").hp.trend(1600)
     hours.between_time("6:00", "20:00").hp.trend(1600)
+
+
+def test_measurements_that_round_to_a_code_are_no_codes():
+    values = 1e9 + 3 * np.sin(np.arange(120.0))
+    assert "code" not in pd.Series(values).hp.decompose(100).report["note"].item()

@@ -18,6 +18,7 @@ from pandas_hp._typing import Array, Floats
 Dtype: TypeAlias = np.dtype | ExtensionDtype
 
 FLOAT64, FLOAT32 = np.dtype(np.float64), np.dtype(np.float32)
+_PLAIN_NUMBER = r"(?i)[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)"
 _NUMBER_LIKE = r"[-+\u2212(]?[$€£]?\s*\d[\d.,'\u2019\s]*(e[-+]?\d+)?\s*[%$€£)]?"
 # An amount is a number that is neither a year from 1800 on nor a date packed into digits.
 _AMOUNT = rf"(?!(1[89]|2[01])\d\d(\d\d){{0,2}}(\.\d+)?$|\d\d?(\.\d\d?)?\.\d{{4}}$){_NUMBER_LIKE}"
@@ -98,7 +99,7 @@ def read_cells(column: pd.Series) -> Cells | None:
     meant_as_numbers = 0
     for place, item in enumerate(items):
         text = item.strip() if isinstance(item, str) else None
-        if _is_number(item) or (text and _is_plain_number(text)):
+        if _is_number(item) or (text and re.fullmatch(_PLAIN_NUMBER, text)):
             numbers[place] = float(item)
             meant_as_numbers += 1
         elif text != "":
@@ -108,10 +109,6 @@ def read_cells(column: pd.Series) -> Cells | None:
     if unread.any() and not marks and 2 * meant_as_numbers < len(items):
         return None
     return Cells(numbers[codes], np.flatnonzero(unread[codes]) if unread.any() else None)
-
-
-def _is_plain_number(text: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)", text, re.IGNORECASE))
 
 
 def _is_missing_mark(text: str) -> bool:

@@ -26,7 +26,8 @@ def months_spanned(fields: Collection[str]) -> int:
 
 def dates_from(fields: Mapping[str, Array]) -> Array:
     """The start of each period, or a week's Thursday; NaT where there is no such date."""
-    exists, passed = np.True_, {}
+    exists: Array = np.array(True)
+    passed = {}  # how many of each field have passed since the start of the next longer one
     for field, numbers in fields.items():
         lowest = 0 if field == "year" or field in SECONDS_IN else 1
         exists = exists & (lowest <= numbers) & (numbers <= LARGEST[field])

@@ -136,11 +136,7 @@ def on_clock_of(data: Stamps, stamps: Stamps, option: str, is_exact: bool) -> St
         return Moments(wall.values, stamps.absolute)
     if stamps.is_zoned or not (data.is_zoned and is_exact):
         return stamps
-    return (
-        _at_offsets_of(data, stamps, option)
-        if data.zone is None
-        else _in_zone(data, stamps, option)
-    )
+    return _in_zone_of(data, stamps, option)
 
 
 def _on_model_calendar(data: ModelMoments, wall: Array, option: str) -> ModelMoments:
@@ -157,32 +153,25 @@ def _on_model_calendar(data: ModelMoments, wall: Array, option: str) -> ModelMom
     return ModelMoments(np.array(dates))
 
 
-def _in_zone(data: Moments, clocks: Moments, option: str) -> Moments:
-    """Wall-clock times as moments in the data's time zone."""
-    wall = pd.DatetimeIndex(clocks.ticks.view("M8[us]"))
-    try:
-        moments = wall.tz_localize(data.zone, "NaT", "shift_forward")
-    except (ValueError, OverflowError, NotImplementedError) as error:
-        raise OptionError(
-            f"A date in {option} has no place in the zone {data.zone}: {error}"
-        ) from None
-    _refuse_repeated(wall.values[moments.isna()], option)
-    return Moments(wall.values, moments.tz_convert(None).values)
-
-
-def _at_offsets_of(data: Moments, clocks: Moments, option: str) -> Moments:
-    """Wall-clock times as moments, for data that give their offsets from UTC but name no zone."""
+def _in_zone_of(data: Moments, clocks: Moments, option: str) -> Moments:
+    """Local times as moments in the data's time zone, or at the data's offsets from UTC."""
     wall = clocks.ticks.view("M8[us]")
-    walls, first, counts = np.unique(data.wall, return_index=True, return_counts=True)
-    place = (walls.searchsorted(wall, "right") - 1).clip(min=0)
-    _refuse_repeated(wall[(walls[place] == wall) & (counts[place] > 1)], option)
-    ahead = walls[place] - data.ticks[first[place]].view("M8[us]")
-    return Moments(wall, wall - ahead)
-
-
-def _refuse_repeated(wall: Array, option: str) -> None:
-    if wall.size:
+    if data.zone is None:
+        walls, first, counts = np.unique(data.wall, return_index=True, return_counts=True)
+        place = (walls.searchsorted(wall, "right") - 1).clip(min=0)
+        is_repeated = (walls[place] == wall) & (counts[place] > 1)
+        absolute = wall - (walls[place] - data.ticks[first[place]].view("M8[us]"))
+    else:
+        try:
+            moments = pd.DatetimeIndex(wall).tz_localize(data.zone, "NaT", "shift_forward")
+        except (ValueError, OverflowError, NotImplementedError) as error:
+            raise OptionError(
+                f"A date in {option} has no place in the zone {data.zone}: {error}"
+            ) from None
+        is_repeated, absolute = moments.isna(), moments.tz_convert(None).values
+    if is_repeated.any():
         raise OptionError(
-            f"{pd.Timestamp(wall[0])} in {option} comes twice, as the clocks go back. Add its "
-            "offset from UTC, such as +01:00."
+            f"{pd.Timestamp(wall[is_repeated][0])} in {option} comes twice, as the clocks go back. "
+            "Add its offset from UTC, such as +01:00."
         )
+    return Moments(wall, absolute)

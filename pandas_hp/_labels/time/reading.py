@@ -128,17 +128,13 @@ def as_datetimes(labels: pd.Index) -> pd.DatetimeIndex:
 def _periods(labels: pd.PeriodIndex) -> Stamps:
     offset = labels.freq
     if length := months_in(offset):
-        last_month = getattr(offset, "startingMonth", getattr(offset, "month", 12))
-        months = Months(labels.asi8 * (length // offset.n) + (last_month - 12), length)
-        months.shift = last_month - 12
-        return months
+        shift = getattr(offset, "startingMonth", getattr(offset, "month", 12)) - 12
+        return Months(labels.asi8 * (length // offset.n) + shift, length, shift)
     if isinstance(offset, pd.offsets.Day) and offset.n == 1:
         return Moments(labels.asi8.view("M8[D]").astype("M8[s]"), span=DAY)
     span = ((labels[0] + 1).start_time - labels[0].start_time) // pd.Timedelta(1, "us")
     # A week is stamped in its middle, so that each of its days is nearest to that stamp.
-    moments = _moments(labels.to_timestamp() + pd.Timedelta(days=span // DAY // 2))
-    moments.span = span
-    return moments
+    return Moments((labels.to_timestamp() + pd.Timedelta(days=span // DAY // 2)).values, span=span)
 
 
 def _read_present(labels: pd.Index, hints: _Hints) -> Stamps | None:

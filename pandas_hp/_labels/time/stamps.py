@@ -87,11 +87,11 @@ class Stamps:
 class Months(Stamps):
     """Labels that name a span of `length` months, the first of which is in `months`."""
 
-    shift: int | None = None  # for pandas periods: the months from January to their year's start
     is_fiscal = False  # for text: the years are fiscal, and start in a month that is unknown
 
-    def __init__(self, months: Ints, length: int) -> None:
+    def __init__(self, months: Ints, length: int, shift: int | None = None) -> None:
         self.months, self.length = months, length
+        self.shift = shift  # for pandas periods: the months from January to their year's start
 
 
 class Numbers(Stamps):

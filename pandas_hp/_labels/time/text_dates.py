@@ -31,23 +31,23 @@ _FISCAL = rf"(?:fy{_GAP}{_YEAR}|(?:fy{_GAP})?{_SPLIT_YEAR})(?P<fiscal>)"
 _PARTS = (
     rf"{_Q}{_GAP}{_QUARTER}",
     rf"(?<!\d){_QUARTER}{_ORDINAL}\s*{_Q}",
-    rf"q?(?P<roman>iv|i{{1,3}})(?P<term>)(?:{_GAP}trim[a-z]*)?",
+    rf"q?(?P<roman>iv|i{{1,3}})(?P<term>)(?:{_GAP}trim[^\W\d]*)?",
     r"[hs](?P<half>[12])",
     r"mm?(?P<month>\d\d?)(?!\d)",
     r"w(?P<week>\d\d?)(?!\d)",
     _NAME,
 )
+# Bare numbers are known by their order. The commonest spellings are tried first.
 _SPELLINGS = (
-    # Bare numbers are known by their order.
     rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_CLOCK}",
     rf"(?:yr)?{_YEAR}(?:\s*\[yr\d{{4}}\])?",
     rf"{_YEAR}(?:[-/]|:(?=\d\d))(?P<month>\d\d?)",
+    *(order for part in _PARTS for order in (_YEAR + _GAP + part, part + _OF + _YEAR)),
     rf"{_YEAR}(?P<term>:)(?P<quarter>[1-4])",
     rf"(?P<month>\d\d?)[-/.\s]{_YEAR}",
     rf"(?P<left>\d\d?)[-/.](?P<right>\d\d?)[-/.]{_YEAR}{_CLOCK}",
     r"(?P<year>[12]\d{3})(?P<month>\d\d)(?P<day>\d\d)?",
     r"a?(?P<year>19\d\d|20\d\d)-?(?P<day_of_year>[0-3]\d\d)",
-    *(order for part in _PARTS for order in (_YEAR + _GAP + part, part + _OF + _YEAR)),
     rf"(?P<day>\d\d?){_OF}{_NAME}{_OF}{_YEAR}{_CLOCK}",
     rf"{_NAME}{_GAP}(?P<day>\d\d?)[\s,/-]+{_YEAR}{_CLOCK}",
     rf"{_YEAR}[年년]\s*(?:(?P<month>\d\d?)[月월]\s*(?:(?P<day>\d\d?)[日일])?)?",
@@ -300,13 +300,3 @@ def has_short_year(text: str) -> bool:
 def is_written_as_date(text: object) -> bool:
     """Whether `text` has the form of a date, even one that is ambiguous or does not exist."""
     return isinstance(text, str) and (_match(text) is not None or has_short_year(text))
-
-
-class TextDate(NamedTuple):
-    day: int
-    month: int = 0
-    length: int = 0
-
-
-def read_texts(texts: Sequence[object]) -> list[TextDate | None]:
-    return [stamps and TextDate(int(stamps.days[0])) for stamps in map(read_text, zip(texts))]

@@ -47,6 +47,7 @@ def _has_separate_columns(frame: pd.DataFrame) -> bool:
 
 
 def _follow_one_by_one(dates: pd.Series, group: Ints) -> bool:
+    """Whether each date is one period after the one before it in its group."""
     codes, labels = Key(dates.name, dates).factorized()
     try:
         rows = np.append(EvenAxis(labels, as_time=True).row_of_label, -1)[codes]
