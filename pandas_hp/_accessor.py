@@ -239,7 +239,7 @@ class HPAccessor(Generic[Data]):
         call.prepare()
         return Decomposition(call)
 
-    @shows_options(**RATE_DEFAULTS)
+    @shows_options(defaults=RATE_DEFAULTS)
     def rate(
         self, per: Duration = "year", level: float = 0.95, **options: Unpack[RateOptions]
     ) -> Any:

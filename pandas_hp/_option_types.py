@@ -289,7 +289,7 @@ def _entry(name: str) -> str:
 
 
 def shows_options(
-    described: Collection[str] = (), **defaults: object
+    described: Collection[str] = (), defaults: Mapping[str, object] | None = None
 ) -> Callable[[Method], Method]:
     """Show a method's ``**options: Unpack[...]`` one by one in its signature, for help().
 
@@ -305,7 +305,7 @@ def shows_options(
             inspect.Parameter(
                 name,
                 inspect.Parameter.KEYWORD_ONLY,
-                default=defaults.get(name, DECLARED[name][1]),
+                default=(defaults or {}).get(name, DECLARED[name][1]),
                 annotation=_type_text(DECLARED[name][0]),
             )
             for name in accepted.__annotations__

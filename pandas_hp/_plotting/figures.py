@@ -99,17 +99,17 @@ def decomposition(
     """
     call = _call_of(result, "Decomposition", ".hp.decompose")
     axes = given_axes(ax)
-    kind = one_of("kind", kind, ("lines", *overview.KINDS))
+    chart = one_of("kind", kind, ("lines", *overview.KINDS))
     parts = ["trend", "cycle"] if part is None else [one_of("part", part, ("trend", "cycle"))]
-    if kind in overview.KINDS:
+    if chart in overview.KINDS:
         if "cycle" not in parts:
-            raise conflict("part='trend'", f"kind={kind!r}", "that figure is of the cycles")
+            raise conflict("part='trend'", f"kind={chart!r}", "that figure is of the cycles")
         selection = Selection(call, series, units, most=None)
         band = _band(call, bands, level, shows_trend=False)
-        cycles = overview.Cycles(call, selection, kind, start, band if kind == "latest" else None)
-        height = 4.2 if kind == "overlay" else rows.height_for(cycles.count)
-        sheet = Canvas(axes, 1, [kind], height=height)
-        return sheet.finish(overview.KINDS[kind](sheet, sheet.cells[0][0], cycles))
+        cycles = overview.Cycles(call, selection, chart, start, band if chart == "latest" else None)
+        height = 4.2 if chart == "overlay" else rows.height_for(cycles.count)
+        sheet = Canvas(axes, 1, [chart], height=height)
+        return sheet.finish(overview.KINDS[chart](sheet, sheet.cells[0][0], cycles))
 
     selection = Selection(call, series, units, or_else=_FOR_MANY)
     lines = [Lines(picked, start) for picked in selection.each()]
@@ -191,11 +191,11 @@ def changes(
     matplotlib.figure.Figure
     """
     call = _call_of(result, "Changes", "changes_since")
-    axes, kind = given_axes(ax), kind and one_of("kind", kind, ("dates", "latest"))
-    most = MOST_SERIES if kind == "dates" or start is not None else None
-    if kind == "latest" and start is not None:
+    axes, chart = given_axes(ax), kind and one_of("kind", kind, ("dates", "latest"))
+    most = MOST_SERIES if chart == "dates" or start is not None else None
+    if chart == "latest" and start is not None:
         raise conflict("start", "kind='latest'", "that figure shows one date")
     selection = Selection(call, series, units, most, ", or draw all with kind='latest'")
-    if kind == "latest" or len(selection.places) > MOST_SERIES:
+    if chart == "latest" or len(selection.places) > MOST_SERIES:
         return draw_latest(selection, axes)
     return draw_by_date(selection, start, axes, sharex, sharey)
