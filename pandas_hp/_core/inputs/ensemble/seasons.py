@@ -31,35 +31,35 @@ def follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floa
     This fills the last three rows of `series`, and leaves each season's effect and total weight in
     `pattern`. Returns how many rows need forecasts of the adjusted values.
     """
-    rows, period = series.shape[1], pattern.shape[1]
+    values, weights, filled = series[VALUE], series[WEIGHT], series[_FILLED]
+    effects, seen = pattern[0], pattern[1]
+    rows, period = len(values), len(effects)
     half, needed, season, done = period // 2, 0, 0, 0
     centre, learnt = period - half, 2 * half + period - 1
     per_row, discount = 1 / period, 0.5 ** (1 / (_SCORE_YEARS * period))
     # Neighbouring days and weeks are correlated, so a year counts as twelve observations at most.
     chance = _CHANCE_SCORE * np.sqrt(max(period / 12, 1.0))
-    shift = total = effects = score = errors = count = share = 0.0
+    shift = total = effect_sum = score = errors = count = share = 0.0
     broken = False
     for t in range(rows):
         broken = t > 0 and (broken or series[BREAK, t] > 0)
         # Missing rows are filled in, and update the pattern, only once the next value has come.
-        for row in range(done, t + 1 if series[WEIGHT, t] > 0 else done):
+        for row in range(done, t + 1 if weights[t] > 0 else done):
             if row == t and not broken:
-                value = series[VALUE, t] - shift
+                value = values[t] - shift
             elif row > period:
-                value = series[_FILLED, row - 1] + series[_FILLED, row - period]
-                value -= series[_FILLED, row - period - 1]
+                value = filled[row - 1] + filled[row - period] - filled[row - period - 1]
             else:
-                value = series[_FILLED, row - 1]
-                value += 0.0 if broken else (series[VALUE, t] - shift - value) / (t + 1 - row)
-            series[_FILLED, row], before = value, total
-            total += value - (series[_FILLED, row - period] if row >= period else 0.0)
+                value = filled[row - 1]
+                value += 0.0 if broken else (values[t] - shift - value) / (t + 1 - row)
+            filled[row], before = value, total
+            total += value - (filled[row - period] if row >= period else 0.0)
             if row >= 2 * half:
                 mean = (total + (total if period % 2 else before)) * (per_row / 2)
-                distance = series[_FILLED, row - half] - mean
-                weight = min(series[WEIGHT, row - half], 1.0)
-                change = distance - pattern[0, centre]
-                if pattern[1, centre] > 0 and weight > 0:
-                    raw, residual = abs(distance), abs(change + effects * per_row)
+                distance, weight = filled[row - half] - mean, min(weights[row - half], 1.0)
+                change = distance - effects[centre]
+                if seen[centre] > 0 and weight > 0:
+                    raw, residual = abs(distance), abs(change + effect_sum * per_row)
                     # The score is bounded, so that a year like 2020 cannot dominate it.
                     improvement = (raw - residual) / (raw + residual + 1e-10 * abs(value) + 1e-300)
                     if count >= period and abs(change) * count > _CLIP * errors:
@@ -67,31 +67,31 @@ def follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floa
                     score = score * discount + weight * improvement
                     errors = errors * discount + weight * residual
                     count = count * discount + weight
-                if pattern[1, centre] * _SEASON_GAIN >= 1:
+                if seen[centre] * _SEASON_GAIN >= 1:
                     change *= weight * _SEASON_GAIN
-                elif pattern[1, centre] > 0:
-                    change *= weight * max(1 / (pattern[1, centre] + weight), _SEASON_GAIN)
-                pattern[0, centre] += change
-                pattern[1, centre] += weight
-                effects += change
+                elif seen[centre] > 0:
+                    change *= weight * max(1 / (seen[centre] + weight), _SEASON_GAIN)
+                effects[centre] += change
+                seen[centre] += weight
+                effect_sum += change
             centre = centre + 1 if centre + 1 < period else 0
-        if series[WEIGHT, t] > 0:
+        if weights[t] > 0:
             if done <= learnt <= t:
                 # Every season has its first effect now. Adjust the earlier rows with them.
                 for row in range(t):
-                    series[ADJUSTED, row] = series[VALUE, row] - pattern[0, row % period]
-            shift = series[VALUE, t] - series[_FILLED, t] if broken else shift
+                    series[ADJUSTED, row] = values[row] - effects[row % period]
+            shift = values[t] - filled[t] if broken else shift
             done, broken, share = t + 1, False, 0.0
             if score * abs(score) > chance**2 * count:
                 share = min(1.0, (score - chance * np.sqrt(count)) / (count * _FULL_SCORE))
-        current = pattern[0, season]
-        series[ADJUSTED, t], series[SHARE, t] = series[VALUE, t] - current, share
+        current = effects[season]
+        series[ADJUSTED, t], series[SHARE, t] = values[t] - current, share
         season = season + 1 if season + 1 < period else 0
         needed = t + 1 if share > 0 else needed
         if share > 0 and lines.shape[1]:
             level = slope = 0.0
             for lead in range(period):
-                effect = pattern[0, season + lead - period * (season + lead >= period)]
+                effect = effects[season + lead - period * (season + lead >= period)]
                 level, slope = level + to_line[0, lead] * effect, slope + to_line[1, lead] * effect
             lines[0, t], lines[1, t] = share * level, share * slope
             if len(lines) > FITTED:
