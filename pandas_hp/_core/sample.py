@@ -9,7 +9,7 @@ from pandas_hp._core.cutting import window_of
 from pandas_hp._core.findings import Findings
 from pandas_hp._core.job import Job, Part
 from pandas_hp._core.spans import Span, survey
-from pandas_hp._lazy import lazy
+from pandas_hp._lazy import Remembers, lazy
 from pandas_hp._typing import Bools, Floats, Ints
 
 # The fewest observations from which a parameter of the filter is estimated.
@@ -44,7 +44,7 @@ def observations_needed(job: Job) -> Ints | int:
     return needed
 
 
-class Sample:
+class Sample(Remembers):
     """A block's data in the units that are filtered, and which of its series can be filtered."""
 
     # Whether its series are the prefixes of a one-sided run.
@@ -183,6 +183,10 @@ class Shortcut(Part):
     def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
         """Fill `out`, cropped and in the filtered units. False leaves it to the full pipeline."""
         raise NotImplementedError
+
+    def finds_no_fault(self, sample: Sample) -> bool:
+        """Whether it can tell, without solving, that a two-sided solution has nothing to report."""
+        return False
 
     def one_sided_fields(self, sample: Sample) -> dict[str, Floats]:
         """Other one-sided fields that it can give without filtering each prefix."""

@@ -15,6 +15,7 @@ from pandas_hp._core.pipeline.batch import FieldSource
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.sample import restore_units
 from pandas_hp._core.smoothing.interpolation import linear_between, variances_at
+from pandas_hp._core.smoothing.variances import trend_variances
 from pandas_hp._core.spans import usable
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
@@ -36,16 +37,15 @@ def _rows_at(positions: Floats, times: Floats) -> Floats:
 
 
 def _errors_at(run: Run, solution: HPSolution, times: Floats, rows: Floats) -> Floats:
-    """The white-noise error at these times, scaled as the run's ``trend_se`` is at the rows nearby.
+    """The white-noise error at these times, times the ratio of ``trend_se`` to it at nearby rows.
 
-    That factor carries the noise's size and persistence, and any restrictions.
+    That ratio allows for the noise's size and persistence, and for any restrictions.
     """
-    errors, origin = np.full((len(times), len(solution.has_errors)), np.nan), solution.signal.origin
+    errors = np.full((len(times), len(solution.has_errors)), np.nan)
     on_rows, span = run.field("trend_se"), run.sample.span
     if (columns := np.flatnonzero(solution.has_errors)).size:
-        smoother = solution.observed_smoother.cropped(slice(origin, origin + run.job.rows))
-        smoother = smoother.take(columns)
-        white = np.sqrt(smoother.variances()[0].T)
+        smoother = solution.data_smoother().take(columns)
+        white = np.sqrt(trend_variances(smoother)[0].T)
         factors = on_rows[:, columns] / np.where(white > 0, white, np.inf)
         near = rows.clip(span.first, span.last + run.job.horizon)[:, columns]
         errors[:, columns] = np.sqrt(variances_at(smoother, times)) * linear_between(factors, near)
@@ -54,6 +54,8 @@ def _errors_at(run: Run, solution: HPSolution, times: Floats, rows: Floats) -> F
 
 def _trend_at(times: Floats, of: str, max_gap: float, extrapolate: bool, run: Run) -> Floats:
     solution = as_hp(run.latest()[0].solve())
+    if not run.sample.live().any():
+        return np.full((len(times), run.sample.x.shape[1]), np.nan)
     positions, at = solution.penalty.positions(run.job.rows), times[:, None]
     rows = _rows_at(positions, times)
     if of == "trend_se":
@@ -63,9 +65,9 @@ def _trend_at(times: Floats, of: str, max_gap: float, extrapolate: bool, run: Ru
     if of == "trend":
         restore_units(values, run.job.log)
     values = np.where(run.sample.live(), values, np.nan)
-    if of == "growth" and not solution.penalty.is_continuous:
-        # As in the field, there is no change into the first date.
-        values[at == run.sample.span.first] = np.nan
+    if of == "growth" and not solution.penalty.has_derivative:
+        # This growth is a change since the date before, which the first date lacks.
+        values[at == np.take_along_axis(positions, run.sample.span.first[None], axis=0)] = np.nan
     if max_gap == np.inf and extrapolate:
         return values
     observed = np.where(usable(run.sample.x, run.job.weights), positions, np.nan)
@@ -81,10 +83,8 @@ def _trend_at(times: Floats, of: str, max_gap: float, extrapolate: bool, run: Ru
 def trend_at(
     call: Call, times: Any, of: str = "trend", max_gap: object = None, extrapolate: bool = True
 ) -> Any:
-    of, extrapolate = (
-        one_of("of", of, ("trend", "growth", "trend_se")),
-        flag("extrapolate", extrapolate),
-    )
+    of = one_of("of", of, ("trend", "growth", "trend_se"))
+    extrapolate = flag("extrapolate", extrapolate)
     if not call.job.has(HodrickPrescott):
         why = "that filter's trend has no path between its dates"
         raise conflict(call.job.get(Filter).name, "trend_at()", why)

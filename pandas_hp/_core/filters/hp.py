@@ -15,6 +15,7 @@ from pandas_hp._core.inputs.preparation import Extension, Inputs, Replacement
 from pandas_hp._core.inputs.regressors import Regressors
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job, Part
+from pandas_hp._core.smoothing import variances
 from pandas_hp._core.smoothing.boosting import Boost, Boosted, boost, check_rule
 from pandas_hp._core.smoothing.design import Design, Steps
 from pandas_hp._core.smoothing.equation_system import System
@@ -245,8 +246,7 @@ class HPSolution(Solution):
     def rate(self, changes: Floats) -> Floats:
         """Changes per row, or slopes on uneven times, in the units of growth."""
         rates = changes * self.penalty.per_year(self.job)
-        is_derivative = self.penalty.is_continuous and self.penalty.order > 1
-        return rates if is_derivative else self.after_the_first(rates)
+        return rates if self.penalty.has_derivative else self.after_the_first(rates)
 
     def growth(self) -> Floats:
         if self.penalty.is_continuous:
@@ -314,25 +314,27 @@ class HPSolution(Solution):
 
     @lazy
     def scaled_variances(self) -> Floats:
-        """Of the trend and of its change or slope, (2 x series x time), for a `noise` of one."""
+        """The variances of the trend and of its growth, (2 x series x time), per unit `noise`."""
         smoother, columns = self.observed_smoother, np.flatnonzero(self.has_errors)
-        variances = np.full((2, *smoother.data.T.shape), np.nan)
+        result = np.full((2, *smoother.data.T.shape), np.nan)
         if columns.size:
-            # An extension's rows hold no observation, and can be many more than the data's.
             rows = slice(self.signal.origin, self.signal.origin + self.job.rows)
-            variances[:, columns, rows] = smoother.cropped(rows).take(columns).variances()
+            result[:, columns, rows] = variances.trend_variances(self.data_smoother().take(columns))
         if self.restrictor is not None:
-            self.restrictor.narrow(variances, smoother, self.noise)
-        return variances.clip(min=0, out=variances)
+            self.restrictor.narrow(result, smoother, self.noise)
+        return result.clip(min=0, out=result)
 
     @lazy
     def _white_variances(self) -> Floats:
+        """`scaled_variances`, corrected for weights that are lengths of time and no precisions."""
         shares, columns = self._relative_shares, np.flatnonzero(self.has_errors)
         if shares is None or not columns.size:
             return self.scaled_variances
-        variances, smoother = self.scaled_variances.copy(), self.observed_smoother.take(columns)
-        variances[:, columns] *= smoother.share_factors(shares[:, columns], variances[:, columns])
-        return variances
+        result, smoother = self.scaled_variances.copy(), self.observed_smoother.take(columns)
+        result[:, columns] *= variances.share_factors(
+            smoother, shares[:, columns], result[:, columns]
+        )
+        return result
 
     def _regressor_terms(self) -> tuple[Ints, Floats]:
         """The regressors' places in the design, and their scales; NaN for one that is left out."""
@@ -344,18 +346,17 @@ class HPSolution(Solution):
     def regressor_weights(self) -> Floats:
         """The weights that each coefficient puts on the data, (series x regressors x time)."""
         terms, scales = self._regressor_terms()
-        return self.observed_smoother.coefficient_weights(terms) / scales.T[..., None]
+        return variances.coefficient_weights(self.observed_smoother, terms) / scales.T[..., None]
 
     def regressor_errors(self) -> Floats:
         """The coefficients' standard errors for a white-noise cycle, (regressors x series)."""
         smoother, (terms, scales) = self.observed_smoother, self._regressor_terms()
-        variances = smoother.coefficient_variances(terms) * self.noise * smoother.lamb.clip(max=1)
+        result = variances.coefficient_variances(smoother, terms) * smoother.lamb.clip(max=1)
         if (shares := self._relative_shares) is not None:
-            squares = self.regressor_weights() ** 2 / smoother.weighted().T[:, None].clip(
-                min=1e-300
-            )
-            variances *= np.einsum("nkt,tn->kn", squares, shares) / squares.sum(axis=2).T
-        return np.sqrt(variances.clip(min=0)) / scales
+            weights = smoother.weighted().T[:, None].clip(min=1e-300)
+            squares = self.regressor_weights() ** 2 / weights
+            result *= np.einsum("nkt,tn->kn", squares, shares) / squares.sum(axis=2).T
+        return np.sqrt((result * self.noise).clip(min=0)) / scales
 
     def optional_field(self, name: str) -> Floats:
         if name == "explained":
@@ -370,8 +371,8 @@ class HPSolution(Solution):
             return np.where(
                 np.isnan(self.sample.x), np.nan, weights * (1 if unit is None else unit)
             )
-        variances = self._white_variances[1 if name == "growth_se" else 0]
-        errors = self.on_data_rows(np.sqrt(variances.T * self.noise))
+        variance = self._white_variances[1 if name == "growth_se" else 0]
+        errors = self.on_data_rows(np.sqrt(variance.T * self.noise))
         return errors if name == "trend_se" else self.rate(errors)
 
     def fitted_parts(self) -> list[Estimable]:

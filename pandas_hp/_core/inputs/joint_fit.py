@@ -22,19 +22,20 @@ from pandas_hp._core.sample import Sample, Shortcut
 from pandas_hp._core.smoothing import solver
 from pandas_hp._core.smoothing.boosting import Boost
 from pandas_hp._core.smoothing.breaks import Breaks
+from pandas_hp._core.smoothing.calendar_means import NOT_CONVERGED
 from pandas_hp._core.smoothing.design import Design, Steps, compact
 from pandas_hp._core.smoothing.kernels.low_rank import add_product
-from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, lambda_for_frequency, penalty_of
+from pandas_hp._core.smoothing.penalty import lambda_for_frequency, penalty_of
 from pandas_hp._core.smoothing.restrictions import Restrictions
 from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._core.smoothing.variances import coefficient_weights, trend_effects
 from pandas_hp._typing import Floats
 
 _MOST_ROUNDS = 20
 # Changes in the terms from one round to the next, as shares of the largest remaining value.
 _CONVERGED, _NEARLY_CONVERGED = 1e-10, 1e-5
-_NOT_CONVERGED = "its calendar means did not converge at so small a lambda. Use a longer cutoff"
 # A regressor is called slow if the cycle keeps less than this share of its variance.
 _SLOW = 1e-3
 _MOST_SHARED_TERMS = 16
@@ -115,30 +116,41 @@ class JointFit(TermFitter, Shortcut):
         count = len(arrays) + (int(breaks.marks[:, 0].sum()) if breaks else 0)
         return count <= _MOST_SHARED_TERMS and not (regressors and regressors.means is not None)
 
+    def finds_no_fault(self, sample: Sample) -> bool:
+        is_shared = sample.job.get(Smoothness).is_shared
+        return is_shared and sample.once(_shared_smoother) is not None
+
     def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:
         """Complete series at one lambda: the plain filter, and a correction of low rank."""
-        x, job = sample.x, sample.job
-        lamb = job.get(Smoothness).lamb
-        if len(lamb) == 1 or not ((lamb >= SMALLEST_LAMBDA) & (lamb == lamb[0])).all():
+        smoothness = sample.job.get(Smoothness)
+        if not smoothness.is_shared:
             return False
-        span = solver.smooth_into(out, x, None, lamb, cycle=cycle)
-        complete = span.observed == len(x)
-        if span.overflow.any() or not complete.any() or span.observed[~complete].any():
+        span = solver.smooth_into(out, sample.x, None, smoothness.lamb, cycle=cycle)
+        if span.overflow.any():
             return False
         sample.screen(span)
-        first = np.flatnonzero(complete)[:1]
-        one = Inputs(Sample(sample.values[:, first], job.take(first, 1)))
-        design = one.design
-        if job.has(Regressors):
-            self.fitted(one)
-        # Notes and warnings are left to the full pipeline, which gives them for each series.
-        if design is None or one.sample.findings or one.sample.findings.notes:
+        if (smoother := sample.once(_shared_smoother)) is None:
             return False
-        smoother = Smoother(one.series, None, lamb[:1], design)
-        coefficients = smoother.coefficient_weights(np.arange(len(design.kept)))[0] @ x
-        effects = smoother.trend_effects[0].T
+        effects = trend_effects(smoother)[0].T
+        coefficients = coefficient_weights(smoother, np.arange(effects.shape[1]))[0] @ sample.x
         add_product(out, -effects if cycle else effects, coefficients)
         return True
+
+
+def _shared_smoother(sample: Sample) -> Smoother | None:
+    """One series' smoother, if all are complete or empty and none needs a note or a warning."""
+    job, span = sample.job, sample.span
+    lamb, complete = job.get(Smoothness).lamb, span.observed == job.rows
+    if span.overflow.any() or not complete.any() or span.observed[~complete].any():
+        return None
+    first = np.flatnonzero(complete)[:1]
+    one = Inputs(Sample(sample.values[:, first], job.take(first, 1)))
+    design = one.design
+    if job.has(Regressors):
+        JointFit().fitted(one)
+    if design is None or one.sample.findings or one.sample.findings.notes:
+        return None
+    return Smoother(one.series, None, lamb[:1], design)
 
 
 def _alternated(inputs: Inputs, data: Floats, design: Design) -> tuple[Smoother, Floats]:
@@ -158,7 +170,7 @@ def _alternated(inputs: Inputs, data: Floats, design: Design) -> tuple[Smoother,
         smoother = Smoother(trusted, weights, np.where(lamb >= 0, lamb, default), design, penalty)
         coefficients, failed = smoother.fit(trusted)
         for column in np.flatnonzero(failed):
-            sample.findings.doubt(column, _NOT_CONVERGED)
+            sample.findings.doubt(column, NOT_CONVERGED)
         return smoother, np.nan_to_num(coefficients)
 
     lamb = np.nan if smoothness is None else smoothness.given(sample)
@@ -197,7 +209,7 @@ def _note_slow_regressors(inputs: Inputs, smoother: Smoother) -> None:
     assert inputs.terms.regressors is not None
     alone = replace(smoother, design=Design(inputs.terms.regressors.free))
     alone = alone.representative or alone
-    stiff = alone.with_lambdas(np.full(len(alone.lamb), np.inf))
+    stiff = alone.at_infinite_lambda()
     in_cycle, around_line = (one.information.diagonal(0, 1, 2) for one in (alone, stiff))
     is_slow = (in_cycle < _SLOW * around_line) & inputs.sample.live()[:, None]
     for column, regressor in zip(*np.nonzero(is_slow), strict=True):

@@ -82,7 +82,8 @@ class TwoSidedRun(Run):
         return self._solution
 
     def _fit(self) -> None:
-        self.solve()
+        if not (self._shortcut and self._shortcut.finds_no_fault(self.sample)):
+            self.solve()
 
     def latest(self) -> tuple["TwoSidedRun", int]:
         return self, 0

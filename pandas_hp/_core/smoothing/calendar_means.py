@@ -13,6 +13,7 @@ from pandas_hp._core.smoothing.design import Dense, Design, Order, Terms, rows_o
 from pandas_hp._core.smoothing.kernels.season_means import season_kernel
 from pandas_hp._typing import Bools, Floats, Ints
 
+NOT_CONVERGED = "its calendar means did not converge at so small a lambda. Use a longer cutoff"
 _RANK_TOLERANCE = 1e-12
 _DUMMIES_AT_ONCE = 64
 _HARMONICS_FOR_ERRORS = 32
@@ -59,9 +60,12 @@ class CalendarMeans(Terms):
         counts = seasons.totals(present.astype(float))
         return cls(counts > 0, counts / counts.sum(axis=0).clip(min=1), seasons, period)
 
+    def centred(self, coefficients: Floats) -> Floats:
+        """The coefficients less their mean over the observations."""
+        return coefficients - (self.shares * coefficients).sum(axis=0)
+
     def times(self, coefficients: Floats, order: Order = "C") -> Floats:
-        centred = coefficients - (self.shares * coefficients).sum(axis=0)
-        return rows_of(centred, self.seasons.numbers, order)
+        return rows_of(self.centred(coefficients), self.seasons.numbers, order)
 
     def sums(self, values: Floats) -> Floats:
         totals = self.seasons.totals(values)

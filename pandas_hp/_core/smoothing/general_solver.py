@@ -10,6 +10,7 @@ from pandas_hp._core.smoothing import solver
 from pandas_hp._core.smoothing.kernels import any_order, reweighting
 from pandas_hp._core.smoothing.kernels.information import RESCALE
 from pandas_hp._core.smoothing.kernels.sweeps import WIDE
+from pandas_hp._core.spans import usable
 from pandas_hp._typing import Bools, Floats
 
 _UNUSED = np.empty((0, 0))
@@ -109,7 +110,10 @@ class GeneralSolver:
     def one_sided(
         self, values: Floats, weights: Floats | None, lamb: Floats, early: Floats | None
     ) -> Floats:
-        """The trend at each time from the data up to it. The latest time has `early` weights."""
+        """The trend at each time from the data up to it.
+
+        `early` replaces the weight of an observation while it is the latest one.
+        """
         out = np.empty_like(values)
         self._run(
             any_order.one_sided, values, weights, lamb, _UNUSED if early is None else early, out
@@ -148,7 +152,7 @@ class GeneralSolver:
         self._run(any_order.likelihood, values, weights, lambs, results)
         squares, product, rescalings = results[:3]
         logs = np.log(product) + rescalings * math.log(RESCALE) + np.log(results[3:]).sum(axis=0)
-        used = ~np.isnan(values) if weights is None else ~np.isnan(values) & (weights > 0)
+        used = usable(values, weights)
         if weights is not None:
             logs -= np.log(np.where(used, weights, 1)).sum(axis=0)
         scale = self._floored(lambs).clip(max=1)
@@ -156,7 +160,7 @@ class GeneralSolver:
         return squares / scale, logs + order * (order - 1) * np.log(self._unit)
 
     def variances(self, values: Floats, weights: Floats | None, lamb: Floats) -> Floats:
-        """Of the trend, and of its change per row or its slope: (2 x series x time)."""
+        """The variances of the trend and of its change per row or slope, (2 x series x time)."""
         result = np.empty((2, *values.T.shape))
         level, slope = result.transpose(0, 2, 1)
         self._run(any_order.variances, values, weights, lamb, level, slope)
@@ -186,23 +190,8 @@ class GeneralSolver:
 class SecondDifferenceSolver(GeneralSolver):
     """The usual filter, whose trend and likelihood have faster kernels."""
 
+    smooth = staticmethod(solver.smooth)
+    sums_of_squares = staticmethod(solver.sums_of_squares)
+
     def __init__(self) -> None:
         super().__init__(2, None)
-
-    def smooth(
-        self,
-        values: Floats,
-        weights: Floats | None,
-        lamb: Floats,
-        *,
-        cycle: bool = False,
-        out: Floats | None = None,
-    ) -> Floats:
-        out = np.empty_like(values) if out is None else out
-        solver.smooth_into(out, values, weights, lamb, cycle=cycle, before=len(out), after=len(out))
-        return out
-
-    def sums_of_squares(
-        self, values: Floats, weights: Floats | None, lambs: Floats
-    ) -> tuple[Floats, Floats]:
-        return solver.sums_of_squares(values, weights, lambs)

@@ -6,13 +6,14 @@ import numpy as np
 
 from pandas_hp._core.smoothing.penalty import UnevenPenalty
 from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.smoothing.variances import trend_variances
 from pandas_hp._typing import Floats, Ints
 
 
 def with_times(smoother: Smoother, times: Floats) -> tuple[Smoother, Ints]:
-    """A smoother on uneven times with an empty row at each of these too; and those rows.
+    """Insert a row without an observation at each time. Gives the new smoother and those rows.
 
-    A time without an observation does not change the trend.
+    The smoother must be on uneven times, where such rows do not change the trend.
     """
     rows, count = smoother.data.shape
     known = smoother.penalty.positions(rows)
@@ -30,19 +31,18 @@ def with_times(smoother: Smoother, times: Floats) -> tuple[Smoother, Ints]:
     design = smoother.design and smoother.design.on_rows(latest_row)
     assert isinstance(smoother.penalty, UnevenPenalty)
     penalty = replace(smoother.penalty, times=np.take_along_axis(merged, ranking, axis=0))
-    return Smoother(spread_out(smoother.data), weights, smoother.lamb, design, penalty), places[
-        rows:
-    ]
+    denser = Smoother(spread_out(smoother.data), weights, smoother.lamb, design, penalty)
+    return denser, places[rows:]
 
 
 def variances_at(smoother: Smoother, times: Floats) -> Floats:
     """The trend's scaled variance at other times, (times x series)."""
     if smoother.penalty.is_continuous:
         denser, places = with_times(smoother, times)
-        return np.take_along_axis(denser.variances()[0].T, places, axis=0)
+        return np.take_along_axis(trend_variances(denser)[0].T, places, axis=0)
     # Beyond the data the variance is a polynomial in time, with 2 * order coefficients.
     terms, rows = 2 * smoother.penalty.order, len(smoother.data)
-    variances = smoother.cropped(slice(-terms, rows + terms)).variances()[0].T
+    variances = trend_variances(smoother.cropped(slice(-terms, rows + terms)))[0].T
     result = linear_between(variances, times[:, None] + terms)
     outside = (times < -terms) | (times > rows + terms - 1)
     result[outside] = _beyond(variances, terms, times[outside] + terms)
@@ -50,7 +50,7 @@ def variances_at(smoother: Smoother, times: Floats) -> Floats:
 
 
 def linear_between(values: Floats, rows: Floats) -> Floats:
-    """`values` at (count x series or 1) fractional rows. Their ends repeat beyond them."""
+    """Linear interpolation at (count x series or 1) fractional rows; constant beyond the ends."""
     rows = rows.clip(0, len(values) - 1)
     below, above = (
         np.take_along_axis(values, whole.astype(np.int64), axis=0)
@@ -60,7 +60,7 @@ def linear_between(values: Floats, rows: Floats) -> Floats:
 
 
 def between_rows(trend: Floats, shifts: Floats, order: int, rows: Floats) -> Floats:
-    """An even trend at fractional rows, by the polynomial through the nearest 2 * `order` rows.
+    """The trend between even dates, by the polynomial through the nearest 2 * `order` rows.
 
     Beyond its ends it is a polynomial of degree order - 1, as in the filter. The breaks' `shifts`
     are not interpolated.

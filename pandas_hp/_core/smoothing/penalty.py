@@ -74,8 +74,13 @@ class Penalty(Screen):
 
     order: int = 2
 
-    # Whether the trend is a curve in continuous time, whose growth is a derivative.
+    # Whether the trend is a curve in continuous time.
     is_continuous = False
+
+    @property
+    def has_derivative(self) -> bool:
+        """Whether growth is the trend's derivative, and not its change since the date before."""
+        return self.is_continuous and self.order > 1
 
     @property
     def null_space(self) -> str:
@@ -131,9 +136,6 @@ class Penalty(Screen):
     def with_cutoff(self, period: Floats | None) -> Self:
         """The penalty under which this cutoff holds along the whole series."""
         return self
-
-    def without_time_shares(self) -> Self:
-        return self.with_cutoff(None)
 
     def time_shares(self, values: Floats, weights: Floats | None) -> Floats | None:
         """The time that each observation stands for, if `with_cutoff` weights them by it."""

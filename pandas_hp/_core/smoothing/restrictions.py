@@ -18,9 +18,10 @@ from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.kernels.low_rank import add_product
 from pandas_hp._core.smoothing.lambda_search import Likelihood
 from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA
-from pandas_hp._core.smoothing.smoother import Smoother, spread
+from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._core.smoothing.stiff_restrictions import StiffSystem, independent_rows
+from pandas_hp._core.smoothing.variances import covariance_times
 from pandas_hp._core.spans import ends
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
@@ -217,7 +218,7 @@ class Restrictor:
 
     def _system(self, smoother: Smoother, solved: Ints, noise: Floats | None) -> _System:
         matrix = self._matrix(solved)
-        responses = smoother.take(solved).inverse_times(matrix)
+        responses = covariance_times(smoother.take(solved), matrix)
         covariance = matrix @ responses.transpose(0, 2, 1)
         slack = np.zeros(covariance.shape[:2])
         if self.is_soft:
@@ -314,7 +315,10 @@ class Restrictor:
         rows = slice(self._origin, self._origin + self._job.rows)
         for columns, solved in self._batches(smoother):
             system = self._system(smoother, solved, noise)
-            variances[:, columns, rows] -= spread(system.responses[..., rows], system.precision)
+            levels = system.responses[..., rows]
+            changes = np.diff(levels, axis=-1, prepend=levels[..., :1])
+            for variance, responses in zip(variances, (levels, changes), strict=True):
+                variance[columns, rows] -= (responses * (system.precision @ responses)).sum(axis=1)
 
     def describe(self, column: int) -> Message:
         moves = zip(self.rules, *self.moves[:, :, column], strict=True)

@@ -20,7 +20,7 @@ _DOUBTFUL_RUN = 3
 
 @dataclass(frozen=True)
 class Reweighting(Part):
-    """Bisquare weights if `robust`; and `envelope` above the trend against 1 - that below it."""
+    """`robust` asks for bisquare weights; `envelope` = p for p above the trend and 1 - p below."""
 
     robust: bool = False
     envelope: float | None = None
@@ -38,14 +38,14 @@ class Reweighting(Part):
 
     def settled(self, smoother: Smoother) -> tuple[Floats, Bools]:
         """The weights at which the iteration converges, and the series for which it does not."""
-        solver, data, given = smoother.penalty.solver, smoother.data, smoother.weights
-        settings = given, smoother.lamb, self.robust, self.envelope, MOST_ROUNDS
+        solver, data = smoother.penalty.solver, smoother.data
+        settings = smoother.weights, smoother.lamb, self.robust, self.envelope, MOST_ROUNDS
         if smoother.design is None:
             return solver.reweighted(data, *settings)
-        least = _LEAST_SHARE * np.where(smoother.used, 1.0 if given is None else given, 0)
+        least = _LEAST_SHARE * smoother.weighted()
         spread = np.abs(np.where(smoother.used, smoother.cycle(data), 0)).sum(axis=0)
         tolerance = (1e-2 if self.robust else 1e-8) * spread / smoother.used.sum(axis=0).clip(min=1)
-        tolerance += 1e-12 * np.abs(np.where(smoother.used, data, 0)).max(axis=0)
+        tolerance += 1e-12 * smoother.largest(data)
         fitted = smoother.fitted(data)
         for _ in range(_ROUNDS_WITH_TERMS):
             weights, unsettled = solver.reweighted(data - fitted, *settings)
@@ -72,7 +72,7 @@ class Reweighting(Part):
 
 
 def _report_dropped_ends(smoother: Smoother, weights: Floats, sample: Sample) -> None:
-    """Past the last observation that keeps a weight, the trend is only an extrapolation."""
+    """Say where the first or last observations lose all weight, so the trend is extrapolated."""
     used = smoother.used
     kept = used & (weights > _LEAST_SHARE * smoother.weighted())
     for end, order in (("first", slice(None)), ("last", slice(None, None, -1))):
@@ -91,8 +91,7 @@ def _report_dropped_ends(smoother: Smoother, weights: Floats, sample: Sample) ->
 def spikes(smoother: Smoother) -> Bools:
     """The observations that robust weights reject, unless they are all that lies between breaks."""
     weights = Reweighting(robust=True).settled(smoother)[0]
-    given = 1.0 if smoother.weights is None else smoother.weights
-    rejected = smoother.used & (weights <= _LEAST_SHARE * given)
+    rejected = smoother.used & (weights <= _LEAST_SHARE * smoother.weighted())
     if (breaks := smoother.breaks) is not None:
         levels, columns = np.broadcast_arrays(breaks.cumsum(axis=0), range(len(weights.T)))
         kept = np.zeros((levels.max() + 1, len(weights.T)), bool)

@@ -12,7 +12,7 @@ from pandas_hp._core.estimable import Estimable, Stored, check_number
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import TO_ESTIMATE, Sample, Screen, Shortcut, WeightRule
 from pandas_hp._core.smoothing import solver
-from pandas_hp._core.smoothing.penalty import Penalty, penalty_of
+from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, Penalty, penalty_of
 from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.spans import usable
@@ -51,6 +51,12 @@ class Smoothness(WeightRule, Screen, Shortcut, Estimable):
     @property
     def is_swept(self) -> bool:
         return self.rule is None and not self.rescales_weights
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether there are several series, all with one given lambda above zero."""
+        lamb = self.lamb
+        return len(lamb) > 1 and lamb[0] >= SMALLEST_LAMBDA and bool((lamb == lamb[0]).all())
 
     def shortest(self, job: Job) -> int:
         return 1 if self.rule is None else TO_ESTIMATE

@@ -19,6 +19,7 @@ _CACHE_LINE = 8
 
 
 def tile_width(values: Floats) -> int:
+    """How many series a kernel filters side by side."""
     rows, columns = values.shape
     return sweeps.WIDE if columns >= 4 and rows <= _LONGEST_TILE else 1
 
@@ -42,12 +43,11 @@ def smooth_into(
     summary, extremes = np.empty((5, columns), np.int64), np.empty((2, columns))
     summary[sweeps.USED] = sweeps.UNDONE
     results = out, summary, extremes
+    is_done = False
     if weights is None and rows >= max(4, min_periods):
         is_done = _smooth_complete(values, lamb, results, cycle, one_sided)
         if one_sided:
             out[: max(min_periods - 1, 0)] = np.nan
-    else:
-        is_done = False
     if not is_done:
         width = tile_width(values)
         weights = _UNWEIGHTED if weights is None else weights
@@ -82,9 +82,16 @@ def scratch_rows(rows: int, width: int) -> Floats:
     return space[skip : skip + rows * width].reshape(rows, width)
 
 
-def smooth(values: Floats, weights: Floats | None, lamb: Floats, *, cycle: bool = False) -> Floats:
+def smooth(
+    values: Floats,
+    weights: Floats | None,
+    lamb: Floats,
+    *,
+    cycle: bool = False,
+    out: Floats | None = None,
+) -> Floats:
     """The trend at every row, a straight line outside the data; or the cycle."""
-    out = np.empty_like(values)
+    out = np.empty_like(values) if out is None else out
     smooth_into(out, values, weights, lamb, cycle=cycle, before=len(out), after=len(out))
     return out
 

@@ -73,8 +73,7 @@ class StiffSystem:
 
         lamb, order, length = smoother.lamb[0], smoother.penalty.order, matrix.shape[1]
         self._kept, self._shock_variance, self._length = kept, min(1 / lamb, 1), length
-        given = 1.0 if smoother.weights is None else smoother.weights
-        weights = np.where(smoother.used, given, 0)[:, 0]
+        weights = smoother.weighted()[:, 0]
         starts = np.flatnonzero(0 if smoother.breaks is None else smoother.breaks)
         rows = sparse.csr_matrix(matrix)[kept]
         touched = np.append(rows.indices, starts)

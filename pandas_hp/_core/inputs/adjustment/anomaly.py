@@ -1,6 +1,6 @@
 """``input="anomaly"``: the series less the mean of each season, such as each calendar month."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -11,8 +11,14 @@ from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, Shortcut
 from pandas_hp._core.smoothing import solver
-from pandas_hp._core.smoothing.calendar_means import CalendarMeans, Seasons, complete_means
-from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA
+from pandas_hp._core.smoothing.calendar_means import (
+    NOT_CONVERGED,
+    CalendarMeans,
+    Seasons,
+    complete_means,
+)
+from pandas_hp._core.smoothing.design import Design
+from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._typing import Bools, Floats, Ints
 
@@ -20,6 +26,8 @@ from pandas_hp._typing import Bools, Floats, Ints
 _MOST_SHARED_SEASONS = 366
 # That matrix costs as much as the means of a few series.
 _FEWEST_SHARING = 16
+# Series with holes are filtered many times, so they go in batches that stay in the cache.
+_HOLED_CELLS = 130_000
 
 
 @dataclass(frozen=True)
@@ -71,27 +79,27 @@ class Anomaly(PeriodicAdjustment, Shortcut):
 
     def _means(self, sample: Sample, work: Floats) -> Floats | None:
         """The (seasons x series) means of a grid at one lambda; None for any other block."""
-        x, job = sample.x, sample.job
-        lamb, (rows, columns) = job.get(Smoothness).lamb, x.shape
-        if columns < _FEWEST_SHARING or not ((lamb >= SMALLEST_LAMBDA) & (lamb == lamb[0])).all():
+        x, smoothness = sample.x, sample.job.get(Smoothness)
+        lamb, (rows, columns) = smoothness.lamb, x.shape
+        if columns < _FEWEST_SHARING or not smoothness.is_shared:
             return None
         span = solver.smooth_into(work, x, None, lamb, cycle=True)
         if rows < sample.needed or span.overflow.any():
             return None
         sample.screen(span)
         seasons = Seasons(self.seasons[0][:, 0])
-        holed = np.flatnonzero((span.observed < rows) & sample.live())
-        if len(holed) == columns:
-            return None
         means = complete_means(x, work, seasons, float(lamb[0]))
-        if holed.size:
-            part = Sample(x[:, holed], replace(job.take(holed, len(holed)), log=np.zeros(1, bool)))
-            seasonal = _with_level(Inputs(part))
-            by_season = np.full((len(means), len(holed)), np.nan)
-            by_season[seasons.numbers] = seasonal
-            means[:, holed] = by_season
-            for column, message in part.findings.doubts.items():
-                sample.findings.doubt(holed[column], *message)
+        holed = np.flatnonzero((span.observed < rows) & sample.live())
+        width = max(_HOLED_CELLS // rows, _FEWEST_SHARING)
+        for start in range(0, len(holed), width):
+            some = holed[start : start + width]
+            data = x[:, some]
+            terms = CalendarMeans.of(seasons, self.periods[0], ~np.isnan(data))
+            fitted, failed = Smoother(data, None, lamb[some], Design(terms)).fit(data)
+            level = seasons.totals(data).sum(axis=0) / span.observed[some]
+            means[:, some] = np.where(terms.kept, terms.centred(fitted) + level, np.nan)
+            for column in some[failed]:
+                sample.findings.doubt(column, NOT_CONVERGED)
         return means
 
 
