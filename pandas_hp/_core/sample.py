@@ -18,6 +18,7 @@ _WEIGHT_RANGE = 1e-60, 1e60
 
 
 def to_filtered_units(values: Floats, log: Bools) -> Floats:
+    """100 ln(value) in the series where `log` is true, and the value itself in the others."""
     if not log.any():
         return values
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -177,7 +178,7 @@ class Shortcut(Part):
     outlasts_solution = False
 
     def covers(self, job: Job) -> bool:
-        """Whether it can do this job. Use `job.has_only`, so that no new part is ignored."""
+        """Whether it can do this job. Test with `job.has_only`, so that no part is ignored."""
         raise NotImplementedError
 
     def write(self, sample: Sample, cycle: bool, out: Floats) -> bool:

@@ -13,7 +13,7 @@ from pandas_hp._typing import Array, Ints
 
 
 def _estimates(run: Run) -> dict[str, Array]:
-    """Both are (regressors x series). Under ``one_sided`` they are those of the last date."""
+    """Coefficients and errors, (regressors x series); under ``one_sided``, at the last date."""
     latest = run.latest()[0]
     solution = as_hp(latest.solve())
     if run.job.has(autocorrelated_errors.AutocorrelatedErrors):

@@ -67,7 +67,7 @@ def extension_length(lamb: float, job: Job, tolerance: float = _CONVERGED) -> in
 
 @dataclass(frozen=True)
 class HodrickPrescott(Filter):
-    """Its lambda is the job's `Smoothness`."""
+    """The HP filter. The job's `Smoothness` holds its lambda."""
 
     name = "decompose"
     is_swept = True
@@ -128,7 +128,8 @@ class HPSolution(Solution):
     """The filter applied with the `estimated` parameters.
 
     Boosting, restrictions and equations are solved at once, since they may rule series out.
-    Otherwise the smoother gives the trend or the cycle when asked.
+    Otherwise the smoother gives the trend or the cycle when asked. `written_out` makes an extension
+    append its forecasts even where their effect has a closed form.
     """
 
     def __init__(self, inputs: Inputs, estimated: Estimated, written_out: bool = False) -> None:
@@ -208,11 +209,10 @@ class HPSolution(Solution):
             equations = [one.within(self.inputs.series) for one in self.job.every(Equation)]
             moved = [one.cropped(-origin, len(data) - origin) for one in equations]
             explained = self._with_explained(np.zeros(data.shape))
+            block = Smoother(data, weights, self.estimated.lamb, None, self.penalty)
             pooled = np.full((2, *data.shape), np.nan)
             for column, fit in self.estimated.equations.items():
-                arrays = data[:, column], None if weights is None else weights[:, column], None
-                system = System(*arrays, moved, column, self.penalty, explained[:, column])
-                pooled[:, :, column] = system.pooled(fit)
+                pooled[:, :, column] = System(block, explained, moved, column).pooled(fit)
             data, weights = pooled
         return Smoother(data, weights, self.estimated.lamb, self._padded(design), self.penalty)
 
@@ -301,13 +301,14 @@ class HPSolution(Solution):
 
     @lazy
     def _relative_shares(self) -> Floats | None:
-        """The factor in each weight that is a length of time and no precision, over its mean."""
+        """The time that each observation stands for, over its mean, if the weights include it."""
         if (shares := self.penalty.time_shares(self.signal.values, self.job.weights)) is None:
             return None
         return shares * (shares > 0).sum(axis=0) / shares.sum(axis=0).clip(min=1e-300)
 
     @lazy
     def has_errors(self) -> Bools:
+        """The series with enough observations for standard errors."""
         smoother = self.observed_smoother
         enough = smoother.used.sum(axis=0) > self.penalty.order + smoother.term_counts
         return self.sample.live() & enough
@@ -326,7 +327,7 @@ class HPSolution(Solution):
 
     @lazy
     def _white_variances(self) -> Floats:
-        """`scaled_variances`, corrected for weights that are lengths of time and no precisions."""
+        """`scaled_variances`, corrected for the part of each weight that is a length of time."""
         shares, columns = self._relative_shares, np.flatnonzero(self.has_errors)
         if shares is None or not columns.size:
             return self.scaled_variances
@@ -360,17 +361,14 @@ class HPSolution(Solution):
 
     def optional_field(self, name: str) -> Floats:
         if name == "explained":
-            regressors = self.inputs.terms.regressors
-            is_missing = np.isnan(self.inputs.series) | (
-                regressors is not None and regressors.missing
-            )
-            return np.where(is_missing, np.nan, self.inputs.explained)
+            inputs, regressors = self.inputs, self.inputs.terms.regressors
+            is_missing = regressors is not None and regressors.missing
+            return np.where(np.isnan(inputs.series) | is_missing, np.nan, inputs.explained)
         if name == "weights":
             weights = 1.0 if self.weights is None else self.on_data_rows(self.weights)
             unit = self.job.get(Smoothness).weight_unit
-            return np.where(
-                np.isnan(self.sample.x), np.nan, weights * (1 if unit is None else unit)
-            )
+            weights = weights if unit is None else weights * unit
+            return np.where(np.isnan(self.sample.x), np.nan, weights)
         variance = self._white_variances[1 if name == "growth_se" else 0]
         errors = self.on_data_rows(np.sqrt(variance.T * self.noise))
         return errors if name == "trend_se" else self.rate(errors)

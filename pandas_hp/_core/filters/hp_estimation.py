@@ -29,7 +29,7 @@ _ROUNDS_WITHOUT_SPIKES = 2
 class Estimated(NamedTuple):
     """The parameters with which the HP filter is applied to a block."""
 
-    lamb: Floats  # as the solver gets it
+    lamb: Floats  # never NaN, and large enough to divide by where that is needed
     equations: dict[int, EquationFit]  # by column
     noise: Floats | None  # the cycle's scaled variance, if soft restrictions need it
 
@@ -56,7 +56,7 @@ def lambdas(inputs: Inputs) -> Floats:
 
 
 class Evidence:
-    """The likelihood of a block's observed dates. No forecast informs an estimate."""
+    """Estimates a block's parameters from its observed dates alone, never from forecasts."""
 
     def __init__(self, inputs: Inputs) -> None:
         sample, job = inputs.sample, inputs.job
@@ -81,6 +81,7 @@ class Evidence:
         )
 
     def _estimable(self, criteria: Criteria) -> Ints:
+        """The series whose lambda can be estimated. The report says why the others' cannot."""
         unknown = np.isnan(self._given)
         for column in np.flatnonzero(self._sample.live() & unknown & (criteria.freedom < 2)):
             self._sample.too_short(
@@ -95,7 +96,7 @@ class Evidence:
 
     @lazy
     def _criteria(self) -> tuple[Criteria, Ints]:
-        """What the rule maximises, and the series for which it can. Spikes do not count."""
+        """The rule's criterion, without any spikes, and the series that have an estimate."""
         assert self._rule
         smoother, envelope = self._smoother, self._reweighting.envelope
         criteria = criteria_for(smoother, self._rule, envelope)
@@ -120,21 +121,9 @@ class Evidence:
         return criteria.peak(columns, self._grid) if columns.size else None
 
     def _each_system(self, work: Callable[[int, System], Result]) -> Iterator[tuple[int, Result]]:
-        job, all_breaks = self._job, self._smoother.breaks
-        for column in map(int, np.flatnonzero(self._sample.live())):
-            weights = None if job.weights is None else job.weights[:, column]
-            breaks = None if all_breaks is None else all_breaks[:, column]
-            explained = np.broadcast_to(self._explained, self._signal.shape)[:, column]
+        for column in np.flatnonzero(self._sample.live()).tolist():
             try:
-                system = System(
-                    self._signal[:, column],
-                    weights,
-                    breaks,
-                    self._equations,
-                    column,
-                    self._penalty,
-                    explained,
-                )
+                system = System(self._smoother, self._explained, self._equations, column)
                 if shortage := system.shortage():
                     self._findings.short[column] = (shortage,)
                 else:
@@ -212,6 +201,7 @@ class Evidence:
         return parameter_table(self._equations, fits, len(self._given), as_filtered)
 
     def details(self) -> dict[str, Array]:
+        """The table of ``estimate_lambda(details=True)``."""
         lamb = self.lamb
         bounds = np.full((2, len(lamb)), np.nan)
         if self._equations:
@@ -226,8 +216,7 @@ class Evidence:
                 bounds[:, columns] = np.exp(
                     lambda_search.interval(criteria.criterion, columns, peak)
                 )
-        boundary = np.zeros(len(lamb), bool)
-        boundary[list(self._findings.boundaries)] = True
+        boundary = np.isin(range(len(lamb)), list(self._findings.boundaries))
         numbers = {k: v for k, v in self.parameters(False).items() if v.dtype != object}
         return {**lambda_details(lamb, bounds, noise, loglik, boundary), **numbers}
 

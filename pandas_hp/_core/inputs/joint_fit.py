@@ -1,6 +1,6 @@
-"""Fitting seasons and regressors together with the trend, so that they take none of it.
+"""Fitting seasons and regressors together with the trend, so that they absorb none of it.
 
-Another filter than HP has no lambda, so there the frequency's default is used.
+Filters other than HP have no lambda. For them the trend is the HP trend at the default lambda.
 """
 
 from dataclasses import dataclass, replace
@@ -9,6 +9,7 @@ import numpy as np
 
 from pandas_hp._core.filters.hp import EndWeights, HPSolution
 from pandas_hp._core.filters.hp_estimation import estimate
+from pandas_hp._core.findings import Remark
 from pandas_hp._core.inputs.preparation import (
     FittedTerms,
     Inputs,
@@ -43,7 +44,7 @@ _MOST_SHARED_TERMS = 16
 
 @dataclass(frozen=True)
 class JointFit(TermFitter, Shortcut):
-    """Present in every job that has linear terms. It asks for nothing by itself."""
+    """Estimates the linear terms. Every job with breaks, regressors or fixed seasons has one."""
 
     is_swept = True
     outlasts_solution = True
@@ -74,7 +75,7 @@ class JointFit(TermFitter, Shortcut):
         if asked is not None and regressors is not None:
             columns = replace(regressors.columns, kept=kept.pop())
             regressors = regressors._replace(columns=columns)
-            asked.report_collinear(sample, regressors)
+            asked.report(sample, regressors)
         if harmonics is not None:
             adjustment.note_unresolved(sample, harmonics.kept, kept[-1])
             harmonics = replace(harmonics, kept=kept[-1])
@@ -90,7 +91,7 @@ class JointFit(TermFitter, Shortcut):
         design = Design.of(*terms.means, steps, terms.harmonics, regressors and regressors.free)
         if design is None:
             return FittedTerms(np.zeros((1, 1)))
-        smoother, coefficients = _alternated(inputs, data, design)
+        smoother, coefficients = _fit_terms(inputs, data, design)
         parts = design.split(coefficients)
         seasons = parts if regressors is None else parts[:-1]
         effects = [group.times(part) for group, part in seasons if not isinstance(group, Steps)]
@@ -106,7 +107,7 @@ class JointFit(TermFitter, Shortcut):
         return FittedTerms(seasonal, explained, *known)
 
     def covers(self, job: Job) -> bool:
-        """A few breaks or regressors that all series share."""
+        """Whether the job asks only for a few breaks or regressors that all series share."""
         if job.one_sided or job.weights is not None or not job.has_only(Breaks, Regressors):
             return False
         breaks, regressors = job.find(Breaks), job.find(Regressors)
@@ -153,11 +154,11 @@ def _shared_smoother(sample: Sample) -> Smoother | None:
     return Smoother(one.series, None, lamb[:1], design)
 
 
-def _alternated(inputs: Inputs, data: Floats, design: Design) -> tuple[Smoother, Floats]:
-    """The coefficients, and the smoother that gave them.
+def _fit_terms(inputs: Inputs, data: Floats, design: Design) -> tuple[Smoother, Floats]:
+    """The final smoother, and the coefficients of the design.
 
-    An estimated lambda and robust weights allow for all terms but calendar means. With those, the
-    two are estimated alternately until they converge.
+    The estimators of lambda and of robust weights fit all terms themselves, except calendar means.
+    So those means are estimated alternately with lambda and the weights, until they converge.
     """
     job, sample, penalty = inputs.job, inputs.sample, penalty_of(inputs.job)
     trusted, smoothness = inputs.trusted(data), job.find(Smoothness)
@@ -191,7 +192,8 @@ def _alternated(inputs: Inputs, data: Floats, design: Design) -> tuple[Smoother,
         if not is_moving.any():
             break
     for column in np.flatnonzero(is_moving & (change > _NEARLY_CONVERGED * size)):
-        sample.findings.note(column, f"its calendar means still moved after {_MOST_ROUNDS} fits")
+        remark = Remark(f"its calendar means still moved after {_MOST_ROUNDS} fits")
+        sample.findings.note(column, remark)
     return smoother, coefficients
 
 

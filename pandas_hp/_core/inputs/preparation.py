@@ -27,7 +27,7 @@ class Replacement(Part):
     alters_data = True
 
     def applied(self, sample: Sample, series: Floats) -> Floats:
-        """A new array: `series` may be the user's array."""
+        """The changed series. It must be a new array, since `series` may be the user's."""
         raise NotImplementedError
 
 
@@ -41,20 +41,24 @@ class Adjustment(Part):
     decomposes = False
 
     def before_model(self, inputs: "Inputs") -> Signal:
+        """The series less its regressors, and less any seasons that are found without a model."""
         return Signal(inputs.unexplained)
 
     def through_model(self, modelling: Modelling, before: Ints, after: Ints) -> Signal:
         return modelling.component("series", before, after)
 
     def calendar_means(self, inputs: "Inputs", present: Bools) -> tuple[CalendarMeans, ...]:
-        """Its linear terms. Fixed means stand in for moving seasons while regressors are fitted."""
+        """The seasonal dummies to fit with the trend.
+
+        An adjustment whose seasons move needs them only while regressors are estimated.
+        """
         job = inputs.job
         if self.name == "series" or job.period == 1 or not job.has(Regressors):
             return ()
         return (CalendarMeans.of(Seasons(np.arange(job.rows) % job.period), job.period, present),)
 
     def harmonics(self, sample: Sample, used: Bools) -> Dense | None:
-        """The sines and cosines that it fits with the trend, if any."""
+        """The sines and cosines to fit with the trend, if any."""
         return None
 
     def note_unresolved(self, sample: Sample, tried: Bools, kept: Bools) -> None:
@@ -98,7 +102,7 @@ class Extension(Part):
         return None
 
     def report(self, inputs: "Inputs") -> dict[str, Array]:
-        """Its columns of the report."""
+        """The columns that the extension adds to the report."""
         return {}
 
 
@@ -112,7 +116,7 @@ class LinearTerms(NamedTuple):
 
 class FittedTerms(NamedTuple):
     seasonal: Floats  # the effect of the calendar means or the harmonics
-    explained: Floats = np.zeros((1, 1))  # that of the regressors; zero where one is missing
+    explained: Floats = np.zeros((1, 1))  # the regressors' effect; zero where one is missing
     # Both are (regressors x series), in the user's units, and NaN for a regressor that is left out.
     coefficients: Floats = np.zeros((0, 1))
     means: Floats = np.zeros((0, 1))
@@ -120,7 +124,7 @@ class FittedTerms(NamedTuple):
 
 @dataclass(frozen=True)
 class TermFitter(Part):
-    """The part that estimates `LinearTerms`. It needs the filter, which comes after this module."""
+    """Estimates `LinearTerms`. `JointFit` implements it, since that needs to import the filter."""
 
     def identified(self, inputs: "Inputs") -> LinearTerms:
         raise NotImplementedError
@@ -156,6 +160,7 @@ class Inputs(Remembers):
         return ignored if ignored.any() else None
 
     def trusted(self, values: Floats) -> Floats:
+        """The values, with NaN at the observations of weight zero."""
         return values if self.ignored is None else np.where(self.ignored, np.nan, values)
 
     @lazy
@@ -184,7 +189,7 @@ class Inputs(Remembers):
 
     @property
     def evidence_for_terms(self) -> Floats:
-        """What the linear terms are fitted to. Only calendar means alone use forecasts too."""
+        """The data for the linear terms. Forecasts count only for anomalies without regressors."""
         is_anomaly = adjustment_of(self.job).name == "anomaly" and not self.job.has(Regressors)
         return self.series if is_anomaly else self.observed
 

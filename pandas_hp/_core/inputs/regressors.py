@@ -31,7 +31,7 @@ class ScaledRegressors(NamedTuple):
 
 @dataclass(frozen=True)
 class Regressors(WeightRule, Estimable):
-    """Each is measured from its mean. A date at which one is missing gets weight zero."""
+    """Regressors, each less its mean. A date at which one is missing gets weight zero."""
 
     values: tuple[Floats, ...] = by_date(np.nan)
     names: tuple[str, ...] = ()
@@ -85,7 +85,7 @@ class Regressors(WeightRule, Estimable):
                     sample.caution(column, message)
 
     def scaled(self, observed: Bools) -> ScaledRegressors:
-        """For series that are `observed` at these cells."""
+        """The regressors as design columns, centred on each series' `observed` dates."""
         values = self._stacked()
         known = np.isfinite(values)
         # Centring and scaling first keeps the digits of a regressor that is far from zero.
@@ -107,11 +107,13 @@ class Regressors(WeightRule, Estimable):
         columns = Dense(np.ones((len(values), 1), bool), values, means)
         return ScaledRegressors(columns, offsets, scales, held, missing)
 
-    def report_collinear(self, sample: Sample, scaled: ScaledRegressors) -> None:
-        kept = scaled.columns.kept
-        for row, column in zip(
-            *np.nonzero(~kept & np.isnan(scaled.held) & sample.live()), strict=True
-        ):
+    def report(self, sample: Sample, scaled: ScaledRegressors) -> None:
+        """Warn of the regressors that are left out, and note those that stored estimates lack."""
+        kept, is_free = scaled.columns.kept, np.isnan(scaled.held) & sample.live()
+        for row, column in np.argwhere(kept & is_free) if self.coefficients is not None else ():
+            lacking = f"the estimates lack its regressor {self.names[row]!r}"
+            sample.findings.note(column, f"{lacking}, so that was estimated afresh")
+        for row, column in np.argwhere(~kept & is_free):
             earlier = ", ".join(repr(self.names[at]) for at in np.flatnonzero(kept[:row, column]))
             sample.caution(
                 column,

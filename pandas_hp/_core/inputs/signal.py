@@ -26,7 +26,7 @@ class Signal(NamedTuple):
 
 
 def continued(pattern: Floats, series: Floats, period: int) -> Floats:
-    """A seasonal pattern whose first and last years repeat wherever `series` runs beyond it."""
+    """Repeat a seasonal pattern's first and last period wherever `series` runs beyond it."""
     if not (np.isnan(pattern) & ~np.isnan(series)).any():
         return pattern
     first, last = ends(~np.isnan(pattern))

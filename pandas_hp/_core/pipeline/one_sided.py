@@ -44,9 +44,9 @@ class OneSidedRun(Run):
     def prefixes(
         self, columns: Ints, stops: Ints, data: Floats | None = None, ahead: int = 0
     ) -> tuple[TwoSidedRun, int]:
-        """A run on `columns`, or on `data` in their place, up to `stops`; and its first row.
+        """A run on the series `columns`, each cut off at its row in `stops`; and its first row.
 
-        It has `ahead` more rows after the latest stop, for forecasts.
+        `data` replaces those series' values. `ahead` adds rows after the last stop, for forecasts.
         """
         job = self.job
         starts = np.maximum(stops + 1 - (job.window or job.rows), 0)
@@ -95,7 +95,7 @@ class OneSidedRun(Run):
                     self.findings.note(column, *record[column])
 
     def _replayed(self, name: str) -> dict[str, Floats]:
-        """`name`, and with it the fields that come from the same fits."""
+        """Filter every prefix for the field `name`, and for others that the same fits give."""
         job = self.job
         names: tuple[str, ...] = (name,)
         if FIELDS[name].family == ERRORS:

@@ -19,6 +19,7 @@ def latest_inputs(run: Run) -> Inputs:
 
 
 def smoothness(run: Run) -> dict[str, Array]:
+    """Each series' lambda and cutoff, for the weights as the user gave them."""
     if (filter_ := run.job.find(Filter)) is None:
         return {}
     inputs = latest_inputs(run)

@@ -12,7 +12,7 @@ from pandas_hp._typing import Bools
 
 @dataclass(frozen=True)
 class Breaks(Part):
-    """`marks` is true at the first date of each new level."""
+    """The option ``breaks``. `marks` is true at the first date of each new level."""
 
     # A prefix may know of later breaks, since one outside a series has no effect on it.
     marks: Bools = by_date(False, known_ahead=True)

@@ -56,7 +56,7 @@ class CalendarMeans(Terms):
 
     @classmethod
     def of(cls, seasons: Seasons, period: float, present: Bools) -> Self:
-        """For series that have a value where `present` is true."""
+        """The dummies of series that have a value where `present` is true."""
         counts = seasons.totals(present.astype(float))
         return cls(counts > 0, counts / counts.sum(axis=0).clip(min=1), seasons, period)
 
@@ -80,7 +80,7 @@ class CalendarMeans(Terms):
         return len(self.kept) <= 2 * _HARMONICS_FOR_ERRORS + 1
 
     def for_errors(self) -> Terms:
-        """Few enough columns for an explicit covariance matrix of their coefficients.
+        """The dummies as dense columns, few enough for an explicit covariance matrix.
 
         The trend smooths away all but the slowest patterns. So of very many dummies, only a ramp
         and the first harmonics add to its variance.

@@ -15,9 +15,9 @@ _FLAT = 1e-12
 def solve(
     product: Callable[[Floats], Floats], approximate: Callable[[Floats], Floats], target: Floats
 ) -> tuple[Floats, Bools]:
-    """The x, of about size one, with product(x) = target; and the columns that did not converge.
+    """Solve product(x) = target. Gives x, and the columns that did not converge.
 
-    `approximate` is a rough inverse of `product`.
+    `approximate` is a rough inverse of `product`. The tolerance assumes that x is of size one.
     """
     residual = target.copy()
     solution, direction = np.zeros((2, *target.shape))

@@ -155,7 +155,7 @@ class Design:
         steps = [isinstance(group, Steps) for group in self.groups]
         return np.repeat(steps, np.diff(self._edges, prepend=0))[:, None]
 
-    def shifts(self, coefficients: Floats, order: Order) -> Floats | float:
+    def shifts(self, coefficients: Floats, order: Order = "C") -> Floats | float:
         """The effect of the breaks alone."""
         parts = self.split(coefficients)
         return sum(group.times(part, order) for group, part in parts if isinstance(group, Steps))

@@ -14,7 +14,6 @@ import numpy as np
 from pandas_hp._core.smoothing import lambda_search
 from pandas_hp._core.smoothing.design import Design, Steps
 from pandas_hp._core.smoothing.equations import Equation, EquationFit
-from pandas_hp._core.smoothing.penalty import SECOND_DIFFERENCES, Penalty
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats
@@ -46,48 +45,41 @@ class System:
     """One series and its equations."""
 
     def __init__(
-        self,
-        y: Floats,
-        weights: Floats | None,
-        breaks: Bools | None,
-        equations: Sequence[Equation],
-        column: int,
-        penalty: Penalty = SECOND_DIFFERENCES,
-        explained: Floats | float = 0.0,
+        self, block: Smoother, explained: Floats | float, equations: Sequence[Equation], column: int
     ) -> None:
-        """`explained` is the effect of the filter's regressors: in the cycle, but not in `y`."""
-        self._penalty, self._explained = penalty, explained
+        """The series in this column of a block's data, with its weights, breaks and penalty.
+
+        `explained` is the effect of the filter's regressors: in the cycle, but not in the data.
+        """
+        series, self._penalty = block.take(np.array([column])), block.penalty
+        self._explained = np.broadcast_to(explained, block.data.shape)[:, column]
+        y = series.data[:, 0]
         present = ~np.isnan(y)
-        self._weights = present * (1.0 if weights is None else np.where(present, weights, 0))
+        self._weights = series.weighted()[:, 0]
         self._y = np.where(present, y, 0)
-        self._breaks = None if breaks is None else breaks[:, None]
+        self._breaks = series.breaks
         self._design = Design.of(Steps.at(self._breaks))
         inside = present.cumsum().astype(bool) & present[::-1].cumsum().astype(bool)[::-1]
         self.equations = []
         for number, equation in enumerate(equations, 1):
             terms = np.array([term[:, column] for term in (equation.z, *equation.exog)])
-            seen = ~np.isnan(terms).any(axis=0) & (
-                self._weights > 0 if equation.on_cycle else inside
-            )
+            can_count = self._weights > 0 if equation.on_cycle else inside
+            seen = can_count & ~np.isnan(terms).any(axis=0)
             terms = np.where(seen, terms, 0)
             if np.isinf(terms).any():
                 row = int(np.isinf(terms).any(axis=0).argmax())
                 raise Unfit(f"equation {number} is infinite at ", row, ". Set the value to NaN")
             given = float(equation.weight[column]), float(equation.slope[column])
-            self.equations.append(
-                SeriesEquation(
-                    terms[0], terms[1:], seen, equation.on_cycle, *given, equation.method
-                )
-            )
+            settings = equation.on_cycle, *given, equation.method
+            self.equations.append(SeriesEquation(terms[0], terms[1:], seen, *settings))
         held = [one.coefficients[:, column] for one in equations if one.coefficients is not None]
         self._held = tuple(held) if held and not np.isnan(np.concatenate(held)).any() else None
         self._counts = np.array([equation.seen.sum() for equation in self.equations])
 
     def shortage(self) -> str | None:
         """Why an equation has too few observations, if one has."""
-        for number, (equation, count) in enumerate(
-            zip(self.equations, self._counts, strict=True), 1
-        ):
+        for number, equation in enumerate(self.equations, 1):
+            count = equation.seen.sum()
             unknowns = len(equation.exog) + int(np.isnan([equation.weight, equation.slope]).sum())
             needed = unknowns + 3 if unknowns else 1
             if count < needed:
@@ -132,8 +124,8 @@ class System:
     def _with_exog(self, fit: EquationFit) -> EquationFit:
         """The regressors' coefficients that minimise the objective, which is quadratic in them.
 
-        Pooled like the data, each regressor is a linear term beside the trend. To its cross
-        products there come those of its residuals around the pooled value.
+        Each regressor is pooled as the data are. The normal equations add two cross products: of
+        the pooled values' cycles, and of the residuals around the pooled values.
         """
         if self._held is not None:
             return replace(fit, exog=self._held)
@@ -162,6 +154,7 @@ class System:
         return replace(fit, exog=tuple(np.split(gamma, np.cumsum(sizes)[:-1])))
 
     def pooled(self, fit: EquationFit) -> tuple[Floats, Floats]:
+        """The data and the weights whose plain trend is the multivariate trend."""
         return self._pooled(self._y, self._net(fit), fit)
 
     def evaluated(self, fit: EquationFit) -> EquationFit:
@@ -173,10 +166,7 @@ class System:
         squares, logs = (part.item() for part in smoother.sums_of_squares(smoother.lamb[None]))
         mean = np.nan_to_num(mean)
         within_dates = self._weights @ (self._y - mean) ** 2
-        for alpha, residual in zip(
-            fit.weights, self._residuals(self._y, zs, mean, fit), strict=True
-        ):
-            within_dates += alpha * (residual @ residual)
+        within_dates += fit.weights @ np.square(self._residuals(self._y, zs, mean, fit)).sum(axis=1)
 
         scale = min(smoother.lamb[0], 1)
         informative = fit.weights > 0
@@ -192,14 +182,15 @@ class System:
         return replace(fit, noise=total / scale / freedom, criterion=criterion, loglik=loglik)
 
     @lazy
-    def _alone(self) -> Floats:
+    def _observed(self) -> Floats:
+        """The series' own observations, without those that the equations imply."""
         return np.where(self._weights > 0, self._y, np.nan)
 
     def _regression(
         self, equation: SeriesEquation, lamb: float
     ) -> tuple[float, float, float, Floats]:
-        """An equation on the univariate filter: slope, its error, weight, and z net of exog."""
-        smoother = self._smoother(self._alone, self._weights, lamb)
+        """Regress z on the plain trend or cycle: the slope, its error, weight, and z less exog."""
+        smoother = self._smoother(self._observed, self._weights, lamb)
         trend = smoother.trend(smoother.data)[:, 0]
         cycle = (self._y - trend)[self._weights > 0]
         regressor = self._y - trend if equation.on_cycle else trend
@@ -238,25 +229,25 @@ class System:
         return -first / 4, float(np.nanmean(differences**2)) + 1.5 * first
 
     def moments_lambda(self) -> float:
-        noise, shocks = self._moments(self._alone)
+        noise, shocks = self._moments(self._observed)
         return _positive(noise, "the cycle") / _positive(shocks, "the trend's shocks")
 
     def _by_moments(self, equation: SeriesEquation, lamb: float) -> tuple[SeriesEquation, float]:
-        """The equation with its weight and slope; and the paper's slope, if that is not used."""
+        """The equation with moment estimates; and Dermoune's slope if it is replaced, else NaN."""
         z = np.where(equation.seen, equation.z, np.nan)
         if len(equation.exog):
             z = self._regression(equation, lamb)[3]
-        noise, shocks = self._moments(self._alone)
+        noise, shocks = self._moments(self._observed)
         z_noise, z_shocks = self._moments(z)
         slope, weight, paper_slope = equation.slope, equation.weight, math.nan
         if np.isnan(slope) and equation.on_cycle:
-            differences = self._second_differences(self._alone) * self._second_differences(z)
+            differences = self._second_differences(self._observed) * self._second_differences(z)
             slope = np.nanmean(differences) / (6 * _positive(noise, "the cycle"))
         elif np.isnan(slope):
             square = _positive(z_shocks, "the trend in z") / _positive(shocks, "the trend's shocks")
-            comovement = np.nanmean((self._alone - np.nanmean(self._alone + 0 * z)) * z)
+            comovement = np.nanmean((self._observed - np.nanmean(self._observed + 0 * z)) * z)
             paper_slope = math.copysign(math.sqrt(square), comovement)
-            # An error in the slope is multiplied by the trend's level, so levels estimate it.
+            # An error in the slope is multiplied by the trend's level, so regress on levels.
             slope = self._regression(equation, lamb)[0]
         if np.isnan(weight):
             if equation.on_cycle:

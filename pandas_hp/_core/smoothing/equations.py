@@ -102,23 +102,21 @@ class EquationFit:
     noise: float = math.nan
     criterion: float = math.nan
     loglik: float = math.nan
-    corners: tuple[str, ...] = ()
+    corners: tuple[str, ...] = ()  # in words, the estimates that tend to zero or infinity
     # By equation, the slopes of the moment estimators, which are too noisy to filter with.
     moment_slopes: Mapping[int, float] = field(default_factory=dict)
 
 
 def check_mean_of_cycle(sample: Sample, cycle: Floats) -> None:
-    """Warn where an equation lacks a constant, and the whole trend has shifted to stand in."""
+    """Warn where an equation lacks a constant, and the fit has shifted the whole trend instead."""
     used = usable(cycle + sample.x, sample.job.weights)
     lacks_constant = np.zeros(used.shape[1], bool)
     for equation in sample.job.every(Equation):
         ranges = [np.fmax.reduce(term) - np.fmin.reduce(term) for term in equation.exog]
         lacks_constant |= np.all(np.array(ranges) != 0, axis=0)
     for column in np.flatnonzero(lacks_constant & sample.live() & used.any(axis=0)):
-        values, rounding = (
-            cycle[used[:, column], column],
-            1e-9 * np.nanmax(abs(sample.x[:, column])),
-        )
+        values = cycle[used[:, column], column]
+        rounding = 1e-9 * np.nanmax(abs(sample.x[:, column]))
         if abs(values.mean()) > _OFF_CENTRE * values.std() + rounding:
             sample.caution(
                 column,

@@ -19,7 +19,7 @@ from pandas_hp._typing import Bools, Floats, Ints
 if TYPE_CHECKING:
     from pandas_hp._core.smoothing.general_solver import GeneralSolver
 
-# Breaks, restrictions and equations divide by lambda. This one gives zero's result to 12 digits.
+# Breaks, restrictions and equations divide by lambda. This one equals zero in effect, to 12 digits.
 SMALLEST_LAMBDA = 1e-12
 # The general solver finds the cycle by subtraction, so a smaller lambda would leave it no digits.
 _SMALLEST_GENERAL_LAMBDA = 1e-8
@@ -134,7 +134,7 @@ class Penalty(Screen):
         raise NotImplementedError
 
     def with_cutoff(self, period: Floats | None) -> Self:
-        """The penalty under which this cutoff holds along the whole series."""
+        """The penalty with weights that make this cutoff hold at any spacing of the times."""
         return self
 
     def time_shares(self, values: Floats, weights: Floats | None) -> Floats | None:
@@ -158,7 +158,7 @@ class Penalty(Screen):
         return reach(lamb, tolerance, self.order)
 
     def of_like_cutoff(self, hp_lamb: float) -> float:
-        """The lambda of this order that has the cutoff of a lambda of order 2."""
+        """The lambda that gives this order the cutoff that `hp_lamb` gives order 2."""
         return hp_lamb ** (self.order / 2)
 
     def _since_last(self, used: Bools) -> Floats:
@@ -291,7 +291,7 @@ class UnevenPenalty(Penalty):
             return (period / (2 * np.pi)) ** (2 * self.order)
 
     def cutoffs(self, lamb: Floats, sample: Sample) -> Floats:
-        """Without `cutoff`, they hold at the series' mean density."""
+        """The cutoffs that were asked for, or else those at each series' mean spacing."""
         if self.cutoff is not None:
             return np.array(self.cutoff)
         span = sample.span
@@ -316,7 +316,7 @@ class UnevenPenalty(Penalty):
         return None if self.cutoff is None else np.add(*self._before_and_after(values, weights))
 
     def _before_and_after(self, values: Floats, weights: Floats | None) -> Floats:
-        """The time before each observation that it stands for, and the time after it."""
+        """Each observation stands for some time before it and some after it. Gives both."""
         from pandas_hp._core.smoothing.kernels.time_shares import sharing_kernel
 
         assert self.cutoff is not None

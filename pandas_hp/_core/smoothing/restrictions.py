@@ -78,7 +78,7 @@ class Restrictions(Shortcut):
         return replace(self, targets=np.where(where, np.nan, self.targets))
 
     def cropped(self, start: int, stop: int) -> Self:
-        """Counted from row `start`, without the rules that begin before it."""
+        """The restrictions with rows counted from `start`, without those that begin before it."""
         rules = tuple(r._replace(first=r.first - start, last=r.last - start) for r in self.rules)
         lost = np.array([start > 0 and rule.first < 0 for rule in rules])
         return replace(self, rules=rules)._without_targets(lost[:, None])
@@ -118,12 +118,12 @@ class _System(NamedTuple):
     matrix: Floats  # (restrictions x time)
     responses: Floats  # the covariance of the trend with each restricted value
     slack: Floats  # the scaled variance of each restriction; zero where it is hard
-    precision: Floats  # their joint precision
-    accurate_rank: Ints  # the number of its eigenvalues that are accurate
+    precision: Floats  # the inverse covariance of the restricted values, with the slack
+    accurate_rank: Ints  # how many eigenvalues of that covariance are accurate
 
 
 class Restrictor:
-    """The restrictions of a block whose signal starts `origin` rows before the data."""
+    """Imposes the restrictions on a block whose signal starts `origin` rows before the data."""
 
     def __init__(self, sample: Sample, signal: Floats, origin: int) -> None:
         job = sample.job
@@ -139,9 +139,8 @@ class Restrictor:
         self._active = active[self.kept]
         targets, sds = restrictions.targets[self.kept], restrictions.sds[self.kept]
         self._is_cycle = np.array([rule.kind == CYCLE for rule in self.rules], bool)
-        self._logged = (
-            np.array([rule.kind == TREND for rule in self.rules], bool)[:, None] & job.log
-        )
+        is_level = np.array([rule.kind == TREND for rule in self.rules], bool)
+        self._logged = is_level[:, None] & job.log
         self._check(sample.span.first, targets)
         self._active &= sample.live()
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -196,7 +195,7 @@ class Restrictor:
         return matrix
 
     def _batches(self, smoother: Smoother) -> Iterator[tuple[Ints, Ints]]:
-        """Groups of columns, and those among them to solve: one, if all share their system."""
+        """Batches of columns, each with the columns to solve: only one, if all share a system."""
         columns = np.flatnonzero(self._active.any(axis=0))
         if not columns.size:
             return
@@ -236,14 +235,13 @@ class Restrictor:
         # The pseudo-inverse makes repeats harmless, and leaves a contradiction as a residual.
         inverses = 1 / np.where(eigenvalues > _RANK_TOLERANCE * largest, eigenvalues, np.inf)
         precision = eigenvectors * inverses[:, None] @ eigenvectors.transpose(0, 2, 1) / outer
-        return _System(
-            matrix, responses, slack, precision, (eigenvalues > _STIFF * largest).sum(axis=1)
-        )
+        accurate_rank = (eigenvalues > _STIFF * largest).sum(axis=1)
+        return _System(matrix, responses, slack, precision, accurate_rank)
 
     def _stiff_systems(
         self, system: _System, smoother: Smoother, solved: Ints
     ) -> dict[int, StiffSystem]:
-        """By their place in `solved`, the series whose precision matrix is inaccurate."""
+        """Sparse systems for the series whose `precision` is inaccurate, by place in `solved`."""
         found = {}
         is_doubtful = system.accurate_rank < self._active[:, solved].sum(axis=0)
         for place in np.flatnonzero(is_doubtful & np.isfinite(smoother.lamb[solved])):
@@ -330,7 +328,7 @@ class Restrictor:
 
 
 def _check_size(job: Job, count: int, length: int) -> None:
-    """The options were held to this limit on the data's rows, but an extension adds to those."""
+    """Check the limit on restrictions times periods again, with the rows of an extension."""
     if length > job.rows and (breaks := job.find(Breaks)):
         count += 2 * int(breaks.marks.sum(axis=0).max())
     if length > job.rows and count * length > _limits.RESTRICTION_CELLS:

@@ -137,7 +137,7 @@ class Smoother:
 
     def largest(self, values: Floats) -> Floats:
         """Each series' largest absolute value at its observations."""
-        return np.abs(values).max(axis=0, initial=0, where=self.used)
+        return np.fmax.reduce(np.abs(values) * self.used, axis=0, initial=0)
 
     def plain(self, values: Floats, cycle: bool = False) -> Floats:
         """The trend S y, or the cycle y - S y, as if there were no linear terms."""
@@ -250,7 +250,7 @@ class Smoother:
         # The plain mean of each season is a good start.
         means = self._means[-1]
         totals = means.seasons.totals(self.weighted())
-        start = means.seasons.totals(self.weighted(values))
+        start = means.seasons.totals(values if self.weights is None else self.weighted(values))
         start /= np.where(means.kept & (totals > 0), totals, np.inf)
         anomalies = means.seasons.subtract(values, start)
         size = self.largest(anomalies)

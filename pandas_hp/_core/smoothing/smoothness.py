@@ -23,7 +23,7 @@ USUAL_SHARE = 0.75
 
 
 def typical_weights(values: Floats, weights: Floats) -> Floats:
-    """Each series' usual positive weight if it has one, or else their mean."""
+    """The positive weight that most of a series' observations share, or else the mean weight."""
     used = usable(values, weights) & np.isfinite(weights)
     if not (used & (weights != 1)).any():
         return np.ones(values.shape[1])
@@ -91,7 +91,7 @@ class Smoothness(WeightRule, Screen, Shortcut, Estimable):
             check_number("lambda", stored, 0)
 
     def given(self, sample: Sample) -> Floats:
-        """The lambdas as given. A straight line needs none, since all give it the same trend."""
+        """The lambdas as given. A straight line without one gets inf: any gives the same trend."""
         unset = np.isnan(self.lamb).nonzero()[0]
         if not unset.size:
             return self.lamb
@@ -121,26 +121,23 @@ class Smoothness(WeightRule, Screen, Shortcut, Estimable):
         if sample.job.is_plain:
             self.sweep(sample, sample.x, cycle, out)
             return True
-        write = self._write_one_sided if sample.job.one_sided else self._write_two_sided
-        # A series without a lambda has been ruled out by now.
+        job, penalty, values = sample.job, penalty_of(sample.job), sample.clean
         lamb = self.given(sample)
-        write(sample, np.where(lamb >= 0, lamb, np.inf), cycle, out)
+        # A series without a lambda has been ruled out by now.
+        lamb = np.where(lamb >= 0, lamb, np.inf)
+        if job.one_sided:
+            trend = penalty.one_sided(values, job.weights, lamb)
+            out[:] = values - trend if cycle else trend
+            out[usable(values, job.weights).cumsum(axis=0) < sample.needed] = np.nan
+        else:
+            penalty.refuse_long_gaps(sample, lamb)
+            weights = penalty.weighted(values, job.weights)
+            if reweighting := job.find(Reweighting):
+                smoother = Smoother(values, weights, lamb, None, penalty)
+                weights = reweighting.applied(smoother, sample)
+            penalty.solver.smooth(values, weights, lamb, cycle=cycle, out=out)
         sample.crop(out)
         return True
-
-    def _write_two_sided(self, sample: Sample, lamb: Floats, cycle: bool, out: Floats) -> None:
-        job, penalty, values = sample.job, penalty_of(sample.job), sample.clean
-        penalty.refuse_long_gaps(sample, lamb)
-        weights = penalty.weighted(values, job.weights)
-        if reweighting := job.find(Reweighting):
-            weights = reweighting.applied(Smoother(values, weights, lamb, None, penalty), sample)
-        penalty.solver.smooth(values, weights, lamb, cycle=cycle, out=out)
-
-    def _write_one_sided(self, sample: Sample, lamb: Floats, cycle: bool, out: Floats) -> None:
-        job, penalty, values = sample.job, penalty_of(sample.job), sample.clean
-        trend = penalty.one_sided(values, job.weights, lamb)
-        out[:] = values - trend if cycle else trend
-        out[usable(values, job.weights).cumsum(axis=0) < sample.needed] = np.nan
 
     def sweep(self, sample: Sample, values: Floats, cycle: bool, out: Floats) -> None:
         """Filter `values` instead of the sample's data, and screen the sample in the same pass."""

@@ -20,9 +20,8 @@ from pandas_hp.errors import HPError, LimitError, OptionError
 def as_floats(value: object, option: str) -> Floats:
     try:
         if isinstance(value, pd.Series | pd.DataFrame):
-            return value.astype("Float64" if value.ndim == 1 else float).to_numpy(
-                np.float64, na_value=np.nan
-            )
+            numbers = value.astype("Float64" if value.ndim == 1 else float)
+            return numbers.to_numpy(np.float64, na_value=np.nan)
         return np.asarray(value, np.float64)
     except (TypeError, ValueError) as error:
         raise OptionError(f"{option} must hold numbers: {error}") from None
@@ -60,12 +59,16 @@ def _by_periods(panel: Panel, value: Mapping[Any, Any], option: str, fill: float
 
 
 def side_by_side(panel: Panel, columns: list[Floats], place: Ints | slice, fill: float) -> Floats:
+    """The arrays, padded to one length with `fill` and joined; then the columns at `place`."""
     rows = max(map(len, columns), default=panel.axis.rows)
     return np.hstack([window_of(column, 0, rows, fill) for column in columns])[:, place]
 
 
 def dated_values(panel: Panel, value: Any, option: str, fill: float = np.nan) -> Any:
-    """(calendar rows x series or 1), at least as long as the data. `fill` is for mappings."""
+    """The option as (calendar rows x series or 1), at least as long as the data.
+
+    The dates that a mapping leaves out get `fill`.
+    """
     value = panel.own_part(value, option)
     if not isinstance(value, Mapping) or all(map(pd.api.types.is_scalar, value.values())):
         return _dated(panel, value, option, fill, slice(None))
@@ -107,7 +110,7 @@ def _dated(panel: Panel, value: Any, option: str, fill: float, series: Ints | sl
 
 
 def marked_dates(panel: Panel, value: Any, option: str) -> Bools:
-    """The first row of each given date or period: (calendar rows x series or 1)."""
+    """True at the first row of each given date or period, (calendar rows x series or 1)."""
     value = panel.own_part(value, option, partial=True)
     is_per_series = isinstance(value, Mapping | xr.DataArray) or (
         isinstance(value, pd.Series) and not isinstance(value.index, pd.RangeIndex)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_scalar
 
 from pandas_hp import _limits
 from pandas_hp._core.job import Job
@@ -40,7 +41,7 @@ class SideEquation(NamedTuple):
 
 
 def per_series_numbers(panel: Panel, value: Any, option: str, partial: bool = False) -> Any:
-    """(series or 1) floats; NaN where a series is left out."""
+    """An option as one float for each series, or one for all; NaN for a series left out."""
     items = panel.per_series(value, option, partial)
     if items.dtype.kind in "iuf":
         return items.astype(np.float64, copy=False)
@@ -55,25 +56,12 @@ def per_series_numbers(panel: Panel, value: Any, option: str, partial: bool = Fa
     )
 
 
-def _keyed(values: Any, kind: str) -> Iterator[tuple[Any, Any]]:
-    if isinstance(values, pd.DataFrame):
-        for place, key in enumerate(values.index):
-            yield key, values.iloc[place]
-    elif isinstance(values, Mapping | pd.Series):
-        yield from values.items()
-    else:
-        raise OptionError(
-            f"{kind}= must map dates or periods to values, as in {kind}={{'2020': 1.5}}, "
-            f"not be {values!r}."
-        )
-
-
 def _label(kind: str, key: object) -> str:
     return f"{kind} " + (" to ".join(map(shown, key)) if isinstance(key, tuple) else shown(key))
 
 
 def _sd_for(restriction: Restriction, key: Any) -> Any:
-    """`sd` is a number, one per series, or keyed by date as the values are."""
+    """The sd of the restriction at `key`. It may be given for all, by series or by date."""
     sd = restriction.sd
     if isinstance(sd, pd.DataFrame) and key in sd.index:
         return sd.loc[key]
@@ -83,8 +71,13 @@ def _sd_for(restriction: Restriction, key: Any) -> Any:
 
 
 def _dated_rules(panel: Panel, restriction: Restriction) -> Iterator[tuple[Rule, Any, Any]]:
-    kind = restriction.kind
-    for key, value in _keyed(restriction.values, kind):
+    kind, values = restriction.kind, restriction.values
+    if not isinstance(values, Mapping | pd.Series | pd.DataFrame):
+        raise OptionError(
+            f"{kind}= must map dates or periods to values, as in {kind}={{'2020': 1.5}}, "
+            f"not be {values!r}."
+        )
+    for key, value in values.iterrows() if isinstance(values, pd.DataFrame) else values.items():
         first, last = panel.axis.span_of(key, f"restrict({kind}=)")
         if isinstance(value, pd.Series) and panel.is_single and len(value) == 1:
             value = value.iloc[0] if panel.index[0] == 0 else value
@@ -143,8 +136,8 @@ def _check_count(count: int) -> None:
         raise LimitError(f"{count:,} restrictions are past the limit of {_limits.RESTRICTIONS:,}.")
 
 
-def _stacked(rows: list[Floats]) -> Floats:
-    return np.array(np.broadcast_arrays(*(np.asarray(row).reshape(-1) for row in rows)))
+def _numbers(panel: Panel, value: Any, option: str) -> Floats:
+    return np.asarray(per_series_numbers(panel, value, option, partial=True)).reshape(-1)
 
 
 def _restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restrictions | None:
@@ -153,12 +146,10 @@ def _restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restriction
         read = _dated_rules if restriction.matrix is None else _matrix_rules
         for rule, value, sd in read(panel, restriction):
             name = f"the restriction on {rule.label}"
-            target = np.asarray(per_series_numbers(panel, value, name, partial=True)).reshape(-1)
+            target = _numbers(panel, value, name)
             if np.isnan(target).all():
                 continue
-            sd_of_each = np.asarray(
-                per_series_numbers(panel, sd, f"sd of {name}", partial=True)
-            ).reshape(-1)
+            sd_of_each = _numbers(panel, sd, f"sd of {name}")
             if np.isinf(target).any() or not (np.isnan(target) | (sd_of_each >= 0)).all():
                 raise OptionError(
                     f"{name.capitalize()} needs a finite value, and any sd must be 0 or more."
@@ -170,14 +161,12 @@ def _restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restriction
             _check_count(len(rules))
     if not rules:
         return None
-    if (
-        len(rules) * max(panel.axis.rows, *(rule.last for rule in rules))
-        > _limits.RESTRICTION_CELLS
-    ):
+    periods = max(panel.axis.rows, *(rule.last for rule in rules))
+    if len(rules) * periods > _limits.RESTRICTION_CELLS:
         raise LimitError(
             f"Restrictions times periods is past the limit of {_limits.RESTRICTION_CELLS:,}."
         )
-    return Restrictions(tuple(rules), _stacked(targets), _stacked(sds))
+    return Restrictions(tuple(rules), *(np.array(np.broadcast_arrays(*x)) for x in (targets, sds)))
 
 
 def _name_of(term: object, place: int) -> str:
@@ -196,23 +185,24 @@ def exog_terms(exog: Any) -> tuple[Any, ...]:
         return tuple(exog.data_vars.values())
     if isinstance(exog, np.ndarray) and exog.ndim == 2:
         return tuple(exog.T)
-    if isinstance(exog, list | tuple) and len(exog) < 50:
-        return tuple(exog)
-    return (exog,)
+    if not isinstance(exog, list | tuple):
+        return (exog,)
+    # A list of numbers, or a long list of rows, holds the values of one regressor.
+    is_numbers = len(exog) > 1 and all(is_scalar(x) and not isinstance(x, str) for x in exog)
+    is_rows = len(exog) >= 50 and isinstance(exog[0], list | tuple)
+    return (exog,) if is_numbers or is_rows else tuple(exog)
 
 
 def _terms_for(panel: Panel, term: Any) -> list[tuple[Any, Floats]]:
-    """A mapping may give each series a DataFrame of its own regressors."""
+    """Each regressor in `term`, with its values. A mapping may give each series a DataFrame."""
     frames = list(term.values()) if isinstance(term, Mapping) else []
     if frames and all(isinstance(frame, pd.DataFrame) for frame in frames):
         if len({frame.shape[1] for frame in frames}) > 1:
             raise OptionError("Each series' exog must have the same number of columns.")
+        by_regressor = zip(*map(exog_terms, frames), strict=True)
         return [
-            (
-                frames[0].iloc[:, place],
-                dated_values(panel, {key: one.iloc[:, place] for key, one in term.items()}, "exog"),
-            )
-            for place in range(frames[0].shape[1])
+            (columns[0], dated_values(panel, dict(zip(term, columns, strict=True)), "exog"))
+            for columns in by_regressor
         ]
     return [(term, dated_values(panel, term, "exog"))]
 

@@ -34,7 +34,7 @@ from pandas_hp._options import Options
 from pandas_hp._typing import Array
 from pandas_hp.errors import LimitError, OptionError
 
-# Gives the job with the parts that one option, one method or one chained call adds.
+# A resolver adds the parts of one option, method or chained call to a job.
 Resolver = Callable[[Panel, Options, Job], Job]
 
 _NOT_LOGGED = np.zeros(1, bool)
@@ -82,19 +82,7 @@ def _with_baseline(panel: Panel, options: Options, job: Job) -> Job:
     return job.having(Baseline((rows >= max(first, 0)) & (rows <= last), outside))
 
 
-def _with_extension(panel: Panel, options: Options, job: Job) -> Job:
-    return job.having(EXTENSIONS[options["extend"]])
-
-
-def _with_window(panel: Panel, options: Options, job: Job) -> Job:
-    return job.having(Window(options["window"]))
-
-
-def _with_noise(panel: Panel, options: Options, job: Job) -> Job:
-    return job.having(AutocorrelatedErrors())
-
-
-# Those that may add rows come before those that need to know how many there are.
+# The order matters: options that add rows come before those that use the number of rows.
 RESOLVERS: dict[str, Resolver] = {
     "weights": _with_weights,
     "cutoff": with_relative_weights,
@@ -104,17 +92,17 @@ RESOLVERS: dict[str, Resolver] = {
     "input": with_adjustment,
     "exog": _with_regressors,
     "baseline": _with_baseline,
-    "extend": _with_extension,
-    "window": _with_window,
-    "noise": _with_noise,
+    "extend": lambda panel, options, job: job.having(EXTENSIONS[options["extend"]]),
+    "window": lambda panel, options, job: job.having(Window(options["window"])),
+    "noise": lambda panel, options, job: job.having(AutocorrelatedErrors()),
     "estimates": with_estimates,
 }
 
 
 def build_job(panel: Panel, options: Options, steps: Sequence[Resolver], has_bands: bool) -> Job:
-    """`steps` add the method's filter and what the accessor carries.
+    """The job for a panel. `steps` add the method's filter, and any restrictions and equations.
 
-    With `has_bands`, results may come to need the ARIMA model whatever the options.
+    `has_bands` says that the result offers revision bands, which may need an ARIMA model.
     """
     horizon = options.get("horizon", 0)
     job = Job(

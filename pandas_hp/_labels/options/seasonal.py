@@ -53,6 +53,7 @@ def asked_seasons(options: Options) -> dict[Hashable, int]:
 
 
 def _standard(key: Hashable) -> Hashable:
+    """Spell "1 Year" and the like as "year"."""
     name = key.lower().removeprefix("1 ") if isinstance(key, str) else key
     return name if name in _NAMED else key
 
@@ -65,7 +66,7 @@ def _period(panel: Panel, key: Hashable) -> float:
 
 
 def _phase(panel: Panel, job: Job, key: Hashable) -> Floats:
-    """The cycles of a pattern since the first date, (rows x series or 1)."""
+    """How many cycles of a pattern have passed since the first date, (rows x series or 1)."""
     axis, period = panel.dates if panel.times is not None else panel.axis, _period(panel, key)
     # A tide or any other period in hours runs on regardless of daylight saving.
     is_local = key in ("day", "week")

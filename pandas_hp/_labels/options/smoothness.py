@@ -36,12 +36,8 @@ def _penalty(panel: Panel, options: Options) -> Penalty:
 
 def _cutoffs(panel: Panel, cutoff: object) -> Floats:
     given = np.asarray(panel.per_series(cutoff, "cutoff")).reshape(-1)
-    return np.array(
-        [
-            period_of(panel, one, "cutoff")
-            for one in (given if given.dtype.kind == "m" else given.tolist())
-        ]
-    )
+    items = given if given.dtype.kind == "m" else given.tolist()
+    return np.array([period_of(panel, one, "cutoff") for one in items])
 
 
 def _grid(grid: object, rule: str) -> tuple[float, ...]:

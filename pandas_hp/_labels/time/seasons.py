@@ -12,7 +12,7 @@ from pandas_hp._labels.time.stamps import DAY, ModelMoments, Moments
 from pandas_hp._typing import Floats, Ints
 
 _DAYS_BEFORE_MONTH = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
-# The days of a year, and of its week. A 360-day calendar has no weekdays.
+# Maps the days in a year to the days in a week. A 360-day calendar has no weeks.
 _DAYS = {365.25: 7, 365: 7, 366: 7, 360: 0, 365.25 * 5 / 7: 5, 261: 5, 260: 5, 252: 5, 250: 5}
 
 
@@ -71,7 +71,7 @@ def local_rows(axis: TimeAxis, rows: int) -> Ints:
 
 
 def seasons(axis: TimeAxis, rows: int, by_hour: bool = True) -> Ints:
-    """The quarter, month, composite, week, calendar day or hour of one, numbered from 0."""
+    """Each row's season from 0: its quarter, month, satellite composite, week, day or hour."""
     calendar, stamps, steps = axis.calendar, axis.stamps, np.arange(rows, dtype=np.int64)
     if isinstance(calendar, Restarting):
         return steps % len(calendar.first_days)

@@ -27,12 +27,12 @@ _MOST_SHARED_SEASONS = 366
 # That matrix costs as much as the means of a few series.
 _FEWEST_SHARING = 16
 # Series with holes are filtered many times, so they go in batches that stay in the cache.
-_HOLED_CELLS = 130_000
+_HOLED_CELLS = 260_000
 
 
 @dataclass(frozen=True)
 class Anomaly(PeriodicAdjustment, Shortcut):
-    """`seasons` numbers each row's season in each pattern, alike for all series.
+    """Calendar means. For each pattern, `seasons` gives the season of each row, for all series.
 
     The means are fitted together with the HP trend. They include the series' level, so that the
     anomalies average zero.
@@ -62,7 +62,7 @@ class Anomaly(PeriodicAdjustment, Shortcut):
         if is_simple and (means := self._means(sample, np.empty_like(sample.x))) is not None:
             seasonal = means[self.seasons[0][:, 0]]
         else:
-            seasonal = _with_level(inputs)
+            seasonal = _seasonal_with_level(inputs)
         return Signal(inputs.unexplained - seasonal, 0, seasonal)
 
     def covers(self, job: Job) -> bool:
@@ -78,7 +78,10 @@ class Anomaly(PeriodicAdjustment, Shortcut):
         return True
 
     def _means(self, sample: Sample, work: Floats) -> Floats | None:
-        """The (seasons x series) means of a grid at one lambda; None for any other block."""
+        """The (seasons x series) means of many series at one lambda; None for any other block.
+
+        `work` is scratch space of the data's shape.
+        """
         x, smoothness = sample.x, sample.job.get(Smoothness)
         lamb, (rows, columns) = smoothness.lamb, x.shape
         if columns < _FEWEST_SHARING or not smoothness.is_shared:
@@ -93,7 +96,7 @@ class Anomaly(PeriodicAdjustment, Shortcut):
         width = max(_HOLED_CELLS // rows, _FEWEST_SHARING)
         for start in range(0, len(holed), width):
             some = holed[start : start + width]
-            data = x[:, some]
+            data = np.ascontiguousarray(x[:, some])
             terms = CalendarMeans.of(seasons, self.periods[0], ~np.isnan(data))
             fitted, failed = Smoother(data, None, lamb[some], Design(terms)).fit(data)
             level = seasons.totals(data).sum(axis=0) / span.observed[some]
@@ -103,8 +106,8 @@ class Anomaly(PeriodicAdjustment, Shortcut):
         return means
 
 
-def _with_level(inputs: Inputs) -> Floats:
-    """Each row's calendar mean; NaN in a season without data."""
+def _seasonal_with_level(inputs: Inputs) -> Floats:
+    """Each row's calendar mean, including the series' level; NaN in a season without data."""
     data = inputs.trusted(inputs.evidence_for_terms)
     level = np.nansum(data, axis=0) / (~np.isnan(data)).sum(axis=0).clip(min=1)
     seasonal = inputs.fitted_terms.seasonal + level

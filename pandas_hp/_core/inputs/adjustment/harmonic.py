@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pandas_hp._core.cutting import by_date, by_series
+from pandas_hp._core.findings import Remark
 from pandas_hp._core.inputs.preparation import Adjustment, Inputs
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample
-from pandas_hp._core.smoothing.calendar_means import CalendarMeans
 from pandas_hp._core.smoothing.design import Dense, compact
 from pandas_hp._core.spans import ends
 from pandas_hp._typing import Bools, Floats, Ints
@@ -35,7 +35,7 @@ class Harmonic(Adjustment):
     def working_rows(self, job: Job) -> int:
         return job.rows * (1 + 2 * sum(self.counts))
 
-    def calendar_means(self, inputs: Inputs, present: Bools) -> tuple[CalendarMeans, ...]:
+    def calendar_means(self, inputs: Inputs, present: Bools) -> tuple[()]:
         return ()
 
     def harmonics(self, sample: Sample, used: Bools) -> Dense:
@@ -72,11 +72,8 @@ class Harmonic(Adjustment):
             asked = wanted.sum(axis=0) if self.is_default else len(wanted) * wanted.any(axis=0)
             counts = np.broadcast_to(fitted.sum(axis=0), asked.shape)
             for column in np.flatnonzero(sample.live() & (counts < asked)):
-                sample.findings.note(
-                    column,
-                    f"its dates resolve only {counts[column]} of the {asked[column]} harmonics "
-                    f"of the {name} pattern",
-                )
+                share = f"{counts[column]} of the {asked[column]} harmonics of the {name} pattern"
+                sample.findings.note(column, Remark(f"its dates resolve only {share}"))
 
     def before_model(self, inputs: Inputs) -> Signal:
         seasonal = inputs.fitted_terms.seasonal

@@ -1,4 +1,4 @@
-"""``input="stl"``: seasonal patterns that may drift, through holes too."""
+"""``input="stl"``: seasonal patterns that may drift. The series may have holes."""
 
 import math
 from dataclasses import dataclass
@@ -30,6 +30,7 @@ class Stl(PeriodicAdjustment):
     is_costly = True
 
     def _places(self, rows: int) -> Ints:
+        """Each row's number on the local clock, from 0."""
         if self.local_rows is None:
             return np.arange(rows)
         return self.local_rows[:, 0] - self.local_rows[:, 0].min()
