@@ -21,11 +21,8 @@ from pandas_hp._labels.time.stamps import (
     Months,
     Numbers,
     Stamps,
-    first_day,
-    first_weekday,
     is_model_date,
-    last_day,
-    last_weekday,
+    month_edges,
 )
 from pandas_hp._labels.time.text_dates import Spelling
 from pandas_hp._typing import Array, Ints
@@ -126,15 +123,17 @@ def _shifted_wall(wall: Array, calendar: Calendar, steps: Ints) -> Array:
         if firsts.year.max() > dt.MAXYEAR:
             raise OverflowError
         return np.array([single.rollforward(day).asm8 for day in firsts], "M8[D]") + clock
-    for rule in (first_day, last_day, first_weekday, last_weekday):
-        if (days == rule(months)).all():
-            return rule(wanted) + clock
-    into = (days - first_day(months)).view(np.int64)
+    edges, wanted_edges = month_edges(months), month_edges(wanted)
+    for edge, wanted_edge in zip(edges, wanted_edges, strict=True):
+        if (days == edge).all():
+            return wanted_edge + clock
+    first, last, *_ = wanted_edges
+    into = (days - edges[0]).view(np.int64)
     if len(days) > 3 and not np.ptp(days.view(np.int64) % 7) and not np.ptp(into // 7):
         # All are the same weekday of their month, such as the third Friday.
         mask = np.arange(7) == (days[-1].view(np.int64) + TO_MONDAY) % 7
-        return np.busday_offset(first_day(wanted), into[-1] // 7, "forward", mask) + clock
-    return np.minimum(first_day(wanted) + into[-1].view("m8[D]"), last_day(wanted)) + clock
+        return np.busday_offset(first, into[-1] // 7, "forward", mask) + clock
+    return np.minimum(first + into[-1].view("m8[D]"), last) + clock
 
 
 def _shifted_model_date(recent: pd.Index, calendar: Calendar, steps: int) -> object:

@@ -160,10 +160,9 @@ class Moments(Stamps):
         return self.ticks
 
     def side_of_month(self) -> int:
-        days, months = self.days.view("M8[D]"), self.months.view("M8[M]")
-        if (days <= first_weekday(months)).all():
-            return -1
-        return int((days >= last_weekday(months)).all())
+        days = self.days.view("M8[D]")
+        *_, first_weekday, last_weekday = month_edges(self.months.view("M8[M]"))
+        return -1 if (days <= first_weekday).all() else int((days >= last_weekday).all())
 
 
 class ModelMoments(Moments):
@@ -192,20 +191,11 @@ class ModelMoments(Moments):
         return int(all(date.day == date.daysinmonth for date in self.dates))
 
 
-def first_day(months: Array) -> Array:
-    return months.astype("M8[D]")
-
-
-def last_day(months: Array) -> Array:
-    return first_day(months + np.timedelta64(1, "M")) - np.timedelta64(1, "D")
-
-
-def first_weekday(months: Array) -> Array:
-    return np.busday_offset(first_day(months), 0, roll="forward")
-
-
-def last_weekday(months: Array) -> Array:
-    return np.busday_offset(last_day(months), 0, roll="backward")
+def month_edges(months: Array) -> tuple[Array, Array, Array, Array]:
+    """The first day, the last day, the first weekday and the last weekday of each month."""
+    first = months.astype("M8[D]")
+    last = (months + np.timedelta64(1, "M")).astype("M8[D]") - np.timedelta64(1, "D")
+    return first, last, np.busday_offset(first, 0, "forward"), np.busday_offset(last, 0, "backward")
 
 
 def is_model_date(value: object) -> bool:
