@@ -1,6 +1,5 @@
 """``python -m pandas_hp``."""
 
-import numpy as np
 import pytest
 
 from pandas_hp.__main__ import main
@@ -9,7 +8,7 @@ from tests.oracles import dense_trend, gdp
 
 def test_it_shows_four_calls_and_a_date_where_the_end_mattered(capsys, tmp_path):
     main(["--plot", str(tmp_path / "gaps.png")])
-    shown, y = capsys.readouterr().out, 100 * np.log(gdp())
+    shown, y = capsys.readouterr().out, gdp()
     assert shown.count(">>> gdp.hp.") == 4 and "lambda: 0.53" in shown
     then, extended, now = (line.split()[-1] for line in shown.splitlines()[-5:-2])
     assert then == f"{y['1983Q4'] - dense_trend(y[:'1983Q4'], 1600)[-1]:+.2f}"

@@ -95,6 +95,8 @@ class CodeCheck(Screen, ReplayPart):
         if sample.job.log.any():
             restore_units(extremes := extremes.copy(), sample.job.log)
         for column in may_hold_codes(sample.values, extremes):
+            if column in sample.findings.failures:
+                continue
             values, weights = sample.values[:, column], sample.job.weights
             used = usable(values, None if weights is None else weights[:, column])
             for code in _codes_in(values[used]):

@@ -32,6 +32,8 @@ _NOT_STORED = {*LAYOUT, "errors", "horizon", "min_periods", "noise", "forecasts_
 _NOT_STORED |= {"estimates", "freq", "log", "order", "uneven", "input", "lamb", "cutoff"}
 # These hold data or judgement, which every round changes. Only their presence is stored.
 _DATED = "weights", "breaks", "forecasts", "nowcast", "exog", "restrict", "multivariate"
+# Stored estimates are meant to be used with these added, so only their removal gets a warning.
+_MAY_BE_ADDED = *_DATED, "one_sided", "window"
 
 
 @dataclass(frozen=True)
@@ -120,10 +122,10 @@ def _other_options(options: Options, job: Job) -> dict[str, str]:
     texts = {}
     for name in sorted(made.keys() | given.keys()):
         then, now = (side.get(name, DEFAULTS.get(name)) for side in (made, given))
-        if then != now and name not in _DATED:
-            texts[name] = f"{name}={then!r} (here {now!r})"
-        elif then and not now:
-            texts[name] = f"{name} (here none)"
+        if then != now and (then or name not in _MAY_BE_ADDED):
+            texts[name] = (
+                f"{name} (here none)" if name in _DATED else f"{name}={then!r} (here {now!r})"
+            )
     if "filter" in texts:
         return {"filter": texts["filter"]}
     has_models = any("model" in record for record in estimates._series.values())

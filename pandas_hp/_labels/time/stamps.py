@@ -2,18 +2,15 @@
 
 import copy
 import datetime as dt
-from typing import TYPE_CHECKING, Self
+from typing import Protocol, Self
 
 import numpy as np
+import pandas as pd
 
 from pandas_hp._labels.time.frequency import YEAR
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Ints
 from pandas_hp.errors import DateError
-
-if TYPE_CHECKING:
-    from pandas_hp._labels.time.fields import Packing
-    from pandas_hp._labels.time.text_dates import Spelling
 
 DAY = 86_400_000_000
 # How far from 1970 microseconds, and their differences, fit in 64 bits.
@@ -24,6 +21,12 @@ _FURTHEST_COUNT: dict[np.dtype, int] = {
 _DAYS_IN_YEAR = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
 
 
+class Notation(Protocol):
+    """A way to write dates as text or as packed numbers."""
+
+    def written(self, examples: pd.Index, dates: pd.DatetimeIndex) -> pd.Index: ...
+
+
 class Stamps:
     """The labels that could be read as times, in each unit that a calendar may count in.
 
@@ -31,7 +34,7 @@ class Stamps:
     """
 
     readable: Bools | None = None  # marks these among all the labels; None if all are readable
-    spelling: "Spelling | Packing | None" = None  # how text or numbers were read
+    spelling: Notation | None = None  # how text or numbers were read
     is_guess = False  # if so, labels that fit no calendar are taken as undated, not refused
     absolute: Array  # moments in UTC or timedeltas, in their own resolution
     is_dated = True
