@@ -32,7 +32,7 @@ from pandas_hp._labels.options.resolve import Resolver, build_job, check_job
 from pandas_hp._labels.partition import Partition, Stretches
 from pandas_hp._lazy import lazy
 from pandas_hp._options import LAYOUT, Options
-from pandas_hp._typing import Array, Bools, Ints
+from pandas_hp._typing import Array, Bools, Floats, Ints
 from pandas_hp.errors import DataError, HPError, HPWarning, OptionError
 
 Result = TypeVar("Result")
@@ -252,6 +252,23 @@ class Call:
         )
         jobs, describe = [part.job for part in self.parts], partial(self._meaning, name, None, 0)
         return self.partition.field_at(results, jobs, describe, labels)
+
+    def field_at_times(
+        self, name: str, labels: pd.Index, source_at: Callable[[Panel, Floats], FieldSource]
+    ) -> Any:
+        """A result at other times. `source_at` some times on a panel's axis computes it there."""
+
+        def compute(part: Computation) -> Any:
+            panel = part.panel
+            times = panel.times_of(labels, "trend_at")
+            if times.shape[1] == 1:
+                return part.field(source_at(panel, times[:, 0]), len(labels), panel.dtype)
+            distinct, places = np.unique(times, return_inverse=True)
+            values = part.field(source_at(panel, distinct), len(distinct), panel.dtype)
+            return np.take_along_axis(values, places.reshape(times.shape), axis=0)
+
+        jobs, describe = [part.job for part in self.parts], partial(self._meaning, name, None, 0)
+        return self.partition.field_at(self.each_part(compute), jobs, describe, labels)
 
     def per_series(
         self, work: Callable[[AnyRun], dict[str, Array]], name: str, dtype: Any = float

@@ -90,6 +90,24 @@ class Panel:
         """Pairs of an axis and the series that it dates. All have the row numbers of `dates`."""
         return [(self.dates, slice(None))]
 
+    def span_of(
+        self,
+        key: object,
+        option: str,
+        series: Ints | slice = slice(None),
+        may_be_empty: bool = False,
+    ) -> Ints:
+        """The first and last row of `dates` that a date or period covers, (2 x series or 1)."""
+        return np.array(self.dates.span_of(key, option, may_be_empty))[:, None]
+
+    def times_of(self, labels: pd.Index, option: str) -> Floats:
+        """Where `labels` lie on each series' axis, in its units, (labels x series or 1)."""
+        return (self.dates if self.dates.is_uneven else self.axis).times_of(labels, option)[:, None]
+
+    def dated(self, rows: Ints, values: Array) -> tuple[pd.Index, Array]:
+        """A (`rows` x series) result on labels that are true for every series, and those labels."""
+        return self.axis.labels_at(rows), values
+
     @property
     def times(self) -> Floats | None:
         """The (rows x series or 1) times under ``uneven``; NaN after a series' last row."""

@@ -1,10 +1,11 @@
 """Series and DataFrames, wide or long, as panels."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pandas_hp import _limits
 from pandas_hp._core.findings import message_array
@@ -88,6 +89,41 @@ class _Groups(Panel):
     def date_axes(self) -> Sequence[tuple[TimeAxis, Ints | slice]]:
         axes = [(axis, self._series_of(groups)) for axis, groups in self.rows.group_axes]
         return axes or super().date_axes()
+
+    def _on_each_axis(self, read: Callable[[TimeAxis], ArrayLike], series: Ints | slice) -> Array:
+        """What `read` gives on the axis of each of these series, side by side."""
+        numbers = self.rows.axis_number[np.arange(self.count)[series] // self.width]
+        used, places = np.unique(numbers, return_inverse=True)
+        return np.column_stack([read(self.rows.group_axes[at][0]) for at in used])[:, places]
+
+    def span_of(
+        self,
+        key: object,
+        option: str,
+        series: Ints | slice = slice(None),
+        may_be_empty: bool = False,
+    ) -> Ints:
+        shared = super().span_of(key, option, series, may_be_empty)
+        if not (self.rows.group_axes and self.count):
+            return shared
+        return self._on_each_axis(lambda axis: axis.span_of(key, option, True), series)
+
+    def times_of(self, labels: pd.Index, option: str) -> Floats:
+        if not (self.rows.group_axes and self.count):
+            return super().times_of(labels, option)
+        times = self._on_each_axis(lambda axis: axis.times_of(labels, option), slice(None))
+        return times - self.rows.first_date_row
+
+    def dated(self, rows: Ints, values: Array) -> tuple[pd.Index, Array]:
+        if len({axis.calendar.origin for axis, _ in self.rows.group_axes}) < 2:
+            return super().dated(rows, values)
+        row, column = np.indices(values.shape).reshape(2, -1)
+        codes, labels = pd.factorize(self.labels_at(rows[row], column))
+        self.table.check_size(len(labels) * self.count)
+        spread = np.full((len(labels), self.count), np.nan)
+        spread[codes, column] = values.ravel()
+        order = self.dates.times_of(labels, "to_dataset()").argsort()
+        return labels[order].rename(self.dates.labels.name), spread[order]
 
     def _series_of(self, groups: Ints) -> Ints:
         return (groups[:, None] * self.width + np.arange(self.width)).ravel()
