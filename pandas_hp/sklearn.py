@@ -1,7 +1,7 @@
 """One-sided features for scikit-learn pipelines. This module needs the extra ``sklearn``."""
 
-from collections.abc import Hashable, Sequence
-from typing import Any, Self
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -19,33 +19,79 @@ except ImportError as error:
 
 from pandas_hp._accessor import HPAccessor
 from pandas_hp._checks import one_of
+from pandas_hp._labels.containers.source import Source
 from pandas_hp._labels.time.reading import looks_dated
-from pandas_hp._option_types import (
-    Date,
-    Dates,
-    Duration,
-    Lambda,
-    PerDate,
-    PerSeries,
-    Regressors,
-)
-from pandas_hp._typing import Array, Ints
+from pandas_hp._option_types import Date, Dates, Duration, Lambda, PerDate, PerSeries, Regressors
+from pandas_hp._options import Options
+from pandas_hp._typing import Array, BoostRule, Input, Ints
 from pandas_hp.errors import DateError, OptionError
 
 __all__ = ["HPTransformer"]
 
 _PARTS = "cycle", "trend", "growth"
 _MODEL_INPUTS = "trendcycle", "adjusted", "x11"
-# Fewer undated rows than this may equal the first training rows by chance.
-_RECOGNISABLE_ROWS = 3
+# Unlabelled rows may equal training rows by chance, unless so many of them differ from each other.
+# Chance has one try at the start of the history, and many elsewhere.
+_DISTINCT_AT_START, _DISTINCT_ELSEWHERE = 3, 5
 
 
-def _as_list(labels: object) -> list[Hashable]:
+def _as_list(labels: object) -> list[Any]:
     return [] if labels is None else labels if isinstance(labels, list) else [labels]
 
 
-def _same(one: pd.DataFrame, other: pd.DataFrame) -> bool:
-    return np.array_equal(one.to_numpy(), other.to_numpy(), equal_nan=True)
+def _same(one: Array, other: Array) -> bool:
+    return np.array_equal(one, other, equal_nan=True)
+
+
+def _training_rows(history: pd.DataFrame, table: pd.DataFrame) -> Ints:
+    """The position of each undated row of `table` among the training rows, or -1 if it is new."""
+    old, new = history.to_numpy(), table.to_numpy()
+    steps = np.arange(len(new))
+    # Labels that count from zero say nothing: arrays and reset frames have them too.
+    if history.index.is_unique and not table.index.get_level_values(0).equals(pd.Index(steps)):
+        rows = history.index.get_indexer(table.index)
+        if _same(old[rows[rows >= 0]], new[rows >= 0]):
+            return rows
+    for start in np.flatnonzero(np.isclose(old, new[0], 0, 0, equal_nan=True).all(axis=1)):
+        shared = old[start : start + len(new)]
+        if not _same(shared, new[: len(shared)]):
+            continue
+        needed = _DISTINCT_ELSEWHERE if start else _DISTINCT_AT_START
+        if len(shared) == len(old) or len(pd.DataFrame(shared).drop_duplicates()) >= needed:
+            return np.where(steps < len(shared), start + steps, -1)
+    return np.full(len(new), -1)
+
+
+def _without_later_dates(options: Options, table: pd.DataFrame) -> Options:
+    """The options without the breaks and weights dated after `table`, as an early fold needs."""
+    if options["breaks"] is None and not isinstance(options["weights"], Mapping):
+        return options
+    reading = {name: options[name] for name in ("by", "time", "freq") if options[name] is not None}
+    panel = Source(table, reading | {"uneven": options["uneven"]}, ()).panels[0]
+    series = {*panel.index, *panel.index.to_frame().to_numpy().ravel()}
+
+    def is_later(date: object) -> bool:
+        return panel.dates.span_of(date, "breaks or weights", True)[0] >= panel.dates.rows
+
+    def breaks(given: Any) -> Any:
+        if isinstance(given, Mapping):
+            return {name: breaks(dates) for name, dates in given.items()}
+        if isinstance(given, pd.Series):
+            return given
+        dates = given if pd.api.types.is_list_like(given) else [given]
+        return [date for date in dates if not (pd.isna(date) is True or is_later(date))]
+
+    def weights(given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        return {
+            key: weights(item) for key, item in given.items() if key in series or not is_later(key)
+        }
+
+    return options | {
+        "breaks": breaks(options["breaks"]) or None,
+        "weights": weights(options["weights"]),
+    }
 
 
 class HPTransformer(TransformerMixin, BaseEstimator):
@@ -57,7 +103,8 @@ class HPTransformer(TransformerMixin, BaseEstimator):
     one-sided run over all the data. No value uses a later row.
 
     Rows with dates are placed by date, and replace the history's rows of the same date. Rows
-    without dates are taken to follow the history, unless they are the training rows again.
+    without dates are taken to follow the history, unless they are training rows again: they have
+    the same labels and values, or repeat a run of training rows that is too long for chance.
     ``transform`` changes nothing: pass all the rows since ``fit``, or fit again.
 
     Until a series has enough observations for the options, its trend is the observation itself,
@@ -71,7 +118,7 @@ class HPTransformer(TransformerMixin, BaseEstimator):
         The features made of each column. They are named like "gdp_cycle".
     by, time : label or list of labels
         The columns or index levels that hold the groups and the dates of a long table. They give
-        no features.
+        no features, and nor do columns that `exog` or `weights` name.
 
     The other options are those of :meth:`pandas_hp.HPAccessor.decompose`.
 
@@ -95,10 +142,10 @@ class HPTransformer(TransformerMixin, BaseEstimator):
         log: bool | PerSeries = False,
         window: int | None = None,
         min_periods: int | None = None,
-        extend: str | None = None,
-        endpoints: str = "standard",
-        input: str = "series",
-        seasons: object = None,
+        extend: Literal["ensemble", "arima"] | None = None,
+        endpoints: Literal["standard", "bruchez"] = "standard",
+        input: Input = "series",
+        seasons: Duration | Sequence[Duration] | Mapping[Any, int] | None = None,
         model: object = "auto",
         weights: "PerDate | None" = None,
         breaks: Date | Dates | PerSeries = None,
@@ -107,7 +154,7 @@ class HPTransformer(TransformerMixin, BaseEstimator):
         envelope: float | None = None,
         uneven: bool = False,
         order: int = 2,
-        boost: int | str | None = None,
+        boost: int | BoostRule | None = None,
         smooth: Duration | None = None,
         by: Hashable | list[Hashable] = None,
         time: Hashable | list[Hashable] = None,
@@ -127,19 +174,27 @@ class HPTransformer(TransformerMixin, BaseEstimator):
             raise OptionError(f"parts is empty. Choose from {', '.join(map(repr, _PARTS))}.")
         return [one_of("parts", part, _PARTS) for part in parts]
 
-    def _options(self, **others: object) -> dict[str, Any]:
+    def _options(self, table: pd.DataFrame, **others: object) -> Options:
         options = self.get_params(deep=False) | others
         del options["parts"]
-        return options
+        return _without_later_dates(options, table)
 
-    def _table(self, X: ArrayLike | pd.DataFrame, reset: bool) -> pd.DataFrame:
+    def _is_filtered(self, column: Hashable) -> bool:
+        named = [name for name in [self.weights, *_as_list(self.exog)] if isinstance(name, str)]
+        return column not in [*_as_list(self.by), *_as_list(self.time), *named]
+
+    def _table(self, X: Any, reset: bool) -> pd.DataFrame:
         """The series as float columns, with any groups and dates in the index."""
         X = X.to_frame() if isinstance(X, pd.Series) else X
+        keys = _as_list(self.by) + _as_list(self.time)
         frame = X if isinstance(X, pd.DataFrame) else None
-        if frame is not None:
-            keys = [key for key in _as_list(self.by) + _as_list(self.time) if key in frame.columns]
-            keeps_index = not set(keys) >= set(_as_list(self.time) or [None])
-            frame = frame.set_index(keys, append=keeps_index) if keys else frame
+        if frame is None and hasattr(X, "columns"):  # polars
+            frame = pd.DataFrame({name: np.asarray(X[name]) for name in X.columns})
+        if frame is not None and (keys := [key for key in keys if key in frame.columns]):
+            has_dates = self.time is not None and set(keys) >= set(_as_list(self.time))
+            frame = frame.set_index(keys, append=not has_dates)
+        for name in [] if frame is None else frame.select_dtypes(["datetime", "datetimetz"]):
+            raise DateError(f"The column {name!r} holds dates. Pass time={name!r}, or drop it.")
         values = check_array(
             X if frame is None else frame,
             dtype=np.float64,
@@ -166,13 +221,13 @@ class HPTransformer(TransformerMixin, BaseEstimator):
         has_rule = isinstance(self.lamb, str) or isinstance(self.boost, str)
         has_model = self.extend == "arima" or self.input in _MODEL_INPUTS
         if has_rule or has_model or self.exog is not None:
-            options = self._options(window=None)
+            options = self._options(history, window=None)
             self.estimates_ = HPAccessor(history).decompose(**options).estimates
         return self
 
-    def _with_history(self, table: pd.DataFrame) -> tuple[pd.DataFrame, Ints | slice]:
+    def _with_history(self, table: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
         """The rows to filter, and where those of `table` lie among them."""
-        history, last = self.history_, slice(-len(table), None)
+        history = self.history_
         if (is_dated := self._is_dated(history)) != self._is_dated(table):
             has, lacks = ("training", "new") if is_dated else ("new", "training")
             raise DateError(
@@ -180,45 +235,36 @@ class HPTransformer(TransformerMixin, BaseEstimator):
                 'kind of index; in a pipeline, set_output(transform="pandas") keeps it.'
             )
         if is_dated:
-            return pd.concat([history[~history.index.isin(table.index)], table]), last
-        shared = min(len(table), len(history))
-        if shared >= min(_RECOGNISABLE_ROWS, len(history)):
-            if _same(table.iloc[:shared], history.iloc[:shared]):
-                return table, last
-            rows = history.index.get_indexer_for(table.index)
-            if len(rows) == len(table) and rows.min() >= 0 and _same(table, history.iloc[rows]):
-                return history, rows
-        return pd.concat([history, table]), last
+            data = pd.concat([history[~history.index.isin(table.index)], table])
+            return data, np.arange(len(data) - len(table), len(data))
+        rows = _training_rows(history, table)
+        is_new = rows < 0
+        rows[is_new] = len(history) + np.arange(is_new.sum())
+        data = pd.concat([history, table[is_new]])
+        # Only the order of undated rows counts, and their labels may repeat.
+        groups = [data.index.get_level_values(key) for key in _as_list(self.by)]
+        data = data.reset_index(drop=True)
+        return data.set_index(groups) if groups else data, rows
 
     def transform(self, X: ArrayLike | pd.DataFrame) -> Array:
         """The features of each row of `X`, column by column and within a column part by part."""
         check_is_fitted(self)
         data, rows = self._with_history(self._table(X, reset=False))
-        if not self._is_dated(data):
-            # Only the order of undated rows counts, and their labels may repeat.
-            groups = [data.index.get_level_values(key) for key in _as_list(self.by)]
-            data = (
-                data.reset_index(drop=True).set_index(groups)
-                if groups
-                else data.reset_index(drop=True)
-            )
         options = self._options(
-            one_sided=True, estimates=self.estimates_, min_periods=self.min_periods or 1
+            data, one_sided=True, estimates=self.estimates_, min_periods=self.min_periods or 1
         )
         result = HPAccessor(data).decompose(**options)
-        values = data.to_numpy()
+        is_filtered = list(map(self._is_filtered, data.columns))
+        values = data.to_numpy()[:, is_filtered]
         features = []
         for part in self._parts():
-            feature = getattr(result, part).to_numpy()
+            feature = getattr(result, part).to_numpy()[:, is_filtered]
             early = values if part == "trend" else 0
             features.append(np.where(np.isnan(feature) & ~np.isnan(values), early, feature)[rows])
-        return np.stack(features, axis=-1).reshape(len(features[0]), -1)
+        return np.stack(features, axis=-1).reshape(len(rows), -1)
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Array:
         """Each filtered column's name joined to each part's, like "gdp_cycle"."""
         names = OneToOneFeatureMixin.get_feature_names_out(self, input_features)
-        keys = _as_list(self.by) + _as_list(self.time)
-        return np.array(
-            [f"{name}_{part}" for name in names if name not in keys for part in self._parts()],
-            object,
-        )
+        filtered = filter(self._is_filtered, names)
+        return np.array([f"{name}_{part}" for name in filtered for part in self._parts()], object)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.base import clone
 from sklearn.linear_model import Ridge
@@ -36,8 +37,48 @@ def test_folds_and_single_rows_continue_the_history(shape):
     data, gdp = shape(US), US["gdp"].to_numpy()
     right = [gdp[t] - dense_trend(gdp[: t + 1], 1600)[-1] if t > 1 else 0 for t in range(60)]
     fitted = HPTransformer(1600).fit(data[:40])
-    for rows in (slice(40, 60), slice(40, 41), slice(0, 40), slice(0, 20), slice(0, 60)):
+    for first, stop in [(40, 60), (40, 41), (0, 40), (0, 3), (0, 60), (20, 30), (30, 50)]:
+        rows = slice(first, stop)
         close(fitted.transform(data[rows])[:, 0], right[rows], 1e-7)
+
+
+@pytest.mark.parametrize("shape", [np.asarray, pd.DataFrame])
+def test_a_fold_that_looks_like_the_first_rows_still_follows_the_history(shape):
+    counts = np.r_[np.zeros(5), np.arange(20) % 4, np.zeros(5)]
+    data = shape(counts[:, None])
+    right = [counts[t] - dense_trend(counts[: t + 1], 10)[-1] for t in range(25, 30)]
+    close(HPTransformer(10).fit(data[:25]).transform(data[25:])[:, 0], right)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"breaks": "2007Q1"},
+        {"breaks": {"gdp": ["2001Q1", "2007Q1"]}},
+        {"weights": {"2000": 0, "2008": 0}},
+        {"weights": {"gdp": {"2008": 0}, "investment": {"2000": 0.5}}},
+        {"weights": pd.Series(np.linspace(1, 2, 60), US.index)},
+    ],
+    ids=lambda options: " ".join(options),
+)
+def test_options_may_name_dates_after_a_fold(options):
+    fitted, right = HPTransformer(**options).fit(US[:40]), US.hp.cycle(one_sided=True, **options)
+    close(fitted.transform(US[40:44]), right[40:44])
+    close(fitted.transform(US[40:]), right[40:])
+
+
+def test_columns_that_options_name_give_no_features():
+    data = US.assign(w=1.0)
+    transformer = HPTransformer(exog="investment", weights="w").set_output(transform="pandas")
+    assert transformer.fit_transform(data).columns.tolist() == ["gdp_cycle"]
+
+
+def test_a_column_of_dates():
+    data, right = US.to_timestamp().reset_index(), US.hp.cycle(one_sided=True)
+    with pytest.raises(DateError, match="time='quarter'"):
+        HPTransformer().fit(data)
+    data = pytest.importorskip("polars").from_pandas(data)
+    close(HPTransformer(time="quarter").fit(data[:40]).transform(data[40:]), right[40:])
 
 
 def test_dated_rows_are_placed_by_date():
