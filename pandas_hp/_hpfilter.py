@@ -34,13 +34,12 @@ def _solver() -> ModuleType:
 def _numbers(x: object) -> Floats:
     """`x` as floats, with NaN for missing values."""
     try:
-        if isinstance(x, pd.Series | pd.DataFrame) and x.to_numpy().dtype == object:
-            return x.to_numpy(object, na_value=np.nan).astype(np.float64)
         values = np.asanyarray(x)
-        # Only objects, such as None and Decimal, are converted. Dates would turn into counts.
-        values = values.astype(
-            np.float64, casting="unsafe" if values.dtype == object else "same_kind"
-        )
+        if values.dtype.kind in "mMc":
+            raise TypeError(f"these are {values.dtype}")
+        if values.dtype == object:
+            values = np.where(pd.isna(values), np.nan, values)
+        values = values.astype(np.float64)
         return np.ma.filled(values, np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
     except (TypeError, ValueError) as error:
         raise DataError(

@@ -1,6 +1,6 @@
-"""The two ways to an accessor: the attribute ``.hp`` and the function ``hp``."""
+"""The attribute ``.hp`` and the function ``hp``, for each kind of object."""
 
-from typing import Any, overload
+from typing import Any, NoReturn, Unpack, overload
 
 import pandas as pd
 import xarray as xr
@@ -8,10 +8,46 @@ from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
 from pandas_hp._accessor import Data, HPAccessor
 from pandas_hp._groupby import GroupByAccessor
-from pandas_hp._tree import TreeAccessor
+from pandas_hp._option_types import FilterOptions, Lambda, shows_options
 
 # Older releases of xarray have no DataTree.
 _HAS_TREES = hasattr(xr, "DataTree")
+
+
+class TreeAccessor:
+    """Filters each node as a Dataset. Nodes without time pass through.
+
+    The options are those of :meth:`HPAccessor.trend`. One that is itself a DataTree gives each
+    node the Dataset at the same path.
+    """
+
+    def __init__(self, tree: "xr.DataTree") -> None:
+        self._tree = tree
+
+    @shows_options()
+    def trend(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> "xr.DataTree":
+        """The trend of every variable along time."""
+        return self._filtered("trend", {"lamb": lamb, **options})
+
+    @shows_options()
+    def cycle(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> "xr.DataTree":
+        """The cycle of every variable along time."""
+        return self._filtered("cycle", {"lamb": lamb, **options})
+
+    def _filtered(self, method: str, options: dict[str, Any]) -> "xr.DataTree":
+        # Loaded on first use, which keeps the import of the package short.
+        from pandas_hp._labels.containers.tree import filtered_tree
+
+        def one_node(dataset: xr.Dataset, **node_options: Any) -> xr.Dataset:
+            return getattr(HPAccessor(dataset), method)(**node_options)
+
+        return filtered_tree(self._tree, one_node, options)
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise AttributeError(
+            f"A DataTree's hp has trend() and cycle(), but not {name!r}. For the other methods, "
+            'take one node, as in tree["path"].to_dataset().hp.rate().'
+        )
 
 
 @overload

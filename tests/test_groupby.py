@@ -72,6 +72,27 @@ def test_any_key_gives_what_transform_gives(key):
     assert_series_equal(groups.hp.trend(10, **layout), one_by_one(groups))
 
 
+@pytest.mark.parametrize("columns", ["gdp", ["gdp"]])
+def test_a_grouper_with_freq_keeps_shuffled_rows_with_their_keys(columns):
+    keys = [pd.Grouper(key="date", freq="4YS"), "country"]
+    right = one_by_one(TABLE.groupby(keys)["gdp"])[SHUFFLED.index]
+    for table in (SHUFFLED, SHUFFLED.set_axis([0] * 144)):
+        trend = table.groupby(keys)[columns].hp.trend(10, time="date")
+        assert trend.index.equals(table.index)
+        close(pd.DataFrame(trend)["gdp"], right)
+
+
+@pytest.mark.parametrize("freq", [None, "4YS"])
+def test_a_lone_grouper_that_sorts_gives_the_order_of_transform(freq):
+    table = TABLE if freq is None else SHUFFLED[SHUFFLED["country"] == "a"]
+    key = pd.Grouper(key="date" if freq else "country", freq=freq, sort=True)
+    groups = table.groupby(key)["gdp"]
+    assert_series_equal(groups.hp.trend(10, time=table["date"]), one_by_one(groups))
+    if freq:
+        with pytest.raises(OptionError, match="Grouper in a list"):
+            groups.hp.trend(10, time="date")
+
+
 def test_levels_and_a_series():
     indexed = SHUFFLED.set_index(["country", "date"])
     for groups in (indexed.groupby(level=0), indexed.groupby("country")):

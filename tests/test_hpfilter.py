@@ -20,6 +20,7 @@ INPUTS = {
     "list": Y.tolist(),
     "tuple": tuple(Y),
     "integers": Y.astype(int),
+    "numbers as text": Y.astype(str),
     "booleans": Y.mean() < Y,
     "float32": Y.astype("float32"),
     "big-endian": Y.astype(">f8"),
@@ -61,6 +62,7 @@ def test_missing_values_and_several_columns():
     for same in (values, np.ma.masked_invalid(values), frame.astype("Float64")):
         close(hpfilter(same, 10).trend, trend)
     close(hpfilter(pa.array(values[:, 0], from_pandas=True), 10).trend, trend["a"])
+    close(hpfilter(frame["a"].astype("Float64").tolist(), 10).trend, trend["a"])
 
 
 def test_it_serves_groupby_transform():

@@ -59,3 +59,8 @@ def test_errors_name_the_node(tree):
         tree.hp.cycle(log=True)
     with pytest.raises(DataError, match="No node"):
         tree["stations"].hp.cycle(1)
+
+
+def test_other_methods_say_how_to_reach_a_node(tree):
+    with pytest.raises(AttributeError, match=r"not 'rate'.*to_dataset\(\)"):
+        pandas_hp.hp(tree).rate()
