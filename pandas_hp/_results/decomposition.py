@@ -243,8 +243,8 @@ class Decomposition(Result, Generic[Data]):
             first, last = np.array(spans, np.int64).reshape(-1, 2)[which].T
             columns = {
                 "kind": [rules[index].kind for index in which],
-                "first": panel.axis.labels_at(first),
-                "last": panel.axis.labels_at(last),
+                "first": panel.labels_at(first, ids),
+                "last": panel.labels_at(last, ids),
                 **{name: values[which, ids] for name, values in found.items()},
             }
             return ids, {**columns, "moved": columns["after"] - columns["before"]}

@@ -54,9 +54,8 @@ def _as_dataarray(call: Call, source: FieldSource, computation: Computation) -> 
         raise conflict("uneven", "to_dataset()", why)
     axis = panel.axis
     rows = np.append(np.flatnonzero(axis.label_of_row >= 0), axis.rows + np.arange(call.horizon))
-    dates = axis.labels_at(rows)
+    dates, values = panel.dated(rows, computation.field(source, rows))
     dates = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
-    values = computation.field(source, rows)
     time = "time" if dates.name is None else dates.name
     # As an array, zoned dates would become objects.
     coordinate = {time: dates.rename(time) if getattr(dates, "tz", None) else dates.to_numpy()}
