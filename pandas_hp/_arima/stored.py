@@ -1,18 +1,20 @@
 """A fitted model as an `Arima` that leaves nothing to estimate, and as plain values for JSON."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Self
 
-from pandas_hp._arima.calendar import Regressor, column_names, plain_date
+from pandas_hp._arima.calendar import Effects, Regressor, column_names, plain_date
 from pandas_hp._arima.spec import POLYNOMIALS, Arima
 from pandas_hp.errors import HPError, OptionError
 
 _MODEL_KEYS = "order", "seasonal_order", *POLYNOMIALS
 _FOUND_KEYS = "drift", "outliers", "events", "calendar", "effects", "replacement"
 _KEYS = *_MODEL_KEYS, *_FOUND_KEYS, "examined", "given", "named"
+# A model can have only one of these.
+_WEEKS = "weekdays", "workdays"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -80,6 +82,19 @@ class FittedArima(Arima):
         effects = self.calendar or ()
         return replace(
             self, calendar=[e if isinstance(e, str) else newer.get(e.name, e) for e in effects]
+        )
+
+    def with_terms(self, events: Sequence[tuple[Hashable, str]], calendar: Effects) -> Self:
+        """This model, with more of the user's events and calendar effects, to be estimated."""
+        kept = list(self.calendar or ())
+        added = [effect for effect in calendar if effect not in (*kept, "auto")]
+        if any(effect in _WEEKS for effect in added):
+            kept = [effect for effect in kept if effect not in _WEEKS]
+        return replace(
+            self,
+            events=(*(self.events or ()), *events),
+            named=(*self.named, *(date for date, _ in events)),
+            calendar=kept + added,
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Self
 
 from pandas_hp._checks import as_number
 from pandas_hp._core.job import Job, Part
+from pandas_hp._core.sample import Sample
 
 # One series' estimates as JSON holds them: numbers, text, lists and dicts. None if there are none.
 Stored = Any
@@ -39,6 +40,9 @@ class Estimable(Part):
         Numbers that the call gave itself stay. The part's arrays may have one item for all series.
         """
         raise NotImplementedError
+
+    def check_held(self, sample: Sample) -> None:
+        """Record a doubt for each series that its stored parameters plainly do not suit."""
 
     @classmethod
     def check_stored(cls, stored: Stored) -> None:

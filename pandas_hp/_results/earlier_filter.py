@@ -25,6 +25,7 @@ from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.options.resolve import RESOLVERS
+from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._options import LAYOUT, Options
 from pandas_hp._results.alignment import matches
 
@@ -48,6 +49,16 @@ def _is_plain_model(model: object) -> bool:
     if isinstance(model, Arima):
         return all(isinstance(effect, str) for effect in model.calendar or ())
     return model is None or isinstance(model, str | tuple)
+
+
+def _without_lost_events(model: object, axis: TimeAxis) -> object:
+    """The model without the events at dates that the new data lack, which a call would refuse."""
+    if type(model) is not Arima or not model.events:
+        return model
+    spans = ((event, axis.span_of(event[0], "events")) for event in model.events)
+    events = [event for event, (first, last) in spans if last >= 0 and first < axis.rows]
+    # With neither events nor orders, the default would be to seek outliers.
+    return replace(model, events=events, outliers=model.outliers or False)
 
 
 @dataclass(frozen=True)
@@ -76,7 +87,9 @@ class EarlierFilter:
             if not (is_judgement and _is_plain_model(old.get("model"))):
                 taken.append("model")
             elif "model" in old:
-                options["model"] = old["model"]
+                options["model"] = _without_lost_events(
+                    old["model"], self.now.source.panels[0].axis
+                )
         if isinstance(old.get("lamb", old.get("cutoff")), _PER_SERIES):
             # Any lambda will do, since the earlier ones replace it.
             options.pop("cutoff", None)

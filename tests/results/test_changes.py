@@ -9,7 +9,7 @@ import xarray as xr
 
 import pandas_hp
 from pandas_hp import Arima
-from pandas_hp.errors import OptionError
+from pandas_hp.errors import HPWarning, OptionError
 from tests.oracles import close
 
 pytestmark = pytest.mark.filterwarnings("ignore::pandas_hp.errors.BoundaryWarning")
@@ -257,3 +257,26 @@ def test_regressors_gain_dates_and_a_new_one_is_judgement():
     close(changes.new_data, gdp.hp.cycle(log=True, exog=one, estimates=stored) - last.cycle, 1e-8)
     close(changes.judgement[:"2007"], (now.cycle - gdp.hp.cycle(log=True, exog=one))[:"2007"], 1e-8)
     assert changes.reestimation.abs().max() > 0.001
+
+
+def test_only_the_total_is_known_where_the_old_options_fail_on_the_new_data():
+    new = NEW.assign(gdp=NEW["gdp"]["1990":])
+    last, now = NEW[:"2008"].hp.decompose(min_periods=100), new.hp.decompose()
+    with pytest.warns(HPWarning, match="1 series.*'gdp'.*only the total is known"):
+        table = now.changes_since(last).to_frame()
+    close(table["total"], now.cycle - last.cycle, 1e-9)
+    assert table["new_data"].count().tolist() == [0, 116, 116]
+
+
+def test_an_old_event_may_leave_the_sample_and_a_new_one_is_judgement():
+    def run(data, events, **options):
+        model = Arima((1, 1, 0), drift=True, events=events)
+        return data["gdp"].hp.decompose(log=True, extend="arima", model=model, **options)
+
+    last, now = run(US[:"2008"], {"1970Q4": "AO"}), run(NEW, {"2009Q1": "LS"})
+    judged = (now.cycle - run(NEW, None).cycle)[:"2008"]
+    assert judged.abs().max() > 0.01
+    close(now.changes_since(last).judgement[:"2008"], judged, 1e-8)
+    with pytest.warns(HPWarning, match="model="):
+        chained = run(NEW, {"2009Q1": "LS"}, estimates=last.estimates, refit=True)
+    close(chained.changes_since(last).judgement[:"2008"], judged, 1e-4)

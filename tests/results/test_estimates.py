@@ -248,7 +248,7 @@ def test_outliers_keep_their_dates_under_other_labels(labels):
         ({"envelope": 0.9}, {}, "envelope=0.9"),
         ({}, {"smooth": 8}, "smooth=None"),
         ({"extend": "ensemble"}, {"extend": "arima"}, "extend='ensemble'"),
-        ({"lamb": 400}, {"cutoff": "9 years"}, "lamb=400"),
+        ({"lamb": 400}, {"cutoff": "9 years"}, "lamb=400.*from cutoff"),
         ({"breaks": "1975"}, {}, "breaks"),
         (MODIFIED, {**MODIFIED, "model": Arima((1, 1, 0))}, "model="),
     ],
@@ -314,3 +314,29 @@ def test_a_file_keeps_its_mode_and_may_have_any_name(tmp_path, monkeypatch):
     mode = stat.S_IMODE(path.stat().st_mode)
     held.to_json(path)
     assert stat.S_IMODE(path.stat().st_mode) == mode and Estimates.from_json(str(path)) == held
+
+
+@pytest.mark.parametrize("refit", [False, True])
+def test_a_stored_model_gains_the_events_and_regressors_that_a_call_names(refit):
+    gdp, options = US["gdp"], {"log": True, "extend": "arima"}
+    strike = pd.Series(gdp.index.isin(pd.PeriodIndex(["1990Q1", "2006Q2"], freq="Q")), gdp.index)
+    plain = Arima((0, 1, 0), drift=0.8, calendar=["workdays"])
+    wider = Arima((0, 1, 0), drift=0.8, events={"2008Q4": "LS"}, calendar=["weekdays", strike])
+    held = stored(gdp[:"2007"].hp.decompose(**options, model=plain))
+    with pytest.warns(HPWarning, match="gains the events and regressors"):
+        now = gdp.hp.decompose(**options, model=wider, estimates=held, refit=refit)
+    right = gdp.hp.decompose(**options, model=wider)
+    close(now.calendar, right.calendar, 1e-8)
+    assert now.report["outliers"].item() == "LS 2008Q4" and now.model.named == ("2008Q4",)
+    # The next round holds their sizes.
+    assert gdp[:-1].hp.decompose(**options, model=wider, estimates=stored(now)).model == now.model
+
+
+def test_hamiltons_stored_constant_is_doubted_after_a_rebasing():
+    held = stored(US["investment"][:"2005"].hp.hamilton(log=True))
+    assert US["investment"].hp.hamilton(log=True, estimates=held).report["note"].item() == ""
+    # Short prefixes have means of their own, which are no sign of a rebasing.
+    replayed = US["cpi"].hp.hamilton(estimates=stored(US["cpi"].hp.hamilton()), one_sided=True)
+    assert replayed.report["note"].item() == ""
+    with pytest.warns(HPWarning, match="mean of.*refit=True"):
+        (US["investment"] * 1e6).hp.hamilton(log=True, estimates=held)

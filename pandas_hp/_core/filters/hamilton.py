@@ -78,6 +78,25 @@ class Hamilton(Filter, Shortcut, Estimable):
             coefficients[:, column] = record["coefficients"]
         return replace(self, coefficients=coefficients)
 
+    def check_held(self, sample: Sample) -> None:
+        """The constant is in the old units, so a change of base moves the whole cycle."""
+        if self.coefficients is None or sample.is_prefix or not sample.job.rows:
+            return
+        cycle = np.ma.masked_invalid(
+            sample.clean - self._predicted(sample.clean, self.coefficients)
+        )
+        # The errors overlap, so about one in `h` is independent.
+        mean, independent = cycle.mean(axis=0), cycle.count(axis=0) / self.h
+        # Four mean absolute deviations are about three standard deviations.
+        is_off = np.abs(mean) * np.sqrt(independent) > 4 * np.abs(cycle - mean).mean(axis=0)
+        is_off &= np.abs(mean) > 1e-9 * np.fmax.reduce(np.abs(sample.clean), axis=0)
+        for column in np.flatnonzero(np.ma.filled(is_off, False) & (independent >= 5)):
+            sample.findings.doubt(
+                column,
+                f"under the stored coefficients its cycle has a mean of {mean[column]:.3g}. "
+                "If the data have a new base or new units, pass refit=True",
+            )
+
     @classmethod
     def check_stored(cls, stored: Stored) -> None:
         whole("h", checked_table(stored, ("h", "coefficients"))["h"], 1)

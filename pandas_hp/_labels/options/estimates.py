@@ -9,7 +9,7 @@ import numpy as np
 
 from pandas_hp._arima.spec import Arima
 from pandas_hp._core.cutting import by_series
-from pandas_hp._core.estimable import Stored
+from pandas_hp._core.estimable import Estimable, Stored
 from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.inputs.models import ModelChoice
 from pandas_hp._core.job import Job
@@ -20,13 +20,17 @@ from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._estimates import KINDS, Estimates, PlainOptions, Record, Settings
 from pandas_hp._labels.containers.panel import Panel, listed
 from pandas_hp._labels.containers.wording import in_short
-from pandas_hp._labels.options.models import model_choice
+from pandas_hp._labels.options.models import model_choice, with_named_terms
 from pandas_hp._labels.series_keys import records_of
 from pandas_hp._options import DEFAULTS, LAYOUT, Options
 from pandas_hp._typing import Bools
 from pandas_hp.errors import OptionError
 
 _AGAIN = "Pass the same option, or leave estimates out"
+_MODELS_STAY = (
+    " A stored model gains the events and regressors that model= names, and keeps all else: to "
+    "choose the models afresh, leave estimates out."
+)
 # These change no cycle, or are stored in another form.
 _NOT_STORED = {*LAYOUT, "errors", "horizon", "min_periods", "noise", "forecasts_as", "refit"}
 _NOT_STORED |= {"estimates", "freq", "log", "order", "uneven", "input", "lamb", "cutoff"}
@@ -38,7 +42,7 @@ _MAY_BE_ADDED = *_DATED, "one_sided", "window"
 
 @dataclass(frozen=True)
 class _Remarks(Screen):
-    """Tells the report which series the estimates lack, and which options differ from theirs."""
+    """Reports the series that the estimates lack or do not suit, and the options that differ."""
 
     lacking: Bools = by_series()
     # Whether those series have the default lambda, although the others were given theirs.
@@ -57,6 +61,8 @@ class _Remarks(Screen):
                 )
         for column in np.flatnonzero(has_data) if self.other_options else ():
             findings.note(column, f"the estimates were made with {self.other_options}")
+        for part in sample.job.every(Estimable):
+            part.check_held(sample)
 
 
 def _estimates_in(options: Options) -> Estimates:
@@ -122,10 +128,11 @@ def _other_options(options: Options, job: Job) -> dict[str, str]:
     texts = {}
     for name in sorted(made.keys() | given.keys()):
         then, now = (side.get(name, DEFAULTS.get(name)) for side in (made, given))
-        if then != now and (then or name not in _MAY_BE_ADDED):
-            texts[name] = (
-                f"{name} (here none)" if name in _DATED else f"{name}={then!r} (here {now!r})"
-            )
+        if then == now or (name in _MAY_BE_ADDED and not then):
+            continue
+        source = ", from cutoff" if name == "lamb" and "cutoff" in options else ""
+        shown = f"{name}={then!r} (here {now!r}{source})"
+        texts[name] = f"{name} (here none)" if name in _DATED else shown
     if "filter" in texts:
         return {"filter": texts["filter"]}
     has_models = any("model" in record for record in estimates._series.values())
@@ -141,6 +148,7 @@ def estimates_doubts(panels: Sequence[Panel], options: Options, job: Job) -> lis
         doubts.append(
             f"The estimates were made with {', '.join(others.values())}. Repeat the options to "
             "reproduce that result. If the change is meant, store the new result's estimates."
+            + (_MODELS_STAY if "model" in others and job.uses_model else "")
         )
     filled = [panel for panel in panels if panel.count]
     if filled and not any(any(records_of(panel, stored)) for panel in filled):
@@ -220,5 +228,8 @@ def with_estimates(panel: Panel, options: Options, job: Job) -> Job:
         records = [one or shared for one in records]
     # The panels of one call may differ in their restrictions, so only the call warns of those.
     others = [text for name, text in _other_options(options, job).items() if name != "restrict"]
+    asked = job.find(ModelChoice)
     job = holding(panel, job, records, options.get("refit", False))
+    if asked:
+        job = with_named_terms(panel, job, asked)
     return job.having(_Remarks(lacking, bool(lambdas), ", ".join(others)))

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pandas_hp._arima.spec import Arima, as_spec, check_period, is_model
+from pandas_hp._arima.spec import EVENT_KINDS, Arima, as_spec, check_period, is_model
+from pandas_hp._arima.stored import FittedArima
 from pandas_hp._checks import conflict
 from pandas_hp._core.findings import message_array
 from pandas_hp._core.inputs.models import ModelChoice, model_period
 from pandas_hp._core.inputs.preparation import adjustment_of
 from pandas_hp._core.job import Job
 from pandas_hp._labels.containers.panel import Panel
-from pandas_hp._labels.options.model_dates import Placer, trading_months
+from pandas_hp._labels.options.model_dates import Placer, date_of, trading_months
 from pandas_hp._labels.options.periods import frequency_of
 from pandas_hp._options import Options
 from pandas_hp._typing import Array
@@ -53,6 +54,24 @@ def model_choice(panel: Panel, job: Job, specs: Array) -> ModelChoice:
     dated = message_array(placed[id(spec)] for spec in specs)
     has_calendar = any(spec.calendar for spec in specs)
     return ModelChoice(specs, dated, has_calendar=has_calendar, months=trading_months(panel.axis))
+
+
+def with_named_terms(panel: Panel, job: Job, asked: ModelChoice) -> Job:
+    """Add to the job's stored models the events and calendar regressors that `asked` names."""
+    if not any(spec.events or spec.calendar for spec in asked.specs):
+        return job
+    held = job.get(ModelChoice)
+    specs = held.specs.copy()
+    for column, (model, spec, placed) in enumerate(np.broadcast(specs, asked.specs, asked.placed)):
+        if isinstance(model, FittedArima) and not isinstance(spec, FittedArima):
+            known = {(event.row, event.kind) for event in held.placed[column].events}
+            events = [
+                (date_of(panel.axis, event.row), EVENT_KINDS[event.kind - 1])
+                for event in placed.events
+                if (event.row, event.kind) not in known
+            ]
+            specs[column] = model.with_terms(events, spec.calendar or ())
+    return job.having(model_choice(panel, job, specs))
 
 
 def _seasonal_period(panel: Panel, options: Options, specs: Sequence[Arima]) -> int:
