@@ -18,7 +18,7 @@ from pandas_hp._core.smoothing.interpolation import linear_between, variances_at
 from pandas_hp._core.smoothing.variances import trend_variances
 from pandas_hp._core.spans import usable
 from pandas_hp._labels.call import Call
-from pandas_hp._labels.computation import Computation
+from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.time.durations import length_of
 from pandas_hp._results.base import require
 from pandas_hp._typing import Floats
@@ -101,14 +101,13 @@ def trend_at(
         )
     labels = call.source.panels[0].dates.labels_like(times, "trend_at")
 
-    def source_for(computation: Computation) -> FieldSource:
-        panel = computation.panel
+    def source_at(panel: Panel, found: Floats) -> FieldSource:
         axis = panel.dates if panel.dates.is_uneven else panel.axis
-        found = axis.times_of(labels, "trend_at")
         first, last = (0, axis.rows) if axis.times is None else axis.times[[0, -1]]
-        if (too_far := np.abs(found - first) > _FURTHEST * ((last - first) or np.inf)).any():
+        if (np.abs(found - first) > _FURTHEST * ((last - first) or np.inf)).any():
+            furthest = labels[np.abs(axis.times_of(labels, "trend_at") - first).argmax()]
             raise LimitError(
-                f"The time {labels[too_far][0]} in trend_at is over {_FURTHEST:,} times the "
+                f"The time {furthest} in trend_at is over {_FURTHEST:,} times the "
                 "record's length from it. Check its units."
             )
         longest = np.inf if max_gap is None else length_of(panel.axis, max_gap, "max_gap")
@@ -116,4 +115,4 @@ def trend_at(
             raise OptionError(f"max_gap must be longer than 0, not {max_gap!r}.")
         return partial(_trend_at, found, of, longest, extrapolate)
 
-    return call.field_at(of, labels, source_for)
+    return call.field_at_times(of, labels, source_at)
