@@ -35,6 +35,16 @@ class ModelDescription:
     aic: float
     bic: float
 
+    @property
+    def coefficients(self) -> dict[str, float]:
+        """By name: ``ar1``, ``ar2``, ``sma1``, ``drift`` and so on."""
+        named = {
+            f"{part}{lag}": value
+            for part in POLYNOMIALS
+            for lag, value in enumerate(getattr(self, part), 1)
+        }
+        return named if self.drift is None else named | {"drift": self.drift}
+
 
 class Outlier(NamedTuple):
     kind: str

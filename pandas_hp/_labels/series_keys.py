@@ -15,7 +15,7 @@ from pandas_hp._labels.containers.panel import Panel, plain
 
 
 def _for_json(label: object) -> object:
-    """Equal labels give equal values, so nothing has to be read back into its own type."""
+    """A label as JSON values. Keys are only compared as text, never turned back into labels."""
     label = plain(label)
     if isinstance(label, tuple):
         return list(map(_for_json, label))

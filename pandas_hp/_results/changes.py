@@ -162,16 +162,17 @@ def _check_comparable(now: Call, before: Call) -> None:
         raise conflict("one_sided", "changes_since()", why)
 
 
-def _field(call: Call, name: str, target: Call, panel: Panel, job: Job) -> Array:
+def _on_panel(call: Call, name: str, target: Call, panel: Panel, job: Job) -> Array:
+    """A field of `call`, on the dates and series of one of the panels of `target`."""
     return in_shape_of(panel, aligned(call, name, target, panel, job.rows))
 
 
 def _with_cycles(
     calls: list[Call], before: Call, now: Call, panel: Panel, options: Options, job: Job
 ) -> Job:
-    cycles = {call: _field(call, "cycle", now, panel, job) for call in dict.fromkeys(calls)}
+    cycles = {call: _on_panel(call, "cycle", now, panel, job) for call in dict.fromkeys(calls)}
     found = Cycles(
-        tuple(map(cycles.__getitem__, calls)), _field(before, "observed", now, panel, job)
+        tuple(cycles[call] for call in calls), _on_panel(before, "observed", now, panel, job)
     )
     # This job filters nothing, and must not repeat the checks of the data.
     return job.without(ReplayPart).having(found)
@@ -187,9 +188,10 @@ class _Steps:
             self._old_estimates = {one.panel: records_in(one) for one in before.computations}
 
     def _with_old_estimates(self, target: Call, panel: Panel, job: Job) -> Job:
-        for earlier, _, columns in (
-            matches(self._before, target, panel) if self._old_estimates else ()
-        ):
+        if not self._old_estimates:
+            return job
+        for earlier, _, columns in matches(self._before, target, panel):
+            # Column -1, a series that the earlier result lacks, takes the None.
             records = [*self._old_estimates[earlier.panel], None]
             job = holding(panel, job, [records[column] for column in columns], False)
         return job
@@ -200,32 +202,32 @@ class _Steps:
         return self._before.judgement.resolved(panel, options, job)
 
     def _with_new_figures(self, panel: Panel, options: Options, job: Job) -> Job:
-        new = _field(self._now, "observed", self._before, panel, job)
+        new = _on_panel(self._now, "observed", self._before, panel, job)
         return self._with_old_estimates(self._before, panel, job).having(OtherRound(new))
 
     def _with_estimates(
-        self, has_old_forecasts: bool, anew: bool, panel: Panel, options: Options, job: Job
+        self, has_old_forecasts: bool, is_refitted: bool, panel: Panel, options: Options, job: Job
     ) -> Job:
         now = self._now
-        if not anew:
+        if not is_refitted:
             job = self._with_old_estimates(now, panel, job)
         elif "estimates" in now.options:
             records = records_of(panel, now.options["estimates"]._series)
             job = holding(panel, job, records, now.options.get("refit", False))
-        old = _field(self._before, "observed", now, panel, job)
+        old = _on_panel(self._before, "observed", now, panel, job)
         # New estimates suit any base, but an old restriction may state a level.
-        undoes_rebasing = not anew or job.has(Restrictions)
+        undoes_rebasing = not is_refitted or job.has(Restrictions)
         return job.having(OtherRound(old, has_old_forecasts, undoes_rebasing))
 
-    def _on_new_data(self, has_old_forecasts: bool = False, anew: bool = False) -> Call:
+    def _on_new_data(self, has_old_forecasts: bool = False, is_refitted: bool = False) -> Call:
         earlier = EarlierFilter(self._before, self._now, has_old_forecasts)
-        change = partial(self._with_estimates, has_old_forecasts, anew)
-        return self._now.remade(earlier.options(anew), earlier.resolve, change, on_new_dates)
+        change = partial(self._with_estimates, has_old_forecasts, is_refitted)
+        return self._now.remade(earlier.options(is_refitted), earlier.resolve, change, on_new_dates)
 
     def calls(self) -> list[Call]:
-        """In the order of `Cycles`."""
+        """The earlier result, the call after each step, and the new data with the old forecasts."""
         before, now, new_data = self._before, self._now, self._on_new_data()
-        refitted = self._on_new_data(anew=True) if self._old_estimates else new_data
+        refitted = self._on_new_data(is_refitted=True) if self._old_estimates else new_data
         has_forecasts = any(call.job.has(Forecasts) for call in (before, now))
         unchanged = self._on_new_data(has_old_forecasts=True) if has_forecasts else new_data
         revised = before.remade(
@@ -238,7 +240,7 @@ def changes_between(now: Call, before: Call) -> Changes[Any]:
     _check_comparable(now, before)
     calls = _Steps(before, now).calls()
     for step in dict.fromkeys(calls):
-        # The same route through the solver for all, so that equal steps give equal digits.
+        # All take the same route through the solver, so a step that changes nothing is exactly 0.
         step.each(lambda computation: computation.prepare(methodcaller("prepare")))
 
     call = now.varied(partial(_with_cycles, calls, before, now))

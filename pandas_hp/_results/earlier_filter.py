@@ -29,9 +29,11 @@ from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._options import LAYOUT, Options
 from pandas_hp._results.alignment import matches
 
+# These say how the data are read, so they come from the later call.
 _OF_THE_DATA = *LAYOUT, "log", "freq", "uneven", "errors"
 _FORECASTS = "forecasts", "forecasts_as"
 _NOT_REPEATED = *_OF_THE_DATA, *_FORECASTS, "horizon", "model", "estimates", "refit"
+# These options name dates or series, so their parts are moved.
 _MOVED = "weights", "breaks", "baseline", "exog"
 _MOVED_PARTS = Breaks, Baseline, Regressors, TermFitter, Restrictions, Equation
 _PER_SERIES = Mapping, pd.Series, xr.DataArray, xr.Dataset
@@ -73,7 +75,8 @@ class EarlierFilter:
     def _has_new_weights(self) -> bool:
         return all(_are_data(call.options.get("weights")) for call in (self.before, self.now))
 
-    def options(self, estimates_anew: bool) -> Options:
+    def options(self, is_refitted: bool) -> Options:
+        """The earlier options that can be repeated, and the later ones that describe the data."""
         old, new, job = self.before.options, self.now.options, self.before.job
         options = {k: v for k, v in old.items() if k not in (*_NOT_REPEATED, *_MOVED)}
         taken = [*_OF_THE_DATA, "nowcast"] if "nowcast" in old else [*_OF_THE_DATA]
@@ -82,8 +85,8 @@ class EarlierFilter:
         if self._has_new_weights:
             taken.append("weights")
         if job.uses_model:
-            # With stored estimates a call need not repeat its model, so no change can be seen.
-            is_judgement = estimates_anew and "estimates" not in old.keys() | new.keys()
+            # A changed model is judgement, unless stored estimates stand in for model=.
+            is_judgement = is_refitted and "estimates" not in old.keys() | new.keys()
             if not (is_judgement and _is_plain_model(old.get("model"))):
                 taken.append("model")
             elif "model" in old:
@@ -99,6 +102,7 @@ class EarlierFilter:
         return options | {name: new[name] for name in taken if name in new}
 
     def resolve(self, panel: Panel, options: Options, job: Job) -> Job:
+        """Add the earlier filter to a job, and the earlier parts, moved to the panel's labels."""
         assert self.before.method is not None
         job = self.before.method(panel, options, job)
         if (match := next(matches(self.before, self.now, panel), None)) is None:

@@ -1,14 +1,14 @@
 """The fitted ARIMA models."""
 
+from collections.abc import Callable
 from functools import cache, partial
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from pandas_hp import _limits
 from pandas_hp._arima.calendar import Months
-from pandas_hp._arima.spec import POLYNOMIALS
 from pandas_hp._checks import whole
 from pandas_hp._core.findings import message_array
 from pandas_hp._core.inputs.models import TESTS, ModelChoice
@@ -26,7 +26,11 @@ from pandas_hp._results.bands import note_withheld_bands
 from pandas_hp._results.base import Result
 from pandas_hp._typing import Array, Floats, Ints
 
+if TYPE_CHECKING:
+    from pandas_hp._arima.models import Models
+
 Data = TypeVar("Data")
+Item = TypeVar("Item")
 
 
 def fit(run: Run) -> None:
@@ -44,31 +48,14 @@ def _described(name: str, run: Run) -> dict[str, Array]:
     return {name: message_array(value(c) if live[c] else None for c in range(len(live)))}
 
 
-def _coefficients(run: Run, ids: Ints) -> list[tuple[int, dict[str, float]]]:
-    found = []
-    for column in np.flatnonzero(run.sample.live()).tolist():
-        model = run.inputs.modelling.models.describe(column)
-        named = {
-            f"{part}{lag}": value
-            for part in POLYNOMIALS
-            for lag, value in enumerate(getattr(model, part), 1)
-        }
-        found.append((ids[column], named | ({} if model.drift is None else {"drift": model.drift})))
-    return found
+def _per_model(computation: Computation, read: Callable[["Models", int], Item]) -> dict[int, Item]:
+    """What `read` gives for each series that has a model, by the series' number in the panel."""
 
+    def work(run: Run, ids: Ints) -> dict[int, Item]:
+        models, live = run.inputs.modelling.models, np.flatnonzero(run.sample.live()).tolist()
+        return {ids[column]: read(models, column) for column in live}
 
-def _outliers(run: Run, ids: Ints) -> list[tuple[Any, ...]]:
-    live = np.flatnonzero(run.sample.live()).tolist()
-    return [(ids[c], *outlier) for c in live for outlier in run.inputs.modelling.models.outliers(c)]
-
-
-def _regression(run: Run, ids: Ints) -> list[tuple[int, str, float, float]]:
-    models = run.inputs.modelling.models
-    return [
-        (ids[column], name, *estimate)
-        for column in np.flatnonzero(run.sample.live()).tolist()
-        for name, estimate in models.regression(column).items()
-    ]
+    return {at: item for block in computation.collect(work) for at, item in block.items()}
 
 
 def _forecasts(count: int, run: Run) -> Floats:
@@ -118,7 +105,6 @@ def labelled_models(call: Call) -> Any:
 
 def checked_report(call: Call) -> pd.DataFrame:
     """A decomposition's report, with a note where a cycle still holds seasons or trading days."""
-
     from pandas_hp._core.analysis.residual_seasons import note_residual_seasons
 
     def work(months: Months | None, run: Run) -> dict[str, Array]:
@@ -244,7 +230,7 @@ class ArimaFit(Result, Generic[Data]):
         """``ar1``, ``ma1``, ``sma1``, ``drift`` and so on: a Series, or a row per series."""
 
         def table(computation: Computation) -> pd.DataFrame:
-            found = dict(item for block in computation.collect(_coefficients) for item in block)
+            found = _per_model(computation, lambda models, at: models.describe(at).coefficients)
             panel = computation.panel
             return pd.DataFrame([found.get(at, {}) for at in range(panel.count)], panel.index)
 
@@ -256,7 +242,8 @@ class ArimaFit(Result, Generic[Data]):
         """A row per outlier: its date, its kind (AO, TC or LS), its size and its t statistic."""
 
         def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
-            rows = [row for block in computation.collect(_outliers) for row in block]
+            each = _per_model(computation, lambda models, at: models.outliers(at))
+            rows = [(at, *outlier) for at, outliers in each.items() for outlier in outliers]
             found = pd.DataFrame(rows, columns=["id", "kind", "row", "size", "t"])
             ids, at = (found.pop(name).to_numpy(np.int64) for name in ("id", "row"))
             return ids, {"date": dates_at(computation.panel, at, ids), **found}
@@ -271,7 +258,8 @@ class ArimaFit(Result, Generic[Data]):
         """
 
         def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
-            rows = [row for block in computation.collect(_regression) for row in block]
+            each = _per_model(computation, lambda models, at: models.regression(at))
+            rows = [(at, name, *one[name]) for at, one in each.items() for name in one]
             found = pd.DataFrame(rows, columns=["id", "name", "coef", "t"])
             coef, t = found["coef"].astype(float), found["t"].astype(float)
             columns = {"name": found["name"], "coef": coef, "se": coef / t, "t": t}

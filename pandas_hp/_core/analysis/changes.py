@@ -17,7 +17,7 @@ from pandas_hp._typing import Floats
 # These four add up to the total.
 STEPS = "revised_data", "new_data", "reestimation", "judgement"
 PARTS = "total", *STEPS, "forecasts"
-# A median revision of this many times the median deviation from it is a change of base.
+# The base has changed if the median revision is this many times the revisions' median deviation.
 _REBASED = 10
 
 
@@ -45,7 +45,11 @@ class Cycles(ReplayPart):
 
 
 class _Revision:
-    """New figures against old ones, in the filtered units."""
+    """New figures less old ones, in the filtered units.
+
+    `at_first` and `at_last` are the revisions at the first and last date that both have.
+    `rebasing` is the revision that all dates share, if it is to be undone, and else zero.
+    """
 
     def __init__(self, old: Floats, new: Floats, job: Job) -> None:
         self._log = job.log
@@ -103,7 +107,7 @@ def parts_of_change(run: Run) -> dict[str, Floats]:
     """All the `PARTS`, from a run whose job has the `Cycles`."""
     *cycles, with_old_forecasts = run.job.get(Cycles).values
     steps = np.diff(cycles, axis=0)
-    total, whole = steps[0] + steps[1] + steps[2] + steps[3], cycles[-1] - cycles[0]
+    total, whole = steps.sum(axis=0), cycles[-1] - cycles[0]
     is_unexplained = np.isnan(total).all(axis=0) & ~np.isnan(whole).all(axis=0)
     for column in np.flatnonzero(is_unexplained):
         run.findings.doubt(

@@ -23,10 +23,11 @@ def note_residual_seasons(run: Run, months: Months | None) -> None:
     job, penalty = run.job, penalty_of(run.job)
     if not job.rows:
         return
+    # Data finer than months are averaged to months below.
     period = min(12, int(job.per_year or 12))
     years = penalty.positions(job.rows) / penalty.per_year(job)
     years = (years - years[:1]).reshape(job.rows, -1)
-    # Undated rows count as years here, and so are too far apart to show seasons.
+    # The tests need over two years, and over two rows a year. Undated rows count as years.
     if period < 2 or not 2 < np.fmax.reduce(years, axis=None, initial=0) < job.rows / 2:
         return
     # Scaling by the data keeps squares finite, and separates a pattern from rounding error.

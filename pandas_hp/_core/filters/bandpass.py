@@ -39,7 +39,7 @@ class BandPass(Filter, Shortcut):
         return _Waves(self, inputs)
 
     def waves(self, block: Bridged, low: float, high: float, out: Floats) -> Floats:
-        """Fill and return `out`."""
+        """Write the waves with periods from `low` to `high` to `out`, and return it."""
         series = block.values, block.first, block.last
         if not out.size:
             return out

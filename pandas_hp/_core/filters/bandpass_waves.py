@@ -4,16 +4,19 @@ Each function takes (time x series) values with no holes, NaN outside each serie
 waves whose periods lie between `low` and `high` observations.
 """
 
+from functools import partial
+
 import numpy as np
 
+from pandas_hp._compile.jit import kernel
 from pandas_hp._core.contiguous import frozen
-from pandas_hp._core.filters.bandpass_kernel import symmetric_average, unrolled_average
 from pandas_hp._typing import Floats, Ints
 
 # With more lags than this, Fourier transforms are quicker than the plain sum.
 _MOST_SUMMED_LAGS = 100
 _MOST_UNROLLED_LAGS = 12
 _CELLS_IN_CACHE = 2**16
+_BLOCK = 1024
 
 
 def ideal_weights(low: float, high: float, count: int) -> Floats:
@@ -44,13 +47,59 @@ def baxter_king(
     table, target = (x.T, out.T) if by_series else (x, out)
     waves = target if target.flags.c_contiguous else np.empty(table.shape)
     if by_series and lags <= _MOST_UNROLLED_LAGS:
-        unrolled_average(frozen(table).ravel(), tuple(weights[:0:-1]), waves.ravel())
+        _unrolled_average(frozen(table).ravel(), tuple(weights[:0:-1]), waves.ravel())
     else:
         stride = 1 if by_series else x.shape[1]
-        symmetric_average(frozen(table).ravel(), weights, stride, waves.ravel())
+        _symmetric_average(frozen(table).ravel(), weights, stride, waves.ravel())
     if waves is not target:
         target[:] = waves
     out[:lags] = out[-lags:] = np.nan
+
+
+@kernel
+def _symmetric_average(values: Floats, weights: Floats, stride: int, out: Floats) -> None:
+    """Filter flat `values`, whose dates lie `stride` apart, so that either layout runs in SIMD.
+
+    `weights` are those of lags 0 and up, and the symmetric filter's weights add up to zero. Where
+    the lags reach past a series, `out` is meaningless.
+    """
+    lags = len(weights) - 1
+    end = len(values) - lags * stride
+    for start in range(lags * stride, end, _BLOCK):
+        middle, totals = values[start:], out[start : min(start + _BLOCK, end)]
+        for i in range(len(totals)):
+            totals[i] = 0.0
+        # With more than three lags at a time, LLVM no longer vectorises the loop.
+        for a in range(1, lags + 1, 3):
+            b, c = min(a + 1, lags), min(a + 2, lags)
+            wa, wb, wc = weights[a], weights[b] if b > a else 0.0, weights[c] if c > b else 0.0
+            back_a, ahead_a = values[start - a * stride :], values[start + a * stride :]
+            back_b, ahead_b = values[start - b * stride :], values[start + b * stride :]
+            back_c, ahead_c = values[start - c * stride :], values[start + c * stride :]
+            for i in range(len(totals)):
+                twice = 2 * middle[i]
+                totals[i] += (
+                    wa * (back_a[i] + ahead_a[i] - twice)
+                    + wb * (back_b[i] + ahead_b[i] - twice)
+                    + wc * (back_c[i] + ahead_c[i] - twice)
+                )
+
+
+# Only numba's own, slower compiler goes on to vectorise the loop that it has unrolled.
+@partial(kernel, compiler="numba", fastmath={"contract"})
+def _unrolled_average(values: Floats, weights: tuple[float, ...], out: Floats) -> None:
+    """The same for a stride of one and a few lags, in half the time.
+
+    `weights` run from the farthest lag to lag 1. A tuple's length is part of its type, so the loop
+    over them is unrolled.
+    """
+    lags = len(weights)
+    for start in range(len(values) - 2 * lags):
+        twice, total = 2 * values[start + lags], 0.0
+        for at in range(lags):
+            pair = values[start + at] + values[start + 2 * lags - at]
+            total += weights[at] * (pair - twice)
+        out[start + lags] = total
 
 
 def _filter_detrended(x: Floats, first: Ints, last: Ints, weights: Floats, out: Floats) -> None:

@@ -32,7 +32,7 @@ class Bridged:
             )
 
     def blank_holes(self, result: Floats) -> Floats:
-        """In place."""
+        """Set the bridged dates of `result` to NaN, in place, and return it."""
         if self._holes is not None:
             result[self._holes] = np.nan
         return result

@@ -21,10 +21,11 @@ _PERCENT = 30
 
 @dataclass(frozen=True)
 class Forecasts(Replacement):
-    """`values` are for single rows: those where they lie, or if they `follow`, after a series' end.
+    """The user's forecasts, for single rows (`values`) and for longer `periods` (`means`).
 
-    `means`, (periods x series), are the figures for longer `periods`, which a smooth path meets.
-    `kind` is the option ``forecasts_as``.
+    `values` lie on their own rows, or if they `follow`, count from each series' last observation.
+    `means` is (periods x series), and a smooth path meets them. `kind` is ``forecasts_as``, and
+    says whether all these figures are levels, growth rates or totals.
     """
 
     values: Floats = by_date(np.nan)
@@ -65,6 +66,10 @@ class Forecasts(Replacement):
         counts = [last + 1 - first if self.kind == "total" else 1 for first, last in self.periods]
         return np.array(counts)[:, None]
 
+    def _last_rows(self) -> Ints:
+        """The last row of each of the `values`, and then of each of the `means`, as a column."""
+        return np.array([*range(len(self.values)), *(last for _, last in self.periods)])[:, None]
+
     def applied(self, sample: Sample, series: Floats) -> Floats:
         values, means = self._after_the_data(sample)
         if self.is_zero:
@@ -82,7 +87,7 @@ class Forecasts(Replacement):
         values = self.dated_after(last).values
         means = np.zeros((0, count)) if self.means is None else self.means / self._rows_summed()
         figures = np.where(sample.live(), np.vstack([values, means]), np.nan)
-        ends = np.array([*range(len(values)), *(end for _, end in self.periods)])[:, None]
+        ends = self._last_rows()
         superseded = (ends <= last) & ~np.isnan(figures)
         for column in np.flatnonzero(superseded.any(axis=0)):
             latest = int(ends[superseded[:, column]].max())
@@ -93,8 +98,7 @@ class Forecasts(Replacement):
     def _zeros(self, sample: Sample, values: Floats, means: Floats) -> Floats:
         """Zero on the rows that `_path` would fill."""
         rows, is_given = np.arange(len(values))[:, None], ~np.isnan(values)
-        ends = np.array([*range(len(values)), *(end for _, end in self.periods)])[:, None]
-        final = np.where(np.isnan(np.vstack([values, means])), -1, ends).max(axis=0)
+        final = np.where(np.isnan(np.vstack([values, means])), -1, self._last_rows()).max(axis=0)
         is_unbroken = ~np.isnan(means).all(axis=0) | (self.kind == "growth")
         is_filled = is_given | (is_unbroken & (rows > sample.span.last) & (rows <= final))
         return np.where(is_filled, 0.0, np.nan)

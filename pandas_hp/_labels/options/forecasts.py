@@ -31,14 +31,15 @@ class _Dated(NamedTuple):
     means: dict[Period, Floats]
 
 
-def _is_bare(value: object) -> bool:
+def _is_undated(value: object) -> bool:
     return isinstance(value, list | tuple | np.ndarray | Real)
 
 
 def _places(panel: Panel, keys: Iterable[Hashable]) -> Ints:
     """Each series' place among the keys, or -1 if it has no forecasts.
 
-    Keys of other series are passed over only if none is left out: one could be misspelt.
+    A key that names no series is ignored if every series has a key. Otherwise it is an error,
+    since it may be the misspelt name of a series that seems to be left out.
     """
     keys = list(keys)
     try:
@@ -70,14 +71,14 @@ def _with_every_series(panel: Panel, value: Any) -> Any:
 
 def _in_order(panel: Panel, value: Any) -> Floats | None:
     """The forecasts, if they have no dates and so count from each series' end."""
-    if _is_bare(value):
+    if _is_undated(value):
         values = np.atleast_1d(as_floats(value, _OPTION))
         values = values.reshape(len(values), -1 if values.size else 1)
         if values.shape[1] not in (1, panel.count):
             raise OptionError(f"forecasts has {values.shape[1]} columns for {panel.count} series.")
         return values
     is_lists = isinstance(value, Mapping) and any(map(pd.api.types.is_list_like, value.values()))
-    if is_lists and all(map(_is_bare, value.values())):
+    if is_lists and all(map(_is_undated, value.values())):
         columns = [as_floats(item, _OPTION).reshape(-1, 1) for item in value.values()]
         return _by_column(panel, columns, _places(panel, value))
     return None
