@@ -44,18 +44,22 @@ def _by_labels(panel: Panel, value: pd.Series | pd.DataFrame, option: str) -> Fl
     return panel.on_calendar(cells[:, None] if cells.ndim == 1 else cells, rows, option)
 
 
-def _by_periods(panel: Panel, value: Mapping[Any, Any], option: str, fill: float) -> Floats:
-    """A number for each date or period, on the rows of ``panel.dates``."""
-    axis = panel.dates
-    spans = [axis.span_of(key, option) for key in value]
-    furthest = max((last + 1 for _, last in spans), default=0)
+def _by_periods(
+    panel: Panel, value: Mapping[Any, Any], option: str, fill: float, series: Ints | slice
+) -> Floats:
+    """A number for each date or period, as (rows of ``panel.dates`` x series or 1)."""
+    length = panel.dates.rows
+    spans = [panel.span_of(key, option, series) for key in value]
+    furthest = max((int(last.max()) + 1 for _, last in spans), default=0)
     panel.check_reach(furthest, option)
-    column = np.full((max(axis.rows, furthest), 1), fill)
+    table = np.full((max(length, furthest), spans[0].shape[1] if spans else 1), fill)
     for (key, number), (first, last) in zip(value.items(), spans, strict=True):
-        if last < 0 or (first >= axis.rows and not np.isnan(fill)):
+        if last.max() < 0 or (first.min() >= length and not np.isnan(fill)):
             raise OptionError(f"{key!r} in {option} lies outside the data.")
-        column[max(first, 0) : last + 1] = as_floats(number, option)
-    return column
+        rows = np.arange(max(first.min(), 0), last.max() + 1)
+        is_covered = (first <= rows[:, None]) & (rows[:, None] <= last)
+        table[rows] = np.where(is_covered, as_floats(number, option), table[rows])
+    return table
 
 
 def side_by_side(panel: Panel, columns: list[Floats], place: Ints | slice, fill: float) -> Floats:
@@ -88,7 +92,7 @@ def _dated(panel: Panel, value: Any, option: str, fill: float, series: Ints | sl
     if isinstance(value, Real):
         return np.full((panel.axis.rows, 1), float(value))
     if isinstance(value, Mapping):
-        return panel.from_dates(_by_periods(panel, value, option, fill), series)
+        return panel.from_dates(_by_periods(panel, value, option, fill, series), series)
     if isinstance(value, xr.DataArray) and not isinstance(panel, ArrayPanel):
         value = value.copy(data=measurements(value).data).to_pandas()
     try:

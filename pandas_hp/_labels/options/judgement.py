@@ -16,7 +16,7 @@ from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.options.dated import dated_values
 from pandas_hp._labels.time.stamps import shown
 from pandas_hp._options import Options
-from pandas_hp._typing import Floats
+from pandas_hp._typing import Bools, Floats
 from pandas_hp.errors import LimitError, OptionError
 
 
@@ -70,7 +70,11 @@ def _sd_for(restriction: Restriction, key: Any) -> Any:
     return 0.0 if sd is None else sd
 
 
-def _dated_rules(panel: Panel, restriction: Restriction) -> Iterator[tuple[Rule, Any, Any]]:
+# A rule, its target and sd as the user gave them, and the series that it applies to.
+_Given = tuple[Rule, Any, Any, Bools | bool]
+
+
+def _dated_rules(panel: Panel, restriction: Restriction) -> Iterator[_Given]:
     kind, values = restriction.kind, restriction.values
     if not isinstance(values, Mapping | pd.Series | pd.DataFrame):
         raise OptionError(
@@ -78,14 +82,20 @@ def _dated_rules(panel: Panel, restriction: Restriction) -> Iterator[tuple[Rule,
             f"not be {values!r}."
         )
     for key, value in values.iterrows() if isinstance(values, pd.DataFrame) else values.items():
-        first, last = panel.axis.span_of(key, f"restrict({kind}=)")
+        option = f"restrict({kind}=)"
+        if panel.has_own_times:
+            panel.axis.span_of(key, option)  # refuses: a rule needs rows that all series share
+        spans = panel.span_of(key, option).T
         if isinstance(value, pd.Series) and panel.is_single and len(value) == 1:
             value = value.iloc[0] if panel.index[0] == 0 else value
-        rule = Rule(kind, _label(kind, key), first - (kind == GROWTH), last)
-        yield rule, value, _sd_for(restriction, key)
+        # Groups with different year-ends may have the date in different rows.
+        for first, last in dict.fromkeys(map(tuple, spans.tolist())):
+            rule = Rule(kind, _label(kind, key), first - (kind == GROWTH), last)
+            if first <= last:
+                yield rule, value, _sd_for(restriction, key), (spans == (first, last)).all(axis=1)
 
 
-def _matrix_rules(panel: Panel, restriction: Restriction) -> Iterator[tuple[Rule, Any, Any]]:
+def _matrix_rules(panel: Panel, restriction: Restriction) -> Iterator[_Given]:
     from scipy import sparse
 
     matrix, values, sd = restriction.matrix, restriction.values, restriction.sd
@@ -128,7 +138,7 @@ def _matrix_rules(panel: Panel, restriction: Restriction) -> Iterator[tuple[Rule
                 raise OptionError(f"values= has {len(value)} columns for {panel.count} series.")
             value = pd.Series(value, panel.index) if len(value) > 1 else value[0]
         rule = Rule(MATRIX, f"matrix row {number}", first, last, dense)
-        yield rule, value, sd[number] if by_row else 0.0 if sd is None else sd
+        yield rule, value, sd[number] if by_row else 0.0 if sd is None else sd, True
 
 
 def _check_count(count: int) -> None:
@@ -144,9 +154,9 @@ def _restrictions_for(panel: Panel, given: Sequence[Restriction]) -> Restriction
     rules, targets, sds = [], [], []
     for restriction in given:
         read = _dated_rules if restriction.matrix is None else _matrix_rules
-        for rule, value, sd in read(panel, restriction):
+        for rule, value, sd, applies in read(panel, restriction):
             name = f"the restriction on {rule.label}"
-            target = _numbers(panel, value, name)
+            target = np.where(applies, _numbers(panel, value, name), np.nan)
             if np.isnan(target).all():
                 continue
             sd_of_each = _numbers(panel, sd, f"sd of {name}")

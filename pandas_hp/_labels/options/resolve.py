@@ -71,15 +71,15 @@ def _with_regressors(panel: Panel, options: Options, job: Job) -> Job:
 
 def _with_baseline(panel: Panel, options: Options, job: Job) -> Job:
     given, axis = options["baseline"], panel.dates
-    first, last = axis.span_of(tuple(given) if isinstance(given, list) else given, "baseline")
-    if last < 0 or first >= axis.rows:
+    first, last = panel.span_of(tuple(given) if isinstance(given, list) else given, "baseline")
+    if last.max() < 0 or first.min() >= axis.rows:
         raise OptionError(
             f"baseline={given!r} lies outside the data, which run from {axis.date(0)} to "
             f"{axis.date(axis.rows - 1)}."
         )
     rows = panel.date_rows(slice(None))
-    outside = max(-first, 0) + max(last + 1 - axis.rows, 0)
-    return job.having(Baseline((rows >= max(first, 0)) & (rows <= last), outside))
+    outside = int(max(-first.max(), 0) + max(last.min() + 1 - axis.rows, 0))
+    return job.having(Baseline((rows >= first.clip(min=0)) & (rows <= last), outside))
 
 
 # The order matters: options that add rows come before those that use the number of rows.
