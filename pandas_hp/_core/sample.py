@@ -48,8 +48,8 @@ def observations_needed(job: Job) -> Ints | int:
 class Sample(Remembers):
     """A block's data in the units that are filtered, and which of its series can be filtered."""
 
-    # Whether its series are the prefixes of a one-sided run.
-    is_prefix = False
+    # Set if its series are the prefixes of a one-sided run: those that later observations follow.
+    has_later_data: Bools | None = None
 
     def __init__(self, values: Floats, job: Job) -> None:
         self.values = window_of(values, 0, job.rows, np.nan)
@@ -124,8 +124,9 @@ class Sample(Remembers):
         )
 
     def caution(self, column: SupportsInt, *message: str | int) -> None:
-        """Warn about a series. In a prefix, where later data may remove the cause, only note it."""
-        (self.findings.note if self.is_prefix else self.findings.doubt)(column, *message)
+        """Warn about a series. Where later data may remove the cause, only note it."""
+        may_pass = self.has_later_data is not None and self.has_later_data[int(column)]
+        (self.findings.note if may_pass else self.findings.doubt)(column, *message)
 
     def live(self) -> Bools:
         """The series that are neither empty nor, so far, ruled out."""

@@ -62,7 +62,7 @@ class OneSidedRun(Run):
         # A prefix that ends in a hole reads the trend past its last observation.
         horizon = int(np.where(last >= first, seen.stop - last, 0).max())
         run = TwoSidedRun(values, replace(part, horizon=horizon))
-        run.sample.is_prefix = True
+        run.sample.has_later_data = stops < self.sample.span.last[columns]
         return run, top
 
     def each_prefix(self, read: Callable[[TwoSidedRun, int, Ints, Ints], None]) -> None:
@@ -89,7 +89,9 @@ class OneSidedRun(Run):
         for found in run_all(one, range(0, len(stops), width)):
             for kind, column, stop, message in found:
                 record = getattr(self.findings, "partial" if kind == "failures" else kind)
-                if column not in record:
+                if kind == "doubts" and stop == sample.span.last[column]:
+                    self.findings.doubt(column, *message)
+                elif column not in record:
                     way_out = _SKIP_FIRST_DATES if kind == "failures" else ""
                     record[column] = "with the data up to ", stop, ", ", *message, way_out
                     self.findings.note(column, *record[column])

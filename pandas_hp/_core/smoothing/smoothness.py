@@ -16,10 +16,18 @@ from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, Penalty, penalty_
 from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.spans import usable
-from pandas_hp._typing import Floats
+from pandas_hp._typing import Bools, Floats, Ints
 
-# If this share of a series' weights are equal, the others are taken to be exceptions.
-USUAL_SHARE = 0.75
+# The cutoff is noted as uneven if it is off by this factor in two of this many parts of a series.
+_UNEVEN_CUTOFF, _PARTS = 1.5, 8
+
+
+def is_usual_weight(equal: Ints, heavier: Ints, count: Ints) -> Bools:
+    """Whether a weight is the rule among `count` positive weights, and the others are exceptions.
+
+    Heavier ones must be rare, since many of them would dominate the fit.
+    """
+    return (equal >= 0.75 * count) & (heavier <= 4 + 0.05 * count)
 
 
 def typical_weights(values: Floats, weights: Floats) -> Floats:
@@ -29,9 +37,29 @@ def typical_weights(values: Floats, weights: Floats) -> Floats:
         return np.ones(values.shape[1])
     count = used.sum(axis=0)
     median = np.sort(np.where(used, weights, np.inf), axis=0)[count // 2, np.arange(len(count))]
-    is_usual = (used & (weights == median)).sum(axis=0) >= USUAL_SHARE * count
+    equal, heavier = ((used & mask).sum(axis=0) for mask in (weights == median, weights > median))
     mean = np.where(used, weights, 0).sum(axis=0) / count.clip(min=1)
-    return np.where(count == 0, 1, np.where(is_usual, median, mean))
+    return np.where(count == 0, 1, np.where(is_usual_weight(equal, heavier, count), median, mean))
+
+
+def _note_uneven_cutoff(sample: Sample, weights: Floats) -> None:
+    """Say where the rescaled weights are far from one over long stretches, so the cutoff varies."""
+    used = usable(sample.x, weights) & np.isfinite(weights)
+    if not (used & (weights != 1)).any():
+        return
+    rows, columns = np.nonzero(used)
+    parts = (used.cumsum(axis=0)[rows, columns] - 1) * _PARTS // used.sum(axis=0)[columns]
+    cells, size = columns * _PARTS + parts, used.shape[1] * _PARTS
+    totals, counts = np.bincount(cells, weights[used], size), np.bincount(cells, minlength=size)
+    means = np.where(counts > 0, totals / counts.clip(min=1), 1).reshape(-1, _PARTS)
+    factors = means ** (-0.5 / penalty_of(sample.job).order)
+    is_off = np.maximum(factors, 1 / factors) > _UNEVEN_CUTOFF
+    for column in np.flatnonzero(is_off.sum(axis=1) > 1):
+        sample.findings.note(
+            column,
+            "its weights drift, so the cutoff varies along the series, from "
+            f"{factors[column].min():.2g} to {factors[column].max():.2g} times the one given",
+        )
 
 
 @dataclass(frozen=True)
@@ -103,6 +131,8 @@ class Smoothness(WeightRule, Screen, Shortcut, Estimable):
         return lamb
 
     def screen(self, sample: Sample) -> None:
+        if self.weight_unit is not None and sample.job.weights is not None:
+            _note_uneven_cutoff(sample, sample.job.weights)
         if self.rule is not None or (self.lamb >= 0).all():
             return
         lamb, span = self.given(sample), sample.span

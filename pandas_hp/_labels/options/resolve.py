@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from pandas_hp import _limits
 from pandas_hp._checks import conflict
@@ -22,6 +23,7 @@ from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.restrictions import CYCLE, Restrictions
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._labels.containers.panel import Panel
+from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.options import dated
 from pandas_hp._labels.options.estimates import with_estimates
 from pandas_hp._labels.options.forecasts import with_forecasts
@@ -32,7 +34,7 @@ from pandas_hp._labels.options.smoothness import with_relative_weights
 from pandas_hp._labels.options.vintages import releases_for
 from pandas_hp._options import Options
 from pandas_hp._typing import Array
-from pandas_hp.errors import LimitError, OptionError
+from pandas_hp.errors import HPWarning, LimitError, OptionError
 
 # A resolver adds the parts of one option, method or chained call to a job.
 Resolver = Callable[[Panel, Options, Job], Job]
@@ -61,8 +63,22 @@ def _with_nowcasts(panel: Panel, options: Options, job: Job) -> Job:
     return job.having(Nowcasts(releases_for(panel, options["nowcast"], "nowcast")[0]))
 
 
+def _names_most_series(columns: pd.Index, panel: Panel) -> bool:
+    if isinstance(columns, pd.RangeIndex) or not 1 < panel.count < 2 * len(columns):
+        return False
+    return panel.count < 2 * len(set(columns) & set(panel.index))
+
+
 def _with_regressors(panel: Panel, options: Options, job: Job) -> Job:
-    terms = exog_terms(options["exog"])
+    exog = options["exog"]
+    if isinstance(exog, pd.DataFrame) and _names_most_series(exog.columns, panel):
+        warn_caller(
+            "The columns of exog are named after the series, but each is taken as a regressor that "
+            "all series share. To give each series its own column, pass exog=[frame]. To share "
+            "them without this warning, rename them.",
+            HPWarning,
+        )
+    terms = exog_terms(exog)
     if len(terms) > _limits.TERMS:
         raise LimitError(f"exog has {len(terms):,} regressors, and the limit is {_limits.TERMS}.")
     values, names = regressors_for(panel, terms)

@@ -17,7 +17,7 @@ from pandas_hp._core.smoothing.penalty import (
     lambda_for_frequency,
 )
 from pandas_hp._core.smoothing.reweighting import Reweighting
-from pandas_hp._core.smoothing.smoothness import USUAL_SHARE, Smoothness
+from pandas_hp._core.smoothing.smoothness import Smoothness, is_usual_weight
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.options.judgement import per_series_numbers
@@ -129,9 +129,9 @@ def with_relative_weights(panel: Panel, options: Options, job: Job) -> Job:
     if weights is None or smoothness is None:
         return job
     if job.one_sided and isinstance(weights, np.ndarray):
-        ones, positive = (weights == 1).cumsum(axis=0), (weights > 0).cumsum(axis=0)
+        counts = (mask.cumsum(axis=0) for mask in (weights == 1, weights > 1, weights > 0))
         # If no prefix needs rescaling, one pass gives them all.
-        if (ones >= USUAL_SHARE * positive).all():
+        if is_usual_weight(*counts).all():
             return job
     if job.one_sided and min(job.rows, options.get("window", job.rows)) > _limits.REPLAYED_ROWS:
         warn_caller(

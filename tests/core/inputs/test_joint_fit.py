@@ -194,7 +194,7 @@ def test_harmonics_that_the_dates_cannot_resolve_are_left_out():
     close(y.hp.trend(input="harmonic"), np.arange(40), 1e-9)
     note = y.hp.decompose(input="harmonic", seasons={"year": 5}).report["note"].item()
     assert "only 2 of the 5 harmonics" in note
-    with pytest.warns(SkippedSeriesWarning, match="full cycles"):
+    with pytest.warns(SkippedSeriesWarning, match="a full cycle"):
         y.hp.trend(input="harmonic", seasons=["11 years"])
 
 
@@ -262,3 +262,16 @@ def test_bad_seasons_and_baselines(options, says):
 def test_a_baseline_that_the_series_barely_covers_is_doubted():
     with pytest.warns(HPWarning, match="only 10% of the baseline"):
         data()[0].hp.trend(baseline=("1991", "2000"))
+
+
+def test_a_one_sided_filter_warns_of_a_regressor_that_stays_collinear():
+    y, exog = data(1)
+    with pytest.warns(HPWarning, match="'twice' is left out"):
+        y.hp.cycle(exog=exog.assign(twice=2 * exog["enso"]), one_sided=True)
+
+
+def test_regressors_named_after_the_series_get_a_warning():
+    y, own = (data(seed=seed)[0].set_axis(["DE", "FR", "IT"], axis=1) for seed in (0, 1))
+    with pytest.warns(HPWarning, match=r"exog=\[frame\]"):
+        y.hp.cycle(exog=own)
+    close(y.hp.cycle(exog=[own])["FR"], y["FR"].hp.cycle(exog=own["FR"]), 1e-10)

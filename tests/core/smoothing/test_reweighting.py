@@ -122,6 +122,9 @@ def test_robust_says_when_it_drops_the_end_of_a_series():
     y.iloc[-4:] -= [30, 60, 90, 90]
     with pytest.warns(errors.HPWarning, match="last 4 observations"):
         y.hp.trend(1e5, robust=True)
+    with pytest.warns(errors.HPWarning, match="last 4 observations"):
+        report = y.hp.decompose(1e5, robust=True, one_sided=True, min_periods=75).report
+    assert report["note"].item().count("last 4 observations") == 1
 
 
 @pytest.mark.parametrize("one_sided", [False, True])
@@ -138,3 +141,18 @@ def test_a_cutoff_holds_for_weights_of_any_scale(one_sided):
         again = wave.hp.decompose(large.lamb, weights=large.weights)
         np.testing.assert_allclose(again.trend, large.trend, atol=1e-10)
         assert again.report["cutoff"].item() == pytest.approx(20)
+
+
+def test_a_cutoff_holds_when_a_minority_of_weights_is_heavy():
+    wave = pd.Series(np.sin(2 * np.pi * np.arange(1000) / 100))
+    result = wave.hp.decompose(cutoff=100, weights=np.where(wave.index % 5, 1, 100))
+    np.testing.assert_allclose(result.trend[400:600], wave[400:600] / 2, atol=0.01)
+    assert "weights" not in result.report["note"].item()
+    pinned = wave.hp.decompose(cutoff=100, weights={500: 1e6})
+    assert pinned.lamb == wave.hp.decompose(cutoff=100).lamb
+
+
+def test_drifting_weights_are_noted_under_a_cutoff():
+    wave = pd.Series(np.sin(2 * np.pi * np.arange(400) / 20))
+    result = wave.hp.decompose(cutoff=20, weights=np.repeat([1, 161], 200))
+    assert "from 0.84 to 3 times" in result.report["note"].item()

@@ -48,7 +48,8 @@ class Harmonic(Adjustment):
             cycles = (end - start) * count / (count - 1).clip(min=1)
             is_long = cycles >= 0.99 * needed
             for column in np.flatnonzero(live & ~is_long & (self.highest[pattern] > 0)).tolist():
-                reason = f"the {self.names[pattern]} pattern needs {needed:g} full cycles of data"
+                length = "a full cycle" if needed == 1 else f"{needed:g} full cycles"
+                reason = f"the {self.names[pattern]} pattern needs {length} of data"
                 if self.is_default:
                     sample.findings.note(column, f"{reason}, and is left out")
                 else:
@@ -57,7 +58,7 @@ class Harmonic(Adjustment):
             for number in range(1, self.counts[pattern] + 1):
                 columns += [np.cos(number * angle), np.sin(number * angle)]
                 kept += 2 * [is_long & (number <= self.highest[pattern])]
-        if sample.is_prefix:
+        if sample.has_later_data is not None:
             # The first values of a one-sided cycle would otherwise be the seasons themselves.
             for column in np.flatnonzero(live & ~np.any(kept, axis=0)).tolist():
                 sample.findings.short[column] = ("it is too short for its seasonal patterns",)
