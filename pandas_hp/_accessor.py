@@ -1,4 +1,4 @@
-"""The ``.hp`` accessor. What computes is imported on first use, so that importing is quick."""
+"""The ``.hp`` accessor. Its methods import the numerical code, so that importing is quick."""
 
 import copy
 from collections.abc import Hashable, Mapping, Sequence
@@ -69,6 +69,7 @@ class HPAccessor(Generic[Data]):
     def _checked(
         self, method: str, given: Mapping[str, object], accepted: type, chained: Sequence[str] = ()
     ) -> Options:
+        """The checked options. The accessor of a groupby adds its keys here."""
         return checked(method, given, accepted, chained)
 
     def _refuse_chained(self, method: str, why: str) -> None:
@@ -116,7 +117,7 @@ class HPAccessor(Generic[Data]):
         from pandas_hp._labels.call import Call
         from pandas_hp._results.decomposition import Decomposition
 
-        self._refuse_chained(name, "only the HP filter has an objective to add it to")
+        self._refuse_chained(name, "only the HP filter takes such information")
         call = Call(self._obj, self._checked(name, options, OtherFilterOptions), method, keep=True)
         call.prepare()
         return Decomposition(call)
@@ -142,7 +143,7 @@ class HPAccessor(Generic[Data]):
     @overload
     def trend(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Data: ...
     @shows_options(_MAIN_OPTIONS)
-    def trend(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Any:
+    def trend(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Data | pd.Series:
         """The trend, in the data's units and container.
 
         It minimises ``sum(w * (y - trend)**2) + lamb * sum(diff(trend, 2)**2)`` (Hodrick and
@@ -176,7 +177,7 @@ class HPAccessor(Generic[Data]):
     @overload
     def cycle(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Data: ...
     @shows_options(_MAIN_OPTIONS)
-    def cycle(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Any:
+    def cycle(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Data | pd.Series:
         """The data less the trend, in the data's container; in percent under ``log=True``.
 
         Missing dates inside a series get no cycle.
@@ -211,7 +212,9 @@ class HPAccessor(Generic[Data]):
         self, lamb: Lambda = None, **options: Unpack[FilterOptions]
     ) -> "Decomposition[Data]": ...
     @shows_options(DECLARED)
-    def decompose(self, lamb: Lambda = None, **options: Unpack[FilterOptions]) -> Any:
+    def decompose(
+        self, lamb: Lambda = None, **options: Unpack[FilterOptions]
+    ) -> "Decomposition[Any]":
         """The trend, the cycle, their standard errors and a report, from one fit.
 
         ``PerSeries`` is a mapping, Series or DataArray keyed by column, by group or by
@@ -267,8 +270,9 @@ class HPAccessor(Generic[Data]):
         self._refuse_chained("rate()", "the rate comes from the data alone")
         return rate(self._obj, self._checked("rate", options, RateOptions), per, level)
 
+    @shows_options()
     def plot(self, lamb: Lambda = None, **options: Any) -> "Figure":
-        """``decompose(...).plot(...)``. It takes the options of both."""
+        """Filter and draw. It also takes the options of :func:`pandas_hp.plot.decomposition`."""
         from pandas_hp._results.decomposition import Decomposition
 
         filtering = {name: options.pop(name) for name in options.keys() & DECLARED}
@@ -537,10 +541,8 @@ class HPAccessor(Generic[Data]):
         terms = tuple(exog_terms(exog))
         if flag("constant", constant):
             terms += (1.0,)
-        side, rule = (
-            one_of("on", on, ("trend", "cycle")),
-            one_of("method", method, ("reml", "moments")),
-        )
+        side = one_of("on", on, ("trend", "cycle"))
+        rule = one_of("method", method, ("reml", "moments"))
         accessor = copy.copy(self)
         equation = copy.deepcopy(SideEquation(z, terms, weight, slope, side, rule))
         accessor._equations = (*self._equations, equation)
@@ -681,8 +683,8 @@ class HPAccessor(Generic[Data]):
         """
         from pandas_hp._results.turns import turning_points
 
-        of_ = one_of("of", of, ("cycle", "series"))
-        return turning_points(self._cycles("turning_points", of_, lamb, options), rule, of_)
+        what = one_of("of", of, ("cycle", "series"))
+        return turning_points(self._cycles("turning_points", what, lamb, options), rule, what)
 
     @shows_options()
     def stylized_facts(
@@ -723,8 +725,8 @@ class HPAccessor(Generic[Data]):
         """
         from pandas_hp._results.facts import stylized_facts
 
-        of_ = one_of("of", of, ("cycle", "series"))
-        call = self._cycles("stylized_facts", of_, lamb, options, keep=True)
+        what = one_of("of", of, ("cycle", "series"))
+        call = self._cycles("stylized_facts", what, lamb, options, keep=True)
         return stylized_facts(call, reference, lags)
 
     @shows_options()
@@ -769,7 +771,5 @@ class HPAccessor(Generic[Data]):
 
         call = self._filter("response", lamb, options)
         if "nowcast" in call.options:
-            raise conflict(
-                "nowcast", "response()", "a nowcast is not a filter of the latest release"
-            )
+            raise conflict("nowcast", "response()", "it is not a filter of the latest release")
         return response(call, at, periods)

@@ -21,7 +21,7 @@ class lazy(Generic[Value]):
 
 
 class Remembers:
-    """An object on which other modules do work that several results share."""
+    """An object that caches the values of functions of it, which other modules define."""
 
     def once(self, work: Callable[[Self], Value]) -> Value:
         """`work(self)`, computed once however often it is asked for."""

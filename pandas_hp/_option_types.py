@@ -43,7 +43,7 @@ PerSeries: TypeAlias = Mapping[Any, Any] | pd.Series | xr.DataArray | xr.Dataset
 PerDate: TypeAlias = "PerSeries | pd.DataFrame | xr.DataTree | ArrayLike"
 # A column's label, an index level, or a value for each row.
 RowKey: TypeAlias = Hashable | pd.Series | pd.Index | np.ndarray
-Lambda: TypeAlias = float | LambdaRule | PerSeries | None
+Lambda: TypeAlias = "float | LambdaRule | PerSeries | None"
 # A table with a column for each release, or one such table per series.
 Releases: TypeAlias = pd.DataFrame | PerSeries | None
 Regressors: TypeAlias = "PerDate | Sequence[PerDate]"
@@ -57,15 +57,6 @@ class _Log(TypedDict, total=False):
     log: Annotated["bool | PerSeries", False]
 
 
-class _Cutoff(TypedDict, total=False):
-    """
-    cutoff: Instead of `lamb`: the period of the wave that is split equally between trend and
-        cycle, in observations or like "8 years".
-    """
-
-    cutoff: Annotated["Duration | PerSeries | None", None]
-
-
 class _OneSided(TypedDict, total=False):
     """
     one_sided: Compute each date's value from the data up to that date only.
@@ -76,8 +67,10 @@ class _OneSided(TypedDict, total=False):
     window: Annotated[int | None, None]
 
 
-class _EndOfSample(TypedDict, total=False):
+class _FilterOnly(TypedDict, total=False):
     """
+    cutoff: Instead of `lamb`: the period of the wave that is split equally between trend and
+        cycle, in observations or like "8 years".
     extend: Filter the series with forecasts and backcasts added, which makes the last values
         more reliable (Kaiser and Maravall 1999). They come from a weighted average of simple
         models, or from the series' ARIMA model.
@@ -88,13 +81,21 @@ class _EndOfSample(TypedDict, total=False):
         period before, or its sum.
     horizon: Append this many periods after each series' last observation.
     endpoints: "bruchez" weights the two dates at each end by 1/3 and 2/3 (Bruchez 2003).
+    boost: The passes of the boosted filter, or the rule that stops it (Phillips and Shi 2021).
+    smooth: A second, shorter cutoff that takes the noise out of the cycle.
+    baseline: A period like ``("1850", "1900")``. The trend is measured from each series' mean
+        there.
     """
 
+    cutoff: Annotated["Duration | PerSeries | None", None]
     extend: Annotated[Literal["ensemble", "arima"] | None, None]
     forecasts: Annotated["PerDate | None", None]
     forecasts_as: Annotated[Literal["level", "growth", "total"], "level"]
     horizon: Annotated[int | None, None]
     endpoints: Annotated[Literal["standard", "bruchez"], "standard"]
+    boost: Annotated[int | BoostRule | None, None]
+    smooth: Annotated["Duration | None", None]
+    baseline: Annotated["Date | Dates | None", None]
 
 
 class _Seasons(TypedDict, total=False):
@@ -160,19 +161,6 @@ class _Objective(TypedDict, total=False):
     order: Annotated[int, 2]
     envelope: Annotated[float | None, None]
     nowcast: Annotated["Releases", None]
-
-
-class _Refinements(TypedDict, total=False):
-    """
-    boost: The passes of the boosted filter, or the rule that stops it (Phillips and Shi 2021).
-    smooth: A second, shorter cutoff that takes the noise out of the cycle.
-    baseline: A period like ``("1850", "1900")``. The trend is measured from each series' mean
-        there.
-    """
-
-    boost: Annotated[int | BoostRule | None, None]
-    smooth: Annotated["Duration | None", None]
-    baseline: Annotated["Date | Dates | None", None]
 
 
 class _Noise(TypedDict, total=False):
@@ -245,16 +233,14 @@ class OtherFilterOptions(_Log, _OneSided, _Seasons, _Model, _Stored, _Reading, _
 
 
 class OneColumnOptions(
-    _Cutoff,
     _Log,
     _OneSided,
-    _EndOfSample,
+    _FilterOnly,
     _Seasons,
     _Model,
     _Weights,
     _Regression,
     _Objective,
-    _Refinements,
     _Noise,
     _Stored,
     _Reading,
@@ -300,7 +286,9 @@ def shows_options(
     def show(method: Method) -> Method:
         signature = inspect.signature(method)
         *named, rest = signature.parameters.values()
-        (accepted,) = get_args(rest.annotation)
+        # `plot` takes the filter's options and the figure's, so its keywords have no type.
+        is_typed = rest.annotation is not Any
+        accepted = get_args(rest.annotation)[0] if is_typed else FilterOptions
         keywords = [
             inspect.Parameter(
                 name,
@@ -310,7 +298,8 @@ def shows_options(
             )
             for name in accepted.__annotations__
         ]
-        method.__signature__ = signature.replace(parameters=[*named, *keywords])  # type: ignore[attr-defined]
+        shown = [*named, *keywords] if is_typed else [*named, *keywords, rest]
+        method.__signature__ = signature.replace(parameters=shown)  # type: ignore[attr-defined]
         entries = "".join(map(_entry, described))
         if entries and method.__doc__:
             text = inspect.cleandoc(method.__doc__)

@@ -36,12 +36,12 @@ _COUNTS = {
 }
 _HIGHEST_ORDER = 4
 _NEED_A_CALENDAR = "freq", "extend", "model", "forecasts", "nowcast", "horizon"
-_AHEAD = "a one-sided filter knows nothing past each date"
+_NO_FUTURE = "a one-sided filter knows nothing past each date"
 _CONFLICTS = (
     ("lamb", "cutoff", "each sets the smoothness; give one"),
-    ("one_sided", "forecasts", _AHEAD),
-    ("one_sided", "nowcast", f"{_AHEAD}; revisions(vintages=) replays true releases"),
-    ("one_sided", "horizon", _AHEAD),
+    ("one_sided", "forecasts", _NO_FUTURE),
+    ("one_sided", "nowcast", f"{_NO_FUTURE}; revisions(vintages=) replays true releases"),
+    ("one_sided", "horizon", _NO_FUTURE),
     ("baseline", "window", "the baseline would leave the window"),
     ("endpoints", "extend", "an extended series has no end to reweight; choose one"),
     ("uneven", "restrict", "a restriction is on periods of a calendar"),
@@ -68,9 +68,7 @@ def checked(
         is_default = type(value) is type(DEFAULTS[name]) and value == DEFAULTS[name]
         if is_default and not (accepted is RateOptions and name in RATE_DEFAULTS):
             continue
-        if name not in accepted.__annotations__ and not (
-            name == "lamb" and accepted is FilterOptions
-        ):
+        if not (accepted is FilterOptions if name == "lamb" else name in accepted.__annotations__):
             call = method if method.endswith(")") else f"{method}()"
             raise conflict(f"{name}=", call, "the option has no meaning there")
         options[name] = value
@@ -88,6 +86,7 @@ def checked(
 
 def _standardised(name: str, value: object) -> object:
     """The checked value in its standard form. A horizon of zero becomes None."""
+    # `boost` is either a rule's name or a count.
     if name in _CHOICES and (isinstance(value, str) or name not in _COUNTS):
         return one_of(name, value, _CHOICES[name])
     if name in _COUNTS:

@@ -70,3 +70,8 @@ def test_help_explains_the_options():
     for name in inspect.signature(accessor.decompose).parameters:
         assert f"\n{name} : " in accessor.decompose.__doc__
     assert "extend" not in inspect.signature(accessor.bandpass).parameters
+
+
+def test_the_plots_show_their_options():
+    assert {"log", "extend"} < set(inspect.signature(gdp().hp.plot).parameters)
+    assert {"bands", "start"} < set(inspect.signature(gdp().hp.decompose().plot).parameters)

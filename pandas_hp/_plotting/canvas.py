@@ -18,16 +18,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# What a legend shows, and what it calls each.
-Legend = list[tuple["Artist", str]]
 GivenAxes: TypeAlias = "Axes | Sequence[Axes] | Array | None"
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
-WINE = "#882255"
-COLOURS = BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9"
+PINK, WINE = "#CC79A7", "#882255"
+COLOURS = BLUE, VERMILION, GREEN, ORANGE, PINK, "#56B4E9"
 INK, GREY, PALE = "#222222", "#666666", "#E3E3E3"
-SMALL = 8.5
+SMALL = 8.5  # the size of all text but titles, in points
 _DASHES = "-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1))
 # These settings keep matplotlib from reading users' text as a formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -55,9 +53,11 @@ def given_axes(ax: GivenAxes) -> list["Axes"] | None:
 
 
 class Canvas:
-    """A figure in the making. `cells` has a list of axes, one per part, for each series.
+    """A figure being drawn. `cells` has a list of axes, one per part, for each series.
 
     Headings and labels are written by `finish`, which says once what all the cells have in common.
+    The legend shows the labelled artists and those in `legend`. Users' names go there, since
+    matplotlib would hide a label that starts with an underscore.
     """
 
     def __init__(
@@ -71,13 +71,12 @@ class Canvas:
         sharex: bool = False,
         sharey: bool = False,
     ) -> None:
-        self.made_figure, self.is_small = axes is None, count > 1
-        self._sharex, self._sharey = (
-            flag("sharex", sharex) and self.made_figure,
-            flag("sharey", sharey),
-        )
+        self._owns_figure, self.is_small = axes is None, count > 1
+        self._sharex = flag("sharex", sharex) and self._owns_figure
+        self._sharey = flag("sharey", sharey)
+        self.legend: dict[str, Artist] = {}
         if axes is None:
-            axes = _stacks(count, len(parts), height) if stacked else _row(len(parts), height)
+            axes = _grid(count, len(parts), height) if stacked else _row(len(parts), height)
         elif len(axes) != count * len(parts):
             raise OptionError(
                 f"ax must hold {count * len(parts)} Axes, for the {' and '.join(parts)} of "
@@ -95,8 +94,16 @@ class Canvas:
             ax.set_axisbelow(True)
 
     def heading(self, ax: "Axes", title: str, *phrases: str) -> None:
-        """`phrases` are listed under the title, and then those that are whole sentences."""
+        """The `phrases` form the subtitle: first a list, then those that end in a full stop."""
         self._headings.append((ax, title, [phrase for phrase in phrases if phrase]))
+
+    def leave_blank(self, cell: Sequence["Axes"], title: str, why: str) -> None:
+        """Write a message in place of a series that cannot be drawn."""
+        self.heading(cell[0], title)
+        middle: dict[str, Any] = {"ha": "center", "va": "center", "transform": cell[0].transAxes}
+        cell[0].text(0.5, 0.5, textwrap.fill(why, 44), size=SMALL, color=GREY, **middle, **LITERAL)
+        for ax in cell:
+            ax.set_axis_off()
 
     def label_values(self, ax: "Axes", text: str) -> None:
         """Name what the vertical axis measures. Only axes that measure the same share a scale."""
@@ -108,10 +115,10 @@ class Canvas:
         self._labels[ax] = part, text
 
     def _write_headings(self, figure: "Figure") -> None:
-        said = [phrases for _, _, phrases in self._headings if phrases]
+        subtitles = [phrases for _, _, phrases in self._headings if phrases]
         common = []
-        if self.made_figure and self.is_small and said:
-            common = [phrase for phrase in said[0] if all(phrase in others for others in said)]
+        if self._owns_figure and self.is_small and subtitles:
+            common = [phrase for phrase in subtitles[0] if all(phrase in one for one in subtitles)]
         if common:
             text = textwrap.fill(_sentences(common), int(14 * figure.get_figwidth()))
             figure.suptitle(text, x=0.008, ha="left", fontsize=SMALL + 1, color=GREY, **LITERAL)
@@ -133,7 +140,7 @@ class Canvas:
         before: dict[float, str] = {}
         for ax, (_, text) in self._labels.items():
             row = ax.get_position().y0
-            if not self.made_figure or before.get(row) != text:
+            if not self._owns_figure or before.get(row) != text:
                 lines = (textwrap.fill(row_text, 26) for row_text in text.splitlines())
                 ax.set_ylabel("\n".join(lines), fontsize=SMALL, **LITERAL)
             before[row] = text
@@ -144,37 +151,35 @@ class Canvas:
             ax.sharex(first)
         first.autoscale(axis="x")
 
-    def finish(self, entries: Legend | None = None) -> "Figure":
-        """Write headings, labels and one legend: of `entries`, or of all labelled artists."""
+    def _write_legend(self, figure: "Figure") -> None:
+        entries = dict(self.legend)
+        for ax in self._axes:
+            handles, labels = ax.get_legend_handles_labels()
+            entries.update(zip(labels, handles, strict=True))
+        if not entries:
+            return
+        placeholders = list(entries.values()), ["entry"] * len(entries)
+        style: dict[str, Any] = {"fontsize": SMALL, "frameon": False}
+        if self._owns_figure:
+            # An inch holds 11 characters, and each handle is as wide as 8.
+            per_row = int(11 * figure.get_figwidth() / (8 + np.mean(list(map(len, entries)))))
+            columns = math.ceil(len(entries) / math.ceil(len(entries) / max(per_row, 1)))
+            legend = figure.legend(
+                *placeholders, loc="outside lower center", ncols=columns, **style
+            )
+        else:
+            legend = self._axes[0].legend(*placeholders, **style)
+        for text, label in zip(legend.get_texts(), entries, strict=True):
+            text.set(text=label, **LITERAL)
+
+    def finish(self) -> "Figure":
+        """Write the headings, the labels and one legend."""
         figure = self._axes[0].figure.figure
         if self._sharex:
             self._share_dates()
         self._write_headings(figure)
         self._write_labels()
-        if entries is None:
-            found = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in self._axes)
-            handles = {label: handle for pairs in found for handle, label in pairs}
-            entries = [(handle, label) for label, handle in handles.items()]
-        if not entries:
-            return figure
-        # matplotlib hides labels that start with an underscore, so they are set afterwards.
-        placeholders = [handle for handle, _ in entries], ["entry"] * len(entries)
-        if self.made_figure:
-            most = int(
-                figure.get_figwidth() * 11 / (8 + np.mean([len(label) for _, label in entries]))
-            )
-            columns = math.ceil(len(entries) / math.ceil(len(entries) / max(most, 1)))
-            legend = figure.legend(
-                *placeholders,
-                loc="outside lower center",
-                ncols=columns,
-                fontsize=SMALL,
-                frameon=False,
-            )
-        else:
-            legend = self._axes[0].legend(*placeholders, fontsize=SMALL, frameon=False)
-        for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-            text.set(text=label, **LITERAL)
+        self._write_legend(figure)
         return figure
 
 
@@ -190,7 +195,8 @@ def _row(parts: int, height: float | None) -> list["Axes"]:
     return list(figure.subplots(1, parts, squeeze=False)[0])
 
 
-def _stacks(count: int, parts: int, height: float | None) -> list["Axes"]:
+def _grid(count: int, parts: int, height: float | None) -> list["Axes"]:
+    """A grid of series, each with its parts above one another."""
     columns = min(count, 2 if count == 4 else 3 if count <= 9 else 4 if count <= 16 else 5)
     rows = math.ceil(count / columns)
     size = 8.0, height or 2.2 + 1.6 * parts
@@ -215,13 +221,8 @@ def line_style(place: int) -> dict[str, Any]:
     return {"color": COLOURS[colour], "linestyle": _DASHES[dashes % len(_DASHES)]}
 
 
-def say(ax: "Axes", text: str) -> None:
-    """Write a message in place of lines that cannot be drawn."""
-    middle: dict[str, Any] = {"ha": "center", "va": "center", "transform": ax.transAxes}
-    ax.text(0.5, 0.5, textwrap.fill(text, 44), fontsize=SMALL, color=GREY, **middle, **LITERAL)
-
-
 def scale_time(ax: "Axes", axis: TimeAxis, x: Array, is_small: bool) -> None:
+    """Ticks for the horizontal axis, on which the rows of `axis` lie at `x`."""
     from matplotlib import dates, ticker
 
     from pandas_hp._plotting import period_ticks

@@ -1,24 +1,22 @@
 """The words on a plot: which filter, which units, and why something is missing."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from pandas_hp._checks import is_number
 from pandas_hp._core.filters.protocol import Filter
-from pandas_hp._core.findings import Message
 from pandas_hp._core.inputs.adjustment.anomaly import Anomaly
 from pandas_hp._core.pipeline.report import latest_inputs, smoothness
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing.penalty import penalty_of
-from pandas_hp._labels.time.axis import TimeAxis
+from pandas_hp._plotting.picking import Picked
 from pandas_hp._results.bands import Band
 from pandas_hp._results.overview import cutoff_in_words
 
 
-def filter_of(run: Run, typed_cutoff: object, axis: TimeAxis, replayed: bool = False) -> list[str]:
+def filter_of(picked: Picked, run: Run, replayed: bool = False) -> list[str]:
     """The filter in short phrases, so that a figure can say once those that its series share."""
-    job = run.job
+    job, axis = run.job, picked.computation.panel.dates
+    typed_cutoff = picked.call.options.get("cutoff")
     phrases, found = job.get(Filter).title(latest_inputs(run)).split(", "), smoothness(run)
     if isinstance(typed_cutoff, str):
         phrases[1:] = [f"cutoff {typed_cutoff}"]
@@ -32,12 +30,6 @@ def filter_of(run: Run, typed_cutoff: object, axis: TimeAxis, replayed: bool = F
     return [*phrases, "one-sided"] if job.one_sided and not replayed else phrases
 
 
-def cycle_units(log: bool, units: str | None) -> str:
-    if log:
-        return "100 \N{MULTIPLICATION SIGN} log difference (about percent)"
-    return units or "Units of the data"
-
-
 def level_units(run: Run, units: str | None) -> str:
     if run.job.log[0] and run.job.has(Anomaly):
         return "Ratio to the calendar mean"
@@ -46,11 +38,11 @@ def level_units(run: Run, units: str | None) -> str:
     return f"{units}\n(log scale)" if units else "Level (log scale)"
 
 
-def why_blank(run: Run, render: Callable[[Message], str]) -> str:
+def why_blank(picked: Picked, run: Run) -> str:
     findings = run.findings
     message = (findings.partial | findings.short | findings.failures).get(0)
     if message:
-        return f"Not filtered: {render(message)}."
+        return f"Not filtered: {picked.render(message)}."
     return "No data." if np.isnan(run.sample.values).all() else "No estimates at these dates."
 
 

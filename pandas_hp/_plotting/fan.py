@@ -1,5 +1,6 @@
 """The cycle as each release had it, against the first and the latest estimates."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,7 +21,8 @@ _MOST_RELEASES = 60
 
 def _thinned(places: Ints) -> Ints:
     """Evenly spaced, counting back from the latest."""
-    return places[:: -max(1, -(-len(places) // _MOST_RELEASES))][::-1]
+    step = max(math.ceil(len(places) / _MOST_RELEASES), 1)
+    return places[::-step][::-1]
 
 
 class Fan:
@@ -47,22 +49,18 @@ class Fan:
     def draw(self, sheet: Canvas, ax: "Axes") -> None:
         picked, run = self.picked, self._run
         if self._releases is None:
-            sheet.heading(ax, picked.title)
-            canvas.say(ax, captions.why_blank(run, picked.render))
-            ax.set_axis_off()
+            sheet.leave_blank([ax], picked.title, captions.why_blank(picked, run))
             return
         shown = slice(self._estimated[0], picked.axis.rows)
         x = timeline.coordinates(picked.axis, run.job.rows)[shown]
         concurrent, final = run.concurrent()[shown, 0], run.final()[shown, 0]
         error = np.sqrt(np.nanmean((final - concurrent) ** 2))
-        phrases = picked.filter_phrases(run, replayed=True)
+        phrases = captions.filter_of(picked, run, replayed=True)
         sheet.heading(ax, picked.title, *phrases, f"RMS revision {error:.3g}.")
         ax.axhline(0, color=GREY, linewidth=0.8)
         paths = ax.plot(x, self._releases[shown], color=BLUE, alpha=0.45, linewidth=0.7)
-        is_replayed = not run.job.has(Vintages)
-        paths[0].set_label(
-            "From the data up to earlier dates" if is_replayed else "Earlier releases"
-        )
+        label = "Earlier releases" if run.job.has(Vintages) else "From the data up to earlier dates"
+        paths[0].set_label(label)
         canvas.line(ax, x, concurrent, color=VERMILION, linewidth=1.2, label="First estimate")
         canvas.line(ax, x, final, color=INK, linewidth=1.6, label="Latest estimate")
         sheet.label_values(ax, picked.cycle_units)

@@ -21,7 +21,7 @@ _FOR_MANY = ", or draw all with kind='latest', 'overlay' or 'heatmap'"
 
 
 def _call_of(result: Result, kind: str, method: str) -> Call:
-    # The classes import this module, so they are known here by name only.
+    # The classes import this module, so it cannot import them for isinstance.
     if type(result).__name__ != kind:
         raise TypeError(f"result must be what {method}() returns, not {type(result).__name__}.")
     return result._call
@@ -37,7 +37,7 @@ def _band(call: Call, bands: str | None, level: float, shows_trend: bool) -> Ban
     if kind == "trend":
         return choose_band(call, level, of="trend")
     band = default if kind == "auto" else choose_band(call, level, kind)
-    # A filter that has revisions gets another default band only if its trend is a straight line.
+    # If a filter has revisions, its default band is "filter" only for a straight line.
     is_straight = kind == "auto" and not ruled_out_by(call, "revision_se")
     # Around scattered points a band shows nothing, so it goes around their trend.
     is_scatter = is_straight or call.source.panels[0].dates.is_uneven
@@ -92,10 +92,6 @@ def decomposition(
     ax : Axes or sequence of Axes, optional
         Where to draw: for each series in turn, one Axes per part. With one Axes per series and no
         `part`, the cycle is drawn.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
     """
     call = _call_of(result, "Decomposition", ".hp.decompose")
     axes = given_axes(ax)
@@ -109,7 +105,8 @@ def decomposition(
         cycles = overview.Cycles(call, selection, chart, start, band if chart == "latest" else None)
         height = 4.2 if chart == "overlay" else rows.height_for(cycles.count)
         sheet = Canvas(axes, 1, [chart], height=height)
-        return sheet.finish(overview.KINDS[chart](sheet, sheet.cells[0][0], cycles))
+        overview.KINDS[chart](sheet, sheet.cells[0][0], cycles)
+        return sheet.finish()
 
     selection = Selection(call, series, units, or_else=_FOR_MANY)
     lines = [Lines(picked, start) for picked in selection.each()]
@@ -146,10 +143,6 @@ def revisions(
         As for :func:`decomposition`.
     ax : Axes or sequence of Axes, optional
         Where to draw, one Axes per series.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
     """
     call = _call_of(result, "Revisions", ".hp.revisions")
     axes = given_axes(ax)
@@ -185,10 +178,6 @@ def changes(
         As for :func:`decomposition`.
     ax : Axes or sequence of Axes, optional
         Where to draw: one Axes per series, or one in all for "latest".
-
-    Returns
-    -------
-    matplotlib.figure.Figure
     """
     call = _call_of(result, "Changes", "changes_since")
     axes, chart = given_axes(ax), kind and one_of("kind", kind, ("dates", "latest"))

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FORECAST_DASHES = 0, (3, 1.5)
-# A weight counts as little below this share of the usual one.
+# A weight below this share of the usual one is marked as little.
 _LITTLE = 1 / 3
 
 
@@ -53,6 +53,7 @@ class Lines:
         self._remark = ""
 
     def _shown(self, values: Floats) -> Floats:
+        """The one column of `values`, with NaN before the first row that is drawn."""
         return np.where(np.arange(len(self._x)) < self._first, np.nan, values[: len(self._x), 0])
 
     def _field(self, name: str) -> Floats:
@@ -70,21 +71,26 @@ class Lines:
             findings = self._run.findings
             causes = [*findings.partial.values(), *findings.notes.get(0, [])[-1:]]
             message = causes[0] if causes else ("there are too few observations",)
-            reason = self.picked.render(message).split("revision_se: ")[-1]
+            # Later sentences advise on the arguments of other methods.
+            reason = self.picked.render(message).split("revision_se: ")[-1].split(". ")[0]
         self._remark = f"No {band.kind} band: {reason}."
 
     def draw(self, sheet: Canvas, axes: Sequence["Axes"], parts: Sequence[str]) -> None:
         picked, run = self.picked, self._run
         if self._is_blank:
-            sheet.heading(axes[0], picked.title)
-            canvas.say(axes[0], captions.why_blank(run, picked.render))
-            for ax in axes:
-                ax.set_axis_off()
+            sheet.leave_blank(axes, picked.title, captions.why_blank(picked, run))
             return
-        sheet.heading(axes[0], picked.title, *picked.filter_phrases(run), self._remark)
+        sheet.heading(axes[0], picked.title, *captions.filter_of(picked, run), self._remark)
         for ax, part in zip(axes, parts, strict=True):
-            (self._draw_trend if part == TREND else self._draw_cycle)(ax)
-            self._draw_band(ax, part)
+            if part == TREND:
+                self._draw_trend(ax)
+            else:
+                ax.axhline(0, color=GREY, linewidth=0.8)
+                self._draw_data(ax, self._cycle, color=BLUE, linewidth=1.4, label="Cycle")
+            if part in self._bands:
+                lower, upper, label = self._bands[part]
+                colour = VERMILION if part == TREND else BLUE
+                ax.fill_between(self._x, lower, upper, color=colour, alpha=0.22, lw=0, label=label)
             self._mark_weights(ax, self._field("observed") if part == TREND else self._cycle)
             self._mark_events(ax, part)
             if part == TREND:
@@ -140,16 +146,6 @@ class Lines:
             self._draw_data(ax, self._field("trendcycle"), color=INK, linewidth=1, label=name)
         self._draw_path(ax, self._trend, color=VERMILION, linewidth=1.6, zorder=3.5, label="Trend")
 
-    def _draw_cycle(self, ax: "Axes") -> None:
-        ax.axhline(0, color=GREY, linewidth=0.8)
-        self._draw_data(ax, self._cycle, color=BLUE, linewidth=1.4, label="Cycle")
-
-    def _draw_band(self, ax: "Axes", part: str) -> None:
-        if part in self._bands:
-            lower, upper, label = self._bands[part]
-            colour = VERMILION if part == TREND else BLUE
-            ax.fill_between(self._x, lower, upper, color=colour, alpha=0.22, lw=0, label=label)
-
     @lazy
     def _discounted(self) -> dict[str, Bools]:
         """The observations of weight zero, and those of little weight."""
@@ -190,13 +186,7 @@ class Lines:
                 continue
             span = x[[first, last]]
             middle = span[:1] + (span[1] - span[0]) / 2
-            style: dict[str, Any] = {
-                "color": GREEN,
-                "marker": "D",
-                "markersize": 4.5,
-                "linewidth": 2,
-                "zorder": 4,
-            }
+            style: dict[str, Any] = {"color": GREEN, "marker": "D", "ms": 4.5, "lw": 2, "zorder": 4}
             height, label = target[0], "Restriction"
             if rule.kind != part:
                 # Its value has no place on this scale, so only its dates are marked.

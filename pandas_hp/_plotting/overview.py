@@ -11,7 +11,7 @@ from pandas_hp._core.spans import ends
 from pandas_hp._labels.call import Call
 from pandas_hp._option_types import Date
 from pandas_hp._plotting import canvas, captions, rows, timeline
-from pandas_hp._plotting.canvas import BLUE, GREY, PALE, SMALL, Canvas, Legend
+from pandas_hp._plotting.canvas import BLUE, GREY, PALE, SMALL, Canvas
 from pandas_hp._plotting.picking import Selection, run_class
 from pandas_hp._results.bands import Band
 from pandas_hp._results.base import ruled_out_by
@@ -22,21 +22,19 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_COLOURED, _MOST_LINES = 8, 200
-# A few extremes, like 2020, would leave all other colours pale.
+# The colour scale spans this share of the values. Extremes like 2020 would leave all others pale.
 _COLOURED_SHARE = 0.98
 
 
 def _measure(band: Band | None, run: Run) -> dict[str, Array]:
+    """The cycles within the sample, each one's last row, and its band there."""
     cycle = run.field("cycle")
     cycle[np.arange(len(cycle))[:, None] > run.sample.span.last] = np.nan
     count, last = cycle.shape[1], ends(~np.isnan(cycle))[1]
     bounds = np.full((2, count), np.nan)
     if band is not None:
-        # A series that has no band is drawn without one, whatever ``errors`` says.
-        before = dict(run.findings.partial)
         half_width = band.latest_half_width(run, last)
         bounds[:] = cycle[last, np.arange(count)] + [-half_width, half_width]
-        run.findings.partial = before
     lamb = smoothness(run)["lamb"]
     return {"cycle": cycle, "last": last, "bounds": bounds, "log": run.job.log, "lamb": lamb}
 
@@ -62,7 +60,7 @@ class Cycles:
 
         self.units = selection.cycle_units(logs, self._items)
         example = selection.pick(int(self._items[0]))
-        self.phrases = example.filter_phrases(example.run(run_class(call.job)))
+        self.phrases = captions.filter_of(example, example.run(run_class(call.job)))
         if len(np.unique(found["lamb"])) > 1:
             self.phrases = [
                 "λ by series" if phrase.startswith(("λ", "cutoff", "Straight")) else phrase
@@ -83,7 +81,7 @@ class Cycles:
         return x[self.first :], self.values[self.first :]
 
 
-def draw_latest(sheet: Canvas, ax: "Axes", cycles: Cycles) -> Legend:
+def draw_latest(sheet: Canvas, ax: "Axes", cycles: Cycles) -> None:
     last = cycles.last
     gaps = cycles.values[last, np.arange(cycles.count)]
     order, places = np.argsort(-gaps, kind="stable"), np.arange(cycles.count)
@@ -93,43 +91,33 @@ def draw_latest(sheet: Canvas, ax: "Axes", cycles: Cycles) -> Legend:
     is_few, is_usual = cycles.count <= rows.MOST_NAMES, last[order] == usual
     ax.axvline(0, color=GREY, linewidth=0.8)
     ax.grid(axis="x", color=PALE, linewidth=0.6)
-    legend: Legend = []
     for chosen, fill, label in (
         (is_usual, BLUE, f"Cycle at {cycles.axis.date(usual)}"),
         (~is_usual, "white", "At another last date"),
     ):
         if chosen.any():
-            (dots,) = ax.plot(
-                gaps[order][chosen],
-                places[chosen],
-                "o",
-                color=BLUE,
-                mfc=fill,
-                ms=5 if is_few else 2.5,
-            )
-            legend.append((dots, label))
+            dots = gaps[order][chosen], places[chosen], "o"
+            ax.plot(*dots, color=BLUE, mfc=fill, ms=5 if is_few else 2.5, label=label)
     if cycles.band is not None and not np.isnan(cycles.bounds).all():
         (lower, upper), band = cycles.bounds[:, order], captions.band_name(cycles.band)
         if is_few:
-            bars = ax.hlines(places, lower, upper, color=BLUE, alpha=0.3, linewidth=5, zorder=1)
-            legend.append((bars, band))
+            ax.hlines(places, lower, upper, color=BLUE, alpha=0.3, lw=5, zorder=1, label=band)
         else:
-            area = ax.fill_betweenx(places, lower, upper, step="mid", color=BLUE, alpha=0.22, lw=0)
-            legend.append((area, band))
+            ax.fill_betweenx(
+                places, lower, upper, step="mid", color=BLUE, alpha=0.22, lw=0, label=band
+            )
     ax.set_xlabel(cycles.units, fontsize=SMALL, **canvas.LITERAL)
     sheet.heading(ax, "Latest cycle", *cycles.phrases, *remarks)
-    return legend
 
 
-def draw_overlay(sheet: Canvas, ax: "Axes", cycles: Cycles) -> Legend:
+def draw_overlay(sheet: Canvas, ax: "Axes", cycles: Cycles) -> None:
     x, values = cycles.shown()
     ax.axhline(0, color=GREY, linewidth=0.8)
-    legend: Legend = []
     remarks = []
     if cycles.count <= _MOST_COLOURED:
         for place, cycle in enumerate(values.T):
             canvas.line(ax, x, cycle, linewidth=1.3, **canvas.line_style(place))
-            legend.append((ax.lines[-1], cycles.name(place)))
+            sheet.legend[cycles.name(place)] = ax.lines[-1]
     else:
         some = rows.spread(cycles.count, _MOST_LINES)
         strength = float(np.clip(3 / np.sqrt(len(some)), 0.2, 0.6))
@@ -137,18 +125,17 @@ def draw_overlay(sheet: Canvas, ax: "Axes", cycles: Cycles) -> Legend:
         low, middle, high = quantiles = np.full((3, len(values)), np.nan)
         has_any = ~np.isnan(values).all(axis=1)
         quantiles[:, has_any] = np.nanquantile(values[has_any], [0.1, 0.5, 0.9], axis=1)
-        area = ax.fill_between(x, low, high, color=BLUE, alpha=0.25, linewidth=0, zorder=2.5)
-        canvas.line(ax, x, middle, color=BLUE, linewidth=1.8, zorder=3)
-        legend = [(paths[0], "One series"), (ax.lines[-1], "Median"), (area, "Middle 80%")]
+        paths[0].set_label("One series")
+        canvas.line(ax, x, middle, color=BLUE, linewidth=1.8, zorder=3, label="Median")
+        ax.fill_between(x, low, high, color=BLUE, alpha=0.25, lw=0, zorder=2.5, label="Middle 80%")
         if len(some) < cycles.count:
             remarks = [f"The median and range are of all; {len(some)} have a line."]
     sheet.heading(ax, f"Cycles of {cycles.count:,} series", *cycles.phrases, *remarks)
     sheet.label_values(ax, cycles.units)
     canvas.scale_time(ax, cycles.axis, x, sheet.is_small)
-    return legend
 
 
-def draw_heatmap(sheet: Canvas, ax: "Axes", cycles: Cycles) -> Legend:
+def draw_heatmap(sheet: Canvas, ax: "Axes", cycles: Cycles) -> None:
     from matplotlib import colormaps
 
     x, values = cycles.shown()
@@ -169,7 +156,6 @@ def draw_heatmap(sheet: Canvas, ax: "Axes", cycles: Cycles) -> Legend:
     remarks += ["Grey is missing."] if size.size < values.size else []
     sheet.heading(ax, f"Cycles of {cycles.count:,} series", *cycles.phrases, *remarks)
     canvas.scale_time(ax, cycles.axis, x, sheet.is_small)
-    return []
 
 
 KINDS = {"latest": draw_latest, "overlay": draw_overlay, "heatmap": draw_heatmap}

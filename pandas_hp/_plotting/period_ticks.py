@@ -24,7 +24,9 @@ class PeriodLocator(dates.DateLocator):
 
     def __init__(self, x: Array, per_year: int, most: int) -> None:
         super().__init__()
-        self._places, self._per_year, self._most = dates.date2num(x), per_year, most
+        # As a float, the last instant of a quarter would round up into the next.
+        self._places = dates.date2num(x.astype("M8[s]"))
+        self._per_year, self._most = per_year, most
         self._by_year = date_locator(most)
         self._by_year.minticks = 2
 
@@ -34,7 +36,7 @@ class PeriodLocator(dates.DateLocator):
         if high - low > _MOST_PERIODS * 365 / self._per_year:
             return self._by_year.tick_values(*dates.num2date([low, high]))
         shown = self._places[(self._places >= low) & (self._places <= high)]
-        # A period's name is half as long again as a year's.
+        # "2020Q3" is longer than "2020", so only two thirds as many ticks fit.
         step = next(step for step in (1, 2, 4, 8) if len(shown) <= step * self._most * 2 / 3)
         return shown[::-step][::-1].tolist()
 

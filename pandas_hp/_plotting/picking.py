@@ -21,7 +21,6 @@ from pandas_hp._labels.containers.panel import Panel, listed, plain
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._lazy import lazy
 from pandas_hp._option_types import Date
-from pandas_hp._plotting.captions import cycle_units, filter_of
 from pandas_hp._typing import Array, Bools, Floats, Ints
 from pandas_hp.errors import DataError, LimitError, OptionError
 
@@ -39,6 +38,7 @@ def _as_list(value: Any) -> list[Any]:
 
 
 def _by_levels(labels: pd.Index, wanted: Mapping[Any, Any]) -> Bools:
+    """The labels that have the wanted values in the named levels. Floats match the nearest."""
     chosen = np.full(len(labels), all(name in labels.names for name in wanted))
     for name, values in wanted.items() if chosen.any() else ():
         level = labels.get_level_values(labels.names.index(name))
@@ -63,7 +63,10 @@ def _named(labels: pd.Index, key: Any) -> Bools:
 def chosen_places(
     indexes: list[pd.Index], series: SeriesKeys, most: int | None = MOST_SERIES, or_else: str = ""
 ) -> Ints:
-    """The place of each series among all of `indexes`, in the order asked for."""
+    """The position of each chosen series in the joined `indexes`, in the order asked for.
+
+    `or_else` is further advice for the error that more than `most` are chosen.
+    """
     found = []
     for key in [{}] if series is None else _as_list(series):
         found.append(np.flatnonzero(np.concatenate([_named(labels, key) for labels in indexes])))
@@ -102,7 +105,7 @@ def title_of(label: Any, names: Any = ()) -> str:
 def _columns_of(array: Any, panel: Panel, columns: Ints) -> Any:
     """Some series of an array, in memory.
 
-    A lazy array has the panel's own dimensions where others have one axis of series.
+    A NumPy array's last axis runs over the series. A dask array keeps the grid's dimensions.
     """
     if isinstance(array, np.ndarray) or not isinstance(panel, ArrayPanel):
         return array[..., columns] if array.shape[-1] > 1 else array
@@ -127,6 +130,12 @@ class _Subset(Panel):
 
     def axis_of(self, column: int) -> TimeAxis:
         return self._panel.axis_of(int(self._columns[column]))
+
+
+def _cycle_units(log: bool, units: str | None) -> str:
+    if log:
+        return "100 \N{MULTIPLICATION SIGN} log difference (about percent)"
+    return units or "Units of the data"
 
 
 def run_class(job: Job) -> type[Run]:
@@ -158,21 +167,16 @@ class Picked:
 
     @property
     def cycle_units(self) -> str:
-        log = self.computation.job.log
-        columns = np.array([self.column])
-        return cycle_units(bool(_columns_of(log, self.computation.panel, columns)[0]), self.units)
+        log = _columns_of(self.computation.job.log, self.computation.panel, np.array([self.column]))
+        return _cycle_units(log[0], self.units)
 
     def first_row(self, start: Date) -> int:
-        """`start` may lie after this series, but not after all the data."""
-        self.call.source.panels[0].dates.first_row(start)
+        """The row of `start`, which may lie after this series."""
+        self.call.source.panels[0].dates.first_row(start)  # raises if it is after all the data
         try:
             return self.axis.first_row(start)
         except OptionError:
             return self.axis.rows
-
-    def filter_phrases(self, run: Run, replayed: bool = False) -> list[str]:
-        cutoff, dates = self.call.options.get("cutoff"), self.computation.panel.dates
-        return filter_of(run, cutoff, dates, replayed)
 
     def render(self, message: Message) -> str:
         return self.computation.panel.render(message, self.column)
@@ -193,7 +197,10 @@ def _labels(panel: Panel, variable: Hashable) -> pd.Index:
 
 
 class Selection:
-    """The series that ``series=`` names. `places` counts them through all the call's panels."""
+    """The series that ``series=`` names. An `item` is a position among them.
+
+    `places` holds their positions among all the series of all the call's panels.
+    """
 
     def __init__(
         self,
@@ -234,7 +241,7 @@ class Selection:
     def cycle_units(self, logs: Bools, items: Ints) -> str:
         """The units that these items share. `logs` marks the chosen series that are logged."""
         kinds = np.unique(np.c_[logs[items], self.panel_of[items]], axis=0)
-        units = {cycle_units(log, self.units(panel)) for log, panel in kinds}
+        units = {_cycle_units(log, self.units(panel)) for log, panel in kinds}
         return units.pop() if len(units) == 1 else "Each series' own units, or percent"
 
     def pick(self, item: int) -> Picked:

@@ -1,19 +1,20 @@
 """A filter's weights, gain and phase, from the table that ``response`` gives."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from pandas_hp._checks import one_of
 from pandas_hp._plotting import canvas
-from pandas_hp._plotting.canvas import GREY, SMALL, Canvas, Legend
+from pandas_hp._plotting.canvas import GREY, SMALL, Canvas, GivenAxes
 from pandas_hp._plotting.picking import SeriesKeys, chosen_places, title_of
 from pandas_hp.errors import DataError, OptionError
 
 if TYPE_CHECKING:
-    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _COLUMNS = "measure", "date", "lag", "period", "value"
 # Weights below this share of the largest cannot be told from zero on a page.
@@ -22,6 +23,7 @@ _MOST_DOTS = 30
 
 
 def _split(table: object, series: SeriesKeys) -> list[tuple[str, pd.DataFrame]]:
+    """The title and the rows of each chosen series."""
     if not isinstance(table, pd.DataFrame) or not set(_COLUMNS) <= set(table.columns):
         raise OptionError(
             "table must be what .hp.response() returns, or a mapping of names to such tables."
@@ -42,7 +44,7 @@ def _split(table: object, series: SeriesKeys) -> list[tuple[str, pd.DataFrame]]:
     ]
 
 
-def named_tables(table: object, series: SeriesKeys) -> list[tuple[str, pd.DataFrame]]:
+def _named_tables(table: object, series: SeriesKeys) -> list[tuple[str, pd.DataFrame]]:
     if not isinstance(table, Mapping) or not table:
         return _split(table, series)
     return [
@@ -52,36 +54,34 @@ def named_tables(table: object, series: SeriesKeys) -> list[tuple[str, pd.DataFr
     ]
 
 
-def _draw_weights(ax: "Axes", rows: pd.DataFrame, **style: Any) -> "Artist":
+def _draw_weights(ax: "Axes", rows: pd.DataFrame, **style: Any) -> None:
     lags, weights = rows["lag"].to_numpy(float), rows["value"].to_numpy(float)
     visible = lags[np.abs(weights) >= _VISIBLE * np.abs(weights).max()]
     kept = (lags >= visible.min()) & (lags <= visible.max())
     marker = "o" if kept.sum() <= _MOST_DOTS else None
-    return ax.plot(lags[kept], weights[kept], marker=marker, markersize=2.5, **style)[0]
+    ax.plot(lags[kept], weights[kept], marker=marker, markersize=2.5, **style)
 
 
-def _draw_by_period(ax: "Axes", rows: pd.DataFrame, **style: Any) -> "Artist":
-    rows = rows.sort_values("period")
-    return ax.plot(rows["period"].to_numpy(), rows["value"].to_numpy(), **style)[0]
-
-
-def draw(
+def _draw(
     sheet: Canvas, ax: "Axes", tables: list[tuple[str, pd.DataFrame]], part: str, of: str
-) -> Legend:
-    """Draw one part for all tables, and give the legend's entries."""
+) -> None:
+    """Draw the weights, the gain or the phase of all tables."""
     from matplotlib import ticker
 
     is_weights = part == "weights"
     measure = f"{of}_weight" if is_weights else part if of == "trend" else f"cycle_{part}"
     ax.axhline(0, color=GREY, linewidth=0.8)
-    legend = []
     for place, (name, table) in enumerate(tables):
         rows = table[table["measure"] == measure]
         if rows.empty:
             raise OptionError(f"The table has no rows of measure {measure!r}.")
-        style = canvas.line_style(place)
-        handle = (_draw_weights if is_weights else _draw_by_period)(ax, rows, lw=1.4, **style)
-        legend.append((handle, name))
+        if is_weights:
+            _draw_weights(ax, rows, lw=1.4, **canvas.line_style(place))
+        else:
+            rows = rows.sort_values("period")
+            ax.plot(*rows[["period", "value"]].to_numpy().T, lw=1.4, **canvas.line_style(place))
+        if name:
+            sheet.legend[name] = ax.lines[-1]
     dates = {str(date) for _, rows in tables for date in rows.loc[rows["lag"].eq(0), "date"]}
     where = f"Estimate for {dates.pop().removesuffix(' 00:00:00')}" if len(dates) == 1 else ""
     sheet.heading(ax, f"{part.capitalize()} of the {of}", where)
@@ -95,4 +95,40 @@ def draw(
         ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
         ax.xaxis.set_major_formatter("{x:,.0f}")
         ax.xaxis.set_minor_formatter(ticker.NullFormatter())
-    return [(handle, name) for handle, name in legend if name]
+
+
+def response(
+    table: pd.DataFrame | Mapping[Any, pd.DataFrame],
+    *,
+    series: SeriesKeys = None,
+    part: Literal["weights", "gain", "phase"] | None = None,
+    of: Literal["trend", "cycle"] = "trend",
+    ax: GivenAxes = None,
+) -> "Figure":
+    """Draw a filter's weights by lag beside its gain by period.
+
+    Parameters
+    ----------
+    table : DataFrame, or mapping of names to DataFrames
+        From :meth:`~pandas_hp.HPAccessor.response`. Several filters or series share the axes.
+    series : label, mapping, or list of them, optional
+        As for :func:`decomposition`.
+    part : {"weights", "gain", "phase"}, optional
+        Draw only this.
+    of : {"trend", "cycle"}
+        Whose weights, gain and phase.
+    ax : Axes or sequence of Axes, optional
+        Where to draw, one Axes per part. With one Axes and no `part`, the gain is drawn.
+    """
+    axes = canvas.given_axes(ax)
+    whose = one_of("of", of, ("trend", "cycle"))
+    parts = ["weights", "gain"]
+    if part is not None:
+        parts = [one_of("part", part, (*parts, "phase"))]
+    elif axes is not None and len(axes) == 1:
+        parts = ["gain"]
+    tables = _named_tables(table, series)
+    sheet = Canvas(axes, 1, parts, stacked=False)
+    for cell, name in zip(sheet.cells[0], parts, strict=True):
+        _draw(sheet, cell, tables, name, whose)
+    return sheet.finish()

@@ -10,6 +10,7 @@ from pandas_hp._typing import Array, Ints
 
 # matplotlib's dates run from year 1 to 9999, and its ticks and margins need room.
 _DRAWABLE = np.datetime64("1000-01-01"), np.datetime64("9000-01-01")
+_DAY = np.timedelta64(1, "D")
 
 
 def is_counted(axis: TimeAxis) -> bool:
@@ -23,8 +24,11 @@ def is_counted(axis: TimeAxis) -> bool:
 
 
 def coordinates(axis: TimeAxis, count: int) -> Array:
-    """For the first `count` rows. Dates stay dates and numbers stay numbers, so that users can
-    draw on top; dates that matplotlib lacks become decimal years."""
+    """The horizontal positions of the first `count` rows.
+
+    Dates stay dates and numbers stay numbers, so that users can draw on top. Dates that matplotlib
+    lacks become decimal years.
+    """
     rows, stamps, calendar = np.arange(count, dtype=np.int64), axis.stamps, axis.calendar
     if axis.times is not None:
         assert stamps is not None
@@ -53,7 +57,14 @@ def _dates(axis: TimeAxis, stamps: Stamps, rows: Ints) -> Array:
         return calendar.as_dates(calendar.starts(rows)).astype("M8[us]")
     first = stamps.take(stamps.ticks.argmin(0, keepdims=True))
     marks = calendar.as_dates(calendar.marks(np.append(rows, calendar.rows_of(first))))
-    return marks[:-1].astype("M8[us]") + (first.wall.astype("M8[us]") - marks[-1])
+    offset = first.wall.astype("M8[us]") - marks[-1]
+    if isinstance(calendar, Monthly):
+        # The first date's day of the month must not spill out of shorter months.
+        day, time_of_day = np.divmod(offset, _DAY)
+        lengths = ((marks + 1).astype("M8[D]") - marks) // _DAY
+        days = lengths - 1 if day == lengths[-1] - 1 else np.minimum(day, lengths - 1)
+        offset = days[:-1] * _DAY + time_of_day
+    return marks[:-1].astype("M8[us]") + offset
 
 
 def _are_drawable(dates: Array) -> bool:

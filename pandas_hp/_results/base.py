@@ -25,7 +25,7 @@ def require(call: Call, field: str) -> None:
 
 
 class Result:
-    """A kept call, whose parts are computed when they are asked for."""
+    """A call with its own copy of the data. Its parts are computed when they are asked for."""
 
     _call: Call
 
@@ -50,9 +50,8 @@ class Result:
         dates = f", {axis.date(0)} to {axis.date(axis.rows - 1)}" if axis.rows else ""
         options = ", ".join(f"{name}={value}" for name, value in self._call.described.items())
         count = sum(panel.count for panel in panels)
-        return f"{type(self).__name__} of {count:,} series{dates}" + (
-            f" ({options})" if options else ""
-        )
+        heading = f"{type(self).__name__} of {count:,} series{dates}"
+        return f"{heading} ({options})" if options else heading
 
     def _shown(self) -> pd.DataFrame | None:
         """The overview without its empty columns; None if it would start a dask computation."""

@@ -1,7 +1,7 @@
 """The parts of a series, computed when they are asked for."""
 
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from pandas_hp._estimates import Estimates
 from pandas_hp._labels.computation import Computation
 from pandas_hp._lazy import lazy
 from pandas_hp._option_types import Date, Dates, Duration, Releases
+from pandas_hp._plotting import figures
 from pandas_hp._results import facts, turns
 from pandas_hp._results.bands import Bands, bands, choose_band
 from pandas_hp._results.base import Result, require, ruled_out_by
@@ -36,10 +37,8 @@ from pandas_hp._results.trend_at import trend_at
 from pandas_hp._results.views import Sources, as_dataset, as_frame
 from pandas_hp._typing import Array, Floats, Ints
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 Data = TypeVar("Data")
+BandKind = Literal["calibrated", "revision", "filter"]
 
 _PARTS = "observed", "trend", "cycle"
 _REMOVED = "trendcycle", "seasonal", "irregular"
@@ -106,12 +105,12 @@ class Decomposition(Result, Generic[Data]):
 
     @property
     def trend(self) -> Data:
-        """The trend, in the data's units. Holes have one."""
+        """The trend, in the data's units. Missing dates inside a series have one too."""
         return self._field("trend")
 
     @property
     def cycle(self) -> Data:
-        """What was filtered, less the trend. Holes have none."""
+        """What was filtered, less the trend. Missing dates have none."""
         return self._field("cycle")
 
     @property
@@ -167,7 +166,7 @@ class Decomposition(Result, Generic[Data]):
 
     @property
     def weights(self) -> Data:
-        """Each observation's weight in the end, after ``robust`` or ``envelope``."""
+        """Each observation's final weight, after ``robust`` or ``envelope``."""
         return self._field("weights")
 
     @property
@@ -175,14 +174,14 @@ class Decomposition(Result, Generic[Data]):
         """The trend's standard error under the filter's own model (Schlicht 2004).
 
         That model takes the cycle for white noise, so for a business cycle this is too small,
-        unless ``noise="ar"``.
-        Forecasts do not count as evidence. The Beveridge-Nelson filter has its authors' error.
+        unless ``noise="ar"``. Forecasts do not count as observations. The Beveridge-Nelson filter
+        has its authors' error.
         """
         return self._field("trend_se")
 
     @property
     def growth_se(self) -> Data:
-        """The standard error of ``growth``, on the terms of ``trend_se``."""
+        """The standard error of ``growth``, under the same assumptions as ``trend_se``."""
         return self._field("growth_se")
 
     @property
@@ -254,7 +253,7 @@ class Decomposition(Result, Generic[Data]):
     def bands(
         self,
         level: float = 0.95,
-        kind: Literal["calibrated", "revision", "filter"] | None = None,
+        kind: BandKind | None = None,
         *,
         of: Literal["cycle", "trend", "growth"] = "cycle",
     ) -> Bands[Data]:
@@ -265,11 +264,12 @@ class Decomposition(Result, Generic[Data]):
         level : float
             The probability that it covers.
         kind : {"calibrated", "revision", "filter"}, optional
-            The first two say how far the cycle may still move: "calibrated" as often as real
-            series bear out, and "revision" by the model's own ``revision_se``. "filter" comes from
-            ``trend_se``. It takes the cycle for white noise, and is too narrow for a business
-            cycle. The default is "calibrated", which needs five years of data. It is "filter" for
-            a straight line, and under ``multivariate``, ``uneven`` and ``beveridge_nelson``.
+            The first two say how far the cycle may still move: "calibrated" is fitted to the
+            revisions of real series, and "revision" comes from the model's ``revision_se``.
+            "filter" comes from ``trend_se``, which takes the cycle for white noise, and is too
+            narrow for a business cycle. The default is "calibrated", which needs five years of
+            data. It is "filter" for a straight line, and under ``multivariate``, ``uneven`` and
+            ``beveridge_nelson``.
         of : {"cycle", "trend", "growth"}
             The last two come from ``trend_se`` and ``growth_se``, so their kind is "filter". The
             trend's edges are in the data's units.
@@ -314,7 +314,7 @@ class Decomposition(Result, Generic[Data]):
         """The parts as a Dataset's variables. Those of a Dataset are named like "sst_trend"."""
         return as_dataset(self._call, self._sources(fields))
 
-    def summary(self, *, level: float = 0.95, kind: str | None = None) -> pd.DataFrame:
+    def summary(self, *, level: float = 0.95, kind: BandKind | None = None) -> pd.DataFrame:
         """A row per series, at its last ``date``: ``cycle``, ``lower``, ``upper`` and ``growth``.
 
         ``year_ago`` is today's estimate of the cycle a year earlier. `level` and `kind` are as for
@@ -380,7 +380,9 @@ class Decomposition(Result, Generic[Data]):
         """Replay the filter that made this result; see :meth:`HPAccessor.revisions`."""
         return replayed(self._call, start, vintages, forecasts)
 
-    def turning_points(self, *, rule: str = "bry-boschan") -> pd.DataFrame:
+    def turning_points(
+        self, *, rule: Literal["bry-boschan", "kaiser-maravall"] = "bry-boschan"
+    ) -> pd.DataFrame:
         """The cycle's peaks and troughs; see :meth:`HPAccessor.turning_points`."""
         return turns.turning_points(self._call, rule, "cycle")
 
@@ -390,18 +392,16 @@ class Decomposition(Result, Generic[Data]):
         """The business-cycle table; see :meth:`HPAccessor.stylized_facts`."""
         return facts.stylized_facts(self._call, reference, lags)
 
-    def plot(self, **style: Any) -> "Figure":
-        """Draw the trend above the cycle; see :func:`pandas_hp.plot.decomposition`."""
-        from pandas_hp._plotting import figures
-
-        return figures.decomposition(self, **style)
+    plot = figures.decomposition
 
     def _overview(self) -> pd.DataFrame:
         return latest_values(self._call)
 
     def _footer(self) -> str:
         call = self._call
-        names = [*self._default_fields(), "growth", "percent_gap", "trend_se", "revision_se"]
+        names = [*self._default_fields(), "growth", "percent_gap", "trend_se"]
+        if choose_band(call).needs == "revision_se":
+            names.append("revision_se")
         if "input" in call.options:
             names.append("adjusted")
         names = [name for name in names if not ruled_out_by(call, name)]

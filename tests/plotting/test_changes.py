@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from pandas_hp import plot
 from pandas_hp.errors import LimitError
 from tests.oracles import quarterly, walks
-from tests.plotting.support import drawn, legend, row_names, words
+from tests.plotting.support import GDP, drawn, legend, row_names, words
 
 CAUSES = "revised_data", "new_data", "reestimation"
 
@@ -29,6 +29,12 @@ def test_bars_stack_away_from_zero_and_add_up_to_the_total():
     assert_allclose(drawn(ax, "Total"), expected.sum(axis=0), atol=1e-12)
     assert legend(ax.figure) == ["Revised data", "New data", "Re-estimation", "Total"]
     assert not entrant.axison and "do not both have a cycle" in words(ax.figure)
+
+
+def test_causes_that_are_zero_are_left_out():
+    changes = GDP.hp.decompose(log=True).changes_since(GDP[:-1].hp.decompose(log=True))
+    for kind in ("dates", "latest"):
+        assert legend(changes.plot(kind=kind)) == ["New data", "Total"]
 
 
 def test_many_dates_are_areas():

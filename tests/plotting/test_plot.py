@@ -371,7 +371,8 @@ def test_quarters_are_named_as_quarters():
         "2009Q2",
         "2009Q3",
     ]
-    assert tick_labels(GDP.to_timestamp().hp.plot(start="2006"))[-1] == "2009Q3"
+    for how in ("start", "end"):
+        assert tick_labels(GDP.to_timestamp(how=how).hp.plot(start="2006"))[-1] == "2009Q3"
     assert tick_labels(GDP.hp.plot(start="2002")) == [str(year) for year in range(2002, 2010)]
     fiscal = GDP.set_axis(GDP.index.asfreq("Q-MAR"))
     assert tick_labels(fiscal[-6:].hp.plot(bands=None))[-1] == "2010Q2"
@@ -394,3 +395,4 @@ def test_a_straight_line_has_no_revisions():
     text = words(GDP.hp.plot(np.inf))
     assert "Straight-line trend" in text and "band of the trend" in text
     assert "revision" not in text and "calibrated" not in text
+    assert "revision" not in repr(GDP.hp.decompose(np.inf))

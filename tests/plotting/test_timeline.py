@@ -14,10 +14,23 @@ DAYS = pd.date_range("2003-10-01", "2005-12-31")
 @pytest.mark.parametrize(
     "index",
     [
-        *(pd.period_range("2010-05", periods=30, freq=own) for own in ("Q-MAR", "Y-JUN", "W-WED")),
         *(
-            pd.date_range("2010-05", periods=30, freq=own)
-            for own in ("QS-DEC", "YS-JUL", "SMS", "bh", "W-FRI", "REQ-N-DEC-SAT-4")
+            pd.period_range("2010-05", periods=30, freq=freq)
+            for freq in ("Q-MAR", "Y-JUN", "W-WED")
+        ),
+        *(
+            pd.date_range("2010-05", periods=30, freq=freq)
+            for freq in (
+                "QS-DEC",
+                "QE",
+                "ME",
+                "YE",
+                "YS-JUL",
+                "SMS",
+                "bh",
+                "W-FRI",
+                "REQ-N-DEC-SAT-4",
+            )
         ),
         DAYS[DAYS.day_of_year % 16 == 1],
         DAYS[DAYS.day.isin([1, 11, 21])],
