@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from operator import methodcaller
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,7 @@ from pandas_hp._labels.containers.panel import Panel, dates_at
 from pandas_hp._labels.options.estimates import holding, same_frequency
 from pandas_hp._labels.series_keys import records_of
 from pandas_hp._options import Options
+from pandas_hp._plotting import figures
 from pandas_hp._results.alignment import aligned, in_shape_of, matches
 from pandas_hp._results.base import Result
 from pandas_hp._results.earlier_filter import EarlierFilter
@@ -37,9 +38,6 @@ from pandas_hp._results.estimates import estimates_anything, records_in
 from pandas_hp._results.views import as_frame
 from pandas_hp._typing import Array
 from pandas_hp.errors import OptionError
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Data = TypeVar("Data")
 
@@ -121,11 +119,7 @@ class Changes(Result, Generic[Data]):
         """The total and its four parts side by side, as in :meth:`Decomposition.to_frame`."""
         return as_frame(self._call, {name: partial(change_of, name) for name in ("total", *STEPS)})
 
-    def plot(self, **style: Any) -> "Figure":
-        """Draw the parts as stacked bars; see :func:`pandas_hp.plot.changes`."""
-        from pandas_hp._plotting import figures
-
-        return figures.changes(self, **style)
+    plot = figures.changes
 
     def _overview(self) -> pd.DataFrame:
         return self.summary()

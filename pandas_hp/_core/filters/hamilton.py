@@ -80,7 +80,7 @@ class Hamilton(Filter, Shortcut, Estimable):
 
     def check_held(self, sample: Sample) -> None:
         """The constant is in the old units, so a change of base moves the whole cycle."""
-        if self.coefficients is None or sample.is_prefix or not sample.job.rows:
+        if self.coefficients is None or not sample.job.rows:
             return
         cycle = np.ma.masked_invalid(
             sample.clean - self._predicted(sample.clean, self.coefficients)
@@ -90,6 +90,8 @@ class Hamilton(Filter, Shortcut, Estimable):
         # Four mean absolute deviations are about three standard deviations.
         is_off = np.abs(mean) * np.sqrt(independent) > 4 * np.abs(cycle - mean).mean(axis=0)
         is_off &= np.abs(mean) > 1e-9 * np.fmax.reduce(np.abs(sample.clean), axis=0)
+        if sample.has_later_data is not None:
+            is_off &= ~sample.has_later_data
         for column in np.flatnonzero(np.ma.filled(is_off, False) & (independent >= 5)):
             sample.findings.doubt(
                 column,

@@ -13,7 +13,7 @@ from pandas_hp import _limits
 from pandas_hp._core.inputs.forecast_path import Period
 from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.job import Job
-from pandas_hp._labels.containers.arrays import ArrayPanel
+from pandas_hp._labels.containers.arrays import ArrayPanel, measurements
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.options.dated import as_floats, dated_values, side_by_side
@@ -192,15 +192,28 @@ def _omits_series(panel: Panel, value: object) -> bool:
     return is_wide and bool((_places(panel, value.columns) < 0).any())
 
 
+def _lists_series(panel: Panel, labels: pd.Index | pd.Series) -> bool:
+    """Whether these are text that names series. Numbers could as well be dates or figures."""
+    return labels.dtype.kind == "O" and _names_series(panel, labels)
+
+
 def _as_wide(panel: Panel, value: Any, options: Options) -> Any:
-    """A long table of series, date and value, with a column per series. Anything else as it is."""
-    by = options.get("by")
-    by = by[0] if isinstance(by, list) and len(by) == 1 else by
-    if isinstance(value, pd.DataFrame) and value.shape[1] == 3 and by in list(value.columns):
-        others = list(value.columns.drop(by))
-        time = options["time"] if options.get("time") in others else others[0]
-        if value[others[1 - others.index(time)]].dtype.kind in "iuf":
-            value = value.set_index([by, time]).iloc[:, 0]
+    """A long or transposed table with a column per series. Anything else as it is."""
+    if isinstance(value, xr.DataArray) and value.ndim == 2 and not isinstance(panel, ArrayPanel):
+        value = value.copy(data=measurements(value).data).to_pandas()
+    is_table = isinstance(value, pd.DataFrame) and value.index.nlevels == 1
+    if is_table and value.index.is_unique and _lists_series(panel, value.index):
+        return value if _names_series(panel, value.columns) else value.T
+    if isinstance(value, pd.DataFrame) and value.shape[1] == 3:
+        by = options.get("by")
+        by = by[0] if isinstance(by, list) and len(by) == 1 else by
+        named = [by] if pd.api.types.is_hashable(by) else []
+        keys = [name for name, one in value.items() if name in named or _lists_series(panel, one)]
+        others = list(value.columns.drop(keys))
+        if len(others) == 2:
+            time = options["time"] if options.get("time") in others else others[0]
+            if value[others[1 - others.index(time)]].dtype.kind in "iuf":
+                value = value.set_index([*keys, time]).iloc[:, 0]
     if isinstance(value, pd.Series) and value.index.nlevels == 2 and value.index.is_unique:
         for level in (0, 1):
             if _names_series(panel, value.index.unique(level)):
@@ -210,7 +223,7 @@ def _as_wide(panel: Panel, value: Any, options: Options) -> Any:
 
 def _by_series(panel: Panel, value: Mapping[Hashable, Any]) -> _Dated:
     places = _places(panel, value)
-    parts = [_dated(panel, item) for item in value.values()]
+    parts = [_dated(panel, {} if item is None else item) for item in value.values()]
     if any(part.values.shape[1:] != (1,) for part in parts):
         raise OptionError("Each value of the mapping forecasts must be one series.")
     periods = sorted({period for part in parts for period in part.means})

@@ -187,3 +187,27 @@ def test_past_forecasts_are_read_and_doubted_as_todays_are():
     close(level.hp.revisions(**past, forecasts_as="growth").concurrent[-4:], right)
     with pytest.warns(HPWarning, match="release.*forecasts_as"):
         level.hp.revisions(**past)
+
+
+OUTLOOK = pd.DataFrame({"gdp": [-2.6, 1.5], "consumption": [-0.5, 2.0]}, [2009, 2010])
+
+
+@pytest.mark.parametrize(
+    "forecasts",
+    [
+        OUTLOOK.T,
+        OUTLOOK.rename(index=str).T,
+        OUTLOOK.reset_index().melt("index"),
+        xr.DataArray(OUTLOOK),
+        xr.DataArray(OUTLOOK).T,
+        OUTLOOK.to_dict() | {"investment": None},
+    ],
+    ids=["years across", "text across", "long", "array", "turned array", "None"],
+)
+def test_a_published_table_of_any_shape_may_omit_a_series(forecasts):
+    data = pandas_hp.datasets.us_macro()[["gdp", "consumption", "investment"]]
+    found, right = (
+        data.hp.cycle(log=True, forecasts=one, forecasts_as="growth")
+        for one in (forecasts, OUTLOOK.to_dict())
+    )
+    close(found, right, 0)
