@@ -16,7 +16,7 @@ class Part(Cuttable):
 
     @property
     def is_swept(self) -> bool:
-        """Whether a single sweep of the solver does all that the part asks."""
+        """Whether the part needs no more than one sweep: a single pass of the plain HP kernel."""
         return False
 
     @property

@@ -46,7 +46,10 @@ def observations_needed(job: Job) -> Ints | int:
 
 
 class Sample(Remembers):
-    """A block's data in the units that are filtered, and which of its series can be filtered."""
+    """A block of series, and which of them can be filtered.
+
+    `values` are the data as given, and `x` the data in the units that are filtered.
+    """
 
     # Set if its series are the prefixes of a one-sided run: those that later observations follow.
     has_later_data: Bools | None = None
@@ -59,24 +62,20 @@ class Sample(Remembers):
             for column, message in enumerate(job.faults):
                 if message:
                     findings.fail(column, *message)
-        self.x = self.transformed(self.values, "the value at ")
+        self.x = to_filtered_units(self.values, job.log)
+        if job.log.any():
+            findings.fail_at_first(
+                (self.values <= 0) & job.log,
+                "the value at ",
+                " is not positive, so it has no logarithm. Use log=False for this series, "
+                "or set the value to NaN",
+            )
         if job.weights is not None:
             self._check_weights(job.weights)
         for rule in job.every(WeightRule):
             self.job = rule.applied(self.job, self.values)
         self.needed = observations_needed(job)
         self._span: Span | None = None
-
-    def transformed(self, values: Floats, subject: str) -> Floats:
-        x = to_filtered_units(values, self.job.log)
-        if x is not values:
-            self.findings.fail_at_first(
-                (values <= 0) & self.job.log,
-                subject,
-                " is not positive, so it has no logarithm. Use log=False for this series, "
-                "or set the value to NaN",
-            )
-        return x
 
     def _check_weights(self, weights: Floats) -> None:
         lowest, highest = _WEIGHT_RANGE
@@ -88,6 +87,10 @@ class Sample(Remembers):
                 " is missing, negative or out of range. Give every observation a weight: "
                 f"0, or between {lowest:g} and {highest:g}",
             )
+
+    @property
+    def is_prefix(self) -> bool:
+        return self.has_later_data is not None
 
     @property
     def span(self) -> Span:
@@ -129,7 +132,7 @@ class Sample(Remembers):
         (self.findings.note if may_pass else self.findings.doubt)(column, *message)
 
     def live(self) -> Bools:
-        """The series that are neither empty nor, so far, ruled out."""
+        """The series that are not empty and have not been ruled out so far."""
         live = self.span.observed > 0
         live[self.findings.blanked()] = False
         return live
@@ -175,7 +178,7 @@ class Shortcut(Part):
 
     # How many cells a block of such a job should have.
     block_cells = 1_300_000
-    # Whether it is quicker than reading the trend from a solution that exists already.
+    # Whether it stays in use once the run has a solution, because it is still the quicker way.
     outlasts_solution = False
 
     def covers(self, job: Job) -> bool:
@@ -186,8 +189,8 @@ class Shortcut(Part):
         """Fill `out`, cropped and in the filtered units. False leaves it to the full pipeline."""
         raise NotImplementedError
 
-    def finds_no_fault(self, sample: Sample) -> bool:
-        """Whether it can tell, without solving, that a two-sided solution has nothing to report."""
+    def has_nothing_to_report(self, sample: Sample) -> bool:
+        """Whether it can tell, without solving, that the full pipeline would record no finding."""
         return False
 
     def one_sided_fields(self, sample: Sample) -> dict[str, Floats]:

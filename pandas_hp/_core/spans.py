@@ -6,9 +6,6 @@ import numpy as np
 
 from pandas_hp._typing import Bools, Floats, Ints
 
-# From this many dates and series on, a compiled kernel saves more time than it takes to compile.
-_MANY = 100
-
 
 class Span(NamedTuple):
     """The extent of each series. An empty one has first 0 and last -1."""
@@ -42,20 +39,11 @@ def at_rows(values: Floats, rows: Ints) -> Floats:
     return np.where(rows >= 0, values[rows.clip(min=0), np.arange(len(rows))], np.nan)
 
 
-def _extremes(values: Floats) -> Floats:
-    """The minimum and maximum, (2 x series). Both are finite only for a complete series."""
-    rows, columns = values.shape
-    if min(rows, columns) >= _MANY and values.strides[0] == values.itemsize == 8:
-        from pandas_hp._core.smoothing.kernels.extremes import finite_extremes
-
-        return finite_extremes(values)
-    return np.array([values.min(axis=0, initial=np.inf), values.max(axis=0, initial=-np.inf)])
-
-
 def survey(values: Floats, weights: Floats | None) -> Span:
     """The `Span` that the solver would return, without the smoothing."""
     rows, columns = values.shape
-    extremes = _extremes(values)
+    # Both are finite only for a complete series.
+    extremes = np.array([values.min(axis=0, initial=np.inf), values.max(axis=0, initial=-np.inf)])
     first, last = np.zeros(columns, np.int64), np.full(columns, rows - 1)
     observed, overflow = np.full(columns, rows), np.zeros(columns, np.int64)
     partial = np.flatnonzero(~np.isfinite(extremes).all(axis=0))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_hp._core.filters.hp_estimation import Evidence, lambda_details
+from pandas_hp._core.filters.hp_estimation import Estimator, lambda_details
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.report import smoothness
 from pandas_hp._core.pipeline.run import Run
@@ -28,7 +28,7 @@ _POOLING_STEP, _WIDE_POOLING_STEP = 0.15, 0.6
 
 
 def _details(run: Run) -> dict[str, Array]:
-    return run.inputs.once(Evidence).details()
+    return run.inputs.once(Estimator).details()
 
 
 def per_series(call: Call, details: bool) -> Any:
@@ -45,11 +45,11 @@ def _sums(terms: Floats, pools: Ints, count: int, ids: Ints) -> Floats:
 
 
 def _criteria(grid: Floats, pools: Ints, count: int, run: Run, ids: Ints) -> Floats:
-    return _sums(np.vstack(run.inputs.once(Evidence).pooling_terms(grid)), pools, count, ids)
+    return _sums(np.vstack(run.inputs.once(Estimator).pooling_terms(grid)), pools, count, ids)
 
 
 def _fits(pools: Ints, count: int, run: Run, ids: Ints) -> Floats:
-    noise, loglik = run.inputs.once(Evidence).pooled_fit()
+    noise, loglik = run.inputs.once(Estimator).pooled_fit()
     fitted = np.isfinite(loglik)
     return _sums(np.where(fitted, [noise, loglik, fitted], 0), pools, count, ids)
 
@@ -68,10 +68,10 @@ def _pooling_grid(jobs: list[Job]) -> Floats:
     low, high = map(np.concatenate, zip(*map(_search_range, jobs), strict=True))
     if asked.rule == "vcurve":
         return np.median(v_curve_grid(low, high, penalty_of(jobs[0]).order), axis=1)
-    step = _WIDE_POOLING_STEP if jobs[0].has(Equation) else _POOLING_STEP
     if asked.rule == "gcv":
         # At smaller lambdas the criterion is rounding error.
         return lambda_search.pooling_grid(low.min() + 4, high.max(), _WIDE_POOLING_STEP)
+    step = _WIDE_POOLING_STEP if jobs[0].has(Equation) else _POOLING_STEP
     return lambda_search.pooling_grid(low.min(), high.max(), step)
 
 
@@ -80,7 +80,7 @@ def _pooled(asked: Smoothness, grid: Floats, total: Floats) -> Floats:
     assert asked.rule
     if asked.rule == "vcurve":
         best = lambda_search.best_point(grid[:, None], total[:, None])
-        return np.array([np.exp(best.place[0]), np.nan, np.nan])
+        return np.array([np.exp(best.log_lamb[0]), np.nan, np.nan])
     if asked.grid is not None:
         return np.array([asked.grid[np.nanargmax(total)], np.nan, np.nan])
     found = lambda_search.pooled_peak(grid, total, asked.rule)

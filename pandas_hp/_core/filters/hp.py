@@ -8,7 +8,7 @@ import numpy as np
 
 from pandas_hp import _limits
 from pandas_hp._core.estimable import Estimable
-from pandas_hp._core.filters.hp_estimation import Estimated, Evidence, estimate, lambdas
+from pandas_hp._core.filters.hp_estimation import Estimated, Estimator, estimate, lambdas
 from pandas_hp._core.filters.protocol import Filter, Solution
 from pandas_hp._core.findings import message_array
 from pandas_hp._core.inputs.preparation import Extension, Inputs, Replacement
@@ -21,7 +21,7 @@ from pandas_hp._core.smoothing.design import Design, Steps
 from pandas_hp._core.smoothing.equation_system import System
 from pandas_hp._core.smoothing.equations import Equation, check_mean_of_cycle
 from pandas_hp._core.smoothing.interpolation import between_rows, with_times
-from pandas_hp._core.smoothing.penalty import penalty_of
+from pandas_hp._core.smoothing.penalty import penalty_of, reach, refuse_long_gaps
 from pandas_hp._core.smoothing.restrictions import Restrictions, Restrictor
 from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
@@ -57,12 +57,12 @@ class SmoothedCycle(Part):
 
 def extension_length(lamb: float, job: Job, tolerance: float = _CONVERGED) -> int:
     """The number of periods past the data that still affect the job's filter."""
-    reach = penalty_of(job).reach
-    length = reach(lamb, tolerance)
+    order = penalty_of(job).order
+    length = reach(lamb, tolerance, order)
     if boosted := job.find(Boost):
         length = math.ceil(length * boosted.widening)
     smoothed = job.find(SmoothedCycle)
-    return length + (0 if smoothed is None else reach(smoothed.lamb, tolerance))
+    return length + (0 if smoothed is None else reach(smoothed.lamb, tolerance, order))
 
 
 @dataclass(frozen=True)
@@ -95,8 +95,8 @@ class HodrickPrescott(Filter):
         smoothness = job.get(Smoothness)
         if smoothness.rule:
             return {}
-        lamb = smoothness.lamb
-        is_one = isinstance(lamb, np.ndarray) and lamb.size and not np.ptp(lamb.clip(max=1e308))
+        lamb = smoothness.lamb  # A dask array must not be computed here.
+        is_one = isinstance(lamb, np.ndarray) and lamb.size and (lamb == lamb[0]).all()
         return {"lamb": float(lamb[0]) if is_one else "per series"}
 
     def rules_out(self, job: Job, field: str) -> str | None:
@@ -116,8 +116,10 @@ def _extended(inputs: Inputs, lamb: Floats) -> Signal:
     stiff = live & (lamb > penalty_of(job).of_like_cutoff(_limits.EXTENDED_LAMBDA))
     for column in np.flatnonzero(stiff):
         sample.findings.note(column, "not extended: at this lambda no extension converges")
-    distinct, which = np.unique(np.where(live & ~stiff, lamb, 0), return_inverse=True)
-    before = np.array([extension_length(one, job) for one in distinct])[which] * (live & ~stiff)
+    is_extended = live & ~stiff
+    distinct, which = np.unique(lamb[is_extended], return_inverse=True)
+    before = np.zeros(len(lamb), np.int64)
+    before[is_extended] = np.array([extension_length(one, job) for one in distinct])[which]
     restrictions = job.find(Restrictions)
     last_restricted = 0 if restrictions is None else restrictions.last_rows
     wanted = np.maximum(last_restricted - sample.span.last, job.horizon)
@@ -127,7 +129,7 @@ def _extended(inputs: Inputs, lamb: Floats) -> Signal:
 class HPSolution(Solution):
     """The filter applied with the `estimated` parameters.
 
-    Boosting, restrictions and equations are solved at once, since they may rule series out.
+    Boosting, restrictions and equations are solved immediately, since they may rule series out.
     Otherwise the smoother gives the trend or the cycle when asked. `written_out` makes an extension
     append its forecasts even where their effect has a closed form.
     """
@@ -139,7 +141,7 @@ class HPSolution(Solution):
         self._is_closed_form = closed is not None
         job, sample, signal = self.job, self.sample, self.signal
         self.estimated, self.penalty = estimated, penalty_of(job)
-        self.penalty.refuse_long_gaps(sample, estimated.lamb)
+        refuse_long_gaps(sample, estimated.lamb)
         steps = Design.of(Steps.at(inputs.breaks))
         self.smoother = smoother = self._smoother_of(signal.values, steps)
         self.restrictor: Restrictor | None = None
@@ -149,7 +151,7 @@ class HPSolution(Solution):
             observed = signal.on_signal_rows(usable(sample.clean, job.weights), False)
             check_rule(asked.rule, sample)
             self.boosted = boost(smoother, asked, observed)
-            self._trend = smoother.trend(self.boosted.feed)
+            self._trend = smoother.trend(self.boosted.inputs)
         elif job.has(Restrictions, Equation):
             self._trend = smoother.trend(smoother.data)
             if job.has(Equation):
@@ -174,6 +176,7 @@ class HPSolution(Solution):
         return design and design.window(-origin, len(self.signal.values) - origin, self.job.rows)
 
     def _with_explained(self, values: Floats) -> Floats:
+        """Values on the signal's rows, with the regressors' effect added back."""
         if not self.job.has(Regressors):
             return values
         return values + self.signal.on_signal_rows(self.inputs.fitted_terms.explained, 0)
@@ -204,6 +207,7 @@ class HPSolution(Solution):
         return np.where(np.isnan(observed), 1 if weights is None else weights, found)
 
     def _smoother_of(self, data: Floats, design: Design | None) -> Smoother:
+        """The smoother of data on the signal's rows, after pooling them with any equations."""
         weights, origin = self.weights, self.signal.origin
         if self.job.has(Equation):
             equations = [one.within(self.inputs.series) for one in self.job.every(Equation)]
@@ -224,7 +228,7 @@ class HPSolution(Solution):
 
     def _input(self) -> Floats:
         """The values whose plain trend is this one, apart from any restrictions."""
-        return self.smoother.data if self.boosted is None else self.boosted.feed
+        return self.smoother.data if self.boosted is None else self.boosted.inputs
 
     def trend_at(self, times: Floats, growth: bool = False) -> Floats:
         """The trend, or its `growth`, at other times: (times x series).
@@ -290,7 +294,7 @@ class HPSolution(Solution):
     def noise(self) -> Floats:
         """The variance of a white-noise cycle, in the solver's scaled units."""
         inputs, noise = self.inputs, self.estimated.noise
-        noise = inputs.once(Evidence).noise(self.estimated.lamb) if noise is None else noise
+        noise = inputs.once(Estimator).noise(self.estimated.lamb) if noise is None else noise
         if inputs.terms.means or inputs.terms.regressors:
             # That estimate does not count calendar means, or regressors that are held.
             smoother, design = self.observed_smoother, inputs.design_for_estimates
@@ -322,7 +326,7 @@ class HPSolution(Solution):
             rows = slice(self.signal.origin, self.signal.origin + self.job.rows)
             result[:, columns, rows] = variances.trend_variances(self.data_smoother().take(columns))
         if self.restrictor is not None:
-            self.restrictor.narrow(result, smoother, self.noise)
+            self.restrictor.reduce_variances(result, smoother, self.noise)
         return result.clip(min=0, out=result)
 
     @lazy
@@ -391,7 +395,7 @@ class HPSolution(Solution):
         if job.get(Smoothness).rule or job.has(Equation):
             table["boundary"] = np.isin(columns, list(self.sample.findings.boundaries))
         if job.has(Equation):
-            table |= self.inputs.once(Evidence).parameters()
+            table |= self.inputs.once(Estimator).parameters()
         if self.boosted is not None:
             table["passes"] = np.where(live, self.boosted.passes, 0)
         if (breaks := self.inputs.breaks) is not None:

@@ -41,21 +41,21 @@ def estimate(inputs: Inputs) -> Estimated:
     lamb = np.where(np.isnan(lamb), np.inf, lamb)
     if job.has(Restrictions, Equation, Breaks):
         lamb = penalty_of(job).floored(lamb)
-    fits = inputs.once(Evidence).fits if job.has(Equation) else {}
+    fits = inputs.once(Estimator).fits if job.has(Equation) else {}
     noise = None
     if (restrictions := job.find(Restrictions)) and restrictions.sds.any():
         held = restrictions.noise
-        noise = inputs.once(Evidence).noise(lamb) if held is None else held
+        noise = inputs.once(Estimator).noise(lamb) if held is None else held
     return Estimated(lamb, {column: fit for column, (_, fit) in fits.items()}, noise)
 
 
 def lambdas(inputs: Inputs) -> Floats:
     """Lambda as given or estimated; NaN where there is no estimate."""
     smoothness = inputs.job.get(Smoothness)
-    return inputs.once(Evidence).lamb if smoothness.rule else smoothness.given(inputs.sample)
+    return inputs.once(Estimator).lamb if smoothness.rule else smoothness.given(inputs.sample)
 
 
-class Evidence:
+class Estimator:
     """Estimates a block's parameters from its observed dates alone, never from forecasts."""
 
     def __init__(self, inputs: Inputs) -> None:
@@ -87,7 +87,7 @@ class Evidence:
             self._sample.too_short(
                 column, self._sample.span.used[column] + 2 - criteria.freedom[column]
             )
-        straight = self._sample.live() & unknown & criteria.smoother.on_a_line()
+        straight = self._sample.live() & unknown & criteria.smoother.has_no_cycle()
         for column in np.flatnonzero(straight):
             self._findings.flag_boundary(
                 column, f"the data lie on {self._penalty.null_space}, which leaves lambda undefined"
@@ -103,12 +103,12 @@ class Evidence:
         columns = self._estimable(criteria)
         for _ in range(_ROUNDS_WITHOUT_SPIKES if self._reweighting.robust and columns.size else 0):
             lamb = np.full(len(self._given), np.inf)
-            lamb[columns] = np.exp(criteria.peak(columns, self._grid).place)
+            lamb[columns] = np.exp(criteria.peak(columns, self._grid).log_lamb)
             given = 1.0 if smoother.weights is None else smoother.weights
             weights = np.where(spikes(smoother.with_lambdas(lamb)), 0.0, given)
             cleared = smoother.with_weights(weights)
             # Keep the spikes of a series that has too little else to estimate from.
-            is_too_little = cleared.on_a_line() | (Criteria(cleared, self._rule).freedom < 2)
+            is_too_little = cleared.has_no_cycle() | (Criteria(cleared, self._rule).freedom < 2)
             cleared = smoother.with_weights(np.where(is_too_little, given, weights))
             criteria = criteria_for(
                 cleared.identified() if self._has_dense_terms else cleared, self._rule, envelope
@@ -121,6 +121,7 @@ class Evidence:
         return criteria.peak(columns, self._grid) if columns.size else None
 
     def _each_system(self, work: Callable[[int, System], Result]) -> Iterator[tuple[int, Result]]:
+        """`work` on each series with its equations. Those for which it fails are ruled out."""
         for column in np.flatnonzero(self._sample.live()).tolist():
             try:
                 system = System(self._smoother, self._explained, self._equations, column)
@@ -163,17 +164,17 @@ class Evidence:
         lamb, columns, peak = self._given.copy(), self._criteria[1], self._peak
         if peak is None:
             return lamb
-        lamb[columns] = np.exp(peak.place)
+        lamb[columns] = np.exp(peak.log_lamb)
         if self._grid is not None and self._rule != "vcurve":
             # exp(log(x)) would turn 1600 into 1599.9999999999998.
             grid = np.array(self._job.get(Smoothness).grid)
-            lamb[columns] = grid[self._grid.searchsorted(peak.place)]
+            lamb[columns] = grid[self._grid.searchsorted(peak.log_lamb)]
         for corner, trend in ((0, "the data"), (np.inf, self._penalty.null_space)):
             for column in np.flatnonzero(lamb == corner):
                 message = f"the estimate of lambda is at the corner {corner}: the trend is {trend}"
                 self._findings.flag_boundary(column, message)
         if self._grid is not None or self._rule == "vcurve":
-            for column in columns[(peak.place == peak.grid[[0, -1]]).any(axis=0)]:
+            for column in columns[(peak.log_lamb == peak.grid[[0, -1]]).any(axis=0)]:
                 self._findings.note(column, "the estimate of lambda is at an end of the grid")
         if self._grid is None and self._rule == "vcurve":
             for column in columns[passed_a_dip(peak)]:
@@ -185,10 +186,11 @@ class Evidence:
         return lamb
 
     def _fit_at(self, lamb: Floats) -> tuple[Floats, Floats]:
+        """The scaled noise variance and the log-likelihood, with any robust or envelope weights."""
         smoother = self._smoother
         if self._job.has(Reweighting):
             fixed = smoother.with_lambdas(np.where(np.isnan(lamb), np.inf, lamb))
-            smoother = smoother.with_weights(self._reweighting.settled(fixed)[0])
+            smoother = smoother.with_weights(self._reweighting.converged(fixed)[0])
         return Likelihood(smoother, "reml").fit_at(lamb)
 
     def noise(self, lamb: Floats) -> Floats:

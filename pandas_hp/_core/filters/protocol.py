@@ -34,7 +34,7 @@ class Solution(Remembers):
 
     def short_waves(self) -> Floats:
         """The part of the signal in neither trend nor cycle; NaN where there is no cycle."""
-        return 0 * np.abs(self.cycle())
+        return np.where(np.isnan(self.cycle()), np.nan, 0.0)
 
     def growth(self) -> Floats:
         change = np.diff(self.trend(), axis=0, prepend=np.nan)

@@ -52,7 +52,7 @@ class JointFit(TermFitter, Shortcut):
     def identified(self, inputs: Inputs) -> LinearTerms:
         job, sample = inputs.job, inputs.sample
         adjustment, asked = adjustment_of(job), job.find(Regressors)
-        present = ~np.isnan(inputs.trusted(inputs.evidence_for_terms))
+        present = ~np.isnan(inputs.without_ignored(inputs.data_for_terms))
         means = adjustment.calendar_means(inputs, present)
         harmonics, regressors = adjustment.harmonics(sample, present), None
         if asked is not None:
@@ -84,7 +84,7 @@ class JointFit(TermFitter, Shortcut):
     def fitted(self, inputs: Inputs) -> FittedTerms:
         terms, regressors = inputs.terms, inputs.terms.regressors
         held = np.zeros(1) if regressors is None else np.nan_to_num(regressors.held)
-        data = inputs.evidence_for_terms
+        data = inputs.data_for_terms
         if regressors is not None and held.any():
             data = data - regressors.columns.times(held)
         steps = Steps.at(inputs.breaks) if data is inputs.series else inputs.observed_steps
@@ -117,7 +117,7 @@ class JointFit(TermFitter, Shortcut):
         count = len(arrays) + (int(breaks.marks[:, 0].sum()) if breaks else 0)
         return count <= _MOST_SHARED_TERMS and not (regressors and regressors.means is not None)
 
-    def finds_no_fault(self, sample: Sample) -> bool:
+    def has_nothing_to_report(self, sample: Sample) -> bool:
         is_shared = sample.job.get(Smoothness).is_shared
         return is_shared and sample.once(_shared_smoother) is not None
 
@@ -161,21 +161,21 @@ def _fit_terms(inputs: Inputs, data: Floats, design: Design) -> tuple[Smoother, 
     So those means are estimated alternately with lambda and the weights, until they converge.
     """
     job, sample, penalty = inputs.job, inputs.sample, penalty_of(inputs.job)
-    trusted, smoothness = inputs.trusted(data), job.find(Smoothness)
+    counted, smoothness = inputs.without_ignored(data), job.find(Smoothness)
     per_year = job.per_year or max((means.period for means in inputs.terms.means), default=4)
     default = np.full(data.shape[1], lambda_for_frequency(per_year, penalty.order))
 
     def fit(lamb: Floats | float, weights: Floats | None) -> tuple[Smoother, Floats]:
         if weights is not None:
             weights = np.where(np.isnan(sample.clean + weights), 1, weights)
-        smoother = Smoother(trusted, weights, np.where(lamb >= 0, lamb, default), design, penalty)
-        coefficients, failed = smoother.fit(trusted)
+        smoother = Smoother(counted, weights, np.where(lamb >= 0, lamb, default), design, penalty)
+        coefficients, failed = smoother.fit(counted)
         for column in np.flatnonzero(failed):
             sample.findings.doubt(column, NOT_CONVERGED)
         return smoother, np.nan_to_num(coefficients)
 
     lamb = np.nan if smoothness is None else smoothness.given(sample)
-    smoother, coefficients = fit(lamb, penalty.weighted(trusted, job.weights))
+    smoother, coefficients = fit(lamb, penalty.weighted(counted, job.weights))
     if not (smoothness and (smoothness.rule or job.has(Reweighting, EndWeights))):
         return smoother, coefficients
     is_moving = sample.live()

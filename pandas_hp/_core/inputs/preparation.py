@@ -159,7 +159,7 @@ class Inputs(Remembers):
         ignored = (self.job.weights == 0) & ~np.isnan(self.sample.x)
         return ignored if ignored.any() else None
 
-    def trusted(self, values: Floats) -> Floats:
+    def without_ignored(self, values: Floats) -> Floats:
         """The values, with NaN at the observations of weight zero."""
         return values if self.ignored is None else np.where(self.ignored, np.nan, values)
 
@@ -188,7 +188,7 @@ class Inputs(Remembers):
         return Steps.at(self.breaks & (later > 0))
 
     @property
-    def evidence_for_terms(self) -> Floats:
+    def data_for_terms(self) -> Floats:
         """The data for the linear terms. Forecasts count only for anomalies without regressors."""
         is_anomaly = adjustment_of(self.job).name == "anomaly" and not self.job.has(Regressors)
         return self.series if is_anomaly else self.observed

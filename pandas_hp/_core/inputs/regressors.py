@@ -110,9 +110,10 @@ class Regressors(WeightRule, Estimable):
     def report(self, sample: Sample, scaled: ScaledRegressors) -> None:
         """Warn of the regressors that are left out, and note those that stored estimates lack."""
         kept, is_free = scaled.columns.kept, np.isnan(scaled.held) & sample.live()
-        for row, column in np.argwhere(kept & is_free) if self.coefficients is not None else ():
-            lacking = f"the estimates lack its regressor {self.names[row]!r}"
-            sample.findings.note(column, f"{lacking}, so that was estimated afresh")
+        if self.coefficients is not None:
+            for row, column in np.argwhere(kept & is_free):
+                lacking = f"the estimates lack its regressor {self.names[row]!r}"
+                sample.findings.note(column, f"{lacking}, so that was estimated afresh")
         for row, column in np.argwhere(~kept & is_free):
             earlier = ", ".join(repr(self.names[at]) for at in np.flatnonzero(kept[:row, column]))
             sample.caution(

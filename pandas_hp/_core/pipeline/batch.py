@@ -22,7 +22,7 @@ Start = Callable[[Floats, Job], Run]
 class Batch:
     """Row i of `values` lies at row `positions[i]` of the calendar, or nowhere if that is -1.
 
-    `complain` hears of each finding once. With `keep`, blocks hold on to their fits between calls.
+    `complain` is called with each finding once. With `keep`, the blocks' fits are kept for reuse.
     """
 
     def __init__(
@@ -41,9 +41,10 @@ class Batch:
         starts = range(0, self.count, width)
         self._blocks = [slice(start, min(start + width, self.count)) for start in starts]
         self._runs: dict[int, Run] = {}
-        self._told = Findings()
+        self._reported = Findings()
 
     def __sizeof__(self) -> int:
+        """The size by which dask's workers manage their memory."""
         return self._values.nbytes
 
     def _run(self, block: slice) -> Run:
@@ -79,10 +80,10 @@ class Batch:
             return
         news = Findings()
         for block, findings in zip(self._blocks, found, strict=True):
-            news.absorb(findings, block.start, self._told)
+            news.absorb(findings, block.start, self._reported)
         if news:
             self._complain(news)
-            self._told.absorb(news, 0, self._told)
+            self._reported.absorb(news, 0, self._reported)
 
     def field(self, source: FieldSource, rows: Ints | int, dtype: Any = np.float64) -> Array:
         """A result at the given calendar rows (NaN at -1), or at the first so many."""

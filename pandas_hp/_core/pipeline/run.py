@@ -37,6 +37,7 @@ class Run(Remembers):
             out[:] = sample.values
             return
         if field.family == REMOVED and job.filters_the_data:
+            # Nothing is removed: the trend-cycle is the data, and the other parts are zero.
             self.write("cycle", out)
             out[:] = np.where(np.isnan(out), np.nan, sample.values if field.units == "level" else 0)
             return
@@ -82,7 +83,7 @@ class TwoSidedRun(Run):
         return self._solution
 
     def _fit(self) -> None:
-        if not (self._shortcut and self._shortcut.finds_no_fault(self.sample)):
+        if not (self._shortcut and self._shortcut.has_nothing_to_report(self.sample)):
             self.solve()
 
     def latest(self) -> tuple["TwoSidedRun", int]:
@@ -94,7 +95,10 @@ class TwoSidedRun(Run):
                 return part.field(self, name)
         if FIELDS[name].is_optional:
             return self.solve().optional_field(name)
-        return _FROM_SOLUTION[name](self.solve())
+        solution = self.solve()
+        if FIELDS[name].family == REMOVED:
+            return _removed(solution, name)
+        return {"trend": solution.trend, "cycle": solution.cycle, "growth": solution.growth}[name]()
 
 
 @dataclass(frozen=True)
@@ -115,32 +119,13 @@ def _short_waves(solution: Solution) -> Floats:
     return solution.short_waves()
 
 
-def _filtered(solution: Solution) -> Floats:
-    """The signal with the regressors' effect, which is a part of the cycle, added back."""
-    return solution.on_data_rows(solution.signal.values) + solution.inputs.explained
-
-
-def _trendcycle(solution: Solution) -> Floats:
-    return _filtered(solution) - solution.once(_short_waves)
-
-
-def _where_observed(solution: Solution, pattern: Floats | None) -> Floats:
-    has_none = np.isnan(solution.sample.x + solution.once(_short_waves))
-    return np.where(has_none, np.nan, 0 if pattern is None else pattern)
-
-
-def _irregular(solution: Solution) -> Floats:
-    pattern, filtered = solution.signal.seasonal, _filtered(solution)
-    adjusted = solution.sample.x - (0 if pattern is None else pattern)
-    return adjusted - filtered + solution.once(_short_waves)
-
-
-_FROM_SOLUTION = {
-    "trend": lambda solution: solution.trend(),
-    "cycle": lambda solution: solution.cycle(),
-    "growth": lambda solution: solution.growth(),
-    "trendcycle": _trendcycle,
-    "seasonal": lambda solution: _where_observed(solution, solution.signal.seasonal),
-    "calendar": lambda solution: _where_observed(solution, solution.signal.calendar),
-    "irregular": _irregular,
-}
+def _removed(solution: Solution, name: str) -> Floats:
+    """A field of data = trendcycle + seasonal + irregular, or the seasonal's calendar part."""
+    x, signal, short_waves = solution.sample.x, solution.signal, solution.once(_short_waves)
+    pattern = signal.calendar if name == "calendar" else signal.seasonal
+    pattern = np.zeros(1) if pattern is None else pattern
+    if name in ("seasonal", "calendar"):
+        return np.where(np.isnan(x + short_waves), np.nan, pattern)
+    # The regressors' effect is not in the signal, but it is a part of the cycle.
+    trendcycle = solution.on_data_rows(signal.values) + solution.inputs.explained - short_waves
+    return trendcycle if name == "trendcycle" else x - pattern - trendcycle

@@ -14,6 +14,12 @@ from pandas_hp._core.estimable import Estimable, Stored
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import TO_ESTIMATE, Sample
 from pandas_hp._core.smoothing.smoother import Smoother
+from pandas_hp._core.smoothing.stopping_rules import (
+    MIN_ADF_OBSERVATIONS,
+    bic_penalties,
+    can_test_unit_root,
+    rejects_unit_root,
+)
 from pandas_hp._core.spans import ends, usable
 from pandas_hp._typing import Bools, Floats, Ints
 
@@ -50,11 +56,9 @@ class Boost(Estimable):
         whole("passes", stored, 1, _limits.BOOST_PASSES)
 
     def shortest(self, job: Job) -> int:
-        if self.rule != "adf":
-            return 1 if self.rule is None else TO_ESTIMATE
-        from pandas_hp._core.smoothing.stopping_rules import MIN_ADF_OBSERVATIONS
-
-        return MIN_ADF_OBSERVATIONS
+        if self.rule == "adf":
+            return MIN_ADF_OBSERVATIONS
+        return 1 if self.rule is None else TO_ESTIMATE
 
     @property
     def widening(self) -> float:
@@ -64,25 +68,14 @@ class Boost(Estimable):
 
 class Boosted(NamedTuple):
     cycle: Floats
-    feed: Floats  # the sum of all the passes' inputs, whose plain trend is the boosted trend
+    inputs: Floats  # the sum of all the passes' inputs, whose plain trend is the boosted trend
     passes: Ints
 
 
-class _UnitRoot:
-    def __init__(self, observed: Bools) -> None:
-        self._observed = observed
-
-    def continues(self, done: int, columns: Ints, cycle: Floats, refiltered: Floats) -> Bools:
-        from pandas_hp._core.smoothing.stopping_rules import rejects_unit_root
-
-        in_sample = np.where(self._observed[:, columns], cycle, np.nan)
-        return ~rejects_unit_root(in_sample) & (done < MOST_PASSES)
-
-
 class _Bic:
-    def __init__(self, observed: Bools, lamb: Floats, cycle: Floats) -> None:
-        from pandas_hp._core.smoothing.stopping_rules import bic_penalties
+    """Phillips and Shi's criterion: the cycle's relative sum of squares plus a penalty."""
 
+    def __init__(self, observed: Bools, lamb: Floats, cycle: Floats) -> None:
         self._observed = observed
         first, last = ends(observed)
         cases = np.column_stack([observed.sum(axis=0), last - first + 1, np.nan_to_num(lamb)])
@@ -100,9 +93,8 @@ class _Bic:
         in_sample = cycle if observed.all() else np.where(observed, cycle, 0)
         return np.einsum("tn,tn->n", in_sample, in_sample)
 
-    def continues(self, done: int, columns: Ints, cycle: Floats, refiltered: Floats) -> Bools:
-        if done >= MOST_PASSES:
-            return np.zeros(len(columns), bool)
+    def falls(self, done: int, columns: Ints, refiltered: Floats) -> Bools:
+        """Whether the criterion falls if one more pass, after `done`, gives these cycles."""
         squares = self._squares(refiltered, columns)
         gain = self._latest[columns] - squares
         self._latest[columns] = squares
@@ -119,8 +111,6 @@ def check_rule(rule: str | None, sample: Sample) -> None:
         return
     used = usable(sample.clean, weights)
     if rule == "adf":
-        from pandas_hp._core.smoothing.stopping_rules import can_test_unit_root
-
         untestable = sample.live() & ~can_test_unit_root(np.where(used, sample.clean, np.nan))
         for column in np.flatnonzero(untestable):
             sample.findings.fail(column, 'boost="adf" finds too many holes to test. Use "bic"')
@@ -135,25 +125,28 @@ def check_rule(rule: str | None, sample: Sample) -> None:
 def boost(smoother: Smoother, option: Boost, observed: Bools) -> Boosted:
     """Boost the smoother's data. A stopping rule looks at the `observed` rows only."""
     cycle = np.asfortranarray(smoother.cycle(smoother.data))
-    feed = np.array(smoother.data, order="F")
+    inputs = np.array(smoother.data, order="F")
     observed = np.asfortranarray(observed)
-    test: _UnitRoot | _Bic | None = None
-    if option.rule is not None and not option.passes.all():
-        test = _UnitRoot(observed) if option.rule == "adf" else _Bic(observed, smoother.lamb, cycle)
+    rule = None if option.passes.all() else option.rule
+    bic = _Bic(observed, smoother.lamb, cycle) if rule == "bic" else None
     passes = np.ones(cycle.shape[1], np.int64)
-    columns = np.arange(len(passes))
-    current, total = cycle, feed
+    columns = np.arange(len(passes))  # the series that have not stopped
+    current, total = cycle, inputs
     while columns.size:
         refiltered = smoother.cycle(current)
         done, wanted = int(passes[columns[0]]), option.passes[columns]
         more = wanted > done
-        if test is not None:
-            more |= (wanted == 0) & test.continues(done, columns, current, refiltered)
+        if bic and done < MOST_PASSES:
+            more |= (wanted == 0) & bic.falls(done, columns, refiltered)
+        elif rule == "adf" and done < MOST_PASSES:
+            in_sample = np.where(observed[:, columns], current, np.nan)
+            more |= (wanted == 0) & ~rejects_unit_root(in_sample)
         if not more.all():
-            cycle[:, columns[~more]], feed[:, columns[~more]] = current[:, ~more], total[:, ~more]
+            stopped = columns[~more]
+            cycle[:, stopped], inputs[:, stopped] = current[:, ~more], total[:, ~more]
             columns, smoother = columns[more], smoother.take(np.flatnonzero(more))
             current, refiltered, total = current[:, more], refiltered[:, more], total[:, more]
         total += current
         current = refiltered
         passes[columns] += 1
-    return Boosted(cycle, feed, passes)
+    return Boosted(cycle, inputs, passes)

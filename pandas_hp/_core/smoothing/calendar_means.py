@@ -101,7 +101,7 @@ class CalendarMeans(Terms):
         """(terms x series): whether each of the other terms varies within some season."""
         counts, varies = self.seasons.totals(used.astype(float)).clip(min=1), []
         for unit in np.eye(len(others.kept)):
-            column = others.times(unit[:, None].repeat(used.shape[1], axis=1)) * used
+            column = np.where(used, others.times(unit[:, None].repeat(used.shape[1], axis=1)), 0)
             rest = self.seasons.subtract(column, self.seasons.totals(column) / counts)
             varies.append(np.abs(rest).max(axis=0, initial=0, where=used) > 1e-9)
         return np.array(varies) | ~self.kept.any(axis=0)

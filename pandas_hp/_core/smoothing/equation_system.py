@@ -21,6 +21,7 @@ from pandas_hp._typing import Bools, Floats
 _LAMBDA_STARTS = 1.0, 50.0, 3000.0
 # How far an estimated ln(weight) may move from its start before it counts as 0 or infinite.
 _WEIGHT_RANGE = 18.0
+# An estimate tends to an edge of its range if the criterion there is within this of the best.
 _FLAT = 1e-4
 _USE_REML = 'Use method="reml", or give the weight and the slope'
 
@@ -59,7 +60,7 @@ class System:
         self._y = np.where(present, y, 0)
         self._breaks = series.breaks
         self._design = Design.of(Steps.at(self._breaks))
-        inside = present.cumsum().astype(bool) & present[::-1].cumsum().astype(bool)[::-1]
+        inside = (present.cumsum() > 0) & (present[::-1].cumsum() > 0)[::-1]
         self.equations = []
         for number, equation in enumerate(equations, 1):
             terms = np.array([term[:, column] for term in (equation.z, *equation.exog)])
@@ -78,8 +79,9 @@ class System:
 
     def shortage(self) -> str | None:
         """Why an equation has too few observations, if one has."""
-        for number, equation in enumerate(self.equations, 1):
-            count = equation.seen.sum()
+        for number, (equation, count) in enumerate(
+            zip(self.equations, self._counts, strict=True), 1
+        ):
             unknowns = len(equation.exog) + int(np.isnan([equation.weight, equation.slope]).sum())
             needed = unknowns + 3 if unknowns else 1
             if count < needed:
@@ -92,8 +94,10 @@ class System:
         for equation, z, alpha, beta in zip(
             self.equations, zs, fit.weights, fit.slopes, strict=True
         ):
-            total += alpha * beta * (beta * y * equation.seen - z if equation.on_cycle else z)
-            weight += alpha * beta**2 * equation.seen
+            # z measures beta times the trend, or beta times (y - trend).
+            measure = np.where(equation.seen, beta * y, 0) - z if equation.on_cycle else z
+            total += alpha * beta * measure
+            weight += np.where(equation.seen, alpha * beta**2, 0)
         return np.divide(total, weight, out=np.full(len(y), np.nan), where=weight > 0), weight
 
     def _smoother(self, mean: Floats, weight: Floats, lamb: float) -> Smoother:
@@ -109,14 +113,15 @@ class System:
         ]
 
     def _left_sides(self, fit: EquationFit) -> list[Floats]:
+        """Each equation's z, less what the filter's regressors add to it through the cycle."""
         return [
-            equation.z - slope * self._explained * equation.seen
+            equation.z - np.where(equation.seen, slope * self._explained, 0)
             if equation.on_cycle
             else equation.z
             for equation, slope in zip(self.equations, fit.slopes, strict=True)
         ]
 
-    def _net(self, fit: EquationFit) -> list[Floats]:
+    def _less_exog(self, fit: EquationFit) -> list[Floats]:
         """Each equation's left side less the effect of its regressors."""
         sides = zip(self._left_sides(fit), self.equations, fit.exog, strict=True)
         return [z - gamma @ equation.exog for z, equation, gamma in sides]
@@ -155,12 +160,12 @@ class System:
 
     def pooled(self, fit: EquationFit) -> tuple[Floats, Floats]:
         """The data and the weights whose plain trend is the multivariate trend."""
-        return self._pooled(self._y, self._net(fit), fit)
+        return self._pooled(self._y, self._less_exog(fit), fit)
 
     def evaluated(self, fit: EquationFit) -> EquationFit:
         """`fit` with its exogenous coefficients, noise variance and likelihood."""
         fit = self._with_exog(fit)
-        zs = self._net(fit)
+        zs = self._less_exog(fit)
         mean, weight = self._pooled(self._y, zs, fit)
         smoother = self._smoother(mean, weight, fit.lamb)
         squares, logs = (part.item() for part in smoother.sums_of_squares(smoother.lamb[None]))
@@ -245,7 +250,8 @@ class System:
             slope = np.nanmean(differences) / (6 * _positive(noise, "the cycle"))
         elif np.isnan(slope):
             square = _positive(z_shocks, "the trend in z") / _positive(shocks, "the trend's shocks")
-            comovement = np.nanmean((self._observed - np.nanmean(self._observed + 0 * z)) * z)
+            y = np.where(np.isnan(z), np.nan, self._observed)
+            comovement = np.nanmean((y - np.nanmean(y)) * z)
             paper_slope = math.copysign(math.sqrt(square), comovement)
             # An error in the slope is multiplied by the trend's level, so regress on levels.
             slope = self._regression(equation, lamb)[0]
@@ -268,7 +274,8 @@ class System:
         for index, equation in enumerate(self.equations):
             if equation.method == "moments" and np.isnan(equation.weight + equation.slope):
                 self.equations[index], paper_slope = self._by_moments(equation, starts[-1])
-                moment_slopes |= {} if math.isnan(paper_slope) else {index: paper_slope}
+                if not math.isnan(paper_slope):
+                    moment_slopes[index] = paper_slope
         fits = [self.maximised(start, free=lamb is None) for start in starts]
         return replace(max(fits, key=lambda fit: fit.criterion), moment_slopes=moment_slopes)
 
@@ -276,7 +283,7 @@ class System:
         """The best fit at `lamb`, or starting from `lamb` if it is `free` too."""
         count = len(self.equations)
         given = np.array([[r.weight for r in self.equations], [r.slope for r in self.equations]])
-        start = np.append(given.ravel(), lamb)
+        start = np.append(given.ravel(), lamb)  # the weights, the slopes, and lambda
         is_free = np.append(np.isnan(given.ravel()), free)
         if not is_free.any():
             return self.evaluated(EquationFit(lamb, *given))
@@ -289,7 +296,7 @@ class System:
                 slope, step[count + index], weight, _ = self._regression(equation, max(lamb, 1.0))
                 start[count + index] = slope
                 start[index] = weight if is_free[index] else equation.weight
-        is_slope = (np.arange(len(start)) // count == 1) & (np.arange(len(start)) < 2 * count)
+        is_slope = np.repeat([False, True, False], [count, count, 1])
         unit = math.sqrt(8 / len(self._y))
         bounds = np.tile([-_WEIGHT_RANGE, _WEIGHT_RANGE], (len(start), 1)) / unit
         bounds[is_slope] = -np.inf, np.inf

@@ -141,8 +141,9 @@ def parameter_table(
     for index, equation in enumerate(equations):
         fitted = equation.fitted(index, fits)
         assert fitted.coefficients is not None
-        for column, fit in () if as_filtered else fits.items():
-            fitted.slope[column] = fit.moment_slopes.get(index, fitted.slope[column])
+        if not as_filtered:
+            for column, fit in fits.items():
+                fitted.slope[column] = fit.moment_slopes.get(index, fitted.slope[column])
         suffix = equation_suffix(index)
         table |= {f"weight{suffix}": fitted.weight, f"slope{suffix}": fitted.slope}
         if equation.exog:

@@ -26,14 +26,14 @@ class _FitCriteria(Criteria):
         smoother = smoother.with_lambdas(lamb)
         if self._envelope is None:
             return smoother
-        return smoother.with_weights(Reweighting(False, self._envelope).settled(smoother)[0])
+        return smoother.with_weights(Reweighting(False, self._envelope).converged(smoother)[0])
 
 
 class CrossValidation(_FitCriteria):
     """Craven and Wahba's (1979) criterion, as -n times its logarithm."""
 
     def criterion(self, log_lamb: Floats, columns: Ints) -> Floats:
-        smoother = self.of(columns)
+        smoother = self.smoother_of(columns)
         used, count, weights = smoother.used, self._count[columns], smoother.weighted()
         # At lambda = 0 the criterion is 0 / 0, so the limits are evaluated at the range's ends.
         low, high = (edge[columns] for edge in self.range)
@@ -65,7 +65,7 @@ class VCurve(_FitCriteria):
 
     def criterion(self, log_lamb: Floats, columns: Ints) -> Floats:
         """Minus the distance between the points (ln misfit, ln roughness) of successive lambdas."""
-        smoother, lambs = self.of(columns), np.exp(log_lamb)
+        smoother, lambs = self.smoother_of(columns), np.exp(log_lamb)
         solver = smoother.penalty.solver
         if self._envelope is None and smoother.design is None:
             points = np.array(solver.scores(smoother.data, smoother.weights, lambs))
@@ -90,7 +90,7 @@ def passed_a_dip(peak: Peak) -> Bools:
     """Whether a V-curve has another clear dip, at a smaller lambda than the one chosen."""
     distance = -peak.values
     has_risen = distance > (1 + _DIP_DEPTH) * np.fmin.accumulate(distance, axis=0)
-    return np.asarray((has_risen & (peak.grid < peak.place)).any(axis=0))
+    return np.asarray((has_risen & (peak.grid < peak.log_lamb)).any(axis=0))
 
 
 def criteria_for(smoother: Smoother, method: str, envelope: float | None) -> Criteria:

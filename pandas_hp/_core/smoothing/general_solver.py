@@ -136,12 +136,12 @@ class GeneralSolver:
         rounds: int,
     ) -> tuple[Floats, Bools]:
         """The weights at which reweighting converges, and the series for which it does not."""
-        out, unsettled = np.empty_like(values), np.empty((1, values.shape[1]))
+        out, unconverged = np.empty_like(values), np.empty((1, values.shape[1]))
         sides = (1.0, 1.0) if envelope is None else (envelope, 1 - envelope)
         self._run(
-            reweighting.reweight, values, weights, lamb, out, unsettled, robust, *sides, rounds
+            reweighting.reweight, values, weights, lamb, out, unconverged, robust, *sides, rounds
         )
-        return out, unsettled[0] > 0
+        return out, unconverged[0] > 0
 
     def sums_of_squares(
         self, values: Floats, weights: Floats | None, lambs: Floats

@@ -42,9 +42,9 @@ def search_range(penalty: Penalty, extent: Floats, count: Ints | int) -> tuple[F
 
 
 class Peak(NamedTuple):
-    """A criterion's maximum `height` at ln(lambda) = `place`, and the scan that found it."""
+    """A criterion's maximum `height` at `log_lamb`, and the scan that found it."""
 
-    place: Floats
+    log_lamb: Floats
     height: Floats
     grid: Floats
     values: Floats
@@ -70,7 +70,7 @@ class Criteria:
         shift = logs.sum(axis=0) / self._count.clip(min=1)
         return low + shift, high + shift
 
-    def of(self, columns: Ints) -> Smoother:
+    def smoother_of(self, columns: Ints) -> Smoother:
         return self.smoother if len(columns) == len(self.freedom) else self.smoother.take(columns)
 
     def criterion(self, log_lamb: Floats, columns: Ints) -> Floats:
@@ -99,7 +99,7 @@ class Likelihood(Criteria):
     """REML, ML and Schlicht's moments criterion, under the state-space model of the filter."""
 
     def _parts(self, log_lamb: Floats, columns: Ints) -> tuple[Floats, Floats]:
-        squares, logs = self.of(columns).sums_of_squares(np.exp(log_lamb))
+        squares, logs = self.smoother_of(columns).sums_of_squares(np.exp(log_lamb))
         with np.errstate(divide="ignore", invalid="ignore"):
             return squares, -logs - self.freedom[columns] * np.log(squares)
 
@@ -108,6 +108,7 @@ class Likelihood(Criteria):
         if self._method == "reml":
             return value
         with np.errstate(divide="ignore", invalid="ignore"):
+            # ML and moments differ from REML by a multiple of this.
             excess = np.log(squares) + np.minimum(log_lamb, 0)
             if self._method == "moments":
                 excess = excess - log_lamb
@@ -152,6 +153,7 @@ def _root_near(coefficients: Floats, start: Floats) -> Floats:
 
 
 def _probed(coefficients: Floats) -> Floats:
+    """The polynomial's values at `_PROBES`, from which Newton's method starts."""
     return np.einsum("ab,bn->an", _PROBES[:, None] ** _POWERS, coefficients)
 
 
@@ -195,12 +197,12 @@ def interval(criterion: Criterion, columns: Ints, peak: Peak) -> Floats:
     bounds = np.full((2, len(columns)), np.inf) * [[-1], [1]]
     for bound, side in zip(bounds, (-1, 1), strict=True):
         grid, values = peak.grid[::side], peak.values[::side]
-        outside = (values < floor) & (side * grid > side * peak.place)
+        outside = (values < floor) & (side * grid > side * peak.log_lamb)
         todo = np.flatnonzero(outside.any(axis=0))
         if not todo.size:
             continue
         far = grid[outside[:, todo].argmax(axis=0), todo]
-        near = side * np.maximum(side * far - step[todo], side * peak.place[todo])
+        near = side * np.maximum(side * far - step[todo], side * peak.log_lamb[todo])
         middle, radius = (near + far) / 2, (far - near) / 2
         polynomial, base = _polynomial(criterion, columns[todo], middle, radius)
         polynomial[0] += base - floor[todo]
@@ -227,4 +229,4 @@ def pooled_peak(grid: Floats, total: Floats, method: str) -> Floats:
 
     only = np.zeros(1, np.int64)
     peak = best_peak(criterion, only, grid[:1] + 3, grid[-3:-2] - 3, method)
-    return np.exp([peak.place[0], *interval(criterion, only, peak)[:, 0]])
+    return np.exp([peak.log_lamb[0], *interval(criterion, only, peak)[:, 0]])

@@ -9,7 +9,7 @@ import numpy as np
 
 from pandas_hp import _limits
 from pandas_hp._core.cutting import by_date, by_series
-from pandas_hp._core.job import Job
+from pandas_hp._core.job import Job, Part
 from pandas_hp._core.sample import Sample, Screen
 from pandas_hp._core.smoothing.design import compact
 from pandas_hp._core.spans import usable
@@ -66,13 +66,15 @@ def reach(lamb: float, tolerance: float, order: int = 2) -> int:
 
 
 @dataclass(frozen=True)
-class Penalty(Screen):
+class Penalty(Part):
     """The measure of the trend's roughness, with the time axis and the solver that go with it.
 
     Time is counted in rows on even dates, and in the axis's units on uneven times.
     """
 
     order: int = 2
+    # If given, each observation is weighted by the time that it stands for. Only on uneven times.
+    cutoff: Floats | None = by_series(default=None)
 
     # Whether the trend is a curve in continuous time.
     is_continuous = False
@@ -93,9 +95,6 @@ class Penalty(Screen):
 
     def shortest(self, job: Job) -> int:
         return self.order + 1 if job.min_periods is None else self.order
-
-    def screen(self, sample: Sample) -> None:
-        pass
 
     @lazy
     def solver(self) -> "GeneralSolver":
@@ -129,10 +128,6 @@ class Penalty(Screen):
         """The lambdas, but none so small that it cannot be divided by."""
         raise NotImplementedError
 
-    def slope(self, values: Floats, weights: Floats | None, lamb: Floats) -> Floats:
-        """The trend's change per unit of time."""
-        raise NotImplementedError
-
     def with_cutoff(self, period: Floats | None) -> Self:
         """The penalty with weights that make this cutoff hold at any spacing of the times."""
         return self
@@ -154,37 +149,9 @@ class Penalty(Screen):
         """The trend at each time from the data up to it. `weights` are as the user gave them."""
         return self.solver.one_sided(values, weights, lamb, None)
 
-    def reach(self, lamb: float, tolerance: float) -> int:
-        return reach(lamb, tolerance, self.order)
-
     def of_like_cutoff(self, hp_lamb: float) -> float:
         """The lambda that gives this order the cutoff that `hp_lamb` gives order 2."""
         return hp_lamb ** (self.order / 2)
-
-    def _since_last(self, used: Bools) -> Floats:
-        """The time from the observation before to each one; NaN at the first."""
-        latest = np.fmax.accumulate(np.where(used, self.positions(len(used)), np.nan), axis=0)
-        return np.diff(latest, axis=0, prepend=np.nan)
-
-    def _rough_cutoffs(self, used: Bools, weights: Floats | None, lamb: Floats) -> Floats:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            if weights is not None:
-                lamb = lamb * used.sum(axis=0) / np.where(used, weights, 0).sum(axis=0)
-            return 2 * np.pi * (lamb * self.typical_step()) ** (0.5 / self.order)
-
-    def refuse_long_gaps(self, sample: Sample, lamb: Floats) -> None:
-        """Fail the series with a gap across which the trend would lose its seventh digit."""
-        limit = _limits.GAP_IN_CUTOFFS.get(self.order)
-        if limit is None or (not self.is_continuous and sample.job.rows <= 2 * limit):
-            return
-        used = usable(sample.x, sample.job.weights)
-        cutoff = self._rough_cutoffs(used, sample.job.weights, lamb)
-        sample.findings.fail_at_first(
-            self._since_last(used) > limit * np.maximum(cutoff, 2 * self.typical_step()),
-            "the gap before ",
-            f" is past the limit of {limit:,} cutoffs for order={self.order}. Filter the two sides "
-            "apart, or use order=2 or a longer cutoff",
-        )
 
 
 @dataclass(frozen=True)
@@ -222,17 +189,12 @@ class EvenPenalty(Penalty):
     def floored(self, lamb: Floats) -> Floats:
         return np.maximum(lamb, SMALLEST_LAMBDA if self.is_swept else _SMALLEST_GENERAL_LAMBDA)
 
-    def slope(self, values: Floats, weights: Floats | None, lamb: Floats) -> Floats:
-        return np.diff(self.solver.smooth(values, weights, lamb), axis=0, prepend=np.nan)
-
 
 @dataclass(frozen=True, kw_only=True)
-class UnevenPenalty(Penalty):
+class UnevenPenalty(Penalty, Screen):
     """The integral of the trend's squared derivative of `order`."""
 
     times: Floats = by_date(np.nan)  # ascending, and NaN past their end
-    # If given, each observation is weighted by the time that it stands for.
-    cutoff: Floats | None = by_series(default=None)
     units_per_year: float | None = None
 
     is_continuous = True
@@ -266,7 +228,7 @@ class UnevenPenalty(Penalty):
 
     def _new_times(self, used: Bools) -> Bools:
         """The observations that are the first at their time."""
-        return used & (self._since_last(used) != 0)
+        return used & (_since_last(self.positions(len(used)), used) != 0)
 
     def last_repeats(self, rows: Ints, columns: Ints) -> Ints:
         is_repeated = np.diff(self.times, axis=0, append=np.nan) == 0
@@ -299,15 +261,9 @@ class UnevenPenalty(Penalty):
             step = self.extent(span.first, span.last) / (span.used - 1)
             return np.where(span.used > 1, 2 * np.pi * (lamb * step) ** (0.5 / self.order), np.nan)
 
-    def _rough_cutoffs(self, used: Bools, weights: Floats | None, lamb: Floats) -> Floats:
-        return super()._rough_cutoffs(used, weights, lamb) if self.cutoff is None else self.cutoff
-
     def floored(self, lamb: Floats) -> Floats:
         power = 2 * self.order - 1 if self.cutoff is None else 2 * self.order
         return np.maximum(lamb, _SMALLEST_GENERAL_LAMBDA * self.typical_step() ** power)
-
-    def slope(self, values: Floats, weights: Floats | None, lamb: Floats) -> Floats:
-        return self.solver.slope(values, weights, lamb)
 
     def with_cutoff(self, period: Floats | None) -> Self:
         return replace(self, cutoff=period)
@@ -316,7 +272,7 @@ class UnevenPenalty(Penalty):
         return None if self.cutoff is None else np.add(*self._before_and_after(values, weights))
 
     def _before_and_after(self, values: Floats, weights: Floats | None) -> Floats:
-        """Each observation stands for some time before it and some after it. Gives both."""
+        """The time that each observation stands for, before it and after it."""
         from pandas_hp._core.smoothing.kernels.time_shares import sharing_kernel
 
         assert self.cutoff is not None
@@ -342,3 +298,29 @@ SECOND_DIFFERENCES = EvenPenalty()
 
 def penalty_of(job: Job) -> Penalty:
     return job.find(Penalty) or SECOND_DIFFERENCES
+
+
+def _since_last(times: Floats, used: Bools) -> Floats:
+    """The time from the observation before to each one; NaN at the first."""
+    latest = np.fmax.accumulate(np.where(used, times, np.nan), axis=0)
+    return np.diff(latest, axis=0, prepend=np.nan)
+
+
+def refuse_long_gaps(sample: Sample, lamb: Floats) -> None:
+    """Fail the series with a gap across which the trend would lose its seventh digit."""
+    job, penalty = sample.job, penalty_of(sample.job)
+    limit = _limits.GAP_IN_CUTOFFS.get(penalty.order)
+    if limit is None or (not penalty.is_continuous and job.rows <= 2 * limit):
+        return
+    used, step = usable(sample.x, job.weights), penalty.typical_step()
+    if (cutoff := penalty.cutoff) is None:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if job.weights is not None:
+                lamb = lamb * used.sum(axis=0) / np.where(used, job.weights, 0).sum(axis=0)
+            cutoff = 2 * np.pi * (lamb * step) ** (0.5 / penalty.order)
+    sample.findings.fail_at_first(
+        _since_last(penalty.positions(job.rows), used) > limit * np.maximum(cutoff, 2 * step),
+        "the gap before ",
+        f" is past the limit of {limit:,} cutoffs for order={penalty.order}. Filter the two sides "
+        "apart, or use order=2 or a longer cutoff",
+    )

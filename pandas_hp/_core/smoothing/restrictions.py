@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -20,12 +20,14 @@ from pandas_hp._core.smoothing.lambda_search import Likelihood
 from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
-from pandas_hp._core.smoothing.stiff_restrictions import StiffSystem, independent_rows
 from pandas_hp._core.smoothing.variances import covariance_times
 from pandas_hp._core.spans import ends
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Bools, Floats, Ints
 from pandas_hp.errors import LimitError
+
+if TYPE_CHECKING:
+    from pandas_hp._core.smoothing.stiff_restrictions import StiffSystem
 
 TREND, CYCLE, GROWTH, MATRIX = "trend", "cycle", "growth", "matrix"
 _WAY_OUT = ". Restrict another period, or leave this series out"
@@ -50,7 +52,7 @@ class Rule(NamedTuple):
     @property
     def first_named(self) -> int:
         """The first row of the user's period. Growth is measured from the row before it."""
-        return self.first + (self.kind == GROWTH)
+        return self.first + 1 if self.kind == GROWTH else self.first
 
 
 @dataclass(frozen=True)
@@ -154,6 +156,7 @@ class Restrictor:
         return slice(rule.first + self._origin, rule.last + self._origin + 1)
 
     def _check(self, first: Ints, targets: Floats) -> None:
+        """Fail the series on which a restriction has no meaning."""
         fail = self._findings.fail
         for rule, active, logged, target in zip(
             self.rules, self._active, self._logged, targets, strict=True
@@ -240,11 +243,14 @@ class Restrictor:
 
     def _stiff_systems(
         self, system: _System, smoother: Smoother, solved: Ints
-    ) -> dict[int, StiffSystem]:
+    ) -> dict[int, "StiffSystem"]:
         """Sparse systems for the series whose `precision` is inaccurate, by place in `solved`."""
         found = {}
         is_doubtful = system.accurate_rank < self._active[:, solved].sum(axis=0)
         for place in np.flatnonzero(is_doubtful & np.isfinite(smoother.lamb[solved])):
+            # This is rare, and scipy is slow to import.
+            from pandas_hp._core.smoothing.stiff_restrictions import StiffSystem, independent_rows
+
             matrix, slack = system.matrix[place], system.slack[place]
             kept = independent_rows(matrix, slack)
             if len(kept) > system.accurate_rank[place]:
@@ -255,7 +261,6 @@ class Restrictor:
 
     def impose(self, trend: Floats, smoother: Smoother, noise: Floats | None) -> None:
         """Move `trend`, in place. `noise` is the scaled variance that soft restrictions need."""
-        self._imposed = []
         for columns, solved in self._batches(smoother):
             system = self._system(smoother, solved, noise)
             stiff = self._stiff_systems(system, smoother, solved)
@@ -304,11 +309,11 @@ class Restrictor:
             names = ", ".join(labels[:8]) + (", ..." if len(labels) > 8 else "")
             self._findings.fail(
                 columns[place],
-                f"the restrictions on {names} contradict each other, or need more bend than "
+                f"the restrictions on {names} contradict each other, or need more curvature than "
                 "this lambda allows. Drop one, or make them soft with sd=",
             )
 
-    def narrow(self, variances: Floats, smoother: Smoother, noise: Floats | None) -> None:
+    def reduce_variances(self, variances: Floats, smoother: Smoother, noise: Floats | None) -> None:
         """Reduce (2 x series x time) variances, in place, by what the restrictions explain."""
         rows = slice(self._origin, self._origin + self._job.rows)
         for columns, solved in self._batches(smoother):
@@ -329,9 +334,11 @@ class Restrictor:
 
 def _check_size(job: Job, count: int, length: int) -> None:
     """Check the limit on restrictions times periods again, with the rows of an extension."""
-    if length > job.rows and (breaks := job.find(Breaks)):
+    if length <= job.rows:
+        return
+    if breaks := job.find(Breaks):
         count += 2 * int(breaks.marks.sum(axis=0).max())
-    if length > job.rows and count * length > _limits.RESTRICTION_CELLS:
+    if count * length > _limits.RESTRICTION_CELLS:
         raise LimitError(
             f"At this lambda the extended series has {length:,} periods, and restrictions and "
             f"breaks times periods is past the limit of {_limits.RESTRICTION_CELLS:,}. Use a "

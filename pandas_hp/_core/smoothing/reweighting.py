@@ -36,7 +36,7 @@ class Reweighting(Part):
         # At least half of the values keep a weight, and they must fix the trend.
         return 2 * penalty_of(job).order if self.robust else 1
 
-    def settled(self, smoother: Smoother) -> tuple[Floats, Bools]:
+    def converged(self, smoother: Smoother) -> tuple[Floats, Bools]:
         """The weights at which the iteration converges, and the series for which it does not."""
         solver, data = smoother.penalty.solver, smoother.data
         settings = smoother.weights, smoother.lamb, self.robust, self.envelope, MOST_ROUNDS
@@ -48,19 +48,19 @@ class Reweighting(Part):
         tolerance += 1e-12 * smoother.largest(data)
         fitted = smoother.fitted(data)
         for _ in range(_ROUNDS_WITH_TERMS):
-            weights, unsettled = solver.reweighted(data - fitted, *settings)
+            weights, unconverged = solver.reweighted(data - fitted, *settings)
             weights = np.where(smoother.term_counts > 0, np.maximum(weights, least), weights)
             refitted = smoother.with_weights(weights).fitted(data)
             moving = np.abs(refitted - fitted).max(axis=0) > tolerance
             if not moving.any():
                 break
             fitted = np.where(moving, refitted, fitted)
-        return weights, unsettled | moving
+        return weights, unconverged | moving
 
     def applied(self, smoother: Smoother, sample: Sample) -> Floats:
         """The final weights. The report says where they did not converge."""
-        weights, unsettled = self.settled(smoother)
-        for column in np.flatnonzero(unsettled & sample.live()):
+        weights, unconverged = self.converged(smoother)
+        for column in np.flatnonzero(unconverged & sample.live()):
             sample.findings.doubt(
                 column,
                 "the reweighting did not converge, and its last round is used. A larger lamb or "
@@ -90,7 +90,7 @@ def _report_dropped_ends(smoother: Smoother, weights: Floats, sample: Sample) ->
 
 def spikes(smoother: Smoother) -> Bools:
     """The observations that robust weights reject, unless they are all that lies between breaks."""
-    weights = Reweighting(robust=True).settled(smoother)[0]
+    weights = Reweighting(robust=True).converged(smoother)[0]
     rejected = smoother.used & (weights <= _LEAST_SHARE * smoother.weighted())
     if (breaks := smoother.breaks) is not None:
         levels, columns = np.broadcast_arrays(breaks.cumsum(axis=0), range(len(weights.T)))

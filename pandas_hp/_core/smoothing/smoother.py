@@ -137,7 +137,7 @@ class Smoother:
 
     def largest(self, values: Floats) -> Floats:
         """Each series' largest absolute value at its observations."""
-        return np.fmax.reduce(np.abs(values) * self.used, axis=0, initial=0)
+        return np.fmax.reduce(np.where(self.used, np.abs(values), 0), axis=0, initial=0)
 
     def plain(self, values: Floats, cycle: bool = False) -> Floats:
         """The trend S y, or the cycle y - S y, as if there were no linear terms."""
@@ -199,7 +199,7 @@ class Smoother:
         if self.representative:
             return self.representative.covariance
         assert self.design is not None
-        return np.linalg.inv(self.information) * self.design.kept.T[:, None]
+        return np.where(self.design.kept.T[:, None], np.linalg.inv(self.information), 0)
 
     @lazy
     def explicit(self) -> "Smoother":
@@ -289,7 +289,7 @@ class Smoother:
             return np.broadcast_to(0.0, values.shape)
         return self.times(self.coefficients(values))
 
-    def _net(self, values: Floats) -> Floats:
+    def _less_terms(self, values: Floats) -> Floats:
         return values if self.design is None else values - self.fitted(values)
 
     def trend(self, values: Floats) -> Floats:
@@ -302,7 +302,7 @@ class Smoother:
 
     def cycle(self, values: Floats) -> Floats:
         """The values less the trend and all linear terms."""
-        return self.plain(self._net(values), cycle=True)
+        return self.plain(self._less_terms(values), cycle=True)
 
     def cross_products(self, columns: Floats) -> Floats:
         """C'MC for the (time x count) columns C of one series, net of its linear terms."""
@@ -310,11 +310,11 @@ class Smoother:
         return columns.T @ wide.weighted(wide.cycle(wide.masked(columns)))
 
     def slope(self, values: Floats) -> Floats:
-        """The trend's change per unit of time, apart from its jumps."""
-        return self.penalty.slope(self._net(values), self.weights, self.lamb)
+        """The derivative of a trend on uneven times, apart from its jumps."""
+        return self.penalty.solver.slope(self._less_terms(values), self.weights, self.lamb)
 
-    def on_a_line(self) -> Bools:
-        """The series that leave no cycle at any lambda, to rounding error."""
+    def has_no_cycle(self) -> Bools:
+        """The series that are their own trend at any lambda, as a straight line is."""
         cycle = self.largest(self.at_infinite_lambda().cycle(self.data))
         return cycle <= (1e-14 if self.penalty.is_swept else 1e-12) * self.largest(self.data)
 

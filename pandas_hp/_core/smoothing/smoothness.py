@@ -12,7 +12,7 @@ from pandas_hp._core.estimable import Estimable, Stored, check_number
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import TO_ESTIMATE, Sample, Screen, Shortcut, WeightRule
 from pandas_hp._core.smoothing import solver
-from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, Penalty, penalty_of
+from pandas_hp._core.smoothing.penalty import SMALLEST_LAMBDA, Penalty, penalty_of, refuse_long_gaps
 from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.spans import usable
@@ -107,8 +107,8 @@ class Smoothness(WeightRule, Screen, Shortcut, Estimable):
         return None if math.isnan(lamb) else "inf" if lamb == math.inf else lamb
 
     def holding(self, stored: Sequence[Stored], refit: bool) -> Self:
-        is_open = self.is_default if self.rule is None else not refit
-        if not is_open:
+        takes_stored = self.is_default if self.rule is None else not refit
+        if not takes_stored:
             return self
         held = np.array([np.nan if lamb is None else float(lamb) for lamb in stored])
         return replace(self, lamb=np.where(np.isnan(held), self.lamb, held))
@@ -119,7 +119,7 @@ class Smoothness(WeightRule, Screen, Shortcut, Estimable):
             check_number("lambda", stored, 0)
 
     def given(self, sample: Sample) -> Floats:
-        """The lambdas as given. A straight line without one gets inf: any gives the same trend."""
+        """The given lambdas. A straight line that has none gets inf, since any gives its trend."""
         unset = np.isnan(self.lamb).nonzero()[0]
         if not unset.size:
             return self.lamb
@@ -127,7 +127,7 @@ class Smoothness(WeightRule, Screen, Shortcut, Estimable):
         whole = Smoother(sample.x, sample.job.weights, lamb, None, penalty_of(sample.job))
         unset = unset[whole.used[:, unset].any(axis=0)]
         if unset.size:
-            lamb[unset[whole.take(unset).on_a_line()]] = np.inf
+            lamb[unset[whole.take(unset).has_no_cycle()]] = np.inf
         return lamb
 
     def screen(self, sample: Sample) -> None:
@@ -160,7 +160,7 @@ class Smoothness(WeightRule, Screen, Shortcut, Estimable):
             out[:] = values - trend if cycle else trend
             out[usable(values, job.weights).cumsum(axis=0) < sample.needed] = np.nan
         else:
-            penalty.refuse_long_gaps(sample, lamb)
+            refuse_long_gaps(sample, lamb)
             weights = penalty.weighted(values, job.weights)
             if reweighting := job.find(Reweighting):
                 smoother = Smoother(values, weights, lamb, None, penalty)

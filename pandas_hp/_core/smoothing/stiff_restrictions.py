@@ -4,17 +4,17 @@ The trend's covariance at such dates is singular to rounding error, so the usual
 loses its digits. The sparse equations of the whole problem keep them.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import linalg, sparse
+from scipy.linalg.lapack import dpstrf
+from scipy.sparse.linalg import splu
 
+from pandas_hp._core.smoothing.banded_tails import FactorWithTails
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._typing import Bools, Floats, Ints
 
-if TYPE_CHECKING:
-    from scipy.sparse import csr_matrix
-
+# A restriction is taken to follow from the others if this small a share of it does not.
 _REPEATED = 1e-10
 _REFINEMENTS = 2
 # Unknowns outside the restricted dates go to a banded solver if there are more than this.
@@ -23,8 +23,6 @@ _LONG_TAILS = 50_000
 
 def independent_rows(matrix: Floats, slack: Floats) -> Ints:
     """The soft restrictions, and those hard ones that do not follow from the others."""
-    from scipy.linalg.lapack import dpstrf
-
     rows = matrix[:, matrix.any(axis=0)]
     lengths = np.linalg.norm(rows, axis=1)
     hard = np.flatnonzero((lengths > 0) & (slack == 0))
@@ -35,10 +33,8 @@ def independent_rows(matrix: Floats, slack: Floats) -> Ints:
     return np.union1d(hard, np.flatnonzero((lengths > 0) & (slack > 0)))
 
 
-def _differences(length: int, order: int, starts: Ints) -> "csr_matrix":
+def _differences(length: int, order: int, starts: Ints) -> sparse.csr_matrix:
     """The penalised differences, from the trend and then its jumps at the rows `starts`."""
-    from scipy import sparse
-
     identity = sparse.identity(length, format="csr")
     # The jump is subtracted from the first difference into its row.
     differences = sparse.hstack([identity[1:] - identity[:-1], -identity[1:, starts]], "csr")
@@ -66,15 +62,10 @@ class StiffSystem:
     """
 
     def __init__(self, smoother: Smoother, matrix: Floats, slack: Floats, kept: Ints) -> None:
-        from scipy import linalg, sparse
-        from scipy.sparse.linalg import splu
-
-        from pandas_hp._core.smoothing.banded_tails import FactorWithTails
-
         lamb, order, length = smoother.lamb[0], smoother.penalty.order, matrix.shape[1]
         self._kept, self._shock_variance, self._length = kept, min(1 / lamb, 1), length
         weights = smoother.weighted()[:, 0]
-        starts = np.flatnonzero(0 if smoother.breaks is None else smoother.breaks)
+        starts = np.flatnonzero([] if smoother.breaks is None else smoother.breaks)
         rows = sparse.csr_matrix(matrix)[kept]
         touched = np.append(rows.indices, starts)
         is_tail = np.ones(length, bool)

@@ -61,7 +61,8 @@ def trend_variances(smoother: Smoother) -> Floats:
     for batch, error in smoother.explicit.batches(errors):
         effect = _trend_effect(batch, error)
         if batch.penalty.is_continuous:
-            growth = batch.penalty.slope(batch.observed_times(error), batch.weights, batch.lamb)
+            terms = batch.observed_times(error)
+            growth = batch.penalty.solver.slope(terms, batch.weights, batch.lamb)
         else:
             growth = np.diff(effect, axis=0, prepend=effect[:1])
         for total, part in zip(result, (effect, growth), strict=True):
@@ -70,7 +71,7 @@ def trend_variances(smoother: Smoother) -> Floats:
 
 
 def share_factors(smoother: Smoother, shares: Floats, variances: Floats) -> Floats:
-    """What multiplies `variances` if each weight is a precision times one of these `shares`.
+    """The factors that correct `variances` if each weight is a precision times a share of time.
 
     A trend value is a sum of a_i y_i. With the weights w as precisions its variance is
     sum(a_i^2 / w_i), and in truth it is sum(a_i^2 shares_i / w_i). Both sums are derivatives

@@ -77,14 +77,16 @@ def dated_values(panel: Panel, value: Any, option: str, fill: float = np.nan) ->
     if not isinstance(value, Mapping) or all(map(pd.api.types.is_scalar, value.values())):
         return _dated(panel, value, option, fill, slice(None))
     items, place = list(value.values()), panel.match(list(value), option, partial=False)
-    order = place.argsort(kind="stable")
-    blocks = []
-    for series in np.split(order, np.flatnonzero(np.diff(place[order])) + 1) if len(order) else ():
+    if not len(place):
+        return np.zeros((panel.axis.rows, 0))
+    # Series that get the same item of the mapping are read together.
+    order, blocks = place.argsort(kind="stable"), []
+    for series in np.split(order, np.flatnonzero(np.diff(place[order])) + 1):
         block = _dated(panel, items[place[series[0]]], option, fill, series)
         if block.shape[1:] not in ((1,), series.shape):
             raise OptionError(f"Each value of the mapping {option} must be one series.")
         blocks.append(np.broadcast_to(block, (len(block), len(series))))
-    return side_by_side(panel, blocks or [np.zeros((panel.axis.rows, 0))], order.argsort(), np.nan)
+    return side_by_side(panel, blocks, order.argsort(), np.nan)
 
 
 def _dated(panel: Panel, value: Any, option: str, fill: float, series: Ints | slice) -> Any:

@@ -90,7 +90,7 @@ def _dated_rules(panel: Panel, restriction: Restriction) -> Iterator[_Given]:
             value = value.iloc[0] if panel.index[0] == 0 else value
         # Groups with different year-ends may have the date in different rows.
         for first, last in dict.fromkeys(map(tuple, spans.tolist())):
-            rule = Rule(kind, _label(kind, key), first - (kind == GROWTH), last)
+            rule = Rule(kind, _label(kind, key), first - 1 if kind == GROWTH else first, last)
             if first <= last:
                 yield rule, value, _sd_for(restriction, key), (spans == (first, last)).all(axis=1)
 

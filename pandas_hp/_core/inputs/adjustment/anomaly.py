@@ -108,7 +108,7 @@ class Anomaly(PeriodicAdjustment, Shortcut):
 
 def _seasonal_with_level(inputs: Inputs) -> Floats:
     """Each row's calendar mean, including the series' level; NaN in a season without data."""
-    data = inputs.trusted(inputs.evidence_for_terms)
+    data = inputs.without_ignored(inputs.data_for_terms)
     level = np.nansum(data, axis=0) / (~np.isnan(data)).sum(axis=0).clip(min=1)
     seasonal = inputs.fitted_terms.seasonal + level
     for means in inputs.terms.means:

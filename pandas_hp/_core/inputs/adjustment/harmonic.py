@@ -57,8 +57,9 @@ class Harmonic(Adjustment):
             angle = 2 * np.pi * (np.nan_to_num(phase) % 1)
             for number in range(1, self.counts[pattern] + 1):
                 columns += [np.cos(number * angle), np.sin(number * angle)]
-                kept += 2 * [is_long & (number <= self.highest[pattern])]
-        if sample.has_later_data is not None:
+                is_kept = is_long & (number <= self.highest[pattern])
+                kept += [is_kept, is_kept]
+        if sample.is_prefix:
             # The first values of a one-sided cycle would otherwise be the seasons themselves.
             for column in np.flatnonzero(live & ~np.any(kept, axis=0)).tolist():
                 sample.findings.short[column] = ("it is too short for its seasonal patterns",)
@@ -70,7 +71,9 @@ class Harmonic(Adjustment):
         edges = np.cumsum(self.counts)[:-1]
         by_pattern = (np.split(mask[::2] | mask[1::2], edges) for mask in (tried, kept))
         for name, wanted, fitted in zip(self.names, *by_pattern, strict=True):
-            asked = wanted.sum(axis=0) if self.is_default else len(wanted) * wanted.any(axis=0)
+            asked = wanted.sum(axis=0)
+            if not self.is_default:
+                asked = np.where(asked > 0, len(wanted), 0)
             counts = np.broadcast_to(fitted.sum(axis=0), asked.shape)
             for column in np.flatnonzero(sample.live() & (counts < asked)):
                 share = f"{counts[column]} of the {asked[column]} harmonics of the {name} pattern"

@@ -48,7 +48,7 @@ class Stl(PeriodicAdjustment):
         series = inputs.unexplained
         places, counts = self._places(len(series)), self.fitting(inputs.sample).sum(axis=0)
         trusted = np.full((places.max(initial=0) + 1, series.shape[1]), np.nan)
-        trusted[places] = inputs.trusted(series)
+        trusted[places] = inputs.without_ignored(series)
         total, everywhere = np.zeros((2, *trusted.shape))
         windows = [_YEARS_SMOOTHED if name == "year" else _CYCLES_SMOOTHED for name in self.names]
         for count in np.unique(counts[counts > 0]):
