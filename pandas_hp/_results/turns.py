@@ -37,21 +37,17 @@ def _turns(rule: str, of: str, run: Run, ids: Ints) -> dict[str, Array]:
         for column in np.flatnonzero(seasonal_columns(values, run.job.per_year)):
             run.findings.doubt(column, _SEASONAL)
     turns = turning_points(values, rule, run.job.per_year)
-    return {**vars(turns), "column": ids[turns.column]}
+    return {**turns._asdict(), "column": ids[turns.column]}
 
 
 def turning_points(call: Call, rule: str, of: str) -> pd.DataFrame:
+    from pandas_hp._core.analysis.turning_points import Turns
+
     def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
         parts = computation.collect(partial(_turns, turning_rule(rule, computation.panel), of))
-        found = joined_columns(
-            parts, ("column", "row", "is_peak", "value", "duration", "amplitude")
-        )
-        ids = found.pop("column")
+        found = joined_columns(parts, Turns._fields)
+        ids, kinds = found.pop("column"), np.where(found.pop("is_peak"), "peak", "trough")
         dates = dates_at(computation.panel, found.pop("row"), ids)
-        return ids, {
-            "date": dates,
-            "kind": np.where(found.pop("is_peak"), "peak", "trough"),
-            **found,
-        }
+        return ids, {"date": dates, "kind": kinds, **found}
 
     return call.tidy(table)

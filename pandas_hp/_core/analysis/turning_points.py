@@ -1,20 +1,16 @@
 """Peaks and troughs, and how well two datings of them agree."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from pandas_hp._compile.jit import inner, kernel
 from pandas_hp._core.contiguous import frozen
 from pandas_hp._typing import Array, Bools, Floats, Ints
-from pandas_hp.errors import OptionError
-
-RULES = ("kaiser-maravall", "bry-boschan")
 
 
-@dataclass(frozen=True)
-class Turns:
+class Turns(NamedTuple):
     """The turning points of all columns, sorted by column and then by row.
 
     `duration` (in rows) and `amplitude` run from the column's previous turn; NaN for its first.
@@ -31,16 +27,21 @@ class Turns:
 def seasonal_columns(x: Floats, per_year: float) -> Bools:
     """The columns dominated by a yearly season, which Bry and Boschan's rule cannot date.
 
-    With a season, values a year apart differ far less than values half a year apart. With a trend
-    or a business cycle they differ more.
+    With a season, changes over a year vary less than changes over half a year. With a business
+    cycle they vary more, and with white noise equally.
     """
     year, half = round(per_year), round(per_year / 2)
     if half < 1 or len(x) <= 2 * year:
         return np.zeros(x.shape[1], bool)
-    yearly, halfway = np.abs(x[year:] - x[:-year]), np.abs(x[year:] - x[year - half : -half])
-    paired = ~np.isnan(yearly + halfway)
-    is_seasonal = yearly.sum(axis=0, where=paired) < 0.6 * halfway.sum(axis=0, where=paired)
-    return is_seasonal & (paired.sum(axis=0) >= max(year, 12))
+    changes = np.array([x[year:] - x[:-year], x[year:] - x[year - half : -half]])
+    paired = ~np.isnan(changes.sum(axis=0))
+    count = paired.sum(axis=0).clip(min=1)
+    changes -= changes.sum(axis=1, where=paired, keepdims=True) / count
+    yearly, half_yearly = np.abs(changes).sum(axis=1, where=paired)
+    # For white noise the ratio of the two has a standard error of about 1 / sqrt(count).
+    threshold = (1 - 4 / np.sqrt(count)).clip(0.6, 0.85)
+    rounding = 1e-12 * np.nansum(np.abs(x), axis=0)
+    return (yearly + rounding < threshold * half_yearly) & (count >= max(year, 12))
 
 
 def turning_points(x: Floats, rule: str, per_year: float | None) -> Turns:
@@ -57,29 +58,20 @@ def turning_points(x: Floats, rule: str, per_year: float | None) -> Turns:
     An unchanged value is neither a rise nor a fall, and among equal extremes the last is the turn.
     Holes are stepped over: they are never turns, but count towards durations.
     """
-    if rule not in RULES:
-        raise OptionError(f"rule must be {RULES[0]!r} or {RULES[1]!r}, not {rule!r}.")
     series = frozen(x.T)
     signs = np.zeros(series.shape, dtype=np.int8)
     if rule == "kaiser-maravall":
         _mark_kaiser_maravall(series, signs)
-    elif per_year is None:
-        raise OptionError('rule="bry-boschan" needs the frequency of the data: pass freq=.')
     else:
+        assert per_year is not None
         half_year = max(1, math.floor(per_year / 2 + 0.5))
         _mark_bry_boschan(series, half_year, max(2, math.floor(1.25 * per_year + 0.5)), signs)
 
     column, row = np.divmod(np.flatnonzero(signs != 0), max(len(x), 1))
     value = series[column, row]
     follows = np.diff(column, prepend=-1) == 0
-    return Turns(
-        column=column,
-        row=row,
-        is_peak=signs[column, row] > 0,
-        value=value,
-        duration=np.where(follows, np.diff(row, prepend=0), np.nan),
-        amplitude=np.where(follows, np.diff(value, prepend=0), np.nan),
-    )
+    duration, amplitude = np.where(follows, np.diff([row, value], prepend=0), np.nan)
+    return Turns(column, row, signs[column, row] > 0, value, duration, amplitude)
 
 
 @kernel
@@ -87,6 +79,7 @@ def _mark_kaiser_maravall(series: Floats, signs: Array) -> None:
     """Set `signs` to 1 at the peaks and to -1 at the troughs of (series x time) values."""
     for j in range(len(series)):
         previous, previous_row = np.nan, 0
+        # Moves and the phase are 1 for a rise and -1 for a fall.
         phase, last_move, last_reversal = 0, 0, -1
         for t in range(series.shape[1]):
             value = series[j, t]
@@ -106,6 +99,7 @@ def _mark_kaiser_maravall(series: Floats, signs: Array) -> None:
 
 @inner
 def _is_extreme(values: Floats, t: int, sign: int, reach: int) -> bool:
+    """Whether `t` has the highest (`sign` 1) or lowest (-1) value within `reach` rows."""
     for offset in range(1, reach + 1):
         if sign * (values[t - offset] - values[t]) > 0:
             return False
@@ -120,17 +114,18 @@ def _admit(
 ) -> int:
     """Append the turn at `t` to `kept[:count]` if the rules allow, and return the new length.
 
-    A turn is only replaced by a later, more extreme one, so the earlier turns stay valid.
+    `phase` and `cycle` are the shortest lengths allowed. A turn is only replaced by a later, more
+    extreme one, so the earlier turns stay valid.
     """
     if count > 0:
         last = kept[count - 1]
-        gain = sign * (values[t] - values[last])
+        excess = sign * (values[t] - values[last])
         if signs[last] == sign:
-            if gain < 0:
+            if excess < 0:
                 return count
             signs[last] = 0
             count -= 1
-        elif t - last < phase or gain <= 0:
+        elif t - last < phase or excess <= 0:
             return count
         elif count > 1 and t - kept[count - 2] < cycle:
             previous = kept[count - 2]
@@ -180,8 +175,8 @@ def _mark_bry_boschan(series: Floats, half_year: int, cycle: int, signs: Array) 
             previous = t
 
 
-def match_turns(concurrent: Turns, final: Turns, n: int, tolerance: int) -> tuple[Ints, Ints]:
-    """Per column, the final turns that were missed and the concurrent turns that were false.
+def match_turns(concurrent: Turns, final: Turns, width: int, tolerance: int) -> tuple[Ints, Ints]:
+    """Count the missed final turns and the false concurrent turns in each of `width` columns.
 
     Turns of one kind at most `tolerance` rows apart are paired one to one, as many as can be.
     """
@@ -194,9 +189,9 @@ def match_turns(concurrent: Turns, final: Turns, n: int, tolerance: int) -> tupl
     targets = positions(final)
     paired = np.zeros(len(targets), dtype=np.bool_)
     _pair_in_order(positions(concurrent), targets, int(tolerance), paired)
-    hits = np.bincount(targets[paired] // (2 * stride), minlength=n)
-    missed = np.bincount(final.column, minlength=n) - hits
-    return missed, np.bincount(concurrent.column, minlength=n) - hits
+    hits = np.bincount(targets[paired] // (2 * stride), minlength=width)
+    missed = np.bincount(final.column, minlength=width) - hits
+    return missed, np.bincount(concurrent.column, minlength=width) - hits
 
 
 @kernel

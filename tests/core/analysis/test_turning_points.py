@@ -7,12 +7,14 @@ from numpy.testing import assert_array_equal
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from pandas_hp._core.analysis.turning_points import RULES, match_turns, turning_points
+from pandas_hp._core.analysis.turning_points import match_turns, turning_points
 from pandas_hp.errors import HPWarning, OptionError
 from tests.core.panels import layouts, ragged_walks
 from tests.reference import log_macro
 
 nan = np.nan
+
+RULES = "kaiser-maravall", "bry-boschan"
 
 
 def dated(values, rule, per_year=4):
@@ -116,7 +118,7 @@ def test_matching_without_turns():
 @pytest.mark.parametrize(("rule", "message"), [("nber", "rule must be"), ("bry-boschan", "freq=")])
 def test_bad_options(rule, message):
     with pytest.raises(OptionError, match=message):
-        turning_points(np.zeros((9, 1)), rule, None)
+        pd.Series(np.zeros(9)).hp.turning_points(lamb=100, rule=rule)
 
 
 @pytest.mark.parametrize("freq", ["10D", "MS", "QS"])
@@ -127,3 +129,12 @@ def test_a_yearly_season_is_not_dropped_in_silence(freq):
         green.hp.turning_points(of="series")
     turns = green.hp.turning_points(of="series", rule="kaiser-maravall")
     assert (turns["kind"] == "peak").sum() >= 8
+
+
+@pytest.mark.parametrize(("slope", "noise"), [(0.07, 0.0), (0.0, 1.0)])
+def test_a_season_is_noticed_under_a_trend_or_noise(slope, noise):
+    rows, months = np.arange(480), pd.period_range("1980", periods=480, freq="M")
+    rest = slope * rows + np.random.default_rng(0).normal(0, noise, 480)
+    pd.Series(rest, months).hp.turning_points(of="series")
+    with pytest.warns(HPWarning, match="15 months"):
+        pd.Series(rest + np.cos(np.pi * rows / 6), months).hp.turning_points(of="series")
