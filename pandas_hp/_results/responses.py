@@ -9,14 +9,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pandas_hp._checks import conflict
-from pandas_hp._core.analysis.response import response_at
+from pandas_hp._core.analysis.response import chunks, response_at
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing.penalty import cutoff_for_lambda, penalty_of
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import dates_at
+from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._results.tables import joined_columns
-from pandas_hp._typing import Floats, Ints
+from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import OptionError
 
 
@@ -28,45 +29,57 @@ def _default_periods(lamb: float, order: int, rows: int) -> Floats:
 
 def _responses(
     at: int, is_position: bool, periods: Floats | None, run: Run, ids: Ints
-) -> list[dict[str, Any]]:
-    found = []
-    span = run.sample.span
-    for column in map(int, np.flatnonzero(run.sample.live())):
+) -> list[dict[str, Array]]:
+    """The table's columns for each series. `at` is a row, or a position within each series."""
+    tables, span, order = [], run.sample.span, penalty_of(run.job).order
+    for column in np.flatnonzero(run.sample.live()).tolist():
         first, last = int(span.first[column]), int(span.last[column])
-        row = at if not is_position else first + at if at >= 0 else last + 1 + at
+        row = at
+        if is_position:
+            row += first if at >= 0 else last + 1
         if not first <= row <= last + run.job.horizon:
             run.findings.fail(column, "at= lies outside it, which runs from ", first, " to ", last)
         elif response := response_at(run, column, row):
             rows, trend, cycle, lamb = response
-            wanted = (
-                _default_periods(lamb, penalty_of(run.job).order, len(rows))
-                if periods is None
-                else periods
-            )
-            found += [
-                {**part, "id": np.full(len(part["value"]), ids[column])}
-                for part in _measures(row, rows, trend, cycle, wanted)
-            ]
-    return found
+            wanted = _default_periods(lamb, order, len(rows)) if periods is None else periods
+            table = _measures(rows, row - rows, trend, cycle, wanted)
+            tables.append({**table, "id": np.full(len(table["value"]), ids[column])})
+    return tables
 
 
 def _measures(
-    row: int, rows: Ints, trend: Floats, cycle: Floats, periods: Floats
-) -> list[dict[str, Any]]:
-    """`rows` descend, so that lags ascend."""
-    lags = row - rows
-    weights = {"trend_weight": trend, "cycle_weight": cycle, "growth_weight": cycle.cumsum()}
-    parts: list[dict[str, Any]] = [
-        {"measure": name, "row": rows, "lag": lags, "period": np.nan, "value": values}
-        for name, values in weights.items()
-    ]
-    waves = (np.exp(-2j * np.pi * lags / period) for period in periods)
-    transfers = np.array([(wave @ trend, wave @ cycle) for wave in waves]).T
-    for prefix, transfer in zip(("", "cycle_"), transfers, strict=True):
-        for name, values in (("gain", np.abs(transfer)), ("phase", np.angle(transfer))):
-            undated = {"row": -1, "lag": np.nan, "period": periods}
-            parts.append({"measure": prefix + name, **undated, "value": values})
-    return [{k: np.broadcast_to(v, part["value"].shape) for k, v in part.items()} for part in parts]
+    rows: Ints, lags: Ints, trend: Floats, cycle: Floats, periods: Floats
+) -> dict[str, Array]:
+    """Three kinds of weight at each of the rising `lags`, then gains and phases at each period."""
+    angles = (
+        np.outer(-2 * np.pi / periods[part], lags) for part in chunks(len(periods), len(lags))
+    )
+    of_trend, of_cycle = np.hstack([[trend, cycle] @ np.exp(1j * angle.T) for angle in angles])
+    measures = {
+        "trend_weight": trend,
+        "cycle_weight": cycle,
+        "growth_weight": cycle.cumsum(),
+        "gain": np.abs(of_trend),
+        "phase": np.angle(of_trend),
+        "cycle_gain": np.abs(of_cycle),
+        "cycle_phase": np.angle(of_cycle),
+    }
+    return {
+        "measure": np.array(list(measures), object).repeat(list(map(len, measures.values()))),
+        "row": np.append(np.tile(rows, 3), np.full(4 * len(periods), -1)),
+        "lag": np.append(np.tile(lags, 3), np.full(4 * len(periods), np.nan)),
+        "period": np.append(np.full(3 * len(lags), np.nan), np.tile(periods, 4)),
+        "value": np.concatenate(list(measures.values())),
+    }
+
+
+def _row_or_position(axis: TimeAxis, at: object) -> tuple[int, bool]:
+    """A whole number is a position in each series, unless it can only be a year of dated data."""
+    if isinstance(at, Integral) and not isinstance(at, bool):
+        is_label = axis.labels.dtype.kind in "iu" and at in axis.labels
+        if not (axis.is_dated and (is_label or int(at) >= max(axis.rows, 1000))):
+            return int(at), True
+    return axis.span_of(at, "at")[1], False
 
 
 def response(call: Call, at: object, periods: ArrayLike | None) -> pd.DataFrame:
@@ -79,13 +92,7 @@ def response(call: Call, at: object, periods: ArrayLike | None) -> pd.DataFrame:
 
     def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
         panel = computation.panel
-        axis, number = panel.axis, int(at) if isinstance(at, Integral) else None
-        # A whole number is a position, unless the data have dates and it can only be a year.
-        is_position = number is not None and not isinstance(at, bool)
-        if number is not None and axis.is_dated:
-            is_label = axis.labels.dtype.kind in "iu" and number in axis.labels
-            is_position &= not (is_label or number >= max(axis.rows, 1000))
-        row = number if number is not None and is_position else axis.span_of(at, "at")[1]
+        row, is_position = _row_or_position(panel.axis, at)
         blocks = computation.collect(partial(_responses, row, is_position, periods))
         names = "id", "measure", "row", "lag", "period", "value"
         found = joined_columns([part for block in blocks for part in block], names)

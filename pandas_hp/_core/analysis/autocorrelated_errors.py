@@ -1,7 +1,7 @@
 """``noise="ar"``: standard errors that allow for persistent noise. `BlockNoise` is the model."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -84,6 +84,7 @@ def noise_model(run: TwoSidedRun) -> tuple[Ints, Smoother, "BlockNoise"] | None:
     job, smoother = solution.job, solution.data_smoother()
     smoother = smoother if is_enough.all() else smoother.take(columns)
     values, shared = smoother.data, smoother.representative or smoother
+    # Seasons and regressors have been subtracted from the data already, but breaks have not.
     if smoother.breaks is not None:
         values = values - smoother.fitted(values)
     precisions = 1.0 if job.weights is None else job.weights[:, columns[: len(shared.lamb)]]
@@ -101,34 +102,52 @@ def noise_model(run: TwoSidedRun) -> tuple[Ints, Smoother, "BlockNoise"] | None:
     return columns, smoother, noise
 
 
+def _filtered_noise(
+    smoother: Smoother, components: Iterator[Floats], of_growth: bool
+) -> tuple[Floats, Floats]:
+    """The variance that noise gives the trend or its growth, and the penalty that it causes.
+
+    The filter is linear, so the effects of the noise's independent `components` add up.
+    """
+    variances, penalty = np.zeros(smoother.data.shape), np.zeros(len(smoother.lamb))
+    weights = smoother.weighted()
+    for component in components:
+        net = smoother.masked(component)
+        if smoother.design:
+            coefficients = smoother.coefficients(net)
+            net -= smoother.times(coefficients)
+        effect = smoother.plain(net)
+        penalty += np.nansum(weights * effect * (net - effect), axis=0)
+        if smoother.design:
+            effect += smoother.shifts(coefficients)
+        if of_growth and smoother.penalty.is_continuous:
+            effect = smoother.penalty.slope(net, smoother.weights, smoother.lamb)
+        elif of_growth:
+            effect[1:] = np.diff(effect, axis=0)
+        variances += effect**2
+    return variances, penalty
+
+
 def _curve_variances(smoother: Smoother, noise: "BlockNoise", of_growth: bool) -> Floats:
     """The mean squared error of the trend or its growth at each date: noise plus smoothing bias.
 
     The bias is the filter's white-noise variance times a scale: the trend's roughness penalty less
     the penalty that the noise alone would cause, over the trend's degrees of freedom.
     """
-    smoother, plain = smoother.explicit, replace(smoother, design=None)
-    data, design, weights = smoother.data, smoother.design, smoother.weighted()
-    variances, expected = np.zeros(data.shape), np.zeros(data.shape[1])
-    # The filter is linear, so the variances that independent components cause add up.
-    for component in noise.components(of_growth):
-        component[np.isnan(data)] = np.nan
-        coefficients = smoother.coefficients(component) if design else np.zeros(0)
-        net = component - design.times(coefficients) if design else component
-        effect = plain.trend(net)
-        expected += np.nansum(weights * effect * (net - effect), axis=0)
-        if design and smoother.breaks is not None:
-            effect += design.shifts(coefficients, "C")
-        if of_growth and smoother.penalty.is_continuous:
-            effect = plain.slope(net)
-        elif of_growth:
-            effect[1:] = np.diff(effect, axis=0)
-        variances += effect**2
+    smoother, mixture = smoother.explicit, noise.mixture(of_growth)
+    if smoother.representative and noise.has_one_short_layout:
+        # Both results are linear in the mixture, so each candidate is filtered only once.
+        copies = smoother.representative.take(np.zeros(len(mixture), np.int64))
+        by_candidate = _filtered_noise(copies, noise.components(np.eye(len(mixture))), of_growth)
+        variances, expected = (part @ mixture for part in by_candidate)
+    else:
+        variances, expected = _filtered_noise(smoother, noise.components(mixture), of_growth)
     if np.isinf(smoother.lamb).all():
         return variances
     # The trend's penalty is the weighted sum of cycle times trend, with any line taken out.
-    cycle, stiff = smoother.cycle(data), smoother.with_lambdas(np.full(len(expected), np.inf))
-    excess = np.nansum(weights * cycle * (stiff.cycle(data) - cycle), axis=0) - expected
+    data, weights, cycle = smoother.data, smoother.weighted(), smoother.cycle(smoother.data)
+    curve = smoother.at_infinite_lambda().cycle(data) - cycle
+    excess = np.nansum(weights * cycle * curve, axis=0) - expected
     unit = trend_variances(smoother).transpose(0, 2, 1) / smoother.lamb.clip(max=1)
     freedom = np.nansum(weights * unit[0], axis=0) - smoother.penalty.order
     scale = np.where(np.isinf(smoother.lamb), 0, excess.clip(min=0) / freedom.clip(min=1))
@@ -142,6 +161,7 @@ def _curve_errors(run: TwoSidedRun, of_growth: bool = False) -> Floats:
             columns, smoother, noise = model
             found = _curve_variances(smoother, noise, of_growth)
             if solution.restrictor is not None:
+                # Restrictions narrow these errors as much as they narrow those of white noise.
                 narrowed = solution.on_data_rows(solution.scaled_variances[int(of_growth)].T)
                 found *= np.fmin(
                     narrowed[:, columns] / trend_variances(smoother)[int(of_growth)].T, 1

@@ -108,8 +108,8 @@ class BlockNoise:
             return padded[self.block[:, 0]]
         return np.take_along_axis(padded, self.block, axis=0)
 
-    def _mixture(self, of_slope: bool) -> Floats:
-        """The multiple of each candidate's covariance in the covariance that is used.
+    def mixture(self, of_slope: bool) -> Floats:
+        """The multiple of each candidate's covariance in that of the noise, (candidates x series).
 
         It averages the standard deviation of a slope, or of a mean, over the candidates. An average
         of variances would be dominated by the most persistent one, however unlikely.
@@ -139,15 +139,19 @@ class BlockNoise:
         kurtosis = (self._probabilities * (scaled / mean) ** 2).sum(axis=0)
         kurtosis *= 1 + 2 / (self.freedom - 4)
         freedom = np.where((self.freedom > 4) & (mean > 0), 4 + 2 / (kurtosis - 1), self.freedom)
-        return (self._mixture(of_slope=True) * variances).sum(axis=0), freedom
+        return (self.mixture(of_slope=True) * variances).sum(axis=0), freedom
 
-    def components(self, of_slope: bool) -> Iterator[Floats]:
-        """`BLOCKS` patterns, each (time x series), whose outer products sum to the covariance.
+    @property
+    def has_one_short_layout(self) -> bool:
+        """Whether all series share their blocks, and each block has a slot in `components`."""
+        return len(self.sizes) == 1 and self.sizes[0] <= BLOCKS
+
+    def components(self, mixture: Floats) -> Iterator[Floats]:
+        """`BLOCKS` (time x series) patterns whose outer products sum to the `mixture`'s covariance.
 
         In a record of more blocks, the patterns repeat after two cutoff periods. The trend's
         weights die out sooner, so the repetition hardly changes its variance.
         """
-        mixture = self._mixture(of_slope)
         sizes = np.broadcast_to(self.sizes, mixture.shape[1])
         is_short = sizes <= BLOCKS
         by_lag = mixture.T @ _POWERS

@@ -102,3 +102,11 @@ def test_a_short_series_says_why_it_has_no_error_and_a_line_has_none_to_speak_of
     assert result.trend_se.isna().all(axis=None) and "needs 10" in result.report["note"].item()
     close(pd.Series(np.arange(30.0)).hp.decompose(100, noise="ar").trend_se, 0, 1e-12)
     close(pd.Series(np.zeros(30)).hp.decompose(100, noise="ar").trend_se, 0, 1e-12)
+
+
+@pytest.mark.parametrize("options", [{"input": "anomaly"}, {"breaks": ["1985"]}], ids=str)
+def test_series_that_share_their_dates_get_the_errors_that_they_get_alone(options):
+    frame, names = noise([0.6], 120, 3), ["trend_se", "growth_se"]
+    together = frame.hp.decompose(noise="ar", **options).to_frame(names)
+    alone = frame[1].hp.decompose(noise="ar", **options).to_frame(names)
+    close(together.xs(1, axis=1, level=1), alone, 1e-9)
