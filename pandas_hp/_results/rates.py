@@ -11,7 +11,7 @@ import xarray as xr
 from pandas_hp._checks import as_number, is_number, share
 from pandas_hp._core.analysis.slopes import adjusted_p, slopes
 from pandas_hp._core.fields import Field
-from pandas_hp._core.findings import joined
+from pandas_hp._core.findings import Remark, joined
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._labels.call import Call, as_attrs
@@ -43,7 +43,6 @@ _FIELDS = {
 _DTYPES = {name: np.int64 if name == "nobs" else np.float64 for name in _FIELDS if name != "q"}
 # The values of ``input`` and ``noise`` that switch those options off.
 _OFF = "series", "white"
-_HARMLESS = "resolve only", "still moved"
 _MOST_NOTES = 3
 _LONG_UNITS = {"decade": "10 years", "century": "100 years"}
 
@@ -88,7 +87,7 @@ def _slopes(level: float, length: float, run: Run) -> dict[str, Array]:
     table = slopes(run.latest()[0], level, length)
     # `rate` has no report, so the notes on a series become its warning.
     for column, notes in run.findings.notes.items():
-        if serious := [note for note in notes if not any(w in str(note) for w in _HARMLESS)]:
+        if serious := [note for note in notes if not isinstance(note[0], Remark)]:
             run.findings.doubts[column] = joined(serious[:_MOST_NOTES])
     return table
 
@@ -135,6 +134,9 @@ def rate(obj: Table | Labelled, options: Options, per: object, level: float) -> 
             for key, value in first.items()
             if all(np.array_equal(value, other.get(key, ())) for other in others)
         }
-    table.coords["units"] = "variable", [part["rate"].attrs.get("units", "") for part in parts]
+    # Text is held as objects, since Zarr has no standard for NumPy's fixed-width strings.
+    units = np.array([part["rate"].attrs.get("units", "") for part in parts], object)
+    names = np.fromiter(call.source.variables, object)
+    table = table.assign_coords(variable=names, units=("variable", units))
     grid = clear_of(snapshot(dataset.drop_dims([call.source.dim])), [*_FIELDS, "units"])
     return table.assign(grid.data_vars).assign_attrs(grid.attrs)

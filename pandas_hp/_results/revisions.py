@@ -91,6 +91,7 @@ class Revisions(Result, Generic[Data]):
             grid = panel.restore_table({"release": np.zeros(panel.count)})["release"]
             coords = {panel.dim: dates.rename(panel.dim), "release": releases}
             array = xr.DataArray(values, coords, (panel.dim, "release", *grid.dims))
+            array.attrs, array.encoding = grid.attrs, grid.encoding
             return array.assign_coords(grid.coords)
         values = values.reshape(axis.rows, len(releases), panel.count)[rows]
         if panel.is_single:

@@ -81,6 +81,7 @@ def test_a_lazy_grid_gives_a_lazy_map(frame, grid):
 def test_a_dataset_keeps_its_projection_and_each_variables_units(grid, tmp_path):
     data = xr.Dataset({"t": grid, "rain": grid.assign_attrs(units="mm"), "crs": 0})
     data.hp.rate().to_netcdf(tmp_path / "rates.nc")
+    assert [data.hp.rate()[name].dtype for name in ("variable", "units")] == [object, object]
     rates = xr.load_dataset(tmp_path / "rates.nc", decode_coords="all")
     assert rates["units"].values.tolist() == ["K year-1", "mm year-1"]
     assert "crs" in rates.coords and "units" not in rates["rate"].attrs

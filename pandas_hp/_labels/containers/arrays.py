@@ -224,7 +224,15 @@ class ArrayPanel(Panel):
 
     @property
     def _timeless(self) -> xr.Dataset:
-        return self._coords.drop_dims([self.dim], errors="ignore")
+        """The coordinates that do not vary in time, and any projection or areas of a Dataset."""
+        links = " ".join(str(self.attrs.get(key, "")) for key in _GRID_LINKS)
+        named = {name: self._named.get(name) for name in links.replace(":", " ").split()}
+        linked = {
+            name: array.variable
+            for name, array in named.items()
+            if array is not None and set(array.dims) <= set(self.space)
+        }
+        return self._coords.drop_dims([self.dim], errors="ignore").assign_coords(linked)
 
     def _labelled(self, values: Any, coords: xr.Dataset, meaning: Meaning) -> xr.DataArray:
         if not self.is_lazy:

@@ -20,6 +20,8 @@ _MISSING = "_FillValue", "missing_value", "nodata", "nodatavals"
 _VALID = {"valid_min": (0,), "valid_max": (1,), "valid_range": (0, 1)}
 # If a larger share of computed values is invalid, the valid range is taken to be out of date.
 _MOST_INVALID = 0.1
+# So it is for stored values, if all are invalid and they are too many to be codes such as "water".
+_MOST_CODES = 10
 # A result must not keep these attributes, or it would be decoded a second time.
 PACKING = "scale_factor", "add_offset", "_Unsigned", *_VALID
 ENCODING = *_MISSING, *PACKING
@@ -94,7 +96,9 @@ def _masked(
     outside = ((x < limits[0]) | (x > limits[1])) & np.isfinite(x)
     if not (count := np.count_nonzero(outside)):
         return x
-    if is_as_stored or count <= _MOST_INVALID * np.count_nonzero(~np.isnan(x)):
+    share = count / np.count_nonzero(~np.isnan(x))
+    are_codes = is_as_stored and (share < 1 or len(np.unique(x[outside])) <= _MOST_CODES)
+    if are_codes or share <= _MOST_INVALID:
         return np.where(outside, np.nan, x)
     doubt(
         f"{name or 'The array'} has many values outside {limits[0]:.5g} to {limits[1]:.5g}, which "
@@ -105,11 +109,7 @@ def _masked(
 
 
 def decoded(
-    stored: Any,
-    attrs: Attrs,
-    name: Hashable,
-    doubt: Doubt,
-    encoding: Attrs | None = None,
+    stored: Any, attrs: Attrs, name: Hashable, doubt: Doubt, encoding: Attrs | None = None
 ) -> Any:
     """A NumPy or dask array, unpacked, and with NaN for its fill values and invalid values.
 
@@ -131,7 +131,9 @@ def decoded(
     if attrs.keys().isdisjoint(_VALID):
         return values
     limits = _valid_range({**encoding, **attrs}, np.dtype(encoding.get("dtype", stored.dtype)))
-    mask = partial(_masked, limits, stored.dtype.kind != "f" or "dtype" in encoding, name, doubt)
+    # Arithmetic gives floats and drops the encoding, unless it is done in place.
+    is_as_stored = stored.dtype.kind != "f" or "dtype" in encoding
+    mask = partial(_masked, limits, is_as_stored, name, doubt)
     values = values if values.dtype.kind == "f" else values.astype(np.float64)
     return values.map_blocks(mask, meta=values._meta) if hasattr(values, "dask") else mask(values)
 

@@ -13,8 +13,7 @@ from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._labels.time.stamps import Elapsed
 from pandas_hp._typing import Bools
 
-_TEMPERATURE = re.compile(r"(deg(ree)?s?|°)[ _]*(k|c|f|kelvin|celsius|fahrenheit)", re.IGNORECASE)
-_TEMPERATURE_NAMES = "K", "kelvin", "Kelvin", "celsius", "Celsius", "fahrenheit", "Fahrenheit"
+_TEMPERATURE = re.compile(r"K|(?i:(deg(ree)?s?|°)[ _]*[kcf]|[a-z°_ ]*(kelvin|celsius|fahrenheit))")
 
 
 class Meaning(NamedTuple):
@@ -31,6 +30,7 @@ class Meaning(NamedTuple):
         """Whether the result lies on the data's own scale, rather than being a difference."""
         if self.field.units != "level" or self.name in ("observed", "forecast", "adjusted"):
             return self.field.units == "level"
+        # A trend of anomalies, or one that is measured from a baseline, is a difference.
         options = self.options()
         return options.get("hp_input") != "anomaly" and "hp_baseline" not in options
 
@@ -79,9 +79,12 @@ def label_step(axis: TimeAxis) -> float | None:
 
 
 def _is_temperature(attrs: Attrs) -> bool:
-    units = str(attrs.get("units")).strip()
-    is_declared = "temperature:" in str(attrs.get("units_metadata"))
-    return is_declared or units in _TEMPERATURE_NAMES or bool(_TEMPERATURE.fullmatch(units))
+    """Whether the units, or else the CF attributes, say that the data are temperatures."""
+    return (
+        bool(_TEMPERATURE.fullmatch(str(attrs.get("units")).strip()))
+        or str(attrs.get("standard_name")).endswith("_temperature")
+        or "temperature:" in str(attrs.get("units_metadata"))
+    )
 
 
 def true_attrs(attrs: Attrs, meaning: Meaning, per: object) -> dict[Hashable, Any]:
@@ -89,13 +92,13 @@ def true_attrs(attrs: Attrs, meaning: Meaning, per: object) -> dict[Hashable, An
     attrs = copy.deepcopy({name: item for name, item in attrs.items() if name not in PACKING})
     if meaning.is_level:
         return attrs
-    attrs.pop("standard_name", None)
     if meaning.fixed_units or meaning.has_mixed_units:
         attrs.pop("units_metadata", None)
         if attrs.pop("units", None) is not None and meaning.fixed_units:
             attrs["units"] = meaning.fixed_units
     elif _is_temperature(attrs):
         attrs["units_metadata"] = "temperature: difference"
+    attrs.pop("standard_name", None)
     if meaning.is_rate and per and isinstance(attrs.get("units"), str):
         attrs["units"] += f" {per}-1" if str(per).isalpha() else f" ({per})-1"
     return attrs

@@ -34,11 +34,13 @@ def test_any_order_of_dimensions(grid, dims):
 def test_attributes_are_true_and_survive_netcdf(grid, tmp_path):
     grid = grid.astype("float32")
     grid.encoding = {"dtype": "int16", "scale_factor": 0.1, "_FillValue": -999}
+    grid.attrs["valid_range"] = [0, 4000]  # packed, as CF wants
     parts = grid.hp.decompose(log=True, cutoff="2 years", weights={"2001": 0}).to_dataset()
     assert parts["trend"].attrs["units"] == "K" and "standard_name" in parts["trend"].attrs
     assert parts["cycle"].attrs["units"] == "percent"
     assert not {"standard_name", "valid_range"} & parts["cycle"].attrs.keys()
     assert parts["cycle"].attrs["hp_cutoff"] == "2 years" and parts["cycle"].dtype == np.float32
+    assert parts["cycle"].count() == grid.count()
     parts.to_netcdf(tmp_path / "parts.nc")
     with xr.open_dataset(tmp_path / "parts.nc") as saved:
         xr.testing.assert_equal(saved, parts)

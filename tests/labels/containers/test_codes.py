@@ -129,6 +129,16 @@ def test_a_valid_range_from_other_units_masks_nothing():
         close(celsius.hp.trend(10), np.arange(20))
 
 
+def test_units_changed_in_place_do_not_blank_the_data():
+    air = xr.DataArray(280 + np.arange(20.0), dims="time", attrs={"valid_range": [180.0, 330.0]})
+    air.encoding["dtype"] = "float32"
+    air.values -= 280
+    with pytest.warns(HPWarning, match="valid_range"):
+        np.testing.assert_allclose(air.hp.trend(100), np.arange(20.0), atol=1e-9)
+    air.values[:] = 0
+    assert air.hp.trend(100).isnull().all()
+
+
 def test_a_pandas_result_does_not_keep_the_valid_range():
     series = pd.Series(np.r_[100.0:110, 999, 111:120])
     series.attrs = {"valid_range": [100, 200]}

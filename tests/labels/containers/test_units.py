@@ -17,6 +17,12 @@ def temperatures(**attrs):
     return xr.DataArray(walks(36, 2), coords, name="t", attrs=attrs)
 
 
+def test_a_standard_name_can_mark_a_temperature():
+    air = temperatures(units="C", standard_name="air_temperature")
+    assert air.hp.cycle().attrs["units_metadata"] == "temperature: difference"
+    assert "units_metadata" not in temperatures(units="C").hp.cycle().attrs
+
+
 def test_differences_of_temperature_say_so():
     data = temperatures(units="degC", units_metadata="temperature: on_scale")
     result = data.hp.decompose()
@@ -94,6 +100,9 @@ def test_saved_results_keep_the_grid(tmp_path, decode_coords):
     for result, name in (
         (data.hp.trend(np.inf), "t"),
         (data.hp.decompose().to_dataset(), "t_cycle"),
+        (data.hp.decompose().lamb, "t"),
+        (data.hp.revisions().summary(), "rmse"),
+        (data.hp.revisions(start="2002-11").triangle, "t"),
     ):
         json.dumps(result[name].attrs, allow_nan=False)
         result.to_netcdf(tmp_path / "out.nc")
