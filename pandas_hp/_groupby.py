@@ -78,11 +78,12 @@ class GroupByAccessor(HPAccessor[Data]):
 
     @wraps(HPAccessor.nowcast)
     def nowcast(self, **options: Any) -> pd.DataFrame:
-        # Each group is a table of vintages. Their nowcasts stand side by side.
         self._refuse_chained("nowcast()", "nothing is filtered; pass nowcast= to cycle or trend")
         keys = [key for key in self._layout["by"] if not isinstance(key, pd.Series)]
-        nowcasts = {
-            name: HPAccessor(table.drop(columns=keys, errors="ignore")).nowcast(**options)
+        levels = [key for key in keys if key in self._obj.index.names]
+        # nowcast reads a mapping of tables as several series.
+        tables: Any = {
+            name: table.drop(columns=keys, errors="ignore").droplevel(levels)
             for name, table in self._groups
         }
-        return pd.concat(nowcasts, axis=1)
+        return HPAccessor(tables).nowcast(**options)

@@ -117,3 +117,14 @@ def test_missing_keys_and_unobserved_categories(dropna, observed):
 def test_groups_are_given_once():
     with pytest.raises(OptionError, match="by= and groupby"):
         TABLE.groupby("country").hp.cycle(by="country")
+
+
+def test_each_group_of_vintages_has_its_nowcast():
+    gdp = pandas_hp.datasets.us_macro()["gdp"][-60:]
+    wide = pd.DataFrame({str(last + 1): gdp[:last] + last.quarter for last in gdp.index[-30:]})
+    tables = {"a": wide, "b": 2 * wide}
+    logs = {"a": True, "b": False}
+    right = pd.concat({key: tables[key].hp.nowcast(log=logs[key]) for key in tables}, axis=1)
+    stacked = pd.concat(tables, names=["country"])
+    assert_frame_equal(stacked.groupby("country").hp.nowcast(log=logs), right)
+    assert_frame_equal(stacked.reset_index(0).groupby("country").hp.nowcast(log=logs), right)

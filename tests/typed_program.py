@@ -26,6 +26,7 @@ def quarterly_round(table: pd.DataFrame, gdp: pd.Series, grid: xr.DataArray) -> 
     assert_type(now.changes_since(result).total, pd.Series)
     assert_type(now.bands(0.9).upper, pd.Series)
     pandas_hp.plot.decomposition(now, start="2000").savefig("gap.png")
+    now.plot(bands="trend").savefig("trend.png")
 
     hp(gdp).cycle(extend="forecast")  # type: ignore[call-overload]
     hp(gdp).hamilton(one_sided="yes")  # type: ignore[arg-type]
