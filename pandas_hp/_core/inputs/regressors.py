@@ -8,9 +8,11 @@ import numpy as np
 
 from pandas_hp._core.cutting import by_date, by_series
 from pandas_hp._core.estimable import Estimable, Stored, check_number, checked_table
+from pandas_hp._core.findings import Remark
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, WeightRule
 from pandas_hp._core.smoothing.design import Dense, compact, is_alike
+from pandas_hp._core.spans import ends
 from pandas_hp._typing import Bools, Floats
 
 
@@ -64,7 +66,7 @@ class Regressors(WeightRule, Estimable):
         return replace(job, weights=np.broadcast_to(weights, values.shape))
 
     def check(self, sample: Sample) -> None:
-        """Record the series for which a regressor is infinite, or mostly missing."""
+        """Record the series for which a regressor is infinite, mostly missing or ends early."""
         for name, values in zip(self.names, map(compact, self.values), strict=True):
             if np.isfinite(values).all():
                 continue
@@ -74,13 +76,18 @@ class Regressors(WeightRule, Estimable):
                 np.isinf(values) & present, f"{subject}infinite at ", ". Set that value to NaN"
             )
             missing = (np.isnan(values) & present).sum(axis=0)
-            for column in np.flatnonzero(2 * missing > observed).tolist():
+            last = ends(present & ~np.isnan(values))[1]
+            for column in np.flatnonzero((last < sample.span.last) & (2 * missing <= observed)):
+                ending = Remark(", so the trend after that is extrapolated")
+                start = Remark(f"its regressor {name!r} ends at ")
+                sample.findings.note(column, start, int(last[column]), ending)
+            for column in np.flatnonzero(2 * missing > observed):
                 message = (
                     f"{subject}missing at {missing[column]} of its {observed[column]} dates, which "
                     "then do not affect the trend. Fill the regressor in, or leave it out"
                 )
                 if column in sample.findings.short:
-                    sample.findings.short[column] = (message,)
+                    sample.findings.short[int(column)] = (message,)
                 else:
                     sample.caution(column, message)
 

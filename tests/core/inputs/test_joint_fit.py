@@ -275,3 +275,20 @@ def test_regressors_named_after_the_series_get_a_warning():
     with pytest.warns(HPWarning, match=r"exog=\[frame\]"):
         y.hp.cycle(exog=own)
     close(y.hp.cycle(exog=[own])["FR"], y["FR"].hp.cycle(exog=own["FR"]), 1e-10)
+
+
+def test_a_regressor_that_ends_early_is_noted():
+    y, exog = data(1)
+    note = y.hp.decompose(exog=exog[:-6]).report["note"].item()
+    assert "'enso' ends at 2007-06, so the trend after that is extrapolated" in note
+
+
+def test_harmonics_on_summers_alone_warn_of_the_level():
+    days = pd.date_range("2010", "2020", freq="5D")
+    y = pd.Series(np.random.default_rng(0).normal(size=len(days)), days)
+    summers = y[days.month.isin(range(5, 10))]
+    options = {"cutoff": "6 years", "input": "harmonic", "uneven": True}
+    with pytest.warns(HPWarning, match="only a part of the year pattern"):
+        summers.hp.trend(**options)
+    assert abs(summers.hp.trend(baseline=("2010", "2019"), **options).mean()) < 0.05
+    assert summers.hp.rate(uneven=True)["p"].item() > 0.05
