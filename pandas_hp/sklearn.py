@@ -241,7 +241,10 @@ class HPTransformer(TransformerMixin, BaseEstimator):
         is_new = rows < 0
         rows[is_new] = len(history) + np.arange(is_new.sum())
         data = pd.concat([history, table[is_new]])
-        # Only the order of undated rows counts, and their labels may repeat.
+        # Options may name row numbers, so regular ones are kept. Otherwise only the order counts.
+        steps = np.diff(data.index) if data.index.dtype.kind == "i" else np.zeros(0)
+        if steps.size and steps.min() == steps.max() > 0:
+            return data, rows
         groups = [data.index.get_level_values(key) for key in _as_list(self.by)]
         data = data.reset_index(drop=True)
         return data.set_index(groups) if groups else data, rows

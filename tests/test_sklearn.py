@@ -67,6 +67,13 @@ def test_options_may_name_dates_after_a_fold(options):
     close(fitted.transform(US[40:]), right[40:])
 
 
+def test_options_keep_their_row_numbers_when_the_training_rows_start_later():
+    data = US.reset_index(drop=True)
+    options = {"weights": pd.Series(np.arange(60) % 3 + 1.0), "breaks": [25]}
+    right = data[10:].hp.cycle(1600, one_sided=True, **options)
+    close(HPTransformer(1600, **options).fit(data[10:40]).transform(data[40:]), right[30:])
+
+
 def test_columns_that_options_name_give_no_features():
     data = US.assign(w=1.0)
     transformer = HPTransformer(exog="investment", weights="w").set_output(transform="pandas")
