@@ -155,3 +155,12 @@ def test_holes_raise_no_false_alarms(freq, length, missing):
 
 def test_data_without_rows_have_a_report():
     assert len(gdp().to_frame()[:0].hp.decompose().report) == 1
+
+
+def test_seasons_that_harmonics_leave_call_for_more_harmonics():
+    months = pd.period_range("2000-01", periods=180, freq="M")
+    spiked = pd.Series(
+        np.random.default_rng(0).normal(size=180) + 10 * (months.month == 12), months
+    )
+    assert "seasons={'year': 6}" in spiked.hp.decompose(input="harmonic").report["note"].item()
+    assert spiked.hp.decompose(input="harmonic", seasons={"year": 6}).report["note"].item() == ""

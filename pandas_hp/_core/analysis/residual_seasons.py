@@ -6,14 +6,16 @@ from scipy import special
 from pandas_hp._arima.calendar import Months, built_in_on_rows
 from pandas_hp._arima.search import diagnostics
 from pandas_hp._core.inputs.models import TESTS
+from pandas_hp._core.inputs.preparation import adjustment_of
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing.penalty import penalty_of
 from pandas_hp._typing import Bools, Floats
 
 _SEASONAL_NOTE = (
-    "the cycle still holds a seasonal pattern; remove it with input='adjusted' or 'harmonic', "
-    "and use log=True if it grows with the level"
+    "the cycle still holds a seasonal pattern; {}, and use log=True if it grows with the level"
 )
+_ADJUST = "remove it with input='adjusted' or 'harmonic'"
+_ADD_HARMONICS = "fit more harmonics, as in seasons={'year': 6}"
 # A significant pattern is reported only if it has this share of the cycle's variance.
 _LEAST_SHARE = 0.02
 
@@ -42,8 +44,9 @@ def note_residual_seasons(run: Run, months: Months | None) -> None:
     trading = np.zeros(len(least), bool)
     if months is not None:
         trading = _has_trading_days(cycles.T, months, period, least)
+    advice = _ADD_HARMONICS if adjustment_of(job).name == "harmonic" else _ADJUST
     for column in np.flatnonzero(_has_seasons(cycles.T, deviations, period, least, trading)):
-        run.findings.note(column, _SEASONAL_NOTE)
+        run.findings.note(column, _SEASONAL_NOTE.format(advice))
     for column in np.flatnonzero(trading):
         run.findings.note(column, TESTS["trading_days"])
 
