@@ -71,20 +71,25 @@ class Regressors(WeightRule, Estimable):
             if np.isfinite(values).all():
                 continue
             present, observed = ~np.isnan(sample.x), sample.span.observed
-            subject = f"its regressor {name!r} is "
+            regressor = f"its regressor {name!r}"
             sample.findings.fail_at_first(
-                np.isinf(values) & present, f"{subject}infinite at ", ". Set that value to NaN"
+                np.isinf(values) & present,
+                f"{regressor} is infinite at ",
+                ". Set that value to NaN",
             )
             missing = (np.isnan(values) & present).sum(axis=0)
             last = ends(present & ~np.isnan(values))[1]
             for column in np.flatnonzero((last < sample.span.last) & (2 * missing <= observed)):
-                ending = Remark(", so the trend after that is extrapolated")
-                start = Remark(f"its regressor {name!r} ends at ")
-                sample.findings.note(column, start, int(last[column]), ending)
+                sample.findings.note(
+                    column,
+                    Remark(f"{regressor} ends at "),
+                    int(last[column]),
+                    ", so the trend after that is extrapolated",
+                )
             for column in np.flatnonzero(2 * missing > observed):
                 message = (
-                    f"{subject}missing at {missing[column]} of its {observed[column]} dates, which "
-                    "then do not affect the trend. Fill the regressor in, or leave it out"
+                    f"{regressor} is missing at {missing[column]} of its {observed[column]} dates, "
+                    "which then do not affect the trend. Fill the regressor in, or leave it out"
                 )
                 if column in sample.findings.short:
                     sample.findings.short[int(column)] = (message,)

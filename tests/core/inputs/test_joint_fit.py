@@ -290,5 +290,6 @@ def test_harmonics_on_summers_alone_warn_of_the_level():
     options = {"cutoff": "6 years", "input": "harmonic", "uneven": True}
     with pytest.warns(HPWarning, match="only a part of the year pattern"):
         summers.hp.trend(**options)
-    assert abs(summers.hp.trend(baseline=("2010", "2019"), **options).mean()) < 0.05
+    result = summers.hp.decompose(baseline=("2010", "2019"), **options)
+    close((result.trend + result.cycle).mean(), 0, 1e-9)
     assert summers.hp.rate(uneven=True)["p"].item() > 0.05
