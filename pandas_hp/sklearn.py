@@ -76,7 +76,7 @@ def _without_later_dates(options: Options, table: pd.DataFrame) -> Options:
     def breaks(given: Any) -> Any:
         if isinstance(given, Mapping):
             return {name: breaks(dates) for name, dates in given.items()}
-        if isinstance(given, pd.Series):
+        if given is None or isinstance(given, pd.Series):
             return given
         dates = given if pd.api.types.is_list_like(given) else [given]
         return [date for date in dates if not (pd.isna(date) is True or is_later(date))]
@@ -89,7 +89,7 @@ def _without_later_dates(options: Options, table: pd.DataFrame) -> Options:
         }
 
     return options | {
-        "breaks": breaks(options["breaks"]) or None,
+        "breaks": breaks(options["breaks"]),
         "weights": weights(options["weights"]),
     }
 

@@ -55,6 +55,7 @@ def test_a_fold_that_looks_like_the_first_rows_still_follows_the_history(shape):
     [
         {"breaks": "2007Q1"},
         {"breaks": {"gdp": ["2001Q1", "2007Q1"]}},
+        {"breaks": pd.Series({"gdp": "2001Q1"})},
         {"weights": {"2000": 0, "2008": 0}},
         {"weights": {"gdp": {"2008": 0}, "investment": {"2000": 0.5}}},
         {"weights": pd.Series(np.linspace(1, 2, 60), US.index)},

@@ -1,6 +1,8 @@
 """The figures that results draw of themselves. `pandas_hp.plot` makes them public."""
 
-from typing import TYPE_CHECKING, Literal
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 from pandas_hp._checks import conflict, one_of
 from pandas_hp._labels.call import Call
@@ -17,7 +19,23 @@ from pandas_hp._results.base import Result, ruled_out_by
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Draw = TypeVar("Draw", bound=Callable[..., "Figure"])
+
 _FOR_MANY = ", or draw all with kind='latest', 'overlay' or 'heatmap'"
+
+
+def as_method(draw: Draw) -> Draw:
+    """`draw` as a result's method ``plot``, whose signature lists the options."""
+
+    def plot(self: Result, **style: Any) -> "Figure":
+        return draw(self, **style)
+
+    signature = inspect.signature(draw)
+    _, *options = signature.parameters.values()
+    self = inspect.signature(plot).parameters["self"]
+    vars(plot)["__signature__"] = signature.replace(parameters=[self, *options])
+    plot.__doc__ = f"Draw this result; see :func:`pandas_hp.plot.{draw.__name__}`."
+    return cast(Draw, plot)
 
 
 def _call_of(result: Result, kind: str, method: str) -> Call:

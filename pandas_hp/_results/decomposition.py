@@ -392,7 +392,7 @@ class Decomposition(Result, Generic[Data]):
         """The business-cycle table; see :meth:`HPAccessor.stylized_facts`."""
         return facts.stylized_facts(self._call, reference, lags)
 
-    plot = figures.decomposition
+    plot = figures.as_method(figures.decomposition)
 
     def _overview(self) -> pd.DataFrame:
         return latest_values(self._call)
