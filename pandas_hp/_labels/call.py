@@ -243,16 +243,6 @@ class Call:
         )
         return self.partition.field(self.each_part(compute), jobs, describe, keyed)
 
-    def field_at(
-        self, name: str, labels: pd.Index, source_for: Callable[[Computation], FieldSource]
-    ) -> Any:
-        """A result at other times. `source_for` a computation gives (labels x block) values."""
-        results = self.each_part(
-            lambda part: part.field(source_for(part), len(labels), part.panel.dtype)
-        )
-        jobs, describe = [part.job for part in self.parts], partial(self._meaning, name, None, 0)
-        return self.partition.field_at(results, jobs, describe, labels)
-
     def field_at_times(
         self, name: str, labels: pd.Index, source_at: Callable[[Panel, Floats], FieldSource]
     ) -> Any:

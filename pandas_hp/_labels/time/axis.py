@@ -1,7 +1,6 @@
 """The interface of a time axis, which `EvenAxis` and `UnevenAxis` implement."""
 
 import copy
-from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 
 from pandas_hp._labels.time import keys
 from pandas_hp._labels.time.calendar import Business, Calendar
-from pandas_hp._labels.time.placing import Longest, Observed
+from pandas_hp._labels.time.placing import Observed
 from pandas_hp._labels.time.stamps import ModelMoments, Stamps, shown
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Floats, Ints
@@ -43,18 +42,17 @@ class TimeAxis:
         per_year: float | None = None,
         as_time: bool = False,
         observed: Observed | None = None,
-        longest: Longest | None = None,
     ) -> None:
         """`per_year` is the option ``freq``; `as_time` says that the user passed them as ``time``.
 
-        `observed` tells which labels have a value, and `longest` gives the labels of a long
-        table's longest group. They are functions because they are costly and seldom needed.
+        `observed` tells which labels have a value. It is a function since it is seldom needed.
         """
         self.labels, self._freq = labels, per_year
         self._date_texts: dict[int, str] = {}
-        self._place(as_time, observed, longest)
+        self._spans_of_keys: dict[str, tuple[int, int]] = {}
+        self._place(as_time, observed)
 
-    def _place(self, as_time: bool, observed: Observed | None, longest: Longest | None) -> None:
+    def _place(self, as_time: bool, observed: Observed | None) -> None:
         raise NotImplementedError
 
     def rows_of(self, labels: pd.Index, option: str) -> Ints:
@@ -96,13 +94,6 @@ class TimeAxis:
         """The axis on which a long table's groups lie side by side, and each entry's row there."""
         return self, date_rows
 
-    def axes_of_groups(self, places: Ints, group: Ints) -> Sequence[tuple["TimeAxis", Ints]]:
-        """Pairs of an axis and its groups, if groups date the same period differently.
-
-        `places` holds the place in `labels` of each entry of a long table.
-        """
-        return ()
-
     def fill_repeats(self, grid: Floats, given: Ints) -> Floats:
         """Copy an option's values from the rows `given` to other rows with the same time."""
         return grid
@@ -111,7 +102,8 @@ class TimeAxis:
         raise NotImplementedError
 
     def _span_of_date(self, key: object, option: str) -> tuple[int, int]:
-        raise NotImplementedError
+        first, last = self.spans_of(keys.as_index(key), option)
+        return int(first[0]), int(last[0])
 
     def _labels_of(self, stamps: Stamps, option: str) -> pd.Index:
         assert self.stamps is not None
@@ -137,13 +129,12 @@ class TimeAxis:
         part = copy.copy(self)
         for name in ("row_of_label", "label_of_row", "periods"):
             vars(part).pop(name, None)
-        part.labels, part.doubt, part._date_texts = self.labels[places], None, {}
+        part.labels, part.doubt = self.labels[places], None
+        part._date_texts, part._spans_of_keys = {}, {}
         if (stamps := self.stamps) is not None:
-            readable = stamps.readable
-            if readable is not None and readable[places].any():
-                places = readable.cumsum()[places[readable[places]]] - 1
-            elif readable is not None:
-                places = np.zeros(1, np.int64)
+            # The stamps skip unreadable labels. Some stamp is always kept, to show their kind.
+            places = stamps.spread(np.arange(len(stamps.key)), -1)[places]
+            places = places[places >= 0] if (places >= 0).any() else np.zeros(1, np.int64)
             part.stamps = stamps.take(places)
         return part
 
@@ -170,11 +161,14 @@ class TimeAxis:
             key = key.start, key.stop
         if isinstance(key, tuple) and len(key) != 2:
             raise OptionError(f"{key!r} in {option} must be a date or a (first, last) pair.")
-        dates = key if isinstance(key, tuple) else (key,)
-        for date in dates:
+        spans = []
+        for date in key if isinstance(key, tuple) else (key,):
             if isinstance(date, bool | tuple) or not pd.api.types.is_hashable(date):
                 raise OptionError(f"Cannot read {date!r} in {option} as a date.")
-        spans = [self._span_of_date(date, option) for date in dates]
+            # A mapping by series repeats its dates. Unlike ==, repr tells 2020 from 2020.0.
+            if (text := repr(date)) not in self._spans_of_keys:
+                self._spans_of_keys[text] = self._span_of_date(date, option)
+            spans.append(self._spans_of_keys[text])
         first, last = spans[0][0], spans[-1][1]
         if last < first and not may_be_empty:
             raise OptionError(f"{key!r} in {option} covers no period of the data.")
@@ -199,7 +193,7 @@ class TimeAxis:
         has_model_days = isinstance(stamps, ModelMoments) and not (
             calendar.unit == "M" and stamps.dates[0].calendar in _REAL_CALENDARS
         )
-        if not calendar.unit or has_model_days or getattr(stamps, "is_fiscal", False):
+        if not calendar.unit or has_model_days or (stamps and stamps.is_fiscal):
             raise OptionError(
                 f"{option} needs to know the days of each period, which labels like "
                 f"{self.date(0)} do not tell. Give the data a DatetimeIndex or a PeriodIndex."

@@ -85,21 +85,18 @@ class Monthly(Calendar):
     unit = "M"
 
 
-@dataclass
 class Daily(Calendar):
     """Days and weeks."""
 
     unit = "D"
 
 
-@dataclass
 class Ticking(Calendar):
     """Steps of a fixed number of microseconds, whatever the wall clock does."""
 
     unit = "us"
 
 
-@dataclass
 class Business(Calendar):
     """Monday to Friday, counted from 1970. A weekend day counts as the Monday after it."""
 
@@ -198,7 +195,7 @@ class ByOffset(Calendar):
     def rows_at(self, positions: Array) -> Ints:
         step = YEAR * DAY / (self.per_year or 1)
         guess = np.floor((positions - self.known[0]) / step).astype(np.int64)
-        # The grid reaches a little past a guess, since steps vary.
+        # Guess each row from the mean step, and search the offset's own dates around the guesses.
         near = np.append(guess[guess < len(self.known) + 1.2 * _limits.HORIZON], 0)
         slack = 3 + int(14 * DAY / step)
         low, grid = self._grid(int(1.1 * near.min()) - slack, int(1.1 * near.max()) + slack)

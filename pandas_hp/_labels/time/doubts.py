@@ -1,6 +1,5 @@
 """Warnings for labels that were not read as dates, so that the rows count in their order."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -8,10 +7,10 @@ import pandas as pd
 
 from pandas_hp._labels.time import names
 from pandas_hp._labels.time.frequency import looks_like_lambda
-from pandas_hp._labels.time.reading import WHOLE_YEARS
+from pandas_hp._labels.time.reading import are_years
 from pandas_hp._labels.time.split_dates import date_parts, joined_parts
-from pandas_hp._labels.time.stamps import Months, Stamps, shown
-from pandas_hp._typing import Array, Ints
+from pandas_hp._labels.time.stamps import Stamps, shown
+from pandas_hp._typing import Array
 from pandas_hp.errors import DateError
 
 # Steps that differ by less than this share count as even, as the lengths of months do.
@@ -23,6 +22,7 @@ _LAST = {"quarter": 4, "month": 12, "week": 52, "day": 28, "day_of_year": 365, "
 
 
 def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None) -> str | None:
+    """A warning that the rows of an even axis may not be what `labels` or ``freq`` mean."""
     if looks_like_lambda(per_year) and not (stamps and stamps.is_dated and len(labels) > 4):
         return (
             f"freq={per_year:g} means {per_year:g} observations a year. If it is meant as the "
@@ -49,26 +49,6 @@ def doubt_about(labels: pd.Index, stamps: Stamps | None, per_year: float | None)
     return _about_text(labels) if values.dtype.kind in "OU" else None
 
 
-def doubt_within(levels: Sequence[pd.Index], group: Ints) -> str | None:
-    """The first warning about any group's labels, in a long table that has no dates."""
-    for labels in levels:
-        is_number = labels.dtype.kind in "iuf"
-        if isinstance(labels, pd.RangeIndex) or not labels.notna().any():
-            continue
-        if is_number and (len(levels) > 1 or not _are_times(labels.dropna())):
-            continue
-        codes, order = pd.factorize(labels)[0], group.argsort(kind="stable")
-        groups = np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
-        for rows in {
-            codes[rows].tobytes(): rows for rows in groups if group[rows[0]] >= 0
-        }.values():
-            # Text that is the same in all of a group's rows only names the group.
-            is_name = not is_number and not np.ptp(codes[rows])
-            if not is_name and (doubt := doubt_about(labels[rows], None, None)):
-                return doubt
-    return None
-
-
 def _about_levels(labels: pd.MultiIndex) -> str | None:
     """A warning about a stacked dimension, whose levels may be the parts of a date."""
     if len(date_parts(labels.levels)) == labels.nlevels:
@@ -82,7 +62,7 @@ def _about_levels(labels: pd.MultiIndex) -> str | None:
 
 def _about_short_counts(labels: pd.Index, stamps: Stamps) -> str | None:
     """Text such as 2020-3 may count quarters or halves of the year, not months."""
-    if not isinstance(stamps, Months) or stamps.length > 1 or stamps.spelling is None:
+    if stamps.length != 1 or stamps.spelling is None:
         return None
     used = np.unique(stamps.months % 12)
     if np.ptp(stamps.months) < 12 or not 1 < len(used) == used[-1] + 1 <= 4:
@@ -102,11 +82,12 @@ def _about_numbers(labels: pd.Index, values: pd.Index) -> str | None:
     drift = np.abs(numbers - np.linspace(numbers[0], numbers[-1], len(numbers))).max()
     if drift < _DRIFT * gaps.min():
         return None
-    is_time = _are_times(values)
+    is_time = are_times(values)
+    # A count of months or the like that starts again takes an ordinary step.
     if last := _LAST.get(names.part_named(labels.name) or ""):
         gaps[(numbers[:-1] >= last) & np.isin(numbers[1:], (0, 1))] = 1
     years, counts = np.divmod(numbers, 100)
-    if is_time and _are_years(years) and np.ptp(years) and not (counts % 1).any():
+    if is_time and are_years(years) and np.ptp(years) and not (counts % 1).any():
         # Numbers such as 202052 are a year and a count, if that restarts each year.
         firsts = counts[1:][np.diff(years) != 0]
         if (firsts == 1).all() and counts.max() <= 73:
@@ -120,14 +101,10 @@ def _about_numbers(labels: pd.Index, values: pd.Index) -> str | None:
     return _about_steps(labels, gaps, is_time)
 
 
-def _are_years(numbers: Array) -> bool:
-    return bool(WHOLE_YEARS[0] <= numbers.min() <= numbers.max() <= WHOLE_YEARS[1])
-
-
-def _are_times(values: pd.Index) -> bool:
+def are_times(values: pd.Index) -> bool:
     """Whether numbers are named as time, or may be years, packed dates or seconds since 1970."""
     numbers = values.to_numpy(np.float64)
-    look_dated = _are_years(numbers) or _are_years(numbers / 100) or numbers.min() > 1e7
+    look_dated = are_years(numbers) or are_years(numbers / 100) or numbers.min() > 1e7
     return names.is_time_name(values.name) or (
         look_dated and not names.is_other_measure(values.name)
     )
@@ -157,9 +134,9 @@ def _about_steps(labels: pd.Index, gaps: Array, is_time: bool) -> str | None:
     place = int(is_wrong.argmax())
     name = "" if labels.name is None else f" of {labels.name!r}"
     cure = "Convert them to dates"
-    if labels.dtype.kind == "m" or (labels.dtype.kind in "iuf" and not _are_years(labels // 100)):
+    if labels.dtype.kind == "m" or (labels.dtype.kind in "iuf" and not are_years(labels // 100)):
         cure = "Pass uneven=True to take them as they are"
-    if labels.dtype.kind in "iu" and _are_years(labels.to_numpy()):
+    if labels.dtype.kind in "iu" and are_years(labels.to_numpy()):
         cure = "If they are years, pass freq='Y'. Otherwise pass uneven=True"
     return (
         f"The labels{name} are {fault} ({shown(labels[place + 1])} follows "

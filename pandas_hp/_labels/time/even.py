@@ -1,8 +1,6 @@
 """The usual axis: evenly spaced rows, one for each period of a calendar."""
 
 import contextlib
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -10,18 +8,18 @@ import pandas as pd
 
 from pandas_hp._labels.time import inference, keys
 from pandas_hp._labels.time.axis import TimeAxis
-from pandas_hp._labels.time.calendar import Daily, Monthly, Ticking
+from pandas_hp._labels.time.calendar import Monthly, Ticking
 from pandas_hp._labels.time.doubts import doubt_about
 from pandas_hp._labels.time.frequency import YEAR
 from pandas_hp._labels.time.future_labels import counted_on, shifted_labels
-from pandas_hp._labels.time.placing import Longest, Observed, place, place_groups
+from pandas_hp._labels.time.placing import Observed, place
 from pandas_hp._labels.time.stamps import DAY, Elapsed, Moments, Months, Numbers, Stamps, shown
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import HPError, OptionError
 
-# A period this many rows long, or more, is of a lower frequency than the rows.
-_COARSER = 1.2
+# A period between these many rows long is one row. Months and years vary in length.
+_FINER, _COARSER = 0.99, 1.2
 # New labels copy the style of this many of the last ones.
 _RECENT = 24
 
@@ -29,9 +27,8 @@ _RECENT = 24
 class EvenAxis(TimeAxis):
     """Labels on the rows of a calendar. An absent date has a row too."""
 
-    def _place(self, as_time: bool, observed: Observed | None, longest: Longest | None) -> None:
-        placing = place_groups(self.labels, self._freq, longest()) if longest else None
-        placing = placing or place(self.labels, self._freq, as_time, observed)
+    def _place(self, as_time: bool, observed: Observed | None) -> None:
+        placing = place(self.labels, self._freq, as_time, observed)
         self.stamps, self.calendar, self.positions, self.rows = placing
 
     @lazy
@@ -64,38 +61,6 @@ class EvenAxis(TimeAxis):
         part.positions = None if is_plain else rows
         return part
 
-    def axes_of_groups(self, places: Ints, group: Ints) -> Sequence[tuple[TimeAxis, Ints]]:
-        stamps, calendar, rows = self.stamps, self.calendar, self.row_of_label
-        if not (stamps and stamps.may_lie_within_periods and calendar.has_periods):
-            return ()
-        # Where each label lies in its period: June or December, Wednesday or Friday.
-        phase = calendar.position(stamps) - calendar.starts(rows)
-        if not np.ptp(phase) and len(np.unique(rows)) == len(rows):
-            return ()
-        if isinstance(stamps, Moments):
-            if isinstance(calendar, Monthly):
-                days = pd.DatetimeIndex(stamps.wall)
-                phase = 32 * phase + np.where(days.is_month_end, 0, days.day)
-            phase = phase * DAY + stamps.wall.astype("M8[us]").view(np.int64) % DAY
-        # Groups with the same constant phase share an axis. Any other group gets its own.
-        ranges = pd.Series(phase[places]).groupby(group).agg(["min", "max"])
-        style = ranges["min"].where(ranges["min"] == ranges["max"], -1 - ranges.index.to_numpy())
-        entries = pd.Series(places).groupby(style.reindex(group).to_numpy()).indices.values()
-        return [(self._restamped(np.unique(places[at])), np.unique(group[at])) for at in entries]
-
-    def _restamped(self, places: Ints) -> Self:
-        """The axis of `labels[places]`: the same row numbers, but the periods that they show."""
-        part, step = self.stretch(places, 0), int(self.calendar.step)
-        assert part.stamps is not None
-        dates = part.stamps.take(part.row_of_label.argsort())
-        calendar = part.calendar
-        if isinstance(calendar, Monthly):
-            calendar = replace(inference.monthly(dates, step), per_year=calendar.per_year)
-        else:
-            calendar = Daily(calendar.per_year, int(dates.days[0]) - step // 2, step, step // 2)
-        part.calendar = calendar.starting_at(-int(part.row_of_label.min()))
-        return part
-
     def after_end(self, steps: Ints, labels: pd.Index | None = None) -> pd.Index:
         places = self.label_of_row[self.label_of_row >= 0][-_RECENT:]
         recent = (self.labels if labels is None else labels)[places]
@@ -109,13 +74,14 @@ class EvenAxis(TimeAxis):
         if self.stamps is None:
             return self._rows_of_undated(labels, option)
         stamps = self._read(labels, option)
-        is_period = isinstance(stamps, Months) or getattr(stamps, "span", 0) > DAY
+        is_period = stamps.length > 0 or stamps.span > DAY
         if is_period and self._rows_in(stamps) < _COARSER:
             return self._spans(stamps, option)[0]
         if not isinstance(stamps, Months):
             rows = self.periods.rows_of(self._on_data_clock(stamps, option))
-            gaps = np.diff(np.unique(rows)) if isinstance(self.calendar, Monthly) else rows[:0]
-            if not (gaps.size > 2 and 1 < gaps.min() == gaps.max()):
+            gaps = np.diff(np.unique(rows))
+            skips_rows = gaps.size > 2 and 1 < gaps.min() == gaps.max()
+            if not (skips_rows and isinstance(self.calendar, Monthly)):
                 return rows
         raise OptionError(
             f"The dates of {option} ({shown(labels[0])}, ...) are of a lower frequency than "
@@ -147,6 +113,7 @@ class EvenAxis(TimeAxis):
         if self._is_one_row(stamps):
             return self._spans(stamps, option)[0].astype(np.float64)
         stamps = keys.on_clock_of(self.stamps, keys.started(stamps), option, is_exact=True)
+        # Interpolate between the labels of the nearest rows, since periods differ in length.
         rows = np.unique(self.calendar.rows_of(stamps))
         rows = np.unique(np.concatenate([rows - 1, rows, rows + 1]))
         near = keys.started(self._read(self.labels_at(rows), option))
@@ -160,7 +127,7 @@ class EvenAxis(TimeAxis):
         return super()._labels_of(stamps, option)
 
     def _is_one_row(self, stamps: Stamps) -> bool:
-        return 0.99 <= self._rows_in(stamps) < _COARSER
+        return _FINER <= self._rows_in(stamps) < _COARSER
 
     def _times_of_undated(self, labels: pd.Index, option: str) -> Floats:
         are_numbers = labels.dtype.kind in "iuf" and self.labels.dtype.kind in "iuf"
@@ -181,12 +148,12 @@ class EvenAxis(TimeAxis):
         if self.stamps is None:
             row = int(self._rows_of_undated(pd.Index([key]), option)[0])
             return row, row
-        stamps = self._read(keys.as_labels(key), option)
+        stamps = self._read(keys.as_index(key), option)
         if isinstance(key, float) and isinstance(self.stamps, Numbers) and stamps.is_dated:
             # Among decimal years, 2020.0 is one date, and 2020 the whole year.
             stamps = Numbers(np.array([key]), True)
-        is_part = isinstance(stamps, Months) and 1 < stamps.length < 12
-        if is_part and isinstance(self.calendar, Monthly) and self._rows_in(stamps) < 0.99:
+        is_part = 1 < stamps.length < 12
+        if is_part and isinstance(self.calendar, Monthly) and self._rows_in(stamps) < _FINER:
             raise OptionError(f"{key!r} in {option} is shorter than one period of the data.")
         first, last = self._spans(stamps, option)
         return int(first[0]), int(last[0])
@@ -195,7 +162,7 @@ class EvenAxis(TimeAxis):
         """The first and last row whose label lies in each period, or the one row that holds it."""
         calendar, length = self.periods, self._rows_in(stamps)
         is_day = isinstance(stamps, Moments) and stamps.span <= DAY
-        if length < (_COARSER if is_day else 0.99):
+        if length < (_COARSER if is_day else _FINER):
             rows = calendar.rows_of(self._on_data_clock(stamps, option))
             return rows, rows
         first, following = (
@@ -207,7 +174,7 @@ class EvenAxis(TimeAxis):
         """About how many rows each of these labels is long."""
         calendar = self.calendar
         per_year = 12 / calendar.step if isinstance(calendar, Monthly) else calendar.per_year
-        return keys.span_in_years(stamps) * (per_year or 0)
+        return stamps.years_long * (per_year or 0)
 
     def _read(self, labels: pd.Index, option: str) -> Stamps:
         assert self.stamps is not None
@@ -218,7 +185,7 @@ class EvenAxis(TimeAxis):
 
     def _on_data_clock(self, stamps: Stamps, option: str) -> Stamps:
         assert self.stamps is not None
-        if isinstance(self.calendar, Monthly) and not getattr(stamps, "is_zoned", False):
+        if isinstance(self.calendar, Monthly) and not stamps.is_zoned:
             return stamps
         is_exact = isinstance(self.calendar, Ticking)
         return keys.on_clock_of(self.stamps, stamps, option, is_exact)

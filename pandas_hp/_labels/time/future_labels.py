@@ -14,11 +14,10 @@ from pandas_hp._labels.time.calendar import (
     days_into,
 )
 from pandas_hp._labels.time.fields import Packing
-from pandas_hp._labels.time.reading import as_datetimes, read_stamps
+from pandas_hp._labels.time.reading import read_stamps
 from pandas_hp._labels.time.stamps import (
     ModelMoments,
     Moments,
-    Months,
     Numbers,
     Stamps,
     is_model_date,
@@ -58,7 +57,7 @@ def shifted_labels(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: 
 def _shifted(recent: pd.Index, stamps: Stamps, calendar: Calendar, steps: Ints) -> Array | pd.Index:
     last = recent[-1]
     if isinstance(last, pd.Period):
-        if isinstance(stamps, Months):
+        if stamps.length:
             stride = int(calendar.step) * last.freq.n // stamps.length
             return pd.PeriodIndex.from_ordinals(last.ordinal + steps * stride, freq=last.freq)
         starts = pd.PeriodIndex(recent).to_timestamp()
@@ -94,15 +93,13 @@ def _shifted_spelling(
 def _shifted_moments(recent: pd.Index, calendar: Calendar, steps: Ints) -> Array | pd.Index:
     last = recent[-1]
     is_typed = recent.dtype.kind == "M"
-    dates = as_datetimes(recent) if is_typed else pd.DatetimeIndex([pd.Timestamp(last)])
     if isinstance(calendar, Ticking):
-        moved = dates[-1] + pd.to_timedelta(steps * calendar.step, unit="us")
+        moved = pd.Timestamp(last) + pd.to_timedelta(steps * calendar.step, unit="us")
     else:
-        if not is_typed:
-            dates = pd.DatetimeIndex([pd.Timestamp(date).tz_localize(None) for date in recent])
-        zone = dates.tz if is_typed else getattr(last, "tzinfo", None)
-        moved = pd.DatetimeIndex(_shifted_wall(dates.tz_localize(None).values, calendar, steps))
-        moved = moved.tz_localize(zone, np.ones(len(steps), bool), "shift_forward")
+        wall = pd.DatetimeIndex([pd.Timestamp(date).tz_localize(None) for date in recent]).values
+        moved = pd.DatetimeIndex(_shifted_wall(wall, calendar, steps)).tz_localize(
+            getattr(last, "tzinfo", None), np.ones(len(steps), bool), "shift_forward"
+        )
     if is_typed:
         return moved.astype(recent.dtype)
     return moved if isinstance(last, dt.datetime) else moved.date

@@ -112,7 +112,7 @@ def of_offset(offset: pd.DateOffset, dates: Stamps, is_complete: bool) -> Calend
         unit, month = math.gcd(step, 12), getattr(offset, "month", first % 12 + 1)
         start = getattr(offset, "startingMonth", month) - (0 if ends else 1)
         lead = (first - start) % unit
-        # First and last days need no offset to find them, and so reach past the year 9999.
+        # Plain first and last days are found without the offset, which stops at the year 9999.
         is_plain = type(offset).__name__.startswith(("Month", "Quarter", "Half", "Year"))
         return Monthly(per_year, first - lead, step, lead, None if is_plain else offset)
     if isinstance(offset, pd.offsets.Week) and offset.weekday is not None:
@@ -166,7 +166,7 @@ def _first_irregular(dates: Stamps) -> int:
     gaps = np.diff(dates.key).astype(float)
     usual = np.quantile(gaps, 0.5, method="lower")
     multiples = np.round(gaps / usual)
-    tolerance = 0.11 if usual > 27 * DAY else 1e-3
+    tolerance = 0.11 if usual > 27 * DAY else 1e-3  # months differ in length
     off = (multiples == 0) | (np.abs(gaps / usual - multiples) > tolerance)
     return 1 + int((off if off.any() else multiples != 1).argmax())
 
@@ -198,9 +198,9 @@ def monthly(dates: Stamps, step: int) -> Monthly:
     months, unit = dates.months, math.gcd(step, 12)
     first = int(months[0])
     lead = first % unit
+    if dates.length == step:
+        return Monthly(12 / step, first, step, step // 2)
     if isinstance(dates, Months):
-        if dates.length == step:
-            return Monthly(12 / step, first, step, step // 2)
         lead = (first - (dates.shift or 0)) % unit
     elif unit > 1 and not _fits_year(dates, lead, unit) and not ((months - first) % unit).any():
         lead = {-1: 0, 0: lead, 1: unit - 1}[dates.side_of_month()]
@@ -231,8 +231,8 @@ def evenly_monthly(stamps: Stamps) -> Calendar | None:
 
 
 def _by_months(dates: Stamps) -> Calendar | None:
-    length = dates.length if isinstance(dates, Months) else 0
-    gaps = np.diff(dates.months)
+    """Months, quarters, years or their multiples, with the longest step that fits the dates."""
+    length, gaps = dates.length, np.diff(dates.months)
     if not gaps.size:
         return monthly(dates, length) if length else None
     least, most = int(gaps.min()), int(gaps.max())
@@ -252,6 +252,7 @@ def _by_months(dates: Stamps) -> Calendar | None:
 
 
 def _by_moments(dates: Moments, per_year: float | None) -> Calendar | None:
+    """Try calendars of months, then of days, then of shorter steps."""
     ticks = dates.ticks
     gaps = ticks[1:] - ticks[:-1]
     if not gaps.size:
@@ -281,6 +282,7 @@ def _from_first(calendar: Calendar, dates: Stamps) -> Calendar:
 
 
 def _by_days(dates: Moments, per_year: float | None) -> Calendar | None:
+    """Try business days, then a fixed number of days, then periods that restart, then weeks."""
     days, is_real = dates.days, type(dates) is Moments
     gaps = np.diff(days)
     least, most = int(gaps.min()), int(gaps.max())
@@ -336,6 +338,7 @@ def _restarting(dates: Stamps, usual: int, per_year: float | None) -> list[Calen
 
 
 def _by_numbers(dates: Stamps) -> Calendar | None:
+    """Integers step by their common divisor. Floats may be rounded, so step by their mean gap."""
     numbers = dates.numbers
     gaps = np.diff(numbers)
     if numbers.dtype.kind == "i":

@@ -21,11 +21,6 @@ from pandas_hp._typing import Array
 from pandas_hp.errors import OptionError
 
 
-def as_labels(key: object) -> pd.Index:
-    # The object dtype saves converting text to Arrow and back.
-    return pd.Index([key], dtype=object if isinstance(key, str) else None)
-
-
 def as_index(times: object) -> pd.Index:
     """One time, or any container of times, as an index."""
     if hasattr(times, "dims"):
@@ -34,16 +29,17 @@ def as_index(times: object) -> pd.Index:
         times = np.asarray(times)[()]
     if getattr(times, "ndim", 1) > 1:
         raise OptionError("The times must be one time or a flat list of them.")
-    return pd.Index(times) if pd.api.types.is_list_like(times) else as_labels(times)
+    if pd.api.types.is_list_like(times):
+        return pd.Index(times)
+    # The object dtype saves converting text to Arrow and back.
+    return pd.Index([times], dtype=object if isinstance(times, str) else None)
 
 
 def read_keys(labels: pd.Index, data: Stamps, example: object, option: str) -> Stamps:
     """Read an option's labels. `data` holds the data's stamps, and `example` is a label there."""
-    if (
-        isinstance(data, Elapsed)
-        and labels.dtype.kind in "OU"
-        and labels.astype(str).str.contains("[a-zA-Z:]").all()
-    ):
+    # pandas would read a bare number as nanoseconds.
+    is_text = isinstance(data, Elapsed) and labels.dtype.kind in "OU"
+    if is_text and labels.astype(str).str.contains("[a-zA-Z:]").all():
         with contextlib.suppress(ValueError, TypeError):
             labels = pd.to_timedelta(labels)
     stamps = read_stamps(labels, as_time=True, years=data.is_dated, like=data)
@@ -57,9 +53,8 @@ def read_keys(labels: pd.Index, data: Stamps, example: object, option: str) -> S
     if stamps.is_dated != data.is_dated or not is_alike or not _fiscal_years_match(stamps, data):
         raise unlike(labels, example, option)
     # On fiscal periods, "2016Q1" is the label that they print, as it is in pandas.
-    if isinstance(stamps, Months) and isinstance(data, Months) and stamps.shift is None:
-        is_fiscal = stamps.is_fiscal or stamps.length == data.length
-        stamps.months = stamps.months + ((data.shift or 0) if is_fiscal else 0)
+    if data.shift and stamps.shift is None and (stamps.is_fiscal or stamps.length == data.length):
+        stamps.months = stamps.months + data.shift
     return stamps
 
 
@@ -72,18 +67,10 @@ def unlike(labels: pd.Index, example: object, option: str) -> OptionError:
 
 def _fiscal_years_match(stamps: Stamps, data: Stamps) -> bool:
     """Text does not say in which month a fiscal year starts, so no date can be placed in one."""
-    is_fiscal = isinstance(stamps, Months) and stamps.is_fiscal
-    if not isinstance(data, Months) or not data.is_fiscal:
-        return not is_fiscal or (isinstance(data, Months) and bool(data.shift))
+    if not data.is_fiscal:
+        return not stamps.is_fiscal or bool(data.shift)
     is_split = isinstance(data.spelling, Spelling) and data.spelling.has_split_years
-    return is_fiscal or (isinstance(stamps, Months) and stamps.length > 1 and not is_split)
-
-
-def span_in_years(stamps: Stamps) -> float:
-    """How long each label is; 0 for a moment."""
-    if isinstance(stamps, Months):
-        return stamps.length / 12
-    return stamps.span / DAY / stamps.days_in_year if isinstance(stamps, Moments) else 0.0
+    return stamps.is_fiscal or (stamps.length > 1 and not is_split)
 
 
 def edges_of(stamps: Stamps) -> tuple[Stamps, Stamps]:
@@ -97,7 +84,7 @@ def edges_of(stamps: Stamps) -> tuple[Stamps, Stamps]:
 
 def started(stamps: Stamps) -> Stamps:
     """The start of each label's period. Only weeks move, since they are stamped mid-week."""
-    return edges_of(stamps)[0] if isinstance(stamps, Moments) and stamps.span > DAY else stamps
+    return edges_of(stamps)[0] if stamps.span > DAY else stamps
 
 
 def labels_of(stamps: Stamps, data: Stamps) -> pd.Index:
@@ -109,8 +96,7 @@ def labels_of(stamps: Stamps, data: Stamps) -> pd.Index:
     if isinstance(data, Numbers):
         return pd.Index(stamps.numbers)
     dates = pd.DatetimeIndex(stamps.ticks.view("M8[us]"))
-    zone = data.zone if isinstance(data, Moments) else None
-    return dates if zone is None else dates.tz_localize("UTC").tz_convert(zone)
+    return dates if data.zone is None else dates.tz_localize("UTC").tz_convert(data.zone)
 
 
 def on_clock_of(data: Stamps, stamps: Stamps, option: str, is_exact: bool) -> Stamps:

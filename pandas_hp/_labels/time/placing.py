@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,17 +9,15 @@ import pandas as pd
 
 from pandas_hp import _limits
 from pandas_hp._labels.time import inference
-from pandas_hp._labels.time.calendar import Calendar, Monthly
+from pandas_hp._labels.time.calendar import Calendar
 from pandas_hp._labels.time.names import is_year_name
 from pandas_hp._labels.time.reading import read_stamps
-from pandas_hp._labels.time.stamps import Months, Stamps, shown
+from pandas_hp._labels.time.stamps import Stamps, shown
 from pandas_hp._typing import Bools, Ints
 from pandas_hp.errors import DateError, HPError, LimitError
 
 # Gives a mask of the labels that have a value.
 Observed = Callable[[], Bools]
-# Gives the labels of a long table's longest group.
-Longest = Callable[[], pd.Index | None]
 
 
 class Placing(NamedTuple):
@@ -42,14 +39,14 @@ def place(
         valued = None if observed is None else observed()
         if valued is None or valued.all() or not valued.any():
             raise
-        return _with_empty_labels(labels, valued, _place_all(labels[valued], per_year, as_time))
+        return _place_valued(labels, per_year, as_time, valued)
     if observed is None or whole.positions is None or np.bincount(whole.positions + 1)[1:].all():
         return whole
     valued = observed()
     if valued[whole.positions >= 0].all() or valued.sum() < 3:
         return whole
     try:
-        placing = _with_empty_labels(labels, valued, _place_all(labels[valued], per_year, as_time))
+        placing = _place_valued(labels, per_year, as_time, valued)
     except HPError:
         return whole
     if placing.positions is None or placing.stamps is None:
@@ -61,7 +58,7 @@ def place(
 
 
 def _place_all(labels: pd.Index, per_year: float | None, as_time: bool) -> Placing:
-    stamps = _read(labels, per_year, as_time)
+    stamps = read_labels(labels, per_year, as_time)
     if stamps is not None:
         try:
             return _place_stamps(labels, stamps, per_year)
@@ -71,7 +68,7 @@ def _place_all(labels: pd.Index, per_year: float | None, as_time: bool) -> Placi
     return Placing(None, Calendar(per_year and float(per_year)), None, len(labels))
 
 
-def _read(labels: pd.Index, per_year: float | None, as_time: bool) -> Stamps | None:
+def read_labels(labels: pd.Index, per_year: float | None, as_time: bool) -> Stamps | None:
     years = per_year == 1 or is_year_name(labels.name)
     stamps = read_stamps(labels, as_time=as_time, years=years, per_year=per_year)
     if stamps is None and as_time and len(labels):
@@ -85,6 +82,7 @@ def _read(labels: pd.Index, per_year: float | None, as_time: bool) -> Stamps | N
 def _place_stamps(labels: pd.Index, stamps: Stamps, per_year: float | None) -> Placing:
     offset = labels.freq if isinstance(labels, pd.DatetimeIndex) else None
     if per_year is None and (offset is None or offset.n > 0):
+        # A shortcut for complete, ordered dates. It saves a fifth of a short series' time.
         even = offset and inference.of_offset(offset, stamps, is_complete=True)
         if even := even or inference.evenly_monthly(stamps):
             return Placing(stamps, even, None, len(labels))
@@ -113,81 +111,45 @@ def _place_stamps(labels: pd.Index, stamps: Stamps, per_year: float | None) -> P
             f"freq={per_year:g} a year. Resample the data, or correct freq=."
         )
     is_plain = stamps.readable is None and order is None and count == len(rows)
-    return Placing(stamps, calendar, None if is_plain else among_labels(rows, stamps), count)
+    return Placing(stamps, calendar, None if is_plain else stamps.spread(rows, -1), count)
 
 
-def among_labels(rows: Ints, stamps: Stamps) -> Ints:
-    """The rows of the readable labels, with -1 for the others."""
-    if stamps.readable is None:
-        return rows
-    positions = np.full(len(stamps.readable), -1, np.int64)
-    positions[stamps.readable] = rows
-    return positions
-
-
-def _with_empty_labels(labels: pd.Index, valued: Bools, core: Placing) -> Placing:
-    """`core`, which places the labels with a value, plus the empty labels on its calendar."""
-    stamps, calendar = core.stamps, core.calendar
+def _place_valued(
+    labels: pd.Index, per_year: float | None, as_time: bool, valued: Bools
+) -> Placing:
+    """Place the labels that have a value, and then the empty ones on their calendar."""
+    stamps, calendar, positions, count = _place_all(labels[valued], per_year, as_time)
     if stamps is None:
-        return core._replace(rows=len(labels))
+        return Placing(None, calendar, None, len(labels))
     rows = np.zeros(len(labels), np.int64)
-    rows[valued] = np.arange(core.rows) if core.positions is None else core.positions
+    rows[valued] = np.arange(count) if positions is None else positions
     has_row = valued & (rows >= 0)
     usual_offsets = calendar.position(stamps) - calendar.marks(calendar.rows_of(stamps))
     slack = 0.1 * calendar.step if isinstance(calendar.step, float) else 0
     for places, empty in _empty_stamps(labels, np.flatnonzero(~valued), stamps):
         at = rows[places] = calendar.rows_of(empty)
         offsets = calendar.position(empty) - calendar.marks(at)
+        # An empty label keeps its row if it lies in its period as the others do, is not far off,
+        # and does not take the row of another date.
         has_row[places] = (
             (usual_offsets.min() - slack <= offsets)
             & (offsets <= usual_offsets.max() + slack)
-            & (np.abs(at) < core.rows + _limits.ABSENT_DATES)
+            & (np.abs(at) < count + _limits.ABSENT_DATES)
             & (np.isin(empty.key, stamps.key) | ~np.isin(at, rows[valued]))
         )
     first = int(rows[has_row].min())
-    readable = valued.copy()
-    readable[valued] = True if stamps.readable is None else stamps.readable
-    stamps.readable = readable
     positions = np.where(has_row, rows - first, -1)
-    return Placing(stamps, calendar.starting_at(first), positions, int(positions.max()) + 1)
+    calendar = calendar.starting_at(first)
+    return Placing(stamps.among(valued), calendar, positions, int(positions.max()) + 1)
 
 
 def _empty_stamps(labels: pd.Index, places: Ints, like: Stamps) -> list[tuple[Ints, Stamps]]:
     """The labels at `places` that read as stamps of the same kind as `like`."""
     with contextlib.suppress(DateError):
         stamps = read_stamps(labels[places], as_time=True, years=like.is_dated, like=like)
-        is_alike = getattr(stamps, "length", 0) == getattr(like, "length", 0)
-        if stamps is None or not is_alike or stamps.is_dated != like.is_dated:
+        if stamps is None or stamps.length != like.length or stamps.is_dated != like.is_dated:
             return []
         return [(places if stamps.readable is None else places[stamps.readable], stamps)]
     # Some labels prevent the others from being read, so try each half.
     halves = np.array_split(places, 2) if len(places) > 1 else []
     return [found for half in halves for found in _empty_stamps(labels, half, like)]
-
-
-def place_groups(
-    labels: pd.Index, per_year: float | None, longest: pd.Index | None
-) -> Placing | None:
-    """The labels of a long table on the calendar of its `longest` group, if that has periods.
-
-    Groups may date one period on different days, so several labels can share a row.
-    """
-    if longest is None:
-        return None
-    stamps = _read(labels, per_year, as_time=True)
-    if not (stamps and stamps.may_lie_within_periods):
-        return None
-    try:
-        guide = _place_all(longest, per_year, as_time=True).calendar
-    except HPError:
-        return None
-    if not guide.has_periods or (isinstance(stamps, Months) and guide.step == 1):
-        return None
-    if isinstance(guide, Monthly):
-        # Groups whose periods end in different months are aligned by calendar year.
-        anchored = inference.monthly(stamps, int(guide.step))
-        if (anchored.origin - guide.origin) % np.gcd(int(guide.step), 12):
-            guide = replace(anchored, per_year=guide.per_year)
-    rows = guide.rows_of(stamps)
-    first = int(rows.min())
-    return Placing(stamps, guide.starting_at(first), rows - first, int(rows.max()) + 1 - first)

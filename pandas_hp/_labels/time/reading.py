@@ -31,7 +31,7 @@ from pandas_hp._typing import Array
 from pandas_hp.errors import DateError
 
 _DECIMAL_YEARS = 1000, 3000
-WHOLE_YEARS = 1700, 2300
+_YEARS = 1700, 2300
 _PACKED = r"[0-9]{5}|[0-9]{10}|[0-9]{12}|[0-9]{14}"
 # Not 01.2020, which is a month.
 _NUMBER = r"\s*(?!\d\d?\.\d{4}\s*$)-?\d{1,4}(\.\d*)?\s*"
@@ -73,10 +73,7 @@ def read_stamps(
         return _read_present(labels, hints)
     present = ~np.asarray(labels.isna())
     stamps = _read_present(labels[present], hints) if present.any() else None
-    if stamps is not None:
-        present[present] = True if stamps.readable is None else stamps.readable
-        stamps.readable = present
-    return stamps
+    return stamps and stamps.among(present)
 
 
 def looks_dated(labels: pd.Index) -> bool:
@@ -117,14 +114,6 @@ def _moments(labels: pd.DatetimeIndex) -> Moments:
     return moments
 
 
-def as_datetimes(labels: pd.Index) -> pd.DatetimeIndex:
-    """NumPy's or Arrow's timestamps, in their own zone."""
-    zone = getattr(getattr(labels.dtype, "pyarrow_dtype", None), "tz", None)
-    if zone is None:
-        return pd.DatetimeIndex(labels)
-    return pd.DatetimeIndex(pd.to_datetime(labels.to_numpy(object), utc=True)).tz_convert(zone)
-
-
 def _periods(labels: pd.PeriodIndex) -> Stamps:
     offset = labels.freq
     if length := months_in(offset):
@@ -142,7 +131,9 @@ def _read_present(labels: pd.Index, hints: _Hints) -> Stamps | None:
         return _periods(labels)
     kind = labels.dtype.kind
     if kind == "M":
-        return _moments(as_datetimes(labels))
+        if zone := getattr(getattr(labels.dtype, "pyarrow_dtype", None), "tz", None):
+            labels = pd.to_datetime(labels.to_numpy(object), utc=True).tz_convert(zone)
+        return _moments(pd.DatetimeIndex(labels))
     if kind in "iuf":
         return _read_numbers(labels.to_numpy(np.float64 if kind == "f" else np.int64), hints)
     if kind == "m":
@@ -185,19 +176,26 @@ def _read_numbers(numbers: Array, hints: _Hints) -> Stamps | None:
     if may_be_dates and (packed := _read_packed(numbers, hints)):
         return packed
     years = hints.years
-    if may_be_dates and not years:
-        first, last = _DECIMAL_YEARS if is_float else WHOLE_YEARS
-        last = last if names.is_time_name(hints.name) else WHOLE_YEARS[1] + 1
-        is_named = names.is_time_name(hints.name) and names.part_named(hints.name) in (None, "year")
-        years = first <= low and high <= last and (is_float or (is_named and not hints.per_year))
+    is_named = names.is_time_name(hints.name)
+    if may_be_dates and not years and is_float:
+        latest = _DECIMAL_YEARS[1] if is_named else _YEARS[1] + 1
+        years = _DECIMAL_YEARS[0] <= low <= high <= latest
+    elif may_be_dates and not years and is_named and not hints.per_year:
+        # Integers may be row numbers, so they need a name such as "date", but not "month".
+        years = are_years(numbers) and names.part_named(hints.name) in (None, "year")
     if not (years or hints.as_time):
         return None
     if max(-low, high) > (1e7 if years else 2.0**53 if is_float else 2.0**62):
         raise DateError(f"The time {max(-low, high):g} is too large to count periods by.")
     whole = numbers.astype(np.int64) if is_whole else numbers
     stamps = Months((whole - 1970) * 12, 12) if years and is_whole else Numbers(whole, years)
-    stamps.is_guess = not (hints.years or hints.as_time or names.is_time_name(hints.name))
+    stamps.is_guess = not (hints.years or hints.as_time or is_named)
     return stamps
+
+
+def are_years(numbers: Array) -> bool:
+    """Whether the numbers lie in the range in which they are guessed to be years."""
+    return bool(_YEARS[0] <= numbers.min() <= numbers.max() <= _YEARS[1])
 
 
 def _read_packed(numbers: Array, hints: _Hints) -> Stamps | None:
@@ -212,6 +210,7 @@ def _read_packed(numbers: Array, hints: _Hints) -> Stamps | None:
 
 
 def _read_text(texts: list[str], hints: _Hints) -> Stamps | None:
+    """Text is read as numbers, as packed dates, or by its spelling."""
     sample = texts[:: max(1, len(texts) // 64)]
     is_decimal = any("." in text for text in sample)
     is_short = (hints.as_time or hints.years) and any(len(text.strip()) < 4 for text in sample)

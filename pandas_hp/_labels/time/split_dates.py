@@ -8,18 +8,20 @@ import pandas as pd
 
 from pandas_hp._labels.time import fields, names
 from pandas_hp._labels.time.frequency import months_in
-from pandas_hp._labels.time.reading import WHOLE_YEARS, read_stamps
+from pandas_hp._labels.time.reading import are_years, read_stamps
 from pandas_hp._labels.time.stamps import Moments
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import DateError
 
 _SAMPLE = 8
+_NAT = np.iinfo(np.int64).min
 _LETTERS = {"y": "year", "h": "half", "s": "half", "q": "quarter", "m": "month", "w": "week"}
 _CODE = re.compile(r"\s*([^\W\d]*)[\s.]*(\d{1,4})(?:\.0)?\s*(q?)\s*", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:0 days )?\d\d?:\d\d(?::\d\d)?")
 _PART_WORDS = {"season", "dekad", "pentad", "term"}
 _SEASONS = {"djf", "mam", "jja", "son", "winter", "spring", "summer", "autumn", "fall"}
 _SHIFTED_YEARS = {"fy", "fiscal", "financial", "water", "crop"}
+# The sets of parts that make a day, and those that make a longer period.
 _DAYS = [{"year", "month", "day"}, {"year", "day_of_year"}, {"date"}]
 _PERIODS = [{"year", role} for role in ("week", *fields.MONTHS_IN)]
 
@@ -57,7 +59,7 @@ def _read(part: pd.Index) -> tuple[str | None, Floats]:
     is_free = (
         names.is_unnamed(part.name) or names.is_time_name(part.name) or part.name in ("y", "Y")
     )
-    if role is None and is_free and WHOLE_YEARS[0] <= known.min() <= known.max() <= WHOLE_YEARS[1]:
+    if role is None and is_free and are_years(known):
         role = "year"
     if role is None and set(known) == {1, 2, 3, 4} and not str(values[0]).strip()[0].isdigit():
         role = "quarter"
@@ -162,8 +164,7 @@ def joined_parts(parts: Sequence[pd.Index]) -> pd.Index:
         codes, values = pd.factorize(parts[roles["date"][0]])
         stamps = read_stamps(pd.Index(values))
         assert stamps is not None
-        days = np.full(len(values) + 1, np.datetime64("NaT", "D"))
-        days[:-1][slice(None) if stamps.readable is None else stamps.readable] = stamps.days
+        days = np.append(stamps.spread(stamps.days, _NAT), _NAT).view("M8[D]")
         numbers["year"] = np.full_like(numbers.pop("date"), 1970)
         # As times on 1 January 1970, the clocks are also lengths since midnight.
         return pd.DatetimeIndex(days[codes] + fields.dates_from(numbers).view("m8[s]"))

@@ -1,4 +1,4 @@
-"""Stamps: labels of any kind, as numbers on a time line."""
+"""Stamps: the times that labels of any kind stand for, as arrays of numbers."""
 
 import copy
 import datetime as dt
@@ -12,7 +12,7 @@ from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Ints
 from pandas_hp.errors import DateError
 
-DAY = 86_400_000_000
+DAY = 86_400_000_000  # in microseconds
 # How far from 1970 microseconds, and their differences, fit in 64 bits.
 _FURTHEST_COUNT: dict[np.dtype, int] = {
     np.dtype("M8[s]"): 2**62 // 10**6,
@@ -33,16 +33,20 @@ class Stamps:
     `months`, `days` and `ticks` (microseconds) count from 1970, and `numbers` are decimal years.
     """
 
+    months: Ints
+    absolute: Array  # moments in UTC or timedeltas, in their own resolution
+    finest = "months"  # the scale by which these stamps are sorted and compared
     readable: Bools | None = None  # marks these among all the labels; None if all are readable
     spelling: Notation | None = None  # how text or numbers were read
     is_guess = False  # if so, labels that fit no calendar are taken as undated, not refused
-    absolute: Array  # moments in UTC or timedeltas, in their own resolution
     is_dated = True
     days_in_year = YEAR
-
-    @lazy
-    def months(self) -> Ints:
-        raise NotImplementedError
+    length = 0  # in months, if each label names a month, a quarter or a year
+    span = 0  # in microseconds, if each label names a shorter period, such as a day or a week
+    shift: int | None = None  # for pandas periods: the months from January to their year's start
+    is_fiscal = False  # for text: the years are fiscal, and start in a month that is unknown
+    is_zoned = False
+    zone: dt.tzinfo | None = None  # text may have offsets from UTC, but names no zone
 
     @lazy
     def days(self) -> Ints:
@@ -58,8 +62,12 @@ class Stamps:
 
     @property
     def key(self) -> Array:
-        """The finest scale of these stamps, by which they are sorted and compared."""
-        return self.months
+        return getattr(self, self.finest)
+
+    @property
+    def years_long(self) -> float:
+        """The length of the period that each label names; 0 for a moment."""
+        return self.length / 12 + self.span / DAY / self.days_in_year
 
     @property
     def tick_fractions(self) -> Array | float:
@@ -70,16 +78,29 @@ class Stamps:
     @property
     def may_lie_within_periods(self) -> bool:
         """Whether all are real moments, days or months, any of which can stand for a year."""
-        is_month = isinstance(self, Months) and self.length == 1
-        return self.readable is None and (type(self) is Moments or is_month)
+        return self.readable is None and (type(self) is Moments or self.length == 1)
+
+    def spread(self, values: Array, fill: int) -> Array:
+        """A value for each of these stamps as one for each label. Unreadable ones get `fill`."""
+        if self.readable is None:
+            return values
+        spread = np.full(len(self.readable), fill, values.dtype)
+        spread[self.readable] = values
+        return spread
+
+    def among(self, were_read: Bools) -> Self:
+        """Record that these stamps were read from only some labels of a longer index."""
+        readable = were_read.copy()
+        readable[were_read] = True if self.readable is None else self.readable
+        self.readable = readable
+        return self
 
     def take(self, places: Ints | Bools) -> Self:
         part = copy.copy(self)
         part.readable = None
-        arrays = {
-            name: array for name, array in vars(part).items() if isinstance(array, np.ndarray)
-        }
-        vars(part).update({name: array[places] for name, array in arrays.items()})
+        for name, value in vars(part).items():
+            if isinstance(value, np.ndarray):
+                setattr(part, name, value[places])
         return part
 
     def side_of_month(self) -> int:
@@ -90,27 +111,22 @@ class Stamps:
 class Months(Stamps):
     """Labels that name a span of `length` months, the first of which is in `months`."""
 
-    is_fiscal = False  # for text: the years are fiscal, and start in a month that is unknown
-
     def __init__(self, months: Ints, length: int, shift: int | None = None) -> None:
-        self.months, self.length = months, length
-        self.shift = shift  # for pandas periods: the months from January to their year's start
+        self.months, self.length, self.shift = months, length, shift
 
 
 class Numbers(Stamps):
     """Decimal years, or numbers that are not dates."""
 
+    finest = "numbers"
+
     def __init__(self, numbers: Array, are_years: bool) -> None:
         self.numbers, self.is_dated = numbers, are_years
 
     @lazy
-    def months(self) -> Ints:
+    def months(self) -> Ints:  # type: ignore[override]
         # A tenth of a month absorbs years that were rounded to two places.
         return np.floor((self.numbers - 1970) * 12 + 0.1).astype(np.int64)
-
-    @property
-    def key(self) -> Array:
-        return self.numbers
 
 
 class Elapsed(Numbers):
@@ -124,16 +140,14 @@ class Elapsed(Numbers):
 class Moments(Stamps):
     """Points in time. `wall`, `days` and `months` are in local time, and `ticks` in UTC."""
 
-    is_zoned = False
-    zone: dt.tzinfo | None = None  # text has offsets from UTC, but names no zone
-    span = 0  # in microseconds, if each label names a period such as a day or a week
+    finest = "ticks"
 
     def __init__(self, wall: Array, absolute: Array | None = None, span: int = 0) -> None:
         self.wall, self.is_zoned, self.span = wall, absolute is not None, span
         self.absolute = wall if absolute is None else absolute
 
     @lazy
-    def months(self) -> Ints:
+    def months(self) -> Ints:  # type: ignore[override]
         return self.wall.astype("M8[M]").view(np.int64)
 
     @lazy
@@ -157,10 +171,6 @@ class Moments(Stamps):
         years = self.wall.astype("M8[Y]")
         length = (years + np.timedelta64(1, "Y")) - years.astype("M8[D]")
         return 1970 + years.view(np.int64) + (self.wall - years) / length
-
-    @property
-    def key(self) -> Array:
-        return self.ticks
 
     def side_of_month(self) -> int:
         days = self.days.view("M8[D]")

@@ -9,7 +9,7 @@ from pandas_hp._labels.time import keys, names
 from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._labels.time.calendar import Calendar
 from pandas_hp._labels.time.fields import Packing
-from pandas_hp._labels.time.placing import Longest, Observed, among_labels
+from pandas_hp._labels.time.placing import Observed
 from pandas_hp._labels.time.reading import read_stamps
 from pandas_hp._labels.time.stamps import DAY, Elapsed, Numbers, Stamps
 from pandas_hp._typing import Floats, Ints
@@ -28,7 +28,7 @@ class UnevenAxis(TimeAxis):
     stamps: Stamps
     times: Floats
 
-    def _place(self, as_time: bool, observed: Observed | None, longest: Longest | None) -> None:
+    def _place(self, as_time: bool, observed: Observed | None) -> None:
         labels, self.calendar = self.labels, Calendar(None)
         try:
             self.stamps = _read_times(labels)
@@ -48,7 +48,7 @@ class UnevenAxis(TimeAxis):
         rows = np.empty(self.rows, np.int64)
         rows[order] = np.arange(self.rows)
         is_plain = self.stamps.readable is None and (order[1:] > order[:-1]).all()
-        self.positions = None if is_plain else among_labels(rows, self.stamps)
+        self.positions = None if is_plain else self.stamps.spread(rows, -1)
 
     def times_of(self, times: object, option: str) -> Floats:
         index = keys.as_index(times)
@@ -100,15 +100,11 @@ class UnevenAxis(TimeAxis):
 
     def spans_of(self, labels: pd.Index, option: str) -> tuple[Ints, Ints]:
         stamps = self._read(labels, option)
-        if not keys.span_in_years(stamps):
+        if not stamps.years_long:
             times = self._times(stamps, option)
             return self.times.searchsorted(times), self.times.searchsorted(times, "right") - 1
         first, following = (self._times(edge, option) for edge in keys.edges_of(stamps))
         return self.times.searchsorted(first), self.times.searchsorted(following) - 1
-
-    def _span_of_date(self, key: object, option: str) -> tuple[int, int]:
-        first, last = self.spans_of(keys.as_labels(key), option)
-        return int(first[0]), int(last[0])
 
     def _read(self, labels: pd.Index, option: str) -> Stamps:
         if self.units_per_year is None and labels.dtype.kind in "iuf":

@@ -373,3 +373,9 @@ def test_keys_in_model_years_that_datetime_lacks(year):
     days += [day.replace(year=year + 1) for day in days]
     run = xr.DataArray(walks(720), {"time": days}, "time")
     close(run.hp.restrict(trend={year: 50}).trend(1e4)[:360].mean(), 50)
+
+
+def test_a_horizon_continues_timestamps_that_are_stored_as_objects():
+    dates = pd.date_range("2020", periods=7, freq="QE")
+    trend = pd.Series(np.arange(6.0), dates[:-1].astype(object)).hp.trend(horizon=1)
+    assert trend[dates[-1]] == pytest.approx(6)

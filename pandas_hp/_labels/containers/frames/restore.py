@@ -179,7 +179,7 @@ def _joined(labels: pd.Index, more: pd.Index) -> pd.Index:
     if not more.hasnans and labels.dtype.kind in (more.dtype.kind, "O"):
         more = more.astype(labels.dtype)
     joined = labels.append(more).rename(labels.name)
-    if isinstance(joined, pd.DatetimeIndex) and joined.freq is None and labels.freq is not None:
+    if isinstance(joined, pd.DatetimeIndex) and not joined.freq and getattr(labels, "freq", None):
         regular = pd.date_range(joined[0], periods=len(joined), freq=labels.freq, unit=joined.unit)
         return regular.rename(labels.name) if regular.equals(joined) else joined
     return joined

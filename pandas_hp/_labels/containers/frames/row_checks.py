@@ -6,8 +6,10 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from pandas_hp._labels.containers.frames.rows import FEW_DATES, Rows
+from pandas_hp._labels.containers.frames.group_dates import FEW_DATES
+from pandas_hp._labels.containers.frames.rows import Rows
 from pandas_hp._labels.containers.panel import plain
+from pandas_hp._labels.time.doubts import are_times, doubt_about
 from pandas_hp._labels.time.stamps import shown
 from pandas_hp._typing import Array
 from pandas_hp.errors import DateError
@@ -66,6 +68,27 @@ def refuse_mixed_frequencies(rows: Rows) -> None:
                 "frequency than the others. Filter each frequency in a call of its own, or pass "
                 "uneven=True to take the times as they are."
             )
+
+
+def doubt_about_index(index: pd.Index, rows: Rows) -> str | None:
+    """The first warning about any group's labels, in a long table that has no dates."""
+    if not rows.by or rows.time:
+        return None
+    free = sorted(set(range(index.nlevels)) - {key.level for key in rows.by})
+    for labels in map(index.get_level_values, free):
+        is_number = labels.dtype.kind in "iuf"
+        if isinstance(labels, pd.RangeIndex) or not labels.notna().any():
+            continue
+        if is_number and (len(free) > 1 or not are_times(labels.dropna())):
+            continue
+        codes, groups = pd.factorize(labels)[0], pd.Series(rows.group).groupby(rows.group).indices
+        distinct = {codes[at].tobytes(): at for group, at in groups.items() if group >= 0}
+        for at in distinct.values():
+            # Text that is the same in all of a group's rows only names the group.
+            is_name = not is_number and not np.ptp(codes[at])
+            if not is_name and (doubt := doubt_about(labels[at], None, None)):
+                return doubt
+    return None
 
 
 def two_spellings(rows: Rows) -> str | None:

@@ -5,16 +5,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from pandas_hp._labels.containers.frames.group_dates import axes_of_groups, on_calendar_of_longest
 from pandas_hp._labels.containers.frames.layout import Key, Layout
 from pandas_hp._labels.time.axis import Spacing, TimeAxis
-from pandas_hp._labels.time.doubts import doubt_within
-from pandas_hp._labels.time.stamps import Months
 from pandas_hp._labels.time.uneven import ObservationNumbers, count_within
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
-
-# A frequency cannot be inferred reliably from this many dates or fewer.
-FEW_DATES = 5
 
 
 def grouped(keys: Sequence[Key], dropna: bool) -> tuple[Ints, pd.Index]:
@@ -46,7 +42,6 @@ class Rows:
     group_count = 1
     first_date_row = 0
     has_own_times = False
-    doubt: str | None = None
     groups: pd.Index
     label: Ints  # in a long table, the place of each row's label among those of `dates`
 
@@ -64,8 +59,6 @@ class Rows:
         if self.time is None:
             self.label = np.where(self.group < 0, -1, count_within(self.group))
             self.dates = spacing.kind(pd.RangeIndex(self.label.max(initial=-1) + 1), self.per_year)
-            free = sorted(set(range(index.nlevels)) - {key.level for key in self.by})
-            self.doubt = doubt_within([index.get_level_values(at) for at in free], self.group)
         else:
             self._read_dates(self.time, spacing, observed)
         self.date_row = np.append(self.dates.row_of_label, -1)[self.label]
@@ -83,25 +76,9 @@ class Rows:
         def in_use() -> Bools:
             return np.bincount(codes[observed()] + 1, minlength=len(labels) + 1)[1:] > 0
 
-        def longest() -> pd.Index | None:
-            if not 2 < sizes.max() < len(labels):
-                return None
-            used = np.unique(codes[(self.group == sizes.argmax()) & observed()])
-            return labels[used[used >= 0]] if len(used) > min(FEW_DATES, sizes.max() - 1) else None
-
-        sizes = np.bincount(self.group + 1, minlength=2)[1:]
-        self.label = np.where(self.group < 0, -1, codes)
-        self.dates = spacing.kind(labels, self.per_year, True, in_use, longest)
-        stamps, is_short = self.dates.stamps, sizes.max() <= FEW_DATES
-        if is_short or (isinstance(stamps, Months) and self.dates.calendar.step > stamps.length):
-            # The longest group's calendar is trusted for short groups only if each fills it, and
-            # for labels of months only if no group has two in one period.
-            rows = np.append(self.dates.row_of_label, -1)[self.label]
-            order = np.lexsort((rows, self.group))
-            is_within = (np.diff(self.group[order]) == 0) & (rows[order][1:] >= 0)
-            steps = np.diff(rows[order])[is_within]
-            if (steps != 1 if is_short else steps == 0).any():
-                self.dates = spacing.kind(labels, self.per_year, True, in_use)
+        self.label = codes
+        dates = on_calendar_of_longest(labels, codes, self.group, spacing, observed)
+        self.dates = dates or spacing.kind(labels, self.per_year, True, in_use)
 
     def part(self, groups: Ints, members: Ints) -> "Rows":
         """The rows `members` of these ascending groups, on as short an axis as holds them."""
@@ -122,14 +99,11 @@ class Rows:
 
     @lazy
     def group_axes(self) -> Sequence[tuple[TimeAxis, Ints]]:
-        """Pairs of an axis and its groups, if groups date the same period differently.
-
-        One firm's year may end in June and another's in December. Row numbers are those of `dates`.
-        """
+        """See `axes_of_groups`. The row numbers on these axes are those of `dates`."""
         if not self.by:
             return ()
         placed = self.row >= 0
-        return self.dates.axes_of_groups(self.label[placed], self.group[placed])
+        return axes_of_groups(self.dates, self.label[placed], self.group[placed])
 
     @lazy
     def axis_number(self) -> Ints:

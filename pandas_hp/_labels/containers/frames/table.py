@@ -242,7 +242,8 @@ class FramePanel(_Groups):
         self.stretches = [Stretch(self, part) for part in stretches.cut(rows, self.width)]
         if not rows.are_in_place:
             self._check_rows()
-        doubts = [rows.doubt, *self.columns.doubts, row_checks.two_spellings(rows)]
+        doubts = [row_checks.doubt_about_index(obj.index, rows), *self.columns.doubts]
+        doubts.append(row_checks.two_spellings(rows))
         if rows.by and by is None and time is None:
             doubts.append(misread.split_date_doubt(rows, self.cells))
         self.doubts = list(filter(None, doubts))

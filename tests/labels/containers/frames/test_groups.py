@@ -48,6 +48,41 @@ def test_each_firm_keeps_its_own_dates(firms, is_cut, monkeypatch):
             close(trend, alone.trend)
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda s, day: s.hp.trend(100, weights={day: 0}),
+        lambda s, day: s.hp.trend(100, baseline=(day, day + pd.Timedelta(days=800))),
+        lambda s, day: s.hp.restrict(cycle={day: 0}).trend(100),
+        lambda s, day: s.hp.decompose(100).trend_at([day, day + pd.Timedelta(days=40)]),
+    ],
+    ids=["weights", "baseline", "restrict", "trend_at"],
+)
+@pytest.mark.parametrize("frequencies", [("YE-JUN", "YE"), ("QE-JAN", "QE"), ("W-MON", "W-FRI")])
+def test_a_date_in_an_option_falls_in_each_firms_own_period(call, frequencies):
+    day = pd.Timestamp("2009-09-02")
+    firms = {}
+    for name, freq in zip("ab", frequencies, strict=True):
+        dates = pd.date_range(
+            day - 5 * pd.tseries.frequencies.to_offset(freq), periods=130, freq=freq
+        )
+        firms[name] = pd.Series(walks(130), pd.DatetimeIndex(dates.values))
+    together = call(pd.concat(firms), day)
+    for name, alone in firms.items():
+        close(together[name], call(alone, day))
+
+
+@pytest.mark.parametrize("firms", [DATES["years"], DATES["quarters"]], indirect=True)
+def test_a_dataset_has_each_firms_own_dates(firms):
+    result = firms.hp.decompose(100, horizon=1, **KEYS)
+    trend = result.to_dataset()["trend"].to_pandas()
+    assert trend.index.is_monotonic_increasing
+    for name in "bc":
+        right = result.to_frame()["trend"][name]
+        assert list(trend[name].dropna().index) == list(right.index)
+        close(trend[name].dropna(), right)
+
+
 def test_one_break_date_falls_in_each_firms_own_year():
     dates = [pd.date_range("2001", periods=12, freq=freq) for freq in ("YE-JUN", "YE")]
     firms = pd.DataFrame(
