@@ -77,8 +77,8 @@ class BlockNoise:
             means = self.sums(centred, weighted=True) / mass
             total = self.sums(centred**2, weighted=True).sum(axis=0)
             is_slow = np.nansum(mass * means**2, axis=0) > _SLOW * total
-            columns.append(np.where(is_slow, means, 0))
-            terms = terms - is_slow
+            columns.append(np.where(is_slow, means * np.sqrt(mass.sum(axis=0) / total), 0))
+            terms = np.where(is_slow, terms - 1, terms)
 
         means = self.sums(values, weighted=True) / mass
         means = means.reshape(len(means), len(self.sizes), -1).transpose(1, 0, 2)

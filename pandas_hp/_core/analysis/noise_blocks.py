@@ -13,7 +13,8 @@ from pandas_hp._typing import Bools, Floats, Ints
 
 BLOCKS = 32  # in the whole record, or in two cutoff periods if that is shorter
 _FEWEST_BLOCKS = 12
-_COLLINEAR = 1e-7
+# A term, whose values are about one, is collinear if the others leave it this sum of squares.
+_COLLINEAR = 1e-13
 
 
 @kernel
@@ -65,45 +66,29 @@ def add_by_block(values: Floats, weights: Floats, block: Ints, sums: Floats) -> 
 
 
 @inner
-def _orthonormalize(columns: Floats, count: int, size: int) -> tuple[int, float]:
-    """Gram-Schmidt on `columns[:count, :size]`, dropping any that are collinear.
+def _regress(table: Floats, terms: int, products: Floats) -> tuple[int, float]:
+    """Replace the later columns of `table` by their residuals on the first `terms`.
 
-    Returns how many remain, and the determinant of their cross products before.
+    Gram-Schmidt makes those terms orthonormal, or zero if they are collinear. Returns their rank,
+    and the determinant of their cross products before.
     """
-    kept, determinant = 0, 1.0
-    for i in range(count):
-        before = after = 0.0
-        for b in range(size):
-            columns[kept, b] = columns[i, b]
-            before += columns[i, b] ** 2
-        for other in range(kept):
-            product = 0.0
-            for b in range(size):
-                product += columns[other, b] * columns[kept, b]
-            for b in range(size):
-                columns[kept, b] -= product * columns[other, b]
-        for b in range(size):
-            after += columns[kept, b] ** 2
-        if after > _COLLINEAR**2 * before:
-            scale = 1 / math.sqrt(after)
-            for b in range(size):
-                columns[kept, b] *= scale
-            kept, determinant = kept + 1, determinant * after
-    return kept, determinant
-
-
-@inner
-def _remove(basis: Floats, count: int, size: int, values: Floats, products: Floats) -> None:
-    """Replace (blocks x series) `values` by their residuals on an orthonormal basis."""
-    for i in range(count):
+    rank, determinant = 0, 1.0
+    for i in range(terms):
         for j in range(len(products)):
             products[j] = 0.0
-        for b in range(size):
+        for b in range(len(table)):
+            term = table[b, i]
             for j in range(len(products)):
-                products[j] += basis[i, b] * values[b, j]
-        for b in range(size):
+                products[j] += term * table[b, j]
+        squares, scale = products[i], 0.0
+        if squares > _COLLINEAR:
+            rank, determinant, scale = rank + 1, determinant * squares, 1 / math.sqrt(squares)
+        for b in range(len(table)):
+            term = table[b, i] * scale
             for j in range(len(products)):
-                values[b, j] -= basis[i, b] * products[j]
+                table[b, j] -= term * scale * products[j]
+            table[b, i] = term
+    return rank, determinant
 
 
 @kernel
@@ -127,31 +112,29 @@ def restricted_likelihood(
     groups, _, width = means.shape
     squares = np.zeros((len(candidates), groups, width))
     logs, freedom = np.zeros((len(candidates), groups)), np.zeros(groups)
-    design = np.empty((BLOCKS + len(regressors), 2 * BLOCKS))
-    white_design = np.empty(design.shape)
-    residuals, white = np.empty((2 * BLOCKS, width)), np.empty((2 * BLOCKS, width))
-    state, design_state = np.zeros(width), np.zeros(len(design))
     for p in range(groups):
         segments = max(int(sizes[p] / BLOCKS + 0.5), 1)
         for segment in range(segments if sizes[p] > 1 else 0):
             start = segment * sizes[p] // segments
             size = (segment + 1) * sizes[p] // segments - start
             extent = position[start + size - 1, p] - position[start, p] + 1
-            terms = max(order, min(order + int(extent / (2 * cutoffs[p]) + 0.5), size // 2))
+            powers = max(order, min(order + int(extent / (2 * cutoffs[p]) + 0.5), size // 2))
+            terms = powers + len(regressors) - 1
+            # The columns are the powers of time, the other regressors, and the series.
+            table, white = np.empty((size, terms + width)), np.empty((size, terms + width))
+            state = np.zeros(terms + width)
             first, last = regressors[0, start, p], regressors[0, start + size - 1, p]
             for b in range(size):
                 time = (2 * regressors[0, start + b, p] - first - last) / (last - first)
-                for i in range(terms):
-                    design[i, b] = 1.0 if i == 0 else design[i - 1, b] * time
+                for i in range(powers):
+                    table[b, i] = 1.0 if i == 0 else table[b, i - 1] * time
                 for i in range(1, len(regressors)):
-                    design[terms + i - 1, b] = regressors[i, start + b, p]
+                    table[b, powers + i - 1] = regressors[i, start + b, p]
                 for j in range(width):
-                    residuals[b, j] = means[p, start + b, j]
-            kept = _orthonormalize(design, terms + len(regressors) - 1, size)[0]
-            _remove(design, kept, size, residuals, state)
-            freedom[p] += size - kept
+                    table[b, terms + j] = means[p, start + b, j]
+            freedom[p] += size - _regress(table, terms, state)[0]
             for c in range(len(candidates)):
-                # A Kalman filter turns the data and the design into innovations of variance one.
+                # A Kalman filter turns every column into innovations of variance one.
                 correlation, variance, determinant = candidates[c, 0], 0.0, 1.0
                 for b in range(size):
                     lag = position[start + b, p] - position[start + b - 1, p] if b else 0
@@ -159,18 +142,13 @@ def restricted_likelihood(
                     variance = 1 + decay**2 * (variance - 1)
                     total = variance + candidates[c, 1] + candidates[c, 2] * sparsity[start + b, p]
                     scale, gain = 1 / math.sqrt(total), variance / total
-                    for i in range(kept):
-                        innovation = design[i, b] - (decay * design_state[i] if b else 0.0)
-                        white_design[i, b] = innovation * scale
-                        design_state[i] = design[i, b] - (1 - gain) * innovation
-                    for j in range(width):
-                        innovation = residuals[b, j] - decay * state[j]
+                    for j in range(len(state)):
+                        innovation = table[b, j] - decay * state[j]
                         white[b, j] = innovation * scale
-                        state[j] = residuals[b, j] - (1 - gain) * innovation
+                        state[j] = table[b, j] - (1 - gain) * innovation
                     variance, determinant = variance * (1 - gain), determinant * total
-                logs[c, p] += math.log(determinant * _orthonormalize(white_design, kept, size)[1])
-                _remove(white_design, kept, size, white, state)
+                logs[c, p] += math.log(determinant * _regress(white, terms, state)[1])
                 for b in range(size):
                     for j in range(width):
-                        squares[c, p, j] += white[b, j] ** 2
+                        squares[c, p, j] += white[b, terms + j] ** 2
     return squares, logs, freedom
