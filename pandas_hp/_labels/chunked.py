@@ -10,6 +10,7 @@ import dask.array as da
 import numpy as np
 from dask.base import tokenize
 from dask.utils import parse_bytes
+from numpy.typing import DTypeLike
 
 from pandas_hp._core.analysis.autocorrelated_errors import AutocorrelatedErrors
 from pandas_hp._core.findings import Findings
@@ -49,7 +50,7 @@ class _Chunk:
         pending = list(options)
 
         def for_chunk(array: Array) -> Array:
-            if array.shape == (0,):
+            if array.shape == (0,):  # a lazy option, whose chunk dask has passed in
                 array = pending.pop(0)
                 return array.reshape(*array.shape[: array.ndim - ids.ndim], ids.size)
             return array if array.shape[-1] == 1 else array[..., self.ids]
@@ -85,7 +86,7 @@ def _prepared(work: Callable[[Run], object], box: Array) -> Array:
     return box
 
 
-def _field(source: FieldSource, rows: Ints | int, dtype: Any, box: Array) -> Array:
+def _field(source: FieldSource, rows: Ints | int, dtype: DTypeLike, box: Array) -> Array:
     chunk = box.item()
     values = chunk.run(lambda batch: batch.field(source, rows, dtype))
     return values.reshape(len(values), *chunk.shape)
@@ -97,7 +98,7 @@ def _table(work: Callable[[Run], dict[str, Array]], box: Array) -> Array:
     return _boxed((table, chunk.shape), box.ndim)
 
 
-def _column(name: str, dtype: Any, box: Array) -> Array:
+def _column(name: str, dtype: DTypeLike, box: Array) -> Array:
     table, shape = box.item()
     return table.get(name, np.zeros(0)).astype(dtype).reshape(shape)
 
@@ -112,7 +113,7 @@ def _name(step: str, *inputs: object) -> str:
     return f"hp-{step}-{tokenize(*inputs)}"
 
 
-def _whole_in_time(values: Any) -> Any:
+def _whole_in_time(values: da.Array) -> da.Array:
     """The array with time in one chunk, and the other dimensions split to dask's chunk size.
 
     New chunks subdivide the old ones where they can. Those of dask's "auto" overlap several old
@@ -143,6 +144,7 @@ class ChunkedComputation(Computation):
         self._chunks = values.chunks[1:]
         self._space = space = tuple(range(1, values.ndim))
 
+        # Each cell's series number, chunked like the data.
         ids = da.zeros((), dtype=np.int64, chunks=())
         for size, chunks in zip(panel.shape, self._chunks, strict=True):
             ids = ids[..., None] * size + da.arange(size, chunks=(chunks,), dtype=np.int64)
@@ -167,16 +169,21 @@ class ChunkedComputation(Computation):
             meta=np.empty((0,) * len(space), object),
         )
 
-    def _per_chunk(self, task: Any, boxes: Any, dtype: Any, length: int | None = None) -> Any:
+    def _per_chunk(
+        self,
+        task: partial[Array],
+        boxes: da.Array,
+        dtype: DTypeLike | None,
+        length: int | None = None,
+    ) -> da.Array:
         """Map `task` over the boxes. It returns a box if `dtype` is None, else a chunk's values."""
         dims = self._space if length is None else (0, *self._space)
+        sizes = dict(zip(self._space, self._chunks, strict=True))
         return da.blockwise(
             *(task, dims, boxes, self._space),
             name=_name(task.func.__name__.strip("_"), task.args, boxes),
             new_axes=None if length is None else {0: length},
-            adjust_chunks=None
-            if dtype is None
-            else dict(zip(self._space, self._chunks, strict=True)),
+            adjust_chunks=None if dtype is None else sizes,
             meta=np.empty((0,) * len(dims), object if dtype is None else dtype),
         )
 
@@ -185,14 +192,12 @@ class ChunkedComputation(Computation):
 
     def field(self, source: FieldSource, rows: Ints | int, dtype: Any = np.float64) -> Any:
         length = rows if isinstance(rows, int) else len(rows)
-        return self._per_chunk(
-            partial(_field, source, rows, dtype), self._boxes, np.dtype(dtype), length
-        )
+        return self._per_chunk(partial(_field, source, rows, dtype), self._boxes, dtype, length)
 
     def table(self, work: Callable[[Run], dict[str, Array]], dtypes: dict[str, Any]) -> Any:
         tables = self._per_chunk(partial(_table, work), self._boxes, None)
         return {
-            name: self._per_chunk(partial(_column, name, dtype), tables, np.dtype(dtype))
+            name: self._per_chunk(partial(_column, name, dtype), tables, dtype)
             for name, dtype in dtypes.items()
         }
 

@@ -94,6 +94,7 @@ class Band:
         return self._edge(run, self.half_width(run))
 
     def _edge(self, run: Run, distance: Floats) -> Floats:
+        # Under log the trend is in the data's units, but its error is in percent.
         middle, is_percent = run.field(self.of), run.job.log & (self.of == "trend")
         factor = np.exp(np.where(is_percent, distance, 0) / 100)
         return np.where(is_percent, middle * factor, middle + distance)
@@ -106,7 +107,7 @@ def ending_at(run: Run, rows: Ints) -> tuple[Run, int]:
     return run.latest()
 
 
-def _is_straight(job: Job) -> bool:
+def is_straight(job: Job) -> bool:
     """Whether every lambda is given, and so large that the trend is a line or other polynomial."""
     lamb = job.get(Smoothness).lamb if job.has(Smoothness) else None
     most = penalty_of(job).of_like_cutoff(_limits.EXTENDED_LAMBDA)
@@ -118,7 +119,7 @@ def note_withheld_bands(run: Run) -> None:
     job = run.job
     if job.rows and job.has(AutocorrelatedErrors):
         has_enough_data(run.latest()[0])
-    if job.rows and not (job.get(Filter).rules_out(job, "revision_se") or _is_straight(job)):
+    if job.rows and not (job.get(Filter).rules_out(job, "revision_se") or is_straight(job)):
         for column, message in too_short_for_a_band(run):
             run.findings.note(column, message)
 
@@ -129,7 +130,7 @@ def choose_band(
     """Check the options of ``bands``. The default kind is "calibrated" wherever that exists."""
     of = one_of("of", of, ("cycle", "trend", "growth"))
     if kind is None:
-        has_no_revisions = ruled_out_by(call, "revision_se") or _is_straight(call.job)
+        has_no_revisions = ruled_out_by(call, "revision_se") or is_straight(call.job)
         only_filter = has_no_revisions and not ruled_out_by(call, "trend_se")
         kind = "filter" if of != "cycle" or only_filter else "calibrated"
     kind = one_of("kind", kind, BAND_KINDS)

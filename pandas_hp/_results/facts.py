@@ -1,27 +1,29 @@
 """The business-cycle table: each cycle alone, and against a reference."""
 
+from collections.abc import Hashable
 from functools import partial
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from pandas_hp._checks import whole
+from pandas_hp._core.analysis import stylized_facts as moments
 from pandas_hp._core.cutting import window_of
 from pandas_hp._core.filters.protocol import Filter
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.containers.panel import Panel, listed
 from pandas_hp._options import LAYOUT
-from pandas_hp._results.tables import joined_columns
-from pandas_hp._typing import Array, Bools, Floats, Ints
+from pandas_hp._typing import Bools, Floats, Ints
 from pandas_hp.errors import OptionError
 
 _NORMAL_95 = 1.959963984540054
 _MOST_LAGS = 1000
 # A reference cycle: the calendar row at which it starts, and its values.
 Reference = tuple[int, Floats]
+GivenReference: TypeAlias = Hashable | pd.Series | xr.DataArray
 
 
 def _cycles(run: Run) -> Floats:
@@ -45,9 +47,11 @@ def _cycles_of(call: Call, panel: int, wanted: Ints) -> dict[int, Reference]:
     }
 
 
-def _partners(panel: Panel, reference: Any) -> Ints:
-    """Each series' reference: the one named, or the named column in the same group, or the
-    named group in the same column."""
+def _partners(panel: Panel, reference: Hashable) -> Ints:
+    """The number of each series' reference series.
+
+    If `reference` names a column, that is the column in the series' own group, and vice versa.
+    """
     index = panel.index
     if reference is None:
         if panel.count > 1:
@@ -58,6 +62,7 @@ def _partners(panel: Panel, reference: Any) -> Ints:
     named = np.flatnonzero(panel.match([reference], "reference", partial=True) == 0)
     if len(named) == 1:
         return np.full(panel.count, named[0])
+    # These levels differ among the named series, and so pair them with the others.
     free = [level for level in range(index.nlevels) if index[named].unique(level).size > 1]
     keys = pd.MultiIndex.from_arrays([index.get_level_values(level) for level in free or [0]])
     if not keys[named].is_unique or (places := keys[named].get_indexer(keys)).min() < 0:
@@ -65,8 +70,10 @@ def _partners(panel: Panel, reference: Any) -> Ints:
     return named[places]
 
 
-def _references(call: Call, number: int, reference: Any) -> tuple[dict[int, Reference], Ints]:
-    """The reference cycles for one of the call's panels, and the key of each series' own."""
+def _references(
+    call: Call, number: int, reference: GivenReference
+) -> tuple[dict[int, Reference], Ints]:
+    """The reference cycles for one of the call's panels, and each series' key among them."""
     panel, source = call.source.panels[number], call.source
     if isinstance(reference, pd.Series | xr.DataArray):
         options = {name: value for name, value in call.options.items() if name not in LAYOUT}
@@ -95,35 +102,33 @@ def _references(call: Call, number: int, reference: Any) -> tuple[dict[int, Refe
 
 def _facts(
     references: dict[int, Reference], partners: Ints, first_row: int, lags: int, run: Run, ids: Ints
-) -> dict[str, Array]:
-    from pandas_hp._core.analysis.stylized_facts import stylized_facts
-
+) -> pd.DataFrame:
     # Leads and lags also pair a series with the reference's dates outside this block's rows.
     cycles = _cycles(run)
     cycles = window_of(cycles, -lags, len(cycles) + lags, np.nan)
     keys, places = np.unique(partners[ids], return_inverse=True)
+    top, bottom = first_row - lags, first_row - lags + len(cycles)
     moved = [
-        window_of(cycle, first_row - lags - start, first_row - lags - start + len(cycles), np.nan)
-        for start, cycle in map(references.__getitem__, keys)
+        window_of(cycle, top - start, bottom - start, np.nan)
+        for start, cycle in (references[key] for key in keys)
     ]
-    found = stylized_facts(cycles, np.column_stack(moved)[:, places], lags)
+    found = moments.stylized_facts(cycles, np.column_stack(moved)[:, places], lags)
     correlations = zip(range(-lags, lags + 1), found["correlations"], strict=True)
-    return {
-        "": ids,
+    columns = {
         "nobs": found["nobs"].astype(np.int64),
         **{name: found[name] for name in ("sd", "relative_sd", "persistence")},
         **{f"corr({lag:+d})" if lag else "corr(0)": values for lag, values in correlations},
         "chance_band": _NORMAL_95 * found["chance_sd"],
     }
+    return pd.DataFrame(columns, ids)
 
 
-def stylized_facts(call: Call, reference: Any, lags: int) -> pd.DataFrame:
+def stylized_facts(call: Call, reference: GivenReference, lags: int) -> pd.DataFrame:
     lags, tables = whole("lags", lags, 0, _MOST_LAGS), []
     for number in range(len(call.source.panels)):
         references, partners = _references(call, number, reference)
         for part, series, first_row in call.members(number):
             blocks = part.collect(partial(_facts, references, partners[series], first_row, lags))
-            found = pd.DataFrame(joined_columns(blocks, list(blocks[0]))).set_index("").sort_index()
-            tables.append(found.set_axis(part.panel.index))
+            tables.append(pd.concat(blocks).sort_index().set_axis(part.panel.index))
     call.warn()
     return call.partition.tables(tables)

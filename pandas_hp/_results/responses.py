@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from pandas_hp._checks import conflict
 from pandas_hp._core.analysis.response import chunks, response_at
+from pandas_hp._core.pipeline.batch import stacked
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._core.smoothing.penalty import cutoff_for_lambda, penalty_of
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import dates_at
 from pandas_hp._labels.time.axis import TimeAxis
-from pandas_hp._results.tables import joined_columns
 from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import OptionError
 
@@ -94,8 +94,8 @@ def response(call: Call, at: object, periods: ArrayLike | None) -> pd.DataFrame:
         panel = computation.panel
         row, is_position = _row_or_position(panel.axis, at)
         blocks = computation.collect(partial(_responses, row, is_position, periods))
-        names = "id", "measure", "row", "lag", "period", "value"
-        found = joined_columns([part for block in blocks for part in block], names)
+        empty = dict.fromkeys(("id", "measure", "row", "lag", "period", "value"), np.zeros(0, int))
+        found = stacked([part for block in blocks for part in block] or [empty])
         return found["id"], {
             "measure": found["measure"],
             "date": dates_at(panel, found["row"], found["id"]),

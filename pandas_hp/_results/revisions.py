@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from operator import methodcaller
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -23,12 +23,10 @@ from pandas_hp._labels.options.resolve import RESOLVERS
 from pandas_hp._labels.options.vintages import past_forecasts_for, releases_for
 from pandas_hp._option_types import Date, Releases
 from pandas_hp._options import Options
+from pandas_hp._plotting import figures
 from pandas_hp._results.base import Result
 from pandas_hp._results.turns import turning_rule
 from pandas_hp.errors import LimitError
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Data = TypeVar("Data")
 
@@ -70,7 +68,7 @@ class Revisions(Result, Generic[Data]):
         """The root mean square of ``final - concurrent``, per series."""
         return self._call.per_series(history.rmse, "rmse")
 
-    def _triangle(self, computation: Computation) -> Any:
+    def _triangle(self, computation: Computation) -> pd.DataFrame | xr.DataArray:
         panel, axis = computation.panel, computation.panel.axis
         if self._vintages is None:
             releases = axis.labels_at(np.arange(computation.job.first_replayed, axis.rows))
@@ -134,11 +132,7 @@ class Revisions(Result, Generic[Data]):
         apart = whole("tolerance", half_year if tolerance is None else tolerance, 0)
         return self._call.table(partial(history.summary, rule=rule, tolerance=apart), _SUMMARY)
 
-    def plot(self, **style: Any) -> "Figure":
-        """Draw the fan of estimates; see :func:`pandas_hp.plot.revisions`."""
-        from pandas_hp._plotting import figures
-
-        return figures.revisions(self, **style)
+    plot = figures.revisions
 
     def _overview(self) -> pd.DataFrame:
         table = self.summary()

@@ -30,10 +30,11 @@ _FURTHEST = 1_000_000
 
 def _rows_at(positions: Floats, times: Floats) -> Floats:
     """The times as fractional rows, (times x columns of `positions`), held within the data."""
-    columns = (column[~np.isnan(column)] for column in positions.T)
-    return np.transpose(
-        [np.interp(times, one, np.arange(len(one))) if one.size else 0 * times for one in columns]
-    )
+    rows = np.zeros((len(times), positions.shape[1]))
+    for column, known in enumerate(positions.T):
+        if count := np.count_nonzero(~np.isnan(known)):
+            rows[:, column] = np.interp(times, known[~np.isnan(known)], np.arange(count))
+    return rows
 
 
 def _errors_at(run: Run, solution: HPSolution, times: Floats, rows: Floats) -> Floats:

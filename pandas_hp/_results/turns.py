@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pandas_hp._checks import one_of
+from pandas_hp._core.pipeline.batch import stacked
 from pandas_hp._core.pipeline.run import Run
 from pandas_hp._labels.call import Call
 from pandas_hp._labels.computation import Computation
 from pandas_hp._labels.containers.panel import Panel, dates_at
 from pandas_hp._labels.options.periods import frequency_of
-from pandas_hp._results.tables import joined_columns
 from pandas_hp._typing import Array, Ints
 
 _RULES = {"bry-boschan": "bry-boschan", "bbq": "bry-boschan", "kaiser-maravall": "kaiser-maravall"}
@@ -45,7 +45,7 @@ def turning_points(call: Call, rule: str, of: str) -> pd.DataFrame:
 
     def table(computation: Computation) -> tuple[Ints, dict[str, Any]]:
         parts = computation.collect(partial(_turns, turning_rule(rule, computation.panel), of))
-        found = joined_columns(parts, Turns._fields)
+        found = stacked(parts or [dict.fromkeys(Turns._fields, np.zeros(0, int))])
         ids, kinds = found.pop("column"), np.where(found.pop("is_peak"), "peak", "trough")
         dates = dates_at(computation.panel, found.pop("row"), ids)
         return ids, {"date": dates, "kind": kinds, **found}

@@ -121,7 +121,7 @@ def _filtered_noise(
         if smoother.design:
             effect += smoother.shifts(coefficients)
         if of_growth and smoother.penalty.is_continuous:
-            effect = smoother.penalty.slope(net, smoother.weights, smoother.lamb)
+            effect = smoother.penalty.solver.slope(net, smoother.weights, smoother.lamb)
         elif of_growth:
             effect[1:] = np.diff(effect, axis=0)
         variances += effect**2

@@ -34,9 +34,9 @@ if TYPE_CHECKING:
     from pandas_hp._core.inputs.ensemble.outlook import Ensemble
 
 SD_PER_MEAN_ERROR = math.sqrt(math.pi / 2)
-# These two constants and the t distribution's three degrees of freedom were fitted on half of the
-# series in tests/benchmarks/end_point.py. A series `_YOUNG_YEARS` long has its variance doubled.
-_CALIBRATED, _YOUNG_YEARS = 0.9, 11.0
+# The scale is multiplied by _FACTOR * sqrt(1 + _SHORT_YEARS / years of data). Both constants, and
+# the three degrees of freedom, were fitted on half of the series in tests/benchmarks/end_point.py.
+_FACTOR, _SHORT_YEARS = 0.9, 11.0
 # A shorter series has too few forecast errors to measure their size.
 _FEWEST_YEARS = 5
 # The share of the last date's variance that comes from lasting changes in growth. Without it the
@@ -69,6 +69,7 @@ def _variance_by_filtering(future: Future, root: complex) -> Floats:
     walks = np.hstack([walks, unobserved])
     paths = window_of(np.hstack([walks, walks.cumsum(axis=0)]), -start, length, 0.0)
     changes = future.cycles(paths, future.eventually) ** 2
+    # `walk` is the variance from shocks to the level, and `lasting` that from shocks to growth.
     walk, lasting = (half.sum(axis=1) for half in np.hsplit(changes, 2))
     if not lasting[future.last] > _ROUNDING**2:
         return future.on_data_rows(walk)
@@ -77,7 +78,7 @@ def _variance_by_filtering(future: Future, root: complex) -> Floats:
 
 
 def _has_closed_form(run: TwoSidedRun) -> Bools:
-    """The series whose revisions depend on the future through its equivalent line alone."""
+    """The series whose revisions depend only on the `equivalent_line` of their future values."""
     sample, job = run.sample, run.job
     if not job.has_only(EnsembleExtension, *BEFORE_THE_FILTER):
         return np.zeros(sample.x.shape[1], bool)
@@ -90,7 +91,7 @@ def _closed_form(run: TwoSidedRun, at_last: bool) -> tuple[Floats, Floats]:
 
     ensemble = ensemble_of(run.inputs)
     constants, line, last = ensemble.constants, ensemble.forward.line(), ensemble.span[1]
-    # With an extension only the gains are used, which do not depend on the backcasts' line.
+    # With an extension the trend is not used. Its derivatives are the same for any backcasts.
     lines = (line, line) if run.job.has(Extension) else (line,)
     trend, *gains = smoothed(ensemble, *lines, with_gains=True, at_last=at_last)
     walk, lasting = (constants.walk_covariance(sums)[:, constants.kinds] for sums in (1, 2))
@@ -167,26 +168,26 @@ def _is_long_enough(rows: Ints, observations: Ints, years: Floats) -> Bools:
     return (rows >= np.floor(_FEWEST_YEARS * years)) & (observations >= _FEWEST_YEARS)
 
 
-def _widened(scale: Floats, rows: Ints, observations: Ints, years: Floats) -> Floats:
+def _t_scale(scale: Floats, rows: Ints, observations: Ints, years: Floats) -> Floats:
     """The scale of the t distribution for a series that spans `rows`; NaN if it is too short."""
-    factor = _CALIBRATED * np.sqrt(1 + _YOUNG_YEARS * years / np.maximum(observations, 1))
+    factor = _FACTOR * np.sqrt(1 + _SHORT_YEARS * years / np.maximum(observations, 1))
     return scale * np.where(_is_long_enough(rows, observations, years), factor, np.nan)
 
 
-def _two_sided(run: TwoSidedRun, at_last: bool = False) -> Spread:
+def _two_sided_spread(run: TwoSidedRun, at_last: bool = False) -> Spread:
     span, years = run.sample.span, ensemble_of(run.inputs).years
     expected, scale = random_walk_spread(run, at_last)
-    return Spread(expected, _widened(scale, span.last + 1 - span.first, span.used, years))
+    return Spread(expected, _t_scale(scale, span.last + 1 - span.first, span.used, years))
 
 
-def _one_sided(run: OneSidedRun) -> Spread:
+def _one_sided_spread(run: OneSidedRun) -> Spread:
     job, sample = run.job, run.sample
     spread = Spread(*np.full((2, *sample.x.shape), np.nan))
     if job.has_only(EnsembleExtension) and fits_one_pass(sample):
         trend, _, scale = one_pass(sample)
         rows = np.arange(1, job.rows + 1)[:, None] - sample.span.first
         seen = usable(sample.clean, job.weights).cumsum(axis=0)
-        scale = _widened(scale, rows, seen, ensemble_of(run.inputs).years)
+        scale = _t_scale(scale, rows, seen, ensemble_of(run.inputs).years)
         return Spread(sample.x - trend - run.field("cycle"), scale)
     lamb = job.get(Smoothness).lamb
     if not job.get(Smoothness).rule and not in_closed_form(lamb).any():
@@ -197,7 +198,7 @@ def _one_sided(run: OneSidedRun) -> Spread:
             return spread
 
     def read(prefixes: TwoSidedRun, top: int, columns: Ints, stops: Ints) -> None:
-        for values, part in zip(spread, _two_sided(prefixes, at_last=True), strict=True):
+        for values, part in zip(spread, _two_sided_spread(prefixes, at_last=True), strict=True):
             values[stops, columns] = part[0]
         for place, reason in prefixes.findings.partial.items():
             run.findings.partial.setdefault(int(columns[place]), reason)
@@ -222,13 +223,13 @@ def _margins(level: float) -> tuple[Floats, Floats]:
     low, high = -expected, np.full(len(expected), 1e5)
     for _ in range(70):
         middle = (low + high) / 2
-        is_short = _tail(middle) + _tail(middle + 2 * expected) > 1 - level
-        low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
+        is_narrow = _tail(middle) + _tail(middle + 2 * expected) > 1 - level
+        low, high = np.where(is_narrow, middle, low), np.where(is_narrow, high, middle)
     return expected, high
 
 
-def _half_width(expected: Floats, scale: Floats, extent: Floats, level: float) -> Floats:
-    expected, scale = np.abs(expected), np.maximum(scale, _ROUNDING * extent + 1e-300)
+def _half_width(expected: Floats, scale: Floats, data_range: Floats, level: float) -> Floats:
+    expected, scale = np.abs(expected), np.maximum(scale, _ROUNDING * data_range + 1e-300)
     return expected + scale * np.interp(expected / scale, *_margins(level))
 
 
@@ -257,14 +258,14 @@ def calibrated_half_width(run: Run, level: float, at_last: bool = False) -> Floa
     for column, message in too_short_for_a_band(run):
         run.findings.doubt(column, message)
     if isinstance(run, OneSidedRun) and not at_last:
-        extent = np.fmax.accumulate(x) - np.fmin.accumulate(x)
-        return _half_width(*run.once(_one_sided), extent, level)
-    extent = np.fmax.reduce(x) - np.fmin.reduce(x)
+        data_range = np.fmax.accumulate(x) - np.fmin.accumulate(x)
+        return _half_width(*run.once(_one_sided_spread), data_range, level)
+    data_range = np.fmax.reduce(x) - np.fmin.reduce(x)
     if at_last:
-        return _half_width(*_two_sided(latest, at_last), extent, level)
-    widths = _half_width(*latest.once(_two_sided), extent, level)
+        return _half_width(*_two_sided_spread(latest, at_last), data_range, level)
+    widths = _half_width(*latest.once(_two_sided_spread), data_range, level)
     if run.job.horizon:
         # The expected revision can shrink past the last observation, but the band must not.
-        is_past = np.arange(len(widths))[:, None] < run.sample.span.last
-        widths = np.where(is_past, widths, np.maximum.accumulate(np.where(is_past, 0, widths)))
+        is_before = np.arange(len(widths))[:, None] < run.sample.span.last
+        widths = np.where(is_before, widths, np.maximum.accumulate(np.where(is_before, 0, widths)))
     return widths

@@ -11,7 +11,6 @@ from pandas_hp._core.findings import shifted
 from pandas_hp._core.inputs.extension import EnsembleExtension
 from pandas_hp._core.inputs.models import ModelChoice
 from pandas_hp._core.inputs.preparation import Adjustment, Extension, Replacement
-from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._core.smoothing.boosting import Boost
@@ -19,7 +18,7 @@ from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.restrictions import Restrictions
 from pandas_hp._core.smoothing.variances import covariance_times
-from pandas_hp._typing import Bools, Floats, Ints
+from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import LimitError
 
 _CELLS = 1_000_000
@@ -27,6 +26,7 @@ _SMALL_STEP = 1e-8
 
 
 def chunks(count: int, rows: int) -> list[Ints]:
+    """The numbers up to `count`, in batches small enough to hold `rows` values for each."""
     width = max(1, _CELLS // rows)
     return [np.arange(start, min(start + width, count)) for start in range(0, count, width)]
 
@@ -39,6 +39,7 @@ def filter_weights(run: TwoSidedRun, column: int, row: int) -> tuple[Floats, Flo
     trend, cycle = np.zeros((2, job.rows))
     is_symmetric_system = job.filters_the_data and not job.has(Boost, Equation, Restrictions)
     if is_symmetric_system and observed.sum() >= 3:
+        # One solve gives a row of the smoothing matrix.
         smoother = solution.smoother.take(np.array([column]))
         smoother.lamb = smoother.lamb.clip(min=1e-12)
         unit = (np.arange(job.rows) == row).astype(float)
@@ -49,8 +50,10 @@ def filter_weights(run: TwoSidedRun, column: int, row: int) -> tuple[Floats, Flo
 
     dates = np.flatnonzero(observed)
     if not job.has(Extension, Adjustment, Equation, Restrictions, Breaks) and lamb < np.inf:
+        # Only dates within the filter's reach have any weight.
         used = np.flatnonzero(solution.smoother.used[solution.signal.origin :, column])
-        lags = 2 * extension_length(lamb / _least_weight(job, observed), job)
+        given = np.ones(1) if job.weights is None else job.weights[observed, 0]
+        lags = 2 * extension_length(lamb / given[given > 0].min(), job)
         middle = np.searchsorted(used, row)
         near = used[max(middle - lags, 0) : middle + lags]
         dates = dates[((dates >= near[0]) & (dates <= near[-1])) | (dates == row)]
@@ -84,13 +87,6 @@ def filter_weights(run: TwoSidedRun, column: int, row: int) -> tuple[Floats, Flo
     return trend, cycle
 
 
-def _least_weight(job: Job, observed: Bools) -> float:
-    if job.weights is None:
-        return 1.0
-    weights = job.weights[observed, 0]
-    return float(weights[weights > 0].min())
-
-
 def response_at(run: Run, column: int, row: int) -> tuple[Ints, Floats, Floats, float] | None:
     """A series' rows from last to first, their weights at `row`, and its lambda."""
     if isinstance(run, OneSidedRun):
@@ -100,9 +96,8 @@ def response_at(run: Run, column: int, row: int) -> tuple[Ints, Floats, Floats, 
     lamb = as_hp(two_sided.solve()).estimated.lamb
     if not two_sided.sample.live()[place]:
         if two_sided is not run:
-            reason = (two_sided.findings.failures | two_sided.findings.short).get(
-                place, ("it is empty",)
-            )
+            reasons = two_sided.findings.failures | two_sided.findings.short
+            reason = reasons.get(place, ("it is empty",))
             run.findings.fail(column, "with the data up to ", row, ", ", *shifted(reason, top))
         return None
     span = two_sided.sample.span

@@ -4,9 +4,9 @@ The series is a sum of its model's shocks. Each shock's path goes through the fi
 today's sample and on a much longer one. The revision's variance is the sum of squared differences.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple, Self
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -22,17 +22,15 @@ from pandas_hp._core.inputs.extension import EnsembleExtension
 from pandas_hp._core.inputs.models import ModelChoice
 from pandas_hp._core.inputs.preparation import adjustment_of
 from pandas_hp._core.job import Job
-from pandas_hp._core.pipeline.run import FieldSupplier, TwoSidedRun
+from pandas_hp._core.pipeline.run import FieldSupplier, Run, TwoSidedRun
 from pandas_hp._core.pipeline.threads import run_all
 from pandas_hp._core.smoothing.restrictions import Restrictions
-from pandas_hp._core.spans import ends
-from pandas_hp._typing import Bools, Floats, Ints
+from pandas_hp._core.spans import at_rows, ends
+from pandas_hp._typing import Array, Bools, Floats, Ints
 from pandas_hp.errors import LimitError
 
 if TYPE_CHECKING:
     from pandas_hp._arima.models import Models
-
-Variances = Callable[[Future, Floats, int], Floats]
 
 # At a large lambda very many shocks matter. Their effects vary slowly with the distance from the
 # end, so only this many of the nearest are all computed, and the others are sampled.
@@ -40,11 +38,6 @@ _NEAR_THE_END = 50
 # Years on each side of a shock in which it may affect a seasonal adjustment.
 _ADJUSTMENT_YEARS = 40
 _SETTLED_SHARE = 0.05
-
-
-class Revision(NamedTuple):
-    errors: Floats  # (time x series)
-    duration: Floats  # periods until 95% of the last date's revision variance is gone
 
 
 @dataclass(frozen=True)
@@ -61,18 +54,24 @@ class RevisionErrors(FieldSupplier):
         return replace(self, at_last_date=True)
 
     def field(self, run: TwoSidedRun, name: str) -> Floats:
-        errors = _errors(run, _last_variance) if self.at_last_date else run.once(_errors)
+        errors = _errors(run, at_last=True) if self.at_last_date else run.once(_errors)
         return np.where(np.isnan(run.solve().cycle()), np.nan, errors)
 
 
-def revision_to_come(run: TwoSidedRun) -> Revision:
-    errors, observed = run.once(_errors), ~np.isnan(run.sample.x)
-    last = run.sample.span.last
-    settled = observed & (errors**2 <= _SETTLED_SHARE * errors[last, np.arange(len(last))] ** 2)
-    return Revision(errors, np.where(settled.any(axis=0), 1 + last - ends(settled)[1], np.nan))
+def revision_duration(run: Run) -> dict[str, Array]:
+    """The periods until 95% of the last date's revision variance is gone."""
+    latest, _ = run.latest()
+    variances, last = latest.once(_errors) ** 2, latest.sample.span.last
+    run.findings.partial = latest.findings.partial | run.findings.partial
+    settled = ~np.isnan(latest.sample.x) & (variances <= _SETTLED_SHARE * at_rows(variances, last))
+    return {"revision_duration": np.where(settled.any(axis=0), 1 + last - ends(settled)[1], np.nan)}
 
 
-def _errors(run: TwoSidedRun, variances: Variances | None = None) -> Floats:
+def revision_to_come(run: TwoSidedRun) -> SimpleNamespace:
+    return SimpleNamespace(duration=revision_duration(run)["revision_duration"])
+
+
+def _errors(run: TwoSidedRun, at_last: bool = False) -> Floats:
     job, sample, solution = run.job, run.sample, as_hp(run.solve())
     has_model = job.uses_model or job.get(RevisionErrors).is_model_named
     if job.has(EnsembleExtension) and not has_model:
@@ -80,17 +79,17 @@ def _errors(run: TwoSidedRun, variances: Variances | None = None) -> Floats:
     models, needed = run.inputs.modelling.models, job.get(ModelChoice).observations(job)
     errors = np.full(sample.x.shape, np.nan)
 
-    def one(column: int) -> None:
+    def fill(column: int) -> None:
         reason = models.problems.get(column)
         if sample.span.used[column] < needed[column]:
             reason = f"its ARIMA model needs {needed[column]} observations"
         if is_revisable(run, column, solution.estimated.lamb[column], "revision_se", reason):
             future = Future(solution, column)
             path, lead = _shock_path(job, models, column, len(future.today))
-            variance = (variances or _variances)(future, path, lead)
+            variance = (_last_variance if at_last else _variances)(future, path, lead)
             errors[:, column] = models.sigma[column] * np.sqrt(future.on_data_rows(variance))
 
-    run_all(one, [int(column) for column in np.flatnonzero(sample.live())])
+    run_all(fill, np.flatnonzero(sample.live()).tolist())
     return errors
 
 
@@ -112,13 +111,13 @@ def _shock_path(job: Job, models: "Models", column: int, lags: int) -> tuple[Flo
     else:
         from pandas_hp._arima.models import signal
 
-        twice, none = models.take(np.full(2, column)), np.zeros(2, np.int64)
-        adjusted, _ = signal(twice, series, adjustment.name, none, none, np.zeros(2, bool))
+        twice, zeros = models.take(np.full(2, column)), np.zeros(2, np.int64)
+        adjusted, _ = signal(twice, series, adjustment.name, zeros, zeros, np.zeros(2, bool))
     return np.nan_to_num(adjusted[:, 0] - adjusted[:, 1])[job.rows : start + lags], lead
 
 
 def _sampled(count: int) -> tuple[Ints, Floats]:
-    """Distances from the end, from 0 to `count`, and how many shocks each stands for."""
+    """A sample of the distances from 0 to `count`, and how many shocks each stands for."""
     step = 2 * (count // _limits.TRACED_SHOCKS) + 1
     near = np.arange(count if step == 1 else _NEAR_THE_END)
     far = np.arange(len(near) + step // 2, count, step)

@@ -120,6 +120,7 @@ class History(OneSidedRun):
     def _computed(self, name: str) -> Floats:
         if not self.job.has(Vintages):
             return super()._computed(name)
+        # Each release gives the first estimates of the dates that no earlier release had.
         first_estimates = np.full(self.sample.x.shape, np.nan)
         for column in np.flatnonzero(self.sample.live()).tolist():
             latest_row, delay = None, self.job.get(Filter).delay

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pandas_hp._core.pipeline.batch import stacked
 from pandas_hp._typing import Floats
 
 # Values per block of columns: the many passes over a block then stay in the cache.
@@ -29,21 +30,13 @@ def stylized_facts(cycles: Floats, reference: Floats, lags: int) -> dict[str, Fl
     that it shares with the reference. Row k of `correlations` is the Pearson correlation of
     cycle[t + k - lags] with reference[t] over complete pairs. What is undefined is NaN.
     """
-    length, width = cycles.shape
-    if reference.ndim == 1:
-        reference = reference[:, None]
-    reference = np.broadcast_to(reference, cycles.shape)
-    names = ("nobs", "sd", "relative_sd", "persistence", "chance_sd")
-    facts: dict[str, Floats] = {name: np.empty(width) for name in names}
-    facts["correlations"] = np.empty((2 * lags + 1, width))
-    step = max(1, _BLOCK_SIZE // max(length, 1))
-    for start in range(0, width, step):
-        block = slice(start, start + step)
-        cycle, other = (np.ascontiguousarray(x[:, block].T) for x in (cycles, reference))
-        with np.errstate(invalid="ignore", divide="ignore"):
-            for name, values in _facts_of_rows(cycle, other, lags).items():
-                facts[name][..., block] = values
-    return facts
+    reference = np.broadcast_to(reference.T, cycles.T.shape)
+    step, blocks = max(1, _BLOCK_SIZE // max(len(cycles), 1)), []
+    with np.errstate(invalid="ignore", divide="ignore"):
+        for start in range(0, max(len(reference), 1), step):
+            rows = [np.ascontiguousarray(x[start : start + step]) for x in (cycles.T, reference)]
+            blocks.append(_facts_of_rows(rows[0], rows[1], lags))
+    return stacked(blocks)
 
 
 def _facts_of_rows(cycles: Floats, reference: Floats, lags: int) -> dict[str, Floats]:
@@ -87,15 +80,15 @@ def _correlation(cycle: _Centred, other: _Centred, shift: int) -> Floats:
     cycle = cycle.dates(max(shift, 0), max(shift, 0) + overlap)
     other = other.dates(max(-shift, 0), max(-shift, 0) + overlap)
     pairs = _dot(cycle.present, other.present)
-    totals, spreads = [], []
+    totals, norms = [], []
     for series, partner in ((cycle, other), (other, cycle)):
         total = _dot(series.values, partner.present)
         squares = _dot(series.values * series.values, partner.present)
-        spread = squares - total**2 / pairs
+        centred = squares - total**2 / pairs
         totals.append(total)
-        spreads.append(np.sqrt(np.where(spread > _CONSTANT * squares, spread, np.nan)))
+        norms.append(np.sqrt(np.where(centred > _CONSTANT * squares, centred, np.nan)))
     covariation = _dot(cycle.values, other.values) - totals[0] * totals[1] / pairs
-    return np.clip(covariation / (spreads[0] * spreads[1]), -1, 1)
+    return np.clip(covariation / (norms[0] * norms[1]), -1, 1)
 
 
 def _chance_sd(cycle: _Centred, other: _Centred) -> Floats:

@@ -85,7 +85,7 @@ def _mark_kaiser_maravall(series: Floats, signs: Array) -> None:
             value = series[j, t]
             if np.isnan(value):
                 continue
-            move = (value > previous) - (value < previous)
+            move = 1 if value > previous else -1 if value < previous else 0
             if move != 0:
                 if move == -last_move:
                     last_reversal = previous_row
@@ -161,7 +161,7 @@ def _mark_bry_boschan(series: Floats, half_year: int, cycle: int, signs: Array) 
         for t in range(first + 1, last + 1):
             if np.isnan(values[t]):
                 continue
-            move = (values[t] > values[previous]) - (values[t] < values[previous])
+            move = 1 if values[t] > values[previous] else -1 if values[t] < values[previous] else 0
             if move != 0:
                 if (
                     move == -last_move
@@ -196,6 +196,7 @@ def match_turns(concurrent: Turns, final: Turns, width: int, tolerance: int) -> 
 
 @kernel
 def _pair_in_order(signals: Ints, targets: Ints, tolerance: int, paired: Bools) -> None:
+    """Mark each of the sorted `targets` that an unused signal lies within `tolerance` of."""
     free = 0
     for k in range(len(targets)):
         while free < len(signals) and signals[free] < targets[k] - tolerance:

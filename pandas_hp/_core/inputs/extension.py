@@ -76,7 +76,7 @@ class EnsembleExtension(Extension, Shortcut):
         if job.horizon:
             # The forecasts within the horizon are results, so they are written out.
             after = np.full(len(ensemble.lamb), job.horizon)
-            values = ensemble.extended(0 * after, after)
+            values = ensemble.extended(np.zeros_like(after), after)
             weights = ensemble.weights
             if weights is not None:
                 weights = window_of(weights, 0, len(values), 1.0)
@@ -157,6 +157,7 @@ def in_closed_form(lamb: Floats) -> Bools:
 
 
 def fits_one_pass(sample: Sample) -> bool:
+    """Whether `one_pass` can filter all of a block's series."""
     return bool(in_closed_form(sample.job.get(Smoothness).lamb)[sample.live()].all())
 
 
@@ -171,7 +172,7 @@ def one_pass(sample: Sample, trend_only: bool = False) -> Floats:
     if job.has(Extension):
         _warn_of_stiff_trends(sample, ensemble)
     found = concurrent(ensemble, job.has(Extension), trend_only)
-    if np.max(sample.needed) > 3:
+    if np.max(sample.needed) > 3:  # as under min_periods
         is_early = usable(sample.clean, job.weights).cumsum(axis=0) < sample.needed
         found[:, is_early] = np.nan
     return found

@@ -90,11 +90,10 @@ def read_cells(column: pd.Series) -> Cells | None:
     if column.dtype.kind not in "OU" or isinstance(column.dtype, pd.PeriodDtype):
         return None
     codes, items = pd.factorize(column.to_numpy(object))
-    if 2 * sum(
-        isinstance(item, str) and "-" in item[1:] and is_written_as_date(item)
-        for item in items[:50]
-    ) > len(items[:50]):
+    texts = [item for item in items[:50] if isinstance(item, str) and "-" in item[1:]]
+    if 2 * sum(map(is_written_as_date, texts)) > len(items[:50]):
         return None
+    # The extra place is for missing cells, whose code is -1.
     numbers, unread = np.full(len(items) + 1, np.nan), np.zeros(len(items) + 1, bool)
     meant_as_numbers = 0
     for place, item in enumerate(items):
@@ -104,7 +103,8 @@ def read_cells(column: pd.Series) -> Cells | None:
             meant_as_numbers += 1
         elif text != "":
             unread[place] = True
-            meant_as_numbers += bool(re.fullmatch(f"(?i)[<>]?{_NUMBER_LIKE}({_FLAG})?", text or ""))
+            if re.fullmatch(f"(?i)[<>]?{_NUMBER_LIKE}({_FLAG})?", text or ""):
+                meant_as_numbers += 1
     marks = all(isinstance(item, str) and _is_missing_mark(item) for item in items[unread[:-1]])
     if unread.any() and not marks and 2 * meant_as_numbers < len(items):
         return None

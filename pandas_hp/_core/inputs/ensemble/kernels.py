@@ -43,6 +43,8 @@ GAIN_ROWS = 6
 # the pass's share of the forecast, the noisiness, the smallest error and the date's row.
 _ERRORS, _WEIGHTS, _SCALARS, _QUEUED = range(4, 8)
 QUEUE_ROWS = 32 * _QUEUED
+# A result has a row for each state, then this row for the equivalent line, error and noisiness.
+_TOTALS = 4
 
 # In mean absolute innovations: larger ones are clipped, and much larger ones skipped.
 _CLIP, _SKIP = 3.0, 8.0
@@ -112,7 +114,7 @@ def _combine(
         at = _QUEUED * place
         noisiness, best = queue[at + _SCALARS, 1], queue[at + _SCALARS, 2]
         weights = best / muladd(load(queue, at + _ERRORS, zero) - best, noisiness * noisiness, best)
-        for _ in range(3):
+        for _ in range(3):  # to the eighth power
             weights = weights * weights
         store(queue, at + _WEIGHTS, weights)
     for place in range(count):
@@ -139,10 +141,10 @@ def _combine(
             if len(lines) > ERROR:
                 lines[ERROR, t] += share * error
         if is_final:
-            result[4, 0] += share * line_level
-            result[4, 1] += share * line_slope
-            result[4, ERROR] += share * error
-            result[4, NOISINESS] += queue[at + _SCALARS, 0] * queue[at + _SCALARS, 1]
+            result[_TOTALS, 0] += share * line_level
+            result[_TOTALS, 1] += share * line_slope
+            result[_TOTALS, ERROR] += share * error
+            result[_TOTALS, NOISINESS] += queue[at + _SCALARS, 0] * queue[at + _SCALARS, 1]
             for state in range(4):
                 weighted = weights * share * load(queue, at + state, zero)
                 store(result, state, weighted + load(result, state, zero))
@@ -172,6 +174,7 @@ def _filter_models(
     level = drift = growth = gap = clipped = unclipped = step_errors = year_errors = skips = zero
     # The errors are discounted sums, and these are the discounted counts of their terms.
     step_count, year_count, root_of_year = 0.0, 0.0, np.sqrt(year)
+    # `slot` is the place of this row's forecast, made a year ago, in the ring buffer `forecasts`.
     seen = level_row = slot = queued = 0
     broken = True
     for t in range(rows):
@@ -190,21 +193,21 @@ def _filter_models(
                 level, drift, update = level + excess, excess / (t - level_row), innovation - excess
                 level_row = t
             else:
-                size = kept = absolute(innovation)
+                size = limited = absolute(innovation)
                 if seen >= 2 * year and seen > 2:
                     least = unclipped * _LEAST_SCALE
                     limit = load(gains, at + 4, zero) * (_CLIP / step_count)
                     limit = limit * if_less(clipped, least, least, clipped)
                     if any_less(limit, size):
-                        kept = if_less(size, limit, size, limit)
+                        limited = if_less(size, limit, size, limit)
                         skips = if_less(limit * (_SKIP / _CLIP), size, skips + 1.0, 0.0)
                         is_used = if_less(0.0, skips, if_less(year / 2, skips, 1.0, 0.0), 1.0)
-                        update = if_less(innovation, 0.0, zero - kept, kept) * is_used
+                        update = if_less(innovation, 0.0, zero - limited, limited) * is_used
                         level = level + (innovation * is_used - update)
                     else:
                         skips = zero
                 unit = load(gains, at + 5, zero) * weight
-                clipped = muladd(clipped, scale_discount, kept * unit)
+                clipped = muladd(clipped, scale_discount, limited * unit)
                 unclipped = muladd(unclipped, scale_discount, size * unit)
                 step_errors = muladd(step_errors, scale_discount, size * weight)
                 step_count = step_count * scale_discount + weight
@@ -257,7 +260,7 @@ def _outlooks(
     lines: Floats,
 ) -> None:
     """Forecast each series from its rows `starts` to `stops`; see `Ensemble._pass`."""
-    known_rows = known_kind = 0
+    gain_rows = gain_kind = 0
     for column in range(values.shape[1]):
         start, kind = starts[column], kinds[column]
         rows = stops[column] - start
@@ -265,19 +268,19 @@ def _outlooks(
             continue
         series, column_lines = work[:, :rows], lines[column, :, start:]
         # The gains do not depend on the values, so the previous series' can often be reused.
-        is_known = kind == known_kind and rows <= known_rows
+        has_same_gains = kind == gain_kind and rows <= gain_rows
         for t in range(rows):
             value = values[start + t, column]
             weight = weights[start + t, column] if weights.shape[0] else 1.0
             weight = 0.0 if np.isnan(value) else weight
             is_break = 1.0 if breaks.shape[0] and breaks[start + t, column] else 0.0
-            is_known &= (weight == series[WEIGHT, t]) & (is_break == series[BREAK, t])
+            has_same_gains &= (weight == series[WEIGHT, t]) & (is_break == series[BREAK, t])
             series[VALUE, t], series[WEIGHT, t], series[BREAK, t] = value, weight, is_break
             series[SHARE, t] = 0.0
         year, table = years[kind], tables[kind]
-        if not is_known:
+        if not has_same_gains:
             _gains(series, year, table, gains)
-            known_rows, known_kind = rows, kind
+            gain_rows, gain_kind = rows, kind
         seasonal_rows, period = 0, patterns.shape[2]
         if period > 1 and rows >= 2 * period - 1:
             seasonal_rows = follow_pattern(series, patterns[column], to_lines[kind], column_lines)

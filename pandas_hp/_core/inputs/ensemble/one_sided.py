@@ -38,14 +38,15 @@ def _concurrent(
     """
     for column in range(values.shape[1]):
         row = settings[kinds[column]]
-        shock, r11, r12, r22, w11, w12, w22 = row[0], row[1], row[2], row[3], row[4], row[5], row[6]
-        walk_step = row[7]
+        shock, r11, r12, r22 = row[0], row[1], row[2], row[3]
+        w11, w12, w22, walk_step = row[4], row[5], row[6], row[7]
         for stage in range(len(backcasts)):
             begin, end, first = bounds[stage, column], bounds[stage + 1, column], firsts[column]
             # The state is the trend and its change. Backcasts run against time.
             level, slope = backcasts[stage, 0, column], -backcasts[stage, 1, column]
             p11, p12, p22 = r11 * inflation, -r12 * inflation, r22 * inflation
-            # In a hole, a copy of the filter (a, b and q) takes the forecasts as observations.
+            # In a hole, a copy of the filter takes the forecasts as observations. Its level is a,
+            # its slope b and its covariance q. The Kalman gain is k.
             a = b = q11 = q12 = q22 = k1 = k2 = g11 = g12 = g21 = g22 = sd = unobserved = 0.0
             # After backcasts the gains are constant, until a row has a weight other than one.
             is_steady = inflation == 1

@@ -60,7 +60,7 @@ def equivalent_line(mean: Array, root: Array) -> tuple[Floats, Floats]:
 
 
 class Constants:
-    """The kernel's constants for each distinct lambda. `kinds` maps the series to them."""
+    """The kernel's constants for each distinct lambda. `kinds` is each series' index into them."""
 
     def __init__(self, lamb: Floats, per_year: float | None, period: int) -> None:
         lamb = np.nan_to_num(lamb).clip(SMALLEST_LAMBDA, _limits.EXTENDED_LAMBDA)
@@ -116,24 +116,24 @@ class Outlook(NamedTuple):
 
     states: Floats  # (series x 4 x models): level, drift, growth and gap, times the model's weight
     pattern: Floats  # (series x seasons), from the next row on; zero if it is not seasonal
-    sums: Floats  # (series x results): the line's level and slope, the error and the noisiness
+    totals: Floats  # (series x results): the line's level and slope, the error and the noisiness
     constants: Constants
     kinds: Ints
 
     @property
     def error(self) -> Floats:
         """The mean absolute error of the year-ahead forecasts, over sqrt(`noisiness`)."""
-        return self.sums[:, ERROR]
+        return self.totals[:, ERROR]
 
     @property
     def noisiness(self) -> Floats:
         """The one-step error times sqrt(rows in a year) over the year-ahead error; at least one."""
-        return self.sums[:, NOISINESS]
+        return self.totals[:, NOISINESS]
 
     def take(self, column: int) -> "Outlook":
         one = slice(column, column + 1)
-        states, pattern, sums = self.states[one], self.pattern[one], self.sums[one]
-        return Outlook(states, pattern, sums, self.constants, self.kinds[one])
+        states, pattern, totals = self.states[one], self.pattern[one], self.totals[one]
+        return Outlook(states, pattern, totals, self.constants, self.kinds[one])
 
     def path(self, length: int) -> Floats:
         """The next `length` forecasts: (leads x series)."""
@@ -150,11 +150,11 @@ class Outlook(NamedTuple):
         return path
 
     def line(self, skipped: int = 0) -> Floats:
-        """The level and slope (2 x series) of the equivalent line of the path after `skipped`."""
+        """The equivalent line, (2 x series), of the forecasts after the first `skipped`."""
         to_lines = self.constants.season_lines[self.kinds]
         seasons = np.einsum("npj,nj->pn", to_lines, np.roll(self.pattern, -skipped, axis=1))
         if not skipped:
-            return self.sums[:, :2].T + seasons
+            return self.totals[:, :2].T + seasons
         table = self.constants.tables[self.kinds].transpose(1, 0, 2)
         level, drift, growth, gap = self.states.transpose(1, 0, 2)
         phi_g, phi_c = table[kernels.GROWTH_DECAY], table[kernels.GAP_DECAY]
@@ -196,8 +196,8 @@ class Ensemble:
     def _used(self) -> tuple[Ints, Ints | None]:
         """How many values of positive weight each series has; and their flat indices, if holed."""
         used = usable(self.values, self.weights)
-        totals, (first, last) = np.count_nonzero(used, axis=0), self.span
-        return totals, None if (totals == last + 1 - first).all() else np.flatnonzero(used.T)
+        counts, (first, last) = np.count_nonzero(used, axis=0), self.span
+        return counts, None if (counts == last + 1 - first).all() else np.flatnonzero(used.T)
 
     def row_of(self, count: Ints | int) -> Ints:
         """The row at which each series has `count` observations; past the end if it never has."""
@@ -240,8 +240,9 @@ class Ensemble:
 
         Further results are the fitted value, if there are holes, and `with_error` the mean error.
         """
-        (rows, count), has_gaps = self.values.shape, self._used[1] is not None
-        lines = np.zeros((count, ERROR + 1 if with_error else FITTED + has_gaps, rows))
+        (rows, count), has_holes = self.values.shape, self._used[1] is not None
+        results = ERROR + 1 if with_error else FITTED + 1 if has_holes else 2
+        lines = np.zeros((count, results, rows))
         self._pass(self.row_of(1), self.span[1] + 1, False, lines)
         return lines
 

@@ -29,16 +29,19 @@ def follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floa
     """Learn the seasonal pattern, year by year, from the distance to a centred one-year mean.
 
     This fills the last three rows of `series`, and leaves each season's effect and total weight in
-    `pattern`. Returns how many rows need forecasts of the adjusted values.
+    `pattern`. `to_line` turns the effects into their equivalent line, which is put in `lines`.
+    Returns how many rows need forecasts of the adjusted values.
     """
     values, weights, filled = series[VALUE], series[WEIGHT], series[_FILLED]
     effects, seen = pattern[0], pattern[1]
     rows, period = len(values), len(effects)
     half, needed, season, done = period // 2, 0, 0, 0
+    # `centre` is the season in the middle of the window. By row `learnt` each has had its turn.
     centre, learnt = period - half, 2 * half + period - 1
     per_row, discount = 1 / period, 0.5 ** (1 / (_SCORE_YEARS * period))
     # Neighbouring days and weeks are correlated, so a year counts as twelve observations at most.
     chance = _CHANCE_SCORE * np.sqrt(max(period / 12, 1.0))
+    # `shift` adds up the breaks, and `total` is the sum of the last year's values.
     shift = total = effect_sum = score = errors = count = share = 0.0
     broken = False
     for t in range(rows):
@@ -91,7 +94,8 @@ def follow_pattern(series: Floats, pattern: Floats, to_line: Floats, lines: Floa
         if share > 0 and lines.shape[1]:
             level = slope = 0.0
             for lead in range(period):
-                effect = effects[season + lead - period * (season + lead >= period)]
+                place = season + lead
+                effect = effects[place if place < period else place - period]
                 level, slope = level + to_line[0, lead] * effect, slope + to_line[1, lead] * effect
             lines[0, t], lines[1, t] = share * level, share * slope
             if len(lines) > FITTED:

@@ -24,7 +24,11 @@ def _smooth(
     work: Floats,
     out: Floats,
 ) -> None:
-    """An information filter and its smoother. The state is the trend's level and its slope."""
+    """An information filter and its smoother. The state is the trend's level and its slope.
+
+    `lines` has the level and slope of the forecasts' line, then those of any backcasts' line.
+    """
+    has_backcasts = len(lines) > 2
     for column in range(values.shape[1]):
         first, last = spans[0, column], spans[1, column]
         if last <= first:
@@ -34,12 +38,12 @@ def _smooth(
         r22 = settings[column, 3]
         # The state's precision is j, and h is j times its mean. Backcasts run against time.
         j11 = j12 = j22 = h1 = h2 = 0.0
-        if len(lines) > 2:
+        if has_backcasts:
             j11, j12, j22 = r11, -r12, r22
             h1 = r11 * lines[2, column] + r12 * lines[3, column]
             h2 = -r12 * lines[2, column] - r22 * lines[3, column]
         # After backcasts the precision is constant, until a row has a weight other than one.
-        is_steady, inverse, kept, on_level = len(lines) > 2, 0.0, 1.0, 0.0
+        is_steady, inverse, kept, on_level = has_backcasts, 0.0, 1.0, 0.0
         for t in range(first, last + 1):
             value, weight = values[t, column], weights[t, column] if weights.shape[0] else 1.0
             if np.isnan(value):
@@ -62,6 +66,7 @@ def _smooth(
         h2 += r12 * lines[0, column] + r22 * lines[1, column]
         inverse = 1 / (j11 * j22 - j12 * j12)
         for result in range(len(out)):
+            # The trend is linear in h, so its derivatives solve the same equations without data.
             if result:
                 h1, h2 = (r11, r12) if result == 1 else (r12, r22)
             level, slope = (j22 * h1 - j12 * h2) * inverse, (j11 * h2 - j12 * h1) * inverse
