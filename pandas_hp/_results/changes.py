@@ -119,7 +119,7 @@ class Changes(Result, Generic[Data]):
         """The total and its four parts side by side, as in :meth:`Decomposition.to_frame`."""
         return as_frame(self._call, {name: partial(change_of, name) for name in ("total", *STEPS)})
 
-    plot = figures.changes
+    plot = figures.as_method(figures.changes)
 
     def _overview(self) -> pd.DataFrame:
         return self.summary()
