@@ -132,7 +132,7 @@ class Revisions(Result, Generic[Data]):
         apart = whole("tolerance", half_year if tolerance is None else tolerance, 0)
         return self._call.table(partial(history.summary, rule=rule, tolerance=apart), _SUMMARY)
 
-    plot = figures.revisions
+    plot = figures.as_method(figures.revisions)
 
     def _overview(self) -> pd.DataFrame:
         table = self.summary()
