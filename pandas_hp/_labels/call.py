@@ -1,13 +1,15 @@
-"""One call of a method: its data, its options and its computations, with labels on the results."""
+"""One call of a method: its data, its options and its computations, and its labelled results."""
 
 import copy
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from operator import methodcaller
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import DTypeLike
 
 from pandas_hp._core.fields import FIELDS
 from pandas_hp._core.filters.protocol import Filter
@@ -21,7 +23,7 @@ from pandas_hp._labels.containers.frames.layout import Table
 from pandas_hp._labels.containers.frames.misread import parts_hint, reading_hint
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.snapshot import snapshot
-from pandas_hp._labels.containers.source import Source
+from pandas_hp._labels.containers.source import Source, Stretched
 from pandas_hp._labels.containers.time_dimension import Labelled
 from pandas_hp._labels.containers.units import Meaning
 from pandas_hp._labels.containers.warn import warn_caller
@@ -29,10 +31,9 @@ from pandas_hp._labels.containers.wording import in_short, worded_report
 from pandas_hp._labels.options.estimates import estimates_doubts
 from pandas_hp._labels.options.judgement import Judgement, exog_terms
 from pandas_hp._labels.options.resolve import Resolver, build_job, check_job
-from pandas_hp._labels.partition import Partition, Stretches
 from pandas_hp._lazy import lazy
 from pandas_hp._options import LAYOUT, Options
-from pandas_hp._typing import Array, Bools, Floats, Ints
+from pandas_hp._typing import Array, Floats, Ints
 from pandas_hp.errors import DataError, HPError, HPWarning, OptionError
 
 Result = TypeVar("Result")
@@ -42,18 +43,15 @@ AnyRun = TypeVar("AnyRun", bound=Run)
 _NO_JUDGEMENT = Judgement()
 
 
-def _prepare(run: Run) -> None:
-    run.prepare()
-
-
 class Call:
-    """The caller's object as panels, each with a job and a computation; and the way back.
+    """The caller's object as panels, each with a job and a computation.
 
     `method` adds the filter to each job, if there is one. With `keep`, results can be asked for
     later: the data are copied and the fits retained. `has_bands` is as in `build_job`.
 
-    A ragged long table is computed in parts, so that its cost follows its rows; see `Partition`.
-    Asking for `computations` or `each` puts it on one calendar.
+    A ragged long table is computed in parts, so that its cost follows its rows. `parts` are the
+    computations of the panels of `partition`, which is then not the `source` itself. Asking for
+    `computations` or `each` puts such a table on one calendar.
     """
 
     def __init__(
@@ -93,17 +91,18 @@ class Call:
             warn_caller(doubt, HPWarning)
 
     def _begin(self) -> None:
+        """Build the jobs and their computations, for stretches if the options allow it."""
         self._whole: list[Computation] = []
         # A restriction may count rows from the start of the whole calendar.
         if self.source.stretches and not self.judgement.restrictions:
             # An option that names a date outside some stretch needs the whole calendar too.
             with suppress(OptionError):
-                self.partition: Partition = Stretches(self.source)
+                self.partition: Source = Stretched(self.source)
                 self.parts = self._computations(self.partition)
                 return
-        self.partition, self.parts = Partition(self.source), self.computations
+        self.partition, self.parts = self.source, self.computations
 
-    def _computations(self, partition: Partition) -> list[Computation]:
+    def _computations(self, partition: Source) -> list[Computation]:
         steps = [*filter(None, [self.method]), self.judgement.resolved]
         jobs, cells = [], 0
         for panel in partition.panels:
@@ -114,7 +113,8 @@ class Call:
                 check_job(panel, self.options, job)
             jobs.append(job)
             cells += job.rows * panel.count
-            partition.check_size(cells)
+            if isinstance(partition, Stretched):
+                partition.table.check_size(cells)
         return [
             self.computation(panel, job, self._start, self._keep)
             for panel, job in zip(partition.panels, jobs, strict=True)
@@ -123,12 +123,12 @@ class Call:
     @property
     def computations(self) -> list[Computation]:
         """One for each of the source's panels."""
-        self._whole = self._whole or self._computations(Partition(self.source))
+        self._whole = self._whole or self._computations(self.source)
         return self._whole
 
     def members(self, panel: int) -> list[tuple[Computation, Ints, int]]:
         """The computations that hold a panel, each with its series' numbers and its first row."""
-        return [(self.parts[at], ids, top) for at, ids, top in self.partition.members(panel)]
+        return [(self.parts[at], ids, row) for at, ids, row in self.partition.members(panel)]
 
     def holder_of(self, panel: int, column: int) -> tuple[Computation, int]:
         """The computation that holds a series of one of the panels, and its place there."""
@@ -146,6 +146,7 @@ class Call:
         keep: bool = False,
         quiet: bool = False,
     ) -> Computation:
+        """A job's computation. With `quiet`, it gives no warnings and no errors about series."""
         kind: Callable[..., Computation] = Computation
         if panel.is_lazy:
             from pandas_hp._labels.chunked import ChunkedComputation
@@ -209,14 +210,15 @@ class Call:
 
     def by_series(self, work: Callable[[Computation], Any]) -> Any:
         """One table from those that `work` gives for each part, with a row per series."""
-        return self.partition.tables(self.each_part(work))
+        return self.partition.join_tables(self.each_part(work))
 
-    def prepare(self, work: Callable[[Run], object] = _prepare) -> None:
+    def prepare(self, work: Callable[[Run], object] = methodcaller("prepare")) -> None:
         self.each_part(lambda computation: computation.prepare(work))
 
-    def _meaning(self, name: str, like: str | None, horizon: int, log: Bools, job: Job) -> Meaning:
+    def _meanings(self, name: str, like: str | None = None, horizon: int = 0) -> list[Meaning]:
         field = FIELDS[like or name]._replace(title=FIELDS[name].title)
-        return Meaning(name, field, horizon, log, partial(self._attrs, job))
+        jobs = [part.job for part in self.parts]
+        return [Meaning(name, field, horizon, job.log, partial(self._attrs, job)) for job in jobs]
 
     def field(
         self,
@@ -237,11 +239,8 @@ class Call:
         def compute(part: Computation) -> Any:
             return part.field(source or name, part.panel.result_rows(ahead), part.panel.dtype)
 
-        jobs, describe = (
-            [part.job for part in self.parts],
-            partial(self._meaning, name, like, ahead),
-        )
-        return self.partition.field(self.each_part(compute), jobs, describe, keyed)
+        meanings = self._meanings(name, like, ahead)
+        return self.partition.join_fields(self.each_part(compute), meanings, keyed)
 
     def field_at_times(
         self, name: str, labels: pd.Index, source_at: Callable[[Panel, Floats], FieldSource]
@@ -257,17 +256,18 @@ class Call:
             values = part.field(source_at(panel, distinct), len(distinct), panel.dtype)
             return np.take_along_axis(values, places.reshape(times.shape), axis=0)
 
-        jobs, describe = [part.job for part in self.parts], partial(self._meaning, name, None, 0)
-        return self.partition.field_at(self.each_part(compute), jobs, describe, labels)
+        return self.partition.join_fields_at(self.each_part(compute), self._meanings(name), labels)
 
     def per_series(
-        self, work: Callable[[AnyRun], dict[str, Array]], name: str, dtype: Any = float
+        self, work: Callable[[AnyRun], dict[str, Array]], name: str, dtype: DTypeLike = float
     ) -> Any:
+        """The entry `name` of what `work` gives, as a number, a Series or an xarray object."""
+
         def one(computation: Computation) -> Any:
             values = computation.table(work, {name: dtype})[name]
             return computation.panel.restore_per_series(values, name)
 
-        return self.partition.per_series(self.each_part(one))
+        return self.partition.join_per_series(self.each_part(one))
 
     def table(self, work: Callable[[Run], dict[str, Array]], dtypes: dict[str, Any]) -> Any:
         """Several values per series: a DataFrame for pandas, a Dataset for xarray."""
@@ -287,7 +287,7 @@ class Call:
             return ids[order], pd.DataFrame(columns).iloc[order].set_axis(panel.index[ids[order]])
 
         ids, parts = zip(*(self.each if whole else self.each_part)(one), strict=True)
-        table = (Partition(self.source) if whole else self.partition).long_tables(parts, ids)
+        table = (self.source if whole else self.partition).join_tables(list(parts), ids)
         if self.source.is_single:
             return table.reset_index(drop=True)
         names = ["series" if name is None else name for name in table.index.names]

@@ -1,7 +1,7 @@
 """The caller's object as one panel or, for a Dataset, as one per variable."""
 
 import copy
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import reduce
 from typing import Any
 
@@ -22,12 +22,13 @@ from pandas_hp._labels.containers.time_dimension import (
     read_axis,
     time_dimension,
 )
+from pandas_hp._labels.containers.units import Meaning
 from pandas_hp._labels.time.axis import Spacing
 from pandas_hp._labels.time.even import EvenAxis
 from pandas_hp._labels.time.frequency import frequency_from
 from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._options import PANDAS_LAYOUT, Options
-from pandas_hp._typing import Bools
+from pandas_hp._typing import Array, Bools, Ints
 from pandas_hp.errors import DataError, OptionError
 
 
@@ -44,6 +45,11 @@ def filtered_variables(
     )
 
 
+def spacing_from(options: Options) -> Spacing:
+    per_year = None if options.get("freq") is None else frequency_from(options["freq"])
+    return Spacing(UnevenAxis if options.get("uneven") else EvenAxis, per_year)
+
+
 class Source:
     """The caller's object, read as panels. It joins their results into one object again.
 
@@ -53,12 +59,11 @@ class Source:
     dataset: xr.Dataset | None = None
     table: FramePanel | None = None
     variables: tuple[Hashable, ...] = ()
-    panels: list[Panel]
+    panels: Sequence[Panel]
 
     def __init__(self, obj: Table | Labelled, options: Options, sides: tuple[str, ...]) -> None:
         self.doubts: list[str] = []  # warnings about the data, which `Call` gives to the user
-        per_year = frequency_from(options["freq"]) if "freq" in options else None
-        spacing = Spacing(UnevenAxis if options.get("uneven") else EvenAxis, per_year)
+        spacing = spacing_from(options)
         if isinstance(obj, xr.DataArray | xr.Dataset):
             for name in options.keys() & PANDAS_LAYOUT:
                 raise OptionError(
@@ -110,21 +115,31 @@ class Source:
     def is_single(self) -> bool:
         return self.dataset is None and self.panels[0].is_single
 
-    def join(self, parts: list[Any], horizon: int = 0) -> Any:
-        """The panels' results as one object of the caller's type."""
-        if self.dataset is None:
-            return parts[0]
-        rest = self.dataset.drop_vars(self.variables)
-        if horizon:
-            rest = lengthened(rest, self.dim, self.panels[0].axis, horizon)
-        return self._beside(snapshot(rest), parts)
+    def members(self, panel: int) -> list[tuple[int, Ints, int]]:
+        """The parts that hold a table or variable: their places, series and first rows."""
+        return [(panel, np.arange(self.panels[panel].count), 0)]
 
-    def join_at(self, parts: list[Any]) -> Any:
-        """Results at new times as one object. Unfiltered variables along time are dropped."""
+    def join_fields(self, parts: list[Array], meanings: list[Meaning], keyed: bool) -> Any:
+        """The panels' results, which are shaped like the data, in the caller's type."""
+        if self.table is not None:
+            return self.table.restore(parts[0], meanings[0], keyed)
+        results = zip(self.panels, parts, meanings, strict=True)
+        arrays = [panel.restore(values, meaning) for panel, values, meaning in results]
         if self.dataset is None:
-            return parts[0]
+            return arrays[0]
+        rest = self.dataset.drop_vars(self.variables)
+        if horizon := meanings[0].horizon:
+            rest = lengthened(rest, self.dim, self.panels[0].axis, horizon)
+        return self._beside(snapshot(rest), arrays)
+
+    def join_fields_at(self, parts: list[Array], meanings: list[Meaning], labels: pd.Index) -> Any:
+        """Results with a row for each of `labels`. Unfiltered variables along time are dropped."""
+        results = zip(self.panels, parts, meanings, strict=True)
+        arrays = [panel.restore_at(values, labels, meaning) for panel, values, meaning in results]
+        if self.dataset is None:
+            return arrays[0]
         rest = snapshot(self.dataset.drop_dims([self.dim]))
-        return self._beside(rest.assign_coords({self.dim: parts[0][self.dim].variable}), parts)
+        return self._beside(rest.assign_coords({self.dim: arrays[0][self.dim].variable}), arrays)
 
     def _beside(self, rest: xr.Dataset, parts: list[xr.DataArray]) -> xr.Dataset:
         assert self.dataset is not None
@@ -138,8 +153,11 @@ class Source:
             return parts[0]
         return xr.Dataset(dict(zip(self.variables, parts, strict=True)))
 
-    def join_tables(self, parts: list[Any]) -> Any:
-        """The panels' tables, which have a row per series, as one table."""
+    def tables(self, parts: list[Any]) -> Any:
+        return self.join_tables(parts)
+
+    def join_tables(self, parts: list[Any], series: Sequence[Ints] | None = None) -> Any:
+        """The panels' tables as one. They have a row per series, or `series` says whose each is."""
         if self.dataset is None:
             return parts[0]
         if isinstance(parts[0], xr.Dataset):
@@ -154,3 +172,39 @@ class Source:
         levels = [pd.Index(self.variables), pd.Index(series, tupleize_cols=False)]
         index = pd.MultiIndex(levels, [variables, codes], names=["variable", "series"])
         return pd.concat(parts, ignore_index=True).set_axis(index)
+
+
+class Stretched(Source):
+    """A ragged long table, whose panels are its stretches. Results are put back in its order."""
+
+    table: FramePanel
+
+    def __init__(self, source: Source) -> None:
+        vars(self).update(vars(source), panels=source.stretches)
+        # Each series' place among those of all stretches.
+        self._order = np.concatenate([stretch.series for stretch in self.stretches]).argsort()
+
+    def members(self, panel: int) -> list[tuple[int, Ints, int]]:
+        return [(at, one.series, one.rows.first_date_row) for at, one in enumerate(self.stretches)]
+
+    def _meaning(self, meanings: list[Meaning]) -> Meaning:
+        pairs = zip(meanings, self.panels, strict=True)
+        logs = [np.broadcast_to(meaning.log, panel.count) for meaning, panel in pairs]
+        return meanings[0]._replace(log=np.concatenate(logs)[self._order])
+
+    def join_fields(self, parts: list[Array], meanings: list[Meaning], keyed: bool) -> Any:
+        return self.table.restore_stretches(parts, self._meaning(meanings), keyed)
+
+    def join_fields_at(self, parts: list[Array], meanings: list[Meaning], labels: pd.Index) -> Any:
+        values = np.hstack(parts)[:, self._order]
+        return self.table.restore_at(values, labels, self._meaning(meanings))
+
+    def join_per_series(self, parts: list[Any]) -> Any:
+        return self.join_tables(parts)
+
+    def join_tables(self, parts: list[Any], series: Sequence[Ints] | None = None) -> Any:
+        if series is None:
+            return pd.concat(parts).iloc[self._order]
+        numbers = [one.series[ids] for one, ids in zip(self.stretches, series, strict=True)]
+        table = pd.concat([part for part in parts if len(part)] or parts[:1])
+        return table.iloc[np.concatenate(numbers).argsort(kind="stable")]

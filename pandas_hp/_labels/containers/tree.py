@@ -6,16 +6,13 @@ from typing import Any
 import xarray as xr
 
 from pandas_hp._labels.containers.snapshot import snapshot
-from pandas_hp._labels.containers.source import filtered_variables
+from pandas_hp._labels.containers.source import filtered_variables, spacing_from
 from pandas_hp._labels.containers.time_dimension import (
     dated_dimensions,
     lengthened,
     read_axis,
     time_dimension,
 )
-from pandas_hp._labels.time.axis import Spacing
-from pandas_hp._labels.time.even import EvenAxis
-from pandas_hp._labels.time.frequency import frequency_from
 from pandas_hp.errors import DataError, HPError
 
 
@@ -71,7 +68,6 @@ def _passed(node: "xr.DataTree", is_top: bool, horizon: int, options: dict[str, 
     dataset = node.to_dataset(inherit=is_top or bool(horizon))
     dim = _dimension(dataset, options) if horizon else None
     if dim is not None and dim in dataset.dims:
-        per_year = frequency_from(options["freq"]) if options.get("freq") else None
-        axis = read_axis(dataset, dim, Spacing(EvenAxis, per_year))
+        axis = read_axis(dataset, dim, spacing_from(options))
         dataset = lengthened(dataset, dim, axis, horizon)
     return snapshot(dataset)

@@ -62,7 +62,7 @@ class Columns:
     def __init__(
         self, obj: Table, layout: Layout, picks: object, numeric_only: bool, sides: Sequence[str]
     ) -> None:
-        self._obj, self._are_picked = obj, picks is not None
+        self.obj, self._are_picked = obj, picks is not None
         self._unread: list[tuple[int, Bools]] = []
         self.places: Sequence[int] = range(1)
         self.passed: list[int] = []
@@ -82,7 +82,7 @@ class Columns:
     def _choose(
         self, layout: Layout, picks: object, numeric_only: bool, sides: Sequence[str]
     ) -> None:
-        frame = self._obj
+        frame = self.obj
         keys = [key.column for key in layout.sources]
         dtypes = frame.dtypes.to_numpy().tolist()
         places: Sequence[int] = range(len(dtypes))
@@ -101,7 +101,7 @@ class Columns:
 
     def _is_kept(self, place: int) -> bool:
         """Whether ``numeric_only`` keeps a column that is not of a numeric type."""
-        column = self._obj.iloc[:, place]
+        column = self.obj.iloc[:, place]
         if holds_only_numbers(column):
             return True
         if read_cells(sample := column.dropna().iloc[:200]) and not is_date_column(sample):
@@ -114,11 +114,11 @@ class Columns:
 
     @property
     def _filtered(self) -> Table:
-        return self._obj if isinstance(self.places, range) else self._obj.iloc[:, self.places]
+        return self.obj if isinstance(self.places, range) else self.obj.iloc[:, self.places]
 
     def check(self, rows: Rows) -> None:
         """Refuse a frame whose dates or numbers lie elsewhere than the call assumes."""
-        frame = self._obj
+        frame = self.obj
         if frame.ndim == 1:
             return
         index, may_be_wide = frame.index, not (rows.by or self._are_picked)
@@ -147,7 +147,7 @@ class Columns:
 
     def _look_for_dates(self, rows: Rows) -> None:
         """Look for a column of dates that the call overlooks, and that the rows may not follow."""
-        frame, dtypes = self._obj, self._all_dtypes
+        frame, dtypes = self.obj, self._all_dtypes
         is_in_order = rows.dates.stamps is None
         if dtypes.count(FLOAT64) == len(dtypes) and frame.columns.dtype.kind in "iuf":
             return
@@ -180,18 +180,18 @@ class Columns:
 
     @lazy
     def labels(self) -> pd.Index:
-        obj = self._obj
+        obj = self.obj
         if obj.ndim == 1:
             return pd.Index([0 if obj.name is None else obj.name], tupleize_cols=False)
         return obj.columns if isinstance(self.places, range) else obj.columns[self.places]
 
     def _column(self, number: int) -> pd.Series:
-        return self._obj if self._obj.ndim == 1 else self._obj.iloc[:, self.places[number]]
+        return self.obj if self.obj.ndim == 1 else self.obj.iloc[:, self.places[number]]
 
     def numbers(self, rows: Rows) -> Array:
         """(input rows x columns), without a copy where that is possible."""
         numbers = self._stored(rows)
-        if self._obj.attrs.keys().isdisjoint(ENCODING):
+        if self.obj.attrs.keys().isdisjoint(ENCODING):
             return numbers
         numbers = np.array(numbers[:, :], np.float64)
         for number, (column, dtype) in enumerate(zip(numbers.T, self.dtypes, strict=True)):
@@ -199,12 +199,12 @@ class Columns:
             is_whole = isinstance(dtype, np.dtype) and dtype.kind in "iu"
             stored = column.astype(dtype if is_whole else FLOAT32 if is_single else FLOAT64)
             column[:] = decoded(
-                stored, self._obj.attrs, self._column(number).name, self.doubts.append
+                stored, self.obj.attrs, self._column(number).name, self.doubts.append
             )
         return numbers
 
     def _stored(self, rows: Rows) -> Array:
-        obj = self._obj
+        obj = self.obj
         if all(isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in self.kinds):
             if len(self.places) == 1:
                 return self._column(0).to_numpy()[:, None]

@@ -71,12 +71,11 @@ def by_keys(rows: Rows, labels: pd.Index, value: Table, layout: Layout, option: 
             raise OptionError(f"{option} has no value for {plain(lacking[0])!r}.")
         group = np.append(rows.groups.get_indexer(names), -1)[codes]
     codes, dates = layout.time.factorized()
-    if rows.dates.times is None:
-        row = np.append(_rows_of(rows, dates, option), -1)[codes]
+    if (axis := rows.dates).times is None:
+        is_same = dates.equals(axis.labels)
+        row = np.append(axis.row_of_label if is_same else axis.rows_of(dates, option), -1)[codes]
     else:
-        row = _rows_at_times(
-            rows, group, np.append(rows.dates.times_of(dates, option), np.nan)[codes]
-        )
+        row = _rows_at_times(rows, group, np.append(axis.times_of(dates, option), np.nan)[codes])
     if value.ndim == 2:
         value = value.drop(columns=[key.name for key in layout.sources if key.column is not None])
         if value.shape[1] != 1:
@@ -88,11 +87,6 @@ def by_keys(rows: Rows, labels: pd.Index, value: Table, layout: Layout, option: 
     if pd.Index((row * rows.group_count + group)[row >= 0]).has_duplicates:
         raise OptionError(f"{option} has two values for one series and period.")
     return Entries(row, group, cells)
-
-
-def _rows_of(rows: Rows, dates: pd.Index, option: str) -> Ints:
-    axis = rows.dates
-    return axis.row_of_label if dates.equals(axis.labels) else axis.rows_of(dates, option)
 
 
 def _rows_at_times(rows: Rows, group: Ints, times: Floats) -> Ints:

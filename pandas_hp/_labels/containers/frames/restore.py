@@ -40,17 +40,11 @@ def added_rows(rows: Rows, last: Ints, horizon: int) -> Added:
 
 
 def like_table(
-    obj: Table,
-    rows: Rows,
-    columns: Columns,
-    values: Array,
-    added: Added,
-    meaning: Meaning,
-    keyed: bool,
+    rows: Rows, columns: Columns, values: Array, added: Added, meaning: Meaning, keyed: bool
 ) -> Table:
     """A table from values for its rows and then the added ones. `keyed` indexes it by its keys."""
-    # A view, since an index can be renamed in place.
-    index, count = obj.index.view(), len(added.row)
+    obj, count = columns.obj, len(added.row)
+    index = obj.index.view()  # since an index can be renamed in place
     passed = [] if columns.give_series else columns.passed
     others = {place: obj.iloc[:, place] for place in passed}
     if keyed and (rows.by or rows.time):
@@ -61,7 +55,7 @@ def like_table(
         index, others = _key_index(rows, group, dates), {}
     elif count:
         index, others = _with_added_rows(index, others, rows, added)
-    result = _container(obj, rows, columns, values, index, others, meaning)
+    result = _container(rows, columns, values, index, others, meaning)
     positions = None if rows.by else rows.axis.positions
     if count and positions is not None and (np.diff(positions) < 0).all():
         # Newest first: the added rows go on top.
@@ -70,7 +64,7 @@ def like_table(
 
 
 def at_labels(
-    obj: Table, rows: Rows, columns: Columns, values: Array, labels: pd.Index, meaning: Meaning
+    rows: Rows, columns: Columns, values: Array, labels: pd.Index, meaning: Meaning
 ) -> Table:
     """A table with a row for each group and label, from (labels x series) values.
 
@@ -83,13 +77,14 @@ def at_labels(
     keys = [*rows.by, rows.time]
     places = {at: key.column for at, key in enumerate(keys) if key and key.column is not None}
     if columns.give_series or not places:
-        if obj.index.nlevels == index.nlevels > 1 and all(k and k.level is not None for k in keys):
+        are_levels = all(key and key.level is not None for key in keys)
+        if are_levels and columns.obj.index.nlevels == index.nlevels > 1:
             index = index.reorder_levels(np.argsort([key.level or 0 for key in keys if key]))
-        return _container(obj, rows, columns, values, index, {}, meaning)
+        return _container(rows, columns, values, index, {}, meaning)
     in_order = sorted(places, key=places.__getitem__)
     others = {places[at]: pd.Series(index.get_level_values(at)) for at in in_order}
     index = index.droplevel(in_order) if len(places) < len(keys) else pd.RangeIndex(len(index))
-    return _container(obj, rows, columns, values, index, others, meaning)
+    return _container(rows, columns, values, index, others, meaning)
 
 
 def _key_index(rows: Rows, group: Ints, dates: pd.Index | ExtensionArray) -> pd.Index:
@@ -110,7 +105,6 @@ def _dtype(given: Dtype, meaning: Meaning, rows: Rows, number: int, width: int) 
 
 
 def _container(
-    obj: Table,
     rows: Rows,
     columns: Columns,
     values: Array,
@@ -118,6 +112,8 @@ def _container(
     others: dict[int, pd.Series],
     meaning: Meaning,
 ) -> Table:
+    """`values` in the caller's types, with the `others` columns put back at their places."""
+    obj = columns.obj
     kinds = list({result_dtype(kind) for kind in columns.kinds}) or [FLOAT64]
     if not columns.give_series and len(kinds) == 1 and isinstance(kinds[0], np.dtype):
         result = pd.DataFrame(as_dtype(values, kinds[0]), index, columns.labels.view(), copy=False)

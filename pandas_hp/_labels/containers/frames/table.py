@@ -322,7 +322,7 @@ class FramePanel(_Groups):
         """A result as a table. With `keyed`, the groups and the time become its index."""
         added = self.added(meaning.horizon)
         picked = self.picked(values, added)
-        return restore.like_table(self.obj, self.rows, self.columns, picked, added, meaning, keyed)
+        return restore.like_table(self.rows, self.columns, picked, added, meaning, keyed)
 
     def restore_stretches(self, results: list[Array], meaning: Meaning, keyed: bool) -> Table:
         """One table from a result for each stretch."""
@@ -337,7 +337,7 @@ class FramePanel(_Groups):
         row, group, ahead = map(np.concatenate, zip(*more, strict=True))
         order = group.argsort(kind="stable")
         values, added = np.concatenate([values, ahead[order]]), Added(row[order], group[order])
-        return restore.like_table(self.obj, self.rows, self.columns, values, added, meaning, keyed)
+        return restore.like_table(self.rows, self.columns, values, added, meaning, keyed)
 
     def restore_at(self, values: Array, labels: pd.Index, meaning: Meaning) -> Table:
-        return restore.at_labels(self.obj, self.rows, self.columns, values, labels, meaning)
+        return restore.at_labels(self.rows, self.columns, values, labels, meaning)
