@@ -131,4 +131,4 @@ def stylized_facts(call: Call, reference: GivenReference, lags: int) -> pd.DataF
             blocks = part.collect(partial(_facts, references, partners[series], first_row, lags))
             tables.append(pd.concat(blocks).sort_index().set_axis(part.panel.index))
     call.warn()
-    return call.partition.tables(tables)
+    return call.partition.join_tables(tables)

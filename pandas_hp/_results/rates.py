@@ -120,7 +120,7 @@ def rate(obj: Table | Labelled, options: Options, per: object, level: float) -> 
     options = {k: v for k, v in options.items() if k not in ("input", "noise") or v not in _OFF}
     call = Call(obj, options, _line if has_seasons else hodrick_prescott)
     parts = call.each_part(partial(_table, call, per, level))
-    table, dataset = call.partition.tables(parts), call.source.dataset
+    table, dataset = call.partition.join_tables(parts), call.source.dataset
     if isinstance(table, pd.DataFrame):
         # A ragged table is computed in parts, but `q` is adjusted over all its series.
         return table.assign(q=adjusted_p(table["p"].to_numpy()))
