@@ -143,7 +143,8 @@ def test_climate_grids(file, name, lamb, tolerance, tmp_path):
         data = opened.load()
     cells = data[name].astype(float).stack(cell=["latitude", "longitude"])
     sea = cells.dropna("cell")[:, ::7]
-    expected = np.column_stack([hpfilter(cell, lamb)[1] for cell in sea.values.T])
+    cycles = [peer_cycle(pd.Series(cell), lamb, log=False) for cell in sea.values.T]
+    expected = sea.values - np.column_stack(cycles)
     close(sea.hp.trend(), expected, tolerance)
 
     trend = data.hp.trend(horizon=2)
