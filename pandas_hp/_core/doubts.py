@@ -10,8 +10,9 @@ from pandas_hp._core.spans import Span, usable
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
 _FEW = 5
-# Zero, or one digit followed by zeros. Measurements often take these values too.
+# Zero, one digit followed by zeros, or two as in 2500. Measurements take these values too.
 _ROUND = [digit * 10.0**power for digit in range(10) for power in range(20)]
+_ROUND += [digits * 10.0**power for digits in range(10, 100) for power in (2, 3, 4)]
 # Values that measurements seldom take: one digit repeated, as in 99.99 and 888; just below a round
 # number or the end of an integer type, as 6999 and 32767 are; and the fill values of floats.
 _UNUSUAL = [
@@ -26,8 +27,8 @@ _UNUSUAL = [
     *(mantissa * 10.0**power for mantissa in (1, 9.99) for power in range(20, 38)),
     *(9.99e8, 1e38, 3.4e38, float(np.finfo(np.float32).max), 9.969209968386869e36),
 ]
-# The smallest size of a hash table in which no two of these share a slot.
-_SLOTS = 11_599
+# A hash table tests a panel's extremes quickly. At this size no two codes share a slot.
+_SLOTS = 21_609
 # The table is in single precision, in which many files store their codes.
 _TABLE, _IS_UNUSUAL = np.full(_SLOTS, np.nan, np.float32), np.zeros(_SLOTS, bool)
 _CODES = np.array([*_ROUND, *_UNUSUAL], np.float32)

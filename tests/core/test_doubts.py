@@ -73,7 +73,7 @@ def test_one_long_hole_is_not_sparse():
 
 
 @pytest.mark.parametrize(
-    ("level", "code"), [(290, 0), (290, 1000), (0.5, -100), (20, 255), (1e4, 1)]
+    ("level", "code"), [(290, 0), (290, 1000), (0.5, -100), (20, 255), (1e4, 1), (20, -1500)]
 )
 @pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 def test_a_round_value_far_outside_the_others_is_doubted(level, code, call):

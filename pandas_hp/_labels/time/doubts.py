@@ -94,11 +94,19 @@ def _about_numbers(labels: pd.Index, values: pd.Index) -> str | None:
             # Some years have one more week than others.
             is_last = counts[:-1] >= (52 if counts.max() == 53 else counts.max())
             gaps[is_last & (np.diff(years) == 1)] = 1
-    # Sorting a table, or picking its rows, leaves such row numbers behind.
-    is_leftover = gaps.min() <= 0 or np.median(gaps) == 1 or gaps.max() <= 2 * gaps.min()
-    if is_leftover and values.dtype.kind != "f" and names.is_unnamed(labels.name) and not is_time:
+    may_be_rows = values.dtype.kind != "f" and names.is_unnamed(labels.name) and not is_time
+    if may_be_rows and _are_row_numbers(gaps):
         return None
     return _about_steps(labels, gaps, is_time)
+
+
+def _are_row_numbers(gaps: Array) -> bool:
+    """Whether sorting a table, or picking some of its rows, may have left these steps."""
+    if gaps.min() <= 0 or np.median(gaps) == 1 or gaps.max() <= 2 * gaps.min():
+        return True
+    # In a panel sorted by date, one series' step is the number of series, which changes slowly.
+    is_steady = np.mean(np.abs(np.diff(gaps)) <= _SAME_STEP * gaps[1:]) > 0.75
+    return bool(is_steady and np.gcd.reduce(gaps.astype(np.int64)) == 1)
 
 
 def are_times(values: pd.Index) -> bool:
