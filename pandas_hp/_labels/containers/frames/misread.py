@@ -1,6 +1,7 @@
 """Signs that a frame is not laid out as the call assumes, or that its file was misread."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,8 @@ _YEAR = re.compile(r"(?<!\d)(?<!\d\.)(19|20)\d\d(?!\d)")
 _MOST_PARTS = 73
 # Seasons must be closer than this share of a year's change. A random walk's quarters give 0.5.
 _CLOSER = 0.75
+# Seasons of white noise give a ratio of 1. Series that drift apart give more.
+_DRIFTING = 1.15
 
 
 def separator_left_in(frame: pd.DataFrame) -> str | None:
@@ -171,21 +174,29 @@ def _are_seasons(rows: Rows, key: Key, cells: Array) -> bool:
     if len(grid) < 5:
         return False
     # Chance brings short series close, and more so if any two of many may be neighbours.
-    limit = _CLOSER * min(1, (grid.size / 40) ** 0.5)
-    limit_in_any_order = limit * min(1, 2 / len(parts) ** 0.5)
+    limits = (
+        _CLOSER * min(1, (grid.size / 40) ** 0.5) * np.array([1, min(1, 2 / len(parts) ** 0.5)])
+    )
+    # The root mean square sees a common trend, and the standard deviation ignores a seasonal
+    # pattern. Series that grow alike can pass the first test, but they drift apart.
+    by_size, by_spread = _closeness(grid, _root_mean_square), _closeness(grid, np.std)
+    is_close = ((by_size < limits) & ~(by_spread > _DRIFTING)).any()
+    return bool(is_close or (len(grid) >= 10 and (by_spread < limits).any()))
+
+
+def _closeness(grid: Floats, size: Callable[..., Floats]) -> Floats:
+    """The step between the columns of a (years x parts) grid, over the step between years.
+
+    The first ratio takes the columns in their order, and the second takes each one's nearest.
+    """
     same_year, next_year = grid[:, None] - grid[..., None], grid[1:, None] - grid[:-1, :, None]
-    # The root mean square sees a common trend, and the spread ignores a seasonal pattern.
-    for size in (_root_mean_square, np.std) if len(grid) >= 10 else (_root_mean_square,):
-        yearly = np.diag(size(next_year, axis=0))
-        if not yearly.min() > 1e-9 * np.abs(grid).max():
-            continue
-        scale = np.minimum.outer(yearly, yearly)
-        within, across = size(same_year, axis=0) / scale, size(next_year, axis=0) / scale
-        in_order = max(np.median(np.diag(within, 1)), across[-1, 0])
-        in_any_order = max(np.median(np.sort(within)[:, 1]), across.min())
-        if in_order < limit or in_any_order < limit_in_any_order:
-            return True
-    return False
+    yearly = np.diag(size(next_year, axis=0))
+    if not yearly.min() > 1e-9 * np.abs(grid).max():
+        return np.full(2, np.nan)
+    scale = np.minimum.outer(yearly, yearly)
+    within, across = size(same_year, axis=0) / scale, size(next_year, axis=0) / scale
+    in_order = max(np.median(np.diag(within, 1)), across[-1, 0])
+    return np.array([in_order, max(np.median(np.sort(within)[:, 1]), across.min())])
 
 
 def _root_mean_square(steps: Floats, axis: int) -> Floats:

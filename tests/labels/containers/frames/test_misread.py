@@ -138,3 +138,10 @@ def test_headers_that_are_numbers_or_skip_years(headers):
     with pytest.warns(HPWarning, match="transpose"):
         pd.DataFrame(np.eye(5), columns=headers).hp.cycle(freq="Y")
     pd.DataFrame(np.eye(5), columns=[1903, 1950, 2011, 2040, 2077]).hp.cycle(freq="Y")
+
+
+def test_series_that_grow_alike_from_one_base_are_no_seasons():
+    growth = np.random.default_rng(0).normal(2, 0.3, (30, 4))
+    years = pd.Index(range(1990, 2020), name="year")
+    prices = pd.DataFrame(100 + growth.cumsum(axis=0), years, list("abcd"))
+    np.testing.assert_allclose(prices.stack().hp.trend().unstack(), prices.hp.trend())
