@@ -110,7 +110,9 @@ def _by_period(panel: Panel, value: Any) -> list[tuple[Period, Any]] | None:
     if isinstance(value, Mapping):
         periods = [panel.axis.span_of(key, _OPTION) for key in value]
         is_long = any(last > first for first, last in periods)
-        return list(zip(periods, value.values(), strict=True)) if is_long else None
+        # `dated_values` would give groups with different year-ends a column each.
+        is_plain = not is_long and len(panel.date_axes()) == 1
+        return None if is_plain else list(zip(periods, value.values(), strict=True))
     if isinstance(value, xr.DataArray):
         for dim, labels in value.indexes.items():
             if dim not in getattr(panel, "space", ()) and (found := _long_periods(panel, labels)):
