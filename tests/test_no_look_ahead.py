@@ -29,7 +29,9 @@ def dated_inputs(future):
         "weights": {"weights": (series(1) % 2).round(1)},
         "breaks": {"breaks": [DATES[24], DATES[KNOWN + future]]},
         "restrict": {"restrict": {"trend": {DATES[30]: 60, DATES[KNOWN]: 60 + future}}},
-        "multivariate": {"multivariate": {"z": series(4), "weight": 0.1, "slope": 1}},
+        "multivariate": {
+            "multivariate": {"z": series(4), "weight": 0.1, "slope": 1, "constant": True}
+        },
         "multivariate estimated": {
             "multivariate": {"z": series(5), "exog": series(6), "on": "cycle", "weight": 0.5}
         },

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from pandas_hp._checks import one_of
-from pandas_hp._core.analysis.revision_errors import revision_to_come
+from pandas_hp._core.analysis.revision_errors import revision_duration
 from pandas_hp._core.fields import DECOMPOSITION
 from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.inputs.models import ModelChoice
@@ -35,20 +35,13 @@ from pandas_hp._results.revisions import Revisions, replayed
 from pandas_hp._results.summary import summary
 from pandas_hp._results.trend_at import trend_at
 from pandas_hp._results.views import Sources, as_dataset, as_frame
-from pandas_hp._typing import Array, Floats, Ints
+from pandas_hp._typing import Floats, Ints
 
 Data = TypeVar("Data")
 BandKind = Literal["calibrated", "revision", "filter"]
 
 _PARTS = "observed", "trend", "cycle"
 _REMOVED = "trendcycle", "seasonal", "irregular"
-
-
-def _duration(run: Run) -> dict[str, Array]:
-    latest, _ = run.latest()
-    duration = revision_to_come(latest).duration
-    run.findings.partial = latest.findings.partial | run.findings.partial
-    return {"revision_duration": duration}
 
 
 def _adjusted(run: Run) -> Floats:
@@ -198,7 +191,7 @@ class Decomposition(Result, Generic[Data]):
     def revision_duration(self) -> Any:
         """Per series, the periods until 95% of the last date's revision variance is gone."""
         require(self._call, "revision_se")
-        return self._call.per_series(_duration, "revision_duration")
+        return self._call.per_series(revision_duration, "revision_duration")
 
     @property
     def lamb(self) -> Any:

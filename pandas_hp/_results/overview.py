@@ -68,4 +68,4 @@ def latest_values(call: Call) -> pd.DataFrame:
             rows = {place: row for block in blocks for place, row in block.items()}
             table = pd.DataFrame(rows.values(), list(rows), names).reindex(range(len(series)))
             tables.append(table.set_axis(part.panel.index))
-    return call.partition.tables(tables)
+    return call.partition.join_tables(tables)
