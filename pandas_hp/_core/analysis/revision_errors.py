@@ -5,7 +5,6 @@ today's sample and on a much longer one. The revision's variance is the sum of s
 """
 
 from dataclasses import dataclass, replace
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -65,10 +64,6 @@ def revision_duration(run: Run) -> dict[str, Array]:
     run.findings.partial = latest.findings.partial | run.findings.partial
     settled = ~np.isnan(latest.sample.x) & (variances <= _SETTLED_SHARE * at_rows(variances, last))
     return {"revision_duration": np.where(settled.any(axis=0), 1 + last - ends(settled)[1], np.nan)}
-
-
-def revision_to_come(run: TwoSidedRun) -> SimpleNamespace:
-    return SimpleNamespace(duration=revision_duration(run)["revision_duration"])
 
 
 def _errors(run: TwoSidedRun, at_last: bool = False) -> Floats:
