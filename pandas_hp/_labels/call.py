@@ -189,14 +189,11 @@ class Call:
         """The first panel's job, for the settings that all share."""
         return self.parts[0].job
 
-    def each(self, work: Callable[[Computation], Result]) -> list[Result]:
-        """`work` on every panel, with one warning for them all."""
-        return self._over(self.computations, work)
-
-    def _over(
-        self, computations: list[Computation], work: Callable[[Computation], Result]
+    def each(
+        self, work: Callable[[Computation], Result], computations: list[Computation] | None = None
     ) -> list[Result]:
-        results = [work(computation) for computation in computations]
+        """`work` on every panel, or on these computations, with one warning for them all."""
+        results = [work(computation) for computation in computations or self.computations]
         self.warn()
         return results
 
@@ -206,7 +203,7 @@ class Call:
 
     def each_part(self, work: Callable[[Computation], Result]) -> list[Result]:
         """As `each`, but on the parts of a ragged table, which have calendars of their own."""
-        return self._over(self.parts, work)
+        return self.each(work, self.parts)
 
     def by_series(self, work: Callable[[Computation], Any]) -> Any:
         """One table from those that `work` gives for each part, with a row per series."""

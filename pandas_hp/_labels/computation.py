@@ -15,7 +15,7 @@ from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._typing import Array, Ints
 from pandas_hp.errors import BoundaryWarning, DataError, HPWarning, SkippedSeriesWarning
 
-_NAMED = 3
+_NAMED = 3  # a warning names at most this many series
 _SUBJECTS: dict[type[Warning], str] = {
     SkippedSeriesWarning: "left NaN",
     BoundaryWarning: "with no ordinary estimate",
@@ -30,14 +30,16 @@ class Complaints:
         self.errors = errors
         self._pending: dict[type[Warning], tuple[int, list[str]]] = {}
 
-    def hear(self, panel: Panel, ids: Ints | None, news: Findings) -> None:
+    def hear(self, panel: Panel, ids: Ints | None, findings: Findings) -> None:
+        """Take in a run's findings. `ids` are its series' numbers, unless they are the panel's."""
+
         def text(column: int, message: Message) -> str:
             series = column if ids is None else int(ids[column])
             return f"{panel.name(series)}: {panel.render(message, series)}"
 
         if self.errors == "ignore":
             return
-        failed = news.partial | news.failures
+        failed = findings.partial | findings.failures
         if failed and self.errors == "raise":
             others = f" {len(failed) - 1} more failed too." if len(failed) > 1 else ""
             raise DataError(
@@ -45,9 +47,9 @@ class Complaints:
                 "what cannot be computed is NaN."
             )
         for category, found in (
-            (SkippedSeriesWarning, news.short | failed),
-            (BoundaryWarning, news.boundaries),
-            (HPWarning, news.doubts),
+            (SkippedSeriesWarning, findings.short | failed),
+            (BoundaryWarning, findings.boundaries),
+            (HPWarning, findings.doubts),
         ):
             if found:
                 count, texts = self._pending.get(category, (0, []))

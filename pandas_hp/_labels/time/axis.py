@@ -79,7 +79,7 @@ class TimeAxis:
         raise NotImplementedError
 
     def frequency(self, needed_for: str, or_else: str = "") -> float:
-        """Rows a year, or an error that says what needs them."""
+        """Rows a year, or an error that says what needs them. `or_else` adds to its advice."""
         raise OptionError(f"{needed_for} needs a calendar, so it does not work with uneven=True.")
 
     def stretch(self, places: Ints, first: int | None = None) -> Self:
@@ -89,10 +89,6 @@ class TimeAxis:
     def after_end(self, steps: Ints, labels: pd.Index | None = None) -> pd.Index:
         """New labels, `steps` periods after the last. Pass `labels` to continue time bounds."""
         raise NotImplementedError
-
-    def rows_in_groups(self, date_rows: Ints, group: Ints) -> tuple["TimeAxis", Ints]:
-        """The axis on which a long table's groups lie side by side, and each entry's row there."""
-        return self, date_rows
 
     def fill_repeats(self, grid: Floats, given: Ints) -> Floats:
         """Copy an option's values from the rows `given` to other rows with the same time."""
@@ -148,6 +144,7 @@ class TimeAxis:
         return labels[np.argsort(np.argsort(new, kind="stable"), kind="stable")]
 
     def date(self, row: int) -> str:
+        """A row's label as a message writes it."""
         if row not in self._date_texts:
             try:
                 self._date_texts[row] = shown(self.labels_at(np.array([row], np.int64))[0])

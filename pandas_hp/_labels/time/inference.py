@@ -52,9 +52,8 @@ def calendar_of(
     """`per_year` is the option ``freq``, `offset` is ``index.freq``; `label(i)` shows date i."""
     found = (offset and of_offset(offset, dates, True)) or _infer_calendar(dates, per_year)
     if per_year is not None:
-        named = (
-            of_offset(per_year.offset, dates, False) if isinstance(per_year, Frequency) else None
-        )
+        given = per_year.offset if isinstance(per_year, Frequency) else None
+        named = given and of_offset(given, dates, is_complete=False)
         if found and (found.per_year is None or _agree(per_year, found.per_year)):
             # "16D" only approximates composites, and "30D" months, so the dates decide.
             is_rough = isinstance(found, Restarting | Monthly) and isinstance(named, Daily)

@@ -41,7 +41,7 @@ def place(
             raise
         return _place_valued(labels, per_year, as_time, valued)
     if observed is None or whole.positions is None or np.bincount(whole.positions + 1)[1:].all():
-        return whole
+        return whole  # every row of the calendar has a label
     valued = observed()
     if valued[whole.positions >= 0].all() or valued.sum() < 3:
         return whole

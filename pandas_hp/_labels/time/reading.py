@@ -30,8 +30,10 @@ from pandas_hp._labels.time.text_dates import (
 from pandas_hp._typing import Array
 from pandas_hp.errors import DateError
 
+# The ranges in which floats, and integers, may be years.
 _DECIMAL_YEARS = 1000, 3000
 _YEARS = 1700, 2300
+# Digits that have no other reading as text: 20201, and dates with a time of day.
 _PACKED = r"[0-9]{5}|[0-9]{10}|[0-9]{12}|[0-9]{14}"
 # Not 01.2020, which is a month.
 _NUMBER = r"\s*(?!\d\d?\.\d{4}\s*$)-?\d{1,4}(\.\d*)?\s*"
@@ -62,8 +64,6 @@ def read_stamps(
     """
     if not len(labels) or isinstance(labels, pd.MultiIndex):
         return None
-    if isinstance(labels, pd.DatetimeIndex) and not labels.hasnans:
-        return _moments(labels)
     if isinstance(labels, pd.RangeIndex) and not (labels.start or as_time or years):
         return None
     hints = _Hints(labels.name, as_time, years, per_year, like)
@@ -106,11 +106,15 @@ def _may_be_codes(labels: pd.Index) -> bool:
     return is_packed or labels.dtype.kind in "iu"
 
 
-def _moments(labels: pd.DatetimeIndex) -> Moments:
-    if labels.tz is None:
-        return Moments(labels.values)
-    moments = Moments(labels.tz_localize(None).values, labels.tz_convert(None).values)
-    moments.zone = labels.tz
+def _moments(labels: pd.Index) -> Moments:
+    """NumPy's or Arrow's timestamps."""
+    if zone := getattr(getattr(labels.dtype, "pyarrow_dtype", None), "tz", None):
+        labels = pd.to_datetime(labels.to_numpy(object), utc=True).tz_convert(zone)
+    dates = labels if isinstance(labels, pd.DatetimeIndex) else pd.DatetimeIndex(labels)
+    if dates.tz is None:
+        return Moments(dates.values)
+    moments = Moments(dates.tz_localize(None).values, dates.tz_convert(None).values)
+    moments.zone = dates.tz
     return moments
 
 
@@ -131,9 +135,7 @@ def _read_present(labels: pd.Index, hints: _Hints) -> Stamps | None:
         return _periods(labels)
     kind = labels.dtype.kind
     if kind == "M":
-        if zone := getattr(getattr(labels.dtype, "pyarrow_dtype", None), "tz", None):
-            labels = pd.to_datetime(labels.to_numpy(object), utc=True).tz_convert(zone)
-        return _moments(pd.DatetimeIndex(labels))
+        return _moments(labels)
     if kind in "iuf":
         return _read_numbers(labels.to_numpy(np.float64 if kind == "f" else np.int64), hints)
     if kind == "m":

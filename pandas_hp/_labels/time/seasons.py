@@ -82,9 +82,7 @@ def seasons(axis: TimeAxis, rows: int, by_hour: bool = True) -> Ints:
     else:
         local = _ticks(axis, rows) + zone_offsets(axis, rows)
         dates = pd.DatetimeIndex(local.view("M8[us]"))
-        month, day, hour = (
-            np.asarray(part, np.int64) for part in (dates.month, dates.day, dates.hour)
-        )
+        month, day, hour = np.array([dates.month, dates.day, dates.hour], np.int64)
     if stamps.days_in_year == YEAR:
         # 29 February joins the 28th: alone, it would often be its own mean.
         day = np.where(month == 2, day.clip(max=28), day)

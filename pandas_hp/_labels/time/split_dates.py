@@ -13,7 +13,7 @@ from pandas_hp._labels.time.stamps import Moments
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import DateError
 
-_SAMPLE = 8
+_SAMPLE = 8  # so many values are tried before a part is read in full
 _NAT = np.iinfo(np.int64).min
 _LETTERS = {"y": "year", "h": "half", "s": "half", "q": "quarter", "m": "month", "w": "week"}
 _CODE = re.compile(r"\s*([^\W\d]*)[\s.]*(\d{1,4})(?:\.0)?\s*(q?)\s*", re.IGNORECASE)
@@ -56,9 +56,8 @@ def _read(part: pd.Index) -> tuple[str | None, Floats]:
         return None, numbers[codes]
     said = [role for role, _ in items if role]
     role = max(said, key=said.count) if said else names.part_named(part.name)
-    is_free = (
-        names.is_unnamed(part.name) or names.is_time_name(part.name) or part.name in ("y", "Y")
-    )
+    name = part.name
+    is_free = names.is_unnamed(name) or names.is_time_name(name) or name in ("y", "Y")
     if role is None and is_free and are_years(known):
         role = "year"
     if role is None and set(known) == {1, 2, 3, 4} and not str(values[0]).strip()[0].isdigit():
@@ -166,7 +165,7 @@ def joined_parts(parts: Sequence[pd.Index]) -> pd.Index:
         assert stamps is not None
         days = np.append(stamps.spread(stamps.days, _NAT), _NAT).view("M8[D]")
         numbers["year"] = np.full_like(numbers.pop("date"), 1970)
-        # As times on 1 January 1970, the clocks are also lengths since midnight.
+        # On 1 January 1970, a time's number is its length since midnight.
         return pd.DatetimeIndex(days[codes] + fields.dates_from(numbers).view("m8[s]"))
     year_name, length = parts[roles["year"][0]].name, fields.months_spanned(roles)
     is_shifted = _SHIFTED_YEARS & {*names.words_of(year_name)} or _is_shifted_year(numbers)
@@ -184,12 +183,9 @@ def _is_shifted_year(numbers: dict[str, Floats]) -> bool:
     """Whether January always follows December within a year, as in a table from July to June."""
     years, months = numbers["year"], numbers.get("month", numbers["year"])
     decembers = np.flatnonzero((months[:-1] == 12) & (months[1:] == 1))
-    is_in_order = np.isin(np.diff(months) % 12, (0, 1)).mean() > 0.9 if decembers.size else False
-    return bool(
-        is_in_order
-        and np.ptp(years[decembers])
-        and (years[decembers] == years[decembers + 1]).all()
-    )
+    if not decembers.size or np.isin(np.diff(months) % 12, (0, 1)).mean() <= 0.9:
+        return False
+    return bool(np.ptp(years[decembers]) and (years[decembers] == years[decembers + 1]).all())
 
 
 def split_like(dates: pd.Index, parts: Sequence[pd.Index]) -> list[pd.Index]:
@@ -209,6 +205,7 @@ def split_like(dates: pd.Index, parts: Sequence[pd.Index]) -> list[pd.Index]:
 
 
 def _spelled(wanted: Ints, part: pd.Index, numbers: Floats) -> pd.Index:
+    """The `wanted` numbers, written as `part` writes its own `numbers`."""
     known = ~np.isnan(numbers)
     distinct, firsts = np.unique(numbers[known], return_index=True)
     seen = dict(zip(distinct, part[known][firsts], strict=True))

@@ -265,10 +265,8 @@ def _stamps(matches: Matches, spelling: Spelling) -> Stamps | None:
 def _may_not_be_quarters(matches: Matches) -> bool:
     """T1 or II may count terms or halves, so labels of several years must include a fourth."""
     terms = [match.groupdict() for match in _having(matches, "term")]
-    has_fourth = any(
-        (term.get("quarter") or term["roman"]).lower() in ("4", "iv") for term in terms
-    )
-    return len({term["year"] for term in terms}) > 1 and not has_fourth
+    numbers = {(term.get("quarter") or term["roman"]).lower() for term in terms}
+    return len({term["year"] for term in terms}) > 1 and numbers.isdisjoint({"4", "iv"})
 
 
 def read_text(
@@ -284,10 +282,8 @@ def read_text(
         day_first = _is_day_first(texts, matches, per_year)
     if like is None:
         weeks = [week.string.strip() for week in _having(matches, "week")]
-        are_stata_weeks = all(re.fullmatch(r"\d{4}w(?!53)[1-9]\d?", week) for week in weeks)
-        like = Spelling(
-            None, False, bool(weeks) and are_stata_weeks, _months_mean(matches, per_year)
-        )
+        are_stata = all(re.fullmatch(r"\d{4}w(?!53)[1-9]\d?", week) for week in weeks)
+        like = Spelling(None, False, bool(weeks) and are_stata, _months_mean(matches, per_year))
     is_split = is_split or bool(_having(matches[:1], "opening"))
     return _stamps(matches, like._replace(day_first=day_first, has_split_years=is_split))
 

@@ -1,6 +1,6 @@
 """The axis of ``uneven=True``: one row for each observation, at its own time."""
 
-from typing import NoReturn, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -45,10 +45,8 @@ class UnevenAxis(TimeAxis):
         times = self._times(self.stamps)
         order = times.argsort(kind="stable")
         self.times, self.rows = times[order], len(times)
-        rows = np.empty(self.rows, np.int64)
-        rows[order] = np.arange(self.rows)
         is_plain = self.stamps.readable is None and (order[1:] > order[:-1]).all()
-        self.positions = None if is_plain else self.stamps.spread(rows, -1)
+        self.positions = None if is_plain else self.stamps.spread(order.argsort(kind="stable"), -1)
 
     def times_of(self, times: object, option: str) -> Floats:
         index = keys.as_index(times)
@@ -66,18 +64,6 @@ class UnevenAxis(TimeAxis):
                 "axis's own units."
             )
         return self.units_per_year or 1
-
-    def rows_in_groups(self, date_rows: Ints, group: Ints) -> tuple[TimeAxis, Ints]:
-        """Each group's observations get the rows 0, 1, 2, ... in time order."""
-        placed = np.flatnonzero(date_rows >= 0)
-        order = placed[date_rows[placed].argsort(kind="stable")]
-        rows = np.full(len(group), -1, np.int64)
-        rows[order] = count_within(group[order])
-        # Groups that all have the same times, each once, share an axis as columns do.
-        is_full = len(placed) == self.rows * (group.max(initial=-1) + 1)
-        if is_full and np.array_equal(rows, date_rows):
-            return self, rows
-        return ObservationNumbers(self, int(rows.max(initial=-1)) + 1), rows
 
     def fill_repeats(self, grid: Floats, given: Ints) -> Floats:
         firsts = self.times.searchsorted(self.times)
@@ -124,33 +110,6 @@ class UnevenAxis(TimeAxis):
         if stamps is not self.stamps:
             stamps = keys.on_clock_of(self.stamps, keys.started(stamps), option, is_exact=True)
         return (keys.started(stamps).ticks - self._first_tick + rest) / DAY
-
-
-class ObservationNumbers(UnevenAxis):
-    """The axis of groups that each have their own times. Row i is each one's i-th observation.
-
-    It knows the units of the times, but no row has a date.
-    """
-
-    def __init__(self, dates: TimeAxis, rows: int) -> None:
-        vars(self).update(vars(dates), rows=rows)
-
-    def _refuse(self, *_: object, **__: object) -> NoReturn:
-        raise OptionError(
-            "This needs dates that all series share, but under uneven=True these groups each have "
-            "their own. Select one group first."
-        )
-
-    date = labels_at = rows_of = spans_of = _refuse
-    times = label_of_row = row_of_label = property(_refuse)  # type: ignore[assignment]
-
-
-def count_within(group: Ints) -> Ints:
-    """How many earlier items belong to each item's group."""
-    order = group.argsort(kind="stable")
-    sizes, counts = np.bincount(group + 1), np.empty(len(group), np.int64)
-    counts[order] = np.arange(len(group)) - (sizes.cumsum() - sizes).repeat(sizes)
-    return counts
 
 
 def _read_times(labels: pd.Index) -> Stamps:

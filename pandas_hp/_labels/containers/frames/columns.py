@@ -36,7 +36,7 @@ class _ColumnSlices:
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame, self.shape = frame, frame.shape
-        self.flags = np.empty((2, 2), order="F").flags
+        self.flags = np.empty((2, 2), order="F").flags  # so that blocks are cut by column
 
     def __getitem__(self, key: tuple[slice, slice]) -> Array:
         return self._frame.iloc[key].to_numpy(np.float64)
@@ -57,13 +57,16 @@ def _follow_one_by_one(dates: pd.Series, group: Ints) -> bool:
 
 
 class Columns:
-    """The columns at `places` are filtered, and those at `passed` are copied to the result."""
+    """The columns at `places` are filtered, and those at `passed` are copied to the result.
+
+    `picks` is the option ``columns``, and `sides` are the columns that other options name.
+    """
 
     def __init__(
         self, obj: Table, layout: Layout, picks: object, numeric_only: bool, sides: Sequence[str]
     ) -> None:
         self.obj, self._are_picked = obj, picks is not None
-        self._unread: list[tuple[int, Bools]] = []
+        self._unread: list[tuple[int, Bools]] = []  # columns, and their cells that are no numbers
         self.places: Sequence[int] = range(1)
         self.passed: list[int] = []
         self.doubts: list[str] = []

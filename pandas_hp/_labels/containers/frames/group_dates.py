@@ -1,10 +1,12 @@
-"""Groups of a long table that date the same period differently.
+"""Groups of a long table that have dates of their own.
 
 One firm's year may end in June and another's in December, or one market may report on Wednesdays
 and another on Fridays. They share the rows of one calendar, but each keeps its own labels.
+Under ``uneven=True`` they may share no time at all.
 """
 
 from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
@@ -14,8 +16,9 @@ from pandas_hp._labels.time.calendar import Daily, Monthly
 from pandas_hp._labels.time.inference import monthly
 from pandas_hp._labels.time.placing import Observed, read_labels
 from pandas_hp._labels.time.stamps import DAY, Moments
+from pandas_hp._labels.time.uneven import UnevenAxis
 from pandas_hp._typing import Ints
-from pandas_hp.errors import HPError
+from pandas_hp.errors import HPError, OptionError
 
 # A frequency cannot be inferred reliably from this many dates or fewer.
 FEW_DATES = 5
@@ -99,3 +102,48 @@ def _axis_of(dates: TimeAxis, places: Ints) -> TimeAxis:
         axis.calendar = Daily(per_year, int(stamps.days[0]) - step // 2, step, step // 2)
     axis.calendar = axis.calendar.starting_at(-int(axis.row_of_label.min()))
     return axis
+
+
+def side_by_side(dates: TimeAxis, date_rows: Ints, group: Ints) -> tuple[TimeAxis, Ints]:
+    """The axis on which the groups are filtered, and each table row's place on it.
+
+    Without a calendar, each group's observations get the rows 0, 1, 2, ... in time order.
+    """
+    if not dates.is_uneven:
+        return dates, date_rows
+    placed = np.flatnonzero(date_rows >= 0)
+    order = placed[date_rows[placed].argsort(kind="stable")]
+    rows = np.full(len(group), -1, np.int64)
+    rows[order] = count_within(group[order])
+    # Groups that all have the same times, each once, share an axis as columns do.
+    is_full = len(placed) == dates.rows * (group.max(initial=-1) + 1)
+    if is_full and np.array_equal(rows, date_rows):
+        return dates, rows
+    return ObservationNumbers(dates, int(rows.max(initial=-1)) + 1), rows
+
+
+class ObservationNumbers(UnevenAxis):
+    """The axis of groups that each have their own times. Row i is each one's i-th observation.
+
+    It knows the units of the times, but no row has a date.
+    """
+
+    def __init__(self, dates: TimeAxis, rows: int) -> None:
+        vars(self).update(vars(dates), rows=rows)
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise OptionError(
+            "This needs dates that all series share, but under uneven=True these groups each have "
+            "their own. Select one group first."
+        )
+
+    date = labels_at = rows_of = spans_of = _refuse
+    times = label_of_row = row_of_label = property(_refuse)  # type: ignore[assignment]
+
+
+def count_within(group: Ints) -> Ints:
+    """How many earlier items belong to each item's group."""
+    order = group.argsort(kind="stable")
+    sizes, counts = np.bincount(group + 1), np.empty(len(group), np.int64)
+    counts[order] = np.arange(len(group)) - (sizes.cumsum() - sizes).repeat(sizes)
+    return counts

@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from pandas_hp._labels.containers.frames.group_dates import axes_of_groups, on_calendar_of_longest
+from pandas_hp._labels.containers.frames import group_dates
 from pandas_hp._labels.containers.frames.layout import Key, Layout
 from pandas_hp._labels.time.axis import Spacing, TimeAxis
-from pandas_hp._labels.time.uneven import ObservationNumbers, count_within
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
@@ -35,12 +34,13 @@ class Rows:
     """The rows of a whole table, or those of some of its groups.
 
     `dates` is the whole table's axis, and `date_row` each row's place on it. `axis` is that of
-    the filtered array, and `row` each row's place there. A row without a date or a group gets -1.
+    the filtered array, and `row` each row's place there. The two differ for a part of a table and
+    for groups with their own times. A row without a date or a group gets -1.
     """
 
     members: Ints | slice = slice(None)  # which of the table's rows these are
     group_count = 1
-    first_date_row = 0
+    first_date_row = 0  # the row of `dates` at which `axis` starts
     has_own_times = False
     groups: pd.Index
     label: Ints  # in a long table, the place of each row's label among those of `dates`
@@ -57,12 +57,12 @@ class Rows:
         self.group, self.groups = grouped(self.by, layout.dropna)
         self.group_count = len(self.groups)
         if self.time is None:
-            self.label = np.where(self.group < 0, -1, count_within(self.group))
+            self.label = np.where(self.group < 0, -1, group_dates.count_within(self.group))
             self.dates = spacing.kind(pd.RangeIndex(self.label.max(initial=-1) + 1), self.per_year)
         else:
             self._read_dates(self.time, spacing, observed)
         self.date_row = np.append(self.dates.row_of_label, -1)[self.label]
-        self.axis, self.row = self.dates.rows_in_groups(self.date_row, self.group)
+        self.axis, self.row = group_dates.side_by_side(self.dates, self.date_row, self.group)
         self.has_own_times = self.axis is not self.dates
 
     def _read_dates(self, time: Key, spacing: Spacing, observed: Callable[[], Bools]) -> None:
@@ -73,12 +73,12 @@ class Rows:
             used = np.unique(codes[codes >= 0])
             codes, labels = np.where(codes < 0, -1, used.searchsorted(codes)), labels[used]
 
-        def in_use() -> Bools:
+        def have_values() -> Bools:
             return np.bincount(codes[observed()] + 1, minlength=len(labels) + 1)[1:] > 0
 
         self.label = codes
-        dates = on_calendar_of_longest(labels, codes, self.group, spacing, observed)
-        self.dates = dates or spacing.kind(labels, self.per_year, True, in_use)
+        dates = group_dates.on_calendar_of_longest(labels, codes, self.group, spacing, observed)
+        self.dates = dates or spacing.kind(labels, self.per_year, True, have_values)
 
     def part(self, groups: Ints, members: Ints) -> "Rows":
         """The rows `members` of these ascending groups, on as short an axis as holds them."""
@@ -92,18 +92,18 @@ class Rows:
         part.first_date_row = int(row.min()) if len(row) else 0
         part.row = row - part.first_date_row
         if self.has_own_times:
-            part.axis = ObservationNumbers(self.dates, int(row.max(initial=0)) + 1)
+            part.axis = group_dates.ObservationNumbers(self.dates, int(row.max(initial=0)) + 1)
         else:
             part.axis = self.dates.stretch(np.unique(self.dates.label_of_row[row]))
         return part
 
     @lazy
     def group_axes(self) -> Sequence[tuple[TimeAxis, Ints]]:
-        """See `axes_of_groups`. The row numbers on these axes are those of `dates`."""
+        """Pairs of an axis and its groups, if those differ. Rows are numbered as on `dates`."""
         if not self.by:
             return ()
         placed = self.row >= 0
-        return axes_of_groups(self.dates, self.label[placed], self.group[placed])
+        return group_dates.axes_of_groups(self.dates, self.label[placed], self.group[placed])
 
     @lazy
     def axis_number(self) -> Ints:

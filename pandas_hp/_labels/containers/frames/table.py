@@ -177,7 +177,7 @@ class _Groups(Panel):
             return self.axis.rows + len(added)
         return np.concatenate([self.rows.row, added])
 
-    def picked(self, values: Array, added: Added) -> Array:
+    def on_table_rows(self, values: Array, added: Added) -> Array:
         """A (calendar rows x series) result as (table rows and added rows x columns)."""
         rows = self.rows
         if not rows.by:
@@ -321,20 +321,20 @@ class FramePanel(_Groups):
     def restore(self, values: Array, meaning: Meaning, keyed: bool = False) -> Table:
         """A result as a table. With `keyed`, the groups and the time become its index."""
         added = self.added(meaning.horizon)
-        picked = self.picked(values, added)
-        return restore.like_table(self.rows, self.columns, picked, added, meaning, keyed)
+        values = self.on_table_rows(values, added)
+        return restore.like_table(self.rows, self.columns, values, added, meaning, keyed)
 
     def restore_stretches(self, results: list[Array], meaning: Meaning, keyed: bool) -> Table:
         """One table from a result for each stretch."""
         values = np.full((len(self.obj), self.width), np.nan, self.dtype)
-        more = []
+        horizons = []
         for stretch, result in zip(self.stretches, results, strict=True):
             added, count = stretch.added(meaning.horizon), len(stretch.rows.row)
-            picked = stretch.picked(result, added)
+            picked = stretch.on_table_rows(result, added)
             values[stretch.rows.members] = picked[:count]
             row = added.row + stretch.rows.first_date_row
-            more.append((row, stretch.group_numbers[added.group], picked[count:]))
-        row, group, ahead = map(np.concatenate, zip(*more, strict=True))
+            horizons.append((row, stretch.group_numbers[added.group], picked[count:]))
+        row, group, ahead = map(np.concatenate, zip(*horizons, strict=True))
         order = group.argsort(kind="stable")
         values, added = np.concatenate([values, ahead[order]]), Added(row[order], group[order])
         return restore.like_table(self.rows, self.columns, values, added, meaning, keyed)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import pandas_hp
 from pandas_hp._labels.containers.frames import stretches
 from pandas_hp.errors import HPWarning
 from tests.oracles import close, walks
@@ -145,3 +146,15 @@ def test_empty_months_between_quarters_keep_their_rows():
     table = pd.concat({"a": quarters[:27], "b": quarters[6:]})
     with pytest.warns(HPWarning, match="mostly holes"):
         assert table.hp.trend(100)["a"].iloc[3] == pytest.approx(3)
+
+
+@pytest.mark.parametrize("firms", [DATES["years"]], indirect=True)
+def test_forecasts_and_summaries_use_each_firms_own_dates(firms):
+    data = firms.set_index(["firm", "date"])["v"]
+    ends = firms.groupby("firm")["date"].max()
+    now, before = (rows.hp.decompose(100) for rows in (data, data.groupby("firm").head(-2)))
+    assert list(now.changes_since(before).summary()["latest_date"]) == list(ends)
+    assert list(pandas_hp.compare({"HP": now})["latest_date"]) == list(ends)
+    forecasts = {ends["a"] + pd.DateOffset(years=1): data["a"].iloc[-1] + 1}
+    trend = data.hp.trend(100, forecasts={"a": forecasts})
+    close(trend["a"], data["a"].hp.trend(100, forecasts=forecasts))
