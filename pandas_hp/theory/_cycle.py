@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from pandas_hp._arima.spec import Arima
 from pandas_hp._checks import one_of, whole
-from pandas_hp._core.analysis.transfer import Component, Process, Transfer, differences, multiply
 from pandas_hp._core.smoothing import penalty
 from pandas_hp._typing import Array, Floats
 from pandas_hp.errors import LimitError, OptionError
 from pandas_hp.theory._filter import implied_model, period_index, weight_amplitude
 from pandas_hp.theory._models import MAX_LAGS, LinearModel, positive, spectrum_at
+from pandas_hp.theory._transfer import Component, Process, Transfer, differences, multiply
 
 _INPUTS = ("series", "x11", "adjusted", "trendcycle")
 # Weights on shocks are computed until they have fallen by this factor.
