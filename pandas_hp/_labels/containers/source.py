@@ -153,9 +153,6 @@ class Source:
             return parts[0]
         return xr.Dataset(dict(zip(self.variables, parts, strict=True)))
 
-    def tables(self, parts: list[Any]) -> Any:
-        return self.join_tables(parts)
-
     def join_tables(self, parts: list[Any], series: Sequence[Ints] | None = None) -> Any:
         """The panels' tables as one. They have a row per series, or `series` says whose each is."""
         if self.dataset is None:

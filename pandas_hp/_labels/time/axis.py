@@ -140,7 +140,8 @@ class TimeAxis:
         new = (places < 0) | (rows < 0) | (rows >= self.rows)
         if not new.any():
             return self.labels[places]
-        labels = self.labels[places[~new]].append(self.after_end(rows[new] - self.rows + 1))
+        labels = self.after_end(rows[new] - self.rows + 1)
+        labels = labels if new.all() else self.labels[places[~new]].append(labels)
         return labels[np.argsort(np.argsort(new, kind="stable"), kind="stable")]
 
     def date(self, row: int) -> str:

@@ -96,7 +96,7 @@ def _shifted_moments(recent: pd.Index, calendar: Calendar, steps: Ints) -> Array
     if isinstance(calendar, Ticking):
         moved = pd.Timestamp(last) + pd.to_timedelta(steps * calendar.step, unit="us")
     else:
-        wall = pd.DatetimeIndex([pd.Timestamp(date).tz_localize(None) for date in recent]).values
+        wall = np.array([pd.Timestamp(date).tz_localize(None).asm8 for date in recent])
         moved = pd.DatetimeIndex(_shifted_wall(wall, calendar, steps)).tz_localize(
             getattr(last, "tzinfo", None), np.ones(len(steps), bool), "shift_forward"
         )

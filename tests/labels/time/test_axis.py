@@ -379,3 +379,8 @@ def test_a_horizon_continues_timestamps_that_are_stored_as_objects():
     dates = pd.date_range("2020", periods=7, freq="QE")
     trend = pd.Series(np.arange(6.0), dates[:-1].astype(object)).hp.trend(horizon=1)
     assert trend[dates[-1]] == pytest.approx(6)
+
+
+def test_a_horizon_continues_dates_that_nanoseconds_cannot_hold():
+    dates = pd.DatetimeIndex(np.arange("1500", "1507", dtype="M8[Y]").astype("M8[s]"))
+    assert pd.Series(np.arange(6.0), dates[:-1]).hp.trend(horizon=1).index.equals(dates)
