@@ -110,6 +110,8 @@ class HPTransformer(TransformerMixin, BaseEstimator):
     Until a series has enough observations for the options, its trend is the observation itself,
     and its cycle and growth are zero. A missing value has a missing cycle.
 
+    The options that are not listed below are those of :meth:`pandas_hp.HPAccessor.decompose`.
+
     Parameters
     ----------
     lamb : float, per series, or a rule such as "reml"
@@ -119,8 +121,6 @@ class HPTransformer(TransformerMixin, BaseEstimator):
     by, time : label or list of labels
         The columns or index levels that hold the groups and the dates of a long table. They give
         no features, and nor do columns that `exog` or `weights` name.
-
-    The other options are those of :meth:`pandas_hp.HPAccessor.decompose`.
 
     Examples
     --------

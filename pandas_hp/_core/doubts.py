@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pandas_hp._core.findings import Message
 from pandas_hp._core.job import ReplayPart
 from pandas_hp._core.sample import Sample, Screen, restore_units
 from pandas_hp._core.spans import Span, usable
@@ -44,6 +45,11 @@ def _look_up(values: Floats) -> tuple[Bools, Array]:
     return _TABLE.take(slots) == sizes, slots
 
 
+def extremes_of(values: Floats) -> Floats:
+    """Each column's lowest and highest value, (2 x series)."""
+    return np.array([end.reduce(values, axis=0, initial=np.nan) for end in (np.fmin, np.fmax)])
+
+
 def may_hold_codes(values: Floats, extremes: Floats) -> Ints:
     """The columns whose lowest or highest value may be a code for a missing value."""
     is_round, slots = _look_up(extremes)
@@ -82,6 +88,15 @@ def _is_far_outside(code: float, others: Floats, count: int) -> bool:
     return distance > max(np.ptp(others) / 2, abs(code) / (4 if code < 0 else 2))
 
 
+def code_messages(values: Floats) -> list[Message]:
+    """A warning for each value of one series that looks like a code for a missing value."""
+    verdict = " looks like a code for a missing value, and was filtered as a number. "
+    return [
+        (f"{code:.7g} at ", int((values == code).argmax()), verdict + "If it is one, set it to NaN")
+        for code in _codes_in(values[~np.isnan(values)])
+    ]
+
+
 @dataclass(frozen=True)
 class CodeCheck(Screen, ReplayPart):
     """Warns of a round value far outside all the others, such as -999, or 0 among kelvins."""
@@ -91,8 +106,7 @@ class CodeCheck(Screen, ReplayPart):
     def screen(self, sample: Sample) -> None:
         extremes = sample.span.extremes
         if extremes is None:
-            ends = np.fmin, np.fmax
-            extremes = np.array([end.reduce(sample.x, axis=0, initial=np.nan) for end in ends])
+            extremes = extremes_of(sample.x)
         if sample.job.log.any():
             restore_units(extremes := extremes.copy(), sample.job.log)
         for column in may_hold_codes(sample.values, extremes):
@@ -100,14 +114,8 @@ class CodeCheck(Screen, ReplayPart):
                 continue
             values, weights = sample.values[:, column], sample.job.weights
             used = usable(values, None if weights is None else weights[:, column])
-            for code in _codes_in(values[used]):
-                sample.findings.doubt(
-                    column,
-                    f"{code:.7g} at ",
-                    int((used & (values == code)).argmax()),
-                    " looks like a code for a missing value, and was filtered as a number. "
-                    "If it is one, set it to NaN",
-                )
+            for message in code_messages(np.where(used, values, np.nan)):
+                sample.findings.doubt(column, *message)
 
 
 def may_be_sparse(span: Span) -> Bools:
@@ -139,7 +147,7 @@ class SpacingCheck(Screen, ReplayPart):
                     column,
                     f"it is mostly holes, with a value every {step:.3g} periods on average. Lambda "
                     "applies to periods, not to observations, and the holes make the cutoff "
-                    f"{step ** (0.5 / self.order):.2f} times as long. Filter it on its own dates, "
-                    "with .dropna(), or row by row, with .reset_index(drop=True). To keep the "
+                    f"{step ** (0.5 / self.order):.2f} times as long. Drop any empty rows with "
+                    ".dropna(), or filter row by row, with .reset_index(drop=True). To keep the "
                     "holes, pass both lamb= and freq=",
                 )

@@ -74,6 +74,11 @@ def _length_and_unit(panel: Panel, per: object) -> tuple[float, object]:
         step = 1 if axis.is_uneven else label_step(axis)
         unit = panel.axis_units if step and isinstance(panel, ArrayPanel) else None
         return count / (step or 1), unit and (unit if count == 1 else f"{count:g} {unit}")
+    if not has_time and axis.labels.dtype.kind in "iuf":
+        raise OptionError(
+            "The axis has no dates, so per must be a number in the labels' units, as in per=10. "
+            "If the rows are periods, such as months, give them dates or pass freq=."
+        )
     length = length_of(axis, per, "per")
     if not length > 0:
         raise not_positive
@@ -138,5 +143,5 @@ def rate(obj: Table | Labelled, options: Options, per: object, level: float) -> 
     units = np.array([part["rate"].attrs.get("units", "") for part in parts], object)
     names = np.fromiter(call.source.variables, object)
     table = table.assign_coords(variable=names, units=("variable", units))
-    grid = clear_of(snapshot(dataset.drop_dims([call.source.dim])), [*_FIELDS, "units"])
+    grid = clear_of(snapshot(dataset.drop_dims([call.source.dim])), [*_FIELDS, "units", "variable"])
     return table.assign(grid.data_vars).assign_attrs(grid.attrs)

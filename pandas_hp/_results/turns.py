@@ -18,7 +18,8 @@ from pandas_hp._typing import Array, Ints
 _RULES = {"bry-boschan": "bry-boschan", "bbq": "bry-boschan", "kaiser-maravall": "kaiser-maravall"}
 _SEASONAL = (
     "it has a yearly season, and rule='bry-boschan' drops cycles shorter than 15 months. To date "
-    "the seasons use rule='kaiser-maravall'; to date longer cycles, remove them first with input="
+    "the seasons use rule='kaiser-maravall' on a trend with a short cutoff. To date longer "
+    "cycles, remove the seasons with input="
 )
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pandas_hp._core.filters.hp import as_hp
+from pandas_hp._core.inputs.preparation import adjustment_of
 from pandas_hp._core.job import Job
 from pandas_hp._core.pipeline.run import FieldSupplier, TwoSidedRun
 from pandas_hp._core.smoothing.calendar_means import CalendarMeans
@@ -54,15 +55,33 @@ def _regressor_columns(smoother: Smoother) -> Iterator[Floats]:
                 yield group.times(unit[:, None] * kept)
 
 
-def _robust_inflation(smoother: Smoother) -> Floats:
+def _robust_inflation(smoother: Smoother, noise: "BlockNoise") -> Floats:
     """The factor by which ``robust`` widens the errors, since its weights depend on the noise.
 
     It is the mean bisquare weight over the mean derivative of the bisquare's influence function.
+    The weights are averaged over the blocks in proportion to their squared mean residual, since
+    slow noise lowers the weight of whole blocks.
     """
-    sizes = np.abs(smoother.cycle(smoother.data))
-    squares = (sizes / (6 * np.nanmedian(sizes, axis=0))).clip(max=1) ** 2
-    slopes = np.nansum((1 - squares) * (1 - 5 * squares), axis=0)
-    return np.nan_to_num(np.nansum((1 - squares) ** 2, axis=0) / slopes, nan=1).clip(1, 2)
+    cycle = smoother.cycle(smoother.data)
+    squares = (cycle / (6 * np.nanmedian(np.abs(cycle), axis=0))).clip(-1, 1) ** 2
+    weights = np.nan_to_num((1 - squares) ** 2)
+    influence, mass = noise.sums(weights * np.nan_to_num(cycle)), noise.sums(weights)
+    counts = noise.sums(np.ones(cycle.shape))
+    shrunk, whole = (np.nansum((influence / size) ** 2, axis=0) for size in (counts, mass))
+    slope = np.nanmean((1 - squares) * (1 - 5 * squares), axis=0)
+    return np.nan_to_num(np.sqrt(shrunk / whole) / slope, nan=1).clip(1, 2)
+
+
+def doubt_removed_noise(run: TwoSidedRun) -> None:
+    """Warn where the seasonal adjustment has taken the noise from which errors are estimated."""
+    adjustment, sample = adjustment_of(run.job), run.sample
+    is_removed = adjustment.removes_noise(sample, slow_only=run.job.has(AutocorrelatedErrors))
+    for column in np.flatnonzero(sample.live() & is_removed):
+        sample.caution(
+            column,
+            f"input={adjustment.name!r} removes some of its noise, so the errors are too small. "
+            "Use input='anomaly' or 'harmonic'",
+        )
 
 
 def has_enough_data(run: TwoSidedRun) -> Bools:
@@ -81,6 +100,7 @@ def noise_model(run: TwoSidedRun) -> tuple[Ints, Smoother, "BlockNoise"] | None:
     is_enough, solution = has_enough_data(run), as_hp(run.solve())
     if not (columns := np.flatnonzero(is_enough)).size:
         return None
+    doubt_removed_noise(run)
     job, smoother = solution.job, solution.data_smoother()
     smoother = smoother if is_enough.all() else smoother.take(columns)
     values, shared = smoother.data, smoother.representative or smoother
@@ -93,7 +113,7 @@ def noise_model(run: TwoSidedRun) -> tuple[Ints, Smoother, "BlockNoise"] | None:
         *(shared.lamb, shared.penalty.order, _regressor_columns(shared), shared.term_counts),
     )
     if (reweighting := job.find(Reweighting)) and reweighting.robust:
-        noise.inflation = _robust_inflation(smoother)
+        noise.inflation = _robust_inflation(smoother, noise)
     has_freedom = np.broadcast_to(noise.freedom > 2, columns.shape)
     for column in columns[noise.is_clustered & has_freedom]:
         run.findings.doubt(column, _CLUSTERED)

@@ -3,7 +3,11 @@
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from pandas_hp._core.analysis.autocorrelated_errors import AutocorrelatedErrors, noise_model
+from pandas_hp._core.analysis.autocorrelated_errors import (
+    AutocorrelatedErrors,
+    doubt_removed_noise,
+    noise_model,
+)
 from pandas_hp._core.filters.hp import as_hp
 from pandas_hp._core.pipeline.run import TwoSidedRun
 from pandas_hp._core.smoothing.smoother import Smoother
@@ -47,6 +51,7 @@ def slopes(run: TwoSidedRun, level: float, length: float) -> dict[str, Array]:
             # Student's t has the variance scale^2 * freedom / (freedom - 2).
             scale = np.sqrt(variance * (freedom - 2) / freedom)
         else:
+            doubt_removed_noise(run)
             variance = np.nansum(loadings**2 / smoother.weighted(), axis=0, where=smoother.used)
             freedom = smoother.used.sum(axis=0) - 2 - smoother.term_counts
             variance *= np.where(freedom > 0, as_hp(run.solve()).noise, np.nan)

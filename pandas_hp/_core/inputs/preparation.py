@@ -57,6 +57,10 @@ class Adjustment(Part):
             return ()
         return (CalendarMeans.of(Seasons(np.arange(job.rows) % job.period), job.period, present),)
 
+    def removes_noise(self, sample: Sample, slow_only: bool) -> Bools | bool:
+        """The series from which it takes so much noise, or slow noise, that errors are too small."""
+        return False
+
     def harmonics(self, sample: Sample, used: Bools) -> Dense | None:
         """The sines and cosines to fit with the trend, if any."""
         return None
@@ -74,16 +78,29 @@ class PeriodicAdjustment(Adjustment):
     is_default: bool = True
 
     def shortest(self, job: Job) -> int:
-        return 2 * self.periods[0 if self.is_default else -1]
+        if not self.is_default:
+            return 2 * self.periods[-1]
+        return 2 * self.periods[0] if job.one_sided else 1
+
+    def season_counts(self, sample: Sample) -> Ints:
+        """(patterns x series or 1): how many seasons of each pattern must be estimated."""
+        return np.array(self.periods)[:, None]
 
     def fitting(self, sample: Sample) -> Bools:
-        """(patterns x series): whether the series has two cycles. If not, the report says so."""
-        is_long = sample.span.used >= 2 * np.array(self.periods)[:, None]
-        for pattern, column in zip(*np.nonzero(~is_long & sample.live()), strict=True):
-            needs = f"needs {2 * self.periods[pattern]} observations"
-            sample.findings.note(
-                column, f"the {self.names[pattern]} pattern {needs}, and is left out"
+        """(patterns x series): whether there are two observations a season. If not, it says so."""
+        is_long = sample.span.used >= 2 * self.season_counts(sample)
+        for pattern, column in np.argwhere(~is_long & sample.live()).tolist():
+            needs = (
+                f"the {self.names[pattern]} pattern needs {2 * self.periods[pattern]} observations"
             )
+            if is_long[:, column].any():
+                sample.findings.note(column, f"{needs}, and is left out")
+            elif sample.is_prefix:
+                # The first values of a one-sided cycle would otherwise be the seasons themselves.
+                sample.findings.short[column] = (needs,)
+            else:
+                way_out = "input='harmonic' needs fewer"
+                sample.findings.doubt(column, f"{needs}, and is left out. {way_out}")
         return is_long
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pandas_hp._core.cutting import by_date, by_series
+from pandas_hp._core.doubts import code_messages, extremes_of, may_hold_codes
 from pandas_hp._core.estimable import Estimable, Stored, check_number, checked_table
 from pandas_hp._core.findings import Remark
 from pandas_hp._core.job import Job
@@ -29,6 +30,15 @@ class ScaledRegressors(NamedTuple):
     def free(self) -> Dense:
         """The columns whose coefficients are estimated."""
         return replace(self.columns, kept=self.columns.kept & np.isnan(self.held))
+
+
+def _doubt_codes(sample: Sample, regressor: str, values: Floats) -> None:
+    """Warn of values such as -999. Zero is no code here, since it often means "no event"."""
+    for column in may_hold_codes(values, extremes_of(values)):
+        series = np.flatnonzero(sample.live()) if values.shape[1] == 1 else [column]
+        for message in code_messages(np.where(values[:, column] == 0, np.nan, values[:, column])):
+            for one in series:
+                sample.caution(one, f"in {regressor}, ", *message)
 
 
 @dataclass(frozen=True)
@@ -66,12 +76,13 @@ class Regressors(WeightRule, Estimable):
         return replace(job, weights=np.broadcast_to(weights, values.shape))
 
     def check(self, sample: Sample) -> None:
-        """Record the series for which a regressor is infinite, mostly missing or ends early."""
+        """Record the series for which a regressor has codes, infinities or too few values."""
         for name, values in zip(self.names, map(compact, self.values), strict=True):
+            regressor = f"its regressor {name!r}"
+            _doubt_codes(sample, regressor, values)
             if np.isfinite(values).all():
                 continue
             present, observed = ~np.isnan(sample.x), sample.span.observed
-            regressor = f"its regressor {name!r}"
             sample.findings.fail_at_first(
                 np.isinf(values) & present,
                 f"{regressor} is infinite at ",

@@ -20,6 +20,8 @@ from pandas_hp._typing import Bools, Floats, Ints
 
 # The cutoff is noted as uneven if it is off by this factor in two of this many parts of a series.
 _UNEVEN_CUTOFF, _PARTS = 1.5, 8
+# There is a warning if it is off by this factor in all parts.
+_WRONG_CUTOFF = 1.12
 
 
 def is_usual_weight(equal: Ints, heavier: Ints, count: Ints) -> Bools:
@@ -43,8 +45,10 @@ def typical_weights(values: Floats, weights: Floats) -> Floats:
 
 
 def _note_uneven_cutoff(sample: Sample, weights: Floats) -> None:
-    """Say where the rescaled weights are far from one over long stretches, so the cutoff varies."""
-    used = usable(sample.x, weights) & np.isfinite(weights)
+    """Say where the rescaled weights are far from one over long stretches, so the cutoff moves."""
+    # On uneven times, the other observations make up for those of weight zero.
+    used = usable(sample.x, weights if penalty_of(sample.job).is_continuous else None)
+    used &= np.isfinite(weights)
     if not (used & (weights != 1)).any():
         return
     rows, columns = np.nonzero(used)
@@ -52,9 +56,18 @@ def _note_uneven_cutoff(sample: Sample, weights: Floats) -> None:
     cells, size = columns * _PARTS + parts, used.shape[1] * _PARTS
     totals, counts = np.bincount(cells, weights[used], size), np.bincount(cells, minlength=size)
     means = np.where(counts > 0, totals / counts.clip(min=1), 1).reshape(-1, _PARTS)
-    factors = means ** (-0.5 / penalty_of(sample.job).order)
+    # Long stretches of weight zero are left out on purpose, like holes.
+    factors = np.where(means > 0, means, 1) ** (-0.5 / penalty_of(sample.job).order)
     is_off = np.maximum(factors, 1 / factors) > _UNEVEN_CUTOFF
-    for column in np.flatnonzero(is_off.sum(axis=1) > 1):
+    is_long, is_short = factors > _WRONG_CUTOFF, factors < 1 / _WRONG_CUTOFF
+    is_wrong = is_long.all(axis=1) | is_short.all(axis=1)
+    for column in np.flatnonzero(is_wrong & sample.live()):
+        sample.caution(
+            column,
+            f"its weights make the cutoff {np.median(factors[column]):.2g} times the one given. "
+            "Pass uneven=True if many are zero; otherwise change the cutoff",
+        )
+    for column in np.flatnonzero((is_off.sum(axis=1) > 1) & ~is_wrong):
         sample.findings.note(
             column,
             "its weights drift, so the cutoff varies along the series, from "

@@ -166,7 +166,7 @@ class ArrayPanel(Panel):
                     f"{option} has {value.sizes[dim]} values along {dim!r}, not {size}."
                 )
         front = (value.sizes[self.dim],) if timed else ()
-        if value.ndim == len(lead):
+        if value.ndim == len(lead) and not (self.is_lazy and value.chunks):
             return measurements(value).to_numpy().reshape(*front, 1)
         sizes = dict(zip((*lead, *self.space), (*front, *self.shape), strict=True))
         data = measurements(value).set_dims(sizes).data

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pandas_hp._labels.containers.arrays import ArrayPanel, measurements
+from pandas_hp._labels.containers.arrays import ArrayPanel, clear_of, measurements
 from pandas_hp._labels.containers.codes import is_flag
 from pandas_hp._labels.containers.frames.layout import Table
 from pandas_hp._labels.containers.frames.table import FramePanel, Stretch
@@ -159,6 +159,7 @@ class Source:
             return parts[0]
         if isinstance(parts[0], xr.Dataset):
             variables = pd.Index(self.variables, name="variable")
+            parts = [clear_of(part, ["variable"]) for part in parts]
             return xr.concat(parts, variables, coords="minimal", compat="override", join="outer")
         if all(panel.is_single for panel in self.panels):
             return pd.concat(parts).rename_axis("variable")

@@ -11,6 +11,7 @@ from pandas_hp._labels.time.axis import Spacing, TimeAxis
 from pandas_hp._labels.time.cf import cf_axis
 from pandas_hp._labels.time.placing import Observed
 from pandas_hp._labels.time.reading import likeliest_time, looks_dated
+from pandas_hp._labels.time.stamps import Moments
 from pandas_hp._typing import Array
 from pandas_hp.errors import DateError, OptionError
 
@@ -76,7 +77,14 @@ def read_axis(
                 )
         labels = pd.RangeIndex(obj.sizes[dim], name=dim)
     units = str(obj[dim].attrs.get("units"))
-    axis = cf_axis(labels, spacing, observed, units, _time_bounds(obj, dim))
+    axis = cf_axis(labels, spacing, observed, units, bounds := _time_bounds(obj, dim))
+    has_bounds = "bounds" in obj[dim].attrs or "bounds" in obj[dim].encoding
+    if has_bounds and (bounds is None or axis.is_uneven) and _seem_to_end_periods(axis):
+        axis.doubt_of_dates = (
+            f"The dates along {dim!r} seem to mark the ends of periods, so dates in options are off "
+            "by one period. Time bounds are used only on a Dataset and without uneven=True. Filter "
+            "the Dataset, or move the dates inside their periods."
+        )
     rows = axis.positions
     if rows is None:
         return axis
@@ -91,6 +99,14 @@ def read_axis(
             f".drop_duplicates({dim!r}); for repeated measurements, pass uneven=True."
         )
     return axis
+
+
+def _seem_to_end_periods(axis: TimeAxis) -> bool:
+    """Whether the dates end with the first moment of a year, and did not begin with one."""
+    if not isinstance(stamps := axis.stamps, Moments):
+        return False
+    starts_year = stamps.numbers[[stamps.key.argmin(), stamps.key.argmax()]] % 1 == 0
+    return bool(starts_year[1] and not starts_year[0])
 
 
 def _time_bounds(obj: Labelled, dim: Hashable) -> Array | None:

@@ -61,9 +61,9 @@ def rate_unit(axis: TimeAxis, axis_units: object = None) -> object:
         return axis_units
     if isinstance(axis.stamps, Elapsed):
         return f"{axis.calendar.step / 1e6:.10g} s"
-    if not (axis_units and (step := label_step(axis))):
+    if not (step := label_step(axis)):
         return None
-    return axis_units if abs(step) == 1 else f"{abs(step):.6g} {axis_units}"
+    return axis_units if step == 1 else f"{step:.6g} {axis_units or ''}".strip()
 
 
 def label_step(axis: TimeAxis) -> float | None:
@@ -136,5 +136,5 @@ def result_quantity(unit: Any, meaning: Meaning, per: object) -> Any:
         # The difference of two temperatures in degC is in delta_degC.
         one = quantity(1, (one - one).units)
     # A pint unit cannot hold a factor, so a change per row of "20 yr" keeps the data's units.
-    is_unit = per and not str(per)[0].isdigit()
+    is_unit = per and str(per)[0] not in "-0123456789"
     return one / quantity(1, per) if meaning.is_rate and is_unit else one

@@ -6,13 +6,14 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
+from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.time import keys
 from pandas_hp._labels.time.calendar import Business, Calendar
 from pandas_hp._labels.time.placing import Observed
 from pandas_hp._labels.time.stamps import ModelMoments, Stamps, shown
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Floats, Ints
-from pandas_hp.errors import LimitError, OptionError
+from pandas_hp.errors import HPWarning, LimitError, OptionError
 
 # The cftime calendars whose months are the real ones.
 _REAL_CALENDARS = "standard", "proleptic_gregorian"
@@ -33,6 +34,7 @@ class TimeAxis:
     times: Floats | None = None  # each row's time, if the rows are not evenly spaced
     units_per_year: float | None = None  # of `times`
     doubt: str | None = None  # a warning that the rows may not be what the labels mean
+    doubt_of_dates: str | None = None  # a warning for calls whose options name dates
     dating_advice = ""  # for error messages: where the dates may be, if the labels are undated
     time_kinds = ""  # the dtype kinds, such as "f", that count as times without being dates
 
@@ -159,6 +161,8 @@ class TimeAxis:
             key = key.start, key.stop
         if isinstance(key, tuple) and len(key) != 2:
             raise OptionError(f"{key!r} in {option} must be a date or a (first, last) pair.")
+        if self.doubt_of_dates and not self._spans_of_keys:
+            warn_caller(self.doubt_of_dates, HPWarning)
         spans = []
         for date in key if isinstance(key, tuple) else (key,):
             if isinstance(date, bool | tuple) or not pd.api.types.is_hashable(date):

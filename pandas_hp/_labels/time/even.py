@@ -83,6 +83,10 @@ class EvenAxis(TimeAxis):
             skips_rows = gaps.size > 2 and 1 < gaps.min() == gaps.max()
             if not (skips_rows and isinstance(self.calendar, Monthly)):
                 return rows
+        if isinstance(labels, pd.RangeIndex) and not labels.start:
+            raise OptionError(
+                f"{option} has no dates. Give it the data's index, or pass its values."
+            )
         raise OptionError(
             f"The dates of {option} ({shown(labels[0])}, ...) are of a lower frequency than "
             "the data's. Put it on the data's dates first."

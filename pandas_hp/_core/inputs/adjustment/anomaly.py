@@ -20,6 +20,7 @@ from pandas_hp._core.smoothing.calendar_means import (
 from pandas_hp._core.smoothing.design import Design
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
+from pandas_hp._core.spans import usable
 from pandas_hp._typing import Bools, Floats, Ints
 
 # Complete series share one matrix of seasons by seasons, up to this size.
@@ -42,6 +43,15 @@ class Anomaly(PeriodicAdjustment, Shortcut):
 
     name = "anomaly"
     caption = "anomalies"
+
+    def season_counts(self, sample: Sample) -> Ints:
+        """A record of summers, say, has fewer seasons than the period."""
+        counts = super().season_counts(sample)
+        if not self.is_default or not ((sample.span.used < 2 * counts) & sample.live()).any():
+            return counts
+        used = usable(sample.x, sample.job.weights).astype(float)
+        seen = [(Seasons(one[:, 0]).totals(used) > 0).sum(axis=0) for one in self.seasons]
+        return np.minimum(counts, seen)
 
     def calendar_means(self, inputs: Inputs, present: Bools) -> tuple[CalendarMeans, ...]:
         fitted, patterns = self.fitting(inputs.sample), [one[:, 0] for one in self.seasons]
@@ -87,20 +97,22 @@ class Anomaly(PeriodicAdjustment, Shortcut):
         if columns < _FEWEST_SHARING or not smoothness.is_shared:
             return None
         span = solver.smooth_into(work, x, None, lamb, cycle=True)
-        if rows < sample.needed or span.overflow.any():
+        if rows < max(sample.needed, 2 * self.periods[0]) or span.overflow.any():
             return None
         sample.screen(span)
         seasons = Seasons(self.seasons[0][:, 0])
         means = complete_means(x, work, seasons, float(lamb[0]))
+        is_fitted = self.fitting(sample)[0]
         holed = np.flatnonzero((span.observed < rows) & sample.live())
         width = max(_HOLED_CELLS // rows, _FEWEST_SHARING)
         for start in range(0, len(holed), width):
             some = holed[start : start + width]
             data = np.ascontiguousarray(x[:, some])
-            terms = CalendarMeans.of(seasons, self.periods[0], ~np.isnan(data))
+            terms = CalendarMeans.of(seasons, self.periods[0], ~np.isnan(data) & is_fitted[some])
             fitted, failed = Smoother(data, None, lamb[some], Design(terms)).fit(data)
             level = seasons.totals(data).sum(axis=0) / span.observed[some]
-            means[:, some] = np.where(terms.kept, terms.centred(fitted) + level, np.nan)
+            is_known = terms.kept | ~is_fitted[some]
+            means[:, some] = np.where(is_known, terms.centred(fitted) + level, np.nan)
             for column in some[failed]:
                 sample.findings.doubt(column, NOT_CONVERGED)
         return means

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pandas_hp._core.inputs.models import Modelling
 from pandas_hp._core.inputs.preparation import Adjustment
 from pandas_hp._core.inputs.signal import Signal
+from pandas_hp._core.sample import Sample
 from pandas_hp._typing import Ints
 
 
@@ -27,3 +28,6 @@ class TrendCycle(ModelAdjusted):
 
     name = "trendcycle"
     caption = "trend-cycle input"
+
+    def removes_noise(self, sample: Sample, slow_only: bool) -> bool:
+        return True

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pandas_hp._core.cutting import by_date
+from pandas_hp._core.findings import Remark
 from pandas_hp._core.inputs.preparation import Inputs, PeriodicAdjustment
 from pandas_hp._core.inputs.regressors import Regressors
 from pandas_hp._core.inputs.signal import Signal, continued
+from pandas_hp._core.sample import Sample
 from pandas_hp._core.smoothing.calendar_means import CalendarMeans, Seasons
 from pandas_hp._typing import Bools, Floats, Ints
 
@@ -16,6 +18,10 @@ from pandas_hp._typing import Bools, Floats, Ints
 _LONGEST_EXACT_STL_PERIOD = 60
 # How many periods STL's seasonal smoother spans. Days and weeks are many, so theirs is longer.
 _YEARS_SMOOTHED, _CYCLES_SMOOTHED = 7, 15
+# On fewer cycles, STL's patterns also absorb the slow noise from which a trend's error is found.
+_CYCLES_FOR_ERRORS = 5
+# With this many observations a year, STL takes about half of the noise for seasons.
+_DAILY = 250
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,10 @@ class Stl(PeriodicAdjustment):
     name = "stl"
     caption = "adjusted by STL"
     is_costly = True
+
+    def removes_noise(self, sample: Sample, slow_only: bool) -> Bools | bool:
+        longest = (self.fitting(sample) * np.array(self.periods)[:, None]).max(axis=0)
+        return (sample.span.used < _CYCLES_FOR_ERRORS * longest) | (not slow_only)
 
     def _places(self, rows: int) -> Ints:
         """Each row's number on the local clock, from 0."""
@@ -47,6 +57,10 @@ class Stl(PeriodicAdjustment):
     def before_model(self, inputs: Inputs) -> Signal:
         series = inputs.unexplained
         places, counts = self._places(len(series)), self.fitting(inputs.sample).sum(axis=0)
+        if self.names[-1] == "year" and self.periods[-1] >= _DAILY:
+            advice = Remark("STL's yearly pattern absorbs much noise; input='harmonic' does not")
+            for column in np.flatnonzero(counts == len(self.periods)):
+                inputs.sample.findings.note(column, advice)
         trusted = np.full((places.max(initial=0) + 1, series.shape[1]), np.nan)
         trusted[places] = inputs.without_ignored(series)
         total, everywhere = np.zeros((2, *trusted.shape))

@@ -10,6 +10,7 @@ from pandas_hp._core.inputs.models import Modelling
 from pandas_hp._core.inputs.preparation import Adjustment
 from pandas_hp._core.inputs.signal import Signal
 from pandas_hp._core.job import Job
+from pandas_hp._core.sample import Sample
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import OptionError
 
@@ -26,6 +27,9 @@ class X11(Adjustment):
 
     def shortest(self, job: Job) -> int:
         return 2 * job.period
+
+    def removes_noise(self, sample: Sample, slow_only: bool) -> bool:
+        return not slow_only
 
     def through_model(self, modelling: Modelling, before: Ints, after: Ints) -> Signal:
         job = modelling.job
