@@ -33,28 +33,32 @@ _MODEL_INPUTS = "trendcycle", "adjusted", "x11"
 # Unlabelled rows may equal training rows by chance, unless so many of them differ from each other.
 # Chance has one try at the start of the history, and many elsewhere.
 _DISTINCT_AT_START, _DISTINCT_ELSEWHERE = 3, 5
+# Values are the same if they differ by less than this share of the usual change between rows.
+_ROUNDING = 1e-3
 
 
 def _as_list(labels: object) -> list[Any]:
     return [] if labels is None else labels if isinstance(labels, list) else [labels]
 
 
-def _same(one: Array, other: Array) -> bool:
-    return np.array_equal(one, other, equal_nan=True)
-
-
 def _training_rows(history: pd.DataFrame, table: pd.DataFrame) -> Ints:
     """The position of each undated row of `table` among the training rows, or -1 if it is new."""
     old, new = history.to_numpy(), table.to_numpy()
     steps = np.arange(len(new))
+    # Earlier steps of a pipeline may round the same rows differently in fit and in transform.
+    tolerance = _ROUNDING * history.diff().abs().median().fillna(0).to_numpy()
+
+    def same(one: Array, other: Array) -> Array:
+        return np.asarray(np.isclose(one, other, 0, tolerance, equal_nan=True).all(axis=1))
+
     # Labels that count from zero say nothing: arrays and reset frames have them too.
     if history.index.is_unique and not table.index.get_level_values(0).equals(pd.Index(steps)):
         rows = history.index.get_indexer(table.index)
-        if _same(old[rows[rows >= 0]], new[rows >= 0]):
+        if same(old[rows[rows >= 0]], new[rows >= 0]).all():
             return rows
-    for start in np.flatnonzero(np.isclose(old, new[0], 0, 0, equal_nan=True).all(axis=1)):
+    for start in np.flatnonzero(same(old, new[0])):
         shared = old[start : start + len(new)]
-        if not _same(shared, new[: len(shared)]):
+        if not same(shared, new[: len(shared)]).all():
             continue
         needed = _DISTINCT_ELSEWHERE if start else _DISTINCT_AT_START
         if len(shared) == len(old) or len(pd.DataFrame(shared).drop_duplicates()) >= needed:

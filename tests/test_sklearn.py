@@ -149,3 +149,10 @@ def test_it_can_be_searched_cloned_and_pickled():
 def test_importing_the_package_leaves_scikit_learn_alone():
     code = "import sys, pandas_hp; assert 'sklearn' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_training_rows_are_recognised_after_rounding():
+    values = US.to_numpy()
+    fitted = HPTransformer(1600).fit(values)
+    again = fitted.transform(values.astype(np.float32))
+    close(again, US.hp.cycle(one_sided=True, min_periods=1).fillna(0))

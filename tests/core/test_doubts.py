@@ -123,3 +123,11 @@ def test_ten_hours_a_day_are_mostly_holes():
 def test_measurements_that_round_to_a_code_are_no_codes():
     values = 1e9 + 3 * np.sin(np.arange(120.0))
     assert "code" not in pd.Series(values).hp.decompose(100).report["note"].item()
+
+
+def test_a_code_in_a_regressor_is_named():
+    index = pd.Series(np.sin(np.arange(len(GDP))), GDP.index, name="enso")
+    GDP.hp.trend(exog=(index + 5).where(index > 0, 0))
+    index["1990Q2"] = -999
+    with pytest.warns(HPWarning, match="regressor 'enso', -999 at 1990Q2"):
+        GDP.hp.trend(exog=index)

@@ -32,6 +32,7 @@ LAZY = {
     ).hp.trend(),
     "one series": lambda a: a[1, :, 1].hp.decompose().trend_se,
     "lazy weights": lambda a: a.hp.trend(weights=a / 50),
+    "lazy shared regressor": lambda a: a.hp.trend(exog=a[1, :, 1].reset_coords(drop=True) ** 2),
     "lazy lambda": lambda a: a.hp.trend(a.hp.estimate_lambda()),
     "lazy z": lambda a: a.hp.multivariate(a.shift(time=1), 1, 1).trend(),
     "lambda per row": lambda a: a.hp.trend({10: 5, 20: 50, 30: 500}),

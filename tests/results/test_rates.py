@@ -172,3 +172,24 @@ def test_coordinates_named_like_results_are_renamed(grid):
     close(grid.stack(cell=["y", "x"]).hp.rate()["q"].unstack(), grid.hp.rate()["q"], 1e-12)
     triangle = levels[:30].rename(x="release").hp.revisions().triangle
     assert triangle.dims == ("time", "release", "p", "release_")
+
+
+@pytest.mark.filterwarnings("ignore:.*robust gives no weight")
+def test_robust_errors_stay_in_proportion_under_slow_noise():
+    rates = noise([0.97], count=1000).hp.rate(robust=True, input="series")
+    assert 1 < rates["se"].median() / rates["rate"].std() < 1.6
+    assert (rates["p"] < 0.05).mean() < 0.09
+
+
+@pytest.mark.parametrize(
+    ("input", "options", "rows"),
+    [("trendcycle", {}, 120), ("x11", {"noise": "white"}, 120), ("stl", {}, 36)],
+)
+def test_an_adjustment_that_takes_the_noise_is_named(input, options, rows):
+    with pytest.warns(HPWarning, match=f"input='{input}' removes some of its noise"):
+        noise([0.5], rows, 1).hp.rate(input=input, **options)
+
+
+def test_a_dataset_may_have_a_dimension_named_variable(grid):
+    rates = grid.rename(x="variable").to_dataset().hp.rate()
+    close(rates["rate"].sel(variable="t"), grid.hp.rate()["rate"])

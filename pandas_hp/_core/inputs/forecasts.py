@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from pandas_hp._core.cutting import by_date, by_series
+from pandas_hp._core.doubts import extremes_of
 from pandas_hp._core.inputs.forecast_path import Period, Target, Unmet, path_through
 from pandas_hp._core.inputs.preparation import Replacement
 from pandas_hp._core.sample import Sample, restore_units, to_filtered_units
@@ -17,6 +18,8 @@ from pandas_hp._typing import Bools, Floats, Ints
 _TIMES_THE_RECORD = 3
 # and also by more than this percentage of the last value, which the deepest recessions stay within.
 _PERCENT = 30
+# Data that are already logarithms have no such percentage. This multiple of their range serves.
+_TIMES_THE_RANGE = 2
 
 
 @dataclass(frozen=True)
@@ -167,7 +170,9 @@ def _doubt_implausible(sample: Sample, series: Floats, future: Floats, kind: str
     top = int(last[sample.live()].min(initial=len(future) - 1)) + 1
     latest, leads = series[last, np.arange(len(last))], np.arange(top, len(future))[:, None] - last
     distance = np.abs(future[top:] - latest)
-    is_far = sample.live() & (distance > np.where(log, _PERCENT, np.abs(latest) * _PERCENT / 100))
+    lowest, highest = extremes_of(series)
+    usual = np.fmin(np.abs(latest) * _PERCENT / 100, _TIMES_THE_RANGE * (highest - lowest))
+    is_far = sample.live() & (distance > np.where(log, _PERCENT, usual))
     columns = np.flatnonzero(is_far.any(axis=0) & (sample.span.observed > 3))
     if not columns.size:
         return

@@ -58,7 +58,7 @@ class Adjustment(Part):
         return (CalendarMeans.of(Seasons(np.arange(job.rows) % job.period), job.period, present),)
 
     def removes_noise(self, sample: Sample, slow_only: bool) -> Bools | bool:
-        """The series from which it takes so much noise, or slow noise, that errors are too small."""
+        """The series that lose so much noise, or slow noise, that their errors are too small."""
         return False
 
     def harmonics(self, sample: Sample, used: Bools) -> Dense | None:

@@ -81,9 +81,9 @@ def read_axis(
     has_bounds = "bounds" in obj[dim].attrs or "bounds" in obj[dim].encoding
     if has_bounds and (bounds is None or axis.is_uneven) and _seem_to_end_periods(axis):
         axis.doubt_of_dates = (
-            f"The dates along {dim!r} seem to mark the ends of periods, so dates in options are off "
-            "by one period. Time bounds are used only on a Dataset and without uneven=True. Filter "
-            "the Dataset, or move the dates inside their periods."
+            f"The dates along {dim!r} seem to mark the ends of periods, so dates in options are "
+            "off by one period. Time bounds are used only on a Dataset and without uneven=True. "
+            "Filter the Dataset, or move the dates inside their periods."
         )
     rows = axis.positions
     if rows is None:

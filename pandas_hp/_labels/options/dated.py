@@ -1,6 +1,6 @@
 """Options that have a value per date, put on the panel's calendar."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -68,15 +68,42 @@ def side_by_side(panel: Panel, columns: list[Floats], place: Ints | slice, fill:
     return np.hstack([window_of(column, 0, rows, fill) for column in columns])[:, place]
 
 
+def names_series(panel: Panel, keys: Iterable[Hashable]) -> bool:
+    names = [one.keys for one in getattr(panel, "table", panel).key_sets]
+    return any(key in some for key in keys for some in (*names, getattr(panel, "siblings", ())))
+
+
+def nested_by(outer: str, panel: Panel, value: Any) -> Any:
+    """A mapping of mappings with `outer`, "date" or "series", outside. Anything else as it is."""
+    items = value.items() if isinstance(value, Mapping) else ()
+    if not items or not all(isinstance(item, Mapping | pd.Series) for _, item in items):
+        return value
+    inner_keys = (key for _, item in items for key, _ in item.items())
+    if names_series(panel, value) != (outer == "date"):
+        return value
+    if names_series(panel, inner_keys) != (outer == "series"):
+        return value
+    swapped: dict[Hashable, dict[Hashable, Any]] = {}
+    for key, item in items:
+        for inner, number in item.items():
+            swapped.setdefault(inner, {})[key] = number
+    return swapped
+
+
 def dated_values(panel: Panel, value: Any, option: str, fill: float = np.nan) -> Any:
     """The option as (calendar rows x series or 1), at least as long as the data.
 
     The dates that a mapping leaves out get `fill`.
     """
-    value = panel.own_part(value, option)
+    by_series = nested_by("series", panel, value)
+    # A mapping with the dates outside names only the series that it concerns.
+    partial = by_series is not value
+    value = panel.own_part(by_series, option, partial)
+    value = {} if value is None and partial else value
     if not isinstance(value, Mapping) or all(map(pd.api.types.is_scalar, value.values())):
         return _dated(panel, value, option, fill, slice(None))
-    items, place = list(value.values()), panel.match(list(value), option, partial=False)
+    items: list[Any] = [*value.values(), {}]  # the last is for the series at place -1
+    place = panel.match(list(value), option, partial)
     if not len(place):
         return np.zeros((panel.axis.rows, 0))
     # Series that get the same item of the mapping are read together.

@@ -16,7 +16,7 @@ from pandas_hp._core.job import Job
 from pandas_hp._labels.containers.arrays import ArrayPanel, measurements
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.warn import warn_caller
-from pandas_hp._labels.options.dated import as_floats, dated_values, side_by_side
+from pandas_hp._labels.options.dated import as_floats, dated_values, names_series, side_by_side
 from pandas_hp._options import Options
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import HPError, HPWarning, LimitError, OptionError
@@ -130,17 +130,12 @@ def _by_period(panel: Panel, value: Any) -> list[tuple[Period, Any]] | None:
     return None
 
 
-def _names_series(panel: Panel, keys: Iterable[Hashable]) -> bool:
-    names = [one.keys for one in getattr(panel, "table", panel).key_sets]
-    return any(key in some for key in keys for some in (*names, getattr(panel, "siblings", ())))
-
-
 def _is_by_date(panel: Panel, value: Mapping[Hashable, Any]) -> bool:
     """Whether a nested mapping has the dates outside and the series inside."""
     inner = [item.keys() for item in value.values() if isinstance(item, Mapping | pd.Series)]
-    if _names_series(panel, value):
+    if names_series(panel, value):
         return False
-    return any(_names_series(panel, keys) for keys in inner) or any(
+    return any(names_series(panel, keys) for keys in inner) or any(
         isinstance(item, xr.DataArray) and set(item.dims) <= set(getattr(panel, "space", ()))
         for item in value.values()
     )
@@ -190,13 +185,13 @@ def _omits_series(panel: Panel, value: object) -> bool:
     """Whether it is a table with columns for only some of the series."""
     if not isinstance(value, pd.DataFrame) or value.index.nlevels > 1 or panel.is_single:
         return False
-    is_wide = all(_names_series(panel, [name]) for name in value.columns)
+    is_wide = all(names_series(panel, [name]) for name in value.columns)
     return is_wide and bool((_places(panel, value.columns) < 0).any())
 
 
 def _lists_series(panel: Panel, labels: pd.Index | pd.Series) -> bool:
     """Whether these are text that names series. Numbers could as well be dates or figures."""
-    return labels.dtype.kind == "O" and _names_series(panel, labels)
+    return labels.dtype.kind == "O" and names_series(panel, labels)
 
 
 def _as_wide(panel: Panel, value: Any, options: Options) -> Any:
@@ -205,7 +200,7 @@ def _as_wide(panel: Panel, value: Any, options: Options) -> Any:
         value = value.copy(data=measurements(value).data).to_pandas()
     is_table = isinstance(value, pd.DataFrame) and value.index.nlevels == 1
     if is_table and value.index.is_unique and _lists_series(panel, value.index):
-        return value if _names_series(panel, value.columns) else value.T
+        return value if names_series(panel, value.columns) else value.T
     if isinstance(value, pd.DataFrame) and value.shape[1] == 3:
         by = options.get("by")
         by = by[0] if isinstance(by, list) and len(by) == 1 else by
@@ -218,7 +213,7 @@ def _as_wide(panel: Panel, value: Any, options: Options) -> Any:
                 value = value.set_index([*keys, time]).iloc[:, 0]
     if isinstance(value, pd.Series) and value.index.nlevels == 2 and value.index.is_unique:
         for level in (0, 1):
-            if _names_series(panel, value.index.unique(level)):
+            if names_series(panel, value.index.unique(level)):
                 return value.unstack(level)
     return value
 

@@ -13,7 +13,7 @@ from pandas_hp._core.job import Job
 from pandas_hp._core.smoothing.equations import Equation
 from pandas_hp._core.smoothing.restrictions import GROWTH, MATRIX, Restrictions, Rule
 from pandas_hp._labels.containers.panel import Panel
-from pandas_hp._labels.options.dated import dated_values
+from pandas_hp._labels.options.dated import dated_values, nested_by
 from pandas_hp._labels.time.stamps import shown
 from pandas_hp._options import Options
 from pandas_hp._typing import Bools, Floats
@@ -75,7 +75,7 @@ _Given = tuple[Rule, Any, Any, Bools | bool]
 
 
 def _dated_rules(panel: Panel, restriction: Restriction) -> Iterator[_Given]:
-    kind, values = restriction.kind, restriction.values
+    kind, values = restriction.kind, nested_by("date", panel, restriction.values)
     if not isinstance(values, Mapping | pd.Series | pd.DataFrame):
         raise OptionError(
             f"{kind}= must map dates or periods to values, as in {kind}={{'2020': 1.5}}, "

@@ -102,8 +102,9 @@ class _Bounded(EvenAxis):
 
     def _read(self, labels: pd.Index, option: str) -> Stamps:
         """If the data are stamped at the ends of periods, so is a timestamp in an option."""
-        is_text = isinstance(labels[0], str) or isinstance(labels, pd.PeriodIndex)
+        # Unlike text, years and periods, timestamps have a time of day, in any calendar.
+        is_timestamp = hasattr(labels[0], "microsecond")
         stamps = super()._read(labels, option)
-        if is_text or self.periods is self.calendar or self.labels[0] != self._edges[0, 1]:
+        if not is_timestamp or self.periods is self.calendar or self.labels[0] != self._edges[0, 1]:
             return stamps
         return super()._read(pd.Index([label - _SECOND for label in labels]), option)

@@ -124,7 +124,8 @@ def _about_text(labels: pd.Index) -> str:
         f"The labels{name} ({labels[0]!r}, {labels[1]!r}, ...) are not dates that can be read, so "
         "the rows are filtered as even steps in their order. If time runs along the columns, "
         "transpose the table with .T, or name the dimension with dim=. If the rows are in time "
-        "order with none absent, confirm it by dropping the labels: .reset_index(drop=True)."
+        "order with none absent, confirm it by dropping the labels: .reset_index(drop=True), or "
+        "in xarray .drop_vars()."
     )
 
 

@@ -171,9 +171,17 @@ def test_forecasts_in_other_units_are_doubted(forecasts, kind, log):
         US["gdp"].hp.cycle(forecasts=forecasts, forecasts_as=kind, log=log)
 
 
+def test_growth_rates_of_logarithms_are_doubted():
+    logs = 100 * np.log(US["gdp"]["1995":])
+    logs.hp.cycle(forecasts=[logs.iloc[-1] - 20])
+    with pytest.warns(HPWarning, match="forecasts_as='growth'"):
+        logs.hp.cycle(forecasts={"2010": -10}, forecasts_as="growth")
+
+
 def test_what_really_happened_is_not_doubted():
     for end in range(20, 190, 12):
-        US[:end].hp.cycle(forecasts=US[end : end + 12], log=True)
+        for log in (False, True):
+            US[:end].hp.cycle(forecasts=US[end : end + 12], log=log)
     US.hp.cycle(forecasts=[-20, 15], forecasts_as="growth", log=True)
 
 

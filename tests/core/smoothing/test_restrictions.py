@@ -251,3 +251,15 @@ def test_long_extensions_of_a_stiff_trend_are_solved_as_a_band(kind, monkeypatch
     sparse = accessor.trend(**options)
     close(banded, sparse, 1e-7)
     assert not banded.equals(sparse)
+
+
+@pytest.mark.parametrize("as_dataset", [False, True])
+def test_restrictions_and_weights_nest_by_date_or_by_series(as_dataset):
+    data = pd.concat({"a": gdp(), "b": 2 * gdp(), "c": -gdp()}, axis=1).to_timestamp()
+    data = data.rename_axis("time").to_xarray() if as_dataset else data
+    by_date = {"1982": {"a": 0, "b": 0.5}, "2009Q1": {"a": 0.2}}
+    by_series = {"a": {"1982": 0, "2009Q1": 0.2}, "b": {"1982": 0.5}}
+    assert data.hp.restrict(cycle=by_series).trend().equals(data.hp.restrict(cycle=by_date).trend())
+    assert data.hp.trend(weights=by_date).equals(data.hp.trend(weights=by_series | {"c": 1}))
+    with pytest.raises(OptionError, match="'d'"):
+        data.hp.trend(weights={"1982": {"a": 0, "d": 0}})

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from pandas_hp import errors
+from pandas_hp.errors import HPWarning
 from tests.core.smoothing.exact import penalty_matrix
 from tests.oracles import quarterly, walks, with_gaps
 
@@ -156,3 +157,10 @@ def test_drifting_weights_are_noted_under_a_cutoff():
     wave = pd.Series(np.sin(2 * np.pi * np.arange(400) / 20))
     result = wave.hp.decompose(cutoff=20, weights=np.repeat([1, 161], 200))
     assert "from 0.84 to 3 times" in result.report["note"].item()
+
+
+def test_weights_of_zero_throughout_are_said_to_move_the_cutoff():
+    wave = pd.Series(np.sin(2 * np.pi * np.arange(2000) / 141))
+    with pytest.warns(HPWarning, match="cutoff 1.4 times"):
+        trend = wave.hp.trend(cutoff=100, weights=(wave.index % 4 == 0) * 1.0)
+    np.testing.assert_allclose(trend[800:1200], wave[800:1200] / 2, atol=0.01)

@@ -83,7 +83,9 @@ def test_a_cycle_in_any_unit_of_temperature_is_a_difference(units):
     assert "units_metadata" not in data.hp.trend().attrs
 
 
-@pytest.mark.parametrize(("step", "units"), [(20, "K (20 yr)-1"), (1, "K yr-1")])
+@pytest.mark.parametrize(
+    ("step", "units"), [(20, "K (20 yr)-1"), (-20, "K (-20 yr)-1"), (1, "K yr-1")]
+)
 def test_growth_on_evenly_binned_ages_names_its_step(step, units):
     age = ("age", step * np.arange(24.0), {"units": "yr"})
     core = xr.DataArray(np.arange(24.0), {"age": age}, "age", attrs={"units": "K"})

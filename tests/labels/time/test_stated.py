@@ -104,6 +104,19 @@ def test_lazy_bounds_give_the_same_periods():
     close(data.hp.cycle(breaks=["2011-01"])["v"], np.zeros(24))
 
 
+def test_a_year_may_be_a_number_under_bounds():
+    data = bounded(pd.date_range("2010", periods=25, freq="MS"), "end")
+    close(data.hp.cycle(breaks=[2011])["v"], np.zeros(24))
+
+
+def test_dates_in_options_are_doubted_where_bounds_cannot_be_used():
+    edges = pd.date_range("2010", periods=25, freq="MS")
+    bounded(edges, "end")["v"].hp.cycle()
+    close(bounded(edges, "start")["v"].hp.cycle(breaks=["2011-01"]), np.zeros(24))
+    with pytest.warns(HPWarning, match="ends of periods.*Filter the Dataset"):
+        bounded(edges, "end")["v"].hp.cycle(breaks=["2011-01"])
+
+
 def test_dates_in_a_column_are_named_and_the_advice_is_right():
     frame = pd.DataFrame({"v": walks(8), "when": pd.date_range("2020", periods=8, freq="QS")})
     with pytest.raises(OptionError, match="time='when'"):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from pandas_hp._core.smoothing.calendar_means import Seasons
+from pandas_hp.errors import HPWarning
 from tests.core.panels import layouts, ragged_walks
 from tests.oracles import close, walks, with_gaps
 
@@ -111,3 +112,21 @@ def test_totals_and_differences_match_pandas():
         totals = seasons.totals(version)
         close(totals, expected)
         close(seasons.subtract(version, totals), x - totals[seasons.numbers], 0)
+
+
+@pytest.mark.parametrize("columns", [1, 200])
+@pytest.mark.parametrize("input", ["anomaly", "stl"])
+def test_a_record_too_short_for_its_seasons_is_filtered_without_them(input, columns):
+    data = monthly(columns)
+    data.iloc[18:, 0] = np.nan
+    with pytest.warns(HPWarning, match="year pattern needs 24 observations, and is left out"):
+        cycle = data.hp.cycle(input=input)
+    close(cycle[0][:18], data[0][:18].hp.cycle())
+
+
+def test_a_few_summers_are_enough_for_their_means():
+    data = monthly(1, 72)[0]
+    data = data.where(data.index.month.isin([6, 7, 8]))
+    trend, means = dense_fit(data.to_numpy(), data.index.month, 1e5)
+    cycle = data.hp.cycle(1e5, freq="M", input="anomaly")
+    close(cycle, data - trend - means, 1e-6)
