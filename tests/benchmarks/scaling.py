@@ -47,6 +47,15 @@ def with_calendar(frame):
     return frame.hp.cycle(model=Arima((0, 1, 1), (0, 1, 1), calendar="auto"), **MODIFIED)
 
 
+def waves(frame):
+    steps = np.arange(len(frame))
+    return pd.DataFrame({period: np.sin(steps / period) for period in (2, 3, 5)}, frame.index)
+
+
+def grouped(frame):
+    return frame.stack().groupby(level=1).hp.cycle()
+
+
 # The call, and its usual rows and series.
 METHODS = {
     "trend": (lambda d: d.hp.trend(), 240, 10_000),
@@ -88,6 +97,13 @@ METHODS = {
     "beveridge_nelson": (lambda d: d.hp.beveridge_nelson().cycle, 240, 10),
     "calendar": (with_calendar, 240, 20),
     "estimates, changes_since": (next_round, 240, 10),
+    "summary": (lambda d: d.hp.decompose().summary(), 240, 1_000),
+    "summary, one_sided": (lambda d: d.hp.decompose(4e5, one_sided=True).summary(), 240, 1_000),
+    "exog": (lambda d: d.hp.trend(exog=waves(d)), 240, 1_000),
+    "harmonic": (lambda d: d.hp.cycle(input="harmonic"), 240, 1_000),
+    "rate": (lambda d: d.hp.rate(), 240, 1_000),
+    "rate, exog": (lambda d: d.hp.rate(exog=waves(d)), 240, 1_000),
+    "groupby": (grouped, 120, 300),
 }
 
 

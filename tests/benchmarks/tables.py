@@ -45,20 +45,22 @@ WORK = {
     "the same with weights and a horizon": lambda table: parts(table, weights="w", horizon=5),
     "the same under uneven": lambda table: parts(table, uneven=True),
     "one-sided": lambda table: table.hp.cycle(100, one_sided=True, **KEYS),
-    "a restriction, which is refused": refused,
 }
 
 
 def main():
     one_thread()
     report, small, large = Table(), ragged(200, 5), ragged(20_000, 9_000)
-    for name, work in WORK.items():
+    cases = [(name, work, large) for name, work in WORK.items()]
+    # A restriction needs one calendar, and 220 million cells are past its limit.
+    cases.append(("a restriction on 11,000 sites, refused", refused, ragged(20_000, 11_000)))
+    for name, work, table in cases:
         work(small)
         began = time.perf_counter()
-        outcome = work(large)
+        outcome = work(table)
         took = duration(time.perf_counter() - began)
         tracemalloc.start()
-        work(large)
+        work(table)
         peak = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
         met = peak < MOST_MB and outcome is not False
