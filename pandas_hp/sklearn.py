@@ -49,7 +49,8 @@ def _training_rows(history: pd.DataFrame, table: pd.DataFrame) -> Ints:
     tolerance = _ROUNDING * history.diff().abs().median().fillna(0).to_numpy()
 
     def same(one: Array, other: Array) -> Array:
-        return np.asarray(np.isclose(one, other, 0, tolerance, equal_nan=True).all(axis=1))
+        is_same = (np.abs(one - other) <= tolerance) | (np.isnan(one) & np.isnan(other))
+        return np.asarray(is_same.all(axis=1))
 
     # Labels that count from zero say nothing: arrays and reset frames have them too.
     if history.index.is_unique and not table.index.get_level_values(0).equals(pd.Index(steps)):

@@ -16,7 +16,8 @@ def test_parts_add_up_on_ragged_panels(kind, log):
     frame = seasonal_panel().pipe(lambda d: d.where(~np.isnan(with_gaps(d.to_numpy(), share=0.03))))
     frame.iloc[40, 0] += 15
     model = Arima((0, 1, 1), (0, 1, 1), outliers="remove")
-    result = frame.hp.decompose(input=kind, log=log, extend="arima", model=model, smooth=4)
+    options = {"input": kind, "log": log, "extend": "arima", "model": model, "smooth": 4}
+    result = frame.hp.decompose(**options)
     gap = 100 * np.log(frame / result.trend) if log else frame - result.trend
     close(result.cycle + result.seasonal + result.irregular, gap)
     close(
@@ -26,10 +27,12 @@ def test_parts_add_up_on_ragged_panels(kind, log):
     assert result.cycle.isna().equals(frame.isna())
     pattern = result.seasonal[[1, 2]].groupby(frame.index.quarter).mean() / (1.65 if log else 1)
     close(pattern - pattern.mean(), np.tile([[3], [-1], [-4], [2]], 2), 1)
-    close(
-        result.cycle[1].dropna(),
-        frame[1].dropna().hp.cycle(input=kind, log=log, extend="arima", model=model, smooth=4),
-    )
+    alone = frame[1].dropna()
+    close(result.seasonal[1].dropna(), alone.hp.decompose(**options).seasonal, 1e-12)
+    if kind == "anomaly":
+        # Its means agree only to rounding, which a new ARIMA fit would magnify to about 1e-9.
+        options["estimates"] = result.estimates
+    close(result.cycle[1].dropna(), alone.hp.cycle(**options))
 
 
 def test_stl_matches_statsmodels():
