@@ -198,7 +198,8 @@ class HPTransformer(TransformerMixin, BaseEstimator):
         if frame is not None and (keys := [key for key in keys if key in frame.columns]):
             has_dates = self.time is not None and set(keys) >= set(_as_list(self.time))
             frame = frame.set_index(keys, append=not has_dates)
-        for name in [] if frame is None else frame.select_dtypes(["datetime", "datetimetz"]):
+        if frame is not None and (dated := list(frame.select_dtypes(["datetime", "datetimetz"]))):
+            name = dated[0]
             raise DateError(f"The column {name!r} holds dates. Pass time={name!r}, or drop it.")
         values = check_array(
             X if frame is None else frame,

@@ -7,7 +7,7 @@ import numpy as np
 from pandas_hp._core.findings import Message
 from pandas_hp._core.job import ReplayPart
 from pandas_hp._core.sample import Sample, Screen, restore_units
-from pandas_hp._core.spans import Span, usable
+from pandas_hp._core.spans import Span, extremes_of, usable
 from pandas_hp._typing import Array, Bools, Floats, Ints
 
 _FEW = 5
@@ -43,11 +43,6 @@ def _look_up(values: Floats) -> tuple[Bools, Array]:
         sizes = np.abs(values).astype(np.float32)
     slots = sizes.view(np.uint32) % _SLOTS
     return _TABLE.take(slots) == sizes, slots
-
-
-def extremes_of(values: Floats) -> Floats:
-    """Each column's lowest and highest value, (2 x series)."""
-    return np.array([end.reduce(values, axis=0, initial=np.nan) for end in (np.fmin, np.fmax)])
 
 
 def may_hold_codes(values: Floats, extremes: Floats) -> Ints:

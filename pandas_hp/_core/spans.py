@@ -39,6 +39,11 @@ def at_rows(values: Floats, rows: Ints) -> Floats:
     return np.where(rows >= 0, values[rows.clip(min=0), np.arange(len(rows))], np.nan)
 
 
+def extremes_of(values: Floats) -> Floats:
+    """Each column's lowest and highest value, ignoring NaN: (2 x series)."""
+    return np.array([end.reduce(values, axis=0, initial=np.nan) for end in (np.fmin, np.fmax)])
+
+
 def survey(values: Floats, weights: Floats | None) -> Span:
     """The `Span` that the solver would return, without the smoothing."""
     rows, columns = values.shape
@@ -52,7 +57,7 @@ def survey(values: Floats, weights: Floats | None) -> Span:
         present = ~np.isnan(some)
         first[partial], last[partial] = ends(present)
         observed[partial] = present.sum(axis=0)
-        extremes[:, partial] = np.fmin.reduce(some, axis=0), np.fmax.reduce(some, axis=0)
+        extremes[:, partial] = extremes_of(some)
         overflow[partial] = np.isinf(extremes[:, partial]).any(axis=0)
     used = observed if weights is None else usable(values, weights).sum(axis=0)
     return Span(first, last, observed, used, overflow, extremes)

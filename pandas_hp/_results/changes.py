@@ -110,7 +110,7 @@ class Changes(Result, Generic[Data]):
         def table(computation: Computation) -> pd.DataFrame:
             panel, found = computation.panel, computation.gather(_summary)
             for name in found.keys() & {"date", "latest_date"}:
-                found[name] = dates_at(panel, found[name], np.arange(panel.count))
+                found[name] = dates_at(panel, found[name])
             return pd.DataFrame(found, panel.index.view())
 
         return self._call.by_series(table)

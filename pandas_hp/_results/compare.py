@@ -101,7 +101,7 @@ def _measures(cycle: Floats, base: Floats, panel: Panel) -> dict[str, Any]:
         agreement = (np.sign(cycle) == np.sign(base)).sum(axis=0) / pairs
     # As objects, since pandas warns when a table with a column of dates is rounded.
     start, end = (
-        pd.Series(dates_at(panel, np.where(last < 0, -1, rows), np.arange(len(last))), dtype=object)
+        pd.Series(dates_at(panel, np.where(last < 0, -1, rows)), dtype=object)
         for rows in (first, last)
     )
     return {

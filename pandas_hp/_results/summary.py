@@ -36,7 +36,7 @@ def _latest(band: Band | None, run: Run) -> dict[str, Array]:
 def summary(call: Call, band: Band | None) -> pd.DataFrame:
     def table(computation: Computation) -> pd.DataFrame:
         panel, found = computation.panel, computation.gather(partial(_latest, band))
-        dates = dates_at(panel, found.get("date", np.zeros(0, np.int64)), np.arange(panel.count))
+        dates = dates_at(panel, found.get("date", np.zeros(0, np.int64)))
         return pd.DataFrame(found | {"date": dates}, panel.index.view())
 
     return call.by_series(table)

@@ -27,7 +27,7 @@ from pandas_hp._core.pipeline.one_sided import OneSidedRun
 from pandas_hp._core.pipeline.run import Run, TwoSidedRun
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.smoothness import Smoothness
-from pandas_hp._core.spans import at_rows, ends, usable
+from pandas_hp._core.spans import at_rows, ends, extremes_of, usable
 from pandas_hp._typing import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -260,7 +260,7 @@ def calibrated_half_width(run: Run, level: float, at_last: bool = False) -> Floa
     if isinstance(run, OneSidedRun) and not at_last:
         data_range = np.fmax.accumulate(x) - np.fmin.accumulate(x)
         return _half_width(*run.once(_one_sided_spread), data_range, level)
-    data_range = np.fmax.reduce(x) - np.fmin.reduce(x)
+    data_range = np.ptp(extremes_of(x), axis=0)
     if at_last:
         return _half_width(*_two_sided_spread(latest, at_last), data_range, level)
     widths = _half_width(*latest.once(_two_sided_spread), data_range, level)

@@ -6,12 +6,12 @@ from typing import Self
 import numpy as np
 
 from pandas_hp._core.cutting import by_date, by_series
-from pandas_hp._core.doubts import extremes_of
 from pandas_hp._core.inputs.forecast_path import Period, Target, Unmet, path_through
 from pandas_hp._core.inputs.preparation import Replacement
 from pandas_hp._core.sample import Sample, restore_units, to_filtered_units
 from pandas_hp._core.smoothing.breaks import Breaks
 from pandas_hp._core.smoothing.penalty import lambda_for_frequency
+from pandas_hp._core.spans import extremes_of
 from pandas_hp._typing import Bools, Floats, Ints
 
 # A forecast is doubted if it moves this many times further than the series ever has in as long,
@@ -170,8 +170,8 @@ def _doubt_implausible(sample: Sample, series: Floats, future: Floats, kind: str
     top = int(last[sample.live()].min(initial=len(future) - 1)) + 1
     latest, leads = series[last, np.arange(len(last))], np.arange(top, len(future))[:, None] - last
     distance = np.abs(future[top:] - latest)
-    lowest, highest = extremes_of(series)
-    usual = np.fmin(np.abs(latest) * _PERCENT / 100, _TIMES_THE_RANGE * (highest - lowest))
+    data_range = np.ptp(extremes_of(series), axis=0)
+    usual = np.fmin(np.abs(latest) * _PERCENT / 100, _TIMES_THE_RANGE * data_range)
     is_far = sample.live() & (distance > np.where(log, _PERCENT, usual))
     columns = np.flatnonzero(is_far.any(axis=0) & (sample.span.observed > 3))
     if not columns.size:

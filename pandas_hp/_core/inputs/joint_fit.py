@@ -32,6 +32,7 @@ from pandas_hp._core.smoothing.reweighting import Reweighting
 from pandas_hp._core.smoothing.smoother import Smoother
 from pandas_hp._core.smoothing.smoothness import Smoothness
 from pandas_hp._core.smoothing.variances import coefficient_weights, trend_effects
+from pandas_hp._core.spans import extremes_of
 from pandas_hp._typing import Floats
 
 _MOST_ROUNDS = 20
@@ -187,7 +188,7 @@ def _fit_terms(inputs: Inputs, data: Floats, design: Design) -> tuple[Smoother, 
             return smoother, refitted
         change = np.abs(design.times(refitted - coefficients)).max(axis=0)
         coefficients = np.where(is_moving, refitted, coefficients)
-        size = (np.fmax.reduce(remainder, axis=0) - np.fmin.reduce(remainder, axis=0)) / 2
+        size = np.ptp(extremes_of(remainder), axis=0) / 2
         is_moving &= change > _CONVERGED * size
         if not is_moving.any():
             break

@@ -7,13 +7,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pandas_hp._core.cutting import by_date, by_series
-from pandas_hp._core.doubts import code_messages, extremes_of, may_hold_codes
+from pandas_hp._core.doubts import code_messages, may_hold_codes
 from pandas_hp._core.estimable import Estimable, Stored, check_number, checked_table
 from pandas_hp._core.findings import Remark
 from pandas_hp._core.job import Job
 from pandas_hp._core.sample import Sample, WeightRule
 from pandas_hp._core.smoothing.design import Dense, compact, is_alike
-from pandas_hp._core.spans import ends
+from pandas_hp._core.spans import ends, extremes_of
 from pandas_hp._typing import Bools, Floats
 
 

@@ -253,13 +253,13 @@ class Panel:
 def dates_at(panel: Panel, rows: Ints, columns: Ints | None = None) -> ExtensionArray:
     """The labels of `rows`; missing where a row is -1.
 
-    `columns` says whose row each is, which matters where groups have their own dates.
+    `columns` says whose row each is, since groups may have different dates. By default there is
+    one row for each series.
     """
     known = rows >= 0
     if not known.any():
         return with_missing(panel.axis.labels[:0], known)
-    if columns is None:
-        return with_missing(panel.axis.labels_at(rows[known]), known)
+    columns = np.arange(len(rows)) if columns is None else columns
     return with_missing(panel.labels_at(rows[known], columns[known]), known)
 
 

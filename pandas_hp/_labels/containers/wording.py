@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pandas_hp._labels.containers.panel import Panel, dates_at, plain
@@ -24,7 +23,7 @@ def worded_report(panel: Panel, table: dict[str, Any]) -> pd.DataFrame:
     if not table:
         return pd.DataFrame(index=panel.index, columns=list(_REPORTED))
     for name in ("start", "end"):
-        table[name] = dates_at(panel, table[name], np.arange(panel.count))
+        table[name] = dates_at(panel, table[name])
     for name in table.keys() & _MESSAGES:
         table[name] = [
             panel.render(note, at) if note else "" for at, note in enumerate(table[name])

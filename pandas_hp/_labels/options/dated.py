@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,8 @@ from pandas_hp._labels.time.axis import TimeAxis
 from pandas_hp._typing import Bools, Floats, Ints
 from pandas_hp.errors import HPError, LimitError, OptionError
 
+Level = Literal["date", "series"]
+
 
 def as_floats(value: object, option: str) -> Floats:
     try:
@@ -25,6 +27,11 @@ def as_floats(value: object, option: str) -> Floats:
         return np.asarray(value, np.float64)
     except (TypeError, ValueError) as error:
         raise OptionError(f"{option} must hold numbers: {error}") from None
+
+
+def as_pandas(array: xr.DataArray) -> Any:
+    """The array's decoded values as a Series or a DataFrame."""
+    return array.copy(data=measurements(array).data).to_pandas()
 
 
 def _by_labels(panel: Panel, value: pd.Series | pd.DataFrame, option: str) -> Floats:
@@ -73,15 +80,21 @@ def names_series(panel: Panel, keys: Iterable[Hashable]) -> bool:
     return any(key in some for key in keys for some in (*names, getattr(panel, "siblings", ())))
 
 
-def nested_by(outer: str, panel: Panel, value: Any) -> Any:
-    """A mapping of mappings with `outer`, "date" or "series", outside. Anything else as it is."""
+def outer_level(panel: Panel, value: Mapping[Hashable, Any]) -> Level | None:
+    """What the outer keys of a nested mapping are; None if both levels name series, or neither."""
+    nested = (item for item in value.values() if isinstance(item, Mapping | pd.Series))
+    has_series_inside = names_series(panel, (key for item in nested for key, _ in item.items()))
+    if names_series(panel, value) == has_series_inside:
+        return None
+    return "date" if has_series_inside else "series"
+
+
+def nested_by(outer: Level, panel: Panel, value: Any) -> Any:
+    """A mapping of mappings with the keys of `outer` outside. Anything else as it is."""
     items = value.items() if isinstance(value, Mapping) else ()
     if not items or not all(isinstance(item, Mapping | pd.Series) for _, item in items):
         return value
-    inner_keys = (key for _, item in items for key, _ in item.items())
-    if names_series(panel, value) != (outer == "date"):
-        return value
-    if names_series(panel, inner_keys) != (outer == "series"):
+    if outer_level(panel, value) in (outer, None):
         return value
     swapped: dict[Hashable, dict[Hashable, Any]] = {}
     for key, item in items:
@@ -123,7 +136,7 @@ def _dated(panel: Panel, value: Any, option: str, fill: float, series: Ints | sl
     if isinstance(value, Mapping):
         return panel.from_dates(_by_periods(panel, value, option, fill, series), series)
     if isinstance(value, xr.DataArray) and not isinstance(panel, ArrayPanel):
-        value = value.copy(data=measurements(value).data).to_pandas()
+        value = as_pandas(value)
     try:
         shaped = panel.shaped_like_data(value, option)
     except (TypeError, ValueError) as error:

@@ -13,10 +13,17 @@ from pandas_hp import _limits
 from pandas_hp._core.inputs.forecast_path import Period
 from pandas_hp._core.inputs.forecasts import Forecasts
 from pandas_hp._core.job import Job
-from pandas_hp._labels.containers.arrays import ArrayPanel, measurements
+from pandas_hp._labels.containers.arrays import ArrayPanel
 from pandas_hp._labels.containers.panel import Panel
 from pandas_hp._labels.containers.warn import warn_caller
-from pandas_hp._labels.options.dated import as_floats, dated_values, names_series, side_by_side
+from pandas_hp._labels.options.dated import (
+    as_floats,
+    as_pandas,
+    dated_values,
+    names_series,
+    outer_level,
+    side_by_side,
+)
 from pandas_hp._options import Options
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import HPError, HPWarning, LimitError, OptionError
@@ -132,10 +139,9 @@ def _by_period(panel: Panel, value: Any) -> list[tuple[Period, Any]] | None:
 
 def _is_by_date(panel: Panel, value: Mapping[Hashable, Any]) -> bool:
     """Whether a nested mapping has the dates outside and the series inside."""
-    inner = [item.keys() for item in value.values() if isinstance(item, Mapping | pd.Series)]
     if names_series(panel, value):
         return False
-    return any(names_series(panel, keys) for keys in inner) or any(
+    return outer_level(panel, value) == "date" or any(
         isinstance(item, xr.DataArray) and set(item.dims) <= set(getattr(panel, "space", ()))
         for item in value.values()
     )
@@ -197,7 +203,7 @@ def _lists_series(panel: Panel, labels: pd.Index | pd.Series) -> bool:
 def _as_wide(panel: Panel, value: Any, options: Options) -> Any:
     """A long or transposed table with a column per series. Anything else as it is."""
     if isinstance(value, xr.DataArray) and value.ndim == 2 and not isinstance(panel, ArrayPanel):
-        value = value.copy(data=measurements(value).data).to_pandas()
+        value = as_pandas(value)
     is_table = isinstance(value, pd.DataFrame) and value.index.nlevels == 1
     if is_table and value.index.is_unique and _lists_series(panel, value.index):
         return value if names_series(panel, value.columns) else value.T

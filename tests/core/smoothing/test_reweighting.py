@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from pandas_hp import errors
-from pandas_hp.errors import HPWarning
 from tests.core.smoothing.exact import penalty_matrix
 from tests.oracles import quarterly, walks, with_gaps
 
@@ -161,6 +160,6 @@ def test_drifting_weights_are_noted_under_a_cutoff():
 
 def test_weights_of_zero_throughout_are_said_to_move_the_cutoff():
     wave = pd.Series(np.sin(2 * np.pi * np.arange(2000) / 141))
-    with pytest.warns(HPWarning, match="cutoff 1.4 times"):
+    with pytest.warns(errors.HPWarning, match="cutoff 1.4 times"):
         trend = wave.hp.trend(cutoff=100, weights=(wave.index % 4 == 0) * 1.0)
     np.testing.assert_allclose(trend[800:1200], wave[800:1200] / 2, atol=0.01)
