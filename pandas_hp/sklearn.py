@@ -30,8 +30,8 @@ __all__ = ["HPTransformer"]
 
 _PARTS = "cycle", "trend", "growth"
 _MODEL_INPUTS = "trendcycle", "adjusted", "x11"
-# Unlabelled rows may equal training rows by chance, unless so many of them differ from each other.
-# Chance has one try at the start of the history, and many elsewhere.
+# Unlabelled rows are taken for training rows only if the match has this many distinct rows. A match
+# after the start needs more, since any of many positions could match by chance.
 _DISTINCT_AT_START, _DISTINCT_ELSEWHERE = 3, 5
 # Values are the same if they differ by less than this share of the usual change between rows.
 _ROUNDING = 1e-3

@@ -60,8 +60,8 @@ class _Chunk:
         with as_worker():
             self.batch = Batch(values, plan.positions, job, self._complain, plan.keep, plan.start)
 
-    def _complain(self, news: Findings) -> None:
-        self._complaints.hear(self._plan.panel, self.ids, news)
+    def _complain(self, findings: Findings) -> None:
+        self._complaints.record(self._plan.panel, self.ids, findings)
 
     def run(self, work: Callable[[Batch], Any]) -> Any:
         """`work` on the batch, in this thread, followed by any warnings."""

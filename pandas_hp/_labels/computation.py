@@ -30,8 +30,8 @@ class Complaints:
         self.errors = errors
         self._pending: dict[type[Warning], tuple[int, list[str]]] = {}
 
-    def hear(self, panel: Panel, ids: Ints | None, findings: Findings) -> None:
-        """Take in a run's findings. `ids` are its series' numbers, unless they are the panel's."""
+    def record(self, panel: Panel, ids: Ints | None, findings: Findings) -> None:
+        """Raise or save a run's findings. `ids` are its series' numbers, if not the panel's."""
 
         def text(column: int, message: Message) -> str:
             series = column if ids is None else int(ids[column])
@@ -73,7 +73,7 @@ class Computation:
     ) -> None:
         self.panel, self.job, self._complaints = panel, job, complaints
         # A method here would form a cycle, and hold the data until the next garbage collection.
-        complain = partial(complaints.hear, panel, None)
+        complain = partial(complaints.record, panel, None)
         self._batch = Batch(panel.values, panel.positions, job, complain, keep, start)
 
     def prepare(self, work: Callable[[Run], object]) -> None:

@@ -54,7 +54,7 @@ def _as_dataarray(call: Call, source: FieldSource, computation: Computation) -> 
         raise conflict("uneven", "to_dataset()", why)
     axis = panel.axis
     rows = np.append(np.flatnonzero(axis.label_of_row >= 0), axis.rows + np.arange(call.horizon))
-    dates, values = panel.dated(rows, computation.field(source, rows))
+    dates, values = panel.with_dates(rows, computation.field(source, rows))
     dates = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
     time = "time" if dates.name is None else dates.name
     # As an array, zoned dates would become objects.

@@ -18,7 +18,8 @@ from pandas_hp._typing import Bools, Floats, Ints
 _TIMES_THE_RECORD = 3
 # and also by more than this percentage of the last value, which the deepest recessions stay within.
 _PERCENT = 30
-# Data that are already logarithms have no such percentage. This multiple of their range serves.
+# Without log, this multiple of the data's range replaces that percentage if it is smaller. That
+# matters for data that are already logarithms.
 _TIMES_THE_RANGE = 2
 
 

@@ -78,12 +78,12 @@ class Batch:
     def _pass_on(self, found: list[Findings]) -> None:
         if not any(found):
             return
-        news = Findings()
+        unreported = Findings()
         for block, findings in zip(self._blocks, found, strict=True):
-            news.absorb(findings, block.start, self._reported)
-        if news:
-            self._complain(news)
-            self._reported.absorb(news, 0, self._reported)
+            unreported.absorb(findings, block.start, self._reported)
+        if unreported:
+            self._complain(unreported)
+            self._reported.absorb(unreported, 0, self._reported)
 
     def field(self, source: FieldSource, rows: Ints | int, dtype: Any = np.float64) -> Array:
         """A result at the given calendar rows (NaN at -1), or at the first so many."""

@@ -44,7 +44,7 @@ def typical_weights(values: Floats, weights: Floats) -> Floats:
     return np.where(count == 0, 1, np.where(is_usual_weight(equal, heavier, count), median, mean))
 
 
-def _note_uneven_cutoff(sample: Sample, weights: Floats) -> None:
+def _report_moved_cutoff(sample: Sample, weights: Floats) -> None:
     """Say where the rescaled weights are far from one over long stretches, so the cutoff moves."""
     # On uneven times, the other observations make up for those of weight zero.
     used = usable(sample.x, weights if penalty_of(sample.job).is_continuous else None)
@@ -145,7 +145,7 @@ class Smoothness(WeightRule, Screen, Shortcut, Estimable):
 
     def screen(self, sample: Sample) -> None:
         if self.weight_unit is not None and sample.job.weights is not None:
-            _note_uneven_cutoff(sample, sample.job.weights)
+            _report_moved_cutoff(sample, sample.job.weights)
         if self.rule is not None or (self.lamb >= 0).all():
             return
         lamb, span = self.given(sample), sample.span

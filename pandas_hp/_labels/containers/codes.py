@@ -20,7 +20,8 @@ _MISSING = "_FillValue", "missing_value", "nodata", "nodatavals"
 _VALID = {"valid_min": (0,), "valid_max": (1,), "valid_range": (0, 1)}
 # If a larger share of computed values is invalid, the valid range is taken to be out of date.
 _MOST_INVALID = 0.1
-# So it is for stored values, if all are invalid and they are too many to be codes such as "water".
+# For values as stored in a file, it is out of date only if all are invalid and they take more than
+# this many distinct values. Fewer may be codes, such as "water".
 _MOST_CODES = 10
 # A result must not keep these attributes, or it would be decoded a second time.
 PACKING = "scale_factor", "add_offset", "_Unsigned", *_VALID

@@ -104,8 +104,8 @@ class Panel:
         """Where `labels` lie on each series' axis, in its units, (labels x series or 1)."""
         return (self.dates if self.dates.is_uneven else self.axis).times_of(labels, option)[:, None]
 
-    def dated(self, rows: Ints, values: Array) -> tuple[pd.Index, Array]:
-        """A (`rows` x series) result on labels that are true for every series, and those labels."""
+    def with_dates(self, rows: Ints, values: Array) -> tuple[pd.Index, Array]:
+        """The dates of a (`rows` x series) result, and the result with a row for each date."""
         return self.axis.labels_at(rows), values
 
     @property

@@ -41,7 +41,7 @@ _MAY_BE_ADDED = *_DATED, "one_sided", "window"
 
 
 @dataclass(frozen=True)
-class _Remarks(Screen):
+class _EstimatesCheck(Screen):
     """Reports the series that the estimates lack or do not suit, and the options that differ."""
 
     lacking: Bools = by_series()
@@ -232,4 +232,4 @@ def with_estimates(panel: Panel, options: Options, job: Job) -> Job:
     job = holding(panel, job, records, options.get("refit", False))
     if asked:
         job = with_named_terms(panel, job, asked)
-    return job.having(_Remarks(lacking, bool(lambdas), ", ".join(others)))
+    return job.having(_EstimatesCheck(lacking, bool(lambdas), ", ".join(others)))

@@ -18,7 +18,7 @@ from pandas_hp._lazy import lazy
 from pandas_hp._typing import Floats, Ints
 from pandas_hp.errors import HPError, OptionError
 
-# A period between these many rows long is one row. Months and years vary in length.
+# A period counts as one row if its length in rows lies between these, since months and years vary.
 _FINER, _COARSER = 0.99, 1.2
 # New labels copy the style of this many of the last ones.
 _RECENT = 24

@@ -271,10 +271,10 @@ def test_a_one_sided_filter_warns_of_a_regressor_that_stays_collinear():
 
 
 def test_regressors_named_after_the_series_get_a_warning():
-    y, own = (data(seed=seed)[0].set_axis(["DE", "FR", "IT"], axis=1) for seed in (0, 1))
+    y, slack = (data(seed=seed)[0].set_axis(["DE", "FR", "IT"], axis=1) for seed in (0, 1))
     with pytest.warns(HPWarning, match=r"exog=\[frame\]"):
-        y.hp.cycle(exog=own)
-    close(y.hp.cycle(exog=[own])["FR"], y["FR"].hp.cycle(exog=own["FR"]), 1e-10)
+        y.hp.cycle(exog=slack)
+    close(y.hp.cycle(exog=[slack])["FR"], y["FR"].hp.cycle(exog=slack["FR"]), 1e-10)
 
 
 def test_a_regressor_that_ends_early_is_noted():

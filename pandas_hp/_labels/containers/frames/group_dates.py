@@ -104,7 +104,7 @@ def _axis_of(dates: TimeAxis, places: Ints) -> TimeAxis:
     return axis
 
 
-def side_by_side(dates: TimeAxis, date_rows: Ints, group: Ints) -> tuple[TimeAxis, Ints]:
+def filtering_axis(dates: TimeAxis, date_rows: Ints, group: Ints) -> tuple[TimeAxis, Ints]:
     """The axis on which the groups are filtered, and each table row's place on it.
 
     Without a calendar, each group's observations get the rows 0, 1, 2, ... in time order.

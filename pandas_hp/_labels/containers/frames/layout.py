@@ -97,8 +97,8 @@ def find_key(obj: Table, given: Any, option: str) -> Key:
                 raise OptionError(f"The Series passed as {option}= does not have the data's index.")
             given = given.reindex(index)
         place = column_place(obj, given.name) if obj.ndim == 2 else None
-        is_own = place is not None and obj.iloc[:, place].equals(given)
-        return Key(given.name, given, column=place if is_own else None)
+        is_column = place is not None and obj.iloc[:, place].equals(given)
+        return Key(given.name, given, column=place if is_column else None)
     if pd.api.types.is_list_like(given) and not isinstance(given, tuple):
         if len(given) != len(index):
             raise OptionError(f"{option}= has {len(given)} values for {len(index)} rows.")

@@ -62,7 +62,7 @@ class Rows:
         else:
             self._read_dates(self.time, spacing, observed)
         self.date_row = np.append(self.dates.row_of_label, -1)[self.label]
-        self.axis, self.row = group_dates.side_by_side(self.dates, self.date_row, self.group)
+        self.axis, self.row = group_dates.filtering_axis(self.dates, self.date_row, self.group)
         self.has_own_times = self.axis is not self.dates
 
     def _read_dates(self, time: Key, spacing: Spacing, observed: Callable[[], Bools]) -> None:

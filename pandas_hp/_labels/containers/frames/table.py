@@ -114,9 +114,9 @@ class _Groups(Panel):
         times = self._on_each_axis(lambda axis: axis.times_of(labels, option), slice(None))
         return times - self.rows.first_date_row
 
-    def dated(self, rows: Ints, values: Array) -> tuple[pd.Index, Array]:
+    def with_dates(self, rows: Ints, values: Array) -> tuple[pd.Index, Array]:
         if len({axis.calendar.origin for axis, _ in self.rows.group_axes}) < 2:
-            return super().dated(rows, values)
+            return super().with_dates(rows, values)
         row, column = np.indices(values.shape).reshape(2, -1)
         codes, labels = pd.factorize(self.labels_at(rows[row], column))
         self.table.check_size(len(labels) * self.count)
