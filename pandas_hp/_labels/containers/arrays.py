@@ -193,7 +193,7 @@ class ArrayPanel(Panel):
             value = value.expand_dims({self.dim: len(self.axis.labels)})
         labels = labels_along(value, self.dim)
         if labels is not None and not labels.equals(self.axis.labels):
-            rows = self.axis.rows_of(labels, option)
+            rows = self.axis.rows_of_values(labels, option)
         elif value.sizes[self.dim] == len(self.axis.labels):
             rows = self.axis.row_of_label
         else:

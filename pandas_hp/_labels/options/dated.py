@@ -41,7 +41,7 @@ def _by_labels(panel: Panel, value: pd.Series | pd.DataFrame, option: str) -> Fl
         rows = axis.row_of_label
     else:
         value = value.dropna(how="all")
-        rows = axis.rows_of(value.index, option) if len(value) else np.zeros(0, np.int64)
+        rows = axis.rows_of_values(value.index, option) if len(value) else np.zeros(0, np.int64)
     if (repeated := pd.Index(rows).duplicated() & (rows >= 0)).any():
         raise OptionError(f"{option} has two values for {axis.date(rows[repeated][0])}.")
     if rows.size and rows.max() < 0:

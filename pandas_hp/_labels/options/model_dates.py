@@ -130,7 +130,7 @@ class Placer:
             # Labels that are neither dates nor steps have a row only if the data have them.
             rows = self.axis.labels.get_indexer(dates)
         else:
-            rows = self.axis.rows_of(dates, name)
+            rows = self.axis.rows_of_values(dates, name)
         useful = (rows >= 0) & (rows < self.axis.rows + HORIZON)
         rows = rows[useful]
         if (repeated := pd.Index(rows).duplicated()).any():

@@ -61,6 +61,10 @@ class TimeAxis:
         """The rows of another object's labels, which may lie outside this axis."""
         raise NotImplementedError
 
+    def rows_of_values(self, labels: pd.Index, option: str) -> Ints:
+        """`rows_of` for the values of an option, whose source may date its periods differently."""
+        return self.rows_of(labels, option)
+
     def spans_of(self, labels: pd.Index, option: str) -> tuple[Ints, Ints]:
         """The first and last row of each label, which may be of a lower frequency than the data."""
         raise NotImplementedError

@@ -7,15 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pandas_hp._labels.containers.warn import warn_caller
 from pandas_hp._labels.time.axis import Spacing, TimeAxis
 from pandas_hp._labels.time.calendar import Calendar, Daily, Monthly
 from pandas_hp._labels.time.even import EvenAxis
 from pandas_hp._labels.time.placing import Observed
 from pandas_hp._labels.time.reading import read_stamps
-from pandas_hp._labels.time.stamps import DAY, Moments, Stamps
+from pandas_hp._labels.time.stamps import DAY, Moments, Stamps, shown
 from pandas_hp._lazy import lazy
 from pandas_hp._typing import Array, Ints
-from pandas_hp.errors import DateError, HPError
+from pandas_hp.errors import DateError, HPError, HPWarning
 
 _SECOND = dt.timedelta(seconds=1)
 
@@ -102,9 +103,28 @@ class _Bounded(EvenAxis):
 
     def _read(self, labels: pd.Index, option: str) -> Stamps:
         """If the data are stamped at the ends of periods, so is a timestamp in an option."""
-        # Unlike text, years and periods, timestamps have a time of day, in any calendar.
-        is_timestamp = hasattr(labels[0], "microsecond")
         stamps = super()._read(labels, option)
-        if not is_timestamp or self.periods is self.calendar or self.labels[0] != self._edges[0, 1]:
+        if not self._reads_as_ends(labels):
             return stamps
         return super()._read(pd.Index([label - _SECOND for label in labels]), option)
+
+    def _reads_as_ends(self, labels: pd.Index) -> bool:
+        # Unlike text, years and periods, timestamps have a time of day, in any calendar.
+        if not hasattr(labels[0], "microsecond") or self.periods is self.calendar:
+            return False
+        return bool(self.labels[0] == self._edges[0, 1])
+
+    def rows_of_values(self, labels: pd.Index, option: str) -> Ints:
+        rows = self.rows_of(labels, option)
+        # Values that begin or end where the data do are taken to be stamped as the data are.
+        if rows.min() == 0 or rows.max() == self.rows - 1 or not self._reads_as_ends(labels):
+            return rows
+        as_starts = self.periods.rows_of(self._on_data_clock(super()._read(labels, option), option))
+        if (as_starts != rows).any():
+            warn_caller(
+                f"The data are stamped at the ends of their periods, so {shown(labels[0])} in "
+                f"{option} was read as the end of a period too. It may be meant as a start. "
+                "Move its dates inside their periods, or label them with .to_period().",
+                HPWarning,
+            )
+        return rows
