@@ -62,7 +62,7 @@ class TimeAxis:
         raise NotImplementedError
 
     def rows_of_values(self, labels: pd.Index, option: str) -> Ints:
-        """`rows_of` for the values of an option, whose source may date its periods differently."""
+        """As `rows_of`, with a warning if a label could mean the start or the end of a period."""
         return self.rows_of(labels, option)
 
     def spans_of(self, labels: pd.Index, option: str) -> tuple[Ints, Ints]:

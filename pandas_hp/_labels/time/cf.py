@@ -109,6 +109,7 @@ class _Bounded(EvenAxis):
         return super()._read(pd.Index([label - _SECOND for label in labels]), option)
 
     def _reads_as_ends(self, labels: pd.Index) -> bool:
+        """Whether `labels` are timestamps, and the data's labels equal their upper bounds."""
         # Unlike text, years and periods, timestamps have a time of day, in any calendar.
         if not hasattr(labels[0], "microsecond") or self.periods is self.calendar:
             return False
@@ -116,7 +117,7 @@ class _Bounded(EvenAxis):
 
     def rows_of_values(self, labels: pd.Index, option: str) -> Ints:
         rows = self.rows_of(labels, option)
-        # Values that begin or end where the data do are taken to be stamped as the data are.
+        # A series with the data's first or last date most likely marks period ends, as they do.
         if rows.min() == 0 or rows.max() == self.rows - 1 or not self._reads_as_ends(labels):
             return rows
         as_starts = self.periods.rows_of(self._on_data_clock(super()._read(labels, option), option))

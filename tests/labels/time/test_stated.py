@@ -101,11 +101,11 @@ def test_a_date_belongs_to_the_period_whose_bounds_hold_it(stamp, calendar, star
 
 @pytest.mark.parametrize("as_array", [False, True])
 @pytest.mark.parametrize("first", ["2010", "2005"])
-def test_values_at_month_starts_are_doubted_beside_data_at_month_ends(as_array, first):
+def test_a_regressor_at_month_starts_warns_if_the_data_mark_month_ends(as_array, first):
     edges = pd.date_range("2010", periods=25, freq="MS")
     months = pd.date_range(first, "2011-12", freq="MS", name="time")
-    index = pd.Series(walks(len(months)), months, name="enso")
-    data = bounded(edges, "end").assign(v=("time", 3 * index["2010":].to_numpy()))
+    enso = pd.Series(walks(len(months)), months, name="enso")
+    data = bounded(edges, "end").assign(v=("time", 3 * enso["2010":].to_numpy()))
 
     def residuals(regressor, data=data):
         is_array = as_array and isinstance(regressor.index, pd.DatetimeIndex)
@@ -113,11 +113,11 @@ def test_values_at_month_starts_are_doubted_beside_data_at_month_ends(as_array, 
         return result.cycle["v"] - result.explained["v"]
 
     with pytest.warns(HPWarning, match=f"{first}-01-01 in exog was read as the end"):
-        assert abs(residuals(index)).max() > 0.1
-    for dated in (index.shift(14, "D"), index.shift(1, "MS"), index.to_period()):
+        assert abs(residuals(enso)).max() > 0.1
+    for dated in (enso.shift(14, "D"), enso.shift(1, "MS"), enso.to_period()):
         close(residuals(dated), np.zeros(24))
     at_starts = bounded(edges, "start").assign(v=("time", data["v"].data))
-    close(residuals(index, at_starts), np.zeros(24))
+    close(residuals(enso, at_starts), np.zeros(24))
 
 
 def test_lazy_bounds_give_the_same_periods():
